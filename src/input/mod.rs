@@ -1,0 +1,55 @@
+//! Reading what users type: text in any common encoding, and JSON or TOML with places for errors.
+
+mod document;
+pub mod limits;
+
+pub use document::{Document, Node, Table};
+
+use crate::error::{Error, OnFile, Result};
+use std::io::Read;
+use std::path::Path;
+
+/// Reads a file, refusing one of more than `limit` bytes before it fills memory.
+pub fn read_bytes(path: &Path, limit: usize) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let file = std::fs::File::open(path).or_cannot("read", path)?;
+    file.take(limit as u64 + 1).read_to_end(&mut bytes).or_cannot("read", path)?;
+    if bytes.len() > limit {
+        return Err(Error::input(format!("{}: the file is larger than the limit of {} MiB", path.display(), limit >> 20)));
+    }
+    Ok(bytes)
+}
+
+pub fn read_text(path: &Path) -> Result<String> {
+    Ok(decode(&read_bytes(path, limits::TEXT_BYTES)?))
+}
+
+/// Decodes UTF-8, UTF-16 or Latin-1, with or without a byte-order mark, and ends lines with `\n`.
+pub fn decode(bytes: &[u8]) -> String {
+    let encoding = match bytes {
+        [first, 0, ..] if *first != 0 => encoding_rs::UTF_16LE,
+        [0, second, ..] if *second != 0 => encoding_rs::UTF_16BE,
+        _ if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
+        _ => encoding_rs::WINDOWS_1252,
+    };
+    // A byte-order mark overrides the guess. Ctrl-Z ends a file from an old editor.
+    let text = encoding.decode(bytes).0;
+    text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ")
+}
+
+/// "; did you mean `x`?" for the closest of `known`, or nothing if none is close.
+pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let word: String = word.chars().take(64).flat_map(char::to_lowercase).collect();
+    let distance = |name: &str| strsim::osa_distance(&word, &name.to_lowercase());
+    let closest = known.into_iter().map(|name| (distance(name), name)).min_by_key(|&(distance, _)| distance);
+    closest.filter(|&(distance, _)| distance <= word.len().div_ceil(3).max(1)).map_or_else(String::new, |(_, name)| format!("; did you mean `{name}`?"))
+}
+
+/// The start of `text`, short enough to quote in a message.
+pub fn excerpt(text: &str) -> String {
+    let mut short: String = text.chars().take(60).collect();
+    if short.len() < text.len() {
+        short.push('…');
+    }
+    short
+}

@@ -1,0 +1,1 @@
+fn main(){beamlock::tmp(&std::env::args().collect::<Vec<_>>())}

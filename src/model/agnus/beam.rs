@@ -1,0 +1,87 @@
+//! The beam counters.
+
+use crate::model::{Line, Reg, Row, Slot, Video};
+use serde::{Deserialize, Serialize};
+
+/// Which NTSC lines have 228 slots, counting from line 0 of frame 0. PAL lines all have 227.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum LongLines {
+    #[default]
+    Odd,
+    Even,
+    None,
+}
+
+#[derive(Clone, Debug)]
+pub struct Beam {
+    pub row: Row,
+    pub slot: Slot,
+    pub video: Video,
+    /// BPLCON0 LACE: fields alternate between long and short.
+    pub lace: bool,
+    long_field: bool,
+    alternating: bool,
+    long_line: bool,
+}
+
+impl Beam {
+    /// A beam at the start of `row`, in the long field before frame 0.
+    pub fn new(video: Video, long_lines: LongLines, row: Row) -> Self {
+        let alternating = video == Video::Ntsc && long_lines != LongLines::None;
+        let odd = (video.lines() - row.line.0) % 2 == 1;
+        let long_line = alternating && odd == (long_lines == LongLines::Odd);
+        Self { row, slot: Slot(0), video, lace: false, long_field: true, alternating, long_line }
+    }
+
+    /// Slots in this line.
+    pub fn slots(&self) -> u16 {
+        227 + u16::from(self.long_line)
+    }
+
+    /// The last line of this field.
+    pub fn last_line(&self) -> Line {
+        Line(self.video.lines() - 2 + u16::from(self.long_field))
+    }
+
+    fn following_line(&self) -> Line {
+        Line(if self.row.line == self.last_line() { 0 } else { self.row.line.0 + 1 })
+    }
+
+    pub fn next_line(&mut self) {
+        self.slot = Slot(0);
+        self.long_line ^= self.alternating;
+        self.row.line = self.following_line();
+        if self.row.line == Line(0) {
+            self.row.frame += 1;
+            self.long_field ^= self.lace;
+        }
+    }
+
+    /// If this is a refresh slot, the register address that it carries. The first of the four is
+    /// the last slot of a line, and announces the next line to Denise.
+    #[inline]
+    pub fn refresh(&self) -> Option<Reg> {
+        match self.slot.0 {
+            1 if self.long_line => Some(Reg::STRLONG),
+            1 | 3 | 5 => Some(Reg::NOOP),
+            slot if slot == self.slots() - 1 => Some(match self.following_line() {
+                Line(..9) => Reg::STREQU,
+                line if line <= self.video.reset_line() => Reg::STRVBL,
+                _ => Reg::STRHOR,
+            }),
+            _ => None,
+        }
+    }
+
+    /// The position `ahead` slots on, as the Copper compares it: eight bits of line, eight of slot.
+    /// Its horizontal count wraps two slots before the line number changes.
+    pub fn copper_position(&self, ahead: u16) -> u16 {
+        let (line, slot) = match (self.slot.0 + ahead).checked_sub(self.slots()) {
+            None => (self.row.line, self.slot.0 + ahead),
+            Some(wrapped @ ..2) => (self.row.line, wrapped),
+            Some(wrapped) => (self.following_line(), wrapped),
+        };
+        line.0 << 8 | slot
+    }
+}

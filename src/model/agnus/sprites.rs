@@ -1,0 +1,140 @@
+//! Sprite DMA: eight channels, each a state machine whose state decides what its two slots do.
+
+use super::Beam;
+use crate::model::fields::Fmode;
+use crate::model::regs::bit;
+use crate::model::{Chipset, Line, Quirk, Quirks, Slot, SpriteReg, Video};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum ChannelState {
+    /// In vertical blanking, or no line of this field can match any more.
+    #[default]
+    Idle,
+    /// Fetching POS and CTL.
+    Fetch,
+    /// Waiting for VSTART.
+    Compare,
+    /// Fetching DATA and DATB on every line, for Lisa to shift out.
+    Shift,
+    /// VSTOP has been reached. The channel's next slot begins a `Fetch`.
+    Rearm,
+}
+
+impl ChannelState {
+    pub const ALL: [Self; 5] = [Self::Idle, Self::Fetch, Self::Compare, Self::Shift, Self::Rearm];
+}
+
+/// Which of its two slots a channel is in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Turn {
+    First,
+    Second,
+}
+
+/// The channel that owns `slot`. Sprite n has $15 + 4n and $17 + 4n.
+#[inline]
+pub fn owner(slot: Slot) -> Option<(usize, Turn)> {
+    let offset = slot.0.wrapping_sub(0x15);
+    let turn = if bit(offset, 1) { Turn::Second } else { Turn::First };
+    (offset < 32 && !bit(offset, 0)).then_some((usize::from(offset / 4), turn))
+}
+
+fn second_slot(sprite: usize) -> Slot {
+    Slot(0x17 + 4 * sprite as u16)
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Channel {
+    pub state: ChannelState,
+    pub pointer: u32,
+    pub vstart: Line,
+    pub vstop: Line,
+    pos: u16,
+    ctl: u16,
+}
+
+#[derive(Clone, Debug)]
+pub struct SpriteDma {
+    chipset: Chipset,
+    quirks: Quirks,
+    reset_line: Line,
+    pub channels: [Channel; 8],
+    pub enabled: bool,
+    pub fmode: Fmode,
+}
+
+impl SpriteDma {
+    pub fn new(chipset: Chipset, video: Video, quirks: Quirks) -> Self {
+        let early = video == Video::Ntsc && quirks.has(Quirk::EarlyNtscReset);
+        let reset_line = Line(video.reset_line().0 - u16::from(early));
+        Self { chipset, quirks, reset_line, channels: Default::default(), enabled: false, fmode: Fmode::default() }
+    }
+
+    /// A POS or CTL write, from any source, reruns both compares. So it can wake an idle channel.
+    pub fn write(&mut self, sprite: usize, reg: SpriteReg, value: u16, beam: &Beam) {
+        let channel = &mut self.channels[sprite];
+        *if reg == SpriteReg::Pos { &mut channel.pos } else { &mut channel.ctl } = value;
+        let (ctl, ecs) = (channel.ctl, self.chipset.has_ecs());
+        let line = |word: u16, bit_8: u32, bit_9: u32| {
+            Line(word >> 8 | u16::from(bit(ctl, bit_8)) << 8 | u16::from(bit(ctl, bit_9) && ecs) << 9)
+        };
+        (channel.vstart, channel.vstop) = (line(channel.pos, 2, 6), line(ctl, 1, 5));
+        channel.vstop.0 += u16::from(self.quirks.has(Quirk::MissingGap));
+        // A fetch that is under way goes on if its reason still stands.
+        let next = self.decide(sprite, beam);
+        let state = &mut self.channels[sprite].state;
+        if (*state, next) != (ChannelState::Fetch, ChannelState::Rearm) {
+            *state = next;
+        }
+    }
+
+    pub fn begin_line(&mut self, beam: &Beam) {
+        for sprite in 0..8 {
+            self.channels[sprite].state = self.decide(sprite, beam);
+        }
+    }
+
+    /// The compares are for equality only, and run whether or not DMA is on. VSTOP beats VSTART.
+    fn decide(&self, sprite: usize, beam: &Beam) -> ChannelState {
+        let Channel { state, vstart, vstop, .. } = self.channels[sprite];
+        let line = beam.row.line;
+        let still_ahead = |wanted: Line| wanted > line && wanted <= beam.last_line();
+        let wants_control = line == self.reset_line || line == vstop;
+        if line < self.reset_line || (line == beam.last_line() && self.quirks.has(Quirk::LastLineIdle)) {
+            ChannelState::Idle
+        } else if wants_control && beam.slot <= second_slot(sprite) {
+            if line == self.reset_line { ChannelState::Fetch } else { ChannelState::Rearm }
+        } else if !wants_control && (line == vstart || state == ChannelState::Shift) {
+            ChannelState::Shift
+        } else if still_ahead(vstart) || still_ahead(vstop) {
+            ChannelState::Compare
+        } else {
+            ChannelState::Idle
+        }
+    }
+
+    /// Enters one of a channel's slots, and returns the register that it wants to fetch.
+    pub fn take_turn(&mut self, sprite: usize, turn: Turn, line: Line) -> Option<SpriteReg> {
+        let channel = &mut self.channels[sprite];
+        if channel.state == ChannelState::Rearm {
+            channel.state = ChannelState::Fetch;
+        }
+        // Under SSCAN2, POS bit 7 makes every second line reuse the data that Lisa has.
+        let repeats = self.fmode.sscan2 && bit(channel.pos, 7) && bit(line.0 ^ channel.vstart.0, 0);
+        let wanted = match (channel.state, turn) {
+            (ChannelState::Fetch, Turn::First) => SpriteReg::Pos,
+            (ChannelState::Fetch, Turn::Second) => SpriteReg::Ctl,
+            (ChannelState::Shift, Turn::First) if !repeats => SpriteReg::Data,
+            (ChannelState::Shift, Turn::Second) if !repeats => SpriteReg::Datb,
+            _ => return None,
+        };
+        self.enabled.then_some(wanted)
+    }
+
+    /// Where a pointer stands after a fetch from `address`. A wide fetch realigns it.
+    pub fn pointer_after(&self, address: u32) -> u32 {
+        let bytes = self.fmode.sprites.bytes();
+        bytes + if self.quirks.has(Quirk::PointerNotRealigned) { address } else { address & !(bytes - 1) }
+    }
+}

@@ -1,0 +1,76 @@
+//! Which chips a machine has, and its video standard.
+
+use super::Line;
+use serde::{Deserialize, Serialize};
+
+/// A generation of Agnus or Denise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Chipset {
+    Ocs,
+    Ecs,
+    Aga,
+}
+
+impl Chipset {
+    pub const ALL: [Self; 3] = [Self::Ocs, Self::Ecs, Self::Aga];
+
+    pub fn name(self) -> &'static str {
+        ["ocs", "ecs", "aga"][self as usize]
+    }
+
+    /// True for ECS and for AGA, which includes it.
+    pub fn has_ecs(self) -> bool {
+        self >= Self::Ecs
+    }
+
+    pub fn is_aga(self) -> bool {
+        self == Self::Aga
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Video {
+    Pal,
+    Ntsc,
+}
+
+impl Video {
+    pub const ALL: [Self; 2] = [Self::Pal, Self::Ntsc];
+
+    pub fn name(self) -> &'static str {
+        ["pal", "ntsc"][self as usize]
+    }
+
+    /// Lines in a long field. The short field of an interlaced pair has one fewer.
+    pub fn lines(self) -> u16 {
+        [313, 263][self as usize]
+    }
+
+    /// The last line of vertical blanking, on which every sprite channel fetches control words.
+    pub fn reset_line(self) -> Line {
+        Line([25, 20][self as usize])
+    }
+}
+
+/// The two chips. Their generations may differ, as in an A500 with an ECS Agnus.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Chips {
+    pub agnus: Chipset,
+    pub denise: Chipset,
+    /// The earliest OCS Denise: no half-brite, and sprites last one pixel past the window.
+    pub a1000: bool,
+    pub video: Video,
+}
+
+impl Chips {
+    pub fn new(chipset: Chipset, video: Video) -> Self {
+        Self { agnus: chipset, denise: chipset, a1000: false, video }
+    }
+
+    /// The bits of a 24-bit colour that Denise drives: four a gun before AGA.
+    pub fn rgb_mask(self) -> u32 {
+        if self.denise.is_aga() { 0xff_ffff } else { 0xf0_f0f0 }
+    }
+}

@@ -1,0 +1,178 @@
+//! Agnus and Lisa on one bus, run a line at a time.
+
+use super::agnus::{Agnus, LongLines};
+use super::lisa::{Lisa, Pixel};
+use super::{Column, Program, Quirks, Reg, Request, Row, Slot, TICKS_PER_SLOT, Transfer, lacks};
+use std::collections::VecDeque;
+
+/// Marks a sample of [`LineTrace::pixels`] as lying in blanking.
+pub const BLANKED: u32 = 1 << 24;
+
+/// Lisa's picture trails the bus by a slot, and a row begins at X = 2. So the first two slots'
+/// samples of a line finish the row before.
+const LATE_SAMPLES: usize = 2 * TICKS_PER_SLOT;
+
+/// A run ends with this many slots of the following line, which finish the last row and read CLXDAT.
+const TAIL_SLOTS: u16 = 40;
+
+/// How the model differs from its defaults.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Variant {
+    pub agnus: Quirks,
+    pub denise: Quirks,
+    pub long_lines: LongLines,
+}
+
+/// What a register read returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Read {
+    pub row: Row,
+    pub slot: Slot,
+    pub reg: Reg,
+    pub value: u16,
+    /// The bits that the chip defines.
+    pub defined: u16,
+}
+
+impl Read {
+    /// The frame whose collisions a CLXDAT read returns. The first of a frame closes the one before.
+    pub fn gathered_in(&self) -> i32 {
+        self.row.frame - i32::from(self.row.line.0 == 0 && self.slot <= super::CLXDAT_SLOT)
+    }
+}
+
+/// Everything that happened during one line of the bus.
+#[derive(Clone, Debug, Default)]
+pub struct LineTrace {
+    pub row: Row,
+    /// The row before, and how many slots it had.
+    pub before: (Row, u16),
+    /// True on the lines of vertical blanking.
+    pub vertical_blank: bool,
+    /// True for the stub of a line that ends a run.
+    pub tail: bool,
+    pub requests: Vec<Request>,
+    /// One a slot.
+    pub bus: Vec<Transfer>,
+    /// 24-bit colours, eight a slot, with [`BLANKED`] set in blanking.
+    pub pixels: Vec<u32>,
+    pub reads: Vec<Read>,
+}
+
+impl LineTrace {
+    /// Where in the picture sample `index` lies.
+    pub fn place(&self, index: usize) -> (Row, Column) {
+        match self.before {
+            (row, slots) if index < LATE_SAMPLES => (row, Column(8 * (slots - 1) + index as u16)),
+            _ => (self.row, Column(index as u16 - 8)),
+        }
+    }
+
+    /// The first sample that belongs to the scene and not to its preamble.
+    pub fn first_sample(&self) -> usize {
+        match (self.row.frame, self.before.0.frame) {
+            (..0, _) => self.pixels.len(),
+            // The preamble's last row is visible up to the blanking of this one.
+            (_, ..0) => 8 * TICKS_PER_SLOT + 4,
+            _ => 0,
+        }
+    }
+}
+
+/// Looks on while the machine runs. `()` sees nothing and costs nothing.
+pub trait Watch {
+    /// Called once Agnus has chosen the slot's transfer.
+    fn slot(&mut self, _row: Row, _slot: Slot, _transfer: &Transfer, _agnus: &Agnus) {}
+
+    /// Called for each stretch of `ticks` equal samples.
+    fn pixel(&mut self, _pixel: &Pixel, _ticks: u16, _lisa: &Lisa) {}
+}
+
+impl Watch for () {}
+
+/// A use of hardware that the model does not have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Lack {
+    pub what: &'static str,
+    pub row: Row,
+    pub slot: Slot,
+}
+
+impl std::fmt::Display for Lack {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "the scene uses {}, which the model lacks", self.what)?;
+        if self.row.frame < 0 { write!(f, " (in its set-up writes)") } else { write!(f, " ({}, {})", self.row, self.slot) }
+    }
+}
+
+#[derive(Clone)]
+pub struct Machine<'a> {
+    program: &'a Program,
+    agnus: Agnus,
+    lisa: Lisa,
+    before: (Row, u16),
+    waiting: VecDeque<Request>,
+    lack: Option<Lack>,
+    over: bool,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(program: &'a Program, variant: Variant) -> Self {
+        let first = program.first_row();
+        Self {
+            program,
+            agnus: Agnus::new(program.chips, variant.agnus, variant.long_lines, first),
+            lisa: Lisa::new(program.chips, variant.denise),
+            before: (first, 227),
+            waiting: VecDeque::new(),
+            lack: None,
+            over: false,
+        }
+    }
+
+    /// The first thing so far that the model could not follow.
+    pub fn lack(&self) -> Option<Lack> {
+        self.lack
+    }
+
+    /// Runs the next line into `trace`. Returns false, leaving it alone, once the run is over.
+    pub fn run_line(&mut self, trace: &mut LineTrace, watch: &mut impl Watch) -> bool {
+        if self.over {
+            return false;
+        }
+        let row = self.agnus.beam.row;
+        self.over = self.program.is_over(row);
+        let slots = if self.over { TAIL_SLOTS } else { self.agnus.beam.slots() };
+        (trace.row, trace.before, trace.tail) = (row, self.before, self.over);
+        trace.vertical_blank = row.line <= self.program.chips.video.reset_line();
+        trace.requests.clear();
+        trace.reads.clear();
+        trace.bus.resize(slots.into(), Transfer::IDLE);
+        trace.pixels.resize(usize::from(slots) * TICKS_PER_SLOT, 0);
+        self.program.requests(row, &mut trace.requests);
+        // What the last line left waiting is overdue from slot 0 on.
+        self.waiting.iter_mut().for_each(|request| request.slot = Slot(0));
+        self.waiting.extend(&trace.requests);
+
+        let samples = trace.pixels.as_chunks_mut().0;
+        for (slot, (transfer, samples)) in (0..).map(Slot).zip(trace.bus.iter_mut().zip(samples)) {
+            *transfer = self.agnus.step(&self.program.memory, || {
+                self.waiting.pop_front_if(|request| request.slot <= slot).map(|request| request.access)
+            });
+            watch.slot(row, slot, transfer, &self.agnus);
+            self.lisa.step(transfer, (row, slot), samples, &mut trace.reads, watch);
+            if transfer.is_write() && !transfer.is_display_fetch() && self.lack.is_none() {
+                let what = lacks::lacking(transfer.reg, transfer.value(), self.program.chips);
+                self.lack = what.map(|what| Lack { what, row, slot });
+            }
+        }
+        if self.agnus.planes.overran() && self.lack.is_none() {
+            self.lack = Some(Lack { what: lacks::FETCH_IN_REFRESH, row, slot: Slot(slots - 1) });
+        }
+        if !self.over {
+            self.agnus.beam.next_line();
+        }
+        self.before = (row, slots);
+        true
+    }
+}

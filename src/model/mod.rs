@@ -1,0 +1,26 @@
+//! The golden chips. No I/O happens here. `docs/model.md` gives the rules with their sources.
+
+pub mod agnus;
+mod bus;
+mod chips;
+mod delay;
+mod fields;
+mod lacks;
+pub mod lisa;
+mod machine;
+mod memory;
+mod program;
+mod quirk;
+pub mod regs;
+mod units;
+
+pub use bus::{Access, Request, Source, Transfer};
+pub use chips::{Chips, Chipset, Video};
+pub use fields::{FetchMode, Resolution};
+pub use lacks::lacking;
+pub use machine::{BLANKED, Lack, LineTrace, Machine, Read, Variant, Watch};
+pub use memory::{CHIP_RAM_BYTES, ChipRam};
+pub use program::{CLXDAT_SLOT, MAX_SETUP_WRITES, Program, Timed};
+pub use quirk::{Home, Quirk, Quirks, Standing};
+pub use regs::{Reg, SpriteReg};
+pub use units::{Column, Line, Row, Slot, TICKS_PER_SLOT, X};

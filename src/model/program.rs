@@ -1,0 +1,109 @@
+//! What the machine runs: memory, and the register accesses that stand in for a CPU.
+
+use super::{Access, ChipRam, Chips, Line, Reg, Request, Row, Slot, SpriteReg};
+
+/// An access at a fixed place in the field.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Timed {
+    /// The frame, from 0; `None` for every frame.
+    pub frame: Option<i32>,
+    pub line: Line,
+    pub request: Request,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Program {
+    pub chips: Chips,
+    pub memory: ChipRam,
+    /// Writes before the first frame, in order.
+    pub setup: Vec<(Reg, u16)>,
+    /// Sorted by line.
+    pub timed: Vec<Timed>,
+    pub frames: i32,
+    /// The last frame stops after this many lines.
+    pub lines: Option<u16>,
+    /// Read CLXDAT after every line, not only after every frame.
+    pub clxdat_each_line: bool,
+}
+
+/// The most writes that fit before the first frame.
+pub const MAX_SETUP_WRITES: usize = 50_000;
+
+/// CLXDAT is read here: in horizontal blanking, in a slot that only audio DMA would use.
+pub const CLXDAT_SLOT: Slot = Slot(0x11);
+
+/// Lines at the start of the preamble that define every register and let the shifters run empty.
+const RESET_LINES: u16 = 3;
+
+/// Slots of a line that refresh leaves to the CPU.
+const FREE_SLOTS: usize = 223;
+
+impl Program {
+    /// The preamble takes the last lines of the field before frame 0. It has one of three
+    /// lengths, so that a core's Agnus needs few alignments.
+    pub fn preamble_lines(&self) -> u16 {
+        let needed = (self.setup.len() + 8).div_ceil(FREE_SLOTS);
+        RESET_LINES + [1, 4].into_iter().find(|&lines| needed <= usize::from(lines)).unwrap_or(237)
+    }
+
+    pub fn first_row(&self) -> Row {
+        Row { frame: -1, line: Line(self.chips.video.lines() - self.preamble_lines()) }
+    }
+
+    /// Adds the accesses that begin on `row`, in slot order.
+    pub fn requests(&self, row: Row, out: &mut Vec<Request>) {
+        if row.frame < 0 {
+            return self.preamble(row, out);
+        }
+        if row.line == Line(0) || self.clxdat_each_line || self.is_over(row) {
+            out.push(Request { slot: CLXDAT_SLOT, access: Access::read(Reg::CLXDAT) });
+        }
+        if !self.is_over(row) {
+            let first = self.timed.partition_point(|timed| timed.line < row.line);
+            let here = self.timed[first..].iter().take_while(|timed| timed.line == row.line);
+            out.extend(here.filter(|timed| timed.frame.is_none_or(|f| f == row.frame)).map(|timed| timed.request));
+            out.sort_by_key(|request| request.slot);
+        }
+    }
+
+    /// True from the first line after the scene.
+    pub fn is_over(&self, row: Row) -> bool {
+        row.frame >= self.frames || (row.frame == self.frames - 1 && self.lines.is_some_and(|n| row.line.0 >= n))
+    }
+
+    /// No time is meant to pass between set-up writes, so DMA starts only as the preamble ends.
+    fn preamble(&self, row: Row, out: &mut Vec<Request>) {
+        let at = |slot: u16| move |(reg, value): (Reg, u16)| Request { slot: Slot(slot), access: Access::write(reg, value) };
+        match row.line.0 - self.first_row().line.0 {
+            0 => out.extend(reset_values(self.chips).into_iter().map(at(0))),
+            RESET_LINES => out.extend(self.setup.iter().copied().filter(|&(reg, _)| reg != Reg::DMACON).map(at(0))),
+            _ => {}
+        }
+        if row.line.0 == self.chips.video.lines() - 1 {
+            let changes = self.setup.iter().filter(|(reg, _)| *reg == Reg::DMACON);
+            let dmacon = changes.fold(0, |dmacon, &(_, value)| super::agnus::set_or_clear(dmacon, value));
+            out.push(at(0xe0)((Reg::DMACON, 0x8000 | dmacon)));
+        }
+    }
+}
+
+/// A defined value for every register that the model has. Denise has no reset input.
+fn reset_values(chips: Chips) -> Vec<(Reg, u16)> {
+    let mut writes = vec![(Reg::DMACON, 0x7fff), (Reg::DIWSTRT, 0x2c81), (Reg::DIWSTOP, 0x2cc1)];
+    writes.extend([(Reg::DDFSTRT, 0x38), (Reg::DDFSTOP, 0xd0), (Reg::BPLCON4, 0x0011)]);
+    let mut zeroed = vec![Reg::FMODE, Reg::BPLCON1, Reg::BPLCON2, Reg::BPL1MOD, Reg::BPL2MOD, Reg::CLXCON, Reg::COPCON];
+    zeroed.extend((0..4).map(|i| Reg::COP1LCH.plus(i)));
+    // Plane pointers, and sprite pointers after them.
+    zeroed.extend((0..16).flat_map(|i| [Reg::plane_pointer(0).plus(i), Reg::sprite_pointer(0).plus(i)]));
+    for sprite in 0..8 {
+        zeroed.extend([SpriteReg::Pos, SpriteReg::Data, SpriteReg::Datb, SpriteReg::Ctl].map(|r| Reg::sprite(sprite, r)));
+    }
+    zeroed.push(Reg::BPLCON0);
+    zeroed.extend((0..8).rev().map(Reg::plane_data));
+    writes.extend(zeroed.into_iter().map(|reg| (reg, 0)));
+    for bank in (0..if chips.denise.is_aga() { 8 } else { 1 }).rev() {
+        writes.push((Reg::BPLCON3, bank << 13 | 0x0c00));
+        writes.extend((0..32).map(|index| (Reg::color(index), 0)));
+    }
+    writes
+}

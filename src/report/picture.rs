@@ -1,0 +1,73 @@
+//! A frame as a picture: a row a raster line, a column a tick.
+
+use crate::model::{Lack, LineTrace, Machine, Program, Reg, Variant};
+use std::io;
+
+/// X runs to 455.
+pub const COLUMNS: usize = 1824;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Picture {
+    /// 24-bit colours, row by row. The top byte is ignored.
+    pub pixels: Vec<u32>,
+}
+
+impl Picture {
+    pub fn rows(&self) -> usize {
+        self.pixels.len() / COLUMNS
+    }
+
+    /// Stores the samples of a line that belong to `frame`.
+    pub fn paint(&mut self, frame: i32, line: &LineTrace, samples: &[u32]) {
+        for (index, &sample) in samples.iter().enumerate() {
+            let (row, column) = line.place(index);
+            let (y, x) = (usize::from(row.line.0), usize::from(column.0));
+            if row.frame == frame && x < COLUMNS && !(line.tail && row == line.row) {
+                if self.rows() <= y {
+                    // X = 0 and 1 never occur. They take the colour of the row's first sample.
+                    self.pixels.resize((y + 1) * COLUMNS, sample);
+                }
+                self.pixels[y * COLUMNS + x] = sample;
+            }
+        }
+    }
+
+    pub fn png(&self) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        let mut encoder = png::Encoder::new(&mut bytes, COLUMNS as u32, self.rows() as u32);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.set_filter(png::Filter::Up);
+        let rgb: Vec<u8> = self.pixels.iter().flat_map(|pixel| [16, 8, 0].map(|shift| (pixel >> shift) as u8)).collect();
+        encoder.write_header()?.write_image_data(&rgb)?;
+        Ok(bytes)
+    }
+}
+
+/// A colour as it is shown: before AGA, each gun's four bits times 17.
+pub fn shown(sample: u32, rgb_mask: u32) -> u32 {
+    let rgb = sample & rgb_mask;
+    if rgb_mask & 1 == 0 { rgb | rgb >> 4 } else { rgb }
+}
+
+/// The model's picture of a scene's last frame.
+pub struct Rendering {
+    pub picture: Picture,
+    /// The collision bits gathered over that frame.
+    pub clxdat: u16,
+    pub lack: Option<Lack>,
+}
+
+pub fn render(program: &Program) -> Rendering {
+    let last = program.frames - 1;
+    let (mut machine, mut line) = (Machine::new(program, Variant::default()), LineTrace::default());
+    let (mut picture, mut clxdat) = (Picture::default(), 0);
+    while machine.run_line(&mut line, &mut ()) {
+        if line.row.frame >= last {
+            picture.paint(last, &line, &line.pixels);
+        }
+        let gathered = line.reads.iter().filter(|read| read.reg == Reg::CLXDAT && read.gathered_in() == last);
+        clxdat = gathered.fold(clxdat, |all, read| all | read.value);
+    }
+    picture.pixels.iter_mut().for_each(|pixel| *pixel = shown(*pixel, program.chips.rgb_mask()));
+    Rendering { picture, clxdat, lack: machine.lack() }
+}

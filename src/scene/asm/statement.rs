@@ -1,0 +1,88 @@
+//! Splits a line of a listing into label, directive and operands, and drops its comment.
+
+use super::expr::{evaluate, is_symbol_char};
+
+#[derive(Debug, Default, PartialEq)]
+pub struct Statement<'a> {
+    pub label: Option<&'a str>,
+    /// In lower case.
+    pub directive: String,
+    pub operands: Vec<&'a str>,
+}
+
+pub const DIRECTIVES: &[&str] = &[
+    "dc.w", "dc.l", "dc.b", "dc", "ds.w", "ds.l", "ds.b", "ds", "dcb.w", "dcb.l", "dcb.b", "dcb", "blk.w", "blk.l", "blk.b", "blk", "equ", "=", "set",
+    "even", "cnop", "align", "org", "rept", "endr", "macro", "endm", "if", "ifne", "ifeq", "else", "endc", "endif", "include", "incbin", "end",
+    "section", "data", "data_c", "bss", "bss_c", "xdef", "xref", "opt",
+];
+
+/// A word is a label if a colon follows it, if it is being given a value, or if it starts the
+/// line and is not a directive or a macro.
+pub fn parse(line: &str, is_macro: impl Fn(&str) -> bool) -> Statement<'_> {
+    if line.trim_start().starts_with(['*', ';']) {
+        return Statement::default();
+    }
+    let (first, rest) = word(line);
+    let is_directive = |word: &str| DIRECTIVES.iter().any(|known| known.eq_ignore_ascii_case(word)) || is_macro(word);
+    let defines = ["equ", "=", "set", "macro"].iter().any(|known| known.eq_ignore_ascii_case(word(rest).0));
+    // `data` and `end` are directives, and also labels that people use.
+    let labels_data = word(rest).0.split_once('.').is_some_and(|_| is_directive(word(rest).0));
+    let starts_line = !line.starts_with(char::is_whitespace);
+    let labelled = rest.starts_with(':') || defines || (starts_line && (labels_data || !is_directive(first)));
+    let (label, (directive, rest)) = match labelled && !first.is_empty() {
+        true => (Some(first), word(rest.trim_start_matches(':'))),
+        false => (None, (first, rest)),
+    };
+    if directive.is_empty() && rest.trim_start().starts_with('*') {
+        return Statement { label, ..Statement::default() };
+    }
+    Statement { label, directive: directive.to_lowercase(), operands: operands(rest) }
+}
+
+fn word(text: &str) -> (&str, &str) {
+    let text = text.trim_start();
+    text.split_at(if text.starts_with('=') { 1 } else { text.find(|c| !is_symbol_char(c)).unwrap_or(text.len()) })
+}
+
+/// Splits at commas outside quotes and brackets, up to the comment.
+fn operands(text: &str) -> Vec<&str> {
+    let (mut all, mut start, mut end) = (Vec::new(), 0, text.len());
+    let (mut quote, mut depth, mut stars) = (None, 0, 0);
+    for (at, c) in text.char_indices() {
+        match (quote, c) {
+            (Some(open), _) => quote = (c != open).then_some(open),
+            (None, '\'' | '"') => quote = Some(c),
+            (None, '(' | '[') => depth += 1,
+            (None, ')' | ']') => depth -= 1,
+            (None, ',') if depth == 0 => {
+                all.push(text[start..at].trim());
+                start = at + 1;
+            }
+            (None, _) => {
+                stars += usize::from(c == '*');
+                if c == ';' || (depth == 0 && stars < 64 && begins_comment(&text[start..at], &text[at..])) {
+                    end = at;
+                    break;
+                }
+            }
+        }
+    }
+    let last = text[start..end].trim();
+    if !last.is_empty() || !all.is_empty() {
+        all.push(last);
+    }
+    all
+}
+
+/// After a whole operand, a wide gap before `*` or a word begins a comment. After a single space
+/// `*` multiplies, unless what follows is no expression.
+fn begins_comment(before: &str, after: &str) -> bool {
+    let is_star = after.starts_with('*');
+    if !before.ends_with(char::is_whitespace) || !(is_star || after.starts_with(char::is_alphabetic)) {
+        return false;
+    }
+    let whole = before.trim_end().ends_with(|c| is_symbol_char(c) || ")]'\"".contains(c));
+    let wide = before.ends_with("  ") || before.ends_with('\t');
+    let is_product = || after[1..].split([';', ',']).next().is_some_and(|factor| evaluate(factor, &mut |_| Ok(1)).is_ok());
+    whole && (wide || (is_star && !is_product()))
+}
