@@ -1,5 +1,6 @@
 // A stand-in for Intel's altsyncram, written from its user guide. It covers single-port,
 // simple dual-port and true dual-port RAM whose ports have one width. It has no initial contents.
+// Where an instance leaves an enable out, beamlock connects it to 1 in its copy of the source.
 /* verilator lint_off UNUSED */
 /* verilator lint_off MULTIDRIVEN */
 /* verilator lint_off WIDTH */
@@ -25,19 +26,19 @@ module altsyncram #(
     parameter intended_device_family = "", ram_block_type = "AUTO", maximum_depth = 0,
     parameter lpm_type = "altsyncram", lpm_hint = "UNUSED", implement_in_les = "OFF", enable_ecc = "FALSE"
 ) (
-    input  tri0                       clock0,
-    input  tri0                       clock1,
-    input  tri1                       clocken0, clocken1, clocken2, clocken3,
-    input  tri0                       aclr0, aclr1,
-    input  tri0                       wren_a, wren_b,
-    input  tri1                       rden_a, rden_b,
-    input  tri0                       addressstall_a, addressstall_b,
-    input  tri0 [widthad_a-1:0]       address_a,
-    input  tri0 [widthad_b-1:0]       address_b,
-    input  tri0 [width_a-1:0]         data_a,
-    input  tri0 [width_b-1:0]         data_b,
-    input  tri1 [width_byteena_a-1:0] byteena_a,
-    input  tri1 [width_byteena_b-1:0] byteena_b,
+    input  logic                       clock0,
+    input  logic                       clock1,
+    input  logic                       clocken0, clocken1, clocken2, clocken3,
+    input  logic                       aclr0, aclr1,
+    input  logic                       wren_a, wren_b,
+    input  logic                       rden_a, rden_b,
+    input  logic                       addressstall_a, addressstall_b,
+    input  logic [widthad_a-1:0]       address_a,
+    input  logic [widthad_b-1:0]       address_b,
+    input  logic [width_a-1:0]         data_a,
+    input  logic [width_b-1:0]         data_b,
+    input  logic [width_byteena_a-1:0] byteena_a,
+    input  logic [width_byteena_b-1:0] byteena_b,
     output logic [width_a-1:0]         q_a,
     output logic [width_b-1:0]         q_b,
     output logic [width_eccstatus-1:0] eccstatus

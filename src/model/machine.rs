@@ -2,7 +2,8 @@
 
 use super::agnus::{Agnus, LongLines};
 use super::lisa::{Lisa, Pixel};
-use super::{Column, Program, Quirks, Reg, Request, Row, Slot, TICKS_PER_SLOT, Transfer, lacks};
+use super::program::{CLEARING_LINE, CLXDAT_SLOT};
+use super::{Column, Line, Program, Quirks, Reg, Request, Row, Slot, TICKS_PER_SLOT, Transfer, lacks};
 use std::collections::VecDeque;
 
 /// Marks a sample of [`LineTrace::pixels`] as lying in blanking.
@@ -16,11 +17,18 @@ const LATE_SAMPLES: usize = 2 * TICKS_PER_SLOT;
 const TAIL_SLOTS: u16 = 40;
 
 /// How the model differs from its defaults.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Variant {
     pub agnus: Quirks,
-    pub denise: Quirks,
+    /// `None` leaves Lisa out, for runs that need only the bus.
+    pub denise: Option<Quirks>,
     pub long_lines: LongLines,
+}
+
+impl Default for Variant {
+    fn default() -> Self {
+        Self { agnus: Quirks::NONE, denise: Some(Quirks::NONE), long_lines: LongLines::default() }
+    }
 }
 
 /// What a register read returned.
@@ -37,7 +45,8 @@ pub struct Read {
 impl Read {
     /// The frame whose collisions a CLXDAT read returns. The first of a frame closes the one before.
     pub fn gathered_in(&self) -> i32 {
-        self.row.frame - i32::from(self.row.line.0 == 0 && self.slot <= super::CLXDAT_SLOT)
+        let line = if self.row.frame == 0 { CLEARING_LINE } else { Line(0) };
+        self.row.frame - i32::from((self.row.line, self.slot) <= (line, CLXDAT_SLOT))
     }
 }
 
@@ -109,7 +118,7 @@ impl std::fmt::Display for Lack {
 pub struct Machine<'a> {
     program: &'a Program,
     agnus: Agnus,
-    lisa: Lisa,
+    lisa: Option<Lisa>,
     before: (Row, u16),
     waiting: VecDeque<Request>,
     lack: Option<Lack>,
@@ -122,7 +131,7 @@ impl<'a> Machine<'a> {
         Self {
             program,
             agnus: Agnus::new(program.chips, variant.agnus, variant.long_lines, first),
-            lisa: Lisa::new(program.chips, variant.denise),
+            lisa: variant.denise.map(|quirks| Lisa::new(program.chips, quirks)),
             before: (first, 227),
             waiting: VecDeque::new(),
             lack: None,
@@ -146,25 +155,25 @@ impl<'a> Machine<'a> {
         (trace.row, trace.before, trace.tail) = (row, self.before, self.over);
         trace.vertical_blank = row.line <= self.program.chips.video.reset_line();
         trace.requests.clear();
-        trace.reads.clear();
         trace.bus.resize(slots.into(), Transfer::IDLE);
-        trace.pixels.resize(usize::from(slots) * TICKS_PER_SLOT, 0);
         self.program.requests(row, &mut trace.requests);
         // What the last line left waiting is overdue from slot 0 on.
         self.waiting.iter_mut().for_each(|request| request.slot = Slot(0));
         self.waiting.extend(&trace.requests);
 
-        let samples = trace.pixels.as_chunks_mut().0;
-        for (slot, (transfer, samples)) in (0..).map(Slot).zip(trace.bus.iter_mut().zip(samples)) {
+        for (slot, transfer) in (0..).map(Slot).zip(&mut trace.bus) {
             *transfer = self.agnus.step(&self.program.memory, || {
                 self.waiting.pop_front_if(|request| request.slot <= slot).map(|request| request.access)
             });
             watch.slot(row, slot, transfer, &self.agnus);
-            self.lisa.step(transfer, (row, slot), samples, &mut trace.reads, watch);
             if transfer.is_write() && !transfer.is_display_fetch() && self.lack.is_none() {
                 let what = lacks::lacking(transfer.reg, transfer.value(), self.program.chips);
                 self.lack = what.map(|what| Lack { what, row, slot });
             }
+        }
+        match &mut self.lisa {
+            Some(lisa) => lisa.draw_line(trace, watch),
+            None => trace.pixels.clear(),
         }
         if self.agnus.planes.overran() && self.lack.is_none() {
             self.lack = Some(Lack { what: lacks::FETCH_IN_REFRESH, row, slot: Slot(slots - 1) });

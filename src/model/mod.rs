@@ -20,7 +20,7 @@ pub use fields::{FetchMode, Resolution};
 pub use lacks::lacking;
 pub use machine::{BLANKED, Lack, LineTrace, Machine, Read, Variant, Watch};
 pub use memory::{CHIP_RAM_BYTES, ChipRam};
-pub use program::{CLXDAT_SLOT, MAX_SETUP_WRITES, Program, Timed};
+pub use program::{MAX_SETUP_WRITES, Program, Timed};
 pub use quirk::{Home, Quirk, Quirks, Standing};
 pub use regs::{Reg, SpriteReg};
 pub use units::{Column, Line, Row, Slot, TICKS_PER_SLOT, X};

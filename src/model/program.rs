@@ -32,6 +32,10 @@ pub const MAX_SETUP_WRITES: usize = 50_000;
 /// CLXDAT is read here: in horizontal blanking, in a slot that only audio DMA would use.
 pub const CLXDAT_SLOT: Slot = Slot(0x11);
 
+/// In the first frame CLXDAT is cleared again on this line of vertical blanking, by when the scene
+/// has set its own CLXCON.
+pub const CLEARING_LINE: Line = Line(20);
+
 /// Lines at the start of the preamble that define every register and let the shifters run empty.
 const RESET_LINES: u16 = 3;
 
@@ -55,7 +59,7 @@ impl Program {
         if row.frame < 0 {
             return self.preamble(row, out);
         }
-        if row.line == Line(0) || self.clxdat_each_line || self.is_over(row) {
+        if row.line == Line(0) || row == (Row { frame: 0, line: CLEARING_LINE }) || self.clxdat_each_line || self.is_over(row) {
             out.push(Request { slot: CLXDAT_SLOT, access: Access::read(Reg::CLXDAT) });
         }
         if !self.is_over(row) {

@@ -23,7 +23,7 @@ pub use playfield::{FIELD_PLANES, front_field};
 pub use sprites::SpritePixels;
 
 use super::delay::DelayLine;
-use super::{BLANKED, Chips, Column, Quirk, Quirks, Read, Reg, Row, Slot, TICKS_PER_SLOT, Transfer, Watch};
+use super::{BLANKED, Chips, Column, LineTrace, Quirk, Quirks, Read, Reg, Row, Slot, TICKS_PER_SLOT, Transfer, Watch};
 use collisions::Collisions;
 use control::Registers;
 use intake::{Control, Effect, Intake};
@@ -91,9 +91,18 @@ impl Lisa {
         self.palette.get(entry)
     }
 
+    /// Fills in a line's pixels and reads from its bus.
+    pub fn draw_line(&mut self, line: &mut LineTrace, watch: &mut impl Watch) {
+        line.reads.clear();
+        line.pixels.resize(line.bus.len() * TICKS_PER_SLOT, 0);
+        for (slot, (transfer, samples)) in (0..).map(Slot).zip(line.bus.iter().zip(line.pixels.as_chunks_mut().0)) {
+            self.step(transfer, (line.row, slot), samples, &mut line.reads, watch);
+        }
+    }
+
     /// Takes one slot's transfer and draws eight samples.
     #[inline]
-    pub fn step(&mut self, transfer: &Transfer, at: (Row, Slot), samples: &mut [u32; TICKS_PER_SLOT], reads: &mut Vec<Read>, watch: &mut impl Watch) {
+    fn step(&mut self, transfer: &Transfer, at: (Row, Slot), samples: &mut [u32; TICKS_PER_SLOT], reads: &mut Vec<Read>, watch: &mut impl Watch) {
         self.intake.accept(transfer, at, &mut self.pending, reads);
         let mut tick = 0;
         while tick < TICKS_PER_SLOT as u16 {

@@ -1,0 +1,255 @@
+//! A built and calibrated core, and the workers that run scenes on it.
+
+use super::compare::Difference;
+use super::judge::{Verdict, judge};
+use super::rig::{Rig, Stimulus, Timing};
+use super::setup::{Options, Plan, claimed_chipsets};
+use super::trial::{Expected, Trial, Visit};
+use super::{Outcome, Status, Target, calibrate, conclude, locate};
+use crate::error::{Error, Result};
+use crate::model::agnus::LongLines;
+use crate::model::{Chips, Chipset, Lack, Machine, Program, Quirks, Video};
+use crate::scene::Scene;
+use crate::sim::{Build, Builder, Chip, Convention, Core, Crash, Simulator};
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+/// A core that has been built and calibrated, ready to run scenes.
+pub struct Bench {
+    pub(crate) core: Core,
+    pub(crate) builder: Builder,
+    pub(crate) options: Options,
+    builds: [Option<Arc<Build>>; 2],
+    /// The targets that can run, with their picture timing.
+    pub(crate) targets: BTreeMap<Target, Timing>,
+    /// The targets that should run and cannot.
+    pub(crate) problems: Vec<(Target, Error)>,
+    pub(crate) notes: Vec<String>,
+    /// Agnus's timing by video standard and length of preamble.
+    beams: Mutex<BTreeMap<(Video, u16), Result<Timing>>>,
+    collision_lags: [OnceLock<Option<isize>>; 3],
+}
+
+impl Bench {
+    /// Builds every chip that the core has, or takes it from the cache.
+    pub fn new(core: &Core) -> Result<Self, Error> {
+        Self::prepare(core, &Builder::new()?, &Options::default())?.without_problems()
+    }
+
+    /// Runs a scene on every target that the core has.
+    pub fn check(&self, scene: &Scene) -> Vec<Outcome> {
+        self.worker().check(scene).into_iter().map(|(outcome, _)| outcome).collect()
+    }
+
+    /// Fails only if no target at all can run.
+    pub(crate) fn prepare(core: &Core, builder: &Builder, options: &Options) -> Result<Self> {
+        Self::from_plan(core, builder, options, &Plan::new(core, builder, &options.targets)?)
+    }
+
+    pub(crate) fn from_plan(core: &Core, builder: &Builder, options: &Options, plan: &Plan) -> Result<Self> {
+        let built = plan.build(builder, options.profile);
+        let builds = built.clone().map(|build| build?.ok());
+        let (targets, problems, beams, collision_lags) = Default::default();
+        let (core, builder, options, notes) = (core.clone(), builder.clone(), options.clone(), plan.notes.clone());
+        let mut bench = Self { core, builder, options, builds, targets, problems, notes, beams, collision_lags };
+        for &target in &plan.targets {
+            let broken = Chip::ALL.into_iter().filter(|&chip| target.runs(chip)).find_map(|chip| built[chip as usize].clone()?.err());
+            let earlier = bench.problems.first().filter(|_| target == Target::Chipset).map(|(_, cause)| cause.clone());
+            match broken.or(earlier).map_or_else(|| bench.worker().calibrate(target), Err) {
+                Ok(timing) => drop(bench.targets.insert(target, timing)),
+                Err(cause) => bench.problems.push((target, cause)),
+            }
+        }
+        if bench.targets.is_empty() { bench.without_problems() } else { Ok(bench) }
+    }
+
+    pub(crate) fn without_problems(self) -> Result<Self> {
+        self.problems.first().map(|(_, cause)| cause.clone()).map_or(Ok(self), Err)
+    }
+
+    pub(crate) fn build(&self, chip: Chip) -> Option<&Arc<Build>> {
+        self.builds[chip as usize].as_ref()
+    }
+
+    pub(crate) fn chipsets(&self, chip: Chip) -> Vec<Chipset> {
+        self.build(chip).map(|build| claimed_chipsets(&self.core, &build.design)).unwrap_or_default()
+    }
+
+    /// The chipsets that every chip of a target claims, oldest first.
+    pub(crate) fn chipsets_of(&self, target: Target) -> Vec<Chipset> {
+        let claims = |chipset: &Chipset| Chip::ALL.into_iter().all(|chip| !target.runs(chip) || self.chipsets(chip).contains(chipset));
+        Chipset::ALL.into_iter().filter(claims).collect()
+    }
+
+    fn has_role(&self, chip: Chip, role: &str) -> bool {
+        self.build(chip).is_some_and(|build| build.design.binding.has(role))
+    }
+
+    /// Why the core cannot be asked to run these chips on this target.
+    pub(crate) fn unclaimed(&self, target: Target, chips: Chips) -> Option<String> {
+        let lacks = |chip: Chip| {
+            let chipset = if chip == Chip::Agnus { chips.agnus } else { chips.denise };
+            let what = match chip {
+                _ if !self.chipsets(chip).contains(&chipset) => chipset.name().to_uppercase(),
+                Chip::Denise if chips.a1000 && !self.has_role(chip, "a1k") => "the A1000 revision".into(),
+                Chip::Agnus if chips.video == Video::Ntsc && !self.has_role(chip, "ntsc") => "NTSC".into(),
+                _ => return None,
+            };
+            Some(format!("the core's {} does not claim {what}", chip.name()))
+        };
+        Chip::ALL.into_iter().filter(|&chip| target.runs(chip)).find_map(lacks)
+    }
+
+    /// True if the core's Agnus was seen to have no 228-slot NTSC lines.
+    pub(crate) fn lacks_long_lines(&self) -> bool {
+        let beams = self.beams.lock().unwrap_or_else(PoisonError::into_inner);
+        beams.values().flatten().any(|timing| timing.long_lines == LongLines::None)
+    }
+
+    pub(crate) fn worker(&self) -> Worker<'_> {
+        Worker { bench: self, simulators: RefCell::default() }
+    }
+}
+
+/// One thread's simulators. They start when first needed, and again after a crash.
+pub struct Worker<'a> {
+    pub bench: &'a Bench,
+    simulators: RefCell<[Option<Simulator>; 2]>,
+}
+
+/// One program on one target.
+#[derive(Clone, Copy)]
+pub struct Run<'a> {
+    worker: &'a Worker<'a>,
+    target: Target,
+    pub program: &'a Program,
+    pub timing: Timing,
+}
+
+impl<'a> Worker<'a> {
+    /// Lends the simulators that `target` runs, Agnus first.
+    fn with_simulators<T>(&self, target: Target, work: impl FnOnce(Option<&mut Simulator>, Option<&mut Simulator>) -> Result<T, Crash>) -> Result<T, Crash> {
+        let mut simulators = self.simulators.borrow_mut();
+        for (chip, simulator) in Chip::ALL.into_iter().zip(simulators.iter_mut()) {
+            if let Some(build) = self.bench.build(chip).filter(|_| target.runs(chip) && simulator.is_none()) {
+                *simulator = Some(Simulator::start(build)?);
+            }
+        }
+        let [denise, agnus] = &mut *simulators;
+        let result = work(agnus.as_mut().filter(|_| target.runs(Chip::Agnus)), denise.as_mut().filter(|_| target.runs(Chip::Denise)));
+        result.inspect_err(|_| *simulators = Default::default())
+    }
+
+    fn calibrate(&self, target: Target) -> Result<Timing> {
+        let chipset = *self.bench.chipsets_of(target).first().ok_or_else(|| Error::untestable("Agnus and Denise claim no chipset in common"))?;
+        let beam = self.beam(target, &calibrate::probe(include_str!("probes/picture.json"), chipset, Video::Pal)?)?;
+        let strobes: &[i16] = match target {
+            Target::Agnus => return Ok(Timing::default()),
+            Target::Denise if self.convention() == Convention::Minimig => &[0, -1, 1, -2, 2, -3, 3, -4, 4, -5, 5],
+            _ => &[0],
+        };
+        calibrate::picture(chipset, strobes, |program, timing, visit| {
+            let timing = Timing { lead: beam.lead, long_lines: beam.long_lines, ..timing };
+            Run { worker: self, target, program, timing }.run(Quirks::NONE, visit).map(drop)
+        })
+    }
+
+    fn convention(&self) -> Convention {
+        self.bench.build(Chip::Denise).map_or(Convention::Minimig, |build| build.design.binding.convention)
+    }
+
+    /// The beam's part of the timing. What STRLONG does inside Denise is not modelled, so a
+    /// Denise with the real chip's pins gets NTSC without long lines.
+    fn beam(&self, target: Target, program: &Program) -> Result<Timing> {
+        if !target.runs(Chip::Agnus) {
+            let long_lines = if self.convention() == Convention::Pins { LongLines::None } else { LongLines::default() };
+            return Ok(Timing { long_lines, ..Timing::default() });
+        }
+        let chipset = self.bench.chipsets(Chip::Agnus).first().copied().unwrap_or(Chipset::Ocs);
+        let measure = || {
+            let measured = self.with_simulators(Target::Agnus, |agnus, _| {
+                let agnus = agnus.ok_or_else(|| Crash("there is no Agnus".into()))?;
+                calibrate::beam(agnus, program, chipset, self.bench.options.power_on_seed).map_err(|cause| Crash(cause.to_string()))
+            });
+            measured.map_err(|Crash(cause)| Error::untestable(cause))
+        };
+        let mut beams = self.bench.beams.lock().unwrap_or_else(PoisonError::into_inner);
+        beams.entry((program.chips.video, program.preamble_lines())).or_insert_with(measure).clone()
+    }
+
+    pub fn run(&'a self, target: Target, program: &'a Program) -> Result<Run<'a>, Crash> {
+        let beam = self.beam(target, program).map_err(|cause| Crash(cause.to_string()))?;
+        let picture = self.bench.targets.get(&target).copied().unwrap_or_default();
+        Ok(Run { worker: self, target, program, timing: Timing { lead: beam.lead, long_lines: beam.long_lines, ..picture } })
+    }
+
+    /// Runs a scene on every target. What the single chips show is the first guess for the pair.
+    pub fn check(&self, scene: &Scene) -> Vec<(Outcome, Option<Verdict>)> {
+        let mut hint = Quirks::NONE;
+        let check = |&target: &Target| {
+            let (outcome, verdict) = self.check_target(scene, target, if target == Target::Chipset { hint } else { Quirks::NONE });
+            hint = verdict.iter().fold(hint, |hint, verdict| hint.union(verdict.causes));
+            (outcome, verdict)
+        };
+        self.bench.targets.keys().map(check).collect()
+    }
+
+    pub fn check_target(&self, scene: &Scene, target: Target, hint: Quirks) -> (Outcome, Option<Verdict>) {
+        if let Some(reason) = self.bench.unclaimed(target, scene.program.chips) {
+            return (Outcome::new(&scene.name, target, Status::Skipped, Some(reason)), None);
+        }
+        let check = || {
+            let (run, accepted) = (self.run(target, &scene.program)?, self.bench.core.config.accept);
+            let verdict = judge(&run, accepted, hint)?;
+            let is_collision = verdict.status == Status::Mismatch && matches!(verdict.shown.first, Some((_, _, Difference::Read { .. })));
+            let probed = is_collision.then(|| self.collision_lag(target)).flatten().map(|lag| (&run, lag));
+            Ok((conclude(&scene.name, &run, probed, &verdict, accepted)?, Some(verdict)))
+        };
+        check().unwrap_or_else(|Crash(cause)| (Outcome::new(&scene.name, target, Status::Error, Some(cause)), None))
+    }
+
+    /// If the core misses the probe's collision, its picture's latency is the best guide.
+    fn collision_lag(&self, target: Target) -> Option<isize> {
+        *self.bench.collision_lags[target as usize].get_or_init(|| {
+            let probe = calibrate::probe(include_str!("probes/collision.json"), *self.bench.chipsets_of(target).first()?, Video::Pal).ok()?;
+            let run = self.run(target, &probe).ok()?;
+            locate::collision_lag(&run).ok()?.or(Some((run.timing.latency as isize - 9) / 4 * 4))
+        })
+    }
+}
+
+impl Run<'_> {
+    pub fn convention(&self) -> Convention {
+        self.worker.convention()
+    }
+
+    /// Lends a rig that is ready for the program's first line.
+    pub fn with_rig<T>(&self, work: impl FnOnce(Rig) -> Result<T, Crash>) -> Result<T, Crash> {
+        let stimulus = Stimulus::new(self.convention(), self.timing, self.program.chips);
+        let seed = self.worker.bench.options.power_on_seed;
+        self.worker.with_simulators(self.target, |agnus, denise| work(Rig::start((agnus, denise), self.program, stimulus, seed)?))
+    }
+
+    fn machine(&self, quirks: Quirks) -> Machine<'_> {
+        Machine::new(self.program, self.target.variant(quirks, self.timing.long_lines))
+    }
+}
+
+impl Trial for Run<'_> {
+    fn target(&self) -> Target {
+        self.target
+    }
+
+    fn chips(&self) -> Chips {
+        self.program.chips
+    }
+
+    fn model(&self, quirks: Quirks) -> impl Expected {
+        self.machine(quirks)
+    }
+
+    fn run(&self, quirks: Quirks, visit: Visit) -> Result<Option<Lack>, Crash> {
+        self.with_rig(|rig| rig.lockstep(self.machine(quirks), visit))
+    }
+}

@@ -1,0 +1,155 @@
+//! Measures a core's constants on probes that have no sprites. Nothing else is ever aligned.
+//!
+//! Each constant has three independent witnesses, so one wrong delay in the core is outvoted and
+//! then reported by the scenes, not absorbed.
+
+use super::compare::compared_samples;
+use super::rig::{Timing, start_agnus};
+use super::trial::Visit;
+use crate::error::{Error, Result};
+use crate::model::agnus::LongLines;
+use crate::model::{BLANKED, Chips, Chipset, LineTrace, Machine, Program, Reg, Source, Variant, Video};
+use crate::scene::{self, stage};
+use crate::sim::{Crash, Simulator, Wire};
+
+const MAX_LATENCY: usize = 64;
+
+/// A probe in `probes/`, for these chips.
+pub fn probe(text: &str, chipset: Chipset, video: Video) -> Result<Program> {
+    let text = text.replace("\"ocs\"", &format!("\"{}\"", chipset.name())).replace("\"pal\"", &format!("\"{}\"", video.name()));
+    Ok(scene::parse("probe", &text, None)?.program)
+}
+
+pub fn cannot_test(chip: &str, cause: impl std::fmt::Display) -> Error {
+    Error::untestable(format!("{chip} cannot be tested: {cause}"))
+}
+
+/// The latency and the strobe slot under which the probe's picture fits the model's best.
+/// `run` runs the probe with a trial timing.
+pub fn picture(chipset: Chipset, strobes: &[i16], mut run: impl FnMut(&Program, Timing, Visit) -> Result<(), Crash>) -> Result<Timing> {
+    let program = probe(include_str!("probes/picture.json"), chipset, Video::Pal)?;
+    let mask = Chips::new(Chipset::Ocs, Video::Pal).rgb_mask();
+    let (mut best, mut varies, mut shown) = (None::<(usize, Timing)>, false, 0);
+    for &strobe in strobes {
+        let (mut expected, mut actual) = (Vec::new(), Vec::new());
+        // With a latency of 0 the blanking pulse comes early, so the lines' right ends are left out.
+        run(&program, Timing { strobe, ..Timing::default() }, &mut |line, seen| {
+            if line.row.frame == 0 && !line.vertical_blank {
+                let compared = |(at, &pixel): (usize, &u32)| if at > 128 && compared_samples(line).contains(&at) && at < 1760 { pixel } else { BLANKED };
+                expected.extend(line.pixels.iter().enumerate().map(compared));
+                actual.extend(seen.pixels.iter().map(|pixel| pixel & mask));
+            }
+            true
+        })
+        .map_err(|Crash(cause)| cannot_test("Denise", format!("on the probe, {cause}")))?;
+        shown = expected.iter().filter(|&pixel| pixel & BLANKED == 0).count();
+        varies |= actual.iter().any(|&pixel| pixel != actual[0]);
+        for latency in 0..MAX_LATENCY {
+            let wrong = expected.iter().zip(&actual[latency..]).filter(|&(e, a)| (e & BLANKED == 0) & (e & mask != *a)).count();
+            if best.is_none_or(|(least, _)| wrong < least) {
+                best = Some((wrong, Timing { latency: latency as u16, strobe, ..Timing::default() }));
+            }
+        }
+        if best.is_some_and(|(wrong, _)| wrong == 0) {
+            break;
+        }
+    }
+    match best {
+        Some((wrong, timing)) if wrong < shown / 4 => Ok(timing),
+        _ if !varies => Err(cannot_test(
+            "Denise",
+            "its output never changes on the probe\nhelp: it may be held in reset or blanked by an input without a role, or a clock, enable \
+             or bus port may be bound wrongly; `beamlock init` writes the binding out to be corrected",
+        )),
+        _ => Err(cannot_test(
+            "Denise",
+            "it draws something, but not the probe's window\nhelp: check the strobe, the clock phases and the bus convention; \
+             `beamlock init` writes the binding out to be corrected",
+        )),
+    }
+}
+
+/// When the Copper restarts, when its WAIT ends, and when the first three lines' planes are
+/// fetched. The Copper's times are its last before the planes'.
+#[derive(Default)]
+struct Witnesses {
+    restart: Option<usize>,
+    wait: Option<usize>,
+    planes: Vec<usize>,
+    last_plane: Option<usize>,
+}
+
+impl Witnesses {
+    /// Only a window that opens at `earliest` or later counts.
+    fn see(&mut self, time: usize, wire: &Wire, earliest: usize) {
+        match wire.reg {
+            _ if !wire.is(Wire::DMA) => {}
+            Reg::COPINS if wire.address == stage::COPPER && self.planes.is_empty() => self.restart = Some(time),
+            reg if reg == Reg::color(0) && self.planes.is_empty() => self.wait = Some(time),
+            reg if reg == Reg::plane_data(0) => {
+                let gap = self.last_plane.replace(time).map_or(usize::MAX, |last| time - last);
+                if if self.planes.is_empty() { gap > 1000 && time >= earliest } else { gap > 32 } {
+                    self.planes.push(time);
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+/// The model's witnesses, counted from the start of the preamble.
+fn model_witnesses(probe: &Program, long_lines: LongLines) -> Witnesses {
+    let mut model = Machine::new(probe, Variant { denise: None, long_lines, ..Variant::default() });
+    let (mut line, mut witnesses, mut time) = (LineTrace::default(), Witnesses::default(), 0);
+    while model.run_line(&mut line, &mut ()) {
+        for transfer in &line.bus {
+            witnesses.see(time, &Wire::from(transfer), 0);
+            time += 1;
+        }
+    }
+    witnesses
+}
+
+/// How long Agnus idles before the preamble of a program like `like`, and which lines are long.
+pub fn beam(agnus: &mut Simulator, like: &Program, chipset: Chipset, seed: Option<u32>) -> Result<Timing> {
+    let mut program = probe(include_str!("probes/beam.json"), chipset, like.chips.video)?;
+    let mut accesses = Vec::new();
+    let (mut model, mut line) = (Machine::new(&program, Variant { denise: None, ..Variant::default() }), LineTrace::default());
+    while model.run_line(&mut line, &mut ()) && line.row.frame < 0 {
+        accesses.extend(line.bus.iter().filter(|transfer| transfer.source == Source::CpuWrite).map(Wire::from));
+    }
+    // The padding is never sent. It gives the probe a preamble of the same length.
+    program.setup.resize(like.setup.len().max(program.setup.len()), (Reg::NOOP, 0));
+
+    let earliest = model_witnesses(&program, LongLines::None).planes[0];
+    let mut observe = || -> Result<Witnesses, Crash> {
+        start_agnus(agnus, &program, seed)?;
+        agnus.run_agnus(&accesses, &mut Vec::new())?;
+        let (mut witnesses, mut bus) = (Witnesses::default(), Vec::new());
+        while witnesses.planes.len() < 3 && bus.len() < 3 * 313 * 228 {
+            let first = bus.len();
+            agnus.run_agnus(&[Wire::IDLE; 1024], &mut bus)?;
+            (first..).zip(&bus[first..]).for_each(|(time, wire)| witnesses.see(time, wire, earliest));
+        }
+        Ok(witnesses)
+    };
+    let seen = observe().map_err(|Crash(cause)| cannot_test("Agnus", format!("on the probe, {cause}")))?;
+    const HELP: &str = "help: it may be held in reset, or a clock or CPU bus port may be bound wrongly; `beamlock init` writes the binding out to be corrected";
+    let [first, second, third, ..] = seen.planes[..] else {
+        return Err(cannot_test("Agnus", format!("it fetches no bitplanes on the probe\n{HELP}")));
+    };
+    if seen.restart.is_none() {
+        return Err(cannot_test("Agnus", "its Copper never starts on the probe\nhelp: look for a race or a missing reset that an FPGA hides"));
+    }
+    let long_lines = match (second - first, third - second) {
+        _ if like.chips.video == Video::Pal => LongLines::default(),
+        (227, 228) => LongLines::Odd,
+        (228, 227) => LongLines::Even,
+        _ => LongLines::None,
+    };
+    let model = model_witnesses(&program, long_lines);
+    let lead = |seen: Option<usize>, model: Option<usize>| seen?.checked_sub(model?);
+    let by_copper = lead(seen.restart, model.restart).filter(|&lead_by_restart| Some(lead_by_restart) == lead(seen.wait, model.wait));
+    let lead = by_copper.or(lead(Some(first), model.planes.first().copied())).unwrap_or(0) as u32;
+    Ok(Timing { lead, long_lines, ..Timing::default() })
+}

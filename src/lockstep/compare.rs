@@ -1,0 +1,141 @@
+//! Compares the two sides line by line.
+
+use super::trial::Seen;
+use crate::model::{BLANKED, Column, LineTrace, Read, Reg, Row, Slot, Source, Transfer};
+use crate::sim::Wire;
+use std::collections::VecDeque;
+
+/// One place at which the core differs from the model.
+#[derive(Clone, Copy, Debug)]
+pub enum Difference {
+    Transfer { slot: Slot, expected: Transfer, actual: Wire },
+    Pixel { index: usize, row: Row, column: Column, expected: u32, actual: u32 },
+    /// `actual` is `None` if the core never let the read onto the bus.
+    Read { expected: Read, actual: Option<u16> },
+}
+
+/// All that differs in a run.
+#[derive(Clone, Debug, Default)]
+pub struct Differences {
+    pub transfers: u64,
+    pub samples: u64,
+    pub reads: u64,
+    /// The first, with the bus line during which it came and that line's ordinal in the run.
+    pub first: Option<(u32, Row, Difference)>,
+    /// A hash of them all. Baselines store it, so how it is made is part of their format.
+    pub digest: u64,
+}
+
+impl Differences {
+    pub fn total(&self) -> u64 {
+        self.transfers + self.samples + self.reads
+    }
+}
+
+/// Folds a value into a hash, in the manner of FNV-1a with a wider step.
+pub fn mix(hash: u64, value: u64) -> u64 {
+    (hash ^ value).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29)
+}
+
+pub struct Comparator {
+    rgb_mask: u32,
+    ordinal: u32,
+    /// Reads that the core has answered and the model not yet.
+    answered: VecDeque<(Reg, u16)>,
+    pub found: Differences,
+    /// Samples and transfers compared so far.
+    pub compared: u64,
+}
+
+/// Whether the core's use of a slot is the model's. Data is not compared: it follows from the address.
+fn same_transfer(expected: &Transfer, actual: &Wire) -> bool {
+    let is_idle = actual.reg == Reg::NOOP;
+    match expected.source {
+        Source::Idle => is_idle,
+        Source::Refresh => is_idle || actual.reg.is_strobe(),
+        Source::CopperSpare => is_idle || actual.reg == Reg::COPINS,
+        Source::CpuWrite | Source::CpuRead => actual.reg == expected.reg && actual.is(Wire::CPU),
+        // Without a pin that says so, a Copper write to the no-op address looks like an idle slot.
+        Source::Copper if expected.reg == Reg::NOOP && !actual.is(Wire::DMA) => is_idle,
+        Source::Sprite(_) | Source::Plane(_) | Source::Copper => actual.reg == expected.reg && actual.address == expected.address && actual.is(Wire::DMA),
+    }
+}
+
+/// The samples of a line that are compared. The tail's last ones wait in the core's pipeline.
+pub fn compared_samples(line: &LineTrace) -> std::ops::Range<usize> {
+    let end = if line.tail { line.pixels.len().min(8 * 16) } else { line.pixels.len() };
+    line.first_sample().min(end)..end
+}
+
+impl Comparator {
+    pub fn new(rgb_mask: u32) -> Self {
+        Self { rgb_mask, ordinal: 0, answered: VecDeque::new(), found: Differences::default(), compared: 0 }
+    }
+
+    /// Compares the next line, and returns whether it matches. Where one of the `alternatives` to
+    /// the model's line differs from it, the core may do anything.
+    pub fn line(&mut self, line: &LineTrace, seen: &Seen, alternatives: &[LineTrace]) -> bool {
+        let before = self.found.total();
+        if line.row.frame >= 0 && !line.tail {
+            self.bus(line, seen, alternatives);
+        }
+        self.pixels(line, seen, alternatives);
+        self.reads(line, seen, alternatives);
+        self.ordinal += 1;
+        self.found.total() == before
+    }
+
+    fn note(&mut self, line: &LineTrace, difference: Difference, index: usize, sides: [u64; 2]) {
+        let place = [line.row.frame as u64, line.row.line.0.into(), index as u64];
+        self.found.digest = place.into_iter().chain(sides).fold(self.found.digest, mix);
+        self.found.first.get_or_insert((self.ordinal, line.row, difference));
+        *match difference {
+            Difference::Transfer { .. } => &mut self.found.transfers,
+            Difference::Pixel { .. } => &mut self.found.samples,
+            Difference::Read { .. } => &mut self.found.reads,
+        } += 1;
+    }
+
+    fn bus(&mut self, line: &LineTrace, seen: &Seen, alternatives: &[LineTrace]) {
+        self.compared += seen.bus.len() as u64;
+        for (index, (expected, actual)) in line.bus.iter().zip(seen.bus.iter()).enumerate() {
+            let is_open = |other: &LineTrace| other.bus.get(index).is_none_or(|other| (other.reg, other.address) != (expected.reg, expected.address));
+            if !same_transfer(expected, actual) && !alternatives.iter().any(is_open) {
+                let sides = [(expected.reg, expected.address), (actual.reg, actual.address)].map(|(reg, at)| u64::from(reg.0) << 32 | u64::from(at));
+                self.note(line, Difference::Transfer { slot: Slot(index as u16), expected: *expected, actual: *actual }, index, sides);
+            }
+        }
+    }
+
+    fn pixels(&mut self, line: &LineTrace, seen: &Seen, alternatives: &[LineTrace]) {
+        let (range, mask) = (compared_samples(line), self.rgb_mask);
+        let pairs = || line.pixels[range.clone()].iter().zip(seen.pixels.get(range.start..).unwrap_or_default());
+        let wrong_bits = |(&expected, &actual): (&u32, &u32)| if expected & BLANKED == 0 { (expected ^ actual) & mask } else { 0 };
+        let (wrong, shown) = pairs().fold((0, 0u32), |(wrong, shown), pair| (wrong | wrong_bits(pair), shown + u32::from(pair.0 & BLANKED == 0)));
+        self.compared += u64::from(shown);
+        if wrong == 0 {
+            return;
+        }
+        for (index, pair) in range.clone().zip(pairs()).filter(|&(_, pair)| wrong_bits(pair) != 0) {
+            if alternatives.iter().all(|other| other.pixels.get(index).is_some_and(|other| (other ^ pair.0) & mask == 0)) {
+                let ((row, column), expected, actual) = (line.place(index), pair.0 & mask, pair.1 & mask);
+                self.note(line, Difference::Pixel { index, row, column, expected, actual }, index, [expected.into(), actual.into()]);
+            }
+        }
+    }
+
+    fn reads(&mut self, line: &LineTrace, seen: &Seen, alternatives: &[LineTrace]) {
+        self.answered.extend(seen.reads.iter());
+        for (index, read) in line.reads.iter().enumerate() {
+            let answer = self.answered.iter().position(|&(reg, _)| reg == read.reg).and_then(|at| self.answered.remove(at));
+            let actual = answer.map(|(_, value)| value);
+            let open = alternatives.iter().fold(0, |open, other| open | other.reads.get(index).map_or(!0, |other| other.value ^ read.value));
+            // The first reads only clear what was gathered before the scene set itself up.
+            let compared = if read.reg == Reg::CLXDAT && read.gathered_in() < 0 { 0 } else { read.defined & !open };
+            if actual.map_or(compared, |actual| (actual ^ read.value) & compared) != 0 {
+                let sides = [read.value, actual.unwrap_or(0)].map(|value| u64::from(value & compared));
+                self.note(line, Difference::Read { expected: Read { defined: compared, ..*read }, actual }, read.slot.0.into(), sides);
+            }
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! The result of one scene on one target. Its JSON form is described in `docs/reports.md`.
+
+use super::Target;
+use crate::model::agnus::ChannelState;
+use crate::model::{Line, Quirk, Row, Slot, X};
+use crate::sim::Chip;
+use serde::{Deserialize, Serialize};
+
+/// What became of one scene on one target.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// The core did exactly what the model did.
+    Pass,
+    /// It differs only where the references disagree.
+    Disputed,
+    /// It differs only by quirks that its `beamlock.toml` accepts, or in disputed ways.
+    Waived,
+    /// It differs exactly as the baseline says.
+    Known,
+    /// Not run: the core does not claim the scene's chipset or video standard.
+    Skipped,
+    /// No verdict: the scene uses something that the model lacks.
+    Unsupported,
+    /// The RTL stopped, crashed or hung.
+    Error,
+    /// It differs from the model.
+    Mismatch,
+}
+
+impl Status {
+    pub(crate) const ALL: [Self; 8] = [Self::Pass, Self::Disputed, Self::Waived, Self::Known, Self::Skipped, Self::Unsupported, Self::Error, Self::Mismatch];
+
+    pub(crate) fn name(self) -> &'static str {
+        ["pass", "disputed", "waived", "known", "skipped", "unsupported", "error", "mismatch"][self as usize]
+    }
+
+    /// True if the core is at fault.
+    pub fn is_failure(self) -> bool {
+        matches!(self, Self::Error | Self::Mismatch)
+    }
+
+    /// True if the scene ran and nothing is held against the core.
+    pub fn is_success(self) -> bool {
+        self <= Self::Known
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Kind {
+    Transfer,
+    Pixel,
+    Collision,
+    Read,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ChannelNote {
+    pub number: u8,
+    pub state: ChannelState,
+    pub vstart: Line,
+    pub vstop: Line,
+    pub pointer: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct WriteNote {
+    pub line: Line,
+    pub slot: Slot,
+    pub reg: String,
+    pub value: String,
+    pub by: String,
+}
+
+/// The first difference of a run, and what can be shown about it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Mismatch {
+    pub kind: Kind,
+    #[serde(flatten)]
+    pub row: Row,
+    pub slot: Slot,
+    pub x: Option<X>,
+    pub tick: Option<u16>,
+    pub expected: String,
+    pub actual: String,
+    /// What is concerned, in a few words, such as "sprite pixels". Unexplained failures group by it.
+    pub subject: String,
+    /// What the model was doing there.
+    pub model: String,
+    pub channel: Option<ChannelNote>,
+    pub facts: Vec<String>,
+    pub last_writes: Vec<WriteNote>,
+    pub wrong_samples: u64,
+    pub wrong_transfers: u64,
+    pub wrong_reads: u64,
+}
+
+impl Mismatch {
+    pub fn place(&self) -> String {
+        match (self.x, self.tick) {
+            (Some(x), Some(tick)) => format!("{}, {x}, tick {tick}", self.row),
+            (Some(x), None) => format!("{}, {x}", self.row),
+            _ => format!("{}, {}", self.row, self.slot),
+        }
+    }
+}
+
+/// The result of one scene on one target. It displays as it does in a report.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Outcome {
+    pub(crate) scene: String,
+    pub(crate) target: Target,
+    pub(crate) status: Status,
+    /// Quirks that the core shows and that count against it.
+    pub(crate) causes: Vec<Quirk>,
+    /// Quirks that it shows and that are accepted or disputed.
+    pub(crate) allowed: Vec<Quirk>,
+    pub(crate) blame: Option<Chip>,
+    pub(crate) mismatch: Option<Mismatch>,
+    /// Why there is no verdict.
+    pub(crate) message: Option<String>,
+    /// A hash of everything that differs from the model.
+    pub(crate) fingerprint: Option<String>,
+    pub(crate) reproduce: Option<String>,
+}
+
+impl Outcome {
+    pub(crate) fn new(scene: &str, target: Target, status: Status, message: Option<String>) -> Self {
+        let (causes, allowed) = Default::default();
+        Self { scene: scene.into(), target, status, causes, allowed, blame: None, mismatch: None, message, fingerprint: None, reproduce: None }
+    }
+
+    /// The verdict.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// The target that it was reached on.
+    pub fn target(&self) -> Target {
+        self.target
+    }
+
+    /// The names of the quirks that explain a mismatch. Empty if none does.
+    pub fn causes(&self) -> impl Iterator<Item = &str> {
+        self.causes.iter().map(|quirk| quirk.name())
+    }
+
+    /// What failures are grouped under: each cause, or else what is concerned.
+    pub(crate) fn groups(&self) -> Vec<String> {
+        match (&self.mismatch, &self.message) {
+            _ if !self.causes.is_empty() => self.causes().map(String::from).collect(),
+            (Some(mismatch), _) => vec![format!("unexplained: {}", mismatch.subject)],
+            (None, message) => message.iter().map(|message| message.split(';').next().unwrap_or_default().to_string()).collect(),
+        }
+    }
+}

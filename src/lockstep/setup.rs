@@ -1,0 +1,93 @@
+//! Gets a core ready: finds its chips, builds them and measures their constants.
+
+use super::Target;
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::Chipset;
+use crate::sim::{Build, Builder, Chip, Convention, Core, Design, Found, Profile};
+use std::sync::Arc;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// Empty for all that the core has.
+    pub targets: Vec<Target>,
+    pub profile: Profile,
+    /// Registers start from random values with this seed, not from zero.
+    pub power_on_seed: Option<u32>,
+}
+
+/// The designs that the wanted targets need.
+pub struct Plan {
+    /// Denise, then Agnus. An error is a chip that is there but cannot be used.
+    pub designs: [Option<Result<Design>>; 2],
+    pub targets: Vec<Target>,
+    pub notes: Vec<String>,
+}
+
+impl Plan {
+    pub fn new(core: &Core, builder: &Builder, wanted: &[Target]) -> Result<Self> {
+        let mut plan = Self { designs: [None, None], targets: Vec::new(), notes: Vec::new() };
+        let mut absent = Vec::new();
+        for (chip, found) in Chip::ALL.into_iter().zip(core.discover()?) {
+            if !wanted.is_empty() && !wanted.iter().any(|target| target.runs(chip)) {
+                continue;
+            }
+            plan.designs[chip as usize] = match found {
+                Ok(Found::Design(design)) => Some(Ok(*design)),
+                Err(cause) if cause.kind() == ErrorKind::Input => return Err(cause),
+                Err(cause) => Some(Err(cause)),
+                Ok(Found::Nothing { reason, suspect }) => {
+                    let broken = suspect.as_ref().and_then(|path| builder.syntax_error(&core.tree.shown(path), &core.tree.text(path).ok()?));
+                    let fix = |errors: String| Error::untestable(format!("Verilator cannot read {}:\n{errors}\nhelp: fix the RTL at the place named above", chip.name()));
+                    absent.extend(broken.is_none().then_some((chip, reason, suspect.is_some())));
+                    broken.map(|errors| Err(fix(errors)))
+                }
+            };
+        }
+        // A Denise that is there but cannot be bound must not pass for one that is absent.
+        let is_needed = |&&(chip, _, suspected): &&(Chip, String, bool)| !wanted.is_empty() || absent.len() == 2 || (chip == Chip::Denise && suspected);
+        if let Some((chip, reason, _)) = absent.iter().find(is_needed) {
+            return Err(Error::untestable(format!(
+                "no {} found: {reason}\nhelp: name the folder that holds it; if its ports have other names, `beamlock init` writes a beamlock.toml to bind them in",
+                chip.name()
+            )));
+        }
+        plan.notes.extend(absent.iter().map(|(chip, reason, _)| format!("{} is not checked: {reason}", chip.name())));
+        for target in Target::ALL.into_iter().filter(|target| wanted.is_empty() || wanted.contains(target)) {
+            let present = Chip::ALL.into_iter().all(|chip| !target.runs(chip) || plan.designs[chip as usize].is_some());
+            match plan.why_apart().filter(|_| target == Target::Chipset) {
+                Some(reason) if wanted.is_empty() => plan.notes.push(format!("the chips are not checked together: {reason}")),
+                Some(reason) => return Err(Error::untestable(format!("the chips cannot be run together: {reason}"))),
+                None => plan.targets.extend(present.then_some(target)),
+            }
+        }
+        Ok(plan)
+    }
+
+    fn why_apart(&self) -> Option<&'static str> {
+        let [Some(Ok(denise)), Some(Ok(agnus))] = &self.designs else { return None };
+        if denise.binding.convention == Convention::Pins {
+            return Some("Denise has the real chip's pins, and Agnus the Minimig bus");
+        }
+        (!agnus.binding.has("strobe")).then_some("Agnus has no port for the role strobe")
+    }
+
+    /// Builds the chips side by side.
+    pub fn build(&self, builder: &Builder, profile: Profile) -> [Option<Result<Arc<Build>>>; 2] {
+        let build = |design: &Option<Result<Design>>| design.clone().map(|design| builder.build(&design?, profile).map(Arc::new));
+        let mut built = crate::pool::map(2, &self.designs, || (), |(), design| build(design)).into_iter();
+        [(); 2].map(|()| built.next().flatten())
+    }
+}
+
+/// The chipsets that a chip claims: those in the configuration, or else those it has pins for.
+pub fn claimed_chipsets(core: &Core, design: &Design) -> Vec<Chipset> {
+    let has = |role: &str| design.binding.has(role);
+    let by_pins = |chipset: &Chipset| match chipset {
+        Chipset::Ocs => has("ecs") || has("aga") || !has("wide_data"),
+        Chipset::Ecs => has("ecs"),
+        Chipset::Aga => has("aga") || has("wide_data"),
+    };
+    let mut claimed = core.config.chipsets.clone().unwrap_or_else(|| Chipset::ALL.into_iter().filter(by_pins).collect());
+    claimed.sort();
+    claimed
+}

@@ -1,0 +1,52 @@
+//! The three ways of putting RTL beside the model.
+
+use crate::model::agnus::LongLines;
+use crate::model::{Home, Quirks, Variant};
+use crate::sim::Chip;
+use serde::{Deserialize, Serialize};
+
+/// Which RTL runs, and so what is compared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Target {
+    /// The model's Agnus drives the core's Denise. Colours and collisions are compared.
+    Denise,
+    /// The core's Agnus fetches from chip RAM. Every transfer is compared.
+    Agnus,
+    /// The core's Agnus drives its Denise. All of it is compared.
+    Chipset,
+}
+
+impl Target {
+    pub(crate) const ALL: [Self; 3] = [Self::Denise, Self::Agnus, Self::Chipset];
+
+    pub(crate) fn name(self) -> &'static str {
+        ["denise", "agnus", "chipset"][self as usize]
+    }
+
+    pub(crate) fn runs(self, chip: Chip) -> bool {
+        !matches!((self, chip), (Self::Denise, Chip::Agnus) | (Self::Agnus, Chip::Denise))
+    }
+
+    /// The quirks that the RTL of this target could have.
+    pub(crate) fn quirks(self) -> Quirks {
+        Quirks::all(|quirk| match quirk.home() {
+            Home::Agnus => self.runs(Chip::Agnus),
+            Home::Denise => self.runs(Chip::Denise),
+            Home::Both => true,
+        })
+    }
+
+    /// The model to compare with. Only the chips that run as RTL get the quirks.
+    pub(crate) fn variant(self, quirks: Quirks, long_lines: LongLines) -> Variant {
+        let agnus = if self.runs(Chip::Agnus) { quirks } else { Quirks::NONE };
+        Variant { agnus, denise: self.runs(Chip::Denise).then_some(quirks), long_lines }
+    }
+}
+
+impl std::fmt::Display for Target {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(self.name())
+    }
+}

@@ -1,0 +1,112 @@
+//! The two sides of a comparison, whatever they come from: a simulator or a captured waveform.
+
+use super::Target;
+use crate::model::{Chips, Lack, LineTrace, Machine, Quirks, Reg, Watch};
+use crate::sim::{Crash, Wire};
+use std::borrow::Cow;
+
+/// What the core did during one line, lined up with the model's [`LineTrace`].
+/// A part that the target does not have is empty.
+#[derive(Clone, Debug, Default)]
+pub struct Seen<'a> {
+    pub pixels: Cow<'a, [u32]>,
+    pub bus: Cow<'a, [Wire]>,
+    pub reads: Cow<'a, [(Reg, u16)]>,
+}
+
+impl Seen<'_> {
+    pub fn to_owned(&self) -> Seen<'static> {
+        Seen { pixels: self.pixels.to_vec().into(), bus: self.bus.to_vec().into(), reads: self.reads.to_vec().into() }
+    }
+}
+
+/// The model's side.
+pub trait Expected {
+    /// Runs the next line into `line`. Returns false once the run is over.
+    fn run_line(&mut self, line: &mut LineTrace, watch: &mut impl Watch) -> bool;
+
+    /// The first thing so far that the model could not follow.
+    fn lack(&self) -> Option<Lack>;
+}
+
+impl Expected for Machine<'_> {
+    fn run_line(&mut self, line: &mut LineTrace, watch: &mut impl Watch) -> bool {
+        Machine::run_line(self, line, watch)
+    }
+
+    fn lack(&self) -> Option<Lack> {
+        Machine::lack(self)
+    }
+}
+
+/// Gets each line of both sides in order, and returns whether to go on.
+pub type Visit<'a> = &'a mut dyn FnMut(&LineTrace, &Seen) -> bool;
+
+/// A run that can be repeated, with the same behaviour on the core's side each time.
+pub trait Trial {
+    fn target(&self) -> Target;
+
+    fn chips(&self) -> Chips;
+
+    fn model(&self, quirks: Quirks) -> impl Expected;
+
+    /// Runs both sides from the start.
+    fn run(&self, quirks: Quirks, visit: Visit) -> Result<Option<Lack>, Crash>;
+}
+
+/// The core's side of some frames, kept so that many variants of the model can be tried on it.
+#[derive(Default)]
+pub struct Tape {
+    /// Each line with its ordinal in the run, in order.
+    lines: Vec<(u32, Seen<'static>)>,
+    frames: Vec<i32>,
+    /// No line of the run is missing.
+    pub whole: bool,
+}
+
+impl Tape {
+    /// Frames that one call of `record` adds.
+    const WINDOW: i32 = 4;
+
+    /// Adds `frame` and those around it.
+    pub fn record(&mut self, trial: &impl Trial, frame: i32) -> Result<(), Crash> {
+        let first = if frame < Self::WINDOW - 1 { -1 } else { frame - 1 };
+        self.frames.extend(first..=first + Self::WINDOW);
+        let (mut ordinal, last) = (0, self.frames.iter().copied().max().unwrap_or(0));
+        self.lines.clear();
+        self.whole = true;
+        trial.run(Quirks::NONE, &mut |line, seen| {
+            let wanted = self.frames.contains(&line.row.frame);
+            self.lines.extend(wanted.then(|| (ordinal, seen.to_owned())));
+            self.whole &= wanted;
+            ordinal += 1;
+            line.row.frame <= last
+        })?;
+        Ok(())
+    }
+
+    pub fn has(&self, frame: i32) -> bool {
+        self.frames.contains(&frame)
+    }
+
+    /// Runs `model` beside the recorded lines. `visit` gets each with its ordinal.
+    pub fn play(&self, mut model: impl Expected, mut visit: impl FnMut(u32, &LineTrace, &Seen) -> bool) {
+        let (mut line, mut next) = (LineTrace::default(), 0);
+        for (ordinal, seen) in &self.lines {
+            let reached = (next..=*ordinal).all(|_| model.run_line(&mut line, &mut ()));
+            next = ordinal + 1;
+            if !reached || !visit(*ordinal, &line, seen) {
+                return;
+            }
+        }
+    }
+
+    /// Like [`Trial::run`], but from the tape if that has it all.
+    pub fn run(&self, trial: &impl Trial, quirks: Quirks, visit: Visit) -> Result<(), Crash> {
+        if !self.whole {
+            return trial.run(quirks, visit).map(drop);
+        }
+        self.play(trial.model(quirks), |_, line, seen| visit(line, seen));
+        Ok(())
+    }
+}

@@ -1,0 +1,179 @@
+// Clocks one Verilated chip through bus slots. It is compiled together with the chip.
+#include "Vbeamlock.h"
+#include "Vbeamlock___024root.h"
+#include "server.h"
+#if VM_TRACE
+#include <verilated_vcd_c.h>
+#endif
+
+namespace {
+
+// Bits of the wrapper's `control` word. Its low eight are the register address.
+enum Control : uint32_t {
+    IDLE = 0xff, C1 = 1 << 8, C3 = 1 << 9, CLK7_EN = 1 << 10, CLK7N_EN = 1 << 11, CCK = 1 << 12, IN_RESET = 1 << 13,
+    READING = 1 << 14, WRITING = 1 << 15, STROBING = 1 << 16, IN_HBLANK = 1 << 17, IN_VBLANK = 1 << 18, FETCHING = 1 << 19,
+};
+
+// The clock phases during each tick of a 7 MHz cycle.
+constexpr uint32_t PHASES[4] = {C1, C1 | C3 | CLK7N_EN, C3, CLK7_EN};
+constexpr uint64_t WIDE_BITS = (1ull << 48) - 1;
+
+Vbeamlock* top;
+uint64_t ticks;
+#if VM_TRACE
+VerilatedVcdC* trace;
+#endif
+
+// The clock edge that begins tick `t` of a slot. Outputs are then those of that tick.
+inline void tick(int t, uint32_t control, uint64_t data) {
+    top->next_control = control | PHASES[t % 4] | (t >= 4 ? CCK : 0);
+    top->next_data = data;
+#ifdef BEAMLOCK_LAST_CLOCK
+    // Nothing waits for a falling edge, so it is enough that Verilator believes there was one.
+    top->rootp->BEAMLOCK_LAST_CLOCK = 0;
+#else
+    top->clock = 0;
+    top->eval();
+    top->clock = 1;
+#endif
+#ifdef BEAMLOCK_SLOW_CLOCKS
+    // 7 MHz, CDAC a quarter of a cycle later, and the colour clock.
+    top->slow_clocks = (t % 4 < 2) | (t % 4 == 1 || t % 4 == 2) << 1 | (t >= 4) << 2;
+#endif
+    top->eval();
+#if VM_TRACE
+    if (trace) trace->dump(ticks++);
+#endif
+}
+
+#ifdef BEAMLOCK_AGNUS
+enum Bus : uint32_t { BUS_DMA = 1u << 29, BUS_STROBE = 1u << 30, BUS_DISPLAY_FETCH = 1u << 31 };
+
+// CPU accesses that wait for a free slot.
+Wire waiting[1 << 18];
+uint32_t first_waiting, end_waiting;
+
+void clear() { first_waiting = end_waiting = 0; }
+
+// Agnus says during the slot whether it wants the bus. Memory or the CPU answers for its last tick.
+inline Wire run_slot(uint16_t flags) {
+    const uint32_t quiet = IDLE | (flags & RESET ? IN_RESET : 0);
+    Wire seen = {0, 0, 0, 0};
+    for (int t = 0; t < 7; ++t) {
+        tick(t, quiet, 0);
+        if (t == 3 && top->bus & BUS_STROBE) seen.flags |= STROBE_EARLY;
+    }
+    uint32_t control = quiet;
+    if (top->bus & BUS_DMA) {
+        seen.address = (top->bus >> 8 & 0xfffff) * 2;
+        seen.burst = chip_ram_burst(seen.address);
+        seen.flags |= DMA | (top->bus & BUS_DISPLAY_FETCH ? DISPLAY_FETCH : 0);
+    } else if (first_waiting != end_waiting && !(flags & NO_CPU)) {
+        const Wire& access = waiting[first_waiting++ % (1 << 18)];
+        control = (quiet & ~IDLE) | access.reg >> 1 | (access.flags & READ ? READING : WRITING);
+        seen.burst = access.burst;
+        seen.flags |= CPU | (access.flags & READ);
+    }
+    tick(7, control, seen.burst);
+    seen.reg = (top->bus & 0xff) * 2;
+    if (top->bus & BUS_STROBE) seen.flags |= STROBE;
+    return seen;
+}
+
+}  // namespace
+
+// A wire with the CPU flag is no slot: it joins the queue of accesses.
+size_t run(const Wire* slots, size_t count, uint32_t* out) {
+    Wire* seen = reinterpret_cast<Wire*>(out);
+    for (const Wire* slot = slots; slot != slots + count; ++slot) {
+        progress = progress + 1;
+        if (slot->flags & CPU) waiting[end_waiting++ % (1 << 18)] = *slot;
+        else *seen++ = run_slot(slot->flags);
+    }
+    return reinterpret_cast<uint32_t*>(seen) - out;
+}
+#else
+Wire previous;
+
+void clear() { previous = {0, 0, 0x1fe, 0}; }
+
+// Runs one slot into eight colours. Returns the word that a read gave, or -1.
+inline int run_slot(const Wire& slot, uint32_t* colors) {
+    const uint32_t steady = (slot.flags & RESET ? IN_RESET : 0) | (slot.flags & HBLANK ? IN_HBLANK : 0) | (slot.flags & VBLANK ? IN_VBLANK : 0);
+    int word = -1;
+#ifdef BEAMLOCK_PINS
+    // RGA holds for the whole slot, and its data takes the whole of the next.
+    const uint32_t control = steady | slot.reg >> 1 | (previous.flags & READ ? READING : 0);
+    for (int t = 0; t < 8; ++t) {
+        tick(t, control, previous.burst);
+        colors[t] = top->color;
+    }
+    if (previous.flags & READ) word = top->read_data;
+    previous = slot;
+#else
+    // A transfer takes the second half of its slot. The wide bits stay until the next one.
+    const uint32_t early = steady | (slot.flags & READ_EARLY ? slot.reg >> 1 | READING : IDLE) | (slot.flags & STROBE_EARLY ? STROBING : 0);
+    for (int t = 0; t < 4; ++t) {
+        tick(t, early, previous.burst & WIDE_BITS);
+        colors[t] = top->color;
+    }
+    if (slot.flags & READ_EARLY) word = top->read_data;
+    if (slot.reg != 0x1fe) previous = slot;
+    const uint32_t late = steady | slot.reg >> 1 | (slot.flags & READ ? READING : 0) | (slot.flags & STROBE ? STROBING : 0) |
+                          (slot.flags & DISPLAY_FETCH ? FETCHING : 0) | (slot.address >> 1 & 3) << 20;
+    for (int t = 4; t < 8; ++t) {
+        tick(t, late, (slot.burst & ~WIDE_BITS) | (previous.burst & WIDE_BITS));
+        colors[t] = top->color;
+    }
+    if (slot.flags & READ) word = top->read_data;
+#endif
+    return word;
+}
+
+}  // namespace
+
+// The reply has eight colours a slot, then the words that were read.
+size_t run(const Wire* slots, size_t count, uint32_t* out) {
+    size_t end = 8 * count;
+    for (size_t i = 0; i < count; ++i) {
+        progress = progress + 1;
+        const int word = run_slot(slots[i], out + 8 * i);
+        if (word >= 0) out[end++] = word;
+    }
+    return end;
+}
+#endif
+
+void power_on(VerilatedContext* context, uint32_t straps) {
+#if VM_TRACE
+    context->traceEverOn(true);
+#endif
+    top = new Vbeamlock(context);
+    clear();
+    top->straps = straps;
+    top->clock = 0, top->slow_clocks = 0, top->next_control = IDLE | IN_RESET, top->next_data = 0;
+    top->eval();
+    top->clock = 1;
+}
+
+void power_off() {
+    stop_trace();
+    delete top;
+    top = nullptr;
+}
+
+void start_trace(const char* path) {
+#if VM_TRACE
+    trace = new VerilatedVcdC;
+    top->trace(trace, 99);
+    trace->open(path);
+    ticks = 0;
+#endif
+}
+
+void stop_trace() {
+#if VM_TRACE
+    delete trace;
+    trace = nullptr;
+#endif
+}

@@ -1,0 +1,30 @@
+// The part of the bench that is the same for every core, and is compiled once.
+#pragma once
+#include <cstddef>
+#include <cstdint>
+#include <verilated.h>
+
+// One bus slot, as `Wire` in wire.rs lays it out.
+struct Wire {
+    uint64_t burst;
+    uint32_t address;
+    uint16_t reg;
+    uint16_t flags;
+};
+
+enum : uint16_t {
+    STROBE_EARLY = 1 << 0, STROBE = 1 << 1, HBLANK = 1 << 2, VBLANK = 1 << 3, DISPLAY_FETCH = 1 << 4, READ = 1 << 5,
+    READ_EARLY = 1 << 6, RESET = 1 << 7, DMA = 1 << 8, CPU = 1 << 9, NO_CPU = 1 << 10,
+};
+
+// What bench.cpp provides.
+void power_on(VerilatedContext* context, uint32_t straps);
+void power_off();
+void start_trace(const char* path);
+void stop_trace();
+// Runs `count` slots, fills `out`, and returns how many words it filled: at most ten a slot.
+size_t run(const Wire* slots, size_t count, uint32_t* out);
+
+// What server.cpp provides.
+extern volatile uint32_t progress;  // the watchdog expects this to keep changing
+uint64_t chip_ram_burst(uint32_t address);

@@ -1,0 +1,142 @@
+//! A running chip: the process that `bench/server.cpp` serves it from.
+
+use super::build::Build;
+use super::{Chip, Wire};
+use crate::model::{ChipRam, Chips, Video};
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::path::PathBuf;
+use std::process::{Child, Command, Stdio};
+use std::sync::Arc;
+
+/// The RTL stopped, with the cause. The process is gone.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Crash(pub String);
+
+#[derive(Clone, Copy)]
+enum Request {
+    PowerOn,
+    Load,
+    Run,
+    Try,
+    Trace,
+}
+
+pub struct Simulator {
+    build: Arc<Build>,
+    child: Child,
+    /// Its working folder, which takes whatever files the RTL writes.
+    folder: tempfile::TempDir,
+    log: std::fs::File,
+    request: Vec<u8>,
+    reply: Vec<u8>,
+}
+
+impl Simulator {
+    pub fn start(build: &Arc<Build>) -> Result<Self, Crash> {
+        let start = || -> io::Result<Self> {
+            let (folder, log) = (tempfile::Builder::new().prefix("beamlock-").tempdir()?, tempfile::tempfile()?);
+            std::os::unix::fs::symlink(build.data_folder(), folder.path().join("data"))?;
+            let mut command = Command::new(build.executable());
+            let child = command.current_dir(&folder).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(log.try_clone()?).spawn()?;
+            Ok(Self { build: build.clone(), child, folder, log, request: Vec::new(), reply: Vec::new() })
+        };
+        start().map_err(|cause| Crash(format!("cannot start {}: {cause}", build.executable().display())))
+    }
+
+    /// Makes a new chip. With a seed its registers start from random values, otherwise from zero.
+    pub fn power_on(&mut self, chips: Chips, seed: Option<u32>) -> Result<(), Crash> {
+        let chipset = if self.build.design.chip == Chip::Agnus { chips.agnus } else { chips.denise };
+        let a1000 = chips.a1000 && self.build.design.chip == Chip::Denise;
+        let straps = [a1000, chipset.has_ecs(), chipset.is_aga(), chips.video == Video::Ntsc];
+        let straps = (0..).zip(straps).fold(0, |all, (bit, on)| all | u32::from(on) << bit);
+        // Verilator takes a positive 32-bit seed.
+        self.call(Request::PowerOn, [straps, seed.map_or(0, |seed| seed % 0x7fff_fffe + 1)], std::iter::empty::<[u8; 0]>()).map(drop)
+    }
+
+    pub fn load(&mut self, memory: &ChipRam) -> Result<(), Crash> {
+        for (address, words) in memory.stretches() {
+            self.call(Request::Load, [address, 0], words.iter().map(|word| word.to_le_bytes()))?;
+        }
+        Ok(())
+    }
+
+    /// Runs Agnus, and adds what it did in each slot to `seen`.
+    pub fn run_agnus(&mut self, slots: &[Wire], seen: &mut Vec<Wire>) -> Result<(), Crash> {
+        let reply = self.call(Request::Run, [0; 2], slots.iter().map(|slot| slot.to_bytes()))?;
+        seen.extend(reply.as_chunks().0.iter().map(|&bytes| Wire::from_bytes(bytes)));
+        Ok(())
+    }
+
+    /// Runs Denise, and adds its eight colours a slot to `colors` and the words read to `reads`.
+    pub fn run_denise(&mut self, slots: &[Wire], colors: &mut Vec<u32>, reads: &mut impl Extend<u16>) -> Result<(), Crash> {
+        let reply = self.call(Request::Run, [0; 2], slots.iter().map(|slot| slot.to_bytes()))?;
+        let (drawn, read) = reply.as_chunks().0.split_at(8 * slots.len());
+        colors.extend(drawn.iter().map(|&bytes| u32::from_le_bytes(bytes)));
+        reads.extend(read.iter().map(|&bytes| u32::from_le_bytes(bytes) as u16));
+        Ok(())
+    }
+
+    /// The last word that Denise would give in these slots. Its state stays as it is.
+    pub fn try_read(&mut self, slots: &[Wire]) -> Result<Option<u16>, Crash> {
+        let reply = self.call(Request::Try, [0; 2], slots.iter().map(|slot| slot.to_bytes()))?;
+        Ok(reply.as_chunks().0[8 * slots.len()..].last().map(|&bytes| u32::from_le_bytes(bytes) as u16))
+    }
+
+    /// Starts or stops recording waves, in a traced build. Returns the file that they go to.
+    pub fn trace(&mut self, on: bool) -> Result<PathBuf, Crash> {
+        self.call(Request::Trace, [on.into(), 0], std::iter::empty::<[u8; 0]>())?;
+        Ok(self.folder.path().join("trace.vcd"))
+    }
+
+    fn call<const N: usize>(&mut self, request: Request, arguments: [u32; 2], payload: impl ExactSizeIterator<Item = [u8; N]>) -> Result<&[u8], Crash> {
+        let size = N * payload.len();
+        self.request.resize(16 + size, 0);
+        let (header, body) = self.request.split_at_mut(16);
+        header.copy_from_slice([request as u32, arguments[0], arguments[1], size as u32].map(u32::to_le_bytes).as_flattened());
+        body.chunks_exact_mut(N.max(1)).zip(payload).for_each(|(place, bytes)| place.copy_from_slice(&bytes));
+        match self.exchange() {
+            Ok((false, size)) => Ok(&self.reply[..size]),
+            Ok((true, size)) => Err(self.crash(String::from_utf8_lossy(&self.reply[..size]).into_owned())),
+            Err(_) => {
+                let status = self.stop().map_or_else(|cause| cause.to_string(), |status| status.to_string());
+                Err(self.crash(format!("the RTL crashed: its simulator ended with {status}")))
+            }
+        }
+    }
+
+    /// Sends the request. Returns whether the reply is a failure, and its size.
+    fn exchange(&mut self) -> io::Result<(bool, usize)> {
+        let (Some(input), Some(output)) = (&mut self.child.stdin, &mut self.child.stdout) else { return Err(io::ErrorKind::BrokenPipe.into()) };
+        input.write_all(&self.request)?;
+        let mut header = [[0; 4]; 2];
+        output.read_exact(header.as_flattened_mut())?;
+        let [failed, size] = header.map(|bytes| u32::from_le_bytes(bytes) as usize);
+        if self.reply.len() < size {
+            self.reply.resize(size, 0);
+        }
+        output.read_exact(&mut self.reply[..size])?;
+        Ok((failed != 0, size))
+    }
+
+    /// The cause, with the last thing that the RTL printed.
+    fn crash(&self, cause: String) -> Crash {
+        let (mut log, mut tail) = (&self.log, Vec::new());
+        let start = log.metadata().map_or(0, |meta| meta.len().saturating_sub(400));
+        let _ = log.seek(SeekFrom::Start(start)).and_then(|_| log.read_to_end(&mut tail));
+        let tail = String::from_utf8_lossy(&tail);
+        let last = tail.lines().rev().find(|line| !line.trim().is_empty()).filter(|_| !cause.contains("floods"));
+        Crash(self.build.design.with_real_names(&last.map_or(cause.clone(), |line| format!("{cause}; its last output was: {}", line.trim()))))
+    }
+
+    /// Closing its pipes makes the server leave, with any process that the RTL started.
+    fn stop(&mut self) -> io::Result<std::process::ExitStatus> {
+        drop((self.child.stdin.take(), self.child.stdout.take()));
+        self.child.wait()
+    }
+}
+
+impl Drop for Simulator {
+    fn drop(&mut self) {
+        let _ = self.stop();
+    }
+}

@@ -1,0 +1,12 @@
+//! Just enough Verilog to find modules, their ports and their races. Verilator does the parsing
+//! that counts; this reader never rejects a file.
+
+mod lex;
+mod races;
+mod scan;
+mod stream;
+
+pub use lex::{Kind, Token, tokens};
+pub use races::{Edit, synthesis_edits};
+pub use scan::{Direction, Module, Outline, Port, outline};
+pub use stream::{Resolver, Stream};
