@@ -1,14 +1,42 @@
-#![allow(dead_code, unused_imports)]
-mod error; mod input; mod model; mod output; mod report; mod scene; mod sim; mod lockstep; mod pool;
-pub use error::*; pub use scene::Scene; pub use sim::Core; pub use lockstep::*;
-pub fn tmp(a:&[String]) { 
- let core = if a[1]=="-" {Core::bundled(None)} else {Core::open(&a[1])}.unwrap();
- let t=std::time::Instant::now();
- let b = match Bench::prepare(&core,&sim::Builder::new().unwrap(),&Default::default()) {Ok(b)=>b,Err(e)=>{println!("{e}");return}};
- println!("{:?} {:?} {:?} {:?}", t.elapsed(), b.targets, b.problems, b.notes);
- let scenes=scene::select(&a[2..]).unwrap();
- let r=pool::map(2,&scenes,||b.worker(),|w,s|w.check(s).into_iter().map(|x|x.0).collect::<Vec<_>>());
- let mut n=0;
- for o in &r { if o.iter().all(|o|o.status==Status::Pass) {n+=1;continue} for o in o { if o.status!=Status::Pass { println!("{} {} {:?} {:?} {:?} {:?} {}",o.scene,o.target,o.status,o.causes,o.allowed,o.message,o.mismatch.as_ref().filter(|_|o.causes.is_empty()&&o.status==Status::Mismatch).map_or(String::new(),|m|format!("{} {} vs {} {} {:?}",m.place(),m.expected,m.actual,m.model,m.facts)));}}}
- println!("{n} pass {:?}",t.elapsed());
-}
+//! Runs a golden model of the Amiga's sprite DMA and Denise/Lisa compositing in lockstep with
+//! Verilated RTL, and says where they first part and why.
+//!
+//! Most people use the `beamlock` command. This API puts the same check into a `cargo test`:
+//!
+//! ```
+//! use beamlock::{Bench, Core, Scene};
+//!
+//! # fn main() -> Result<(), beamlock::Error> {
+//! let core = Core::bundled(None)?; // for your own: Core::open("path/to/core")?
+//! let bench = Bench::new(&core)?;
+//! for scene in Scene::built_in("attach-pairs*")? {
+//!     for outcome in bench.check(&scene) {
+//!         assert!(outcome.status().is_success(), "{outcome}");
+//!     }
+//! }
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! Checking a core compiles it and runs its code, with your rights.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod cli;
+mod error;
+mod input;
+mod lockstep;
+mod model;
+mod output;
+mod pool;
+mod report;
+mod scene;
+mod sim;
+
+#[doc(hidden)]
+pub use cli::main as cli_main;
+pub use error::{Error, ErrorKind};
+pub use lockstep::{Bench, Outcome, Status, Target};
+pub use scene::Scene;
+pub use sim::Core;

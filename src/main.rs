@@ -1,1 +1,3 @@
-fn main(){beamlock::tmp(&std::env::args().collect::<Vec<_>>())}
+fn main() -> std::process::ExitCode {
+    beamlock::cli_main()
+}

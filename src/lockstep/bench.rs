@@ -184,15 +184,25 @@ impl<'a> Worker<'a> {
         Ok(Run { worker: self, target, program, timing: Timing { lead: beam.lead, long_lines: beam.long_lines, ..picture } })
     }
 
-    /// Runs a scene on every target. What the single chips show is the first guess for the pair.
+    /// Runs a scene on every target. What one shows is the first guess for the next.
+    ///
+    /// Agnus gets the same input alone as it does beside Denise. So if the pair's bus was right,
+    /// Agnus has passed and need not run again.
     pub fn check(&self, scene: &Scene) -> Vec<(Outcome, Option<Verdict>)> {
-        let mut hint = Quirks::NONE;
-        let check = |&target: &Target| {
-            let (outcome, verdict) = self.check_target(scene, target, if target == Target::Chipset { hint } else { Quirks::NONE });
-            hint = verdict.iter().fold(hint, |hint, verdict| hint.union(verdict.causes));
-            (outcome, verdict)
-        };
-        self.bench.targets.keys().map(check).collect()
+        let (mut all, mut hint, mut bus_matched) = (Vec::new(), Quirks::NONE, false);
+        for target in [Target::Denise, Target::Chipset, Target::Agnus].into_iter().filter(|target| self.bench.targets.contains_key(target)) {
+            let (outcome, verdict) = match bus_matched {
+                true => (Outcome::new(&scene.name, target, Status::Pass, None), None),
+                false => self.check_target(scene, target, hint),
+            };
+            if let Some(verdict) = verdict.as_ref().filter(|verdict| verdict.lack.is_none()) {
+                hint = hint.union(verdict.causes);
+                bus_matched = target == Target::Chipset && verdict.bus_matches;
+            }
+            all.push((outcome, verdict));
+        }
+        all.sort_by_key(|(outcome, _)| outcome.target);
+        all
     }
 
     pub fn check_target(&self, scene: &Scene, target: Target, hint: Quirks) -> (Outcome, Option<Verdict>) {

@@ -1,8 +1,9 @@
 //! Looks for the quirks with which the model does exactly what the core did.
 
 use super::compare::{Comparator, mix};
-use super::trial::{Tape, Trial};
+use super::trial::{Expected, Seen, Tape, Trial};
 use crate::model::{LineTrace, Quirk, Quirks};
+use crate::sim::Wire;
 
 /// At most this many quirks are changed together to get past one line.
 const TOGETHER: u32 = 3;
@@ -111,4 +112,18 @@ impl<T: Trial> Search<'_, T> {
         }
         best.1
     }
+}
+
+/// True if adding `quirk` to `others` changes anything that a run compares.
+pub fn is_visible(trial: &impl Trial, others: Quirks, quirk: Quirk) -> bool {
+    let mut models = [others, others.toggled(quirk)].map(|quirks| (trial.model(quirks), LineTrace::default()));
+    let mut comparator = Comparator::new(trial.chips().rgb_mask());
+    while models.iter_mut().all(|(model, line)| model.run_line(line, &mut ())) {
+        let [(_, line), (_, other)] = &models;
+        let reads = other.reads.iter().map(|read| (read.reg, read.value)).collect();
+        if !comparator.line(line, &Seen { pixels: other.pixels.as_slice().into(), bus: other.bus.iter().map(Wire::from).collect(), reads }, &[]) {
+            return true;
+        }
+    }
+    false
 }

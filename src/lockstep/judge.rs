@@ -22,6 +22,8 @@ pub struct Verdict {
     pub shown: Differences,
     /// A hash of all that differs from the model without quirks.
     pub digest: u64,
+    /// Every transfer of the run was the model's.
+    pub bus_matches: bool,
     pub lack: Option<Lack>,
     pub compared: u64,
     pub tape: Tape,
@@ -63,7 +65,7 @@ fn differences(trial: &impl Trial, tape: &Tape, quirks: Quirks, open: Quirks) ->
 pub fn judge(trial: &impl Trial, accepted: Quirks, hint: Quirks) -> Result<Verdict, Crash> {
     let (first, mut lack) = compare(trial, Quirks::NONE, true)?;
     let (causes, reference, shown, tape) = Default::default();
-    let mut verdict = Verdict { status: Status::Pass, causes, explained: true, reference, shown, digest: 0, lack, compared: first.compared, tape };
+    let mut verdict = Verdict { status: Status::Pass, causes, explained: true, reference, shown, digest: 0, bus_matches: true, lack, compared: first.compared, tape };
     if first.found.first.is_some() && lack.is_none() {
         let (mut model, mut line) = (trial.model(Quirks::NONE), LineTrace::default());
         while model.run_line(&mut line, &mut ()) {}
@@ -106,7 +108,7 @@ fn diagnose(trial: &impl Trial, verdict: &mut Verdict, frame: i32, accepted: Qui
     let (found, exact) = explain(trial, &mut verdict.tape, frame, allowed, hint.within(possible))?;
     let tape = &verdict.tape;
     verdict.shown = differences(trial, tape, Quirks::NONE, Quirks::NONE)?;
-    verdict.digest = verdict.shown.digest;
+    (verdict.digest, verdict.bus_matches) = (verdict.shown.digest, verdict.shown.transfers == 0);
     verdict.causes = found;
     if !exact || !found.without(allowed).is_empty() {
         let search = Search { trial, tape, allowed };

@@ -16,6 +16,7 @@ mod setup;
 mod target;
 pub mod trial;
 
+pub use explain::is_visible;
 pub use bench::{Bench, Run, Worker};
 pub use outcome::{Kind, Mismatch, Outcome, Status};
 pub use setup::{Options, Plan, claimed_chipsets};

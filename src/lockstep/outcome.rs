@@ -152,7 +152,7 @@ impl Outcome {
         match (&self.mismatch, &self.message) {
             _ if !self.causes.is_empty() => self.causes().map(String::from).collect(),
             (Some(mismatch), _) => vec![format!("unexplained: {}", mismatch.subject)],
-            (None, message) => message.iter().map(|message| message.split(';').next().unwrap_or_default().to_string()).collect(),
+            (None, message) => message.iter().map(|message| message.split([';', '(']).next().unwrap_or_default().trim().to_string()).collect(),
         }
     }
 }

@@ -175,7 +175,7 @@ impl<'a> Machine<'a> {
             Some(lisa) => lisa.draw_line(trace, watch),
             None => trace.pixels.clear(),
         }
-        if self.agnus.planes.overran() && self.lack.is_none() {
+        if !self.over && self.agnus.planes.overran() && self.lack.is_none() {
             self.lack = Some(Lack { what: lacks::FETCH_IN_REFRESH, row, slot: Slot(slots - 1) });
         }
         if !self.over {

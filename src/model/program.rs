@@ -80,6 +80,8 @@ impl Program {
         let at = |slot: u16| move |(reg, value): (Reg, u16)| Request { slot: Slot(slot), access: Access::write(reg, value) };
         match row.line.0 - self.first_row().line.0 {
             0 => out.extend(reset_values(self.chips).into_iter().map(at(0))),
+            // In the slot where a standard screen has it, since a core may remember where it was.
+            2 => out.push(at(0x3f)((Reg::plane_data(0), 0))),
             RESET_LINES => out.extend(self.setup.iter().copied().filter(|&(reg, _)| reg != Reg::DMACON).map(at(0))),
             _ => {}
         }
@@ -103,7 +105,7 @@ fn reset_values(chips: Chips) -> Vec<(Reg, u16)> {
         zeroed.extend([SpriteReg::Pos, SpriteReg::Data, SpriteReg::Datb, SpriteReg::Ctl].map(|r| Reg::sprite(sprite, r)));
     }
     zeroed.push(Reg::BPLCON0);
-    zeroed.extend((0..8).rev().map(Reg::plane_data));
+    zeroed.extend((1..8).map(Reg::plane_data));
     writes.extend(zeroed.into_iter().map(|reg| (reg, 0)));
     for bank in (0..if chips.denise.is_aga() { 8 } else { 1 }).rev() {
         writes.push((Reg::BPLCON3, bank << 13 | 0x0c00));

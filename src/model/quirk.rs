@@ -108,6 +108,10 @@ quirks! {
         "BPU is latched by BPL1DAT and masks the shifters' outputs";
     LatchedScroll "latched-scroll" Denise Departure
         "BPLCON1 is latched by BPL1DAT";
+    CoarsePlaneLoad "coarse-plane-load" Denise Departure
+        "after a BPL1DAT write off the usual slots, the shifters load up to a quarter of a fetch late";
+    Plane6Unmasked "plane-6-unmasked" Denise Departure
+        "before AGA and without half-brite, plane 6 selects palette entries that do not exist";
     ShallowStealing "shallow-stealing" Agnus Departure
         "sprites lose only the slots in which a plane is really fetched";
     PointerWriteUsed "pointer-write-used" Agnus Departure

@@ -1,1 +1,34 @@
+//! Results in every form: terminal, JSON, JUnit, HTML, pictures and waves.
+
+pub mod baseline;
+pub mod evidence;
+pub mod html;
+pub mod junit;
 pub mod picture;
+pub mod results;
+pub mod stamp;
+pub mod terminal;
+pub mod waves;
+
+/// "1 scene", "2 scenes".
+pub fn count(n: impl TryInto<u64>, noun: &str) -> String {
+    match n.try_into().unwrap_or(u64::MAX) {
+        1 => format!("1 {noun}"),
+        n => format!("{n} {noun}s"),
+    }
+}
+
+/// Text from a user's file, made safe to print: no control character reaches the terminal or XML.
+pub fn printable(text: &str) -> String {
+    text.chars().map(|c| if (c.is_control() && c != '\n') || matches!(c, '\u{fffe}' | '\u{ffff}') { '\u{fffd}' } else { c }).collect()
+}
+
+/// Text for HTML or XML, in an element or an attribute.
+pub fn escaped(text: &str) -> String {
+    quick_xml::escape::escape(printable(text)).into_owned()
+}
+
+/// A command line that a shell reads back as these arguments.
+pub fn command<'a>(arguments: impl IntoIterator<Item = &'a str>) -> String {
+    shlex::try_join(["beamlock"].into_iter().chain(arguments)).unwrap_or_default()
+}

@@ -203,7 +203,6 @@ impl Builder {
         let mut link = self.toolchain.compiler();
         link.current_dir(&work).args(["hot.o", "cold.o"]).arg(runtime.join("runtime.o")).args(["-pthread", "-s", "-o", "../simulator"]);
         run_all(vec![link])?;
-        if std::env::var_os("KEEP").is_some() { return Ok(()); } // KEEP
         fs::remove_dir_all(&work).map_err(Error::untestable)
     }
 

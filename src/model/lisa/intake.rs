@@ -33,6 +33,7 @@ pub enum Effect {
     Scroll(u16),
     PlaneData(u8, u64),
     BorderEnd,
+    LatchDepth,
     SpritePosition(u8, SpriteReg, u16),
     SpriteData(u8, SpriteReg, u64),
     Arm(u8),
@@ -160,6 +161,9 @@ impl Intake {
         queue.after(self.delays.plane_data, Effect::PlaneData(plane as u8, leading(data, mode)));
         if plane == 0 {
             queue.after(self.delays.border_end, Effect::BorderEnd);
+            if self.quirks.has(Quirk::LatchedDepth) {
+                queue.after(at(0), Effect::LatchDepth);
+            }
         }
     }
 

@@ -133,11 +133,9 @@ impl Lisa {
             Effect::RestartComparators(x) => self.compared_x = x.column(),
             Effect::VerticalBlank(blanked) => self.window.vertical_blank = blanked,
             Effect::Color { entry, rgb } => self.palette.set(entry, rgb),
-            Effect::PlaneData(plane, data) => self.planes.write(plane.into(), data),
-            Effect::BorderEnd => {
-                self.window.end_border(self.x, &self.mode);
-                self.planes.latch_depth(&self.mode);
-            }
+            Effect::PlaneData(plane, data) => self.planes.write(plane.into(), data, self.compared_x, &self.mode),
+            Effect::BorderEnd => self.window.end_border(self.x, &self.mode),
+            Effect::LatchDepth => self.planes.latch_depth(&self.mode),
             Effect::SpriteData(sprite, reg, data) => self.sprites.write_data(sprite.into(), reg, data),
             Effect::Arm(sprite) => self.sprites.arm(sprite.into()),
             Effect::Clxcon(reg, value) => self.collisions.write(reg, value),

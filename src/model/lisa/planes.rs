@@ -26,6 +26,8 @@ pub struct Planes {
     busy: bool,
     /// The depth at the last BPL1DAT write, for [`Quirk::LatchedDepth`].
     latched_depth: u8,
+    /// How far the last BPL1DAT write was off the grid, for [`Quirk::CoarsePlaneLoad`].
+    skew: u16,
     /// The previous tick's output, for [`Quirk::AgaPlayfieldOffset`].
     lagging: u8,
 }
@@ -33,7 +35,7 @@ pub struct Planes {
 impl Planes {
     /// Writing BPL1DAT copies every plane's register to the holding stage.
     #[inline]
-    pub fn write(&mut self, plane: usize, data: u64) {
+    pub fn write(&mut self, plane: usize, data: u64, x: Column, mode: &Mode) {
         self.registers[plane] = data;
         if plane == 0 {
             for (parity, group) in self.groups.iter_mut().enumerate() {
@@ -41,6 +43,7 @@ impl Planes {
                 group.waiting = true;
             }
             self.busy = true;
+            self.skew = if mode.has(Quirk::CoarsePlaneLoad) { x.0 % (16 * mode.fmode.planes.words()) } else { 0 };
             self.set_delays();
         }
     }
@@ -68,7 +71,7 @@ impl Planes {
     pub fn compare(&mut self, x: Column, mode: &Mode) {
         let compared = 16 * mode.fmode.planes.words() * mode.resolution.ticks() - 1;
         for (parity, group) in self.groups.iter_mut().enumerate() {
-            if group.waiting && (x.0 ^ group.delay) & compared == 0 {
+            if group.waiting && (x.0.wrapping_sub(self.skew) ^ group.delay) & compared == 0 {
                 let depth = if mode.has(Quirk::LatchedDepth) { 8 } else { usize::from(mode.depth) };
                 let loaded = (depth + 1 - parity) / 2;
                 group.shifters = std::array::from_fn(|i| if i < loaded { group.holding[i] } else { group.shifters[i] });

@@ -1,0 +1,69 @@
+//! The files of a run: JSON, JUnit, and the report folder.
+
+use super::console;
+use crate::error::Result;
+use crate::lockstep::judge::Verdict;
+use crate::lockstep::trial::Trial;
+use crate::lockstep::{Outcome, Status};
+use crate::output;
+use crate::report::evidence::Evidence;
+use crate::report::html::{self, Figures};
+use crate::report::results::Results;
+use crate::report::{junit, terminal};
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, clap::Args)]
+pub struct ReportArgs {
+    /// Write an HTML report here, with pictures and waves of each failure
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Write the results as JSON
+    #[arg(long, value_name = "FILE")]
+    pub json: Option<PathBuf>,
+    /// Write the results as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    pub junit: Option<PathBuf>,
+    /// Show every difference in full, not one for each cause
+    #[arg(long, short)]
+    pub verbose: bool,
+}
+
+impl ReportArgs {
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.json.iter().chain(&self.junit).map(PathBuf::as_path)
+    }
+
+    /// The folder for one failure's files, if there is a report and this is a failure.
+    pub fn folder_for(&self, outcome: &Outcome) -> Option<PathBuf> {
+        let out = self.out.as_ref().filter(|_| outcome.status == Status::Mismatch)?;
+        Some(out.join(format!("{}.{}", output::file_stem(&outcome.scene), outcome.target)))
+    }
+
+    /// Writes a failure's pictures. Returns its evidence, and its part of the HTML report.
+    pub fn pictures(&self, trial: &impl Trial, outcome: &Outcome, verdict: &Verdict) -> Result<Option<(Evidence, String)>> {
+        let (Some(folder), Some(mismatch)) = (self.folder_for(outcome), &outcome.mismatch) else { return Ok(None) };
+        let evidence = match Evidence::gather(trial, verdict, mismatch) {
+            Ok(evidence) => evidence,
+            Err(crash) => {
+                console::warn(format_args!("no pictures of {}: {}", outcome.scene, crash.0));
+                return Ok(None);
+            }
+        };
+        evidence.pictures.iter().try_for_each(|(name, png)| output::write(&folder.join(format!("{name}.png")), png))?;
+        let figure = html::figure(&evidence, mismatch);
+        Ok(Some((evidence, figure)))
+    }
+
+    /// Prints the report and writes its files. Returns the exit code.
+    pub fn publish(&self, results: &Results, figures: &Figures) -> Result<u8> {
+        console::print(terminal::report(results, self.verbose));
+        self.json.iter().try_for_each(|path| output::write_json(path, results))?;
+        self.junit.iter().try_for_each(|path| output::write_with(path, |out| junit::write(out, results)))?;
+        if let Some(out) = &self.out {
+            output::write_json(&out.join("results.json"), results)?;
+            output::write(&out.join("report.html"), html::page(results, figures))?;
+            console::print(format_args!("report: {}\n", out.join("report.html").display()));
+        }
+        Ok(results.exit_code)
+    }
+}

@@ -1,0 +1,168 @@
+//! `beamlock check`.
+
+use super::artifacts::ReportArgs;
+use super::console::{self, Progress};
+use super::options::{CoreArgs, SceneArgs, ShardArgs};
+use crate::error::Result;
+use crate::lockstep::coverage::{self, Point};
+use crate::lockstep::{Bench, Mismatch, Options, Outcome, Status, Target, Worker, is_visible};
+use crate::model::{Quirk, Quirks};
+use crate::report::baseline::Baseline;
+use crate::report::evidence::Evidence;
+use crate::report::html::Figures;
+use crate::report::results::{Calibration, Results, worst};
+use crate::report::stamp::{Stamp, is_mine};
+use crate::report::{self, printable, terminal, waves};
+use crate::scene::{self, Scene};
+use crate::sim::{Chip, Crash, Profile};
+use crate::{output, pool};
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+/// Run scenes on a core and on the model, and compare every tick
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  beamlock check path/to/core
+  beamlock check path/to/core --target denise --scene 'attach-*' --out report
+  beamlock check --fault missing-gap")]
+pub struct Args {
+    #[command(flatten)]
+    pub core: CoreArgs,
+    #[command(flatten)]
+    pub scenes: SceneArgs,
+    #[command(flatten)]
+    shard: ShardArgs,
+    #[command(flatten)]
+    report: ReportArgs,
+    /// Let the mismatches that this file records pass, as long as they stay exactly the same
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+    /// Record this run's mismatches in the baseline
+    #[arg(long, requires = "baseline", conflicts_with_all = ["watch", "shard"])]
+    update_baseline: bool,
+    /// Print what the scenes cover, and what they leave out
+    #[arg(long)]
+    coverage: bool,
+    /// Run again whenever a source changes, last failures first
+    #[arg(long)]
+    watch: bool,
+}
+
+pub fn run(args: &Args) -> Result<u8> {
+    if args.watch { super::watch::run(args) } else { once(args, &BTreeSet::new()).map(|results| results.exit_code) }
+}
+
+/// One run, in which the scenes named in `first` go first.
+pub fn once(args: &Args, first: &BTreeSet<String>) -> Result<Results> {
+    let all = scene::select(&args.scenes.scene)?;
+    let inputs = all.iter().filter_map(|scene| scene.path.as_deref()).chain(args.core.core.as_deref());
+    output::must_be_apart(args.report.files().chain(args.baseline.as_deref()), inputs)?;
+    let mut baseline = args.baseline.as_ref().map(|path| Baseline::load(path, args.update_baseline)).transpose()?;
+    let bench = args.core.bench()?;
+    console::print(terminal::header(&bench));
+
+    let mut scenes: Vec<&Scene> = all.iter().enumerate().filter(|&(n, _)| is_mine(args.shard.shard, n)).map(|(_, scene)| scene).collect();
+    scenes.sort_by_key(|scene| !first.contains(&scene.name));
+    let session = Session { args, bench: &bench, traced: OnceLock::new(), progress: Progress::new(scenes.len()) };
+    let checked = pool::map(args.core.run.jobs(), &scenes, || bench.worker(), |worker, scene| session.check(worker, scene));
+    drop(session);
+    let (outcomes, figures): (Vec<Vec<Outcome>>, Vec<Figures>) = checked.into_iter().collect::<Result<_>>()?;
+
+    let names: Vec<String> = all.iter().map(|scene| scene.name.clone()).collect();
+    let mut results = Results::new(Stamp::of("check", &bench, &names, args.shard.shard), outcomes.concat());
+    let pictured = bench.targets.iter().filter(|(target, _)| target.runs(Chip::Denise));
+    results.calibration.extend(pictured.map(|(&target, timing)| (target, Calibration { latency_ticks: timing.latency, strobe_slot: timing.strobe })));
+    results.notes.extend(bench.lacks_long_lines().then(|| "the core's NTSC lines all have 227 slots, where the chip alternates 227 and 228; the model followed it".into()));
+    results.unneeded_waivers = unneeded_waivers(&bench, &scenes, &outcomes);
+    if let (Some(baseline), Some(path)) = (&mut baseline, &args.baseline) {
+        if args.update_baseline {
+            baseline.update(&results.results);
+            output::write_json(path, baseline)?;
+        }
+        baseline.apply(&mut results);
+    }
+    if args.coverage {
+        print_coverage(&scenes, args.core.run.jobs());
+    }
+    args.report.publish(&results, &figures.into_iter().flatten().collect())?;
+    Ok(results)
+}
+
+/// The command that runs one scene on one target again.
+pub fn reproduce(bench: &Bench, scene: &str, target: Target) -> String {
+    let seed = bench.options.power_on_seed.map(|seed| format!("--random-init={seed}"));
+    let attached = format!("--scene={scene}");
+    let scene = if scene.starts_with('-') { vec![attached.as_str()] } else { vec!["--scene", scene] };
+    let core = bench.core.arguments.iter().map(String::as_str);
+    report::command(["check"].into_iter().chain(core).chain(["--target", target.name()]).chain(scene).chain(seed.as_deref()))
+}
+
+struct Session<'a> {
+    args: &'a Args,
+    bench: &'a Bench,
+    /// The same core able to record waves, built when the first failure needs it.
+    traced: OnceLock<Result<Bench>>,
+    progress: Progress,
+}
+
+impl Session<'_> {
+    fn check(&self, worker: &Worker, scene: &Scene) -> Result<(Vec<Outcome>, Figures)> {
+        let (mut outcomes, mut figures) = (Vec::new(), Figures::new());
+        for (mut outcome, verdict) in worker.check(scene) {
+            if !matches!(outcome.status, Status::Pass | Status::Skipped) {
+                outcome.reproduce = Some(reproduce(self.bench, &scene.argument(), outcome.target));
+            }
+            if let (Some(folder), Some(verdict), Some(mismatch)) = (self.args.report.folder_for(&outcome), verdict, &outcome.mismatch)
+                && let Ok(run) = worker.run(outcome.target, &scene.program)
+                && let Some((evidence, figure)) = self.args.report.pictures(&run, &outcome, &verdict)?
+            {
+                figures.insert((scene.name.clone(), outcome.target), figure);
+                self.write_waves(&folder, scene, outcome.target, &evidence, mismatch)?;
+            }
+            outcomes.push(outcome);
+        }
+        let status = worst(&outcomes);
+        let line = format!("{} {}", terminal::styled(status, format!("{:8}", status.name())), printable(&scene.name));
+        self.progress.step(self.args.watch && status.is_failure(), line);
+        Ok((outcomes, figures))
+    }
+
+    fn write_waves(&self, folder: &Path, scene: &Scene, target: Target, evidence: &Evidence, mismatch: &Mismatch) -> Result<()> {
+        let options = Options { profile: Profile::Traced, ..self.bench.options.clone() };
+        let traced = self.traced.get_or_init(|| Bench::prepare(&self.bench.core, &self.bench.builder, &options)?.without_problems());
+        let ports = |chip: Chip| self.bench.build(chip).iter().flat_map(|build| &build.design.binding.bound).map(|bound| bound.port.clone()).collect();
+        let record = |bench: &Bench| waves::waves(&bench.worker().run(target, &scene.program)?, ports, evidence, mismatch);
+        match traced.as_ref().map_err(|cause| Crash(cause.to_string())).and_then(record) {
+            Ok((vcd, layout)) => output::write(&folder.join("trace.vcd"), vcd).and_then(|()| output::write(&folder.join("trace.gtkw"), layout)),
+            Err(Crash(cause)) => Ok(console::warn(format_args!("no waves of {}: {cause}", scene.name))),
+        }
+    }
+}
+
+/// The accepted quirks that the core does not show, though a scene that it passed would show them.
+fn unneeded_waivers(bench: &Bench, scenes: &[&Scene], outcomes: &[Vec<Outcome>]) -> BTreeSet<Quirk> {
+    let used: Quirks = outcomes.iter().flatten().flat_map(|outcome| outcome.allowed.iter().copied()).collect();
+    let worker = bench.worker();
+    let would_show = |&quirk: &Quirk| {
+        let mut judged = scenes.iter().zip(outcomes).flat_map(|(scene, outcomes)| outcomes.iter().map(move |outcome| (scene, outcome)));
+        judged.any(|(scene, outcome)| {
+            let is_judged = (outcome.status.is_success() || !outcome.causes.is_empty()) && outcome.target.quirks().has(quirk);
+            let others = outcome.allowed.iter().chain(&outcome.causes).copied().collect();
+            is_judged && worker.run(outcome.target, &scene.program).is_ok_and(|run| is_visible(&run, others, quirk))
+        })
+    };
+    bench.core.config.accept.without(used).iter().filter(would_show).collect()
+}
+
+fn print_coverage(scenes: &[&Scene], jobs: usize) {
+    let hit: BTreeSet<Point> = pool::map(jobs, scenes, || (), |(), scene| coverage::measure(&scene.program)).into_iter().flatten().collect();
+    let mut all = Point::all();
+    all.sort_by_key(|point| point.group());
+    console::print(format_args!("\ncoverage: {} of {} points\n", all.iter().filter(|point| hit.contains(point)).count(), all.len()));
+    for points in all.chunk_by(|a, b| a.group() == b.group()) {
+        let holes: Vec<&Point> = points.iter().filter(|point| !hit.contains(point)).collect();
+        console::print(format_args!("  {:16} {} of {}\n", points[0].group(), points.len() - holes.len(), points.len()));
+        holes.iter().for_each(|hole| console::print(format_args!("    hole: {hole}\n")));
+    }
+}

@@ -1,0 +1,25 @@
+//! `beamlock doctor`.
+
+use super::console;
+use crate::error::{Error, Result};
+use crate::lockstep::Bench;
+use crate::scene::Scene;
+use crate::sim::{Builder, Core, toolchain};
+use std::process::Command;
+
+pub fn run() -> Result<u8> {
+    let row = |name: &str, text: String| console::print(format_args!("{name:10} {text}\n"));
+    row("beamlock", env!("CARGO_PKG_VERSION").into());
+    let git = toolchain::run(Command::new("git").arg("--version"));
+    row("git", git.map_or_else(|_| "not found; only `bisect` needs it".into(), |version| version.trim().into()));
+    let Builder { toolchain, cache } = Builder::new()?;
+    row("Verilator", format!("{} ({}, with its runtime in {})", toolchain.version, toolchain.verilator.display(), toolchain.include.display()));
+    row("compiler", toolchain.compiler_version);
+    row("cache", super::cache::describe(&cache));
+    let bench = Bench::new(&Core::bundled(None)?)?;
+    match Scene::built_in("sprite-single")?.iter().flat_map(|scene| bench.check(scene)).find(|outcome| !outcome.status.is_success()) {
+        Some(outcome) => return Err(Error::untestable(format!("the bundled core fails with this toolchain:\n{outcome}"))),
+        None => row("trial run", "the bundled core builds and matches the model".into()),
+    }
+    Ok(0)
+}

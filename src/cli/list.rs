@@ -1,0 +1,37 @@
+//! `beamlock list`.
+
+use super::console;
+use crate::error::Result;
+use crate::model::Quirk;
+use crate::scene;
+use crate::sim::faults::FAULTS;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum What {
+    /// The built-in suite
+    Scenes,
+    /// The ways in which --fault can break the bundled core
+    Faults,
+    /// The departures that can be diagnosed and accepted
+    Quirks,
+}
+
+/// List scenes, faults or quirks: one a line, name first
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  beamlock list scenes | grep sprite")]
+pub struct Args {
+    #[arg(ignore_case = true)]
+    what: What,
+}
+
+pub fn run(args: &Args) -> Result<u8> {
+    let quirk = |quirk: &Quirk| (quirk.name().into(), format!("{}{}", quirk.summary(), quirk.case().map_or_else(String::new, |case| format!(" (disputed: D{case})"))));
+    let rows: Vec<(String, String)> = match args.what {
+        What::Scenes => scene::built_in("*")?.into_iter().map(|scene| (scene.name, scene.description)).collect(),
+        What::Faults => FAULTS.iter().map(|fault| (fault.name.clone(), fault.summary.clone())).collect(),
+        What::Quirks => Quirk::ALL.iter().map(quirk).collect(),
+    };
+    let width = rows.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
+    console::print(rows.iter().map(|(name, about)| format!("{name:width$}  {about}\n")).collect::<String>());
+    Ok(0)
+}

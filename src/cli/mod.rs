@@ -1,0 +1,95 @@
+//! The command line: one file a verb. `docs/commands.md` is its manual.
+
+mod artifacts;
+mod bisect;
+mod cache;
+mod check;
+mod console;
+mod doctor;
+mod fuzz;
+mod import;
+mod init;
+mod list;
+mod merge;
+mod mutate;
+mod options;
+mod render;
+mod replay;
+mod shrink;
+mod vectors;
+mod watch;
+
+use crate::error::Result;
+use clap::{CommandFactory, Parser, Subcommand};
+use std::process::ExitCode;
+
+const AFTER_HELP: &str = "\
+Examples:
+  beamlock check                          check the bundled core
+  beamlock check path/to/core --out out   check your core, and write an HTML report
+  beamlock bisect path/to/repo --from v1 --to HEAD --scene 'timing-*'
+
+Exit codes:
+  0 match   1 mismatch   2 bad usage or input   125 the core cannot be built or tested";
+
+/// Runs a golden model of the Amiga's sprites and playfields in lockstep with your RTL.
+#[derive(Parser)]
+#[command(name = "beamlock", version, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    verb: Verb,
+}
+
+#[derive(Subcommand)]
+enum Verb {
+    Check(check::Args),
+    Render(render::Args),
+    List(list::Args),
+    Init(init::Args),
+    /// Check the toolchain and the cache
+    Doctor,
+    Fuzz(fuzz::Args),
+    Shrink(shrink::Args),
+    Bisect(bisect::Args),
+    Mutate(mutate::Args),
+    Vectors(vectors::Args),
+    Replay(replay::Args),
+    Import(import::Args),
+    Merge(merge::Args),
+    Cache(cache::Args),
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  beamlock completions bash > ~/.local/share/bash-completion/completions/beamlock")]
+    Completions { shell: clap_complete::Shell },
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<u8> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "beamlock", &mut script);
+    console::print(String::from_utf8_lossy(&script));
+    Ok(0)
+}
+
+/// Runs the `beamlock` command with this process's arguments.
+pub fn main() -> ExitCode {
+    let result = match Cli::parse().verb {
+        Verb::Check(args) => check::run(&args),
+        Verb::Render(args) => render::run(&args),
+        Verb::List(args) => list::run(&args),
+        Verb::Init(args) => init::run(&args),
+        Verb::Doctor => doctor::run(),
+        Verb::Fuzz(args) => fuzz::run(&args),
+        Verb::Shrink(args) => shrink::run(&args),
+        Verb::Bisect(args) => bisect::run(&args),
+        Verb::Mutate(args) => mutate::run(&args),
+        Verb::Vectors(args) => vectors::run(&args),
+        Verb::Replay(args) => replay::run(&args),
+        Verb::Import(args) => import::run(&args),
+        Verb::Merge(args) => merge::run(&args),
+        Verb::Cache(args) => cache::run(&args),
+        Verb::Completions { shell } => completions(shell),
+    };
+    ExitCode::from(result.unwrap_or_else(|error| {
+        console::error(&error);
+        error.exit_code()
+    }))
+}

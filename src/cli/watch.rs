@@ -1,0 +1,45 @@
+//! `beamlock check --watch`.
+
+use super::{check, console};
+use crate::error::{Error, Result};
+use crate::sim::tree::{Tree, extension};
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+const POLL: Duration = Duration::from_millis(200);
+const WATCHED: [&str; 14] = ["v", "sv", "vh", "svh", "h", "inc", "f", "qip", "qsf", "toml", "hex", "mem", "s", "i"];
+
+/// The time and size of every file that a run depends on. Polling also works on network drives.
+fn snapshot(core: &Path, args: &check::Args) -> BTreeMap<PathBuf, (SystemTime, u64)> {
+    let folder = if core.is_dir() { core } else { crate::output::folder_of(core) };
+    let sources = Tree::on_disk(folder).map(|tree| tree.paths).unwrap_or_default().into_iter().filter(|path| WATCHED.contains(&extension(path).as_str()));
+    let scenes = args.scenes.scene.iter().flat_map(|scene| walkdir::WalkDir::new(scene).max_depth(1)).flatten().map(walkdir::DirEntry::into_path);
+    let about = |path: PathBuf| std::fs::metadata(&path).ok().filter(std::fs::Metadata::is_file).and_then(|meta| Some((path, (meta.modified().ok()?, meta.len()))));
+    sources.map(|path| folder.join(path)).chain(scenes).filter_map(about).collect()
+}
+
+pub fn run(args: &check::Args) -> Result<u8> {
+    let core = args.core.core.as_deref().filter(|core| core.exists());
+    let core = core.ok_or_else(|| Error::input("--watch needs the folder of a core; `beamlock init DIR --example` writes one to try it on"))?;
+    let mut failed = BTreeSet::new();
+    loop {
+        let mut seen = snapshot(core, args);
+        match check::once(args, &failed) {
+            Ok(results) => failed = results.results.into_iter().filter(|outcome| outcome.status.is_failure()).map(|outcome| outcome.scene).collect(),
+            Err(error) => console::error(&error),
+        }
+        console::print("\nwatching for changes; Ctrl-C stops\n");
+        // An editor may save in several steps, so wait for a change and then for calm.
+        let mut changed = false;
+        loop {
+            std::thread::sleep(POLL);
+            let now = snapshot(core, args);
+            if now == seen && changed {
+                break;
+            }
+            changed |= now != seen;
+            seen = now;
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! Baselines: mismatches that are known, each pinned by the hash of all its differences.
+
+use super::results::Results;
+use super::stamp::{self, FORMAT};
+use crate::error::{Error, Result};
+use crate::lockstep::{Outcome, Status, Target};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::path::Path;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Known {
+    fingerprint: String,
+    /// For the reader only.
+    #[serde(default)]
+    about: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Baseline {
+    format: u32,
+    known: BTreeMap<String, BTreeMap<Target, Known>>,
+}
+
+impl Baseline {
+    /// With `create`, a missing file is an empty baseline.
+    pub fn load(path: &Path, create: bool) -> Result<Self> {
+        match path.exists() {
+            true => stamp::load(path, "baseline"),
+            false if create => Ok(Self { format: FORMAT, known: BTreeMap::new() }),
+            false => Err(Error::input(format!("{}: no such baseline; add --update-baseline to write it", path.display()))),
+        }
+    }
+
+    /// Replaces the entries of the scenes that got a verdict, and keeps the others.
+    pub fn update(&mut self, outcomes: &[Outcome]) {
+        for outcome in outcomes {
+            let targets = self.known.entry(outcome.scene.clone()).or_default();
+            if let (Status::Mismatch, Some(fingerprint), Some(mismatch)) = (outcome.status, &outcome.fingerprint, &outcome.mismatch) {
+                let about = format!("{} at {}", outcome.groups().join(", "), mismatch.place());
+                targets.insert(outcome.target, Known { fingerprint: fingerprint.clone(), about });
+            } else if outcome.status.is_success() {
+                targets.remove(&outcome.target);
+            }
+        }
+        self.known.retain(|_, targets| !targets.is_empty());
+    }
+
+    /// Marks the mismatches that are exactly as recorded, and notes the entries that are not needed.
+    pub fn apply(&self, results: &mut Results) {
+        for outcome in &mut results.results {
+            let Some(known) = self.known.get(&outcome.scene).and_then(|targets| targets.get(&outcome.target)) else { continue };
+            if outcome.status.is_success() {
+                results.unneeded_baseline.insert(format!("{} on {}", outcome.scene, outcome.target));
+            } else if outcome.status == Status::Mismatch && outcome.fingerprint.as_ref() == Some(&known.fingerprint) {
+                outcome.status = Status::Known;
+            } else if let Some(mismatch) = &mut outcome.mismatch {
+                mismatch.facts.push(format!("this has changed since the baseline, which has {}", known.about));
+            }
+        }
+        results.sum_up();
+    }
+}

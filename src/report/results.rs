@@ -1,0 +1,121 @@
+//! The results of `check` and `replay`, as the JSON file has them.
+
+use super::stamp::Stamp;
+use crate::lockstep::{Outcome, Status, Target};
+use crate::model::Quirk;
+use crate::sim::Chip;
+use serde::{Deserialize, Serialize};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// A target's forgiven constants.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Calibration {
+    pub latency_ticks: u16,
+    pub strobe_slot: i16,
+}
+
+/// The scenes that share a cause.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Group {
+    /// A quirk's name, or else what is concerned.
+    pub cause: String,
+    /// What it counts as: `mismatch`, `error`, `unsupported`, `known`, `waived` or `disputed`.
+    pub status: Status,
+    pub blame: Option<Chip>,
+    pub scenes: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Results {
+    #[serde(flatten)]
+    pub stamp: Stamp,
+    pub calibration: BTreeMap<Target, Calibration>,
+    pub notes: BTreeSet<String>,
+    pub exit_code: u8,
+    /// How many scenes have each status, a scene counting under its worst.
+    pub summary: BTreeMap<Status, usize>,
+    pub causes: Vec<Group>,
+    /// Accepted quirks that would have shown in these scenes, and did not.
+    pub unneeded_waivers: BTreeSet<Quirk>,
+    /// Baseline entries whose scenes no longer differ in a way that counts.
+    pub unneeded_baseline: BTreeSet<String>,
+    pub results: Vec<Outcome>,
+}
+
+impl Results {
+    pub fn new(stamp: Stamp, results: Vec<Outcome>) -> Self {
+        let (calibration, notes, summary, causes, unneeded_waivers, unneeded_baseline) = Default::default();
+        let mut all = Self { stamp, calibration, notes, exit_code: 0, summary, causes, unneeded_waivers, unneeded_baseline, results };
+        all.sum_up();
+        all
+    }
+
+    pub fn merged(stamp: Stamp, parts: Vec<Self>) -> Self {
+        let mut all = Self::new(stamp, Vec::new());
+        for part in parts {
+            all.calibration.extend(part.calibration);
+            all.notes.extend(part.notes);
+            all.unneeded_waivers.extend(part.unneeded_waivers);
+            all.unneeded_baseline.extend(part.unneeded_baseline);
+            all.results.extend(part.results);
+        }
+        all.sum_up();
+        all
+    }
+
+    /// Each scene's outcomes.
+    pub fn scenes(&self) -> impl Iterator<Item = &[Outcome]> {
+        self.results.chunk_by(|a, b| a.scene == b.scene)
+    }
+
+    /// Works out everything that follows from the outcomes.
+    pub fn sum_up(&mut self) {
+        self.results.sort_by(|a, b| (&a.scene, a.target).cmp(&(&b.scene, b.target)));
+        let mut summary = BTreeMap::new();
+        self.scenes().for_each(|outcomes| *summary.entry(worst(outcomes)).or_default() += 1);
+        self.summary = summary;
+        self.causes = groups(&self.results);
+        self.results.iter().flat_map(|outcome| &outcome.allowed).for_each(|quirk| drop(self.unneeded_waivers.remove(quirk)));
+        let any = |wanted: fn(Status) -> bool| self.results.iter().any(|outcome| wanted(outcome.status));
+        self.exit_code = match () {
+            () if any(Status::is_failure) => 1,
+            () if any(|status| status == Status::Unsupported) => 2,
+            // One shard may get nothing that it can run. A whole run that checked nothing is no pass.
+            () if !any(Status::is_success) && self.stamp.shard.is_none() => 125,
+            () => 0,
+        };
+    }
+}
+
+/// A scene's status over its targets. It is skipped only if every target skipped it.
+pub fn worst(outcomes: &[Outcome]) -> Status {
+    outcomes.iter().map(|outcome| outcome.status).filter(|&status| status != Status::Skipped).max().unwrap_or(Status::Skipped)
+}
+
+/// The chip that a cause lies in.
+fn blame(cause: &str, outcome: &Outcome) -> Option<Chip> {
+    match Quirk::named(cause).map(Quirk::home) {
+        Some(crate::model::Home::Agnus) => Some(Chip::Agnus),
+        Some(crate::model::Home::Denise) => Some(Chip::Denise),
+        _ => outcome.blame,
+    }
+}
+
+/// Worst first, then the most common.
+fn groups(outcomes: &[Outcome]) -> Vec<Group> {
+    let mut all: BTreeMap<(Status, String), Group> = BTreeMap::new();
+    for outcome in outcomes {
+        let own = Some(outcome.groups()).filter(|_| outcome.status >= Status::Known && outcome.status != Status::Skipped).unwrap_or_default();
+        let allowed = outcome.allowed.iter().map(|quirk| (if quirk.case().is_some() { Status::Disputed } else { Status::Waived }, quirk.name().to_string()));
+        let unspecified = (outcome.status == Status::Disputed && outcome.allowed.is_empty()).then(|| (Status::Disputed, "unspecified timing or data".into()));
+        for (status, cause) in own.into_iter().map(|cause| (outcome.status, cause)).chain(allowed).chain(unspecified) {
+            let group = all.entry((status, cause.clone())).or_insert_with(|| Group { blame: blame(&cause, outcome), cause, status, scenes: Vec::new() });
+            if group.scenes.last() != Some(&outcome.scene) {
+                group.scenes.push(outcome.scene.clone());
+            }
+        }
+    }
+    let mut groups: Vec<Group> = all.into_values().collect();
+    groups.sort_by_key(|group| std::cmp::Reverse((group.status, group.scenes.len())));
+    groups
+}

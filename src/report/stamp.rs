@@ -1,0 +1,105 @@
+//! What every results file starts with: its format, the tools, the core, and its share of a run.
+
+use crate::error::{Error, Result};
+use crate::input::{self, limits};
+use crate::lockstep::{Bench, Target};
+use crate::sim::{Builder, Chip, cache};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::path::Path;
+
+pub const FORMAT: u32 = 1;
+
+/// Part `index` of `count`, from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Shard {
+    pub index: usize,
+    pub count: usize,
+}
+
+impl std::str::FromStr for Shard {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let parsed = text.split_once('/').and_then(|(index, count)| Some(Self { index: index.parse().ok()?, count: count.parse().ok()? }));
+        parsed.filter(|shard| (1..=shard.count).contains(&shard.index)).ok_or_else(|| "write it as I/N, with I from 1 to N, as in 2/4".into())
+    }
+}
+
+/// True if item `position` of a run falls to this shard, or if the run is not sharded.
+pub fn is_mine(shard: Option<Shard>, position: usize) -> bool {
+    shard.is_none_or(|shard| position % shard.count == shard.index - 1)
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct CoreStamp {
+    pub name: String,
+    pub commit: Option<String>,
+    /// A hash of each chip's sources and binding.
+    pub rtl: BTreeMap<Chip, String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Stamp {
+    pub format: u32,
+    /// The verb that made the file.
+    pub kind: String,
+    pub tools: BTreeMap<String, String>,
+    pub core: CoreStamp,
+    pub targets: Vec<Target>,
+    /// A hash of what was asked for, the same in every shard of a run.
+    pub selection: String,
+    pub shard: Option<Shard>,
+}
+
+impl Stamp {
+    pub fn new(kind: &str, core: CoreStamp, targets: Vec<Target>, selection: String) -> Self {
+        let tools = [("beamlock".to_string(), env!("CARGO_PKG_VERSION").to_string())].into();
+        Self { format: FORMAT, kind: kind.into(), tools, core, targets, selection, shard: None }
+    }
+
+    pub fn of(kind: &str, bench: &Bench, selection: &[String], shard: Option<Shard>) -> Self {
+        let rtl = Chip::ALL.into_iter().filter_map(|chip| Some((chip, Builder::fingerprint(&bench.build(chip)?.design)))).collect();
+        let core = CoreStamp { name: bench.core.tree.label.clone(), commit: bench.core.commit.clone(), rtl };
+        let settings = format!("{:?} {:?}", bench.core.config.accept.iter().collect::<Vec<_>>(), bench.options.power_on_seed);
+        let mut stamp = Self { shard, ..Self::new(kind, core, bench.targets.keys().copied().collect(), cache::key(selection.iter().chain([&settings]))) };
+        let toolchain = &bench.builder.toolchain;
+        stamp.tools.extend([("verilator".into(), toolchain.version.clone()), ("compiler".into(), toolchain.compiler_version.clone())]);
+        stamp
+    }
+
+    /// The stamp of the whole run, if these are all of its shards, each once.
+    pub fn merged(parts: &[(&Path, &Self)]) -> Result<Self> {
+        let (first_path, first) = parts[0];
+        let shard_of = |stamp: &Self| stamp.shard.unwrap_or(Shard { index: 1, count: 1 });
+        let essence = |stamp: &Self| (stamp.kind.clone(), stamp.core.rtl.clone(), stamp.targets.clone(), stamp.selection.clone(), stamp.tools.get("beamlock").cloned(), shard_of(stamp).count);
+        let mut seen: BTreeMap<usize, &Path> = BTreeMap::new();
+        for &(path, stamp) in parts {
+            if essence(stamp) != essence(first) {
+                let cause = "they differ in verb, RTL, targets, scenes, options, shard count or beamlock version";
+                return Err(Error::input(format!("{} and {} are not parts of one run: {cause}", first_path.display(), path.display())));
+            } else if let Some(twin) = seen.insert(shard_of(stamp).index, path) {
+                return Err(Error::input(format!("{} and {} are both shard {}", twin.display(), path.display(), shard_of(stamp).index)));
+            }
+        }
+        match (1..=shard_of(first).count).find(|index| !seen.contains_key(index)) {
+            Some(index) => Err(Error::input(format!("shard {index}/{} is missing, so the run has no verdict", shard_of(first).count))),
+            None => Ok(Self { shard: None, ..first.clone() }),
+        }
+    }
+}
+
+/// Reads a file that beamlock wrote. `what` names its kind in errors.
+pub fn load<T: DeserializeOwned>(path: &Path, what: &str) -> Result<T> {
+    #[derive(Deserialize)]
+    struct Version {
+        format: u32,
+    }
+    let text = input::decode(&input::read_bytes(path, limits::RESULT_BYTES)?);
+    let fail = |cause: serde_json::Error| Error::input(format!("{}: this is not a {what} file: {cause}", path.display()));
+    match serde_json::from_str::<Version>(&text).map_err(fail)?.format {
+        FORMAT => serde_json::from_str(&text).map_err(fail),
+        other => Err(Error::input(format!("{}: this {what} file has format {other}, and this beamlock reads format {FORMAT}", path.display()))),
+    }
+}
