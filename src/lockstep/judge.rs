@@ -105,7 +105,7 @@ fn diagnose(trial: &impl Trial, verdict: &mut Verdict, frame: i32, accepted: Qui
     let possible = trial.target().quirks();
     let allowed = accepted.union(Quirks::disputed()).within(possible);
     let open = Quirks::all(|quirk| matches!(quirk.standing(), Standing::Unspecified(_))).within(possible);
-    let (found, exact) = explain(trial, &mut verdict.tape, frame, allowed, hint.within(possible))?;
+    let (found, exact) = explain(trial, &mut verdict.tape, frame, allowed, hint.union(accepted).within(possible))?;
     let tape = &verdict.tape;
     verdict.shown = differences(trial, tape, Quirks::NONE, Quirks::NONE)?;
     (verdict.digest, verdict.bus_matches) = (verdict.shown.digest, verdict.shown.transfers == 0);

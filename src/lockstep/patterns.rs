@@ -19,12 +19,14 @@ pub struct Patterns {
     shifts: [BTreeSet<isize>; 2],
     /// What the core shows for each of the model's colours.
     colors: BTreeMap<u32, BTreeSet<u32>>,
+    /// For both layers: it has an edge inside it, without which any shift would fit.
+    has_edge: [bool; 2],
     lines: usize,
 }
 
 impl Patterns {
     pub fn measure(trial: &impl Trial, verdict: &Verdict) -> Result<Self, Crash> {
-        let mut patterns = Self { shifts: [(); 2].map(|()| (-MAX_SHIFT..=MAX_SHIFT).collect()), colors: BTreeMap::new(), lines: 0 };
+        let mut patterns = Self { shifts: [(); 2].map(|()| (-MAX_SHIFT..=MAX_SHIFT).collect()), colors: BTreeMap::new(), has_edge: [false; 2], lines: 0 };
         let (mut model, mut detail, mask) = (trial.model(verdict.reference), Detail::default(), trial.chips().rgb_mask());
         let frame = verdict.shown.first.map_or(0, |(_, row, _)| row.frame);
         verdict.tape.run(trial, verdict.reference, &mut |line, seen| {
@@ -48,6 +50,10 @@ impl Patterns {
                 shown_as.insert(actual);
             }
         }
+        for pair in pixels.windows(2).filter(|pair| (pair[0].rgb ^ pair[1].rgb) & mask != 0) {
+            self.has_edge[0] |= pair.iter().all(|pixel| matches!(pixel.layer, Layer::Sprite(_)));
+            self.has_edge[1] |= pair.iter().all(|pixel| matches!(pixel.layer, Layer::Playfield(_)));
+        }
         // A pixel only has to be found where nothing else in the model would cover it.
         let holds = |at: usize, shift: isize, sprites: bool| {
             let Some(there) = at.checked_add_signed(shift).filter(|&there| there < actual.len().min(pixels.len())) else { return true };
@@ -66,8 +72,9 @@ impl Patterns {
 
     pub fn facts(&self, chips: Chips) -> Vec<String> {
         let mut facts = vec![format!("{} line{} of that frame differ{}", self.lines, if self.lines == 1 { "" } else { "s" }, if self.lines == 1 { "s" } else { "" })];
-        for (shifts, layer) in self.shifts.iter().zip(["sprite", "playfield"]) {
-            if let Some(shift) = shifts.iter().min_by_key(|shift| shift.abs()).filter(|&&shift| shift != 0) {
+        for ((shifts, layer), has_edge) in self.shifts.iter().zip(["sprite", "playfield"]).zip(self.has_edge) {
+            let is_sharp = |&&shift: &&isize| has_edge && shift != 0 && !shifts.contains(&(shift + shift.signum()));
+            if let Some(shift) = shifts.iter().min_by_key(|shift| shift.abs()).filter(is_sharp) {
                 let (ticks, side) = (shift.abs(), if *shift > 0 { "right" } else { "left" });
                 let distance = if ticks % 4 == 0 { format!("{} lores pixel", ticks / 4) } else { format!("{ticks} tick") };
                 facts.push(format!("the core has every {layer} pixel {distance}{} further {side}", if matches!(ticks, 1 | 4) { "" } else { "s" }));

@@ -70,6 +70,12 @@ quirks! {
         "sprites collide under the border";
     LoresCollisions "lores-collisions" Denise Departure
         "collisions are sampled once a lores pixel, missing narrower overlaps";
+    AnyPlaneMatches "any-plane-matches" Denise Departure
+        "odd or even planes count for collisions when any one of them matches, not all";
+    OddPlanesAlone "odd-planes-alone" Denise Departure
+        "in a single playfield the odd planes collide without the even ones matching";
+    LateBlanking "late-blanking" Denise Departure
+        "the picture stays black for two lores pixels after horizontal blanking";
     EarlyClxcon "early-clxcon" Denise Departure
         "CLXCON and CLXCON2 act two lores pixels early";
     AgaPlayfieldOffset "aga-playfield-offset" Denise Departure

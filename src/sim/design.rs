@@ -87,9 +87,11 @@ impl Collector<'_> {
             return Ok(());
         }
         let index = self.index;
-        match index.provider(self.top_path, name, |entry| entry.outline.declares(name))? {
+        let stand_in = PRIMITIVES.iter().position(|primitive| primitive.name == name);
+        let is_replaced = |path: &str| stand_in.is_some_and(|at| file_name(path).to_lowercase().starts_with(PRIMITIVES[at].library));
+        match index.provider(self.top_path, name, |entry| entry.outline.declares(name) && !is_replaced(&entry.path))? {
             Some(entry) => self.add(&entry.path)?,
-            None => self.primitives.extend(PRIMITIVES.iter().position(|primitive| primitive.name == name)),
+            None => self.primitives.extend(stand_in),
         }
         Ok(())
     }

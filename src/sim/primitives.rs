@@ -5,6 +5,9 @@ use super::verilog::{Edit, Stream};
 pub struct Primitive {
     pub name: &'static str,
     pub text: &'static str,
+    /// The vendor's simulation library. Its model relies on event order and does not work under
+    /// Verilator, so a copy of it in the core is passed over.
+    pub library: &'static str,
     /// Inputs that default to all ones. Verilator would make them zero.
     high_inputs: &'static [&'static str],
 }
@@ -12,6 +15,7 @@ pub struct Primitive {
 pub const PRIMITIVES: [Primitive; 1] = [Primitive {
     name: "altsyncram",
     text: include_str!("../../rtl/primitives/altsyncram.sv"),
+    library: "altera_mf",
     high_inputs: &["clocken0", "clocken1", "rden_a", "rden_b", "byteena_a", "byteena_b"],
 }];
 

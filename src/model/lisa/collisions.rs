@@ -1,8 +1,9 @@
 //! CLXCON, CLXCON2 and CLXDAT.
 
+use super::Mode;
 use super::playfield::FIELD_PLANES;
 use super::sprites::SpritePixels;
-use crate::model::Reg;
+use crate::model::{Quirk, Reg};
 use crate::model::regs::{bit, bits};
 
 /// The sprite pairs of CLXDAT bits 9 to 14.
@@ -45,15 +46,16 @@ impl Collisions {
 
     /// The bits that one pixel sets. Priority and attachment play no part.
     #[inline]
-    pub fn test(&self, planes: u8, sprites: SpritePixels, dual: bool) -> u16 {
+    pub fn test(&self, planes: u8, sprites: SpritePixels, mode: &Mode) -> u16 {
         let differing = (planes ^ self.match_values) & self.enabled_planes;
-        let [odd, even] = FIELD_PLANES.map(|field| differing & field == 0);
+        let any_matches = |field: u8| mode.has(Quirk::AnyPlaneMatches) && !differing & field & 0x3f != 0;
+        let [odd, even] = FIELD_PLANES.map(|field| differing & field == 0 || any_matches(field));
         let mut hits = u16::from(odd && even);
         if sprites != SpritePixels::NONE {
             let is_present = |p: usize| sprites.of(2 * p) != 0 || (sprites.of(2 * p + 1) != 0 && bit(self.odd_sprites, p as u32));
             let present = (0..4).fold(0, |all, p| all | u16::from(is_present(p)) << p);
             // In a single playfield the odd planes count only where the even ones match as well.
-            hits |= if odd && (dual || even) { present << 1 } else { 0 };
+            hits |= if odd && (mode.dual || even || mode.has(Quirk::OddPlanesAlone)) { present << 1 } else { 0 };
             hits |= if even { present << 5 } else { 0 };
             hits |= (9..).zip(PAIRS).fold(0, |all, (n, (a, b))| all | (present >> a & present >> b & 1) << n);
         }

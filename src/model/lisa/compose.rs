@@ -2,6 +2,7 @@
 
 use super::priority::{FrontSprite, front_sprite, is_hidden};
 use super::sprites::SpritePixels;
+use super::window::BLANKING_END;
 use super::{Lisa, ham, playfield};
 use crate::model::Quirk;
 
@@ -74,6 +75,9 @@ impl Lisa {
         if mode.paired && inside {
             rgb = self.pair_up(layer, sprites);
         }
+        if self.mode.has(Quirk::LateBlanking) && self.x.x().0.wrapping_sub(BLANKING_END.0) < 2 {
+            rgb = 0;
+        }
 
         let sampled = ends_pixel || !self.mode.has(Quirk::LoresCollisions);
         let hits = if sampled { self.collide(inside, raw_planes, raw_sprites, sprites) } else { 0 };
@@ -114,7 +118,7 @@ impl Lisa {
     #[inline]
     fn collide(&self, inside: bool, raw_planes: u8, raw_sprites: SpritePixels, shown: SpritePixels) -> u16 {
         let mode = &self.mode;
-        let test = |planes: u8, sprites: SpritePixels| self.collisions.test(planes, sprites, mode.dual);
+        let test = |planes: u8, sprites: SpritePixels| self.collisions.test(planes, sprites, mode);
         let under_border = mode.has(Quirk::BorderCollisions);
         if inside {
             // Before AGA, the last border pixel before the window opens collides too.
