@@ -32,7 +32,9 @@ mod output;
 mod pool;
 mod report;
 mod scene;
+mod search;
 mod sim;
+mod vectors;
 
 #[doc(hidden)]
 pub use cli::main as cli_main;

@@ -45,12 +45,13 @@ pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// Refuses to replace a file that the user may have written or edited.
-pub fn must_be_new(path: &Path, force: bool) -> Result<()> {
-    if !force && std::fs::metadata(path).is_ok_and(|meta| meta.is_file() && meta.len() > 0) {
+/// Writes a file of a kind that users edit. One with other contents is replaced only with `force`.
+pub fn write_new(path: &Path, contents: &str, force: bool) -> Result<()> {
+    let has_contents = std::fs::metadata(path).is_ok_and(|meta| meta.is_file() && meta.len() > 0);
+    if !force && has_contents && !std::fs::read(path).is_ok_and(|old| old == contents.as_bytes()) {
         return Err(Error::input(format!("{}: the file exists; name another, or pass --force to replace it", path.display())));
     }
-    Ok(())
+    write(path, contents)
 }
 
 /// Refuses outputs that are also inputs, or that are the same file.

@@ -1,3 +1,115 @@
+//! `beamlock bisect`.
+
+use super::console;
+use super::options::{SceneArgs, TargetArgs};
+use crate::error::{Error, Result};
+use crate::model::Quirk;
+use crate::report::stamp::FORMAT;
+use crate::report::{count, printable};
+use crate::search::bisect::{Bisector, Change, Memory, delta};
+use crate::sim::Builder;
+use crate::sim::config::{self, Config};
+use crate::sim::git::{Commit, Repository};
+use crate::{input, output, scene};
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+
+/// Lines of a diff that are printed. The JSON file has them all.
+const DIFF_LINES: usize = 120;
+
+/// Find the commits at which scenes change their verdict, for better or worse
 #[derive(clap::Args)]
-pub struct Args {}
-pub fn run(_: &Args) -> crate::error::Result<u8> { unimplemented!() }
+#[command(after_help = "Sources are read from git's objects. The work tree and HEAD are not touched.
+
+Examples:
+  beamlock bisect path/to/repo --from v1 --to HEAD --scene timing-data-sweep
+  beamlock bisect path/to/repo --from v1 --to HEAD")]
+pub struct Args {
+    /// A git repository, or the core's folder in one
+    #[arg(value_name = "REPO")]
+    repository: PathBuf,
+    /// One end of the range
+    #[arg(long, value_name = "REV")]
+    from: String,
+    /// The other end
+    #[arg(long, value_name = "REV")]
+    to: String,
+    #[command(flatten)]
+    scenes: SceneArgs,
+    #[command(flatten)]
+    run: TargetArgs,
+    /// A beamlock.toml for revisions that have none [default: the work tree's]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Write the changes as JSON
+    #[arg(long, value_name = "FILE")]
+    json: Option<PathBuf>,
+}
+
+pub fn run(args: &Args) -> Result<u8> {
+    let scenes = scene::select(&args.scenes.scene)?;
+    let file = args.config.clone().or_else(|| Some(args.repository.join(config::FILE_NAME)).filter(|file| file.exists()));
+    output::must_be_apart(args.json.as_deref(), scenes.iter().filter_map(|scene| scene.path.as_deref()).chain(file.as_deref()))?;
+    let config = file.map(|file| Config::parse(&file.display().to_string(), &input::read_text(&file)?)).transpose()?.unwrap_or_default();
+    let repository = Repository::open(&args.repository)?;
+    let (from, to) = (repository.commit(&args.from)?, repository.commit(&args.to)?);
+    let line = repository.line(&from, &to)?.or(repository.line(&to, &from)?).filter(|line| line.len() > 1);
+    let line = line.ok_or_else(|| Error::input(format!("{} and {} span no range: one must be an ancestor of the other", from.short(), to.short())))?;
+
+    let step = |commit: &Commit, problem: Option<&Error>| match problem {
+        None => console::inform(format_args!("testing  {}", commit.short())),
+        Some(cause) => console::inform(format_args!("skipping {}: {}", commit.short(), printable(&cause.to_string().lines().take(2).collect::<Vec<_>>().join(" ")))),
+    };
+    let (builder, mut memory) = (Builder::new()?, Memory::default());
+    let bisector = Bisector { repository: &repository, builder: &builder, scenes: &scenes, options: args.run.options(), jobs: args.run.jobs(), config, step: &step };
+    let changes = bisector.run(&mut memory, &line)?;
+    let tools = serde_json::json!({"beamlock": env!("CARGO_PKG_VERSION"), "verilator": builder.toolchain.version});
+    let about = serde_json::json!({"format": FORMAT, "kind": "bisect", "tools": tools, "from": line.first(), "to": line.last(), "changes": changes});
+    args.json.iter().try_for_each(|path| output::write_json(path, &about))?;
+    if changes.is_empty() {
+        return Err(Error::input(format!("the scenes behave the same at {} and at {}, so there is nothing to bisect", from.short(), to.short())));
+    }
+    changes.iter().for_each(|change| console::print(printable(&details(change).replace('\t', "    "))));
+    console::print(format_args!("\n{} in {}, found with {}:\n", count(changes.len(), "change"), count(line.len() - 1, "commit"), count(memory.builds(), "build")));
+    changes.iter().for_each(|change| console::print(printable(&format!("  {}\n", title(change)))));
+    Ok(0)
+}
+
+fn title(change: &Change) -> String {
+    let commit = &change.commit;
+    match change.untestable.len() {
+        0 => format!("{} {} {}", commit.short(), commit.date, commit.subject),
+        n => format!("one of {} commits in the range {}..{}; those before its end cannot be tested", n + 1, change.parent.short(), commit.short()),
+    }
+}
+
+fn details(change: &Change) -> String {
+    let mut text = format!("\ncommit {}\n", title(change));
+    for commit in change.untestable.iter().chain([&change.commit]).filter(|_| !change.untestable.is_empty()) {
+        text += &format!("  candidate {} {}\n", commit.short(), commit.subject);
+    }
+    let mut behaviours: BTreeMap<(&str, &String), BTreeSet<String>> = BTreeMap::new();
+    for effect in &change.effects {
+        let (gone, come) = delta(&effect.before, &effect.after);
+        let verdict = match (effect.before.causes.is_empty(), effect.after.causes.is_empty()) {
+            (true, _) => " now fails",
+            (_, true) => " now passes",
+            _ => "",
+        };
+        let same = effect.after.causes.iter().filter(|_| gone.is_empty() && come.is_empty()).map(|cause| ("changes", cause));
+        for key in gone.iter().map(|&cause| ("fixes", cause)).chain(come.iter().map(|&cause| ("introduces", cause))).chain(same) {
+            behaviours.entry(key).or_default().insert(format!("{}{verdict}", effect.scene));
+        }
+    }
+    for ((verb, cause), scenes) in behaviours {
+        let about = Quirk::named(cause).map_or_else(String::new, |quirk| format!(": {}", quirk.summary()));
+        let more = scenes.len().checked_sub(5).map_or_else(String::new, |n| format!(", and {} more", n + 1));
+        text += &format!("  {verb} {cause}{about}\n    {}{more}\n", scenes.into_iter().take(4).collect::<Vec<_>>().join(", "));
+    }
+    text += "\n";
+    text.extend(change.diff.lines().take(DIFF_LINES).map(|line| format!("{}\n", line.trim_end())));
+    if change.diff.lines().count() > DIFF_LINES {
+        text += &format!("… the rest is in: git diff {} {}\n", change.parent.short(), change.commit.short());
+    }
+    text
+}

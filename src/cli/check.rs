@@ -5,7 +5,8 @@ use super::console::{self, Progress};
 use super::options::{CoreArgs, SceneArgs, ShardArgs};
 use crate::error::Result;
 use crate::lockstep::coverage::{self, Point};
-use crate::lockstep::{Bench, Mismatch, Options, Outcome, Status, Target, Worker, is_visible};
+use crate::lockstep::trial::Trial;
+use crate::lockstep::{Bench, Mismatch, Options, Outcome, Status, Target, Worker, can_tell_apart};
 use crate::model::{Quirk, Quirks};
 use crate::report::baseline::Baseline;
 use crate::report::evidence::Evidence;
@@ -148,8 +149,8 @@ fn unneeded_waivers(bench: &Bench, scenes: &[&Scene], outcomes: &[Vec<Outcome>])
         let mut judged = scenes.iter().zip(outcomes).flat_map(|(scene, outcomes)| outcomes.iter().map(move |outcome| (scene, outcome)));
         judged.any(|(scene, outcome)| {
             let is_judged = (outcome.status.is_success() || !outcome.causes.is_empty()) && outcome.target.quirks().has(quirk);
-            let others = outcome.allowed.iter().chain(&outcome.causes).copied().collect();
-            is_judged && worker.run(outcome.target, &scene.program).is_ok_and(|run| is_visible(&run, others, quirk))
+            let others: Quirks = outcome.allowed.iter().chain(&outcome.causes).copied().collect();
+            is_judged && worker.run(outcome.target, &scene.program).is_ok_and(|run| can_tell_apart([others, others.toggled(quirk)].map(|set| run.model(set)), run.chips()))
         })
     };
     bench.core.config.accept.without(used).iter().filter(would_show).collect()

@@ -1,3 +1,72 @@
+//! `beamlock fuzz`.
+
+use super::console::{self, Progress};
+use super::options::{CoreArgs, ShardArgs};
+use crate::error::{Error, Result};
+use crate::lockstep::{Outcome, Status};
+use crate::output;
+use crate::report::{count, printable, terminal};
+use crate::search::fuzz::{Campaign, fuzz, stream_for};
+use std::path::{Path, PathBuf};
+
+/// Run seeded random scenes, and save each kind of failure shrunk
 #[derive(clap::Args)]
-pub struct Args {}
-pub fn run(_: &Args) -> crate::error::Result<u8> { unimplemented!() }
+#[command(after_help = "Examples:
+  beamlock fuzz path/to/core --seed 7 --count 1000
+  beamlock fuzz --fault datb-arms")]
+pub struct Args {
+    #[command(flatten)]
+    core: CoreArgs,
+    /// The same seed gives the same scenes and the same findings
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// How many scenes to run
+    #[arg(long, value_name = "N", default_value_t = 200, value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
+    count: u32,
+    /// The folder for the shrunk scenes
+    #[arg(long, value_name = "DIR", default_value = "beamlock-out")]
+    out: PathBuf,
+    /// Write the findings as JSON
+    #[arg(long, value_name = "FILE")]
+    json: Option<PathBuf>,
+    #[command(flatten)]
+    shard: ShardArgs,
+}
+
+pub fn run(args: &Args) -> Result<u8> {
+    output::must_be_apart(args.json.as_deref(), args.core.core.as_deref())?;
+    let bench = args.core.bench()?;
+    console::print(terminal::header(&bench));
+    let (stream, scenes) = (stream_for(&bench, args.seed), args.count as usize);
+    if stream.chipsets.is_empty() {
+        return Err(Error::untestable("Agnus and Denise claim no chipset in common"));
+    }
+    let progress = Progress::new(scenes.div_ceil(args.shard.shard.map_or(1, |shard| shard.count)));
+    let step = |outcome: &Outcome| match outcome.status.is_failure() {
+        true => progress.step(false, format!("{} {}", terminal::styled(outcome.status, outcome.status.name()), outcome.scene)),
+        false => progress.tick(),
+    };
+    let campaign = fuzz(&bench, &stream, scenes, (args.core.run.jobs(), args.shard.shard), &step);
+    drop(progress);
+    args.json.iter().try_for_each(|path| output::write_json(path, &campaign))?;
+    publish(&campaign, &args.out, |path, outcome| Some(super::check::reproduce(&bench, &path.to_string_lossy(), outcome.target)))
+}
+
+/// Saves the shrunk scenes and prints the findings. A file with other contents is never replaced.
+pub fn publish(campaign: &Campaign, out: &Path, reproduce: impl Fn(&Path, &Outcome) -> Option<String>) -> Result<u8> {
+    let mut summary = String::new();
+    for finding in &campaign.findings {
+        let stem = output::file_stem(&finding.outcome.scene);
+        let names = (1..).map(|n: u32| out.join(if n == 1 { format!("{stem}.json") } else { format!("{stem}-{n}.json") }));
+        let path = names.into_iter().find(|path| std::fs::read(path).map_or(true, |old| old == finding.scene.as_bytes())).unwrap_or_default();
+        output::write_new(&path, &finding.scene, false)?;
+        console::print(format_args!("\n{}", terminal::block(&Outcome { reproduce: reproduce(&path, &finding.outcome), ..finding.outcome.clone() })));
+        let size = format!("{} and {}", count(finding.sprites, "sprite"), count(finding.writes, "write"));
+        summary += &format!("  {} ({}), shrunk to {size}: {}\n", printable(&finding.cause), count(finding.scenes, "scene"), path.display());
+    }
+    let counts: Vec<String> = campaign.summary.iter().map(|(status, n)| format!("{n} {}", status.name())).collect();
+    let verdict = if campaign.findings.is_empty() { terminal::styled(Status::Pass, "match") } else { terminal::styled(Status::Mismatch, "FAILED") };
+    let total = count(campaign.summary.values().sum::<usize>(), "random scene");
+    console::print(format_args!("\n{summary}{verdict}: {total} of seed {}: {}\n", campaign.seed, counts.join(", ")));
+    Ok(u8::from(!campaign.findings.is_empty()))
+}

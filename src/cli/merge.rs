@@ -1,3 +1,48 @@
+//! `beamlock merge`.
+
+use super::artifacts::ReportArgs;
+use crate::error::{Error, Result};
+use crate::output;
+use crate::report::results::Results;
+use crate::report::stamp::{Stamp, load};
+use crate::search::fuzz::Campaign;
+use crate::search::mutate::Grade;
+use serde::de::DeserializeOwned;
+use std::path::{Path, PathBuf};
+
+/// Join the --json files of a sharded check, fuzz or mutate into the whole run's result
 #[derive(clap::Args)]
-pub struct Args {}
-pub fn run(_: &Args) -> crate::error::Result<u8> { unimplemented!() }
+#[command(after_help = "Every shard must be there, once.\n\nExample:\n  beamlock merge shard-*.json --junit all.xml")]
+pub struct Args {
+    /// The shards' files
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    report: ReportArgs,
+}
+
+fn load_all<T: DeserializeOwned>(files: &[PathBuf]) -> Result<Vec<T>> {
+    files.iter().map(|path| load(path, "results")).collect()
+}
+
+pub fn run(args: &Args) -> Result<u8> {
+    let (files, report) = (&args.files, &args.report);
+    output::must_be_apart(report.files(), files.iter().map(PathBuf::as_path))?;
+    let stamps: Vec<Stamp> = load_all(files)?;
+    let stamp = Stamp::merged(&files.iter().map(PathBuf::as_path).zip(&stamps).collect::<Vec<_>>())?;
+    match stamp.kind.as_str() {
+        "check" | "replay" => report.publish(&Results::merged(stamp, load_all(files)?), &Default::default()),
+        _ if report.junit.is_some() => Err(Error::input("--junit needs the results of `check`")),
+        "fuzz" => {
+            let campaign = Campaign::merged(stamp, load_all(files)?);
+            report.json.iter().try_for_each(|path| output::write_json(path, &campaign))?;
+            super::fuzz::publish(&campaign, report.out.as_deref().unwrap_or(Path::new("beamlock-out")), |_, _| None)
+        }
+        "mutate" => {
+            let grade = Grade::merged(stamp, load_all(files)?);
+            report.json.iter().try_for_each(|path| output::write_json(path, &grade))?;
+            Ok(super::mutate::publish(&grade))
+        }
+        other => Err(Error::input(format!("{}: results of `{other}` cannot be merged", files[0].display()))),
+    }
+}

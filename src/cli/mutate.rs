@@ -1,3 +1,81 @@
+//! `beamlock mutate`.
+
+use super::console::{self, Progress};
+use super::options::{CoreArgs, SceneArgs, ShardArgs};
+use crate::error::Result;
+use crate::report::{count, printable, terminal};
+use crate::search::mutate::{Fate, Grade, Mutant, Trial, sites};
+use crate::{output, scene};
+use std::path::PathBuf;
+
+/// Grade the scenes: break the core in small ways, and count how many they catch
 #[derive(clap::Args)]
-pub struct Args {}
-pub fn run(_: &Args) -> crate::error::Result<u8> { unimplemented!() }
+#[command(after_help = "Examples:
+  beamlock mutate path/to/core --count 100
+  beamlock mutate --file 'denise_ham.sv' --scene 'ham*' --count 5")]
+pub struct Args {
+    #[command(flatten)]
+    core: CoreArgs,
+    #[command(flatten)]
+    scenes: SceneArgs,
+    /// Files to mutate; may be repeated [default: those named after sprites, priority or collisions]
+    #[arg(long, value_name = "GLOB")]
+    file: Vec<glob::Pattern>,
+    /// How many mutants to sample
+    #[arg(long, value_name = "N", default_value_t = 30, value_parser = clap::value_parser!(u32).range(1..))]
+    count: u32,
+    /// Picks the sample
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// Try each survivor on this many random scenes, to see if it behaves differently at all
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u32).range(..=100_000))]
+    random_scenes: u32,
+    /// Write every mutant's fate as JSON
+    #[arg(long, value_name = "FILE")]
+    json: Option<PathBuf>,
+    #[command(flatten)]
+    shard: ShardArgs,
+}
+
+fn place(mutant: &Mutant) -> String {
+    let change = if mutant.to.is_empty() { format!("without `{}`", mutant.from) } else { format!("`{}` to `{}`", mutant.from, mutant.to) };
+    printable(&format!("{}:{}:{}: {change}", mutant.file, mutant.line, mutant.column))
+}
+
+pub fn run(args: &Args) -> Result<u8> {
+    let scenes = scene::select(&args.scenes.scene)?;
+    output::must_be_apart(args.json.as_deref(), scenes.iter().filter_map(|scene| scene.path.as_deref()).chain(args.core.core.as_deref()))?;
+    let bench = args.core.bench()?;
+    console::print(terminal::header(&bench));
+    let (sites, shard) = (sites(&bench, &args.file)?, args.shard.shard);
+    let trial = Trial { bench: &bench, seed: args.seed, count: args.count as usize, random_scenes: args.random_scenes as usize, shard };
+    let progress = Progress::new(trial.count.min(sites.len()).div_ceil(shard.map_or(1, |shard| shard.count)));
+    let step = |mutant: &Mutant| progress.step(false, format!("{:17} {}", format!("{:?}", mutant.fate).to_lowercase(), place(mutant)));
+    let grade = trial.run(&sites, scenes, args.core.run.jobs(), &step);
+    drop(progress);
+    args.json.iter().try_for_each(|path| output::write_json(path, &grade))?;
+    Ok(publish(&grade))
+}
+
+/// A grade is a measurement, not a verdict on the core, so the exit code is 0.
+pub fn publish(grade: &Grade) -> u8 {
+    let of = |fate: Fate| grade.mutants.iter().filter(move |mutant| mutant.fate == fate);
+    let survivors = [
+        (Fate::Survived, "survivors that a random scene catches, which are holes in the scenes"),
+        (Fate::Tolerated, "survivors that change only disputed or waived behaviour, or repair a mismatch"),
+        (Fate::Indistinguishable, "survivors that no scene tells from the original, which may be equivalent"),
+    ];
+    for (fate, title) in survivors.into_iter().filter(|&(fate, _)| of(fate).count() > 0) {
+        console::print(format_args!("\n{title}:\n"));
+        for mutant in of(fate) {
+            let scene = mutant.scene.iter().map(|scene| format!(" (shows in {})", printable(scene))).collect::<String>();
+            console::print(format_args!("  {}{scene}\n      {}\n", place(mutant), printable(&mutant.source)));
+        }
+    }
+    let (caught, invalid) = (of(Fate::Caught).count(), of(Fate::Invalid).count());
+    let share = |total: usize| format!("{caught} of {total} ({:.1}%)", 100.0 * caught as f64 / total.max(1) as f64);
+    let sampled = format!("{} sampled from {}, of which {invalid} did not build", count(grade.mutants.len(), "mutant"), grade.possible);
+    let changing = share(caught + of(Fate::Survived).count() + of(Fate::Tolerated).count());
+    console::print(format_args!("\n{sampled}\ncaught {}; of those seen to change behaviour, {changing}\n", share(grade.mutants.len() - invalid)));
+    0
+}

@@ -84,3 +84,16 @@ pub struct ShardArgs {
     #[arg(long, value_name = "I/N")]
     pub shard: Option<Shard>,
 }
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum ChipsetName {
+    Ocs,
+    Ecs,
+    Aga,
+}
+
+impl From<ChipsetName> for crate::model::Chipset {
+    fn from(name: ChipsetName) -> Self {
+        Self::ALL[name as usize]
+    }
+}

@@ -5,7 +5,7 @@ use super::judge::{Verdict, judge};
 use super::rig::{Rig, Stimulus, Timing};
 use super::setup::{Options, Plan, claimed_chipsets};
 use super::trial::{Expected, Trial, Visit};
-use super::{Outcome, Status, Target, calibrate, conclude, locate};
+use super::{Depth, Outcome, Status, Target, calibrate, conclude, locate};
 use crate::error::{Error, Result};
 use crate::model::agnus::LongLines;
 use crate::model::{Chips, Chipset, Lack, Machine, Program, Quirks, Video};
@@ -108,13 +108,19 @@ impl Bench {
     }
 
     pub(crate) fn worker(&self) -> Worker<'_> {
-        Worker { bench: self, simulators: RefCell::default() }
+        Worker { bench: self, brief: false, simulators: RefCell::default() }
+    }
+
+    /// A worker that finds out only a mismatch's cause and subject.
+    pub(crate) fn brief_worker(&self) -> Worker<'_> {
+        Worker { brief: true, ..self.worker() }
     }
 }
 
 /// One thread's simulators. They start when first needed, and again after a crash.
 pub struct Worker<'a> {
     pub bench: &'a Bench,
+    brief: bool,
     simulators: RefCell<[Option<Simulator>; 2]>,
 }
 
@@ -213,8 +219,9 @@ impl<'a> Worker<'a> {
             let (run, accepted) = (self.run(target, &scene.program)?, self.bench.core.config.accept);
             let verdict = judge(&run, accepted, hint)?;
             let is_collision = verdict.status == Status::Mismatch && matches!(verdict.shown.first, Some((_, _, Difference::Read { .. })));
-            let probed = is_collision.then(|| self.collision_lag(target)).flatten().map(|lag| (&run, lag));
-            Ok((conclude(&scene.name, &run, probed, &verdict, accepted)?, Some(verdict)))
+            let probed = || is_collision.then(|| self.collision_lag(target)).flatten().map(|lag| (&run, lag));
+            let depth = if self.brief { Depth::Brief } else { Depth::Full(probed()) };
+            Ok((conclude(&scene.name, &run, depth, &verdict, accepted)?, Some(verdict)))
         };
         check().unwrap_or_else(|Crash(cause)| (Outcome::new(&scene.name, target, Status::Error, Some(cause)), None))
     }

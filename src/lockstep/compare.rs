@@ -1,6 +1,6 @@
 //! Compares the two sides line by line.
 
-use super::trial::Seen;
+use super::trial::{Seen, UNDEFINED};
 use crate::model::{BLANKED, Column, LineTrace, Read, Reg, Row, Slot, Source, Transfer};
 use crate::sim::Wire;
 use std::collections::VecDeque;
@@ -110,7 +110,7 @@ impl Comparator {
     fn pixels(&mut self, line: &LineTrace, seen: &Seen, alternatives: &[LineTrace]) {
         let (range, mask) = (compared_samples(line), self.rgb_mask);
         let pairs = || line.pixels[range.clone()].iter().zip(seen.pixels.get(range.start..).unwrap_or_default());
-        let wrong_bits = |(&expected, &actual): (&u32, &u32)| if expected & BLANKED == 0 { (expected ^ actual) & mask } else { 0 };
+        let wrong_bits = |(&expected, &actual): (&u32, &u32)| if expected & BLANKED == 0 { (expected ^ actual) & (mask | UNDEFINED) } else { 0 };
         let (wrong, shown) = pairs().fold((0, 0u32), |(wrong, shown), pair| (wrong | wrong_bits(pair), shown + u32::from(pair.0 & BLANKED == 0)));
         self.compared += u64::from(shown);
         if wrong == 0 {
@@ -118,7 +118,7 @@ impl Comparator {
         }
         for (index, pair) in range.clone().zip(pairs()).filter(|&(_, pair)| wrong_bits(pair) != 0) {
             if alternatives.iter().all(|other| other.pixels.get(index).is_some_and(|other| (other ^ pair.0) & mask == 0)) {
-                let ((row, column), expected, actual) = (line.place(index), pair.0 & mask, pair.1 & mask);
+                let ((row, column), expected, actual) = (line.place(index), pair.0 & mask, pair.1 & (mask | UNDEFINED));
                 self.note(line, Difference::Pixel { index, row, column, expected, actual }, index, [expected.into(), actual.into()]);
             }
         }

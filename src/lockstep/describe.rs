@@ -16,7 +16,9 @@ const LAST_WRITES: usize = 5;
 
 /// A colour as the chipset's registers would give it.
 pub fn color(rgb: u32, chips: Chips) -> String {
-    if chips.denise.is_aga() { format!("${:06x}", rgb & 0xff_ffff) } else { format!("${:x}{:x}{:x}", rgb >> 20 & 15, rgb >> 12 & 15, rgb >> 4 & 15) }
+    if rgb & super::trial::UNDEFINED != 0 {
+        "x or z".into()
+    } else if chips.denise.is_aga() { format!("${:06x}", rgb & 0xff_ffff) } else { format!("${:x}{:x}{:x}", rgb >> 20 & 15, rgb >> 12 & 15, rgb >> 4 & 15) }
 }
 
 pub fn entry_name(entry: usize) -> String {
@@ -111,7 +113,7 @@ fn remember_writes(line: &LineTrace, last: Slot, writes: &mut VecDeque<(WriteNot
 }
 
 /// The verdict's first difference, if it has one.
-pub fn describe(trial: &impl Trial, verdict: &Verdict) -> Result<Option<Mismatch>, Crash> {
+pub fn describe(trial: &impl Trial, verdict: &Verdict, with_patterns: bool) -> Result<Option<Mismatch>, Crash> {
     let Some((ordinal, row, difference)) = verdict.shown.first else { return Ok(None) };
     let (slot, sample) = match difference {
         Difference::Transfer { slot, .. } => (slot, 0),
@@ -130,7 +132,7 @@ pub fn describe(trial: &impl Trial, verdict: &Verdict) -> Result<Option<Mismatch
         Difference::Pixel { row, column, expected, actual, .. } => {
             (mismatch.kind, mismatch.row, mismatch.slot, mismatch.x, mismatch.tick) = (Kind::Pixel, row, column.slot(), Some(column.x()), Some(column.tick()));
             (mismatch.expected, mismatch.actual) = (color(expected, trial.chips()), color(actual, trial.chips()));
-            if !verdict.explained {
+            if with_patterns && !verdict.explained {
                 mismatch.facts = Patterns::measure(trial, verdict)?.facts(trial.chips());
             }
             pixel(&mut mismatch, &context.detail, sample, actual, trial.chips())

@@ -2,7 +2,7 @@
 
 use super::compare::{Comparator, mix};
 use super::trial::{Expected, Seen, Tape, Trial};
-use crate::model::{LineTrace, Quirk, Quirks};
+use crate::model::{Chips, LineTrace, Quirk, Quirks};
 use crate::sim::Wire;
 
 /// At most this many quirks are changed together to get past one line.
@@ -114,10 +114,10 @@ impl<T: Trial> Search<'_, T> {
     }
 }
 
-/// True if adding `quirk` to `others` changes anything that a run compares.
-pub fn is_visible(trial: &impl Trial, others: Quirks, quirk: Quirk) -> bool {
-    let mut models = [others, others.toggled(quirk)].map(|quirks| (trial.model(quirks), LineTrace::default()));
-    let mut comparator = Comparator::new(trial.chips().rgb_mask());
+/// True if two variants of the model differ in anything that a run compares.
+pub fn can_tell_apart(models: [impl Expected; 2], chips: Chips) -> bool {
+    let mut models = models.map(|model| (model, LineTrace::default()));
+    let mut comparator = Comparator::new(chips.rgb_mask());
     while models.iter_mut().all(|(model, line)| model.run_line(line, &mut ())) {
         let [(_, line), (_, other)] = &models;
         let reads = other.reads.iter().map(|read| (read.reg, read.value)).collect();

@@ -9,6 +9,7 @@ mod explain;
 pub mod inspect;
 pub mod judge;
 mod locate;
+pub mod replay;
 mod outcome;
 mod patterns;
 pub mod rig;
@@ -16,7 +17,7 @@ mod setup;
 mod target;
 pub mod trial;
 
-pub use explain::is_visible;
+pub use explain::can_tell_apart;
 pub use bench::{Bench, Run, Worker};
 pub use outcome::{Kind, Mismatch, Outcome, Status};
 pub use setup::{Options, Plan, claimed_chipsets};
@@ -28,15 +29,25 @@ use compare::Difference;
 use judge::Verdict;
 use trial::Trial;
 
-/// Puts a verdict into words. `probed` lets a collision that only the core has be located.
-pub fn conclude(scene: &str, trial: &impl Trial, probed: Option<(&Run, isize)>, verdict: &Verdict, accepted: Quirks) -> Result<Outcome, Crash> {
+/// How much is found out about a mismatch.
+#[derive(Clone, Copy)]
+pub enum Depth<'a> {
+    /// Its cause and subject, which is all that a search needs.
+    Brief,
+    /// Also its patterns and the first pixel of a collision. With a run that can be probed, and
+    /// its collision lag, that includes a collision which only the core has.
+    Full(Option<(&'a Run<'a>, isize)>),
+}
+
+/// Puts a verdict into words.
+pub fn conclude(scene: &str, trial: &impl Trial, depth: Depth, verdict: &Verdict, accepted: Quirks) -> Result<Outcome, Crash> {
     let mut outcome = Outcome::new(scene, trial.target(), verdict.status, verdict.lack.map(|lack| lack.to_string()));
     let allowed = accepted.union(Quirks::disputed());
     outcome.causes = verdict.causes.without(allowed).iter().collect();
     outcome.allowed = verdict.causes.within(allowed).iter().collect();
-    outcome.mismatch = describe::describe(trial, verdict)?;
+    outcome.mismatch = describe::describe(trial, verdict, !matches!(depth, Depth::Brief))?;
     let (Some(mismatch), Some((_, _, first))) = (&mut outcome.mismatch, verdict.shown.first) else { return Ok(outcome) };
-    if let (Kind::Collision, Status::Mismatch, Difference::Read { expected, actual: Some(actual) }) = (mismatch.kind, verdict.status, first) {
+    if let (Kind::Collision, Status::Mismatch, Difference::Read { expected, actual: Some(actual) }, Depth::Full(probed)) = (mismatch.kind, verdict.status, first, depth) {
         locate::locate(trial, probed, verdict.reference, (expected, actual), mismatch)?;
     }
     outcome.fingerprint = Some(format!("{:016x}", verdict.digest));

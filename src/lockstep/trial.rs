@@ -5,6 +5,9 @@ use crate::model::{Chips, Lack, LineTrace, Machine, Quirks, Reg, Watch};
 use crate::sim::{Crash, Wire};
 use std::borrow::Cow;
 
+/// Marks a sample of [`Seen::pixels`] that has an x or z bit. It matches no colour.
+pub const UNDEFINED: u32 = 1 << 25;
+
 /// What the core did during one line, lined up with the model's [`LineTrace`].
 /// A part that the target does not have is empty.
 #[derive(Clone, Debug, Default)]

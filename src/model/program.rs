@@ -80,8 +80,12 @@ impl Program {
         let at = |slot: u16| move |(reg, value): (Reg, u16)| Request { slot: Slot(slot), access: Access::write(reg, value) };
         match row.line.0 - self.first_row().line.0 {
             0 => out.extend(reset_values(self.chips).into_iter().map(at(0))),
-            // In the slot where a standard screen has it, since a core may remember where it was.
-            2 => out.push(at(0x3f)((Reg::plane_data(0), 0))),
+            // BPL1DAT comes in the slot where a standard screen has it, since a core may remember where it was.
+            2 => {
+                out.push(at(0x3f)((Reg::plane_data(0), 0)));
+                let park = |sprite: usize| [SpriteReg::Pos, SpriteReg::Ctl].map(|which| (Reg::sprite(sprite, which), 0));
+                out.extend((0..8).flat_map(park).map(at(0xc0)));
+            }
             RESET_LINES => out.extend(self.setup.iter().copied().filter(|&(reg, _)| reg != Reg::DMACON).map(at(0))),
             _ => {}
         }
@@ -101,8 +105,10 @@ fn reset_values(chips: Chips) -> Vec<(Reg, u16)> {
     zeroed.extend((0..4).map(|i| Reg::COP1LCH.plus(i)));
     // Plane pointers, and sprite pointers after them.
     zeroed.extend((0..16).flat_map(|i| [Reg::plane_pointer(0).plus(i), Reg::sprite_pointer(0).plus(i)]));
+    // Each sprite fires once, empty, so that a four-state simulator knows its shifters too.
     for sprite in 0..8 {
-        zeroed.extend([SpriteReg::Pos, SpriteReg::Data, SpriteReg::Datb, SpriteReg::Ctl].map(|r| Reg::sprite(sprite, r)));
+        writes.push((Reg::sprite(sprite, SpriteReg::Pos), 0x0040));
+        zeroed.extend([SpriteReg::Ctl, SpriteReg::Datb, SpriteReg::Data].map(|which| Reg::sprite(sprite, which)));
     }
     zeroed.push(Reg::BPLCON0);
     zeroed.extend((1..8).map(Reg::plane_data));

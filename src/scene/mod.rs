@@ -1,7 +1,12 @@
 //! Scenes: the format, the built-in suite, importers and the random generator.
 
 pub mod asm;
+pub mod draft;
+pub mod import;
+mod listing;
 mod parse;
+pub mod random;
+pub mod savestate;
 mod select;
 pub mod stage;
 

@@ -1,0 +1,107 @@
+//! Runs random scenes, groups their failures by cause, and shrinks the first of each.
+
+use super::shrink::shrink;
+use super::stream::{BATCH, Stream};
+use crate::lockstep::{Bench, Outcome, Status, Target, Worker};
+use crate::model::{Chips, Quirks, Video};
+use crate::pool;
+use crate::report::stamp::{Shard, Stamp, is_mine};
+use crate::scene::draft::Draft;
+use crate::sim::Chip;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Finding {
+    pub cause: String,
+    /// How many scenes showed it.
+    pub scenes: usize,
+    /// The number of the first, which is the one that was shrunk.
+    pub first: usize,
+    pub sprites: usize,
+    pub writes: usize,
+    /// How the shrunk scene fails.
+    pub outcome: Outcome,
+    /// The shrunk scene's file.
+    pub scene: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Campaign {
+    #[serde(flatten)]
+    pub stamp: Stamp,
+    pub seed: u64,
+    /// How many scenes have each status.
+    pub summary: BTreeMap<Status, usize>,
+    pub findings: Vec<Finding>,
+}
+
+impl Campaign {
+    pub fn merged(stamp: Stamp, parts: Vec<Self>) -> Self {
+        let (seed, mut summary, mut findings) = (parts[0].seed, BTreeMap::new(), Vec::new());
+        for part in parts {
+            part.summary.into_iter().for_each(|(status, n)| *summary.entry(status).or_default() += n);
+            findings.extend(part.findings);
+        }
+        findings.sort_by(|a, b| (&a.cause, a.first).cmp(&(&b.cause, b.first)));
+        let joined = |same: &[Finding]| Finding { scenes: same.iter().map(|finding| finding.scenes).sum(), ..same[0].clone() };
+        Self { stamp, seed, summary, findings: findings.chunk_by(|a, b| a.cause == b.cause).map(joined).collect() }
+    }
+}
+
+/// The target that covers the most, since the pair's run compares all that the others do.
+fn widest(bench: &Bench) -> Vec<Target> {
+    if bench.targets.contains_key(&Target::Chipset) { vec![Target::Chipset] } else { bench.targets.keys().copied().collect() }
+}
+
+/// The random scenes that every target of a bench can run.
+pub fn stream_for(bench: &Bench, seed: u64) -> Stream {
+    let is_claimed = |chips: Chips| widest(bench).into_iter().all(|target| bench.unclaimed(target, chips).is_none());
+    let mut stream = Stream::for_any_core(seed);
+    stream.chipsets.retain(|&chipset| is_claimed(Chips::new(chipset, Video::Pal)));
+    stream.videos.retain(|&video| stream.chipsets.iter().all(|&chipset| is_claimed(Chips::new(chipset, video))));
+    stream
+}
+
+/// Shrinks on the blamed chip alone, if that fails in the same way.
+fn finding(worker: &Worker, cause: &str, scenes: usize, (first, draft, outcome): &(usize, Draft, Outcome)) -> Finding {
+    let alone = outcome.blame.map(|chip| if chip == Chip::Agnus { Target::Agnus } else { Target::Denise }).filter(|target| worker.bench.targets.contains_key(target));
+    let alone = alone.map(|target| worker.check_target(&draft.scene(&outcome.scene, ""), target, Quirks::NONE).0);
+    let outcome = alone.filter(|alone| alone.status == outcome.status && alone.groups().iter().any(|group| group == cause)).unwrap_or_else(|| outcome.clone());
+    let (small, outcome) = shrink(worker, draft.clone(), &outcome, vec![cause.into()]);
+    let words = cause.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).take(8);
+    let name = [outcome.scene.as_str()].into_iter().chain(words).collect::<Vec<_>>().join("-").to_lowercase();
+    let (outcome, _) = worker.bench.worker().check_target(&small.scene(&name, ""), outcome.target, outcome.causes.iter().copied().collect());
+    let scene = small.to_json(&name, &format!("Found by fuzzing, and shrunk: {cause}."));
+    Finding { cause: cause.into(), scenes, first: *first, sprites: small.sprites(), writes: small.write_count(), outcome, scene }
+}
+
+/// Runs this shard's share of `count` scenes. `step` hears of each one.
+pub fn fuzz(bench: &Bench, stream: &Stream, count: usize, (jobs, shard): (usize, Option<Shard>), step: &(dyn Fn(&Outcome) + Sync)) -> Campaign {
+    let batches: Vec<usize> = (0..count.div_ceil(BATCH)).filter(|&batch| is_mine(shard, batch)).collect();
+    let run = |worker: &mut Worker, &batch: &usize| {
+        let (mut hint, mut statuses, mut failures) = (Quirks::NONE, Vec::new(), Vec::new());
+        for (index, draft) in stream.batch(batch, count) {
+            let scene = draft.scene(&stream.name(index), "");
+            let outcomes = widest(bench).into_iter().map(|target| worker.check_target(&scene, target, hint).0);
+            let Some(outcome) = outcomes.max_by_key(|outcome| outcome.status) else { continue };
+            step(&outcome);
+            hint = hint.union(outcome.causes.iter().copied().collect());
+            statuses.push(outcome.status);
+            // Only a batch's first scene of each cause can be the one to be shrunk.
+            for cause in outcome.groups().into_iter().filter(|_| outcome.status.is_failure()) {
+                let is_first = failures.iter().all(|(known, _)| *known != cause);
+                failures.push((cause, is_first.then(|| Box::new((index, draft.clone(), outcome.clone())))));
+            }
+        }
+        (statuses, failures)
+    };
+    let (mut summary, mut groups) = (BTreeMap::new(), BTreeMap::new());
+    for (statuses, failures) in pool::map(jobs, &batches, || bench.brief_worker(), run) {
+        statuses.into_iter().for_each(|status| *summary.entry(status).or_default() += 1);
+        failures.into_iter().for_each(|(cause, example)| groups.entry(cause).or_insert((0, example)).0 += 1);
+    }
+    let groups: Vec<_> = groups.into_iter().filter_map(|(cause, (scenes, example))| Some((cause, scenes, example?))).collect();
+    let findings = pool::map(jobs, &groups, || bench.brief_worker(), |worker, (cause, scenes, example)| finding(worker, cause, *scenes, example));
+    Campaign { stamp: Stamp::of("fuzz", bench, &[format!("{} {count} {:?}", stream.seed, stream.chipsets)], shard), seed: stream.seed, summary, findings }
+}

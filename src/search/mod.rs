@@ -1,0 +1,8 @@
+//! From "something is wrong somewhere" to a small scene and a commit.
+
+pub mod bisect;
+pub mod fuzz;
+pub mod mutants;
+pub mod mutate;
+pub mod shrink;
+pub mod stream;

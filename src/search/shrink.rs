@@ -1,0 +1,173 @@
+//! Reduces a failing scene for as long as it keeps the same mismatch.
+
+use crate::lockstep::compare::Difference;
+use crate::lockstep::judge::compare;
+use crate::lockstep::{Outcome, Status, Target, Worker};
+use crate::model::{Line, LineTrace, Machine, Quirks, Reg, Source, SpriteReg, Variant};
+use crate::scene::draft::{Block, COPPER_END, Draft, uses};
+use crate::scene::stage;
+use std::mem::discriminant;
+
+pub struct Shrinker<'a> {
+    worker: &'a Worker<'a>,
+    target: Target,
+    /// A smaller scene must keep these groups, and may keep the original's others.
+    wanted: Vec<String>,
+    /// The smallest so far, how it fails, and against which quirks its first difference is taken.
+    best: Draft,
+    outcome: Outcome,
+    reference: Quirks,
+    first: Option<Difference>,
+}
+
+/// Shrinks `draft`, which fails as `outcome` says. Gives the result and how that fails.
+pub fn shrink(worker: &Worker, draft: Draft, outcome: &Outcome, wanted: Vec<String>) -> (Draft, Outcome) {
+    let mut shrinker = Shrinker { worker, target: outcome.target, wanted, best: draft, outcome: outcome.clone(), reference: Quirks::NONE, first: None };
+    shrinker.judge(shrinker.best.clone());
+    shrinker.shorten();
+    // A list that jumps is tried as the straight line that the Copper ran.
+    let _ = [true, false].into_iter().any(|straight| shrinker.attempt(|draft| take_apart(draft, straight)));
+    shrinker.attempt(|draft| draft.staged = true);
+    loop {
+        let before = shrinker.best.clone();
+        shrinker.remove_parts();
+        shrinker.shorten();
+        shrinker.simplify_memory();
+        shrinker.simplify_values();
+        if shrinker.best == before {
+            return (shrinker.best, shrinker.outcome);
+        }
+    }
+}
+
+/// Keeps only the words that are fetched: the Copper's as instructions, the rest as a block for
+/// each stretch that one channel reads.
+fn take_apart(draft: &mut Draft, straight: bool) {
+    let program = draft.program();
+    let (mut machine, mut line) = (Machine::new(&program, Variant { denise: None, ..Variant::default() }), LineTrace::default());
+    let mut fetches = Vec::new();
+    while straight && machine.run_line(&mut line, &mut ()) && line.row.frame < 1 {
+        fetches.extend(line.bus.iter().filter(|transfer| transfer.source == Source::Copper).map(|transfer| (transfer.address, transfer.value())));
+    }
+    let instructions = fetches.as_chunks().0.iter().map(|&[(_, first), (_, second)]| [first, second]);
+    draft.copper = instructions.take_while(|&words| words != COPPER_END).filter(|&[first, _]| !matches!(Reg(first), Reg::COPJMP1 | Reg::COPJMP2)).collect();
+    draft.copper_at = fetches.first().map_or(stage::COPPER, |&(at, _)| at).min(crate::model::CHIP_RAM_BYTES.saturating_sub(4 * draft.copper.len() as u32 + 4));
+    let used: Vec<_> = uses(&program).into_iter().filter(|(_, usage)| !straight || usage.source != Source::Copper).collect();
+    let stretches = used.chunk_by(|(a, first), (b, second)| a + 2 == *b && first.source == second.source);
+    let blocks = stretches.map(|stretch| Block { at: stretch[0].0, words: stretch.iter().map(|&(at, _)| program.memory.word(at)).collect() });
+    draft.blocks = blocks.filter(|block| block.words.iter().any(|&word| word != 0)).collect();
+}
+
+impl Shrinker<'_> {
+    /// Takes `draft` as the best if it fails in the same way.
+    fn judge(&mut self, draft: Draft) -> bool {
+        let (outcome, verdict) = self.worker.check_target(&draft.scene(&self.outcome.scene, ""), self.target, self.outcome.causes.iter().copied().collect());
+        let (groups, earlier) = (outcome.groups(), self.outcome.groups());
+        let same = outcome.status == self.outcome.status && self.wanted.iter().all(|group| groups.contains(group)) && groups.iter().all(|group| earlier.contains(group));
+        if same {
+            (self.reference, self.first) = verdict.map_or((Quirks::NONE, None), |verdict| (verdict.reference, verdict.shown.first.map(|first| first.2)));
+            (self.best, self.outcome) = (draft, outcome);
+        }
+        same
+    }
+
+    /// Tries a change. One plain run turns most down before the diagnosis is asked.
+    fn attempt(&mut self, change: impl FnOnce(&mut Draft)) -> bool {
+        let mut draft = self.best.clone();
+        change(&mut draft);
+        if draft == self.best {
+            return false;
+        }
+        let program = draft.program();
+        let first = self.worker.run(self.target, &program).and_then(|run| compare(&run, self.reference, true)).map(|(comparator, _)| comparator.found.first);
+        let is_alike = |found: &Difference| !self.outcome.causes.is_empty() || self.first.is_some_and(|first| discriminant(&first) == discriminant(found));
+        first.map_or(self.outcome.status == Status::Error, |first| first.is_some_and(|first| is_alike(&first.2))) && self.judge(draft)
+    }
+
+    /// Applies `change` to ever smaller stretches of a list of `length` items, from its end.
+    fn by_halves(&mut self, length: impl Fn(&Draft) -> usize, smallest: usize, change: impl Fn(&mut Draft, std::ops::Range<usize>)) {
+        let mut size = length(&self.best).next_power_of_two();
+        while size >= smallest.max(1) {
+            for start in (0..length(&self.best)).step_by(size).rev() {
+                self.attempt(|draft| change(draft, start..length(draft).min(start + size)));
+            }
+            size /= 2;
+        }
+    }
+
+    fn remove_parts(&mut self) {
+        self.by_halves(|draft| draft.copper.len(), 1, |draft, range| drop(draft.copper.drain(range)));
+        self.by_halves(|draft| draft.timed.len(), 1, |draft, range| drop(draft.timed.drain(range)));
+        self.by_halves(|draft| draft.blocks.len(), 1, |draft, range| drop(draft.blocks.drain(range)));
+        self.by_halves(|draft| draft.writes.len(), 1, |draft, range| drop(draft.writes.drain(range)));
+        self.attempt(|draft| draft.clxdat_each_line = false);
+        // A block that moves to the stage's place for it needs no pointer writes.
+        for (index, block) in self.best.blocks.clone().into_iter().enumerate() {
+            let (pointer, home) = match uses(&self.best.program()).get(&block.at).map(|usage| usage.source) {
+                Some(Source::Sprite(n)) => (Reg::sprite_pointer(n.into()), stage::sprite(n.into())),
+                Some(Source::Plane(n)) => (Reg::plane_pointer(n.into()), stage::plane(n.into())),
+                _ => continue,
+            };
+            let is_other = |reg: Reg| reg != pointer && reg != pointer.plus(1);
+            let has_writes = !self.best.writes.iter().all(|write| is_other(write.0)) || !self.best.copper.iter().all(|words| is_other(Reg(words[0])));
+            let _ = has_writes && self.best.staged && self.attempt(|draft| {
+                draft.blocks[index].at = home;
+                draft.writes.retain(|write| is_other(write.0));
+                draft.copper.retain(|words| is_other(Reg(words[0])));
+            });
+        }
+    }
+
+    /// Ends the scene as soon after its mismatch as it can.
+    fn shorten(&mut self) {
+        let Some(row) = self.outcome.mismatch.as_ref().map(|mismatch| mismatch.row) else { return };
+        let video = self.best.chips.video;
+        let end_at = |frames: i32, lines: Option<u16>| {
+            move |draft: &mut Draft| {
+                (draft.frames, draft.lines) = (frames, lines);
+                let is_reached = |frame: i32, line: Line| frame < frames - 1 || (frame == frames - 1 && lines.is_none_or(|lines| line.0 < lines));
+                draft.timed.retain(|timed| is_reached(timed.frame.unwrap_or(0), timed.line));
+            }
+        };
+        for frames in [1, row.frame, row.frame + 1].into_iter().filter(|&frames| frames > 0) {
+            let _ = frames < self.best.frames && self.attempt(end_at(frames, None));
+        }
+        let (mut low, frames) = (video.reset_line().0 + 2, self.best.frames);
+        while let Some(high) = Some(self.best.lines.unwrap_or(video.lines())).filter(|&high| low < high) {
+            if !self.attempt(end_at(frames, Some((low + high) / 2))) {
+                low = (low + high) / 2 + 1;
+            }
+        }
+    }
+
+    /// Drops a sprite's earlier images, fills a plane with ones, and zeroes what is not needed.
+    fn simplify_memory(&mut self) {
+        for index in 0..self.best.blocks.len() {
+            let (block, uses) = (self.best.blocks[index].clone(), uses(&self.best.program()));
+            let usage = |word: usize| uses.get(&(block.at + 2 * word as u32));
+            let is_image = |&word: &usize| usage(word).is_some_and(|usage| usage.leads && matches!(usage.reg.as_sprite(), Some((_, SpriteReg::Pos))));
+            let _ = (1..block.words.len()).rev().filter(is_image).any(|word| self.attempt(|draft| drop(draft.blocks[index].words.drain(..word))));
+            let is_plane = usage(0).is_some_and(|usage| matches!(usage.source, Source::Plane(_)));
+            if is_plane && block.words.iter().all(|&word| word != 0) && self.attempt(|draft| draft.blocks[index].words.fill(0xffff)) {
+                continue;
+            }
+            let length = |draft: &Draft| draft.blocks[index].words.len();
+            if self.best.blocks[index].words.iter().any(|&word| word != 0xffff) {
+                self.by_halves(length, (length(&self.best) / 32).max(if is_plane { 4 } else { 1 }), |draft, range| draft.blocks[index].words[range].fill(0));
+            }
+        }
+    }
+
+    /// Brings each set-up value closer to its default, a nibble at a time.
+    fn simplify_values(&mut self) {
+        let defaults = if self.best.staged { stage::writes(self.best.chips) } else { Vec::new() };
+        for index in (0..self.best.writes.len()).filter(|_| self.best.write_count() <= 32).collect::<Vec<usize>>() {
+            let reg = self.best.writes[index].0;
+            let usual = [(Reg::BPLCON4, 0x0011), (Reg::FMODE, 0), (Reg::BPLCON1, 0), (Reg::CLXCON2, 0)];
+            let Some(&(_, default)) = defaults.iter().rev().chain(&usual).find(|write| write.0 == reg && reg.as_color().is_none()) else { continue };
+            for mask in [0xf000, 0x0f00, 0x00f0, 0x000f].into_iter().filter(|_| !matches!(reg, Reg::BPL1MOD | Reg::BPL2MOD)) {
+                self.attempt(|draft| draft.writes[index].1 = draft.writes[index].1 & !mask | default & mask);
+            }
+        }
+    }
+}

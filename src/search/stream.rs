@@ -1,0 +1,60 @@
+//! The numbered random scenes of a seed, steered by coverage and kept out of disputed cases.
+//!
+//! Scenes come in batches that depend on nothing but the seed and their number, so any number of
+//! threads or machines makes the same ones.
+
+use crate::lockstep::can_tell_apart;
+use crate::lockstep::coverage::{self, Point};
+use crate::model::{Chipset, LineTrace, Machine, Program, Quirk, Quirks, Variant, Video};
+use crate::scene::draft::Draft;
+use crate::scene::random::{Dice, generate};
+use std::collections::BTreeMap;
+
+pub const BATCH: usize = 20;
+
+/// Of this many candidates, the one that covers the rarest points is taken.
+const CANDIDATES: usize = 2;
+
+/// Of two quirks that pull in opposite directions, the second. They are tried apart.
+const OPPOSED: [Quirk; 5] = [Quirk::ImmediateControlWrites, Quirk::EarlyArming, Quirk::LateSpriteRelease, Quirk::LateModeWrites, Quirk::EarlyPlaneControl];
+
+#[derive(Clone, Debug)]
+pub struct Stream {
+    pub seed: u64,
+    pub chipsets: Vec<Chipset>,
+    pub videos: Vec<Video>,
+}
+
+/// True if the model has all that the program uses, and no side of a disputed case changes it.
+pub fn is_settled(program: &Program) -> bool {
+    let model = |quirks: Quirks| Machine::new(program, Variant { agnus: quirks, denise: Some(quirks), ..Variant::default() });
+    let (mut bus, mut line) = (Machine::new(program, Variant { denise: None, ..Variant::default() }), LineTrace::default());
+    while bus.run_line(&mut line, &mut ()) {}
+    let opposed: Quirks = OPPOSED.into_iter().collect();
+    // Bit 15 is in every read, so no scene could stay out of that case.
+    let sides = [Quirks::disputed().without(opposed).toggled(Quirk::ClxdatBit15Clear), opposed];
+    bus.lack().is_none() && !sides.into_iter().any(|side| can_tell_apart([model(Quirks::NONE), model(side)], program.chips))
+}
+
+impl Stream {
+    pub fn for_any_core(seed: u64) -> Self {
+        Self { seed, chipsets: Chipset::ALL.into(), videos: Video::ALL.into() }
+    }
+
+    pub fn name(&self, index: usize) -> String {
+        format!("random-{}-{index}", self.seed)
+    }
+
+    /// The scenes of one batch, with their numbers, as far as they are below `count`.
+    pub fn batch(&self, batch: usize, count: usize) -> impl Iterator<Item = (usize, Draft)> {
+        let (mut dice, mut hits) = (Dice::new(self.seed, batch as u64), BTreeMap::<Point, u32>::new());
+        (batch * BATCH..count.min((batch + 1) * BATCH)).filter_map(move |index| {
+            let drafts = std::iter::repeat_with(|| generate(&mut dice, &self.chipsets, &self.videos)).map(|draft| (draft.program(), draft));
+            let settled = drafts.filter(|(program, _)| is_settled(program)).map(|(program, draft)| (coverage::measure(&program), draft));
+            let rarity = |point: &Point| 720 / (1 + hits.get(point).unwrap_or(&0)).pow(2);
+            let (points, draft) = settled.take(CANDIDATES).max_by_key(|(points, _)| points.iter().map(rarity).sum::<u32>())?;
+            points.into_iter().for_each(|point| *hits.entry(point).or_default() += 1);
+            Some((index, draft))
+        })
+    }
+}
