@@ -10,7 +10,7 @@ use crate::search::bisect::{Bisector, Change, Memory, delta};
 use crate::sim::Builder;
 use crate::sim::config::{self, Config};
 use crate::sim::git::{Commit, Repository};
-use crate::{input, output, scene};
+use crate::{output, scene};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
@@ -50,7 +50,7 @@ pub fn run(args: &Args) -> Result<u8> {
     let scenes = scene::select(&args.scenes.scene)?;
     let file = args.config.clone().or_else(|| Some(args.repository.join(config::FILE_NAME)).filter(|file| file.exists()));
     output::must_be_apart(args.json.as_deref(), scenes.iter().filter_map(|scene| scene.path.as_deref()).chain(file.as_deref()))?;
-    let config = file.map(|file| Config::parse(&file.display().to_string(), &input::read_text(&file)?)).transpose()?.unwrap_or_default();
+    let config = file.as_deref().map(Config::load).transpose()?.unwrap_or_default();
     let repository = Repository::open(&args.repository)?;
     let (from, to) = (repository.commit(&args.from)?, repository.commit(&args.to)?);
     let line = repository.line(&from, &to)?.or(repository.line(&to, &from)?).filter(|line| line.len() > 1);

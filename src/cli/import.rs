@@ -4,7 +4,7 @@ use super::console;
 use super::options::ChipsetName;
 use crate::error::{Error, Result};
 use crate::input::{self, limits};
-use crate::model::{CHIP_RAM_BYTES, Chips, LineTrace, Machine, Variant, Video};
+use crate::model::{CHIP_RAM_BYTES, Chips, Video, lack_in};
 use crate::output;
 use crate::scene::asm::Symbols;
 use crate::scene::draft::Draft;
@@ -101,10 +101,7 @@ pub fn run(args: &Args) -> Result<u8> {
     let name = args.out.file_stem().unwrap_or_default().to_string_lossy();
     output::write_new(&args.out, &draft.to_json(&name, if is_savestate { ONE_FRAME } else { "Imported from an assembler listing." }), args.force)?;
 
-    let program = draft.program();
-    let (mut machine, mut line) = (Machine::new(&program, Variant { denise: None, ..Variant::default() }), LineTrace::default());
-    while machine.run_line(&mut line, &mut ()) {}
-    machine.lack().iter().for_each(|lack| console::warn(format_args!("{lack}; `check` will give it no verdict")));
+    lack_in(&draft.program()).iter().for_each(|lack| console::warn(format_args!("{lack}; `check` will give it no verdict")));
     let (chipset, video) = (draft.chips.denise.name().to_uppercase(), draft.chips.video.name().to_uppercase());
     console::print(format_args!("wrote {}: {chipset}, {video}\n{}", args.out.display(), if is_savestate { format!("note: {ONE_FRAME}\n") } else { String::new() }));
     Ok(0)

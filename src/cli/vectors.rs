@@ -1,3 +1,77 @@
+//! `beamlock vectors`.
+
+use super::console;
+use super::options::SceneArgs;
+use crate::error::{Error, Result};
+use crate::model::lack_in;
+use crate::report::{count, printable};
+use crate::scene::{self, Scene};
+use crate::search::stream::{BATCH, Stream};
+use crate::vectors::{json, memh, vcd};
+use crate::{output, pool};
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    /// Self-contained cases for any language
+    Json,
+    /// $readmemh files, with a self-checking Verilog bench
+    Memh,
+    /// The waves of an ideal Denise
+    Vcd,
+}
+
+/// Write test vectors from the model; needs no Verilator
 #[derive(clap::Args)]
-pub struct Args {}
-pub fn run(_: &Args) -> crate::error::Result<u8> { unimplemented!() }
+#[command(after_help = "Examples:
+  beamlock vectors --scene 'attach-*' --format memh --out vectors
+  beamlock vectors --seed 7 --count 20 --format json --out vectors")]
+pub struct Args {
+    #[command(flatten)]
+    scenes: SceneArgs,
+    /// Add the random scenes of this seed
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// How many of them [default: 10]
+    #[arg(long, value_name = "N", requires = "seed", value_parser = clap::value_parser!(u32).range(1..=10_000))]
+    count: Option<u32>,
+    /// What kind of files to write
+    #[arg(long, ignore_case = true)]
+    format: Format,
+    /// The folder to write them to
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+}
+
+fn scenes(args: &Args) -> Result<Vec<Scene>> {
+    let mut scenes = if args.seed.is_none() || !args.scenes.scene.is_empty() { scene::select(&args.scenes.scene)? } else { Vec::new() };
+    if let Some(stream) = args.seed.map(Stream::for_any_core) {
+        let count = args.count.unwrap_or(10) as usize;
+        let drafts = (0..count.div_ceil(BATCH)).flat_map(|batch| stream.batch(batch, count));
+        scenes.extend(drafts.map(|(index, draft)| draft.scene(&stream.name(index), "A random scene.")));
+    }
+    match scenes.iter().find_map(|scene| Some((scene, lack_in(&scene.program)?))) {
+        Some((scene, lack)) => Err(Error::input(format!("{}: {lack}, so its vectors would be wrong", scene.argument()))),
+        None => Ok(scenes),
+    }
+}
+
+pub fn run(args: &Args) -> Result<u8> {
+    let scenes = scenes(args)?;
+    let write_each = |extension: &str, write: fn(&mut dyn std::io::Write, &Scene) -> std::io::Result<()>| {
+        let files: Vec<(PathBuf, &Scene)> = scenes.iter().map(|scene| (args.out.join(format!("{}.{extension}", output::file_stem(&scene.name))), scene)).collect();
+        // A case has the name of its scene, so it must not land on a scene file.
+        if let Some((path, _)) = files.iter().find(|(path, _)| path.is_file() && extension == "json" && !std::fs::read(path).is_ok_and(|old| old.starts_with(json::START))) {
+            return Err(Error::input(format!("{}: the file exists and is no vector file; name another folder", path.display())));
+        }
+        pool::map(pool::default_jobs(), &files, || (), |(), (path, scene)| output::write_with(path, |out| write(out, scene))).into_iter().collect()
+    };
+    match args.format {
+        Format::Json => write_each("json", json::write)?,
+        Format::Vcd => write_each("vcd", vcd::write)?,
+        Format::Memh => memh::write(&args.out, &scenes)?,
+    }
+    let bench = if matches!(args.format, Format::Memh) { format!("; {} says how to run them", memh::BENCH) } else { String::new() };
+    console::print(printable(&format!("wrote {} to {}{bench}\n", count(scenes.len(), "scene"), args.out.display())));
+    Ok(0)
+}

@@ -149,7 +149,7 @@ impl<'a> Worker<'a> {
 
     fn calibrate(&self, target: Target) -> Result<Timing> {
         let chipset = *self.bench.chipsets_of(target).first().ok_or_else(|| Error::untestable("Agnus and Denise claim no chipset in common"))?;
-        let beam = self.beam(target, &calibrate::probe(include_str!("probes/picture.json"), chipset, Video::Pal)?)?;
+        let beam = self.beam(target, &calibrate::picture_probe(chipset)?)?;
         let strobes: &[i16] = match target {
             Target::Agnus => return Ok(Timing::default()),
             Target::Denise if self.convention() == Convention::Minimig => &[0, -1, 1, -2, 2, -3, 3, -4, 4, -5, 5],

@@ -20,14 +20,19 @@ pub fn probe(text: &str, chipset: Chipset, video: Video) -> Result<Program> {
     Ok(scene::parse("probe", &text, None)?.program)
 }
 
-pub fn cannot_test(chip: &str, cause: impl std::fmt::Display) -> Error {
+/// The probe on which the output latency and the strobe's slot are measured.
+pub fn picture_probe(chipset: Chipset) -> Result<Program> {
+    probe(include_str!("probes/picture.json"), chipset, Video::Pal)
+}
+
+fn cannot_test(chip: &str, cause: impl std::fmt::Display) -> Error {
     Error::untestable(format!("{chip} cannot be tested: {cause}"))
 }
 
 /// The latency and the strobe slot under which the probe's picture fits the model's best.
 /// `run` runs the probe with a trial timing.
 pub fn picture(chipset: Chipset, strobes: &[i16], mut run: impl FnMut(&Program, Timing, Visit) -> Result<(), Crash>) -> Result<Timing> {
-    let program = probe(include_str!("probes/picture.json"), chipset, Video::Pal)?;
+    let program = picture_probe(chipset)?;
     let mask = Chips::new(Chipset::Ocs, Video::Pal).rgb_mask();
     let (mut best, mut varies, mut shown) = (None::<(usize, Timing)>, false, 0);
     for &strobe in strobes {
@@ -114,7 +119,7 @@ fn model_witnesses(probe: &Program, long_lines: LongLines) -> Witnesses {
 pub fn beam(agnus: &mut Simulator, like: &Program, chipset: Chipset, seed: Option<u32>) -> Result<Timing> {
     let mut program = probe(include_str!("probes/beam.json"), chipset, like.chips.video)?;
     let mut accesses = Vec::new();
-    let (mut model, mut line) = (Machine::new(&program, Variant { denise: None, ..Variant::default() }), LineTrace::default());
+    let (mut model, mut line) = (Machine::bus_only(&program), LineTrace::default());
     while model.run_line(&mut line, &mut ()) && line.row.frame < 0 {
         accesses.extend(line.bus.iter().filter(|transfer| transfer.source == Source::CpuWrite).map(Wire::from));
     }

@@ -43,8 +43,6 @@ pub struct Comparator {
     /// Reads that the core has answered and the model not yet.
     answered: VecDeque<(Reg, u16)>,
     pub found: Differences,
-    /// Samples and transfers compared so far.
-    pub compared: u64,
 }
 
 /// Whether the core's use of a slot is the model's. Data is not compared: it follows from the address.
@@ -69,7 +67,7 @@ pub fn compared_samples(line: &LineTrace) -> std::ops::Range<usize> {
 
 impl Comparator {
     pub fn new(rgb_mask: u32) -> Self {
-        Self { rgb_mask, ordinal: 0, answered: VecDeque::new(), found: Differences::default(), compared: 0 }
+        Self { rgb_mask, ordinal: 0, answered: VecDeque::new(), found: Differences::default() }
     }
 
     /// Compares the next line, and returns whether it matches. Where one of the `alternatives` to
@@ -97,7 +95,6 @@ impl Comparator {
     }
 
     fn bus(&mut self, line: &LineTrace, seen: &Seen, alternatives: &[LineTrace]) {
-        self.compared += seen.bus.len() as u64;
         for (index, (expected, actual)) in line.bus.iter().zip(seen.bus.iter()).enumerate() {
             let is_open = |other: &LineTrace| other.bus.get(index).is_none_or(|other| (other.reg, other.address) != (expected.reg, expected.address));
             if !same_transfer(expected, actual) && !alternatives.iter().any(is_open) {
@@ -111,9 +108,7 @@ impl Comparator {
         let (range, mask) = (compared_samples(line), self.rgb_mask);
         let pairs = || line.pixels[range.clone()].iter().zip(seen.pixels.get(range.start..).unwrap_or_default());
         let wrong_bits = |(&expected, &actual): (&u32, &u32)| if expected & BLANKED == 0 { (expected ^ actual) & (mask | UNDEFINED) } else { 0 };
-        let (wrong, shown) = pairs().fold((0, 0u32), |(wrong, shown), pair| (wrong | wrong_bits(pair), shown + u32::from(pair.0 & BLANKED == 0)));
-        self.compared += u64::from(shown);
-        if wrong == 0 {
+        if pairs().fold(0, |wrong, pair| wrong | wrong_bits(pair)) == 0 {
             return;
         }
         for (index, pair) in range.clone().zip(pairs()).filter(|&(_, pair)| wrong_bits(pair) != 0) {

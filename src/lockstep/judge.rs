@@ -25,7 +25,6 @@ pub struct Verdict {
     /// Every transfer of the run was the model's.
     pub bus_matches: bool,
     pub lack: Option<Lack>,
-    pub compared: u64,
     pub tape: Tape,
 }
 
@@ -48,7 +47,9 @@ impl<M: Expected> Alternatives<M> {
     }
 
     pub fn next_lines(&mut self) -> &[LineTrace] {
-        self.models.iter_mut().zip(&mut self.lines).for_each(|(model, line)| drop(model.run_line(line, &mut ())));
+        for (model, line) in self.models.iter_mut().zip(&mut self.lines) {
+ model.run_line(line, &mut ());
+}
         &self.lines
     }
 }
@@ -65,7 +66,7 @@ fn differences(trial: &impl Trial, tape: &Tape, quirks: Quirks, open: Quirks) ->
 pub fn judge(trial: &impl Trial, accepted: Quirks, hint: Quirks) -> Result<Verdict, Crash> {
     let (first, mut lack) = compare(trial, Quirks::NONE, true)?;
     let (causes, reference, shown, tape) = Default::default();
-    let mut verdict = Verdict { status: Status::Pass, causes, explained: true, reference, shown, digest: 0, bus_matches: true, lack, compared: first.compared, tape };
+    let mut verdict = Verdict { status: Status::Pass, causes, explained: true, reference, shown, digest: 0, bus_matches: true, lack, tape };
     if first.found.first.is_some() && lack.is_none() {
         let (mut model, mut line) = (trial.model(Quirks::NONE), LineTrace::default());
         while model.run_line(&mut line, &mut ()) {}

@@ -17,6 +17,7 @@ mod setup;
 mod target;
 pub mod trial;
 
+pub use calibrate::picture_probe;
 pub use explain::can_tell_apart;
 pub use bench::{Bench, Run, Worker};
 pub use outcome::{Kind, Mismatch, Outcome, Status};

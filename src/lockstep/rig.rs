@@ -40,7 +40,7 @@ impl Stimulus {
     }
 
     /// Adds the model's bus for one line.
-    pub fn from_model(&mut self, line: &LineTrace, wires: &mut Vec<Wire>) {
+    pub fn add_model_bus(&mut self, line: &LineTrace, wires: &mut Vec<Wire>) {
         let first = wires.len();
         wires.extend(line.bus.iter().map(Wire::from));
         let wires = &mut wires[first..];
@@ -123,7 +123,7 @@ impl<'a> Rig<'a> {
     pub fn prepare(&mut self, lines: &[LineTrace]) -> Result<&[Wire], Crash> {
         self.wires.clear();
         let Some(agnus) = &mut self.agnus else {
-            lines.iter().for_each(|line| self.stimulus.from_model(line, &mut self.wires));
+            lines.iter().for_each(|line| self.stimulus.add_model_bus(line, &mut self.wires));
             return Ok(&self.wires);
         };
         for line in lines {

@@ -114,6 +114,13 @@ impl std::fmt::Display for Lack {
     }
 }
 
+/// The first thing in a whole program that the model cannot follow.
+pub fn lack_in(program: &Program) -> Option<Lack> {
+    let (mut machine, mut line) = (Machine::bus_only(program), LineTrace::default());
+    while machine.lack.is_none() && machine.run_line(&mut line, &mut ()) {}
+    machine.lack
+}
+
 #[derive(Clone)]
 pub struct Machine<'a> {
     program: &'a Program,
@@ -137,6 +144,11 @@ impl<'a> Machine<'a> {
             lack: None,
             over: false,
         }
+    }
+
+    /// Agnus alone, without quirks.
+    pub fn bus_only(program: &'a Program) -> Self {
+        Self::new(program, Variant { denise: None, ..Variant::default() })
     }
 
     /// The first thing so far that the model could not follow.

@@ -75,7 +75,7 @@ impl Results {
         self.scenes().for_each(|outcomes| *summary.entry(worst(outcomes)).or_default() += 1);
         self.summary = summary;
         self.causes = groups(&self.results);
-        self.results.iter().flat_map(|outcome| &outcome.allowed).for_each(|quirk| drop(self.unneeded_waivers.remove(quirk)));
+        self.unneeded_waivers.retain(|quirk| self.results.iter().all(|outcome| !outcome.allowed.contains(quirk)));
         let any = |wanted: fn(Status) -> bool| self.results.iter().any(|outcome| wanted(outcome.status));
         self.exit_code = match () {
             () if any(Status::is_failure) => 1,

@@ -2,7 +2,7 @@
 //! importers work on.
 
 use super::{Scene, stage};
-use crate::model::{ChipRam, Chips, LineTrace, Machine, Program, Reg, Source, Timed, Variant};
+use crate::model::{ChipRam, Chips, LineTrace, Machine, Program, Reg, Source, Timed};
 use std::collections::BTreeMap;
 
 /// The WAIT that ends a Copper list.
@@ -41,7 +41,7 @@ pub struct Use {
 
 /// Every word of chip RAM that a program fetches, by address.
 pub fn uses(program: &Program) -> BTreeMap<u32, Use> {
-    let (mut machine, mut line) = (Machine::new(program, Variant { denise: None, ..Variant::default() }), LineTrace::default());
+    let (mut machine, mut line) = (Machine::bus_only(program), LineTrace::default());
     let (mut all, mut fmode) = (BTreeMap::new(), 0);
     while machine.run_line(&mut line, &mut ()) {
         for transfer in line.bus.iter().filter(|transfer| transfer.is_write()) {

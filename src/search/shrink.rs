@@ -3,7 +3,7 @@
 use crate::lockstep::compare::Difference;
 use crate::lockstep::judge::compare;
 use crate::lockstep::{Outcome, Status, Target, Worker};
-use crate::model::{Line, LineTrace, Machine, Quirks, Reg, Source, SpriteReg, Variant};
+use crate::model::{Line, LineTrace, Machine, Quirks, Reg, Source, SpriteReg};
 use crate::scene::draft::{Block, COPPER_END, Draft, uses};
 use crate::scene::stage;
 use std::mem::discriminant;
@@ -44,7 +44,7 @@ pub fn shrink(worker: &Worker, draft: Draft, outcome: &Outcome, wanted: Vec<Stri
 /// each stretch that one channel reads.
 fn take_apart(draft: &mut Draft, straight: bool) {
     let program = draft.program();
-    let (mut machine, mut line) = (Machine::new(&program, Variant { denise: None, ..Variant::default() }), LineTrace::default());
+    let (mut machine, mut line) = (Machine::bus_only(&program), LineTrace::default());
     let mut fetches = Vec::new();
     while straight && machine.run_line(&mut line, &mut ()) && line.row.frame < 1 {
         fetches.extend(line.bus.iter().filter(|transfer| transfer.source == Source::Copper).map(|transfer| (transfer.address, transfer.value())));

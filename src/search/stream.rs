@@ -5,7 +5,7 @@
 
 use crate::lockstep::can_tell_apart;
 use crate::lockstep::coverage::{self, Point};
-use crate::model::{Chipset, LineTrace, Machine, Program, Quirk, Quirks, Variant, Video};
+use crate::model::{Chipset, Machine, Program, Quirk, Quirks, Variant, Video, lack_in};
 use crate::scene::draft::Draft;
 use crate::scene::random::{Dice, generate};
 use std::collections::BTreeMap;
@@ -28,12 +28,10 @@ pub struct Stream {
 /// True if the model has all that the program uses, and no side of a disputed case changes it.
 pub fn is_settled(program: &Program) -> bool {
     let model = |quirks: Quirks| Machine::new(program, Variant { agnus: quirks, denise: Some(quirks), ..Variant::default() });
-    let (mut bus, mut line) = (Machine::new(program, Variant { denise: None, ..Variant::default() }), LineTrace::default());
-    while bus.run_line(&mut line, &mut ()) {}
     let opposed: Quirks = OPPOSED.into_iter().collect();
     // Bit 15 is in every read, so no scene could stay out of that case.
     let sides = [Quirks::disputed().without(opposed).toggled(Quirk::ClxdatBit15Clear), opposed];
-    bus.lack().is_none() && !sides.into_iter().any(|side| can_tell_apart([model(Quirks::NONE), model(side)], program.chips))
+    lack_in(program).is_none() && !sides.into_iter().any(|side| can_tell_apart([model(Quirks::NONE), model(side)], program.chips))
 }
 
 impl Stream {

@@ -57,10 +57,6 @@ impl Build {
     pub fn data_folder(&self) -> PathBuf {
         self.entry.path.join("data")
     }
-
-    pub fn was_cached(&self) -> bool {
-        !self.entry.fresh
-    }
 }
 
 #[derive(Clone, Debug)]

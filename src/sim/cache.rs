@@ -22,8 +22,6 @@ pub struct Cache {
 #[derive(Debug)]
 pub struct Entry {
     pub path: PathBuf,
-    /// False if it was already there.
-    pub fresh: bool,
     _in_use: File,
 }
 
@@ -97,7 +95,7 @@ impl Cache {
         if fresh {
             self.shrink_to(self.limit);
         }
-        Ok(Entry { path, fresh, _in_use: in_use })
+        Ok(Entry { path, _in_use: in_use })
     }
 
     /// Folders that this cache made, drafts included, with their keys. Nothing else is ever removed.

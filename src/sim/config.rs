@@ -33,6 +33,10 @@ pub struct Config {
 }
 
 impl Config {
+    pub fn load(path: &std::path::Path) -> Result<Self> {
+        Self::parse(&path.display().to_string(), &crate::input::read_text(path)?)
+    }
+
     pub fn parse(file: &str, text: &str) -> Result<Self> {
         let document = Document::toml(file, text)?;
         document.root().check_format(FILE_NAME, 1)?;

@@ -6,7 +6,6 @@ use super::index::Index;
 use super::tree::Tree;
 use super::{Chip, faults, git};
 use crate::error::{Error, Result};
-use crate::input;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -34,7 +33,7 @@ impl Core {
         } else {
             (crate::output::folder_of(path), Some(path.to_path_buf()))
         };
-        let config = file.map(|file| Config::parse(&file.display().to_string(), &input::read_text(&file)?)).transpose()?.unwrap_or_default();
+        let config = file.as_deref().map(Config::load).transpose()?.unwrap_or_default();
         Ok(Self { commit: git::describe(folder), arguments: vec![path.display().to_string()], ..Self::of(Tree::on_disk(folder)?, config) })
     }
 

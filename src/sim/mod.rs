@@ -24,5 +24,5 @@ pub use core::Core;
 pub use design::{Design, Use};
 pub use discover::Found;
 pub use process::{Crash, Simulator};
-pub use roles::{Chip, Convention};
+pub use roles::{Binding, Chip, Convention};
 pub use wire::Wire;

@@ -103,6 +103,13 @@ impl Chip {
         COMMON.iter().chain([DENISE, AGNUS][self as usize])
     }
 
+    /// The direction that a signal of this name would have as a port, if it has a role.
+    pub fn direction_of(self, name: &str, config: &ChipConfig) -> Option<Direction> {
+        let named = config.ports.iter().find(|(_, port)| port.trim_start_matches('!').eq_ignore_ascii_case(name)).map(|&(role, _)| role);
+        // Where roles of several directions share a name, it is that of a two-way bus.
+        named.or_else(|| self.roles().filter(|role| role.aliases.contains(&plain_name(name).0.as_str())).last()).map(|role| role.direction)
+    }
+
     /// One role of each group must be bound.
     fn required(self, convention: Convention) -> Vec<&'static [&'static str]> {
         let mut groups: Vec<&[&str]> = vec![&["clock", "clock7"], &["register"], &["data_in", "data_bus"]];

@@ -14,8 +14,8 @@ impl Wire {
     pub const BYTES: usize = 16;
     pub const IDLE: Self = Self { burst: 0, address: 0, reg: Reg::NOOP, flags: 0 };
 
-    /// The strobe pin is high in the first half of the slot, or in the second.
-    pub const STROBE_EARLY: u16 = 1 << 0;
+    /// The strobe pin is high in the second half of the slot. Bit 0 passes the first half's from
+    /// Agnus to Denise.
     pub const STROBE: u16 = 1 << 1;
     pub const HBLANK: u16 = 1 << 2;
     pub const VBLANK: u16 = 1 << 3;

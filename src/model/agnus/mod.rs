@@ -6,7 +6,7 @@ mod planes;
 mod sprites;
 
 pub use beam::{Beam, LongLines};
-pub use sprites::{Channel, ChannelState, Turn, owner};
+pub use sprites::{Channel, ChannelState, owner};
 
 use super::delay::DelayLine;
 use super::fields::Fmode;

@@ -19,8 +19,7 @@ mod window;
 pub use collisions::meaning as collision_meaning;
 pub use compose::{Layer, Pixel};
 pub use control::Mode;
-pub use playfield::{FIELD_PLANES, front_field};
-pub use sprites::SpritePixels;
+pub use playfield::FIELD_PLANES;
 
 use super::delay::DelayLine;
 use super::{BLANKED, Chips, Column, LineTrace, Quirk, Quirks, Read, Reg, Row, Slot, TICKS_PER_SLOT, Transfer, Watch};
@@ -80,11 +79,6 @@ impl Lisa {
 
     pub fn mode(&self) -> &Mode {
         &self.mode
-    }
-
-    /// One bit a sprite.
-    pub fn armed(&self) -> u8 {
-        self.sprites.armed()
     }
 
     pub fn color(&self, entry: u8) -> u32 {

@@ -144,8 +144,4 @@ impl Sprites {
     pub fn fine_ticks(&self) -> u16 {
         (0..8).fold(0, |all, n| all | self.positions[n] | self.sprites[n].phase) & 3
     }
-
-    pub fn armed(&self) -> u8 {
-        self.armed
-    }
 }

@@ -9,4 +9,4 @@ mod stream;
 pub use lex::{Kind, Token, tokens};
 pub use races::{Edit, synthesis_edits};
 pub use scan::{Direction, Module, Outline, Port, outline};
-pub use stream::{Resolver, Stream};
+pub use stream::Stream;

@@ -1,0 +1,196 @@
+//! Cuts a capture into lines, and feeds their bus to the model's Lisa.
+
+use super::knowledge::Knowledge;
+use super::store::Captured;
+use super::Replay;
+use crate::lockstep::trial::{Expected, Seen, UNDEFINED};
+use crate::model::agnus::owner;
+use crate::model::lisa::{Lisa, Pixel};
+use crate::model::{Access, BLANKED, Chips, Lack, Line, LineTrace, Quirks, Reg, Row, Slot, Source, Transfer, Watch, lacking};
+use crate::report::picture::shown;
+use crate::sim::{Convention, Wire};
+use std::collections::VecDeque;
+
+/// Slots that are read ahead of a line: enough for its strobe and for the core's latency.
+const AHEAD: usize = 228 + 16;
+/// A slot in the middle of a line, where blanking is vertical.
+const MID_LINE: usize = 0x70;
+/// A capture with no sign of vertical blanking is cut into frames of this many lines.
+const MOST_LINES: u16 = 512;
+
+pub struct Player<'a> {
+    replay: &'a Replay<'a>,
+    quirks: Quirks,
+    source: Box<dyn Iterator<Item = Captured>>,
+    /// The last slot of the line before, the slots of the current line, and those after it.
+    window: VecDeque<Captured>,
+    chips: Chips,
+    lisa: Lisa,
+    pub knowledge: Knowledge,
+    /// Lines since the counter and every needed register have been known.
+    settled: u32,
+    has_strobe: bool,
+    /// All that CLXDAT has gathered since its last read came from known state.
+    knows_collisions: bool,
+    before: (Row, u16),
+    row: Row,
+    vertical_blank: bool,
+    next_vertical_blank: bool,
+    lack: Option<Lack>,
+    /// For each sample of the last line: it is known, and no sprite is near.
+    pub without_sprites: Vec<bool>,
+}
+
+/// Notes what is known of each sample, and passes it on.
+struct Spy<'a, W> {
+    inner: &'a mut W,
+    knowledge: &'a Knowledge,
+    known: Vec<bool>,
+    has_sprites: bool,
+}
+
+impl<W: Watch> Watch for Spy<'_, W> {
+    fn pixel(&mut self, pixel: &Pixel, ticks: u16, lisa: &Lisa) {
+        self.known.extend(std::iter::repeat_n(self.knowledge.knows_color(pixel, lisa.mode()), ticks.into()));
+        self.has_sprites |= pixel.sprites.0 != 0;
+        self.inner.pixel(pixel, ticks, lisa);
+    }
+}
+
+impl<'a> Player<'a> {
+    pub fn new(replay: &'a Replay, quirks: Quirks) -> Self {
+        let (mut source, row) = (replay.capture.read().peekable(), Row::default());
+        let chips = source.peek().map_or(Chips::new(replay.capture.chipset, crate::model::Video::Pal), |first| first.chips);
+        let mut player = Self {
+            replay,
+            quirks,
+            window: source.next().into_iter().collect(),
+            source: Box::new(source),
+            chips,
+            lisa: Lisa::new(chips, quirks),
+            knowledge: Knowledge::nothing(chips.denise),
+            settled: 0,
+            has_strobe: false,
+            knows_collisions: false,
+            before: (row, 227),
+            row,
+            vertical_blank: false,
+            next_vertical_blank: false,
+            lack: None,
+            without_sprites: Vec::new(),
+        };
+        let bus = replay.given.iter().map(|&(reg, value)| Transfer::cpu(Access::write(reg, value))).collect();
+        player.lisa.draw_line(&mut LineTrace { bus, ..LineTrace::default() }, &mut ());
+        replay.given.iter().for_each(|&(reg, value)| player.knowledge.write(reg, Some(value)));
+        player
+    }
+
+    /// How many slots the line has, and the strobe that ends it. Without one it has 227.
+    fn cut(&self) -> (usize, Option<Reg>) {
+        let pins = self.replay.capture.convention == Convention::Pins;
+        let strobe_before = |length: usize| {
+            let slot = self.window.get((length + 1).checked_add_signed(if pins { -1 } else { self.replay.strobe.into() })?)?;
+            let is_blanked = self.window.get(length + 1 + MID_LINE).map_or(self.vertical_blank, |mid| mid.wire.is(Wire::HBLANK));
+            match pins {
+                true => Some(slot.wire.reg).filter(|reg| reg.is_strobe() && *reg != Reg::STRLONG),
+                false => slot.wire.is(Wire::STROBE).then_some(if is_blanked { Reg::STRVBL } else { Reg::STRHOR }),
+            }
+        };
+        let found = (1..=228).find_map(|length| Some((length, Some(strobe_before(length)?))));
+        found.unwrap_or_else(|| (227, self.window.get(228 + MID_LINE).filter(|mid| mid.wire.is(Wire::HBLANK) && !self.chips.denise.has_ecs()).map(|_| Reg::STREQU)))
+    }
+
+    fn transfer(&self, slot: usize, captured: &Captured) -> Transfer {
+        let Wire { reg, address, burst, .. } = captured.wire;
+        let sprite = reg.as_sprite().map(|(sprite, _)| sprite);
+        let in_own_slot = sprite.is_none() || sprite == owner(Slot(slot as u16)).map(|(owner, _)| owner);
+        let fetches = captured.wire.is(Wire::DISPLAY_FETCH) || (captured.guess_fetch && in_own_slot);
+        let source = match (sprite, reg.as_plane_data()) {
+            _ if reg == Reg::NOOP || reg.is_strobe() => Source::Idle,
+            _ if reg < Reg::DSKPTH || reg == Reg::DENISEID => Source::CpuRead,
+            (Some(sprite), _) if fetches => Source::Sprite(sprite as u8),
+            (_, Some(plane)) if fetches => Source::Plane(plane as u8),
+            _ => Source::CpuWrite,
+        };
+        Transfer { source, reg, address, burst }
+    }
+
+    /// Learns from a line's slots. Returns false if state was lost on the way.
+    fn learn(&mut self, line: &LineTrace) -> bool {
+        let mut intact = true;
+        for (slot, (transfer, captured)) in line.bus.iter().zip(self.window.iter().skip(1)).enumerate() {
+            if captured.lost || captured.chips != self.chips {
+                if std::mem::replace(&mut self.chips, captured.chips) != captured.chips {
+                    self.lisa = Lisa::new(self.chips, self.quirks);
+                }
+                (self.knowledge, self.has_strobe, intact) = (Knowledge::nothing(self.chips.denise), false, false);
+            } else if transfer.is_write() {
+                self.knowledge.write(transfer.reg, Some(transfer.value()).filter(|_| !captured.data_unknown));
+                intact &= !captured.data_unknown || transfer.reg < Reg::DIWSTRT;
+                // The capture has the effects of whatever Agnus has and the model lacks.
+                let lack = lacking(transfer.reg, transfer.value(), self.chips).filter(|_| transfer.reg == Reg::BPLCON3 || (transfer.reg == Reg::BPLCON0 && transfer.value() & 0x20 != 0));
+                self.lack = self.lack.or(lack.map(|what| Lack { what, row: line.row, slot: Slot(slot as u16) }));
+            }
+        }
+        intact
+    }
+
+    /// The core's side of the line that was last run, for a latency.
+    pub fn seen(&self, line: &LineTrace, latency: usize) -> Seen<'static> {
+        let mask = self.chips.rgb_mask();
+        let color = |tick: usize| self.window.get(tick / 8).map_or(0, |slot| shown(slot.colors[tick % 8], mask) | slot.colors[tick % 8] & UNDEFINED);
+        // An x or z bit is taken to be wrong.
+        let answer = |read: &crate::model::Read| {
+            let (value, unknown) = self.window[usize::from(read.slot.0) + 1].answer;
+            (read.reg, value & !unknown | !read.value & unknown)
+        };
+        Seen { pixels: (latency..latency + line.pixels.len()).map(color).collect(), bus: Vec::new().into(), reads: line.reads.iter().filter(|read| read.row == line.row).map(answer).collect() }
+    }
+}
+
+impl Expected for Player<'_> {
+    fn run_line(&mut self, line: &mut LineTrace, watch: &mut impl Watch) -> bool {
+        self.window.drain(..if self.row == self.before.0 { 0 } else { usize::from(self.before.1) });
+        self.window.extend(self.source.by_ref().take(2 * AHEAD - self.window.len()));
+        let (mut length, strobe) = self.cut();
+        // The last slots' samples are still inside the core when the capture ends.
+        length = length.min(self.window.len().saturating_sub(10));
+        if length == 0 {
+            return false;
+        }
+        self.vertical_blank = self.next_vertical_blank;
+        (line.row, line.before, line.tail, line.vertical_blank) = (self.row, self.before, false, self.vertical_blank);
+        line.bus = (0..length).map(|slot| self.transfer(slot, &self.window[slot + 1])).collect();
+        line.bus[length - 1] = strobe.map_or(line.bus[length - 1], |reg| Transfer::empty(Source::Refresh, reg));
+
+        let (earlier, chips) = (self.knowledge.clone(), self.chips);
+        let is_known = self.learn(line) && self.has_strobe && self.knowledge.missing().is_empty();
+        self.settled = if is_known { self.settled + 1 } else { 0 };
+        let mut spy = Spy { inner: watch, knowledge: &earlier, known: Vec::new(), has_sprites: false };
+        self.lisa.draw_line(line, &mut spy);
+        // A whole line must pass for the window's flip-flop and the shifters to be known too.
+        let is_settled = self.settled > 2;
+        let latency = usize::from(self.replay.latency);
+        for (index, (pixel, known)) in line.pixels.iter_mut().zip(&spy.known).enumerate() {
+            let is_blanked = self.window.get((index + latency) / 8).is_some_and(|slot| slot.wire.is(Wire::HBLANK));
+            *pixel = shown(*pixel, chips.rgb_mask()) | *pixel & BLANKED | if is_settled && *known && !is_blanked { 0 } else { BLANKED };
+        }
+        self.without_sprites = line.pixels.iter().map(|pixel| pixel & BLANKED == 0 && !spy.has_sprites).collect();
+        self.knows_collisions &= is_settled && earlier.knows(Reg::CLXCON);
+        for read in &mut line.reads {
+            let is_known = read.reg == Reg::DENISEID || (read.reg == Reg::CLXDAT && std::mem::replace(&mut self.knows_collisions, is_settled && earlier.knows(Reg::CLXCON)));
+            read.defined &= if is_known && read.row == line.row { !0 } else { 0 };
+        }
+
+        self.has_strobe |= strobe.is_some_and(|reg| reg != Reg::STREQU);
+        self.next_vertical_blank = strobe.map_or(self.vertical_blank, |reg| reg != Reg::STRHOR);
+        let begins_frame = (self.next_vertical_blank && !self.vertical_blank) || self.row.line.0 + 1 == MOST_LINES;
+        let next = if begins_frame { Row { frame: self.row.frame + 1, line: Line(0) } } else { Row { line: Line(self.row.line.0 + 1), ..self.row } };
+        self.before = (std::mem::replace(&mut self.row, next), length as u16);
+        true
+    }
+
+    fn lack(&self) -> Option<Lack> {
+        self.lack
+    }
+}

@@ -1,0 +1,80 @@
+//! A scene as the waves of an ideal Denise on the Minimig bus, with x where anything goes.
+
+use super::case::{LATENCY, for_each_line};
+use crate::lockstep::Target;
+use crate::report::picture::shown;
+use crate::scene::Scene;
+use crate::sim::Wire;
+use std::collections::VecDeque;
+use std::io::{self, Write};
+use vcd::{IdCode, ReferenceIndex, TimescaleUnit, Value, VarType, Writer};
+
+const SIGNALS: [(&str, u32); 24] = [
+    ("clk7_en", 1), ("c1", 1), ("c3", 1), ("cck", 1), ("a1k", 1), ("ecs", 1), ("aga", 1), ("strhor", 1), ("blank", 1), ("reg_address_in", 8), ("data_in", 16),
+    ("chip48", 48), ("display_fetch", 1), ("fetch_word", 2), ("data_out", 16), ("red", 8), ("green", 8), ("blue", 8), ("frame", 32), ("line", 9), ("slot", 8),
+    ("address", 21), ("channel_states", 24), ("clk", 1),
+];
+
+/// A value, and which of its bits are known.
+type Level = (u64, u64);
+
+struct Waves<'a> {
+    writer: Writer<&'a mut dyn Write>,
+    signals: Vec<(IdCode, u32, Option<Level>)>,
+}
+
+impl Waves<'_> {
+    /// Sets the signals from `first` on at `time`.
+    fn set(&mut self, time: u64, first: usize, levels: &[Level]) -> io::Result<()> {
+        self.writer.timestamp(time)?;
+        for ((id, width, last), &(value, known)) in self.signals[first..].iter_mut().zip(levels) {
+            let bit = |n: u32| if known >> n & 1 == 0 { Value::X } else { Value::from(value >> n & 1 != 0) };
+            match *width {
+                _ if last.replace((value, known)) == Some((value, known)) => {}
+                1 => self.writer.change_scalar(*id, bit(0))?,
+                _ => self.writer.change_vector(*id, (0..*width).rev().map(bit))?,
+            }
+        }
+        Ok(())
+    }
+}
+
+pub fn write(out: &mut dyn Write, scene: &Scene) -> io::Result<()> {
+    let mut waves = Waves { writer: Writer::new(out), signals: Vec::new() };
+    waves.writer.comment(&format!("beamlock vectors, format 1; output latency {LATENCY} ticks"))?;
+    waves.writer.timescale(1, TimescaleUnit::NS)?;
+    waves.writer.add_module("denise")?;
+    for (name, width) in SIGNALS {
+        let lowest = i32::from(name == "reg_address_in");
+        let range = (width > 1).then(|| ReferenceIndex::Range(width as i32 - 1 + lowest, lowest));
+        waves.signals.push((waves.writer.add_var(VarType::Wire, width, name, range)?, width, None));
+    }
+    waves.writer.upscope()?;
+    waves.writer.enddefinitions()?;
+
+    let (chips, mut time, mut wide) = (scene.program.chips, 0, 0);
+    let mut colors: VecDeque<Option<u32>> = vec![None; LATENCY.into()].into();
+    for_each_line(&scene.program, Target::Denise, |line| {
+        colors.extend(&line.pixels);
+        for (slot, tick) in (0..line.wires.len()).flat_map(|slot| (0..8).map(move |tick| (slot, tick))) {
+            let (own, phase) = (line.wires[slot], tick % 4);
+            let wire = if tick < 4 { Wire::IDLE } else { own };
+            wide = if wire.reg == Wire::IDLE.reg { wide } else { wire.burst << 16 >> 16 };
+            let switches = [phase == 3, phase < 2, phase == 1 || phase == 2, tick >= 4, chips.a1000, chips.denise.has_ecs(), chips.denise.is_aga()];
+            let switches = switches.into_iter().chain([wire.is(Wire::STROBE), own.is(Wire::HBLANK | Wire::VBLANK)]).map(u64::from);
+            let bus = [(wire.reg.0 >> 1).into(), wire.value().into(), wide, wire.is(Wire::DISPLAY_FETCH).into(), (wire.address >> 1 & 3).into()];
+            let mut levels: Vec<Level> = switches.chain(bus).map(|value| (value, !0)).collect();
+            let (counted, word) = if tick < 4 { (0, 0) } else { line.read_in(slot) };
+            levels.push((word.into(), counted.into()));
+            let color = colors.pop_front().flatten().map(|rgb| shown(rgb, chips.rgb_mask()));
+            levels.extend([16, 8, 0].map(|shift| color.map_or((0, 0), |rgb| ((rgb >> shift & 0xff).into(), !0))));
+            let states = line.states[slot].iter().rev().fold(0, |all, &state| all << 3 | state as u64);
+            levels.extend([u64::from(line.row.frame as u32), line.row.line.0.into(), slot as u64, own.address.into(), states, 1].map(|value| (value, !0)));
+            waves.set(time, 0, &levels)?;
+            waves.set(time + 17, SIGNALS.len() - 1, &[(0, !0)])?;
+            time += 35;
+        }
+        Ok(())
+    })?;
+    waves.set(time, SIGNALS.len() - 1, &[(1, !0)])
+}
