@@ -25,6 +25,9 @@
 
 mod cli;
 mod error;
+#[cfg(any(test, feature = "fuzzing"))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod input;
 mod lockstep;
 mod model;

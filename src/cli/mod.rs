@@ -1,6 +1,7 @@
 //! The command line: one file a verb. `docs/commands.md` is its manual.
 
 mod artifacts;
+mod benchmark;
 mod bisect;
 mod cache;
 mod check;
@@ -57,6 +58,8 @@ enum Verb {
     Import(import::Args),
     Merge(merge::Args),
     Cache(cache::Args),
+    #[command(hide = true)]
+    Benchmark(benchmark::Args),
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  beamlock completions bash > ~/.local/share/bash-completion/completions/beamlock")]
     Completions { shell: clap_complete::Shell },
@@ -85,6 +88,7 @@ pub fn main() -> ExitCode {
         Verb::Replay(args) => replay::run(&args),
         Verb::Import(args) => import::run(&args),
         Verb::Merge(args) => merge::run(&args),
+        Verb::Benchmark(args) => benchmark::run(&args),
         Verb::Cache(args) => cache::run(&args),
         Verb::Completions { shell } => completions(shell),
     };

@@ -64,7 +64,7 @@ pub fn run(args: &Args) -> Result<u8> {
         let cause = if missing.is_empty() { "it has no visible line with a known strobe and known colours".into() } else { format!("it never shows {}", missing.join(", ")) };
         return Err(Error::untestable(format!("{name}: nothing can be compared: {cause}\nhelp: capture from earlier on, or give the values with --set")));
     }
-    let replay = replay.calibrated(args.latency, args.strobe_slot).ok_or_else(|| {
+    let replay = replay.calibrated(args.latency.or(capture.latency), args.strobe_slot).ok_or_else(|| {
         Error::untestable(format!("{name}: the lines without sprites do not show the output latency\nhelp: give it with --latency; `check` and the generated bench print it"))
     })?;
     console::print(printable(&format!("replaying {name}, scope {scope}\n  denise  output latency {} ticks, strobe in slot {}\n", replay.latency, replay.strobe)));

@@ -12,6 +12,8 @@ mod memory;
 mod program;
 mod quirk;
 pub mod regs;
+#[cfg(test)]
+mod tests;
 mod units;
 
 pub use bus::{Access, Request, Source, Transfer};

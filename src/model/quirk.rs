@@ -80,8 +80,6 @@ quirks! {
         "CLXCON and CLXCON2 act two lores pixels early";
     AgaPlayfieldOffset "aga-playfield-offset" Denise Departure
         "an AGA lores playfield is one 35 ns tick right of window and sprites";
-    AgaSpriteDelaysAsOcs "aga-sprite-delays-as-ocs" Denise Departure
-        "AGA sprite register writes have the OCS delays";
     EarlyBplcon3 "early-bplcon3" Denise Departure
         "BPLCON3 acts two lores pixels early, and border blanking a tick before that";
     CoarseWindow "coarse-window" Denise Departure
@@ -197,6 +195,8 @@ quirks! {
         "writes that steer bitplane DMA act on the very next slot";
     LateAgaColor "late-aga-color" Denise Disputed(22)
         "an AGA colour write shows half a lores pixel later than on OCS";
+    AgaHalfPixelSprites "aga-half-pixel-sprites" Denise Disputed(22)
+        "on AGA, sprite data counts from 2c - 0.5 and positions from 2c + 1.5";
 }
 
 impl Quirk {

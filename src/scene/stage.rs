@@ -22,7 +22,7 @@ const FIRST_COLORS: [u16; 32] = [
 
 /// No two of the 256 entries are alike, so a wrong index always shows.
 pub fn color(entry: usize) -> u16 {
-    FIRST_COLORS.get(entry).copied().unwrap_or((entry as u16).wrapping_mul(0x2d7).wrapping_add(0x125) & 0xfff)
+    FIRST_COLORS.get(entry).copied().unwrap_or((entry as u16).wrapping_mul(0x2d7).wrapping_add(0x127) & 0xfff)
 }
 
 /// The two writes that set a pointer.

@@ -65,7 +65,7 @@ pub struct Builder {
     pub cache: Cache,
 }
 
-fn write(path: &Path, text: &str) -> Result<()> {
+pub fn write(path: &Path, text: &str) -> Result<()> {
     let written = fs::create_dir_all(crate::output::folder_of(path)).and_then(|()| fs::write(path, text));
     written.map_err(|cause| Error::untestable(format!("{}: cannot write: {cause}", path.display())))
 }
@@ -128,7 +128,7 @@ impl Builder {
         log.contains("syntax error").then(|| errors_in(&log).replace("suspect.sv", shown))
     }
 
-    fn verilator(&self, folder: &Path) -> Command {
+    pub fn verilator(&self, folder: &Path) -> Command {
         let mut command = Command::new(&self.toolchain.verilator);
         command.current_dir(folder).args(VERILATOR_FLAGS);
         if self.toolchain.at_least(5, 38) {
@@ -192,7 +192,7 @@ impl Builder {
             let mut command = self.compiler(&work, profile);
             command.args(if cold { &["-O0"] } else { profile.optimisation() }).arg("-I").arg(runtime).args(["-Iobj", "-include", "common.h"]);
             command.args(wrapper::switches(design).iter().map(|name| format!("-D{name}"))).args(["-c", &format!("{unit}.cpp")]);
-            command.args(last_clock_variable(design, profile, &work).map(|name| format!("-DBEAMLOCK_LAST_CLOCK={name}")));
+            command.args(last_levels(design, profile, &work).map(|variables| format!("-DBEAMLOCK_LAST_LEVELS={variables}")));
             commands.push(command);
         }
         run_all(commands)?;
@@ -206,7 +206,7 @@ impl Builder {
         let mut command = self.verilator(work);
         command.args(["--cc", "--Mdir", "obj", "--prefix", "Vbeamlock", "--top-module", "beamlock"]);
         command.args(match profile {
-            Profile::Fast => &["-O3", "--output-split", "0"][..],
+            Profile::Fast => &["-O3", "--output-split", "0", "-DBEAMLOCK_FAST"][..],
             Profile::Plain => &[],
             Profile::Traced => &["--trace", "--no-trace-params", "--trace-underscore"],
         });
@@ -225,12 +225,13 @@ impl Builder {
     }
 }
 
-/// The variable in which Verilator remembers the clock's last level, if a falling edge can be
-/// replaced by clearing it: Verilator's own schedule must wait for nothing but the rising edge.
-fn last_clock_variable(design: &Design, profile: Profile, work: &Path) -> Option<String> {
+/// The variables in which Verilator remembers the clocks' last levels, as `a = b = `, if a falling
+/// edge can be replaced by clearing them: its schedule must wait for nothing but their rising edges.
+fn last_levels(design: &Design, profile: Profile, work: &Path) -> Option<String> {
     let header = fs::read_to_string(work.join("obj/Vbeamlock___024root.h")).ok()?;
     let words = header.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
     let remembered: Vec<&str> = words.filter(|word| word.starts_with("__Vtrig") && word.contains("prev")).collect();
-    let single = profile == Profile::Fast && !design.has_falling_edges && remembered.len() == 1 && remembered[0].contains("TOP__clock");
-    single.then(|| remembered[0].into())
+    let is_clock = |name: &&str| ["TOP__clock", "TOP__enabled_clock", "TOP__bus_clock"].iter().any(|clock| name.trim_end_matches("__0").ends_with(clock));
+    let only_rising = profile == Profile::Fast && !design.has_falling_edges && !remembered.is_empty() && remembered.iter().all(is_clock);
+    only_rising.then(|| remembered.iter().map(|name| format!("root.{name} = ")).collect())
 }

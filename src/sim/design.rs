@@ -4,7 +4,7 @@ use super::index::Index;
 use super::primitives::{PRIMITIVES, Primitive};
 use super::roles::{Binding, Chip};
 use super::tree::{extension, file_name};
-use super::verilog::{Edit, Kind, Stream, outline, synthesis_edits};
+use super::verilog::{Edit, Kind, Module, Stream, direct_modules, enable_edits, outline, synthesis_edits};
 use crate::error::Result;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -108,7 +108,18 @@ impl Design {
         let (top, top_path) = (top.into(), top_path.into());
         let mut design = Self { chip, top, top_path, binding, parameters, macros, sources: Vec::new(), races: Vec::new(), has_falling_edges: false };
         let primitives: Vec<&Primitive> = collector.primitives.into_iter().map(|at| &PRIMITIVES[at]).collect();
-        collector.streams.iter().for_each(|stream| design.add_copies(index, stream, &primitives));
+        let outlines: Vec<Vec<Module>> = collector.streams.iter().map(|stream| outline(stream).modules).collect();
+        let modules: Vec<(&Stream, &Module)> = collector.streams.iter().zip(&outlines).flat_map(|(stream, own)| own.iter().map(move |module| (stream, module))).collect();
+        let direct = design.clock_ports().map(|names| direct_modules(&modules, &design.top, names)).unwrap_or_default();
+        for (stream, modules) in collector.streams.iter().zip(&outlines) {
+            let mut edits: Vec<Edit> = primitives.iter().flat_map(|primitive| primitive.default_edits(stream)).collect();
+            for module in modules {
+                let (more, races) = synthesis_edits(stream, module);
+                edits.extend(more.into_iter().chain(direct.get(&module.name).map(|names| enable_edits(stream, module, names)).unwrap_or_default()));
+                design.races.extend(races.into_iter().map(|at| (stream.text(at).into(), stream.place(at).0.into(), stream.place(at).1)));
+            }
+            design.add_copies(index, stream, edits);
+        }
         for &Primitive { name, text, .. } in primitives {
             let (shown, copy) = (format!("beamlock's stand-in for {name}"), format!("stand_in_{name}.sv"));
             design.sources.push(Source { path: String::new(), shown, copy, usage: Use::Compiled, text: text.into() });
@@ -116,18 +127,23 @@ impl Design {
         Ok(design)
     }
 
-    /// Copies a file and its includes, with synthesis semantics and pointing at the other copies.
-    fn add_copies(&mut self, index: &Index, stream: &Stream, primitives: &[&Primitive]) {
-        let first = self.sources.len();
+    /// The top's ports for the clock and the 7 MHz enable, if it takes both as they are.
+    fn clock_ports(&self) -> Option<[String; 2]> {
+        let port = |role: &str| self.binding.bound.iter().find(|bound| bound.role.name == role && !bound.inverted).map(|bound| bound.port.clone());
+        Some([port("clock")?, port("clk7_en")?])
+    }
+
+    /// Copies a file and its includes, with these edits and pointing at the other copies.
+    fn add_copies(&mut self, index: &Index, stream: &Stream, mut edits: Vec<Edit>) {
+        let (first, chip) = (self.sources.len(), self.chip.key());
         let source = |number: usize, path: &str, usage: Use, text: &Arc<str>| {
             let stem: String = file_name(path).chars().take(60).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
             let extension = if usage == Use::Data { "mem" } else if extension(path) == "v" { "v" } else { "sv" };
-            Source { path: path.into(), shown: index.tree.shown(path), copy: format!("s{number}_{stem}.{extension}"), usage, text: text.clone() }
+            Source { path: path.into(), shown: index.tree.shown(path), copy: format!("{chip}{number}_{stem}.{extension}"), usage, text: text.clone() }
         };
         let usage = |file: usize| if file == 0 { Use::Compiled } else { Use::Included };
         self.sources.extend(stream.files.iter().enumerate().map(|(file, (path, text))| source(first + file, path, usage(file), text)));
 
-        let mut edits: Vec<Edit> = primitives.iter().flat_map(|primitive| primitive.default_edits(stream)).collect();
         for (file, span, included) in &stream.includes {
             edits.push(Edit { file: *file, start: span.start, end: span.end, text: format!("\"{}\"", self.sources[first + included].copy) });
         }
@@ -138,11 +154,6 @@ impl Design {
                 edits.push(Edit { file, start: token.start, end: token.end, text: format!("\"data/{}\"", data.copy) });
                 self.sources.push(data);
             }
-        }
-        for module in outline(stream).modules {
-            let (more, races) = synthesis_edits(stream, &module);
-            edits.extend(more);
-            self.races.extend(races.into_iter().map(|at| (stream.text(at).into(), stream.place(at).0.into(), stream.place(at).1)));
         }
         self.has_falling_edges |= stream.files.iter().any(|(_, text)| text.contains("negedge"));
         edits.sort_by_key(|edit| (edit.file, edit.start, edit.end));

@@ -1,5 +1,6 @@
 //! The simulator side: finds a core's chips, binds their ports, builds them and drives them.
 
+pub mod baseline;
 mod build;
 pub mod cache;
 pub mod config;

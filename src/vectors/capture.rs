@@ -196,6 +196,10 @@ fn stream(path: &Path, settings: &Settings) -> Result<(String, Capture), String>
     let stored = |cause: std::io::Error| format!("cannot keep its slots in a temporary file: {cause}");
     let mut framer = Framer { convention, chipset, ticks: Vec::new(), previous: None, irregular: 0, out: CaptureWriter::new().map_err(stored)? };
     let mut signals: Vec<SignalRef> = pins.0.iter().flatten().map(|pin| pin.signal).collect();
+    let hierarchy = waves.hierarchy();
+    let stated = hierarchy.all_vars().map(|var| &hierarchy[var]).find(|var| var.full_name(hierarchy) == format!("{scope}.output_latency"));
+    let (stated, mut latency) = (stated.map(|var| Pin { signal: var.signal_ref(), width: 6, inverted: false }), None);
+    signals.extend(stated.map(|pin| pin.signal));
     signals.sort();
     signals.dedup();
     let (mut now, mut before) = (0, pins);
@@ -204,6 +208,7 @@ fn stream(path: &Path, settings: &Settings) -> Result<(String, Capture), String>
         if std::mem::replace(&mut now, time) != time {
             settle(&std::mem::replace(&mut before, pins), &pins)?;
         }
+        latency = stated.filter(|pin| pin.signal == signal).map(|pin| level(value, pin).value as u16 % 64).or(latency);
         (0..ROLES.len()).for_each(|role| pins.0[role].filter(|pin| pin.signal == signal).into_iter().for_each(|pin| pins.1[role] = level(value, pin)));
         Ok(())
     };
@@ -211,7 +216,7 @@ fn stream(path: &Path, settings: &Settings) -> Result<(String, Capture), String>
         StreamError::Wellen(cause) => format!("the waveform is damaged: {cause}"),
         StreamError::Callback(cause) => stored(cause),
     })?;
-    let capture = framer.out.finish(convention).map_err(stored)?;
+    let capture = framer.out.finish(convention, latency).map_err(stored)?;
     if framer.irregular > capture.slots / 100 + 2 || capture.slots == 0 {
         return Err(format!("in `{scope}`, the colour clock does not fall once in eight cycles of the clock; a 28 MHz clock, or a multiple, is needed"));
     }

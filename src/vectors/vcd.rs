@@ -9,10 +9,10 @@ use std::collections::VecDeque;
 use std::io::{self, Write};
 use vcd::{IdCode, ReferenceIndex, TimescaleUnit, Value, VarType, Writer};
 
-const SIGNALS: [(&str, u32); 24] = [
+const SIGNALS: [(&str, u32); 25] = [
     ("clk7_en", 1), ("c1", 1), ("c3", 1), ("cck", 1), ("a1k", 1), ("ecs", 1), ("aga", 1), ("strhor", 1), ("blank", 1), ("reg_address_in", 8), ("data_in", 16),
     ("chip48", 48), ("display_fetch", 1), ("fetch_word", 2), ("data_out", 16), ("red", 8), ("green", 8), ("blue", 8), ("frame", 32), ("line", 9), ("slot", 8),
-    ("address", 21), ("channel_states", 24), ("clk", 1),
+    ("address", 21), ("channel_states", 24), ("output_latency", 6), ("clk", 1),
 ];
 
 /// A value, and which of its bits are known.
@@ -69,7 +69,7 @@ pub fn write(out: &mut dyn Write, scene: &Scene) -> io::Result<()> {
             let color = colors.pop_front().flatten().map(|rgb| shown(rgb, chips.rgb_mask()));
             levels.extend([16, 8, 0].map(|shift| color.map_or((0, 0), |rgb| ((rgb >> shift & 0xff).into(), !0))));
             let states = line.states[slot].iter().rev().fold(0, |all, &state| all << 3 | state as u64);
-            levels.extend([u64::from(line.row.frame as u32), line.row.line.0.into(), slot as u64, own.address.into(), states, 1].map(|value| (value, !0)));
+            levels.extend([u64::from(line.row.frame as u32), line.row.line.0.into(), slot as u64, own.address.into(), states, LATENCY.into(), 1].map(|value| (value, !0)));
             waves.set(time, 0, &levels)?;
             waves.set(time + 17, SIGNALS.len() - 1, &[(0, !0)])?;
             time += 35;

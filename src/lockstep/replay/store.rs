@@ -33,6 +33,8 @@ pub struct CaptureWriter {
 pub struct Capture {
     file: NamedTempFile,
     pub convention: Convention,
+    /// What a signal named `output_latency` says.
+    pub latency: Option<u16>,
     pub slots: u64,
     /// The newest chipset that occurs.
     pub chipset: Chipset,
@@ -51,13 +53,13 @@ impl CaptureWriter {
         words.into_iter().try_for_each(|word| self.file.write_all(&word.to_le_bytes()))
     }
 
-    pub fn finish(self, convention: Convention) -> io::Result<Capture> {
-        Ok(Capture { file: self.file.into_inner()?, convention, slots: self.slots, chipset: self.newest })
+    pub fn finish(self, convention: Convention, latency: Option<u16>) -> io::Result<Capture> {
+        Ok(Capture { file: self.file.into_inner()?, convention, latency, slots: self.slots, chipset: self.newest })
     }
 }
 
 impl Capture {
-    /// The slots from the start. If the file cannot be read they end early, which [`Self::slots`] shows.
+    /// The slots from the start.
     pub fn read(&self) -> impl Iterator<Item = Captured> + use<> {
         let mut file = self.file.reopen().map(BufReader::<File>::new).ok();
         std::iter::from_fn(move || {

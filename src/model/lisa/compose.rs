@@ -2,9 +2,9 @@
 
 use super::priority::{FrontSprite, front_sprite, is_hidden};
 use super::sprites::SpritePixels;
-use super::window::BLANKING_END;
+use super::window::{BLANKING_END, LATE_BLANKING_END};
 use super::{Lisa, ham, playfield};
-use crate::model::Quirk;
+use crate::model::{BLANKED, Quirk};
 
 /// What a sample shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +28,14 @@ pub struct Pixel {
     pub hits: u16,
 }
 
+impl Pixel {
+    /// As [`LineTrace::pixels`](crate::model::LineTrace) has it.
+    #[inline]
+    pub fn sample(&self) -> u32 {
+        self.rgb | if self.layer == Layer::Blanking { BLANKED } else { 0 }
+    }
+}
+
 /// What the compositor remembers of the samples before.
 #[derive(Clone, Debug, Default)]
 pub struct Memory {
@@ -41,9 +49,17 @@ pub struct Memory {
     second_of_pair: u32,
 }
 
+impl Memory {
+    /// True if no sprite of the samples before can still collide.
+    #[inline]
+    pub fn is_settled(&self) -> bool {
+        self.border_sprites == SpritePixels::NONE
+    }
+}
+
 impl Lisa {
     /// The sample that lasts for the next `ticks`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn compose(&mut self, ticks: u16) -> Pixel {
         let mode = &self.mode;
         let ends_pixel = self.x.tick() + ticks == 4;
@@ -75,7 +91,7 @@ impl Lisa {
         if mode.paired && inside {
             rgb = self.pair_up(layer, sprites);
         }
-        if self.mode.has(Quirk::LateBlanking) && self.x.x().0.wrapping_sub(BLANKING_END.0) < 2 {
+        if self.mode.has(Quirk::LateBlanking) && (BLANKING_END..LATE_BLANKING_END).contains(&self.x.x()) {
             rgb = 0;
         }
 

@@ -22,14 +22,17 @@ pub use control::Mode;
 pub use playfield::FIELD_PLANES;
 
 use super::delay::DelayLine;
-use super::{BLANKED, Chips, Column, LineTrace, Quirk, Quirks, Read, Reg, Row, Slot, TICKS_PER_SLOT, Transfer, Watch};
+use super::{Chips, Column, LineTrace, Quirk, Quirks, Read, Reg, Slot, TICKS_PER_SLOT, Watch};
 use collisions::Collisions;
 use control::Registers;
 use intake::{Control, Effect, Intake};
 use palette::Palette;
 use planes::Planes;
 use sprites::Sprites;
+use timing::PIXEL;
 use window::Window;
+
+const SLOT: u16 = TICKS_PER_SLOT as u16;
 
 #[derive(Clone, Debug)]
 pub struct Lisa {
@@ -89,17 +92,32 @@ impl Lisa {
     pub fn draw_line(&mut self, line: &mut LineTrace, watch: &mut impl Watch) {
         line.reads.clear();
         line.pixels.resize(line.bus.len() * TICKS_PER_SLOT, 0);
+        // A sample that only a register write or a comparator can change, and how long until the latter.
+        let mut still: Option<(Pixel, u16)> = None;
         for (slot, (transfer, samples)) in (0..).map(Slot).zip(line.bus.iter().zip(line.pixels.as_chunks_mut().0)) {
-            self.step(transfer, (line.row, slot), samples, &mut line.reads, watch);
+            self.intake.accept(transfer, (line.row, slot), &mut self.pending, &mut line.reads);
+            if self.pending.calm(SLOT) < SLOT || still.is_some_and(|(_, ticks)| ticks < SLOT) {
+                still = None;
+            } else if still.is_none() {
+                still = self.stillness();
+            }
+            match &mut still {
+                Some((pixel, ticks)) => {
+                    watch.pixel(pixel, SLOT, self);
+                    *samples = [pixel.sample(); TICKS_PER_SLOT];
+                    *ticks -= SLOT;
+                    self.advance(SLOT);
+                }
+                None => self.draw_slot(samples, &mut line.reads, watch),
+            }
         }
     }
 
-    /// Takes one slot's transfer and draws eight samples.
+    /// Draws eight samples: effects fall due, comparators load the shifters, and those shift.
     #[inline]
-    fn step(&mut self, transfer: &Transfer, at: (Row, Slot), samples: &mut [u32; TICKS_PER_SLOT], reads: &mut Vec<Read>, watch: &mut impl Watch) {
-        self.intake.accept(transfer, at, &mut self.pending, reads);
+    fn draw_slot(&mut self, samples: &mut [u32; TICKS_PER_SLOT], reads: &mut Vec<Read>, watch: &mut impl Watch) {
         let mut tick = 0;
-        while tick < TICKS_PER_SLOT as u16 {
+        while tick < SLOT {
             while let Some(effect) = self.pending.take_due() {
                 self.apply(effect, reads);
             }
@@ -109,15 +127,32 @@ impl Lisa {
             let ticks = self.pending.calm(self.grain - (tick & (self.grain - 1)));
             let pixel = self.compose(ticks);
             watch.pixel(&pixel, ticks, self);
-            let sample = pixel.rgb | if pixel.layer == Layer::Blanking { BLANKED } else { 0 };
-            samples[usize::from(tick)..][..usize::from(ticks)].fill(sample);
+            match &mut samples[usize::from(tick)..][..usize::from(ticks)] {
+                whole @ [_, _, _, _] => whole.copy_from_slice(&[pixel.sample(); 4]),
+                part => part.fill(pixel.sample()),
+            }
             tick += ticks;
-            self.pending.advance(ticks);
-            self.x.advance(ticks);
-            self.compared_x.advance(ticks);
+            self.advance(ticks);
             self.sprites.shift(self.compared_x, &self.mode);
             self.planes.shift(self.compared_x, &self.mode);
         }
+    }
+
+    #[inline]
+    fn advance(&mut self, ticks: u16) {
+        self.pending.advance(ticks);
+        self.x.advance(ticks);
+        self.compared_x.advance(ticks);
+    }
+
+    /// With every shifter empty, the picture stands still until a comparator next matches.
+    #[inline]
+    fn stillness(&mut self) -> Option<(Pixel, u16)> {
+        if !self.planes.is_empty() || !self.sprites.is_empty() || !self.memory.is_settled() || self.mode.paired || self.tick_by_tick {
+            return None;
+        }
+        let ticks = self.window.calm(self.x, &self.mode).min(self.sprites.calm(self.compared_x));
+        (ticks >= SLOT).then(|| (self.compose(PIXEL as u16), ticks))
     }
 
     #[inline]

@@ -134,6 +134,16 @@ impl Sprites {
         }
     }
 
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.shifting == 0
+    }
+
+    /// Ticks from `x` until an armed sprite may next match, with or without SSCAN2.
+    pub fn calm(&self, x: Column) -> u16 {
+        each(self.armed).map(|n| self.positions[n].wrapping_sub(x.0) % 1024).fold(u16::MAX, u16::min)
+    }
+
     /// ATT is a live bit of the odd sprite, whether or not that sprite is armed.
     pub fn is_attached(&self, pair: usize, mode: &Mode) -> bool {
         let even_counts = mode.has(if mode.chipset.is_aga() { Quirk::EvenAttachAga } else { Quirk::EvenAttach });

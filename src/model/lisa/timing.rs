@@ -41,7 +41,7 @@ impl Delays {
         let aga = chipset.is_aga();
         let half_on_aga = if aga { HALF_PIXEL } else { 0 };
         let when = |quirk: Quirk, ticks: i16| if quirks.has(quirk) { ticks } else { 0 };
-        let (data, position) = if aga && !quirks.has(Quirk::AgaSpriteDelaysAsOcs) {
+        let (data, position) = if aga && quirks.has(Quirk::AgaHalfPixelSprites) {
             (-HALF_PIXEL, PIXEL + HALF_PIXEL)
         } else {
             (PIXEL, PIXEL)

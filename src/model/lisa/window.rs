@@ -7,6 +7,9 @@ use crate::model::{Chipset, Column, Quirk, Reg, X};
 /// The first pixel after horizontal blanking.
 pub const BLANKING_END: X = X(0x5c);
 
+/// The same under [`Quirk::LateBlanking`].
+pub const LATE_BLANKING_END: X = X(0x5e);
+
 /// The first pixel of horizontal blanking.
 pub fn blanking_start(chipset: Chipset) -> X {
     X(if chipset.has_ecs() { 0x0f } else { 0x0e })
@@ -50,6 +53,12 @@ impl Window {
         } else if x == BLANKING_END.column() {
             self.horizontal_blank = false;
         }
+    }
+
+    /// Ticks from `x` until anything here next matches.
+    pub fn calm(&self, x: Column, mode: &Mode) -> u16 {
+        let edges = [blanking_start(mode.chipset), BLANKING_END, LATE_BLANKING_END].map(X::column);
+        [self.start, self.stop].into_iter().chain(edges).map(|edge| edge.0.wrapping_sub(x.0) % 2048).fold(u16::MAX, u16::min)
     }
 
     #[inline]

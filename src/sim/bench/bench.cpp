@@ -10,11 +10,12 @@ namespace {
 
 // Bits of the wrapper's `control` word. Its low eight are the register address.
 enum Control : uint32_t {
-    IDLE = 0xff, C1 = 1 << 8, C3 = 1 << 9, CLK7_EN = 1 << 10, CLK7N_EN = 1 << 11, CCK = 1 << 12, IN_RESET = 1 << 13,
+    IDLE = 0xff, IN_RESET = 1 << 13,
     READING = 1 << 14, WRITING = 1 << 15, STROBING = 1 << 16, IN_HBLANK = 1 << 17, IN_VBLANK = 1 << 18, FETCHING = 1 << 19,
 };
 
 // The clock phases during each tick of a 7 MHz cycle.
+enum Phase : uint32_t { C1 = 1, C3 = 2, CLK7_EN = 4, CLK7N_EN = 8 };
 constexpr uint32_t PHASES[4] = {C1, C1 | C3 | CLK7N_EN, C3, CLK7_EN};
 constexpr uint64_t WIDE_BITS = (1ull << 48) - 1;
 
@@ -26,16 +27,18 @@ VerilatedVcdC* trace;
 
 // The clock edge that begins tick `t` of a slot. Outputs are then those of that tick.
 inline void tick(int t, uint32_t control, uint64_t data) {
-    top->next_control = control | PHASES[t % 4] | (t >= 4 ? CCK : 0);
-    top->next_data = data;
-#ifdef BEAMLOCK_LAST_CLOCK
+#ifdef BEAMLOCK_LAST_LEVELS
     // Nothing waits for a falling edge, so it is enough that Verilator believes there was one.
-    top->rootp->BEAMLOCK_LAST_CLOCK = 0;
+    auto& root = *top->rootp;
+    BEAMLOCK_LAST_LEVELS 0;
 #else
-    top->clock = 0;
+    top->clock = top->enabled_clock = top->bus_clock = 0;
     top->eval();
-    top->clock = 1;
 #endif
+    top->clock = 1;
+    top->enabled_clock = t % 4 == 0;
+    top->bus_clock = control != top->next_control || data != top->next_data;
+    top->next_phases = PHASES[t % 4], top->next_cck = t >= 4, top->next_control = control, top->next_data = data;
 #ifdef BEAMLOCK_SLOW_CLOCKS
     // 7 MHz, CDAC a quarter of a cycle later, and the colour clock.
     top->slow_clocks = (t % 4 < 2) | (t % 4 == 1 || t % 4 == 2) << 1 | (t >= 4) << 2;
@@ -151,9 +154,9 @@ void power_on(VerilatedContext* context, uint32_t straps) {
     top = new Vbeamlock(context);
     clear();
     top->straps = straps;
-    top->clock = 0, top->slow_clocks = 0, top->next_control = IDLE | IN_RESET, top->next_data = 0;
+    top->clock = top->enabled_clock = top->bus_clock = top->slow_clocks = 0;
+    top->next_control = 0, top->next_data = 0;
     top->eval();
-    top->clock = 1;
 }
 
 void power_off() {

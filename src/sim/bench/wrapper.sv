@@ -5,6 +5,10 @@
 `default_nettype wire
 module beamlock (
     input  logic        clock,
+    input  logic        enabled_clock,  // rises with `clock` when clk7_en is high
+    input  logic        bus_clock,      // rises with `clock` when the bus changes
+    input  logic [3:0]  next_phases,
+    input  logic        next_cck,
     input  logic [2:0]  slow_clocks,
     input  logic [3:0]  straps,
     input  logic [31:0] next_control,
@@ -17,23 +21,36 @@ module beamlock (
 `endif
 );
     logic [31:0] control;
+    logic [3:0]  phases = 4'b0100;
+    logic        colour_clock;
     logic [15:0] data_in;
     logic [47:0] wide_data;
     logic        a1k, ecs, aga, ntsc;
+`ifdef BEAMLOCK_BASELINE
+    // The benchmark's plain bench drives the core directly.
+    always @* {phases, colour_clock} = {next_phases, next_cck};
+    always @* begin
+`elsif BEAMLOCK_FAST
+    always @(posedge clock) phases <= next_phases;
+    always @(posedge enabled_clock) colour_clock <= next_cck;
+    always @(posedge bus_clock) begin
+`else
+    always @(posedge clock) {phases, colour_clock} <= {next_phases, next_cck};
     always @(posedge clock) begin
+`endif
         control <= next_control;
         {data_in, wide_data} <= next_data;
         {ntsc, aga, ecs, a1k} <= straps;
     end
 
-    // The bits are those of `Control` in bench.cpp.
-    wire c1 = control[8], c3 = control[9], clk7_en = control[10], clk7n_en = control[11];
+    // The bits are those of `PHASES` and `Control` in bench.cpp.
+    wire c1 = phases[0], c3 = phases[1], clk7_en = phases[2], clk7n_en = phases[3];
     wire reset = control[13], reading = control[14];
     wire clock7 = slow_clocks[0], cdac = slow_clocks[1];
 `ifdef BEAMLOCK_SLOW_CLOCKS
     wire cck = slow_clocks[2];
 `else
-    wire cck = control[12];
+    wire cck = colour_clock;
 `endif
 
 `ifdef BEAMLOCK_AGNUS

@@ -2,7 +2,8 @@
 //!
 //! A blocking assignment in a clocked block becomes a flip-flop on an FPGA, so other blocks see
 //! its old value. A simulator may run the blocks in any order, and they may see the new one.
-//! Synthesis also ignores sensitivity lists without an edge. No edit moves a line.
+//! Synthesis also ignores sensitivity lists without an edge, and lets a clocked and an unclocked
+//! block share one vector. No edit moves a line.
 
 use super::{Kind, Module, Stream};
 use std::collections::BTreeMap;
@@ -20,11 +21,18 @@ pub struct Edit {
 /// Statements are followed this deep; below that a block is left alone.
 const DEPTH: usize = 200;
 
-/// A blocking assignment to a variable: the tokens of its name and of its operator.
+/// An assignment to a variable: the tokens of its name and of its operator.
 #[derive(Clone, Copy)]
 struct Assignment {
     name: usize,
     operator: usize,
+}
+
+/// An `always` block: its first token, its statement, and the assignments in that.
+struct Block {
+    start: usize,
+    body: Range<usize>,
+    assignments: Vec<Assignment>,
 }
 
 struct Rewriter<'a> {
@@ -37,24 +45,32 @@ struct Rewriter<'a> {
 /// The edits for one module, and the token of each variable that raced.
 pub fn synthesis_edits(stream: &Stream, module: &Module) -> (Vec<Edit>, Vec<usize>) {
     let mut rewriter = Rewriter { stream, edits: Vec::new(), races: Vec::new() };
-    let is_process = |&at: &usize| matches!(stream.text(at), "always" | "always_ff") && stream.text(at + 1) == "@" && stream.text(at + 2) == "(";
-    let mut blocks = Vec::new();
+    let is_process = |&at: &usize| matches!(stream.text(at), "always" | "always_ff") && stream.text(at + 1) == "@" || stream.text(at) == "always_comb";
+    let (mut blocks, mut unclocked) = (Vec::new(), Vec::new());
     for at in module.span.clone().filter(is_process) {
-        let body = stream.past_brackets(at + 2);
+        let body = if stream.text(at) == "always_comb" { at + 1 } else { stream.past_brackets(at + 2) };
         let mut assignments = Vec::new();
         let end = rewriter.statement(body, &mut assignments, 0);
         if end > module.span.end {
             continue;
         } else if (at..body).any(|word| matches!(stream.text(word), "posedge" | "negedge" | "edge")) {
-            blocks.push((body..end, assignments));
-        } else if stream.text(at + 3) != "*" {
+            blocks.push(Block { start: at, body: body..end, assignments });
+        } else {
             (at + 3..body - 1).for_each(|token| rewriter.replace(token, if token == at + 3 { "*" } else { "" }));
+            unclocked.push(Block { start: at, body: body..end, assignments });
         }
     }
-    for (body, assignments) in &blocks {
-        rewriter.clocked_block(module, body, assignments);
+    for block in &blocks {
+        let blocking: Vec<Assignment> = block.assignments.iter().copied().filter(|write| stream.text(write.operator) != "<=").collect();
+        rewriter.clocked_block(module, &block.body, &blocking);
     }
+    rewriter.shared_vectors(&blocks, &unclocked);
     (rewriter.edits, rewriter.races)
+}
+
+/// The token after the statement at `at`; past the stream's end if it cannot be followed.
+pub fn statement_end(stream: &Stream, at: usize) -> usize {
+    Rewriter { stream, edits: Vec::new(), races: Vec::new() }.statement(at, &mut Vec::new(), 0)
 }
 
 impl Rewriter<'_> {
@@ -69,7 +85,7 @@ impl Rewriter<'_> {
         self.edits.push(Edit { file, start, end: start, text });
     }
 
-    /// Reads the statement at `at`, notes its blocking assignments, and returns the token after it.
+    /// Reads the statement at `at`, notes its assignments, and returns the token after it.
     fn statement(&self, mut at: usize, found: &mut Vec<Assignment>, depth: usize) -> usize {
         let s = self.stream;
         let past_label = |at: usize| if s.text(at) == ":" { at + 2 } else { at };
@@ -121,7 +137,7 @@ impl Rewriter<'_> {
         while matches!(s.text(operator), "[" | ".") {
             operator = if s.text(operator) == "." { operator + 2 } else { s.past_brackets(operator) };
         }
-        if matches!(s.text(operator), "=" | "+=" | "-=" | "|=" | "&=" | "++" | "--") {
+        if matches!(s.text(operator), "=" | "<=" | "+=" | "-=" | "|=" | "&=" | "++" | "--") {
             let mut at = start;
             while at < operator {
                 if s.is(at, Kind::Word) && (at == start || matches!(s.text(at - 1), "{" | ",")) {
@@ -176,6 +192,27 @@ impl Rewriter<'_> {
         if !declare.is_empty() {
             self.insert(body.start - 1, true, format!(" begin : beamlock_{} {declare}{copy_in}", body.start));
             self.insert(body.end - 1, true, format!("{copy_out} end"));
+        }
+    }
+
+    /// Verilator writes a non-blocking assignment's whole vector back, which can undo what another
+    /// block did to other bits of it. So the flip-flops get a vector of their own, from which the
+    /// unclocked block starts.
+    fn shared_vectors(&mut self, clocked: &[Block], unclocked: &[Block]) {
+        let s = self.stream;
+        let writes = |block: &Block, name: &str| -> Vec<Assignment> { block.assignments.iter().copied().filter(|write| s.text(write.name) == name).collect() };
+        for block in unclocked {
+            let names: std::collections::BTreeSet<&str> = block.assignments.iter().map(|write| s.text(write.name)).collect();
+            for name in names.into_iter().filter(|name| unclocked.iter().filter(|other| !writes(other, name).is_empty()).count() == 1) {
+                let flip_flops: Vec<Assignment> = clocked.iter().flat_map(|other| writes(other, name)).collect();
+                let Some(first) = clocked.iter().find(|other| !writes(other, name).is_empty()) else { continue };
+                if flip_flops.iter().all(|write| s.text(write.operator) == "<=" && s.text(write.name + 1) == "[") {
+                    flip_flops.iter().for_each(|write| self.replace(write.name, &format!("{name}__clocked")));
+                    self.insert(first.start.min(block.start), false, format!("var type({name}) {name}__clocked; "));
+                    self.insert(block.body.start - 1, true, format!(" begin {name} = {name}__clocked;"));
+                    self.insert(block.body.end - 1, true, " end".into());
+                }
+            }
         }
     }
 

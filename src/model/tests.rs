@@ -1,0 +1,190 @@
+//! The model's invariants, as seeded property tests, and rules checked against literal values.
+
+use super::lisa::Lisa;
+use super::*;
+use crate::report::picture::{COLUMNS, render};
+use crate::scene::draft::{Block, Draft};
+use crate::scene::random::{Dice, generate};
+use crate::scene::{built_in, stage};
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+fn lines(program: &Program) -> Vec<LineTrace> {
+    let (mut machine, mut line, mut all) = (Machine::new(program, Variant::default()), LineTrace::default(), Vec::new());
+    while machine.run_line(&mut line, &mut ()) {
+        all.push(line.clone());
+    }
+    all
+}
+
+fn random(seed: u64) -> Draft {
+    generate(&mut Dice::new(seed, 0), &Chipset::ALL, &Video::ALL)
+}
+
+/// One solid image on an empty stage.
+fn solid(chipset: Chipset, sprite: usize, (x, vstart, height): (u16, u16, u16), mode: u16) -> Draft {
+    let (mut draft, width) = (Draft::new(Chips::new(chipset, Video::Pal), true), 1 << mode.count_ones());
+    let vstop = vstart + height;
+    let control = [vstart << 8 | x >> 1, vstop << 8 | (vstart >> 8) << 2 | (vstop >> 8) << 1 | x & 1];
+    let mut words: Vec<u16> = control.iter().flat_map(|&word| vec![word; width]).collect();
+    words.extend(vec![0xffff; 2 * width * usize::from(height)]);
+    draft.blocks.push(Block { at: stage::sprite(sprite), words });
+    draft.writes.push((Reg::FMODE, mode << 2));
+    draft
+}
+
+/// The lines and columns that show something other than COLOR00.
+fn extent(draft: &Draft) -> (Vec<usize>, Vec<usize>) {
+    let pixels = render(&draft.program()).picture.pixels;
+    let lit = || (0..pixels.len()).filter(|&at| pixels[at] != pixels[0]);
+    let sorted = |all: std::collections::BTreeSet<usize>| all.into_iter().collect();
+    (sorted(lit().map(|at| at / COLUMNS).collect()), sorted(lit().map(|at| at % COLUMNS).collect()))
+}
+
+fn reads(program: &Program) -> Vec<u16> {
+    lines(program).iter().flat_map(|line| &line.reads).map(|read| read.value).collect()
+}
+
+/// A random scene in which `reg` has `value` throughout, in the bits of `mask`.
+fn with_bits(seed: u64, reg: Reg, mask: u16, value: u16) -> Program {
+    let mut draft = random(seed);
+    let force = |old: &mut u16| *old = *old & !mask | value & mask;
+    draft.writes.insert(0, (reg, 0));
+    draft.writes.iter_mut().filter(|write| write.0 == reg).for_each(|write| force(&mut write.1));
+    draft.copper.iter_mut().filter(|words| words[0] == reg.0).for_each(|words| force(&mut words[1]));
+    draft.timed.iter_mut().filter(|timed| timed.request.access.reg == reg).flat_map(|timed| &mut timed.request.access.value).for_each(force);
+    draft.program()
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 64, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn height_is_vstop_minus_vstart(chipset in 0..3usize, sprite in 0..8usize, vstart in 28..270u16, height in 0..24u16) {
+        let (rows, _) = extent(&solid(Chipset::ALL[chipset], sprite, (0x100, vstart, height), 0));
+        prop_assert_eq!(rows, (usize::from(vstart)..usize::from(vstart + height)).collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn a_sprite_starts_at_hstart_plus_one_and_is_as_wide_as_fmode_says(sprite in 0..8usize, x in 0x80..0x180u16, mode in 0..4u16) {
+        let (_, columns) = extent(&solid(Chipset::Aga, sprite, (x, 40, 2), mode));
+        let first = 4 * usize::from(x + 1);
+        prop_assert_eq!(columns, (first..first + 4 * [16, 32, 32, 64][usize::from(mode)]).collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn a_channel_takes_its_own_two_slots_at_any_width(sprite in 0..8usize, mode in 0..4u16, height in 1..9u16) {
+        for line in lines(&solid(Chipset::Aga, sprite, (0x100, 40, height), mode).program()).iter().filter(|line| line.row.frame == 0) {
+            let slots: Vec<usize> = (0..line.bus.len()).filter(|&slot| line.bus[slot].source == Source::Sprite(sprite as u8)).collect();
+            let fetches = line.row.line.0 == 25 || (40..=40 + height).contains(&line.row.line.0);
+            prop_assert_eq!(slots, if fetches { vec![0x15 + 4 * sprite, 0x17 + 4 * sprite] } else { vec![] });
+        }
+    }
+
+    #[test]
+    fn priority_never_changes_collisions(seed: u64, a: u16, b: u16) {
+        prop_assert_eq!(reads(&with_bits(seed, Reg::BPLCON2, 0x7f, a)), reads(&with_bits(seed, Reg::BPLCON2, 0x7f, b)));
+    }
+
+    #[test]
+    fn colour_banks_never_change_collisions(seed: u64, a: u16, b: u16) {
+        prop_assert_eq!(reads(&with_bits(seed, Reg::BPLCON4, !0, a)), reads(&with_bits(seed, Reg::BPLCON4, !0, b)));
+    }
+
+    #[test]
+    fn clxcon_never_changes_the_picture(seed: u64, a: u16, b: u16) {
+        let [a, b] = [a, b].map(|value| render(&with_bits(seed, Reg::CLXCON, !0, value)).picture);
+        prop_assert!(a == b);
+    }
+
+    #[test]
+    fn a_channel_fetches_only_what_its_state_allows(seed: u64) {
+        struct Check;
+        impl Watch for Check {
+            fn slot(&mut self, _: Row, slot: Slot, transfer: &Transfer, agnus: &agnus::Agnus) {
+                if let (Source::Sprite(n), Some((sprite, which))) = (transfer.source, transfer.reg.as_sprite()) {
+                    let wanted = if matches!(which, SpriteReg::Pos | SpriteReg::Ctl) { agnus::ChannelState::Fetch } else { agnus::ChannelState::Shift };
+                    assert_eq!((usize::from(n), agnus::owner(slot).unwrap().0, agnus.sprites.channels[sprite].state), (sprite, sprite, wanted));
+                }
+            }
+        }
+        let (program, mut line) = (random(seed).program(), LineTrace::default());
+        let mut machine = Machine::bus_only(&program);
+        while machine.run_line(&mut line, &mut Check) {}
+    }
+
+    #[test]
+    fn drawing_equal_samples_together_changes_nothing(seed: u64, picks in prop::collection::vec(0..Quirk::ALL.len(), 0..12)) {
+        assert_grain_is_harmless(&random(seed).program(), picks.into_iter().map(|n| Quirk::ALL[n]).collect());
+    }
+}
+
+fn assert_grain_is_harmless(program: &Program, quirks: Quirks) {
+    let [mut quick, mut plain] = [(); 2].map(|()| Lisa::new(program.chips, quirks));
+    plain.draw_tick_by_tick();
+    for mut line in lines(program) {
+        let mut other = line.clone();
+        quick.draw_line(&mut line, &mut ());
+        plain.draw_line(&mut other, &mut ());
+        assert!(line.row.frame < 0 || (line.pixels == other.pixels && line.reads == other.reads), "{} differs with {quirks:?}", line.row);
+    }
+}
+
+#[test]
+fn the_suite_draws_the_same_tick_by_tick() {
+    built_in("*").unwrap().iter().for_each(|scene| assert_grain_is_harmless(&scene.program, Quirks::NONE));
+}
+
+/// The sprite slots that are lost on line 30, as `sprite` and 1 or 2 for the word.
+fn lost_words(name: &str) -> Vec<(usize, usize)> {
+    let all = lines(&built_in(name).unwrap()[0].program);
+    let line = all.iter().find(|line| line.row == Row { frame: 0, line: Line(30) }).unwrap();
+    (0..16).filter(|n| !matches!(line.bus[0x15 + 2 * n].source, Source::Sprite(_))).map(|n| (n / 2, n % 2 + 1)).collect()
+}
+
+#[test]
+fn bitplanes_steal_the_documented_slots() {
+    for (ddfstrt, first_lost) in [("34", 8), ("30", 7), ("28", 5), ("20", 3), ("18", 1)] {
+        let whole: Vec<(usize, usize)> = (first_lost..8).flat_map(|sprite| [(sprite, 1), (sprite, 2)]).collect();
+        assert_eq!(lost_words(&format!("dma-ddfstrt-{ddfstrt}-ecs")), whole);
+        assert_eq!(lost_words(&format!("dma-ddfstrt-{ddfstrt}-ocs")), [vec![(first_lost - 1, 2)], whole].concat());
+    }
+}
+
+#[test]
+fn misaligned_fetches_repeat_words() {
+    let mut memory = ChipRam::default();
+    memory.store(8, &[0xa0, 0xa1, 0xa2, 0xa3]);
+    let fetched = |address: u32, mode: FetchMode| Transfer { address, burst: memory.burst(address), ..Transfer::IDLE }.fetched(mode);
+    assert_eq!([8, 10, 12, 14].map(|at| fetched(at, FetchMode::Quad)), [0x00a0_00a1_00a2_00a3, 0x00a1_00a1_00a3_00a3, 0x00a2_00a3_00a2_00a3, 0x00a3_00a3_00a3_00a3]);
+    assert_eq!([8, 10].map(|at| fetched(at, FetchMode::Wide)), [0x00a0_00a1_00a0_00a1, 0x00a1_00a1_00a1_00a1]);
+    assert_eq!(fetched(8, FetchMode::Paged), 0x00a0_00a0_00a0_00a0);
+}
+
+#[test]
+fn fields_and_lines_have_their_lengths() {
+    let lengths = |name: &str| lines(&built_in(name).unwrap()[0].program).chunk_by(|a, b| a.row.frame == b.row.frame).map(<[_]>::len).collect::<Vec<_>>();
+    assert_eq!(lengths("interlace")[1..3], [312, 313]);
+    assert_eq!(lengths("ntsc-whole-field")[1], 263);
+    let slots: Vec<usize> = lines(&built_in("ntsc-ocs").unwrap()[0].program).iter().filter(|line| line.row.frame == 0).map(|line| line.bus.len()).take(4).collect();
+    assert_eq!(slots, [227, 228, 227, 228]);
+}
+
+#[test]
+fn the_stage_has_256_different_colours() {
+    assert_eq!((0..256).map(stage::color).collect::<std::collections::BTreeSet<_>>().len(), 256);
+}
+
+/// A quirk that no scene shows could be neither diagnosed nor refuted.
+#[test]
+fn every_quirk_shows_in_the_suite() {
+    let scenes = built_in("*").unwrap();
+    let is_hidden = |&&quirk: &&Quirk| {
+        let quirks: Quirks = [quirk].into_iter().collect();
+        !scenes.iter().any(|scene| {
+            let models = [Variant::default(), Variant { agnus: quirks, denise: Some(quirks), ..Variant::default() }].map(|variant| Machine::new(&scene.program, variant));
+            crate::lockstep::can_tell_apart(models, scene.program.chips)
+        })
+    };
+    assert_eq!(Quirk::ALL.iter().filter(is_hidden).collect::<Vec<_>>(), Vec::<&Quirk>::new());
+}

@@ -1,0 +1,146 @@
+//! fuzz, shrink, bisect, mutate, and their shards.
+
+use crate::support::*;
+
+#[test]
+fn fuzz_finds_no_difference_on_the_bundled_core() {
+    Desk::new().run("fuzz --seed 11 --count 400").exits(0).says("400 pass");
+}
+
+#[test]
+fn fuzz_finds_and_shrinks_faults_whatever_the_jobs() {
+    let desk = Desk::new();
+    for (fault, target) in [("missing-gap", "agnus"), ("sprite-banks-swapped", "denise")] {
+        for jobs in [1, 3] {
+            desk.run(&format!("fuzz --fault {fault} --target {target} --count 40 --jobs {jobs} --out {fault} --json {jobs}.json")).exits(1);
+        }
+        assert_eq!(desk.read("1.json"), desk.read("3.json"));
+        for finding in desk.json("1.json")["findings"].as_array().unwrap() {
+            assert!(finding["sprites"].as_u64().unwrap() <= 2 && finding["writes"].as_u64().unwrap() <= 12, "{finding}");
+        }
+        assert!(!desk.run(&format!("check --fault {fault} --target {target} --scene {fault}")).exits(1).err.contains("pass "));
+        desk.run(&format!("check --scene {fault}")).exits(0);
+    }
+}
+
+#[test]
+fn fuzz_honours_accepted_quirks() {
+    let desk = Desk::with_core();
+    desk.set_fault("attach-order", true);
+    desk.edit("core/beamlock.toml", "accept = []", "accept = [\"attach-order\"]");
+    desk.run("fuzz core --target denise --count 40").exits(0).says("waived");
+}
+
+#[test]
+fn shrink_turns_a_recording_into_a_short_listing_with_the_same_cause() {
+    let desk = Desk::new();
+    std::fs::copy(format!("{ROOT}/tests/recordings/attached-pair.json"), desk.path("big.json")).unwrap();
+    desk.run("shrink --fault attach-order --target denise --scene big.json --out small.json").exits(0);
+    insta::assert_snapshot!("shrunk", desk.read("small.json"));
+    desk.run("check --fault attach-order --target denise --scene small.json").exits(1).says("cause  attach-order");
+    desk.run("shrink --scene sprite-single --out none.json").exits(2).says("does not fail");
+}
+
+struct History(Desk);
+
+impl History {
+    fn new() -> Self {
+        let desk = Desk::with_core();
+        desk.shell("rm core/agnus* core/beamlock.toml; git init -q -b main").exits(0);
+        Self(desk)
+    }
+
+    /// Commits, with three commits that touch no RTL after it. Returns the short name.
+    fn commit(&self, tag: &str) -> String {
+        let filler = "for n in 1 2 3; do date +%N > notes-$(git branch --show-current); git add -A; git commit -qm notes; done";
+        self.0.shell(&format!("git add -A; git commit -qm {tag}; git tag {tag}; git rev-parse --short=7 HEAD; {filler}")).exits(0).out.trim().into()
+    }
+
+    fn fault(&self, name: &str, on: bool, tag: &str) -> String {
+        self.0.set_fault(name, on);
+        self.commit(tag)
+    }
+
+    /// Runs bisect, and returns the commits that it names.
+    fn bisect(&self, arguments: &str) -> (Ran, Vec<String>) {
+        let state = || self.0.shell("git rev-parse HEAD; git status --porcelain; git reflog | wc -l; cksum .git/index").out;
+        let (before, json) = (state(), tempfile::NamedTempFile::new().unwrap());
+        let ran = Ran::of(self.0.beamlock(&format!("bisect . {arguments} --json")).arg(json.path())).exits(0);
+        assert_eq!(state(), before);
+        let found: serde_json::Value = serde_json::from_slice(&std::fs::read(json.path()).unwrap()).unwrap();
+        (ran, found["changes"].as_array().unwrap().iter().map(|change| change["commit"]["id"].as_str().unwrap()[..7].into()).collect())
+    }
+}
+
+#[test]
+fn bisect_finds_each_change_in_either_direction_through_moves_and_other_departures() {
+    let history = History::new();
+    let desk = &history.0;
+    history.fault("attach-order", true, "start");
+    history.fault("data-datb-swapped", true, "passing-trouble");
+    history.fault("data-datb-swapped", false, "trouble-over");
+    let fix = history.fault("attach-order", false, "fix");
+    desk.shell("git checkout -qb side").exits(0);
+    let regression = history.fault("priority-inversion", true, "regression");
+    desk.shell("git checkout -q main").exits(0);
+    desk.edit("core/denise.sv", "{red, green, blue} <= rgb;", "{red, green, blue} <= late;\n logic [23:0] late; always_ff @(posedge clk) late <= rgb;");
+    history.commit("more-latency");
+    desk.shell("git merge -q --no-ff -m merge side; git mv core rtl").exits(0);
+    history.commit("moved");
+    desk.write("rtl/denise.sv", "uncommitted work");
+
+    let (ran, found) = history.bisect("--from start --to main --scene attach-pairs");
+    assert_eq!(found, std::slice::from_ref(&fix));
+    ran.says("fixes attach-order").says("attach-pairs now passes").says("+    assign sprite_index = attached[pair] ? {osprm, odd, even}");
+    assert_eq!(history.bisect("--from main --to start --scene sprite-overlap").1, std::slice::from_ref(&regression));
+    let (ran, found) = history.bisect("--from start --to main --scene 'attach-*' --scene 'sprite-o*'");
+    assert_eq!(found, [fix, regression]);
+    ran.says("introduces priority-inversion");
+    assert_eq!(desk.read("rtl/denise.sv"), "uncommitted work");
+    desk.run("bisect . --from start --to main --scene sprite-single").exits(2).says("behave the same");
+    desk.run("bisect . --from=--output=hacked --to main").exits(2).says("names no commit");
+}
+
+#[test]
+fn bisect_says_when_revisions_that_do_not_build_leave_a_range_and_needs_no_other_blob() {
+    let history = History::new();
+    let desk = &history.0;
+    desk.write("docs/huge.v", "// stands for a blob that a partial clone lacks");
+    history.commit("start");
+    desk.edit("core/denise_ham.sv", "planes ^ bplam;", "planes ^ ;");
+    let broken = history.commit("broken");
+    desk.edit("core/denise_ham.sv", "planes ^ ;", "planes ^ bplam;");
+    let mended = history.fault("attach-order", true, "mended");
+    desk.shell("id=$(git rev-parse HEAD:docs/huge.v); rm -f .git/objects/${id:0:2}/${id:2}").exits(0);
+    let (ran, found) = history.bisect("--from start --to main --scene attach-pairs");
+    assert_eq!(found, [mended]);
+    ran.says("one of 5 commits in the range").says(&format!("candidate {broken}")).says("found with 3 builds");
+    desk.run("bisect . --from broken --to main --scene attach-pairs").exits(125).says("an end of the range");
+}
+
+const MUTATE: &str = "mutate --target denise --file denise_priority.sv --scene sprite-single --count 4 --seed 2 --random-scenes 20";
+
+#[test]
+fn mutate_counts_the_caught_and_lists_the_survivors() {
+    let desk = Desk::new();
+    desk.run(&format!("{MUTATE} --json weak.json")).exits(0).says("holes in the scenes").says("denise_priority.sv:");
+    desk.run(&format!("{MUTATE} --scene 'sprite-eight' --scene 'sprite-overlap' --scene attach-pairs")).exits(0).says("caught 4 of 4 (100.0%)");
+    let fates: Vec<_> = desk.json("weak.json")["mutants"].as_array().unwrap().iter().map(|mutant| mutant["fate"].clone()).collect();
+    assert!(fates.contains(&"caught".into()) && fates.contains(&"survived".into()), "{fates:?}");
+}
+
+#[test]
+fn shards_run_by_gnu_parallel_merge_into_the_whole_result() {
+    let desk = Desk::new();
+    let runs = [("check --fault missing-gap --target agnus --scene 'sprite-*' --scene ntsc-ocs", 1), ("fuzz --fault missing-gap --target agnus --count 60", 1), (MUTATE, 0)];
+    for (arguments, code) in runs {
+        desk.run(&format!("{arguments} --json whole.json")).exits(code);
+        desk.shell(&format!("parallel --will-cite -q beamlock {arguments} --jobs 1 --shard {{}}/3 --json part-{{}}.json ::: 1 2 3 || true")).exits(0);
+        desk.run("merge part-3.json part-1.json part-2.json --json merged.json").exits(code);
+        assert_eq!(desk.read("merged.json"), desk.read("whole.json"));
+        desk.run("merge part-1.json part-3.json").exits(2).says("shard 2/3 is missing");
+        desk.run("merge part-1.json part-1.json part-2.json part-3.json").exits(2).says("both shard 1");
+        desk.run("merge part-1.json whole.json").exits(2).says("not parts of one run");
+    }
+    desk.run("check --shard 0/3").exits(2).says("I from 1 to N");
+}
