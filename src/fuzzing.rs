@@ -13,8 +13,12 @@ use crate::sim::tree::Tree;
 pub fn scene(bytes: &[u8]) {
     if let Some(scene) = scene::parse("fuzz", &decode(bytes), None).ok().filter(|scene| scene.program.frames == 1) {
         crate::report::picture::render(&scene.program);
-        let again = scene::parse("again", &Draft::of(&scene).to_json("again", ""), None).expect("a written scene parses");
-        assert_eq!((again.program.memory.stretches(), &again.program.setup), (scene.program.memory.stretches(), &scene.program.setup));
+        let again =
+            scene::parse("again", &Draft::of(&scene).to_json("again", ""), None).expect("a written scene parses");
+        assert_eq!(
+            (again.program.memory.stretches(), &again.program.setup),
+            (scene.program.memory.stretches(), &scene.program.setup)
+        );
     }
 }
 
@@ -52,7 +56,8 @@ mod tests {
 
     /// A valid sample with a few stretches cut out, repeated or overwritten.
     fn damaged(sample: &'static [u8]) -> impl Strategy<Value = Vec<u8>> {
-        let edit = (0..sample.len(), 0..12usize, 0..3, prop::sample::select(&b"\0\n\t \"'()[]{},;:*\\`$#=-09afz\xff\xc3"[..]));
+        let edit =
+            (0..sample.len(), 0..12usize, 0..3, prop::sample::select(&b"\0\n\t \"'()[]{},;:*\\`$#=-09afz\xff\xc3"[..]));
         prop::collection::vec(edit, 1..6).prop_map(move |edits| {
             edits.into_iter().fold(sample.to_vec(), |bytes, (at, length, kind, byte)| {
                 let (at, end) = (at.min(bytes.len()), (at + length).min(bytes.len()));

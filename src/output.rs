@@ -20,7 +20,8 @@ pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<(
         let path = path.canonicalize().unwrap_or_else(|_| path.into());
         let folder = folder_of(&path);
         std::fs::create_dir_all(folder)?;
-        let permissions = existing.map_or_else(|| std::os::unix::fs::PermissionsExt::from_mode(0o666), |meta| meta.permissions());
+        let permissions =
+            existing.map_or_else(|| std::os::unix::fs::PermissionsExt::from_mode(0o666), |meta| meta.permissions());
         let file = tempfile::Builder::new().prefix(".beamlock-").permissions(permissions).tempfile_in(folder)?;
         buffered(file.as_file())?;
         file.as_file().sync_data()?;
@@ -49,18 +50,27 @@ pub fn folder_of(path: &Path) -> &Path {
 pub fn write_new(path: &Path, contents: &str, force: bool) -> Result<()> {
     let has_contents = std::fs::metadata(path).is_ok_and(|meta| meta.is_file() && meta.len() > 0);
     if !force && has_contents && !std::fs::read(path).is_ok_and(|old| old == contents.as_bytes()) {
-        return Err(Error::input(format!("{}: the file exists; name another, or pass --force to replace it", path.display())));
+        return Err(Error::input(format!(
+            "{}: the file exists; name another, or pass --force to replace it",
+            path.display()
+        )));
     }
     write(path, contents)
 }
 
 /// Refuses outputs that are also inputs, or that are the same file.
-pub fn must_be_apart<'a>(outputs: impl IntoIterator<Item = &'a Path>, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+pub fn must_be_apart<'a>(
+    outputs: impl IntoIterator<Item = &'a Path>,
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> Result<()> {
     let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.into());
     let mut taken: Vec<PathBuf> = inputs.into_iter().map(real).collect();
     for output in outputs.into_iter().filter(|path| std::fs::metadata(path).map_or(true, |meta| meta.is_file())) {
         if taken.contains(&real(output)) {
-            return Err(Error::input(format!("{}: this command already reads or writes that file; name another", output.display())));
+            return Err(Error::input(format!(
+                "{}: this command already reads or writes that file; name another",
+                output.display()
+            )));
         }
         taken.push(real(output));
     }
@@ -70,7 +80,8 @@ pub fn must_be_apart<'a>(outputs: impl IntoIterator<Item = &'a Path>, inputs: im
 /// A file name made from a scene's name. It has no separator and no leading dot or dash, so it
 /// stays in its folder. Names that had to be changed get a hash, so that two stay distinct.
 pub fn file_stem(name: &str) -> String {
-    let safe: String = name.chars().take(80).map(|c| if c.is_ascii_alphanumeric() || "-_".contains(c) { c } else { '_' }).collect();
+    let safe: String =
+        name.chars().take(80).map(|c| if c.is_ascii_alphanumeric() || "-_".contains(c) { c } else { '_' }).collect();
     if safe == name && !safe.is_empty() && !safe.starts_with('-') {
         return safe;
     }

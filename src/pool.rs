@@ -7,7 +7,12 @@ pub fn default_jobs() -> usize {
 }
 
 /// Maps `items` on up to `jobs` threads. The results are in the items' order.
-pub fn map<T: Sync, S, R: Send>(jobs: usize, items: &[T], state: impl Fn() -> S + Sync, work: impl Fn(&mut S, &T) -> R + Sync) -> Vec<R> {
+pub fn map<T: Sync, S, R: Send>(
+    jobs: usize,
+    items: &[T],
+    state: impl Fn() -> S + Sync,
+    work: impl Fn(&mut S, &T) -> R + Sync,
+) -> Vec<R> {
     let next = AtomicUsize::new(0);
     let worker = || {
         let mut state = state();
@@ -17,7 +22,13 @@ pub fn map<T: Sync, S, R: Send>(jobs: usize, items: &[T], state: impl Fn() -> S 
     let mut results: Vec<(usize, R)> = std::thread::scope(|scope| {
         let others: Vec<_> = (1..jobs.min(items.len())).map(|_| scope.spawn(worker)).collect();
         let own = worker();
-        own.into_iter().chain(others.into_iter().flat_map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))).collect()
+        own.into_iter()
+            .chain(
+                others
+                    .into_iter()
+                    .flat_map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))),
+            )
+            .collect()
     });
     results.sort_by_key(|&(index, _)| index);
     results.into_iter().map(|(_, result)| result).collect()

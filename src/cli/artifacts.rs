@@ -40,7 +40,12 @@ impl ReportArgs {
     }
 
     /// Writes a failure's pictures. Returns its evidence, and its part of the HTML report.
-    pub fn pictures(&self, trial: &impl Trial, outcome: &Outcome, verdict: &Verdict) -> Result<Option<(Evidence, String)>> {
+    pub fn pictures(
+        &self,
+        trial: &impl Trial,
+        outcome: &Outcome,
+        verdict: &Verdict,
+    ) -> Result<Option<(Evidence, String)>> {
         let (Some(folder), Some(mismatch)) = (self.folder_for(outcome), &outcome.mismatch) else { return Ok(None) };
         let evidence = match Evidence::gather(trial, verdict, mismatch) {
             Ok(evidence) => evidence,

@@ -9,11 +9,11 @@ use crate::lockstep::rig::{Stimulus, Timing};
 use crate::lockstep::trial::{Seen, Trial};
 use crate::lockstep::{Bench, Target};
 use crate::model::{LineTrace, Machine, Program, Quirks, Source, TICKS_PER_SLOT, Variant};
+use crate::pool;
 use crate::report::picture::render;
 use crate::scene::{self, Scene};
 use crate::sim::baseline::Baseline;
 use crate::sim::{Chip, Convention, Crash, Wire};
-use crate::pool;
 use std::time::Instant;
 
 /// Each pair is measured this often, one side right after the other, and the median is taken.
@@ -44,13 +44,18 @@ fn row(what: &str, (own, other): (f64, f64), unit: &str) {
 
 /// The slots that the baseline plays: the whole bus for Denise, or only the CPU's for the pair.
 fn slots(program: &Program, target: Target) -> Vec<Wire> {
-    let (mut machine, mut line, mut wires) = (Machine::bus_only(program), LineTrace::default(), vec![Wire::IDLE.with(Wire::RESET); 16]);
+    let (mut machine, mut line, mut wires) =
+        (Machine::bus_only(program), LineTrace::default(), vec![Wire::IDLE.with(Wire::RESET); 16]);
     let mut stimulus = Stimulus::new(Convention::Minimig, Timing::default(), program.chips);
     while machine.run_line(&mut line, &mut ()) {
         if target == Target::Denise {
             stimulus.add_model_bus(&line, &mut wires);
         } else {
-            wires.extend(line.bus.iter().map(|transfer| if transfer.source == Source::CpuWrite { transfer.into() } else { Wire::IDLE }));
+            wires.extend(
+                line.bus
+                    .iter()
+                    .map(|transfer| if transfer.source == Source::CpuWrite { transfer.into() } else { Wire::IDLE }),
+            );
         }
     }
     wires
@@ -58,7 +63,11 @@ fn slots(program: &Program, target: Target) -> Vec<Wire> {
 
 /// Prints one target's throughput. Returns the baseline's cold build time and its ticks a second.
 fn throughput(bench: &Bench, target: Target, program: &Program) -> Result<(f64, f64)> {
-    let designs: Vec<_> = Chip::ALL.into_iter().filter(|&chip| target.runs(chip)).filter_map(|chip| Some(&bench.build(chip)?.design)).collect();
+    let designs: Vec<_> = Chip::ALL
+        .into_iter()
+        .filter(|&chip| target.runs(chip))
+        .filter_map(|chip| Some(&bench.build(chip)?.design))
+        .collect();
     let (cold, baseline) = timed(|| Baseline::build(&bench.builder, &designs));
     let (baseline, slots, worker) = (baseline?, slots(program, target), bench.worker());
     let crashed = |Crash(cause)| Error::untestable(cause);
@@ -79,26 +88,38 @@ fn throughput(bench: &Bench, target: Target, program: &Program) -> Result<(f64, 
     })
     .map_err(crashed)?;
     let own = || {
-        let (mut machine, mut line, mut comparator) = (Machine::new(program, Variant::default()), LineTrace::default(), Comparator::new(program.chips.rgb_mask()));
+        let (mut machine, mut line, mut comparator) = (
+            Machine::new(program, Variant::default()),
+            LineTrace::default(),
+            Comparator::new(program.chips.rgb_mask()),
+        );
         seen.iter().filter(|seen| machine.run_line(&mut line, &mut ()) && comparator.line(&line, seen, &[])).count()
     };
     row(&format!("{target}: model and comparison / lockstep run"), paired(|| Ok((timed(own).0, lockstep()?)))?, "s");
     if target == Target::Chipset {
-        row("render speed / chipset baseline speed", paired(|| Ok((megaticks / timed(|| render(program)).0, megaticks / plain()?)))?, "M ticks/s");
+        row(
+            "render speed / chipset baseline speed",
+            paired(|| Ok((megaticks / timed(|| render(program)).0, megaticks / plain()?)))?,
+            "M ticks/s",
+        );
     }
     Ok((cold, 1e6 * rates.1))
 }
 
 /// Seconds to get ready after a change to Denise's top file that no earlier run has seen.
 fn rebuild(bench: &Bench, path: &str) -> Result<f64> {
-    let core = bench.core.with_file(path, format!("{}\n// {:?}\n", bench.core.tree.text(path)?, std::time::SystemTime::now()));
+    let core =
+        bench.core.with_file(path, format!("{}\n// {:?}\n", bench.core.tree.text(path)?, std::time::SystemTime::now()));
     let (seconds, rebuilt) = timed(|| Bench::prepare(&core, &crate::sim::Builder::new()?, &bench.options));
     rebuilt.map(|_| seconds)
 }
 
 pub fn run(args: &Args) -> Result<u8> {
     let bench = args.core.bench()?;
-    let denise = bench.build(Chip::Denise).map(|build| &build.design).filter(|design| design.binding.convention == Convention::Minimig);
+    let denise = bench
+        .build(Chip::Denise)
+        .map(|build| &build.design)
+        .filter(|design| design.binding.convention == Convention::Minimig);
     let denise = denise.ok_or_else(|| Error::untestable("the benchmark needs a Denise on the Minimig bus"))?;
     console::print(crate::report::terminal::header(&bench) + "\n");
     let program = Scene::from_json(include_str!("benchmark.json"))?.program;
@@ -107,10 +128,24 @@ pub fn run(args: &Args) -> Result<u8> {
     let (Some(&(cold, _)), Some(&(_, rate))) = (baselines.first(), baselines.last()) else { return Ok(0) };
 
     let suite = scene::built_in("*")?;
-    let whole_frames = |scene: &Scene| f64::from(scene.program.frames) * f64::from(scene.program.chips.video.lines()) * 227.0 * TICKS_PER_SLOT as f64;
+    let whole_frames = |scene: &Scene| {
+        f64::from(scene.program.frames) * f64::from(scene.program.chips.video.lines()) * 227.0 * TICKS_PER_SLOT as f64
+    };
     let (seconds, _) = timed(|| pool::map(2, &suite, || bench.worker(), |worker, scene| worker.check(scene).len()));
-    row("suite on two threads / baseline's time for whole frames", (seconds, suite.iter().map(whole_frames).sum::<f64>() / rate), "s");
-    row("rebuild after one edit / baseline's cold build of Denise", paired(|| Ok((rebuild(&bench, &denise.top_path)?, cold)))?, "s");
-    row("cached start / baseline's cold build of Denise", paired(|| Ok((timed(|| args.core.bench().is_ok()).0, cold)))?, "s");
+    row(
+        "suite on two threads / baseline's time for whole frames",
+        (seconds, suite.iter().map(whole_frames).sum::<f64>() / rate),
+        "s",
+    );
+    row(
+        "rebuild after one edit / baseline's cold build of Denise",
+        paired(|| Ok((rebuild(&bench, &denise.top_path)?, cold)))?,
+        "s",
+    );
+    row(
+        "cached start / baseline's cold build of Denise",
+        paired(|| Ok((timed(|| args.core.bench().is_ok()).0, cold)))?,
+        "s",
+    );
     Ok(0)
 }

@@ -48,29 +48,56 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<u8> {
     let scenes = scene::select(&args.scenes.scene)?;
-    let file = args.config.clone().or_else(|| Some(args.repository.join(config::FILE_NAME)).filter(|file| file.exists()));
-    output::must_be_apart(args.json.as_deref(), scenes.iter().filter_map(|scene| scene.path.as_deref()).chain(file.as_deref()))?;
+    let file =
+        args.config.clone().or_else(|| Some(args.repository.join(config::FILE_NAME)).filter(|file| file.exists()));
+    output::must_be_apart(
+        args.json.as_deref(),
+        scenes.iter().filter_map(|scene| scene.path.as_deref()).chain(file.as_deref()),
+    )?;
     let config = file.as_deref().map(Config::load).transpose()?.unwrap_or_default();
     let repository = Repository::open(&args.repository)?;
     let (from, to) = (repository.commit(&args.from)?, repository.commit(&args.to)?);
     let line = repository.line(&from, &to)?.or(repository.line(&to, &from)?).filter(|line| line.len() > 1);
-    let line = line.ok_or_else(|| Error::input(format!("{} and {} span no range: one must be an ancestor of the other", from.short(), to.short())))?;
+    let line = line.ok_or_else(|| {
+        Error::input(format!("{} and {} span no range: one must be an ancestor of the other", from.short(), to.short()))
+    })?;
 
     let step = |commit: &Commit, problem: Option<&Error>| match problem {
         None => console::inform(format_args!("testing  {}", commit.short())),
-        Some(cause) => console::inform(format_args!("skipping {}: {}", commit.short(), printable(&cause.to_string().lines().take(2).collect::<Vec<_>>().join(" ")))),
+        Some(cause) => console::inform(format_args!(
+            "skipping {}: {}",
+            commit.short(),
+            printable(&cause.to_string().lines().take(2).collect::<Vec<_>>().join(" "))
+        )),
     };
     let (builder, mut memory) = (Builder::new()?, Memory::default());
-    let bisector = Bisector { repository: &repository, builder: &builder, scenes: &scenes, options: args.run.options(), jobs: args.run.jobs(), config, step: &step };
+    let bisector = Bisector {
+        repository: &repository,
+        builder: &builder,
+        scenes: &scenes,
+        options: args.run.options(),
+        jobs: args.run.jobs(),
+        config,
+        step: &step,
+    };
     let changes = bisector.run(&mut memory, &line)?;
     let tools = serde_json::json!({"beamlock": env!("CARGO_PKG_VERSION"), "verilator": builder.toolchain.version});
     let about = serde_json::json!({"format": FORMAT, "kind": "bisect", "tools": tools, "from": line.first(), "to": line.last(), "changes": changes});
     args.json.iter().try_for_each(|path| output::write_json(path, &about))?;
     if changes.is_empty() {
-        return Err(Error::input(format!("the scenes behave the same at {} and at {}, so there is nothing to bisect", from.short(), to.short())));
+        return Err(Error::input(format!(
+            "the scenes behave the same at {} and at {}, so there is nothing to bisect",
+            from.short(),
+            to.short()
+        )));
     }
     changes.iter().for_each(|change| console::print(printable(&details(change).replace('\t', "    "))));
-    console::print(format_args!("\n{} in {}, found with {}:\n", count(changes.len(), "change"), count(line.len() - 1, "commit"), count(memory.builds(), "build")));
+    console::print(format_args!(
+        "\n{} in {}, found with {}:\n",
+        count(changes.len(), "change"),
+        count(line.len() - 1, "commit"),
+        count(memory.builds(), "build")
+    ));
     changes.iter().for_each(|change| console::print(printable(&format!("  {}\n", title(change)))));
     Ok(0)
 }
@@ -79,7 +106,12 @@ fn title(change: &Change) -> String {
     let commit = &change.commit;
     match change.untestable.len() {
         0 => format!("{} {} {}", commit.short(), commit.date, commit.subject),
-        n => format!("one of {} commits in the range {}..{}; those before its end cannot be tested", n + 1, change.parent.short(), commit.short()),
+        n => format!(
+            "one of {} commits in the range {}..{}; those before its end cannot be tested",
+            n + 1,
+            change.parent.short(),
+            commit.short()
+        ),
     }
 }
 
@@ -96,15 +128,24 @@ fn details(change: &Change) -> String {
             (_, true) => " now passes",
             _ => "",
         };
-        let same = effect.after.causes.iter().filter(|_| gone.is_empty() && come.is_empty()).map(|cause| ("changes", cause));
-        for key in gone.iter().map(|&cause| ("fixes", cause)).chain(come.iter().map(|&cause| ("introduces", cause))).chain(same) {
+        let same =
+            effect.after.causes.iter().filter(|_| gone.is_empty() && come.is_empty()).map(|cause| ("changes", cause));
+        for key in gone
+            .iter()
+            .map(|&cause| ("fixes", cause))
+            .chain(come.iter().map(|&cause| ("introduces", cause)))
+            .chain(same)
+        {
             behaviours.entry(key).or_default().insert(format!("{}{verdict}", effect.scene));
         }
     }
     for ((verb, cause), scenes) in behaviours {
         let about = Quirk::named(cause).map_or_else(String::new, |quirk| format!(": {}", quirk.summary()));
         let more = scenes.len().checked_sub(5).map_or_else(String::new, |n| format!(", and {} more", n + 1));
-        text += &format!("  {verb} {cause}{about}\n    {}{more}\n", scenes.into_iter().take(4).collect::<Vec<_>>().join(", "));
+        text += &format!(
+            "  {verb} {cause}{about}\n    {}{more}\n",
+            scenes.into_iter().take(4).collect::<Vec<_>>().join(", ")
+        );
     }
     text += "\n";
     text.extend(change.diff.lines().take(DIFF_LINES).map(|line| format!("{}\n", line.trim_end())));

@@ -16,7 +16,13 @@ pub struct Args {
 
 pub fn describe(cache: &Cache) -> String {
     let (builds, bytes) = cache.usage();
-    format!("{}: {}, {} of {} MiB", cache.root.display(), count(builds, "build"), bytes.div_ceil(1 << 20), cache.limit >> 20)
+    format!(
+        "{}: {}, {} of {} MiB",
+        cache.root.display(),
+        count(builds, "build"),
+        bytes.div_ceil(1 << 20),
+        cache.limit >> 20
+    )
 }
 
 pub fn run(args: &Args) -> Result<u8> {

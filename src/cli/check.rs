@@ -63,18 +63,26 @@ pub fn once(args: &Args, first: &BTreeSet<String>) -> Result<Results> {
     let bench = args.core.bench()?;
     console::print(terminal::header(&bench));
 
-    let mut scenes: Vec<&Scene> = all.iter().enumerate().filter(|&(n, _)| is_mine(args.shard.shard, n)).map(|(_, scene)| scene).collect();
+    let mut scenes: Vec<&Scene> =
+        all.iter().enumerate().filter(|&(n, _)| is_mine(args.shard.shard, n)).map(|(_, scene)| scene).collect();
     scenes.sort_by_key(|scene| !first.contains(&scene.name));
     let session = Session { args, bench: &bench, traced: OnceLock::new(), progress: Progress::new(scenes.len()) };
-    let checked = pool::map(args.core.run.jobs(), &scenes, || bench.worker(), |worker, scene| session.check(worker, scene));
+    let checked =
+        pool::map(args.core.run.jobs(), &scenes, || bench.worker(), |worker, scene| session.check(worker, scene));
     drop(session);
     let (outcomes, figures): (Vec<Vec<Outcome>>, Vec<Figures>) = checked.into_iter().collect::<Result<_>>()?;
 
     let names: Vec<String> = all.iter().map(|scene| scene.name.clone()).collect();
     let mut results = Results::new(Stamp::of("check", &bench, &names, args.shard.shard), outcomes.concat());
     let pictured = bench.targets.iter().filter(|(target, _)| target.runs(Chip::Denise));
-    results.calibration.extend(pictured.map(|(&target, timing)| (target, Calibration { latency_ticks: timing.latency, strobe_slot: timing.strobe })));
-    results.notes.extend(bench.lacks_long_lines().then(|| "the core's NTSC lines all have 227 slots, where the chip alternates 227 and 228; the model followed it".into()));
+    results.calibration.extend(
+        pictured.map(|(&target, timing)| {
+            (target, Calibration { latency_ticks: timing.latency, strobe_slot: timing.strobe })
+        }),
+    );
+    results.notes.extend(bench.lacks_long_lines().then(|| {
+        "the core's NTSC lines all have 227 slots, where the chip alternates 227 and 228; the model followed it".into()
+    }));
     results.unneeded_waivers = unneeded_waivers(&bench, &scenes, &outcomes);
     if let (Some(baseline), Some(path)) = (&mut baseline, &args.baseline) {
         if args.update_baseline {
@@ -96,7 +104,9 @@ pub fn reproduce(bench: &Bench, scene: &str, target: Target) -> String {
     let attached = format!("--scene={scene}");
     let scene = if scene.starts_with('-') { vec![attached.as_str()] } else { vec!["--scene", scene] };
     let core = bench.core.arguments.iter().map(String::as_str);
-    report::command(["check"].into_iter().chain(core).chain(["--target", target.name()]).chain(scene).chain(seed.as_deref()))
+    report::command(
+        ["check"].into_iter().chain(core).chain(["--target", target.name()]).chain(scene).chain(seed.as_deref()),
+    )
 }
 
 struct Session<'a> {
@@ -114,7 +124,8 @@ impl Session<'_> {
             if !matches!(outcome.status, Status::Pass | Status::Skipped) {
                 outcome.reproduce = Some(reproduce(self.bench, &scene.argument(), outcome.target));
             }
-            if let (Some(folder), Some(verdict), Some(mismatch)) = (self.args.report.folder_for(&outcome), verdict, &outcome.mismatch)
+            if let (Some(folder), Some(verdict), Some(mismatch)) =
+                (self.args.report.folder_for(&outcome), verdict, &outcome.mismatch)
                 && let Ok(run) = worker.run(outcome.target, &scene.program)
                 && let Some((evidence, figure)) = self.args.report.pictures(&run, &outcome, &verdict)?
             {
@@ -129,13 +140,31 @@ impl Session<'_> {
         Ok((outcomes, figures))
     }
 
-    fn write_waves(&self, folder: &Path, scene: &Scene, target: Target, evidence: &Evidence, mismatch: &Mismatch) -> Result<()> {
+    fn write_waves(
+        &self,
+        folder: &Path,
+        scene: &Scene,
+        target: Target,
+        evidence: &Evidence,
+        mismatch: &Mismatch,
+    ) -> Result<()> {
         let options = Options { profile: Profile::Traced, ..self.bench.options.clone() };
-        let traced = self.traced.get_or_init(|| Bench::prepare(&self.bench.core, &self.bench.builder, &options)?.without_problems());
-        let ports = |chip: Chip| self.bench.build(chip).iter().flat_map(|build| &build.design.binding.bound).map(|bound| bound.port.clone()).collect();
-        let record = |bench: &Bench| waves::waves(&bench.worker().run(target, &scene.program)?, ports, evidence, mismatch);
+        let traced = self
+            .traced
+            .get_or_init(|| Bench::prepare(&self.bench.core, &self.bench.builder, &options)?.without_problems());
+        let ports = |chip: Chip| {
+            self.bench
+                .build(chip)
+                .iter()
+                .flat_map(|build| &build.design.binding.bound)
+                .map(|bound| bound.port.clone())
+                .collect()
+        };
+        let record =
+            |bench: &Bench| waves::waves(&bench.worker().run(target, &scene.program)?, ports, evidence, mismatch);
         match traced.as_ref().map_err(|cause| Crash(cause.to_string())).and_then(record) {
-            Ok((vcd, layout)) => output::write(&folder.join("trace.vcd"), vcd).and_then(|()| output::write(&folder.join("trace.gtkw"), layout)),
+            Ok((vcd, layout)) => output::write(&folder.join("trace.vcd"), vcd)
+                .and_then(|()| output::write(&folder.join("trace.gtkw"), layout)),
             Err(Crash(cause)) => Ok(console::warn(format_args!("no waves of {}: {cause}", scene.name))),
         }
     }
@@ -146,21 +175,33 @@ fn unneeded_waivers(bench: &Bench, scenes: &[&Scene], outcomes: &[Vec<Outcome>])
     let used: Quirks = outcomes.iter().flatten().flat_map(|outcome| outcome.allowed.iter().copied()).collect();
     let worker = bench.worker();
     let would_show = |&quirk: &Quirk| {
-        let mut judged = scenes.iter().zip(outcomes).flat_map(|(scene, outcomes)| outcomes.iter().map(move |outcome| (scene, outcome)));
+        let mut judged = scenes
+            .iter()
+            .zip(outcomes)
+            .flat_map(|(scene, outcomes)| outcomes.iter().map(move |outcome| (scene, outcome)));
         judged.any(|(scene, outcome)| {
-            let is_judged = (outcome.status.is_success() || !outcome.causes.is_empty()) && outcome.target.quirks().has(quirk);
+            let is_judged =
+                (outcome.status.is_success() || !outcome.causes.is_empty()) && outcome.target.quirks().has(quirk);
             let others: Quirks = outcome.allowed.iter().chain(&outcome.causes).copied().collect();
-            is_judged && worker.run(outcome.target, &scene.program).is_ok_and(|run| can_tell_apart([others, others.toggled(quirk)].map(|set| run.model(set)), run.chips()))
+            is_judged
+                && worker.run(outcome.target, &scene.program).is_ok_and(|run| {
+                    can_tell_apart([others, others.toggled(quirk)].map(|set| run.model(set)), run.chips())
+                })
         })
     };
     bench.core.config.accept.without(used).iter().filter(would_show).collect()
 }
 
 fn print_coverage(scenes: &[&Scene], jobs: usize) {
-    let hit: BTreeSet<Point> = pool::map(jobs, scenes, || (), |(), scene| coverage::measure(&scene.program)).into_iter().flatten().collect();
+    let hit: BTreeSet<Point> =
+        pool::map(jobs, scenes, || (), |(), scene| coverage::measure(&scene.program)).into_iter().flatten().collect();
     let mut all = Point::all();
     all.sort_by_key(|point| point.group());
-    console::print(format_args!("\ncoverage: {} of {} points\n", all.iter().filter(|point| hit.contains(point)).count(), all.len()));
+    console::print(format_args!(
+        "\ncoverage: {} of {} points\n",
+        all.iter().filter(|point| hit.contains(point)).count(),
+        all.len()
+    ));
     for points in all.chunk_by(|a, b| a.group() == b.group()) {
         let holes: Vec<&Point> = points.iter().filter(|point| !hit.contains(point)).collect();
         console::print(format_args!("  {:16} {} of {}\n", points[0].group(), points.len() - holes.len(), points.len()));

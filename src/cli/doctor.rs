@@ -13,12 +13,26 @@ pub fn run() -> Result<u8> {
     let git = toolchain::run(Command::new("git").arg("--version"));
     row("git", git.map_or_else(|_| "not found; only `bisect` needs it".into(), |version| version.trim().into()));
     let Builder { toolchain, cache } = Builder::new()?;
-    row("Verilator", format!("{} ({}, with its runtime in {})", toolchain.version, toolchain.verilator.display(), toolchain.include.display()));
+    row(
+        "Verilator",
+        format!(
+            "{} ({}, with its runtime in {})",
+            toolchain.version,
+            toolchain.verilator.display(),
+            toolchain.include.display()
+        ),
+    );
     row("compiler", toolchain.compiler_version);
     row("cache", super::cache::describe(&cache));
     let bench = Bench::new(&Core::bundled(None)?)?;
-    match Scene::built_in("sprite-single")?.iter().flat_map(|scene| bench.check(scene)).find(|outcome| !outcome.status.is_success()) {
-        Some(outcome) => return Err(Error::untestable(format!("the bundled core fails with this toolchain:\n{outcome}"))),
+    match Scene::built_in("sprite-single")?
+        .iter()
+        .flat_map(|scene| bench.check(scene))
+        .find(|outcome| !outcome.status.is_success())
+    {
+        Some(outcome) => {
+            return Err(Error::untestable(format!("the bundled core fails with this toolchain:\n{outcome}")));
+        }
         None => row("trial run", "the bundled core builds and matches the model".into()),
     }
     Ok(0)

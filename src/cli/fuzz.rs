@@ -43,13 +43,16 @@ pub fn run(args: &Args) -> Result<u8> {
     }
     let progress = Progress::new(scenes.div_ceil(args.shard.shard.map_or(1, |shard| shard.count)));
     let step = |outcome: &Outcome| match outcome.status.is_failure() {
-        true => progress.step(false, format!("{} {}", terminal::styled(outcome.status, outcome.status.name()), outcome.scene)),
+        true => progress
+            .step(false, format!("{} {}", terminal::styled(outcome.status, outcome.status.name()), outcome.scene)),
         false => progress.tick(),
     };
     let campaign = fuzz(&bench, &stream, scenes, (args.core.run.jobs(), args.shard.shard), &step);
     drop(progress);
     args.json.iter().try_for_each(|path| output::write_json(path, &campaign))?;
-    publish(&campaign, &args.out, |path, outcome| Some(super::check::reproduce(&bench, &path.to_string_lossy(), outcome.target)))
+    publish(&campaign, &args.out, |path, outcome| {
+        Some(super::check::reproduce(&bench, &path.to_string_lossy(), outcome.target))
+    })
 }
 
 /// Saves the shrunk scenes and prints the findings. A file with other contents is never replaced.
@@ -57,15 +60,31 @@ pub fn publish(campaign: &Campaign, out: &Path, reproduce: impl Fn(&Path, &Outco
     let mut summary = String::new();
     for finding in &campaign.findings {
         let stem = output::file_stem(&finding.outcome.scene);
-        let names = (1..).map(|n: u32| out.join(if n == 1 { format!("{stem}.json") } else { format!("{stem}-{n}.json") }));
-        let path = names.into_iter().find(|path| std::fs::read(path).map_or(true, |old| old == finding.scene.as_bytes())).unwrap_or_default();
+        let names =
+            (1..).map(|n: u32| out.join(if n == 1 { format!("{stem}.json") } else { format!("{stem}-{n}.json") }));
+        let path = names
+            .into_iter()
+            .find(|path| std::fs::read(path).map_or(true, |old| old == finding.scene.as_bytes()))
+            .unwrap_or_default();
         output::write_new(&path, &finding.scene, false)?;
-        console::print(format_args!("\n{}", terminal::block(&Outcome { reproduce: reproduce(&path, &finding.outcome), ..finding.outcome.clone() })));
+        console::print(format_args!(
+            "\n{}",
+            terminal::block(&Outcome { reproduce: reproduce(&path, &finding.outcome), ..finding.outcome.clone() })
+        ));
         let size = format!("{} and {}", count(finding.sprites, "sprite"), count(finding.writes, "write"));
-        summary += &format!("  {} ({}), shrunk to {size}: {}\n", printable(&finding.cause), count(finding.scenes, "scene"), path.display());
+        summary += &format!(
+            "  {} ({}), shrunk to {size}: {}\n",
+            printable(&finding.cause),
+            count(finding.scenes, "scene"),
+            path.display()
+        );
     }
     let counts: Vec<String> = campaign.summary.iter().map(|(status, n)| format!("{n} {}", status.name())).collect();
-    let verdict = if campaign.findings.is_empty() { terminal::styled(Status::Pass, "match") } else { terminal::styled(Status::Mismatch, "FAILED") };
+    let verdict = if campaign.findings.is_empty() {
+        terminal::styled(Status::Pass, "match")
+    } else {
+        terminal::styled(Status::Mismatch, "FAILED")
+    };
     let total = count(campaign.summary.values().sum::<usize>(), "random scene");
     console::print(format_args!("\n{summary}{verdict}: {total} of seed {}: {}\n", campaign.seed, counts.join(", ")));
     Ok(u8::from(!campaign.findings.is_empty()))

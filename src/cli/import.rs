@@ -68,23 +68,48 @@ struct ListingArgs {
 fn from_listing(args: &Args, bytes: &[u8]) -> Result<Draft> {
     let listing = &args.listing;
     if bytes.len() > limits::TEXT_BYTES {
-        return Err(Error::input(format!("{}: the listing is larger than the limit of {} MiB", args.file.display(), limits::TEXT_BYTES >> 20)));
+        return Err(Error::input(format!(
+            "{}: the listing is larger than the limit of {} MiB",
+            args.file.display(),
+            limits::TEXT_BYTES >> 20
+        )));
     }
-    let at = Symbols::default().evaluate(listing.at.as_deref().unwrap_or("$1000")).map_err(|cause| Error::input(format!("--at: {cause}")))?;
-    let origin = u32::try_from(at).ok().filter(|&at| at < CHIP_RAM_BYTES && at % 2 == 0).ok_or_else(|| Error::input("--at must be an even address in the 2 MiB of chip RAM"))?;
-    let video = if listing.video.as_ref().is_some_and(|name| name.eq_ignore_ascii_case("ntsc")) { Video::Ntsc } else { Video::Pal };
-    let (copper, sprites, planes, pokes) = (listing.copper.clone(), listing.sprite.clone(), listing.plane.clone(), listing.poke.clone());
+    let at = Symbols::default()
+        .evaluate(listing.at.as_deref().unwrap_or("$1000"))
+        .map_err(|cause| Error::input(format!("--at: {cause}")))?;
+    let origin = u32::try_from(at)
+        .ok()
+        .filter(|&at| at < CHIP_RAM_BYTES && at % 2 == 0)
+        .ok_or_else(|| Error::input("--at must be an even address in the 2 MiB of chip RAM"))?;
+    let video = if listing.video.as_ref().is_some_and(|name| name.eq_ignore_ascii_case("ntsc")) {
+        Video::Ntsc
+    } else {
+        Video::Pal
+    };
+    let (copper, sprites, planes, pokes) =
+        (listing.copper.clone(), listing.sprite.clone(), listing.plane.clone(), listing.poke.clone());
     let setup = CpuSetup { origin, copper, sprites, planes, pokes, registers: args.set.clone() };
-    import(&args.file, &input::decode(bytes), Chips::new(listing.chipset.unwrap_or(ChipsetName::Ocs).into(), video), &setup)
+    import(
+        &args.file,
+        &input::decode(bytes),
+        Chips::new(listing.chipset.unwrap_or(ChipsetName::Ocs).into(), video),
+        &setup,
+    )
 }
 
 fn from_savestate(args: &Args, bytes: &[u8]) -> Result<Draft> {
     if args.listing != ListingArgs::default() {
-        return Err(Error::input(format!("{}: a savestate knows its own chips and pointers; only --set and --frames apply to it", args.file.display())));
+        return Err(Error::input(format!(
+            "{}: a savestate knows its own chips and pointers; only --set and --frames apply to it",
+            args.file.display()
+        )));
     }
-    let (mut draft, warnings) = savestate::import(bytes).map_err(|cause| Error::input(format!("{}: {cause}", args.file.display())))?;
+    let (mut draft, warnings) =
+        savestate::import(bytes).map_err(|cause| Error::input(format!("{}: {cause}", args.file.display())))?;
     for set in &args.set {
-        draft.writes.extend(register_writes(set, &Symbols::default()).map_err(|cause| Error::input(format!("--set {set}: {cause}")))?);
+        draft.writes.extend(
+            register_writes(set, &Symbols::default()).map_err(|cause| Error::input(format!("--set {set}: {cause}")))?,
+        );
     }
     warnings.iter().for_each(console::warn);
     Ok(draft)
@@ -95,14 +120,30 @@ pub fn run(args: &Args) -> Result<u8> {
     let bytes = input::read_bytes(&args.file, limits::SAVESTATE_BYTES)?;
     let is_savestate = bytes.starts_with(savestate::MAGIC);
     if !is_savestate && args.file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("uss")) {
-        return Err(Error::input(format!("{}: this is no savestate: it does not begin with `ASF `", args.file.display())));
+        return Err(Error::input(format!(
+            "{}: this is no savestate: it does not begin with `ASF `",
+            args.file.display()
+        )));
     }
-    let draft = Draft { frames: args.frames, ..if is_savestate { from_savestate(args, &bytes)? } else { from_listing(args, &bytes)? } };
+    let draft = Draft {
+        frames: args.frames,
+        ..if is_savestate { from_savestate(args, &bytes)? } else { from_listing(args, &bytes)? }
+    };
     let name = args.out.file_stem().unwrap_or_default().to_string_lossy();
-    output::write_new(&args.out, &draft.to_json(&name, if is_savestate { ONE_FRAME } else { "Imported from an assembler listing." }), args.force)?;
+    output::write_new(
+        &args.out,
+        &draft.to_json(&name, if is_savestate { ONE_FRAME } else { "Imported from an assembler listing." }),
+        args.force,
+    )?;
 
-    lack_in(&draft.program()).iter().for_each(|lack| console::warn(format_args!("{lack}; `check` will give it no verdict")));
+    lack_in(&draft.program())
+        .iter()
+        .for_each(|lack| console::warn(format_args!("{lack}; `check` will give it no verdict")));
     let (chipset, video) = (draft.chips.denise.name().to_uppercase(), draft.chips.video.name().to_uppercase());
-    console::print(format_args!("wrote {}: {chipset}, {video}\n{}", args.out.display(), if is_savestate { format!("note: {ONE_FRAME}\n") } else { String::new() }));
+    console::print(format_args!(
+        "wrote {}: {chipset}, {video}\n{}",
+        args.out.display(),
+        if is_savestate { format!("note: {ONE_FRAME}\n") } else { String::new() }
+    ));
     Ok(0)
 }

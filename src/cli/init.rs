@@ -36,11 +36,18 @@ pub fn run(args: &Args) -> Result<u8> {
     files.push((FILE_NAME.into(), configuration(&core)?));
     files.sort();
     if let Some(path) = files.iter().map(|(name, _)| args.dir.join(name)).find(|path| path.symlink_metadata().is_ok()) {
-        return Err(Error::input(format!("{}: the file exists, and nothing was written; move it away first", path.display())));
+        return Err(Error::input(format!(
+            "{}: the file exists, and nothing was written; move it away first",
+            path.display()
+        )));
     }
     files.iter().try_for_each(|(name, text)| output::write(&args.dir.join(name), text))?;
     let next = crate::report::command(["check", &args.dir.to_string_lossy()]);
-    console::print(format_args!("wrote {}{}\nnext: {next}\n", args.dir.join(FILE_NAME).display(), if args.example { " and the example core" } else { "" }));
+    console::print(format_args!(
+        "wrote {}{}\nnext: {next}\n",
+        args.dir.join(FILE_NAME).display(),
+        if args.example { " and the example core" } else { "" }
+    ));
     Ok(0)
 }
 
@@ -51,7 +58,11 @@ fn configuration(core: &Core) -> Result<String> {
         Ok(Found::Nothing { reason, .. }) => Err(reason),
         Err(cause) => Err(cause.to_string()),
     });
-    let chipsets = found.iter().flatten().next().map_or_else(|| vec![crate::model::Chipset::Ocs], |design| claimed_chipsets(core, design));
+    let chipsets = found
+        .iter()
+        .flatten()
+        .next()
+        .map_or_else(|| vec![crate::model::Chipset::Ocs], |design| claimed_chipsets(core, design));
     let chipsets: Vec<&str> = chipsets.into_iter().map(|chipset| chipset.name()).collect();
     let mut text = include_str!("init.toml").replace("CHIPSETS", &format!("{chipsets:?}"));
     for (chip, found) in Chip::ALL.into_iter().zip(&found) {
@@ -62,7 +73,8 @@ fn configuration(core: &Core) -> Result<String> {
 
 fn section(chip: Chip, found: Result<&Design, &String>) -> String {
     let (key, design) = (chip.key(), found.ok());
-    let about = found.map_or_else(|reason| format!("Not found: {reason}"), |design| format!("Found in {}", design.top_path));
+    let about =
+        found.map_or_else(|reason| format!("Not found: {reason}"), |design| format!("Found in {}", design.top_path));
     let mut lines = vec![String::new(), format!("[{key}]")];
     lines.extend(crate::report::printable(&about).lines().map(|line| format!("## {line}")));
     lines.push(format!("# top = {:?}", design.map_or(key, |design| &design.top)));
@@ -71,12 +83,27 @@ fn section(chip: Chip, found: Result<&Design, &String>) -> String {
         lines.push("## \"minimig\", or \"pins\" for the real chip's RGA and data bus.".into());
         lines.push(format!("# convention = {:?}", if pins { "pins" } else { "minimig" }));
     }
-    lines.extend(["# parameters = {}".into(), String::new(), "## role = \"port\". \"!port\" is active low, and \"\" leaves a role unbound.".into(), format!("[{key}.ports]")]);
+    lines.extend([
+        "# parameters = {}".into(),
+        String::new(),
+        "## role = \"port\". \"!port\" is active low, and \"\" leaves a role unbound.".into(),
+        format!("[{key}.ports]"),
+    ]);
     for role in chip.roles() {
         let bound = design.and_then(|design| design.binding.bound.iter().find(|bound| bound.role == role));
-        lines.push(format!("# {} = {:?}", role.name, bound.map_or_else(String::new, |bound| format!("{}{}", if bound.inverted { "!" } else { "" }, bound.port))));
+        lines.push(format!(
+            "# {} = {:?}",
+            role.name,
+            bound.map_or_else(String::new, |bound| format!("{}{}", if bound.inverted { "!" } else { "" }, bound.port))
+        ));
     }
-    lines.extend([String::new(), "## Inputs without a role are held at 0, or at all ones (-1) if their names are active low.".into(), format!("[{key}.tie]")]);
-    lines.extend(design.iter().flat_map(|design| &design.binding.tied).map(|(port, value)| format!("# {port:?} = {value}")));
+    lines.extend([
+        String::new(),
+        "## Inputs without a role are held at 0, or at all ones (-1) if their names are active low.".into(),
+        format!("[{key}.tie]"),
+    ]);
+    lines.extend(
+        design.iter().flat_map(|design| &design.binding.tied).map(|(port, value)| format!("# {port:?} = {value}")),
+    );
     lines.join("\n") + "\n"
 }

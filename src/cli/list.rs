@@ -25,7 +25,16 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<u8> {
-    let quirk = |quirk: &Quirk| (quirk.name().into(), format!("{}{}", quirk.summary(), quirk.case().map_or_else(String::new, |case| format!(" (disputed: D{case})"))));
+    let quirk = |quirk: &Quirk| {
+        (
+            quirk.name().into(),
+            format!(
+                "{}{}",
+                quirk.summary(),
+                quirk.case().map_or_else(String::new, |case| format!(" (disputed: D{case})"))
+            ),
+        )
+    };
     let rows: Vec<(String, String)> = match args.what {
         What::Scenes => scene::built_in("*")?.into_iter().map(|scene| (scene.name, scene.description)).collect(),
         What::Faults => FAULTS.iter().map(|fault| (fault.name.clone(), fault.summary.clone())).collect(),

@@ -61,8 +61,12 @@ enum Verb {
     #[command(hide = true)]
     Benchmark(benchmark::Args),
     /// Print a shell's completion script
-    #[command(after_help = "Example:\n  beamlock completions bash > ~/.local/share/bash-completion/completions/beamlock")]
-    Completions { shell: clap_complete::Shell },
+    #[command(
+        after_help = "Example:\n  beamlock completions bash > ~/.local/share/bash-completion/completions/beamlock"
+    )]
+    Completions {
+        shell: clap_complete::Shell,
+    },
 }
 
 fn completions(shell: clap_complete::Shell) -> Result<u8> {

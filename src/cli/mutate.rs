@@ -38,19 +38,34 @@ pub struct Args {
 }
 
 fn place(mutant: &Mutant) -> String {
-    let change = if mutant.to.is_empty() { format!("without `{}`", mutant.from) } else { format!("`{}` to `{}`", mutant.from, mutant.to) };
+    let change = if mutant.to.is_empty() {
+        format!("without `{}`", mutant.from)
+    } else {
+        format!("`{}` to `{}`", mutant.from, mutant.to)
+    };
     printable(&format!("{}:{}:{}: {change}", mutant.file, mutant.line, mutant.column))
 }
 
 pub fn run(args: &Args) -> Result<u8> {
     let scenes = scene::select(&args.scenes.scene)?;
-    output::must_be_apart(args.json.as_deref(), scenes.iter().filter_map(|scene| scene.path.as_deref()).chain(args.core.core.as_deref()))?;
+    output::must_be_apart(
+        args.json.as_deref(),
+        scenes.iter().filter_map(|scene| scene.path.as_deref()).chain(args.core.core.as_deref()),
+    )?;
     let bench = args.core.bench()?;
     console::print(terminal::header(&bench));
     let (sites, shard) = (sites(&bench, &args.file)?, args.shard.shard);
-    let trial = Trial { bench: &bench, seed: args.seed, count: args.count as usize, random_scenes: args.random_scenes as usize, shard };
+    let trial = Trial {
+        bench: &bench,
+        seed: args.seed,
+        count: args.count as usize,
+        random_scenes: args.random_scenes as usize,
+        shard,
+    };
     let progress = Progress::new(trial.count.min(sites.len()).div_ceil(shard.map_or(1, |shard| shard.count)));
-    let step = |mutant: &Mutant| progress.step(false, format!("{:17} {}", format!("{:?}", mutant.fate).to_lowercase(), place(mutant)));
+    let step = |mutant: &Mutant| {
+        progress.step(false, format!("{:17} {}", format!("{:?}", mutant.fate).to_lowercase(), place(mutant)))
+    };
     let grade = trial.run(&sites, scenes, args.core.run.jobs(), &step);
     drop(progress);
     args.json.iter().try_for_each(|path| output::write_json(path, &grade))?;
@@ -68,14 +83,22 @@ pub fn publish(grade: &Grade) -> u8 {
     for (fate, title) in survivors.into_iter().filter(|&(fate, _)| of(fate).count() > 0) {
         console::print(format_args!("\n{title}:\n"));
         for mutant in of(fate) {
-            let scene = mutant.scene.iter().map(|scene| format!(" (shows in {})", printable(scene))).collect::<String>();
+            let scene =
+                mutant.scene.iter().map(|scene| format!(" (shows in {})", printable(scene))).collect::<String>();
             console::print(format_args!("  {}{scene}\n      {}\n", place(mutant), printable(&mutant.source)));
         }
     }
     let (caught, invalid) = (of(Fate::Caught).count(), of(Fate::Invalid).count());
     let share = |total: usize| format!("{caught} of {total} ({:.1}%)", 100.0 * caught as f64 / total.max(1) as f64);
-    let sampled = format!("{} sampled from {}, of which {invalid} did not build", count(grade.mutants.len(), "mutant"), grade.possible);
+    let sampled = format!(
+        "{} sampled from {}, of which {invalid} did not build",
+        count(grade.mutants.len(), "mutant"),
+        grade.possible
+    );
     let changing = share(caught + of(Fate::Survived).count() + of(Fate::Tolerated).count());
-    console::print(format_args!("\n{sampled}\ncaught {}; of those seen to change behaviour, {changing}\n", share(grade.mutants.len() - invalid)));
+    console::print(format_args!(
+        "\n{sampled}\ncaught {}; of those seen to change behaviour, {changing}\n",
+        share(grade.mutants.len() - invalid)
+    ));
     0
 }

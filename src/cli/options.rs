@@ -36,7 +36,11 @@ pub struct TargetArgs {
 impl TargetArgs {
     pub fn options(&self) -> Options {
         let targets = self.target.iter().map(|&name| Target::ALL[name as usize]).collect();
-        Options { targets, profile: if self.plain { Profile::Plain } else { Profile::Fast }, power_on_seed: self.random_init }
+        Options {
+            targets,
+            profile: if self.plain { Profile::Plain } else { Profile::Fast },
+            power_on_seed: self.random_init,
+        }
     }
 
     pub fn jobs(&self) -> usize {
@@ -65,7 +69,9 @@ impl CoreArgs {
     pub fn bench(&self) -> Result<Bench> {
         let bench = Bench::prepare(&self.open()?, &Builder::new()?, &self.run.options())?;
         match (bench.problems.first(), bench.targets.keys().next()) {
-            (Some((_, cause)), Some(other)) => Err(Error::untestable(format!("{cause}\nnote: the other chip can be checked alone, with --target {other}"))),
+            (Some((_, cause)), Some(other)) => Err(Error::untestable(format!(
+                "{cause}\nnote: the other chip can be checked alone, with --target {other}"
+            ))),
             _ => Ok(bench),
         }
     }

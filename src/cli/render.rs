@@ -24,7 +24,8 @@ pub fn run(args: &Args) -> Result<u8> {
     let scene = scene::select_one(&args.scene)?;
     output::must_be_apart([args.png.as_path()].into_iter().chain(args.json.as_deref()), scene.path.as_deref())?;
     let rendering = picture::render(&scene.program);
-    let (clxdat, rows, lack) = (format!("${:04x}", rendering.clxdat), rendering.picture.rows(), rendering.lack.map(|lack| lack.to_string()));
+    let (clxdat, rows, lack) =
+        (format!("${:04x}", rendering.clxdat), rendering.picture.rows(), rendering.lack.map(|lack| lack.to_string()));
     output::write(&args.png, rendering.picture.png().or_cannot("write", &args.png)?)?;
     let about = serde_json::json!({"format": 1, "scene": scene.name, "width": COLUMNS, "height": rows, "clxdat": clxdat, "unsupported": lack});
     args.json.iter().try_for_each(|path| output::write_json(path, &about))?;

@@ -8,6 +8,7 @@ use crate::lockstep::judge::judge;
 use crate::lockstep::replay::Replay;
 use crate::lockstep::{Depth, Target, conclude};
 use crate::model::Quirks;
+use crate::output;
 use crate::report::results::{Calibration, Results};
 use crate::report::stamp::{CoreStamp, Stamp};
 use crate::report::{self, count, printable};
@@ -16,7 +17,6 @@ use crate::scene::import::register_writes;
 use crate::sim::config::Config;
 use crate::sim::{Chip, Crash};
 use crate::vectors::capture::{self, Settings};
-use crate::output;
 use std::path::PathBuf;
 
 /// Check a VCD or FST of Denise's pins from any simulator; needs no Verilator
@@ -53,30 +53,68 @@ pub fn run(args: &Args) -> Result<u8> {
     let (path, name) = (&args.waveform, args.waveform.display().to_string());
     output::must_be_apart(args.report.files(), [path.as_path()].into_iter().chain(args.config.as_deref()))?;
     let config = args.config.as_deref().map(Config::load).transpose()?.unwrap_or_default();
-    let given = args.set.iter().map(|set| register_writes(set, &Symbols::default()).map_err(|cause| Error::input(format!("--set {set}: {cause}"))));
+    let given = args.set.iter().map(|set| {
+        register_writes(set, &Symbols::default()).map_err(|cause| Error::input(format!("--set {set}: {cause}")))
+    });
     let given = given.collect::<Result<Vec<_>>>()?.concat();
-    let (scope, capture) = capture::read(path, &Settings { scope: args.scope.as_deref(), ports: config.chip(Chip::Denise), chipset: args.chipset.map(Into::into) })?;
+    let (scope, capture) = capture::read(
+        path,
+        &Settings {
+            scope: args.scope.as_deref(),
+            ports: config.chip(Chip::Denise),
+            chipset: args.chipset.map(Into::into),
+        },
+    )?;
 
     let replay = Replay { capture: &capture, given: &given, latency: 0, strobe: 0 };
     let survey = replay.survey();
     if survey.compared_lines == 0 {
         let missing: Vec<String> = survey.missing.iter().map(ToString::to_string).collect();
-        let cause = if missing.is_empty() { "it has no visible line with a known strobe and known colours".into() } else { format!("it never shows {}", missing.join(", ")) };
-        return Err(Error::untestable(format!("{name}: nothing can be compared: {cause}\nhelp: capture from earlier on, or give the values with --set")));
+        let cause = if missing.is_empty() {
+            "it has no visible line with a known strobe and known colours".into()
+        } else {
+            format!("it never shows {}", missing.join(", "))
+        };
+        return Err(Error::untestable(format!(
+            "{name}: nothing can be compared: {cause}\nhelp: capture from earlier on, or give the values with --set"
+        )));
     }
     let replay = replay.calibrated(args.latency.or(capture.latency), args.strobe_slot).ok_or_else(|| {
         Error::untestable(format!("{name}: the lines without sprites do not show the output latency\nhelp: give it with --latency; `check` and the generated bench print it"))
     })?;
-    console::print(printable(&format!("replaying {name}, scope {scope}\n  denise  output latency {} ticks, strobe in slot {}\n", replay.latency, replay.strobe)));
+    console::print(printable(&format!(
+        "replaying {name}, scope {scope}\n  denise  output latency {} ticks, strobe in slot {}\n",
+        replay.latency, replay.strobe
+    )));
 
     let crashed = |Crash(cause)| Error::untestable(cause);
     let verdict = judge(&replay, config.accept, Quirks::NONE).map_err(crashed)?;
-    let mut outcome = conclude(&path.file_name().unwrap_or_default().to_string_lossy(), &replay, Depth::Full(None), &verdict, config.accept).map_err(crashed)?;
-    let arguments: Vec<String> = std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned()).collect();
+    let mut outcome = conclude(
+        &path.file_name().unwrap_or_default().to_string_lossy(),
+        &replay,
+        Depth::Full(None),
+        &verdict,
+        config.accept,
+    )
+    .map_err(crashed)?;
+    let arguments: Vec<String> =
+        std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned()).collect();
     outcome.reproduce = Some(report::command(arguments.iter().map(String::as_str)));
-    let figures = args.report.pictures(&replay, &outcome, &verdict)?.map(|(_, figure)| ((outcome.scene.clone(), Target::Denise), figure));
-    let mut results = Results::new(Stamp::new("replay", CoreStamp { name, ..CoreStamp::default() }, vec![Target::Denise], scope), vec![outcome]);
-    results.calibration.insert(Target::Denise, Calibration { latency_ticks: replay.latency, strobe_slot: replay.strobe });
-    results.notes.insert(format!("{} of {} compared; the others rest on state that the capture does not show", survey.compared_lines, count(survey.lines, "visible line")));
+    let figures = args
+        .report
+        .pictures(&replay, &outcome, &verdict)?
+        .map(|(_, figure)| ((outcome.scene.clone(), Target::Denise), figure));
+    let mut results = Results::new(
+        Stamp::new("replay", CoreStamp { name, ..CoreStamp::default() }, vec![Target::Denise], scope),
+        vec![outcome],
+    );
+    results
+        .calibration
+        .insert(Target::Denise, Calibration { latency_ticks: replay.latency, strobe_slot: replay.strobe });
+    results.notes.insert(format!(
+        "{} of {} compared; the others rest on state that the capture does not show",
+        survey.compared_lines,
+        count(survey.lines, "visible line")
+    ));
     args.report.publish(&results, &figures.into_iter().collect())
 }

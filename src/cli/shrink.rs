@@ -34,16 +34,28 @@ pub fn run(args: &Args) -> Result<u8> {
     console::print(terminal::header(&bench));
     let worker = bench.brief_worker();
     let outcomes: Vec<Outcome> = worker.check(&scene).into_iter().map(|(outcome, _)| outcome).collect();
-    let Some(failure) = outcomes.iter().filter(|outcome| outcome.status.is_failure()).min_by_key(|outcome| outcome.target == Target::Chipset) else {
+    let Some(failure) = outcomes
+        .iter()
+        .filter(|outcome| outcome.status.is_failure())
+        .min_by_key(|outcome| outcome.target == Target::Chipset)
+    else {
         let status = crate::report::results::worst(&outcomes).name();
-        return Err(Error::input(format!("{}: the scene does not fail on this core ({status}), so there is nothing to shrink", args.scene)));
+        return Err(Error::input(format!(
+            "{}: the scene does not fail on this core ({status}), so there is nothing to shrink",
+            args.scene
+        )));
     };
     let (small, outcome) = shrink(&worker, Draft::of(&scene), failure, failure.groups());
-    let (name, description) = (format!("{}-shrunk", scene.name), format!("The least of {} that shows: {}.", scene.name, outcome.groups().join(", ")));
+    let (name, description) = (
+        format!("{}-shrunk", scene.name),
+        format!("The least of {} that shows: {}.", scene.name, outcome.groups().join(", ")),
+    );
     output::write_new(&args.out, &small.to_json(&name, &description), args.force)?;
-    let (mut outcome, _) = bench.worker().check_target(&small.scene(&name, ""), outcome.target, outcome.causes.iter().copied().collect());
+    let (mut outcome, _) =
+        bench.worker().check_target(&small.scene(&name, ""), outcome.target, outcome.causes.iter().copied().collect());
     outcome.reproduce = Some(super::check::reproduce(&bench, &args.out.to_string_lossy(), outcome.target));
-    let size = format!("{} and {} beyond the defaults", count(small.sprites(), "sprite"), count(small.write_count(), "write"));
+    let size =
+        format!("{} and {} beyond the defaults", count(small.sprites(), "sprite"), count(small.write_count(), "write"));
     console::print(format_args!("\n{}\nwrote {}: {size}\n", terminal::block(&outcome), args.out.display()));
     Ok(0)
 }

@@ -44,14 +44,20 @@ pub struct Args {
 }
 
 fn scenes(args: &Args) -> Result<Vec<Scene>> {
-    let mut scenes = if args.seed.is_none() || !args.scenes.scene.is_empty() { scene::select(&args.scenes.scene)? } else { Vec::new() };
+    let mut scenes = if args.seed.is_none() || !args.scenes.scene.is_empty() {
+        scene::select(&args.scenes.scene)?
+    } else {
+        Vec::new()
+    };
     if let Some(stream) = args.seed.map(Stream::for_any_core) {
         let count = args.count.unwrap_or(10) as usize;
         let drafts = (0..count.div_ceil(BATCH)).flat_map(|batch| stream.batch(batch, count));
         scenes.extend(drafts.map(|(index, draft)| draft.scene(&stream.name(index), "A random scene.")));
     }
     match scenes.iter().find_map(|scene| Some((scene, lack_in(&scene.program)?))) {
-        Some((scene, lack)) => Err(Error::input(format!("{}: {lack}, so its vectors would be wrong", scene.argument()))),
+        Some((scene, lack)) => {
+            Err(Error::input(format!("{}: {lack}, so its vectors would be wrong", scene.argument())))
+        }
         None => Ok(scenes),
     }
 }
@@ -59,19 +65,38 @@ fn scenes(args: &Args) -> Result<Vec<Scene>> {
 pub fn run(args: &Args) -> Result<u8> {
     let scenes = scenes(args)?;
     let write_each = |extension: &str, write: fn(&mut dyn std::io::Write, &Scene) -> std::io::Result<()>| {
-        let files: Vec<(PathBuf, &Scene)> = scenes.iter().map(|scene| (args.out.join(format!("{}.{extension}", output::file_stem(&scene.name))), scene)).collect();
+        let files: Vec<(PathBuf, &Scene)> = scenes
+            .iter()
+            .map(|scene| (args.out.join(format!("{}.{extension}", output::file_stem(&scene.name))), scene))
+            .collect();
         // A case has the name of its scene, so it must not land on a scene file.
-        if let Some((path, _)) = files.iter().find(|(path, _)| path.is_file() && extension == "json" && !std::fs::read(path).is_ok_and(|old| old.starts_with(json::START))) {
-            return Err(Error::input(format!("{}: the file exists and is no vector file; name another folder", path.display())));
+        if let Some((path, _)) = files.iter().find(|(path, _)| {
+            path.is_file() && extension == "json" && !std::fs::read(path).is_ok_and(|old| old.starts_with(json::START))
+        }) {
+            return Err(Error::input(format!(
+                "{}: the file exists and is no vector file; name another folder",
+                path.display()
+            )));
         }
-        pool::map(pool::default_jobs(), &files, || (), |(), (path, scene)| output::write_with(path, |out| write(out, scene))).into_iter().collect()
+        pool::map(
+            pool::default_jobs(),
+            &files,
+            || (),
+            |(), (path, scene)| output::write_with(path, |out| write(out, scene)),
+        )
+        .into_iter()
+        .collect()
     };
     match args.format {
         Format::Json => write_each("json", json::write)?,
         Format::Vcd => write_each("vcd", vcd::write)?,
         Format::Memh => memh::write(&args.out, &scenes)?,
     }
-    let bench = if matches!(args.format, Format::Memh) { format!("; {} says how to run them", memh::BENCH) } else { String::new() };
+    let bench = if matches!(args.format, Format::Memh) {
+        format!("; {} says how to run them", memh::BENCH)
+    } else {
+        String::new()
+    };
     console::print(printable(&format!("wrote {} to {}{bench}\n", count(scenes.len(), "scene"), args.out.display())));
     Ok(0)
 }

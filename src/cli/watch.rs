@@ -13,20 +13,44 @@ const WATCHED: [&str; 14] = ["v", "sv", "vh", "svh", "h", "inc", "f", "qip", "qs
 /// The time and size of every file that a run depends on. Polling also works on network drives.
 fn snapshot(core: &Path, args: &check::Args) -> BTreeMap<PathBuf, (SystemTime, u64)> {
     let folder = if core.is_dir() { core } else { crate::output::folder_of(core) };
-    let sources = Tree::on_disk(folder).map(|tree| tree.paths).unwrap_or_default().into_iter().filter(|path| WATCHED.contains(&extension(path).as_str()));
-    let scenes = args.scenes.scene.iter().flat_map(|scene| walkdir::WalkDir::new(scene).max_depth(1)).flatten().map(walkdir::DirEntry::into_path);
-    let about = |path: PathBuf| std::fs::metadata(&path).ok().filter(std::fs::Metadata::is_file).and_then(|meta| Some((path, (meta.modified().ok()?, meta.len()))));
+    let sources = Tree::on_disk(folder)
+        .map(|tree| tree.paths)
+        .unwrap_or_default()
+        .into_iter()
+        .filter(|path| WATCHED.contains(&extension(path).as_str()));
+    let scenes = args
+        .scenes
+        .scene
+        .iter()
+        .flat_map(|scene| walkdir::WalkDir::new(scene).max_depth(1))
+        .flatten()
+        .map(walkdir::DirEntry::into_path);
+    let about = |path: PathBuf| {
+        std::fs::metadata(&path)
+            .ok()
+            .filter(std::fs::Metadata::is_file)
+            .and_then(|meta| Some((path, (meta.modified().ok()?, meta.len()))))
+    };
     sources.map(|path| folder.join(path)).chain(scenes).filter_map(about).collect()
 }
 
 pub fn run(args: &check::Args) -> Result<u8> {
     let core = args.core.core.as_deref().filter(|core| core.exists());
-    let core = core.ok_or_else(|| Error::input("--watch needs the folder of a core; `beamlock init DIR --example` writes one to try it on"))?;
+    let core = core.ok_or_else(|| {
+        Error::input("--watch needs the folder of a core; `beamlock init DIR --example` writes one to try it on")
+    })?;
     let mut failed = BTreeSet::new();
     loop {
         let mut seen = snapshot(core, args);
         match check::once(args, &failed) {
-            Ok(results) => failed = results.results.into_iter().filter(|outcome| outcome.status.is_failure()).map(|outcome| outcome.scene).collect(),
+            Ok(results) => {
+                failed = results
+                    .results
+                    .into_iter()
+                    .filter(|outcome| outcome.status.is_failure())
+                    .map(|outcome| outcome.scene)
+                    .collect()
+            }
             Err(error) => console::error(&error),
         }
         console::print("\nwatching for changes; Ctrl-C stops\n");

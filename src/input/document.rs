@@ -117,10 +117,15 @@ impl<'a> Builder<'a> {
             DeValue::String(text) => Value::Text(text.to_string()),
             DeValue::Integer(n) => i64::from_str_radix(n.as_str(), n.radix()).map_or(Value::Other, Value::Integer),
             DeValue::Boolean(on) => Value::Bool(*on),
-            DeValue::Array(items) => Value::List(items.iter().map(|item| self.toml(item.get_ref(), item.span().start)).collect()),
-            DeValue::Table(table) => {
-                Value::Table(table.iter().map(|(key, item)| (key.get_ref().to_string(), self.toml(item.get_ref(), key.span().start))).collect())
+            DeValue::Array(items) => {
+                Value::List(items.iter().map(|item| self.toml(item.get_ref(), item.span().start)).collect())
             }
+            DeValue::Table(table) => Value::Table(
+                table
+                    .iter()
+                    .map(|(key, item)| (key.get_ref().to_string(), self.toml(item.get_ref(), key.span().start)))
+                    .collect(),
+            ),
             _ => Value::Other,
         };
         Item { line: self.line(offset), value }
@@ -137,16 +142,23 @@ impl Document {
     pub fn json(file: &str, text: &str) -> Result<Self> {
         // A tab typed inside a string is not JSON, but it means what a space means.
         let text = text.replace('\t', " ");
-        let raw: &RawValue = serde_json::from_str(&text)
-            .map_err(|e| Error::input(format!("{file}:{}:{}: not valid JSON: {}", e.line(), e.column(), cause_of(&e))))?;
-        let root = Builder::new(&text).json(raw, 0).map_err(|(line, cause)| Error::input(format!("{file}:{line}: {cause}")))?;
+        let raw: &RawValue = serde_json::from_str(&text).map_err(|e| {
+            Error::input(format!("{file}:{}:{}: not valid JSON: {}", e.line(), e.column(), cause_of(&e)))
+        })?;
+        let root = Builder::new(&text)
+            .json(raw, 0)
+            .map_err(|(line, cause)| Error::input(format!("{file}:{line}: {cause}")))?;
         Ok(Self { file: file.into(), root })
     }
 
     pub fn toml(file: &str, text: &str) -> Result<Self> {
         let builder = Builder::new(text);
         let table = DeTable::parse(text).map_err(|e| {
-            Error::input(format!("{file}:{}: not valid TOML: {}", builder.line(e.span().map_or(0, |span| span.start)), e.message()))
+            Error::input(format!(
+                "{file}:{}: not valid TOML: {}",
+                builder.line(e.span().map_or(0, |span| span.start)),
+                e.message()
+            ))
         })?;
         Ok(Self { file: file.into(), root: builder.toml(&DeValue::Table(table.into_inner()), 0) })
     }
@@ -228,7 +240,9 @@ impl<'a> Node<'a> {
     /// The members of an object with free keys.
     pub fn members(self) -> Result<Vec<Self>> {
         match &self.item.value {
-            Value::Table(members) => Ok(members.iter().map(|(key, item)| Self { file: self.file, key, item }).collect()),
+            Value::Table(members) => {
+                Ok(members.iter().map(|(key, item)| Self { file: self.file, key, item }).collect())
+            }
             _ => Err(self.must_be("a table of keys and values")),
         }
     }
@@ -255,16 +269,25 @@ impl<'a> Node<'a> {
         options.iter().find(|(name, _)| same_word(name, word)).map(|&(_, value)| value).ok_or_else(|| {
             let names: Vec<&str> = options.iter().map(|&(name, _)| name).collect();
             let among = if names.len() <= 8 { format!(" (one of {})", names.join(", ")) } else { String::new() };
-            self.error(format!("unknown value `{}` for `{}`{among}{}", excerpt(word), self.key, suggestion(word, names)))
+            self.error(format!(
+                "unknown value `{}` for `{}`{among}{}",
+                excerpt(word),
+                self.key,
+                suggestion(word, names)
+            ))
         })
     }
 
     /// Checks `format` before any other key, since a later format may have keys that this one lacks.
     pub fn check_format(self, what: &str, newest: i64) -> Result<()> {
-        let Some(format) = self.members()?.into_iter().find(|member| same_word("format", member.key)) else { return Ok(()) };
+        let Some(format) = self.members()?.into_iter().find(|member| same_word("format", member.key)) else {
+            return Ok(());
+        };
         match format.integer()? {
             n if (1..=newest).contains(&n) => Ok(()),
-            n => Err(format.error(format!("this {what} has format {n}, and this beamlock reads format {newest}; a newer beamlock may read it"))),
+            n => Err(format.error(format!(
+                "this {what} has format {n}, and this beamlock reads format {newest}; a newer beamlock may read it"
+            ))),
         }
     }
 }
@@ -276,7 +299,10 @@ fn same_word(known: &str, typed: &str) -> bool {
 impl<'a> Table<'a> {
     /// `null` counts as left out.
     pub fn get(&self, key: &str) -> Option<Node<'a>> {
-        self.members.iter().copied().find(|member| same_word(key, member.key) && !matches!(member.item.value, Value::Null))
+        self.members
+            .iter()
+            .copied()
+            .find(|member| same_word(key, member.key) && !matches!(member.item.value, Value::Null))
     }
 
     pub fn need(&self, key: &str) -> Result<Node<'a>> {

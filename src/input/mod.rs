@@ -15,7 +15,11 @@ pub fn read_bytes(path: &Path, limit: usize) -> Result<Vec<u8>> {
     let file = std::fs::File::open(path).or_cannot("read", path)?;
     file.take(limit as u64 + 1).read_to_end(&mut bytes).or_cannot("read", path)?;
     if bytes.len() > limit {
-        return Err(Error::input(format!("{}: the file is larger than the limit of {} MiB", path.display(), limit >> 20)));
+        return Err(Error::input(format!(
+            "{}: the file is larger than the limit of {} MiB",
+            path.display(),
+            limit >> 20
+        )));
     }
     Ok(bytes)
 }
@@ -42,7 +46,9 @@ pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> S
     let word: String = word.chars().take(64).flat_map(char::to_lowercase).collect();
     let distance = |name: &str| strsim::osa_distance(&word, &name.to_lowercase());
     let closest = known.into_iter().map(|name| (distance(name), name)).min_by_key(|&(distance, _)| distance);
-    closest.filter(|&(distance, _)| distance <= word.len().div_ceil(3).max(1)).map_or_else(String::new, |(_, name)| format!("; did you mean `{name}`?"))
+    closest
+        .filter(|&(distance, _)| distance <= word.len().div_ceil(3).max(1))
+        .map_or_else(String::new, |(_, name)| format!("; did you mean `{name}`?"))
 }
 
 /// The start of `text`, short enough to quote in a message.

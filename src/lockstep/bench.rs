@@ -54,7 +54,10 @@ impl Bench {
         let (core, builder, options, notes) = (core.clone(), builder.clone(), options.clone(), plan.notes.clone());
         let mut bench = Self { core, builder, options, builds, targets, problems, notes, beams, collision_lags };
         for &target in &plan.targets {
-            let broken = Chip::ALL.into_iter().filter(|&chip| target.runs(chip)).find_map(|chip| built[chip as usize].clone()?.err());
+            let broken = Chip::ALL
+                .into_iter()
+                .filter(|&chip| target.runs(chip))
+                .find_map(|chip| built[chip as usize].clone()?.err());
             let earlier = bench.problems.first().filter(|_| target == Target::Chipset).map(|(_, cause)| cause.clone());
             match broken.or(earlier).map_or_else(|| bench.worker().calibrate(target), Err) {
                 Ok(timing) => drop(bench.targets.insert(target, timing)),
@@ -78,7 +81,9 @@ impl Bench {
 
     /// The chipsets that every chip of a target claims, oldest first.
     pub(crate) fn chipsets_of(&self, target: Target) -> Vec<Chipset> {
-        let claims = |chipset: &Chipset| Chip::ALL.into_iter().all(|chip| !target.runs(chip) || self.chipsets(chip).contains(chipset));
+        let claims = |chipset: &Chipset| {
+            Chip::ALL.into_iter().all(|chip| !target.runs(chip) || self.chipsets(chip).contains(chipset))
+        };
         Chipset::ALL.into_iter().filter(claims).collect()
     }
 
@@ -135,7 +140,11 @@ pub struct Run<'a> {
 
 impl<'a> Worker<'a> {
     /// Lends the simulators that `target` runs, Agnus first.
-    fn with_simulators<T>(&self, target: Target, work: impl FnOnce(Option<&mut Simulator>, Option<&mut Simulator>) -> Result<T, Crash>) -> Result<T, Crash> {
+    fn with_simulators<T>(
+        &self,
+        target: Target,
+        work: impl FnOnce(Option<&mut Simulator>, Option<&mut Simulator>) -> Result<T, Crash>,
+    ) -> Result<T, Crash> {
         let mut simulators = self.simulators.borrow_mut();
         for (chip, simulator) in Chip::ALL.into_iter().zip(simulators.iter_mut()) {
             if let Some(build) = self.bench.build(chip).filter(|_| target.runs(chip) && simulator.is_none()) {
@@ -143,12 +152,19 @@ impl<'a> Worker<'a> {
             }
         }
         let [denise, agnus] = &mut *simulators;
-        let result = work(agnus.as_mut().filter(|_| target.runs(Chip::Agnus)), denise.as_mut().filter(|_| target.runs(Chip::Denise)));
+        let result = work(
+            agnus.as_mut().filter(|_| target.runs(Chip::Agnus)),
+            denise.as_mut().filter(|_| target.runs(Chip::Denise)),
+        );
         result.inspect_err(|_| *simulators = Default::default())
     }
 
     fn calibrate(&self, target: Target) -> Result<Timing> {
-        let chipset = *self.bench.chipsets_of(target).first().ok_or_else(|| Error::untestable("Agnus and Denise claim no chipset in common"))?;
+        let chipset = *self
+            .bench
+            .chipsets_of(target)
+            .first()
+            .ok_or_else(|| Error::untestable("Agnus and Denise claim no chipset in common"))?;
         let beam = self.beam(target, &calibrate::picture_probe(chipset)?)?;
         let strobes: &[i16] = match target {
             Target::Agnus => return Ok(Timing::default()),
@@ -176,7 +192,8 @@ impl<'a> Worker<'a> {
         let measure = || {
             let measured = self.with_simulators(Target::Agnus, |agnus, _| {
                 let agnus = agnus.ok_or_else(|| Crash("there is no Agnus".into()))?;
-                calibrate::beam(agnus, program, chipset, self.bench.options.power_on_seed).map_err(|cause| Crash(cause.to_string()))
+                calibrate::beam(agnus, program, chipset, self.bench.options.power_on_seed)
+                    .map_err(|cause| Crash(cause.to_string()))
             });
             measured.map_err(|Crash(cause)| Error::untestable(cause))
         };
@@ -187,7 +204,12 @@ impl<'a> Worker<'a> {
     pub fn run(&'a self, target: Target, program: &'a Program) -> Result<Run<'a>, Crash> {
         let beam = self.beam(target, program).map_err(|cause| Crash(cause.to_string()))?;
         let picture = self.bench.targets.get(&target).copied().unwrap_or_default();
-        Ok(Run { worker: self, target, program, timing: Timing { lead: beam.lead, long_lines: beam.long_lines, ..picture } })
+        Ok(Run {
+            worker: self,
+            target,
+            program,
+            timing: Timing { lead: beam.lead, long_lines: beam.long_lines, ..picture },
+        })
     }
 
     /// Runs a scene on every target. What one shows is the first guess for the next.
@@ -196,7 +218,10 @@ impl<'a> Worker<'a> {
     /// Agnus has passed and need not run again.
     pub fn check(&self, scene: &Scene) -> Vec<(Outcome, Option<Verdict>)> {
         let (mut all, mut hint, mut bus_matched) = (Vec::new(), Quirks::NONE, false);
-        for target in [Target::Denise, Target::Chipset, Target::Agnus].into_iter().filter(|target| self.bench.targets.contains_key(target)) {
+        for target in [Target::Denise, Target::Chipset, Target::Agnus]
+            .into_iter()
+            .filter(|target| self.bench.targets.contains_key(target))
+        {
             let (outcome, verdict) = match bus_matched {
                 true => (Outcome::new(&scene.name, target, Status::Pass, None), None),
                 false => self.check_target(scene, target, hint),
@@ -218,7 +243,8 @@ impl<'a> Worker<'a> {
         let check = || {
             let (run, accepted) = (self.run(target, &scene.program)?, self.bench.core.config.accept);
             let verdict = judge(&run, accepted, hint)?;
-            let is_collision = verdict.status == Status::Mismatch && matches!(verdict.shown.first, Some((_, _, Difference::Read { .. })));
+            let is_collision = verdict.status == Status::Mismatch
+                && matches!(verdict.shown.first, Some((_, _, Difference::Read { .. })));
             let probed = || is_collision.then(|| self.collision_lag(target)).flatten().map(|lag| (&run, lag));
             let depth = if self.brief { Depth::Brief } else { Depth::Full(probed()) };
             Ok((conclude(&scene.name, &run, depth, &verdict, accepted)?, Some(verdict)))
@@ -229,7 +255,12 @@ impl<'a> Worker<'a> {
     /// If the core misses the probe's collision, its picture's latency is the best guide.
     fn collision_lag(&self, target: Target) -> Option<isize> {
         *self.bench.collision_lags[target as usize].get_or_init(|| {
-            let probe = calibrate::probe(include_str!("probes/collision.json"), *self.bench.chipsets_of(target).first()?, Video::Pal).ok()?;
+            let probe = calibrate::probe(
+                include_str!("probes/collision.json"),
+                *self.bench.chipsets_of(target).first()?,
+                Video::Pal,
+            )
+            .ok()?;
             let run = self.run(target, &probe).ok()?;
             locate::collision_lag(&run).ok()?.or(Some((run.timing.latency as isize - 9) / 4 * 4))
         })
@@ -245,7 +276,9 @@ impl Run<'_> {
     pub fn with_rig<T>(&self, work: impl FnOnce(Rig) -> Result<T, Crash>) -> Result<T, Crash> {
         let stimulus = Stimulus::new(self.convention(), self.timing, self.program.chips);
         let seed = self.worker.bench.options.power_on_seed;
-        self.worker.with_simulators(self.target, |agnus, denise| work(Rig::start((agnus, denise), self.program, stimulus, seed)?))
+        self.worker.with_simulators(self.target, |agnus, denise| {
+            work(Rig::start((agnus, denise), self.program, stimulus, seed)?)
+        })
     }
 
     fn machine(&self, quirks: Quirks) -> Machine<'_> {

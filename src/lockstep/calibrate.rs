@@ -16,7 +16,9 @@ const MAX_LATENCY: usize = 64;
 
 /// A probe in `probes/`, for these chips.
 pub fn probe(text: &str, chipset: Chipset, video: Video) -> Result<Program> {
-    let text = text.replace("\"ocs\"", &format!("\"{}\"", chipset.name())).replace("\"pal\"", &format!("\"{}\"", video.name()));
+    let text = text
+        .replace("\"ocs\"", &format!("\"{}\"", chipset.name()))
+        .replace("\"pal\"", &format!("\"{}\"", video.name()));
     Ok(scene::parse("probe", &text, None)?.program)
 }
 
@@ -31,7 +33,11 @@ fn cannot_test(chip: &str, cause: impl std::fmt::Display) -> Error {
 
 /// The latency and the strobe slot under which the probe's picture fits the model's best.
 /// `run` runs the probe with a trial timing.
-pub fn picture(chipset: Chipset, strobes: &[i16], mut run: impl FnMut(&Program, Timing, Visit) -> Result<(), Crash>) -> Result<Timing> {
+pub fn picture(
+    chipset: Chipset,
+    strobes: &[i16],
+    mut run: impl FnMut(&Program, Timing, Visit) -> Result<(), Crash>,
+) -> Result<Timing> {
     let program = picture_probe(chipset)?;
     let mask = Chips::new(Chipset::Ocs, Video::Pal).rgb_mask();
     let (mut best, mut varies, mut shown) = (None::<(usize, Timing)>, false, 0);
@@ -40,7 +46,9 @@ pub fn picture(chipset: Chipset, strobes: &[i16], mut run: impl FnMut(&Program, 
         // With a latency of 0 the blanking pulse comes early, so the lines' right ends are left out.
         run(&program, Timing { strobe, ..Timing::default() }, &mut |line, seen| {
             if line.row.frame == 0 && !line.vertical_blank {
-                let compared = |(at, &pixel): (usize, &u32)| if at > 128 && compared_samples(line).contains(&at) && at < 1760 { pixel } else { BLANKED };
+                let compared = |(at, &pixel): (usize, &u32)| {
+                    if at > 128 && compared_samples(line).contains(&at) && at < 1760 { pixel } else { BLANKED }
+                };
                 expected.extend(line.pixels.iter().enumerate().map(compared));
                 actual.extend(seen.pixels.iter().map(|pixel| pixel & mask));
             }
@@ -50,7 +58,8 @@ pub fn picture(chipset: Chipset, strobes: &[i16], mut run: impl FnMut(&Program, 
         shown = expected.iter().filter(|&pixel| pixel & BLANKED == 0).count();
         varies |= actual.iter().any(|&pixel| pixel != actual[0]);
         for latency in 0..MAX_LATENCY {
-            let wrong = expected.iter().zip(&actual[latency..]).filter(|&(e, a)| (e & BLANKED == 0) & (e & mask != *a)).count();
+            let wrong =
+                expected.iter().zip(&actual[latency..]).filter(|&(e, a)| (e & BLANKED == 0) & (e & mask != *a)).count();
             if best.is_none_or(|(least, _)| wrong < least) {
                 best = Some((wrong, Timing { latency: latency as u16, strobe, ..Timing::default() }));
             }
@@ -144,7 +153,10 @@ pub fn beam(agnus: &mut Simulator, like: &Program, chipset: Chipset, seed: Optio
         return Err(cannot_test("Agnus", format!("it fetches no bitplanes on the probe\n{HELP}")));
     };
     if seen.restart.is_none() {
-        return Err(cannot_test("Agnus", "its Copper never starts on the probe\nhelp: look for a race or a missing reset that an FPGA hides"));
+        return Err(cannot_test(
+            "Agnus",
+            "its Copper never starts on the probe\nhelp: look for a race or a missing reset that an FPGA hides",
+        ));
     }
     let long_lines = match (second - first, third - second) {
         _ if like.chips.video == Video::Pal => LongLines::default(),
@@ -154,7 +166,8 @@ pub fn beam(agnus: &mut Simulator, like: &Program, chipset: Chipset, seed: Optio
     };
     let model = model_witnesses(&program, long_lines);
     let lead = |seen: Option<usize>, model: Option<usize>| seen?.checked_sub(model?);
-    let by_copper = lead(seen.restart, model.restart).filter(|&lead_by_restart| Some(lead_by_restart) == lead(seen.wait, model.wait));
+    let by_copper = lead(seen.restart, model.restart)
+        .filter(|&lead_by_restart| Some(lead_by_restart) == lead(seen.wait, model.wait));
     let lead = by_copper.or(lead(Some(first), model.planes.first().copied())).unwrap_or(0) as u32;
     Ok(Timing { lead, long_lines, ..Timing::default() })
 }

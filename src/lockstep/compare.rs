@@ -8,10 +8,23 @@ use std::collections::VecDeque;
 /// One place at which the core differs from the model.
 #[derive(Clone, Copy, Debug)]
 pub enum Difference {
-    Transfer { slot: Slot, expected: Transfer, actual: Wire },
-    Pixel { index: usize, row: Row, column: Column, expected: u32, actual: u32 },
+    Transfer {
+        slot: Slot,
+        expected: Transfer,
+        actual: Wire,
+    },
+    Pixel {
+        index: usize,
+        row: Row,
+        column: Column,
+        expected: u32,
+        actual: u32,
+    },
     /// `actual` is `None` if the core never let the read onto the bus.
-    Read { expected: Read, actual: Option<u16> },
+    Read {
+        expected: Read,
+        actual: Option<u16>,
+    },
 }
 
 /// All that differs in a run.
@@ -55,7 +68,9 @@ fn same_transfer(expected: &Transfer, actual: &Wire) -> bool {
         Source::CpuWrite | Source::CpuRead => actual.reg == expected.reg && actual.is(Wire::CPU),
         // Without a pin that says so, a Copper write to the no-op address looks like an idle slot.
         Source::Copper if expected.reg == Reg::NOOP && !actual.is(Wire::DMA) => is_idle,
-        Source::Sprite(_) | Source::Plane(_) | Source::Copper => actual.reg == expected.reg && actual.address == expected.address && actual.is(Wire::DMA),
+        Source::Sprite(_) | Source::Plane(_) | Source::Copper => {
+            actual.reg == expected.reg && actual.address == expected.address && actual.is(Wire::DMA)
+        }
     }
 }
 
@@ -96,10 +111,18 @@ impl Comparator {
 
     fn bus(&mut self, line: &LineTrace, seen: &Seen, alternatives: &[LineTrace]) {
         for (index, (expected, actual)) in line.bus.iter().zip(seen.bus.iter()).enumerate() {
-            let is_open = |other: &LineTrace| other.bus.get(index).is_none_or(|other| (other.reg, other.address) != (expected.reg, expected.address));
+            let is_open = |other: &LineTrace| {
+                other.bus.get(index).is_none_or(|other| (other.reg, other.address) != (expected.reg, expected.address))
+            };
             if !same_transfer(expected, actual) && !alternatives.iter().any(is_open) {
-                let sides = [(expected.reg, expected.address), (actual.reg, actual.address)].map(|(reg, at)| u64::from(reg.0) << 32 | u64::from(at));
-                self.note(line, Difference::Transfer { slot: Slot(index as u16), expected: *expected, actual: *actual }, index, sides);
+                let sides = [(expected.reg, expected.address), (actual.reg, actual.address)]
+                    .map(|(reg, at)| u64::from(reg.0) << 32 | u64::from(at));
+                self.note(
+                    line,
+                    Difference::Transfer { slot: Slot(index as u16), expected: *expected, actual: *actual },
+                    index,
+                    sides,
+                );
             }
         }
     }
@@ -107,14 +130,24 @@ impl Comparator {
     fn pixels(&mut self, line: &LineTrace, seen: &Seen, alternatives: &[LineTrace]) {
         let (range, mask) = (compared_samples(line), self.rgb_mask);
         let pairs = || line.pixels[range.clone()].iter().zip(seen.pixels.get(range.start..).unwrap_or_default());
-        let wrong_bits = |(&expected, &actual): (&u32, &u32)| if expected & BLANKED == 0 { (expected ^ actual) & (mask | UNDEFINED) } else { 0 };
+        let wrong_bits = |(&expected, &actual): (&u32, &u32)| {
+            if expected & BLANKED == 0 { (expected ^ actual) & (mask | UNDEFINED) } else { 0 }
+        };
         if pairs().fold(0, |wrong, pair| wrong | wrong_bits(pair)) == 0 {
             return;
         }
         for (index, pair) in range.clone().zip(pairs()).filter(|&(_, pair)| wrong_bits(pair) != 0) {
-            if alternatives.iter().all(|other| other.pixels.get(index).is_some_and(|other| (other ^ pair.0) & mask == 0)) {
+            if alternatives
+                .iter()
+                .all(|other| other.pixels.get(index).is_some_and(|other| (other ^ pair.0) & mask == 0))
+            {
                 let ((row, column), expected, actual) = (line.place(index), pair.0 & mask, pair.1 & (mask | UNDEFINED));
-                self.note(line, Difference::Pixel { index, row, column, expected, actual }, index, [expected.into(), actual.into()]);
+                self.note(
+                    line,
+                    Difference::Pixel { index, row, column, expected, actual },
+                    index,
+                    [expected.into(), actual.into()],
+                );
             }
         }
     }
@@ -122,14 +155,22 @@ impl Comparator {
     fn reads(&mut self, line: &LineTrace, seen: &Seen, alternatives: &[LineTrace]) {
         self.answered.extend(seen.reads.iter());
         for (index, read) in line.reads.iter().enumerate() {
-            let answer = self.answered.iter().position(|&(reg, _)| reg == read.reg).and_then(|at| self.answered.remove(at));
+            let answer =
+                self.answered.iter().position(|&(reg, _)| reg == read.reg).and_then(|at| self.answered.remove(at));
             let actual = answer.map(|(_, value)| value);
-            let open = alternatives.iter().fold(0, |open, other| open | other.reads.get(index).map_or(!0, |other| other.value ^ read.value));
+            let open = alternatives
+                .iter()
+                .fold(0, |open, other| open | other.reads.get(index).map_or(!0, |other| other.value ^ read.value));
             // The first reads only clear what was gathered before the scene set itself up.
             let compared = if read.reg == Reg::CLXDAT && read.gathered_in() < 0 { 0 } else { read.defined & !open };
             if actual.map_or(compared, |actual| (actual ^ read.value) & compared) != 0 {
                 let sides = [read.value, actual.unwrap_or(0)].map(|value| u64::from(value & compared));
-                self.note(line, Difference::Read { expected: Read { defined: compared, ..*read }, actual }, read.slot.0.into(), sides);
+                self.note(
+                    line,
+                    Difference::Read { expected: Read { defined: compared, ..*read }, actual },
+                    read.slot.0.into(),
+                    sides,
+                );
             }
         }
     }

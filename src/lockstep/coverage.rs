@@ -2,14 +2,25 @@
 
 use crate::model::agnus::{Agnus, ChannelState, owner};
 use crate::model::lisa::{FIELD_PLANES, Layer, Lisa, Mode, Pixel, collision_meaning};
-use crate::model::{Chipset, FetchMode, LineTrace, Machine, Program, Resolution, Row, Slot, Source, Transfer, Variant, Video, Watch};
+use crate::model::{
+    Chipset, FetchMode, LineTrace, Machine, Program, Resolution, Row, Slot, Source, Transfer, Variant, Video, Watch,
+};
 use ChannelState::{Compare, Fetch, Idle, Rearm, Shift};
 use std::collections::BTreeSet;
 
 /// Every way in which a channel's state can change, but for a register write during a fetch.
 const TRANSITIONS: [(ChannelState, ChannelState); 11] = [
-    (Idle, Fetch), (Fetch, Compare), (Fetch, Idle), (Fetch, Shift), (Compare, Shift), (Compare, Rearm), (Compare, Idle), (Shift, Rearm), (Shift, Idle),
-    (Rearm, Fetch), (Idle, Compare),
+    (Idle, Fetch),
+    (Fetch, Compare),
+    (Fetch, Idle),
+    (Fetch, Shift),
+    (Compare, Shift),
+    (Compare, Rearm),
+    (Compare, Idle),
+    (Shift, Rearm),
+    (Shift, Idle),
+    (Rearm, Fetch),
+    (Idle, Compare),
 ];
 
 type Feature = (&'static str, fn(&Mode, &Pixel) -> bool);
@@ -20,11 +31,17 @@ fn is_sprite(pixel: &Pixel) -> bool {
 
 /// Modes, each with the test that a sample is drawn in it.
 const FEATURES: [Feature; 15] = [
-    ("dual playfield, 1 in front", |mode, pixel| mode.dual && !mode.pf2_in_front && FIELD_PLANES.iter().all(|field| pixel.planes & field != 0)),
-    ("dual playfield, 2 in front", |mode, pixel| mode.dual && mode.pf2_in_front && FIELD_PLANES.iter().all(|field| pixel.planes & field != 0)),
+    ("dual playfield, 1 in front", |mode, pixel| {
+        mode.dual && !mode.pf2_in_front && FIELD_PLANES.iter().all(|field| pixel.planes & field != 0)
+    }),
+    ("dual playfield, 2 in front", |mode, pixel| {
+        mode.dual && mode.pf2_in_front && FIELD_PLANES.iter().all(|field| pixel.planes & field != 0)
+    }),
     ("PF2OF other than 8", |mode, pixel| mode.dual && mode.pf2_offset != 8 && pixel.planes & FIELD_PLANES[1] != 0),
     ("half-brite", |mode, pixel| mode.half_brite && pixel.planes & 0x20 != 0),
-    ("KILLEHB", |mode, pixel| !mode.half_brite && mode.depth == 6 && !mode.ham && !mode.dual && pixel.planes & 0x20 != 0),
+    ("KILLEHB", |mode, pixel| {
+        !mode.half_brite && mode.depth == 6 && !mode.ham && !mode.dual && pixel.planes & 0x20 != 0
+    }),
     ("HAM6", |mode, pixel| mode.ham && mode.depth <= 6 && pixel.planes & 0x30 != 0),
     ("HAM8", |mode, pixel| mode.ham && mode.depth == 8 && pixel.planes & 3 != 0),
     ("sprite over HAM", |mode, pixel| mode.ham && is_sprite(pixel)),
@@ -34,7 +51,9 @@ const FEATURES: [Feature; 15] = [
     ("separate sprite banks", |mode, pixel| mode.sprite_bases[0] != mode.sprite_bases[1] && is_sprite(pixel)),
     ("SSCAN2", |mode, pixel| mode.fmode.sscan2 && is_sprite(pixel)),
     ("ECS super-hires pairs", |mode, pixel| mode.paired && pixel.planes != 0),
-    ("24-bit colour", |mode, pixel| mode.chipset.is_aga() && !mode.half_brite && !mode.ham && (pixel.rgb ^ pixel.rgb >> 4) & 0x0f_0f0f != 0),
+    ("24-bit colour", |mode, pixel| {
+        mode.chipset.is_aga() && !mode.half_brite && !mode.ham && (pixel.rgb ^ pixel.rgb >> 4) & 0x0f_0f0f != 0
+    }),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -72,7 +91,11 @@ impl Point {
         all.extend((0..FEATURES.len() as u8).map(Self::Feature));
         all.extend((0..4).map(Self::Attached));
         all.extend((0..8).flat_map(|front| (front + 1..8).map(move |behind| Self::SpriteOver(front, behind))));
-        all.extend((0..3).flat_map(|field| (0..8).flat_map(move |code| (0..4).map(move |pair| Self::Priority(pair, field, code)))));
+        all.extend(
+            (0..3).flat_map(|field| {
+                (0..8).flat_map(move |code| (0..4).map(move |pair| Self::Priority(pair, field, code)))
+            }),
+        );
         all.extend((0..15).map(Self::Collision));
         all
     }
@@ -91,9 +114,16 @@ impl std::fmt::Display for Point {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         const RESOLUTIONS: [&str; 3] = ["lores", "hires", "super-hires"];
         match *self {
-            Self::Transition(channel, n) => write!(f, "channel {channel}: {:?} to {:?}", TRANSITIONS[usize::from(n)].0, TRANSITIONS[usize::from(n)].1),
+            Self::Transition(channel, n) => write!(
+                f,
+                "channel {channel}: {:?} to {:?}",
+                TRANSITIONS[usize::from(n)].0,
+                TRANSITIONS[usize::from(n)].1
+            ),
             Self::SlotLost(channel) => write!(f, "channel {channel}: a slot lost to bitplanes"),
-            Self::Machine(chipset, video) => write!(f, "{} on {}", chipset.name().to_uppercase(), video.name().to_uppercase()),
+            Self::Machine(chipset, video) => {
+                write!(f, "{} on {}", chipset.name().to_uppercase(), video.name().to_uppercase())
+            }
             Self::Interlace => write!(f, "a short interlaced field"),
             Self::Depth(planes) => write!(f, "{planes} planes"),
             Self::Resolution(n) => write!(f, "{} playfield", RESOLUTIONS[usize::from(n)]),
@@ -103,7 +133,11 @@ impl std::fmt::Display for Point {
             Self::Feature(n) => f.write_str(FEATURES[usize::from(n)].0),
             Self::Attached(pair) => write!(f, "pair {pair} attached"),
             Self::SpriteOver(front, behind) => write!(f, "sprite {front} over sprite {behind}"),
-            Self::Priority(pair, field, code) => write!(f, "pair {pair} against {} with code {code}", ["a single playfield", "playfield 1", "playfield 2"][usize::from(field)]),
+            Self::Priority(pair, field, code) => write!(
+                f,
+                "pair {pair} against {} with code {code}",
+                ["a single playfield", "playfield 1", "playfield 2"][usize::from(field)]
+            ),
             Self::Collision(bit) => write!(f, "CLXDAT bit {bit}: {}", collision_meaning(bit.into())),
         }
     }
@@ -122,7 +156,9 @@ impl Watch for Collector {
         let states = agnus.sprites.channels.map(|channel| channel.state);
         if row.frame >= 0 && states != self.states {
             let changes = (0..).zip(self.states.into_iter().zip(states));
-            self.hit.extend(changes.filter_map(|(n, change)| Some(Point::Transition(n, TRANSITIONS.iter().position(|&known| known == change)? as u8))));
+            self.hit.extend(changes.filter_map(|(n, change)| {
+                Some(Point::Transition(n, TRANSITIONS.iter().position(|&known| known == change)? as u8))
+            }));
         }
         self.states = states;
         if let Some((n, _)) = owner(slot)
@@ -145,15 +181,24 @@ impl Watch for Collector {
         let (mode, hit) = (lisa.mode(), &mut self.hit);
         let code = |fetch: FetchMode| fetch as u8;
         let number = |resolution: Resolution| resolution as u8;
-        hit.extend((0..).zip(FEATURES).filter(|(_, (_, applies))| applies(mode, pixel)).map(|(n, _)| Point::Feature(n)));
+        hit.extend(
+            (0..).zip(FEATURES).filter(|(_, (_, applies))| applies(mode, pixel)).map(|(n, _)| Point::Feature(n)),
+        );
         hit.extend((0..15).filter(|bit| pixel.hits >> bit & 1 != 0).map(Point::Collision));
         if pixel.planes != 0 {
-            hit.extend([Point::Depth(mode.depth), Point::Resolution(number(mode.resolution)), Point::PlaneFetch(code(mode.fmode.planes))]);
+            hit.extend([
+                Point::Depth(mode.depth),
+                Point::Resolution(number(mode.resolution)),
+                Point::PlaneFetch(code(mode.fmode.planes)),
+            ]);
         }
         let present = || (0..8u8).filter(|&n| pixel.sprites.of(n.into()) != 0);
         let Some(front) = present().next() else { return };
         if let Layer::Sprite(sprite) = pixel.layer {
-            hit.extend([Point::SpriteResolution(number(mode.sprite_resolution)), Point::SpriteFetch(code(mode.fmode.sprites))]);
+            hit.extend([
+                Point::SpriteResolution(number(mode.sprite_resolution)),
+                Point::SpriteFetch(code(mode.fmode.sprites)),
+            ]);
             hit.extend(sprite.attached.then_some(Point::Attached(front / 2)));
             hit.extend(present().skip(1).filter(|_| !sprite.attached).map(|behind| Point::SpriteOver(front, behind)));
         }
@@ -166,8 +211,11 @@ impl Watch for Collector {
 
 /// The points that a program hits.
 pub fn measure(program: &Program) -> BTreeSet<Point> {
-    let (mut machine, mut line, mut collector) = (Machine::new(program, Variant::default()), LineTrace::default(), Collector::default());
-    while machine.run_line(&mut line, &mut ()) && line.row < (Row { frame: -1, line: crate::model::Line(program.chips.video.lines() - 1) }) {}
+    let (mut machine, mut line, mut collector) =
+        (Machine::new(program, Variant::default()), LineTrace::default(), Collector::default());
+    while machine.run_line(&mut line, &mut ())
+        && line.row < (Row { frame: -1, line: crate::model::Line(program.chips.video.lines() - 1) })
+    {}
     while machine.run_line(&mut line, &mut collector) {}
     collector.hit.insert(Point::Machine(program.chips.denise, program.chips.video));
     collector.hit

@@ -2,10 +2,10 @@
 
 use super::compare::Difference;
 use super::inspect::Detail;
+use super::judge::Verdict;
 use super::outcome::{ChannelNote, Kind, Mismatch, WriteNote};
 use super::patterns::Patterns;
 use super::trial::Trial;
-use super::judge::Verdict;
 use crate::model::agnus::owner;
 use crate::model::lisa::{Layer, Pixel, collision_meaning};
 use crate::model::{Chips, LineTrace, Read, Reg, Slot, Source, Transfer};
@@ -18,7 +18,11 @@ const LAST_WRITES: usize = 5;
 pub fn color(rgb: u32, chips: Chips) -> String {
     if rgb & super::trial::UNDEFINED != 0 {
         "x or z".into()
-    } else if chips.denise.is_aga() { format!("${:06x}", rgb & 0xff_ffff) } else { format!("${:x}{:x}{:x}", rgb >> 20 & 15, rgb >> 12 & 15, rgb >> 4 & 15) }
+    } else if chips.denise.is_aga() {
+        format!("${:06x}", rgb & 0xff_ffff)
+    } else {
+        format!("${:x}{:x}{:x}", rgb >> 20 & 15, rgb >> 12 & 15, rgb >> 4 & 15)
+    }
 }
 
 pub fn entry_name(entry: usize) -> String {
@@ -47,7 +51,8 @@ pub fn wire_text(wire: &Wire) -> String {
 
 /// The sprites that have a pixel, other than those in `except`.
 fn sprites_of(pixel: &Pixel, except: &[u8]) -> Option<String> {
-    let all: Vec<String> = (0..8).filter(|&n| pixel.sprites.of(n.into()) != 0 && !except.contains(&n)).map(|n| n.to_string()).collect();
+    let all: Vec<String> =
+        (0..8).filter(|&n| pixel.sprites.of(n.into()) != 0 && !except.contains(&n)).map(|n| n.to_string()).collect();
     (!all.is_empty()).then(|| format!("sprite{} {}", if all.len() > 1 { "s" } else { "" }, all.join(", ")))
 }
 
@@ -60,7 +65,10 @@ pub fn drawing(pixel: &Pixel) -> String {
             let (n, entry) = (sprite.number, entry_name(sprite.index.into()));
             let value = |n: u8| pixel.sprites.of(n.into());
             match sprite.attached {
-                true => (format!("sprites {n} and {} attached, values {} and {}, {entry}", n + 1, value(n), value(n + 1)), vec![n, n + 1]),
+                true => (
+                    format!("sprites {n} and {} attached, values {} and {}, {entry}", n + 1, value(n), value(n + 1)),
+                    vec![n, n + 1],
+                ),
                 false => (format!("sprite {n}, value {}, {entry}", value(n)), vec![n]),
             }
         }
@@ -76,12 +84,17 @@ struct Context {
 
 impl Context {
     fn at(trial: &impl Trial, verdict: &Verdict, ordinal: u32, slot: Slot, sample: usize) -> Self {
-        let (mut model, mut context) = (trial.model(verdict.reference), Self { detail: Detail::default(), writes: VecDeque::new() });
+        let (mut model, mut context) =
+            (trial.model(verdict.reference), Self { detail: Detail::default(), writes: VecDeque::new() });
         for line in 0..=ordinal {
             context.detail.insides.palette_at = (line == ordinal).then_some(sample);
             if line + 64 >= ordinal {
                 context.detail.next(&mut model);
-                remember_writes(&context.detail.line, if line == ordinal { slot } else { Slot(u16::MAX) }, &mut context.writes);
+                remember_writes(
+                    &context.detail.line,
+                    if line == ordinal { slot } else { Slot(u16::MAX) },
+                    &mut context.writes,
+                );
             } else {
                 super::trial::Expected::run_line(&mut model, &mut context.detail.line, &mut ());
             }
@@ -92,22 +105,40 @@ impl Context {
     /// The last writes, leaving out other sprites' data if one sprite is concerned.
     fn last_writes(&self, sprite: Option<usize>) -> Vec<WriteNote> {
         let concerns = |reg: Reg| reg.as_sprite().zip(sprite).is_none_or(|((n, _), sprite)| n / 2 == sprite / 2);
-        let mut last: Vec<WriteNote> = self.writes.iter().rev().filter(|(_, reg)| concerns(*reg)).take(LAST_WRITES).map(|(note, _)| note.clone()).collect();
+        let mut last: Vec<WriteNote> = self
+            .writes
+            .iter()
+            .rev()
+            .filter(|(_, reg)| concerns(*reg))
+            .take(LAST_WRITES)
+            .map(|(note, _)| note.clone())
+            .collect();
         last.reverse();
         last
     }
 
     fn channel(&self, sprite: Option<usize>, slot: Slot) -> Option<ChannelNote> {
         let channel = self.detail.insides.channels.get(usize::from(slot.0))?[sprite?];
-        Some(ChannelNote { number: sprite? as u8, state: channel.state, vstart: channel.vstart, vstop: channel.vstop, pointer: format!("${:06x}", channel.pointer) })
+        Some(ChannelNote {
+            number: sprite? as u8,
+            state: channel.state,
+            vstart: channel.vstart,
+            vstop: channel.vstop,
+            pointer: format!("${:06x}", channel.pointer),
+        })
     }
 }
 
 fn remember_writes(line: &LineTrace, last: Slot, writes: &mut VecDeque<(WriteNote, Reg)>) {
-    let is_notable = |t: &Transfer| line.row.frame >= 0 && t.is_write() && t.reg != Reg::COPINS && !matches!(t.source, Source::Plane(_));
+    let is_notable = |t: &Transfer| {
+        line.row.frame >= 0 && t.is_write() && t.reg != Reg::COPINS && !matches!(t.source, Source::Plane(_))
+    };
     for (slot, transfer) in (0..=last.0).map(Slot).zip(&line.bus).filter(|(_, transfer)| is_notable(transfer)) {
         let (reg, value) = (transfer.reg.to_string(), format!("${:04x}", transfer.value()));
-        writes.push_back((WriteNote { line: line.row.line, slot, reg, value, by: source_name(transfer.source) }, transfer.reg));
+        writes.push_back((
+            WriteNote { line: line.row.line, slot, reg, value, by: source_name(transfer.source) },
+            transfer.reg,
+        ));
     }
     writes.drain(..writes.len().saturating_sub(128));
 }
@@ -122,15 +153,31 @@ pub fn describe(trial: &impl Trial, verdict: &Verdict, with_patterns: bool) -> R
     };
     let context = Context::at(trial, verdict, ordinal, slot, sample);
     let (expected, actual, subject, model, channel, facts, last_writes) = Default::default();
-    let (wrong_samples, wrong_transfers, wrong_reads) = (verdict.shown.samples, verdict.shown.transfers, verdict.shown.reads);
+    let (wrong_samples, wrong_transfers, wrong_reads) =
+        (verdict.shown.samples, verdict.shown.transfers, verdict.shown.reads);
     let mut mismatch = Mismatch {
-        kind: Kind::Read, row, slot, x: None, tick: None, expected, actual, subject, model, channel, facts, last_writes, wrong_samples, wrong_transfers, wrong_reads,
+        kind: Kind::Read,
+        row,
+        slot,
+        x: None,
+        tick: None,
+        expected,
+        actual,
+        subject,
+        model,
+        channel,
+        facts,
+        last_writes,
+        wrong_samples,
+        wrong_transfers,
+        wrong_reads,
     };
     let sprite = match difference {
         Difference::Transfer { expected, actual, .. } => transfer(&mut mismatch, &expected, &actual),
         Difference::Read { expected, actual } => read(&mut mismatch, expected, actual),
         Difference::Pixel { row, column, expected, actual, .. } => {
-            (mismatch.kind, mismatch.row, mismatch.slot, mismatch.x, mismatch.tick) = (Kind::Pixel, row, column.slot(), Some(column.x()), Some(column.tick()));
+            (mismatch.kind, mismatch.row, mismatch.slot, mismatch.x, mismatch.tick) =
+                (Kind::Pixel, row, column.slot(), Some(column.x()), Some(column.tick()));
             (mismatch.expected, mismatch.actual) = (color(expected, trial.chips()), color(actual, trial.chips()));
             if with_patterns && !verdict.explained {
                 mismatch.facts = Patterns::measure(trial, verdict)?.facts(trial.chips());
@@ -151,9 +198,14 @@ fn transfer(mismatch: &mut Mismatch, expected: &Transfer, actual: &Wire) -> Opti
     (mismatch.expected, mismatch.actual) = (wire_text(&expected.into()), wire_text(actual));
     mismatch.model = format!("gives the slot to {}", source_name(expected.source));
     if expected.is_fetch() && expected.reg == actual.reg {
-        mismatch.facts.push(format!("the core's address is off by {:+} bytes", i64::from(actual.address) - i64::from(expected.address)));
+        mismatch.facts.push(format!(
+            "the core's address is off by {:+} bytes",
+            i64::from(actual.address) - i64::from(expected.address)
+        ));
     }
-    let sprite = owner(mismatch.slot).map(|(sprite, _)| sprite).filter(|_| matches!(expected.source, Source::Sprite(_)) || actual.reg.as_sprite().is_some());
+    let sprite = owner(mismatch.slot)
+        .map(|(sprite, _)| sprite)
+        .filter(|_| matches!(expected.source, Source::Sprite(_)) || actual.reg.as_sprite().is_some());
     mismatch.subject = match expected.source {
         _ if sprite.is_some() => "sprite fetches",
         Source::Plane(_) => "bitplane fetches",
@@ -182,7 +234,11 @@ fn read(mismatch: &mut Mismatch, expected: Read, actual: Option<u16>) -> Option<
 fn pixel(mismatch: &mut Mismatch, detail: &Detail, sample: usize, actual: u32, chips: Chips) -> Option<usize> {
     let pixel = detail.insides.pixels.get(sample)?;
     mismatch.model = format!("draws {}", drawing(pixel));
-    let entries: Vec<usize> = (0..).zip(&detail.insides.palette).filter(|(_, rgb)| *rgb & chips.rgb_mask() == actual).map(|(entry, _)| entry).collect();
+    let entries: Vec<usize> = (0..)
+        .zip(&detail.insides.palette)
+        .filter(|(_, rgb)| *rgb & chips.rgb_mask() == actual)
+        .map(|(entry, _)| entry)
+        .collect();
     if let [entry] = entries[..] {
         mismatch.actual += &format!(", the colour of {}", entry_name(entry));
     }

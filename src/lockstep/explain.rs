@@ -24,7 +24,9 @@ const END: u32 = u32::MAX;
 
 fn digest(line: &LineTrace) -> u64 {
     let bus = line.bus.iter().map(|transfer| u64::from(transfer.reg.0) << 32 | u64::from(transfer.address));
-    bus.chain(line.pixels.iter().map(|&pixel| pixel.into())).chain(line.reads.iter().map(|read| read.value.into())).fold(0, mix)
+    bus.chain(line.pixels.iter().map(|&pixel| pixel.into()))
+        .chain(line.reads.iter().map(|read| read.value.into()))
+        .fold(0, mix)
 }
 
 impl<T: Trial> Search<'_, T> {
@@ -63,7 +65,13 @@ impl<T: Trial> Search<'_, T> {
             return (quirks, false);
         }
         let candidates = quirks.without(self.allowed).iter().chain(quirks.within(self.allowed).iter());
-        (candidates.fold(quirks, |kept, quirk| if self.reach(kept.toggled(quirk)) == END { kept.toggled(quirk) } else { kept }), true)
+        (
+            candidates.fold(
+                quirks,
+                |kept, quirk| if self.reach(kept.toggled(quirk)) == END { kept.toggled(quirk) } else { kept },
+            ),
+            true,
+        )
     }
 
     /// Tries the fewest changes that get past the failing line, best first.
@@ -75,11 +83,20 @@ impl<T: Trial> Search<'_, T> {
         *steps -= 1;
         let unchanged = self.line_digest(quirks, failing);
         let candidates = self.trial.target().quirks().iter();
-        let relevant: Vec<Quirk> = candidates.filter(|&quirk| self.line_digest(quirks.toggled(quirk), failing) != unchanged).take(RELEVANT).collect();
+        let relevant: Vec<Quirk> = candidates
+            .filter(|&quirk| self.line_digest(quirks.toggled(quirk), failing) != unchanged)
+            .take(RELEVANT)
+            .collect();
         for size in 1..=TOGETHER {
-            let with = |picks: u32| (0..).zip(&relevant).filter(|(n, _)| picks >> n & 1 != 0).fold(quirks, |set, (_, &quirk)| set.toggled(quirk));
+            let with = |picks: u32| {
+                (0..)
+                    .zip(&relevant)
+                    .filter(|(n, _)| picks >> n & 1 != 0)
+                    .fold(quirks, |set, (_, &quirk)| set.toggled(quirk))
+            };
             let subsets = (0..1u32 << relevant.len()).filter(|picks| picks.count_ones() == size).map(with);
-            let mut better: Vec<(u32, Quirks)> = subsets.map(|set| (self.reach(set), set)).filter(|&(reach, _)| reach > failing).collect();
+            let mut better: Vec<(u32, Quirks)> =
+                subsets.map(|set| (self.reach(set), set)).filter(|&(reach, _)| reach > failing).collect();
             better.sort_by_key(|&(reach, set)| (std::cmp::Reverse(reach), set.without(self.allowed).iter().count()));
             for (reach, set) in better {
                 let found = self.extend(set, reach, steps);
@@ -96,7 +113,9 @@ impl<T: Trial> Search<'_, T> {
     /// How much of the tape the model with these quirks gets wrong, counted up to `limit`.
     fn errors(&self, quirks: Quirks, limit: u64) -> u64 {
         let mut comparator = self.comparator();
-        self.tape.play(self.trial.model(quirks), |_, line, seen| comparator.line(line, seen, &[]) || comparator.found.total() <= limit);
+        self.tape.play(self.trial.model(quirks), |_, line, seen| {
+            comparator.line(line, seen, &[]) || comparator.found.total() <= limit
+        });
         comparator.found.total()
     }
 
@@ -121,7 +140,11 @@ pub fn can_tell_apart(models: [impl Expected; 2], chips: Chips) -> bool {
     while models.iter_mut().all(|(model, line)| model.run_line(line, &mut ())) {
         let [(_, line), (_, other)] = &models;
         let reads = other.reads.iter().map(|read| (read.reg, read.value)).collect();
-        if !comparator.line(line, &Seen { pixels: other.pixels.as_slice().into(), bus: other.bus.iter().map(Wire::from).collect(), reads }, &[]) {
+        if !comparator.line(
+            line,
+            &Seen { pixels: other.pixels.as_slice().into(), bus: other.bus.iter().map(Wire::from).collect(), reads },
+            &[],
+        ) {
             return true;
         }
     }

@@ -31,7 +31,8 @@ impl Watch for Insides {
     fn pixel(&mut self, pixel: &Pixel, ticks: u16, lisa: &Lisa) {
         self.pixels.extend(std::iter::repeat_n(*pixel, ticks.into()));
         if self.palette_at.take_if(|at| *at < self.pixels.len()).is_some() {
-            self.palette = (0..=if lisa.mode().chipset.is_aga() { 255 } else { 31 }).map(|entry| lisa.color(entry)).collect();
+            self.palette =
+                (0..=if lisa.mode().chipset.is_aga() { 255 } else { 31 }).map(|entry| lisa.color(entry)).collect();
         }
     }
 }

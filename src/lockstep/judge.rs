@@ -1,9 +1,9 @@
 //! From two runs to a verdict.
 
+use super::Status;
 use super::compare::{Comparator, Differences};
 use super::explain::Search;
 use super::trial::{Expected, Tape, Trial};
-use super::Status;
 use crate::model::{Lack, LineTrace, Quirks, Standing};
 use crate::sim::Crash;
 
@@ -48,8 +48,8 @@ impl<M: Expected> Alternatives<M> {
 
     pub fn next_lines(&mut self) -> &[LineTrace] {
         for (model, line) in self.models.iter_mut().zip(&mut self.lines) {
- model.run_line(line, &mut ());
-}
+            model.run_line(line, &mut ());
+        }
         &self.lines
     }
 }
@@ -66,7 +66,17 @@ fn differences(trial: &impl Trial, tape: &Tape, quirks: Quirks, open: Quirks) ->
 pub fn judge(trial: &impl Trial, accepted: Quirks, hint: Quirks) -> Result<Verdict, Crash> {
     let (first, mut lack) = compare(trial, Quirks::NONE, true)?;
     let (causes, reference, shown, tape) = Default::default();
-    let mut verdict = Verdict { status: Status::Pass, causes, explained: true, reference, shown, digest: 0, bus_matches: true, lack, tape };
+    let mut verdict = Verdict {
+        status: Status::Pass,
+        causes,
+        explained: true,
+        reference,
+        shown,
+        digest: 0,
+        bus_matches: true,
+        lack,
+        tape,
+    };
     if first.found.first.is_some() && lack.is_none() {
         let (mut model, mut line) = (trial.model(Quirks::NONE), LineTrace::default());
         while model.run_line(&mut line, &mut ()) {}
@@ -81,7 +91,13 @@ pub fn judge(trial: &impl Trial, accepted: Quirks, hint: Quirks) -> Result<Verdi
 }
 
 /// Finds quirks that reproduce the core, recording more frames if the first do not settle it.
-fn explain(trial: &impl Trial, tape: &mut Tape, mut frame: i32, allowed: Quirks, mut quirks: Quirks) -> Result<(Quirks, bool), Crash> {
+fn explain(
+    trial: &impl Trial,
+    tape: &mut Tape,
+    mut frame: i32,
+    allowed: Quirks,
+    mut quirks: Quirks,
+) -> Result<(Quirks, bool), Crash> {
     for _ in 0..WINDOWS {
         tape.record(trial, frame)?;
         let search = Search { trial, tape, allowed };
@@ -102,7 +118,13 @@ fn explain(trial: &impl Trial, tape: &mut Tape, mut frame: i32, allowed: Quirks,
     Ok((quirks, false))
 }
 
-fn diagnose(trial: &impl Trial, verdict: &mut Verdict, frame: i32, accepted: Quirks, hint: Quirks) -> Result<(), Crash> {
+fn diagnose(
+    trial: &impl Trial,
+    verdict: &mut Verdict,
+    frame: i32,
+    accepted: Quirks,
+    hint: Quirks,
+) -> Result<(), Crash> {
     let possible = trial.target().quirks();
     let allowed = accepted.union(Quirks::disputed()).within(possible);
     let open = Quirks::all(|quirk| matches!(quirk.standing(), Standing::Unspecified(_))).within(possible);
@@ -124,6 +146,7 @@ fn diagnose(trial: &impl Trial, verdict: &mut Verdict, frame: i32, accepted: Qui
         }
         verdict.causes = lenient;
     }
-    verdict.status = if verdict.causes.without(Quirks::disputed()).is_empty() { Status::Disputed } else { Status::Waived };
+    verdict.status =
+        if verdict.causes.without(Quirks::disputed()).is_empty() { Status::Disputed } else { Status::Waived };
     Ok(())
 }

@@ -68,7 +68,13 @@ impl Interval {
     }
 
     /// Times are in half slots. With the real chip's pins, a read takes a whole one.
-    fn bisect(&self, denise: &mut Simulator, convention: Convention, wires: &[Wire], bits: u16) -> Result<Option<(usize, u16)>, Crash> {
+    fn bisect(
+        &self,
+        denise: &mut Simulator,
+        convention: Convention,
+        wires: &[Wire],
+        bits: u16,
+    ) -> Result<Option<(usize, u16)>, Crash> {
         let (mut done, mut low, mut high) = (0, 2 * self.slots.start, 2 * self.slots.end + 2);
         let mut found = None;
         while low < high {
@@ -100,12 +106,20 @@ pub fn collision_lag(probe: &Run) -> Result<Option<isize>, Crash> {
 
 /// Moves a collision mismatch from the read that showed it to the pixel at which it began.
 /// `core` is a run that can be probed, with its [`collision_lag`].
-pub fn locate(trial: &impl Trial, core: Option<(&Run, isize)>, quirks: Quirks, (read, actual): (Read, u16), mismatch: &mut Mismatch) -> Result<(), Crash> {
+pub fn locate(
+    trial: &impl Trial,
+    core: Option<(&Run, isize)>,
+    quirks: Quirks,
+    (read, actual): (Read, u16),
+    mismatch: &mut Mismatch,
+) -> Result<(), Crash> {
     let wrong = (read.value ^ actual) & read.defined & 0x7fff;
     let interval = Interval::before(trial, quirks, read);
     let missing = interval.model_sets(wrong & read.value).map(|found| (found, "model"));
     let extra = match core.filter(|_| wrong & actual != 0) {
-        Some((run, lag)) => interval.core_sets(run, wrong & actual)?.map(|(time, bits)| ((time.saturating_add_signed(-lag), bits), "core")),
+        Some((run, lag)) => interval
+            .core_sets(run, wrong & actual)?
+            .map(|(time, bits)| ((time.saturating_add_signed(-lag), bits), "core")),
         None => None,
     };
     let Some(((sample, bits), side)) = missing.into_iter().chain(extra).min() else { return Ok(()) };

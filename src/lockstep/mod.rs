@@ -9,17 +9,17 @@ mod explain;
 pub mod inspect;
 pub mod judge;
 mod locate;
-pub mod replay;
 mod outcome;
 mod patterns;
+pub mod replay;
 pub mod rig;
 mod setup;
 mod target;
 pub mod trial;
 
+pub use bench::{Bench, Run, Worker};
 pub use calibrate::picture_probe;
 pub use explain::can_tell_apart;
-pub use bench::{Bench, Run, Worker};
 pub use outcome::{Kind, Mismatch, Outcome, Status};
 pub use setup::{Options, Plan, claimed_chipsets};
 pub use target::Target;
@@ -41,14 +41,28 @@ pub enum Depth<'a> {
 }
 
 /// Puts a verdict into words.
-pub fn conclude(scene: &str, trial: &impl Trial, depth: Depth, verdict: &Verdict, accepted: Quirks) -> Result<Outcome, Crash> {
+pub fn conclude(
+    scene: &str,
+    trial: &impl Trial,
+    depth: Depth,
+    verdict: &Verdict,
+    accepted: Quirks,
+) -> Result<Outcome, Crash> {
     let mut outcome = Outcome::new(scene, trial.target(), verdict.status, verdict.lack.map(|lack| lack.to_string()));
     let allowed = accepted.union(Quirks::disputed());
     outcome.causes = verdict.causes.without(allowed).iter().collect();
     outcome.allowed = verdict.causes.within(allowed).iter().collect();
     outcome.mismatch = describe::describe(trial, verdict, !matches!(depth, Depth::Brief))?;
-    let (Some(mismatch), Some((_, _, first))) = (&mut outcome.mismatch, verdict.shown.first) else { return Ok(outcome) };
-    if let (Kind::Collision, Status::Mismatch, Difference::Read { expected, actual: Some(actual) }, Depth::Full(probed)) = (mismatch.kind, verdict.status, first, depth) {
+    let (Some(mismatch), Some((_, _, first))) = (&mut outcome.mismatch, verdict.shown.first) else {
+        return Ok(outcome);
+    };
+    if let (
+        Kind::Collision,
+        Status::Mismatch,
+        Difference::Read { expected, actual: Some(actual) },
+        Depth::Full(probed),
+    ) = (mismatch.kind, verdict.status, first, depth)
+    {
         locate::locate(trial, probed, verdict.reference, (expected, actual), mismatch)?;
     }
     outcome.fingerprint = Some(format!("{:016x}", verdict.digest));

@@ -30,7 +30,16 @@ pub enum Status {
 }
 
 impl Status {
-    pub(crate) const ALL: [Self; 8] = [Self::Pass, Self::Disputed, Self::Waived, Self::Known, Self::Skipped, Self::Unsupported, Self::Error, Self::Mismatch];
+    pub(crate) const ALL: [Self; 8] = [
+        Self::Pass,
+        Self::Disputed,
+        Self::Waived,
+        Self::Known,
+        Self::Skipped,
+        Self::Unsupported,
+        Self::Error,
+        Self::Mismatch,
+    ];
 
     pub(crate) fn name(self) -> &'static str {
         ["pass", "disputed", "waived", "known", "skipped", "unsupported", "error", "mismatch"][self as usize]
@@ -129,7 +138,18 @@ pub struct Outcome {
 impl Outcome {
     pub(crate) fn new(scene: &str, target: Target, status: Status, message: Option<String>) -> Self {
         let (causes, allowed) = Default::default();
-        Self { scene: scene.into(), target, status, causes, allowed, blame: None, mismatch: None, message, fingerprint: None, reproduce: None }
+        Self {
+            scene: scene.into(),
+            target,
+            status,
+            causes,
+            allowed,
+            blame: None,
+            mismatch: None,
+            message,
+            fingerprint: None,
+            reproduce: None,
+        }
     }
 
     /// The verdict.
@@ -152,7 +172,10 @@ impl Outcome {
         match (&self.mismatch, &self.message) {
             _ if !self.causes.is_empty() => self.causes().map(String::from).collect(),
             (Some(mismatch), _) => vec![format!("unexplained: {}", mismatch.subject)],
-            (None, message) => message.iter().map(|message| message.split([';', '(']).next().unwrap_or_default().trim().to_string()).collect(),
+            (None, message) => message
+                .iter()
+                .map(|message| message.split([';', '(']).next().unwrap_or_default().trim().to_string())
+                .collect(),
         }
     }
 }

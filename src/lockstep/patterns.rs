@@ -26,8 +26,14 @@ pub struct Patterns {
 
 impl Patterns {
     pub fn measure(trial: &impl Trial, verdict: &Verdict) -> Result<Self, Crash> {
-        let mut patterns = Self { shifts: [(); 2].map(|()| (-MAX_SHIFT..=MAX_SHIFT).collect()), colors: BTreeMap::new(), has_edge: [false; 2], lines: 0 };
-        let (mut model, mut detail, mask) = (trial.model(verdict.reference), Detail::default(), trial.chips().rgb_mask());
+        let mut patterns = Self {
+            shifts: [(); 2].map(|()| (-MAX_SHIFT..=MAX_SHIFT).collect()),
+            colors: BTreeMap::new(),
+            has_edge: [false; 2],
+            lines: 0,
+        };
+        let (mut model, mut detail, mask) =
+            (trial.model(verdict.reference), Detail::default(), trial.chips().rgb_mask());
         let frame = verdict.shown.first.map_or(0, |(_, row, _)| row.frame);
         verdict.tape.run(trial, verdict.reference, &mut |line, seen| {
             detail.next(&mut model);
@@ -41,7 +47,8 @@ impl Patterns {
 
     fn add(&mut self, detail: &Detail, actual: &[u32], mask: u32) {
         let pixels = &detail.insides.pixels;
-        let shown = || compared_samples(&detail.line).filter(|&at| detail.line.pixels[at] >> 24 == 0 && at < actual.len());
+        let shown =
+            || compared_samples(&detail.line).filter(|&at| detail.line.pixels[at] >> 24 == 0 && at < actual.len());
         let pairs: BTreeSet<(u32, u32)> = shown().map(|at| (pixels[at].rgb & mask, actual[at] & mask)).collect();
         self.lines += usize::from(pairs.iter().any(|(expected, actual)| expected != actual));
         for (expected, actual) in pairs {
@@ -56,9 +63,14 @@ impl Patterns {
         }
         // A pixel only has to be found where nothing else in the model would cover it.
         let holds = |at: usize, shift: isize, sprites: bool| {
-            let Some(there) = at.checked_add_signed(shift).filter(|&there| there < actual.len().min(pixels.len())) else { return true };
+            let Some(there) = at.checked_add_signed(shift).filter(|&there| there < actual.len().min(pixels.len()))
+            else {
+                return true;
+            };
             match (pixels[at].layer, pixels[there].layer) {
-                (Layer::Sprite(_), Layer::Sprite(_) | Layer::Playfield(_)) if sprites => (pixels[at].rgb ^ actual[there]) & mask == 0,
+                (Layer::Sprite(_), Layer::Sprite(_) | Layer::Playfield(_)) if sprites => {
+                    (pixels[at].rgb ^ actual[there]) & mask == 0
+                }
                 (Layer::Playfield(_), Layer::Playfield(_)) if !sprites => (pixels[at].rgb ^ actual[there]) & mask == 0,
                 _ => true,
             }
@@ -71,18 +83,30 @@ impl Patterns {
     }
 
     pub fn facts(&self, chips: Chips) -> Vec<String> {
-        let mut facts = vec![format!("{} line{} of that frame differ{}", self.lines, if self.lines == 1 { "" } else { "s" }, if self.lines == 1 { "s" } else { "" })];
+        let mut facts = vec![format!(
+            "{} line{} of that frame differ{}",
+            self.lines,
+            if self.lines == 1 { "" } else { "s" },
+            if self.lines == 1 { "s" } else { "" }
+        )];
         for ((shifts, layer), has_edge) in self.shifts.iter().zip(["sprite", "playfield"]).zip(self.has_edge) {
             let is_sharp = |&&shift: &&isize| has_edge && shift != 0 && !shifts.contains(&(shift + shift.signum()));
             if let Some(shift) = shifts.iter().min_by_key(|shift| shift.abs()).filter(is_sharp) {
                 let (ticks, side) = (shift.abs(), if *shift > 0 { "right" } else { "left" });
-                let distance = if ticks % 4 == 0 { format!("{} lores pixel", ticks / 4) } else { format!("{ticks} tick") };
-                facts.push(format!("the core has every {layer} pixel {distance}{} further {side}", if matches!(ticks, 1 | 4) { "" } else { "s" }));
+                let distance =
+                    if ticks % 4 == 0 { format!("{} lores pixel", ticks / 4) } else { format!("{ticks} tick") };
+                facts.push(format!(
+                    "the core has every {layer} pixel {distance}{} further {side}",
+                    if matches!(ticks, 1 | 4) { "" } else { "s" }
+                ));
             }
         }
-        let changed: Vec<(&u32, &BTreeSet<u32>)> = self.colors.iter().filter(|(expected, shown)| shown.iter().any(|shown| shown != *expected)).collect();
+        let changed: Vec<(&u32, &BTreeSet<u32>)> =
+            self.colors.iter().filter(|(expected, shown)| shown.iter().any(|shown| shown != *expected)).collect();
         if (1..=6).contains(&changed.len()) && changed.iter().all(|(_, shown)| shown.len() == 1) {
-            let swaps = changed.iter().flat_map(|(expected, shown)| shown.iter().map(|&shown| format!("{} as {}", color(**expected, chips), color(shown, chips))));
+            let swaps = changed.iter().flat_map(|(expected, shown)| {
+                shown.iter().map(|&shown| format!("{} as {}", color(**expected, chips), color(shown, chips)))
+            });
             facts.push(format!("only colours differ: the core always shows {}", swaps.collect::<Vec<_>>().join(", ")));
         }
         facts

@@ -45,7 +45,11 @@ impl Stimulus {
         wires.extend(line.bus.iter().map(Wire::from));
         let wires = &mut wires[first..];
         if self.convention == Convention::Minimig {
-            let strobe = line.bus.last().map(|last| last.reg).filter(|reg| reg.is_strobe() && (*reg != Reg::STREQU || self.restarts_on_strequ));
+            let strobe = line
+                .bus
+                .last()
+                .map(|last| last.reg)
+                .filter(|reg| reg.is_strobe() && (*reg != Reg::STREQU || self.restarts_on_strequ));
             let next = strobe.map(|_| wires.len().saturating_add_signed(self.timing.strobe.into()));
             let due = std::mem::replace(&mut self.strobe_due, next.and_then(|at| at.checked_sub(wires.len())));
             for at in due.into_iter().chain(next) {
@@ -116,7 +120,17 @@ impl<'a> Rig<'a> {
         }
         // The model's own picture is a slot late.
         let early = colors.len().saturating_sub(8) + usize::from(stimulus.timing.latency);
-        Ok(Self { agnus, denise, stimulus, wires: Vec::new(), bus: Vec::new(), colors, asked: VecDeque::new(), answers: VecDeque::new(), early })
+        Ok(Self {
+            agnus,
+            denise,
+            stimulus,
+            wires: Vec::new(),
+            bus: Vec::new(),
+            colors,
+            asked: VecDeque::new(),
+            answers: VecDeque::new(),
+            early,
+        })
     }
 
     /// Runs Agnus, if there is one, and returns what Denise is to get for these lines.
@@ -168,15 +182,27 @@ impl<'a> Rig<'a> {
         // A batch's last line waits for the next batch, which pushes its last samples out of Denise.
         let (mut lines, mut held) = (vec![LineTrace::default(); BATCH + 1], 0);
         loop {
-            let end = held + lines[held..].iter_mut().map_while(|line| model.run_line(line, &mut ()).then_some(())).count();
+            let end =
+                held + lines[held..].iter_mut().map_while(|line| model.run_line(line, &mut ()).then_some(())).count();
             self.feed(&lines[held..end])?;
             let over = lines[end - 1].tail;
             let (mut slots, mut samples) = (0, std::mem::take(&mut self.early).min(self.colors.len()));
             for line in &lines[..end - usize::from(!over)] {
                 let asked = self.asked.pop_front().unwrap_or_default();
-                let reads: Vec<(Reg, u16)> = asked.into_iter().zip(std::iter::from_fn(|| self.answers.pop_front())).collect();
-                let next = ((slots + line.bus.len()).min(self.bus.len()), (samples + 8 * line.bus.len()).min(self.colors.len()));
-                if !visit(line, &Seen { pixels: self.colors[samples..next.1].into(), bus: self.bus[slots..next.0].into(), reads: reads.into() }) {
+                let reads: Vec<(Reg, u16)> =
+                    asked.into_iter().zip(std::iter::from_fn(|| self.answers.pop_front())).collect();
+                let next = (
+                    (slots + line.bus.len()).min(self.bus.len()),
+                    (samples + 8 * line.bus.len()).min(self.colors.len()),
+                );
+                if !visit(
+                    line,
+                    &Seen {
+                        pixels: self.colors[samples..next.1].into(),
+                        bus: self.bus[slots..next.0].into(),
+                        reads: reads.into(),
+                    },
+                ) {
                     return Ok(model.lack());
                 }
                 (slots, samples) = next;

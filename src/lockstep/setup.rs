@@ -36,15 +36,24 @@ impl Plan {
                 Err(cause) if cause.kind() == ErrorKind::Input => return Err(cause),
                 Err(cause) => Some(Err(cause)),
                 Ok(Found::Nothing { reason, suspect }) => {
-                    let broken = suspect.as_ref().and_then(|path| builder.syntax_error(&core.tree.shown(path), &core.tree.text(path).ok()?));
-                    let fix = |errors: String| Error::untestable(format!("Verilator cannot read {}:\n{errors}\nhelp: fix the RTL at the place named above", chip.name()));
+                    let broken = suspect
+                        .as_ref()
+                        .and_then(|path| builder.syntax_error(&core.tree.shown(path), &core.tree.text(path).ok()?));
+                    let fix = |errors: String| {
+                        Error::untestable(format!(
+                            "Verilator cannot read {}:\n{errors}\nhelp: fix the RTL at the place named above",
+                            chip.name()
+                        ))
+                    };
                     absent.extend(broken.is_none().then_some((chip, reason, suspect.is_some())));
                     broken.map(|errors| Err(fix(errors)))
                 }
             };
         }
         // A Denise that is there but cannot be bound must not pass for one that is absent.
-        let is_needed = |&&(chip, _, suspected): &&(Chip, String, bool)| !wanted.is_empty() || absent.len() == 2 || (chip == Chip::Denise && suspected);
+        let is_needed = |&&(chip, _, suspected): &&(Chip, String, bool)| {
+            !wanted.is_empty() || absent.len() == 2 || (chip == Chip::Denise && suspected)
+        };
         if let Some((chip, reason, _)) = absent.iter().find(is_needed) {
             return Err(Error::untestable(format!(
                 "no {} found: {reason}\nhelp: name the folder that holds it; if its ports have other names, `beamlock init` writes a beamlock.toml to bind them in",
@@ -55,7 +64,9 @@ impl Plan {
         for target in Target::ALL.into_iter().filter(|target| wanted.is_empty() || wanted.contains(target)) {
             let present = Chip::ALL.into_iter().all(|chip| !target.runs(chip) || plan.designs[chip as usize].is_some());
             match plan.why_apart().filter(|_| target == Target::Chipset) {
-                Some(reason) if wanted.is_empty() => plan.notes.push(format!("the chips are not checked together: {reason}")),
+                Some(reason) if wanted.is_empty() => {
+                    plan.notes.push(format!("the chips are not checked together: {reason}"))
+                }
                 Some(reason) => return Err(Error::untestable(format!("the chips cannot be run together: {reason}"))),
                 None => plan.targets.extend(present.then_some(target)),
             }
@@ -73,7 +84,9 @@ impl Plan {
 
     /// Builds the chips side by side.
     pub fn build(&self, builder: &Builder, profile: Profile) -> [Option<Result<Arc<Build>>>; 2] {
-        let build = |design: &Option<Result<Design>>| design.clone().map(|design| builder.build(&design?, profile).map(Arc::new));
+        let build = |design: &Option<Result<Design>>| {
+            design.clone().map(|design| builder.build(&design?, profile).map(Arc::new))
+        };
         let mut built = crate::pool::map(2, &self.designs, || (), |(), design| build(design)).into_iter();
         [(); 2].map(|()| built.next().flatten())
     }
@@ -87,7 +100,8 @@ pub fn claimed_chipsets(core: &Core, design: &Design) -> Vec<Chipset> {
         Chipset::Ecs => has("ecs"),
         Chipset::Aga => has("aga") || has("wide_data"),
     };
-    let mut claimed = core.config.chipsets.clone().unwrap_or_else(|| Chipset::ALL.into_iter().filter(by_pins).collect());
+    let mut claimed =
+        core.config.chipsets.clone().unwrap_or_else(|| Chipset::ALL.into_iter().filter(by_pins).collect());
     claimed.sort();
     claimed
 }

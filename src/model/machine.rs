@@ -110,7 +110,11 @@ pub struct Lack {
 impl std::fmt::Display for Lack {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "the scene uses {}, which the model lacks", self.what)?;
-        if self.row.frame < 0 { write!(f, " (in its set-up writes)") } else { write!(f, " ({}, {})", self.row, self.slot) }
+        if self.row.frame < 0 {
+            write!(f, " (in its set-up writes)")
+        } else {
+            write!(f, " ({}, {})", self.row, self.slot)
+        }
     }
 }
 

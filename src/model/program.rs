@@ -59,7 +59,11 @@ impl Program {
         if row.frame < 0 {
             return self.preamble(row, out);
         }
-        if row.line == Line(0) || row == (Row { frame: 0, line: CLEARING_LINE }) || self.clxdat_each_line || self.is_over(row) {
+        if row.line == Line(0)
+            || row == (Row { frame: 0, line: CLEARING_LINE })
+            || self.clxdat_each_line
+            || self.is_over(row)
+        {
             out.push(Request { slot: CLXDAT_SLOT, access: Access::read(Reg::CLXDAT) });
         }
         if !self.is_over(row) {
@@ -77,13 +81,15 @@ impl Program {
 
     /// No time is meant to pass between set-up writes, so DMA starts only as the preamble ends.
     fn preamble(&self, row: Row, out: &mut Vec<Request>) {
-        let at = |slot: u16| move |(reg, value): (Reg, u16)| Request { slot: Slot(slot), access: Access::write(reg, value) };
+        let at =
+            |slot: u16| move |(reg, value): (Reg, u16)| Request { slot: Slot(slot), access: Access::write(reg, value) };
         match row.line.0 - self.first_row().line.0 {
             0 => out.extend(reset_values(self.chips).into_iter().map(at(0))),
             // BPL1DAT comes in the slot where a standard screen has it, since a core may remember where it was.
             2 => {
                 out.push(at(0x3f)((Reg::plane_data(0), 0)));
-                let park = |sprite: usize| [SpriteReg::Pos, SpriteReg::Ctl].map(|which| (Reg::sprite(sprite, which), 0));
+                let park =
+                    |sprite: usize| [SpriteReg::Pos, SpriteReg::Ctl].map(|which| (Reg::sprite(sprite, which), 0));
                 out.extend((0..8).flat_map(park).map(at(0xc0)));
             }
             RESET_LINES => out.extend(self.setup.iter().copied().filter(|&(reg, _)| reg != Reg::DMACON).map(at(0))),

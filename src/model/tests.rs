@@ -10,7 +10,8 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 fn lines(program: &Program) -> Vec<LineTrace> {
-    let (mut machine, mut line, mut all) = (Machine::new(program, Variant::default()), LineTrace::default(), Vec::new());
+    let (mut machine, mut line, mut all) =
+        (Machine::new(program, Variant::default()), LineTrace::default(), Vec::new());
     while machine.run_line(&mut line, &mut ()) {
         all.push(line.clone());
     }
@@ -52,7 +53,12 @@ fn with_bits(seed: u64, reg: Reg, mask: u16, value: u16) -> Program {
     draft.writes.insert(0, (reg, 0));
     draft.writes.iter_mut().filter(|write| write.0 == reg).for_each(|write| force(&mut write.1));
     draft.copper.iter_mut().filter(|words| words[0] == reg.0).for_each(|words| force(&mut words[1]));
-    draft.timed.iter_mut().filter(|timed| timed.request.access.reg == reg).flat_map(|timed| &mut timed.request.access.value).for_each(force);
+    draft
+        .timed
+        .iter_mut()
+        .filter(|timed| timed.request.access.reg == reg)
+        .flat_map(|timed| &mut timed.request.access.value)
+        .for_each(force);
     draft.program()
 }
 
@@ -126,7 +132,11 @@ fn assert_grain_is_harmless(program: &Program, quirks: Quirks) {
         let mut other = line.clone();
         quick.draw_line(&mut line, &mut ());
         plain.draw_line(&mut other, &mut ());
-        assert!(line.row.frame < 0 || (line.pixels == other.pixels && line.reads == other.reads), "{} differs with {quirks:?}", line.row);
+        assert!(
+            line.row.frame < 0 || (line.pixels == other.pixels && line.reads == other.reads),
+            "{} differs with {quirks:?}",
+            line.row
+        );
     }
 }
 
@@ -139,7 +149,10 @@ fn the_suite_draws_the_same_tick_by_tick() {
 fn lost_words(name: &str) -> Vec<(usize, usize)> {
     let all = lines(&built_in(name).unwrap()[0].program);
     let line = all.iter().find(|line| line.row == Row { frame: 0, line: Line(30) }).unwrap();
-    (0..16).filter(|n| !matches!(line.bus[0x15 + 2 * n].source, Source::Sprite(_))).map(|n| (n / 2, n % 2 + 1)).collect()
+    (0..16)
+        .filter(|n| !matches!(line.bus[0x15 + 2 * n].source, Source::Sprite(_)))
+        .map(|n| (n / 2, n % 2 + 1))
+        .collect()
 }
 
 #[test]
@@ -155,18 +168,33 @@ fn bitplanes_steal_the_documented_slots() {
 fn misaligned_fetches_repeat_words() {
     let mut memory = ChipRam::default();
     memory.store(8, &[0xa0, 0xa1, 0xa2, 0xa3]);
-    let fetched = |address: u32, mode: FetchMode| Transfer { address, burst: memory.burst(address), ..Transfer::IDLE }.fetched(mode);
-    assert_eq!([8, 10, 12, 14].map(|at| fetched(at, FetchMode::Quad)), [0x00a0_00a1_00a2_00a3, 0x00a1_00a1_00a3_00a3, 0x00a2_00a3_00a2_00a3, 0x00a3_00a3_00a3_00a3]);
+    let fetched = |address: u32, mode: FetchMode| {
+        Transfer { address, burst: memory.burst(address), ..Transfer::IDLE }.fetched(mode)
+    };
+    assert_eq!(
+        [8, 10, 12, 14].map(|at| fetched(at, FetchMode::Quad)),
+        [0x00a0_00a1_00a2_00a3, 0x00a1_00a1_00a3_00a3, 0x00a2_00a3_00a2_00a3, 0x00a3_00a3_00a3_00a3]
+    );
     assert_eq!([8, 10].map(|at| fetched(at, FetchMode::Wide)), [0x00a0_00a1_00a0_00a1, 0x00a1_00a1_00a1_00a1]);
     assert_eq!(fetched(8, FetchMode::Paged), 0x00a0_00a0_00a0_00a0);
 }
 
 #[test]
 fn fields_and_lines_have_their_lengths() {
-    let lengths = |name: &str| lines(&built_in(name).unwrap()[0].program).chunk_by(|a, b| a.row.frame == b.row.frame).map(<[_]>::len).collect::<Vec<_>>();
+    let lengths = |name: &str| {
+        lines(&built_in(name).unwrap()[0].program)
+            .chunk_by(|a, b| a.row.frame == b.row.frame)
+            .map(<[_]>::len)
+            .collect::<Vec<_>>()
+    };
     assert_eq!(lengths("interlace")[1..3], [312, 313]);
     assert_eq!(lengths("ntsc-whole-field")[1], 263);
-    let slots: Vec<usize> = lines(&built_in("ntsc-ocs").unwrap()[0].program).iter().filter(|line| line.row.frame == 0).map(|line| line.bus.len()).take(4).collect();
+    let slots: Vec<usize> = lines(&built_in("ntsc-ocs").unwrap()[0].program)
+        .iter()
+        .filter(|line| line.row.frame == 0)
+        .map(|line| line.bus.len())
+        .take(4)
+        .collect();
     assert_eq!(slots, [227, 228, 227, 228]);
 }
 
@@ -182,7 +210,8 @@ fn every_quirk_shows_in_the_suite() {
     let is_hidden = |&&quirk: &&Quirk| {
         let quirks: Quirks = [quirk].into_iter().collect();
         !scenes.iter().any(|scene| {
-            let models = [Variant::default(), Variant { agnus: quirks, denise: Some(quirks), ..Variant::default() }].map(|variant| Machine::new(&scene.program, variant));
+            let models = [Variant::default(), Variant { agnus: quirks, denise: Some(quirks), ..Variant::default() }]
+                .map(|variant| Machine::new(&scene.program, variant));
             crate::lockstep::can_tell_apart(models, scene.program.chips)
         })
     };

@@ -28,7 +28,9 @@ impl Baseline {
         match path.exists() {
             true => stamp::load(path, "baseline"),
             false if create => Ok(Self { format: FORMAT, known: BTreeMap::new() }),
-            false => Err(Error::input(format!("{}: no such baseline; add --update-baseline to write it", path.display()))),
+            false => {
+                Err(Error::input(format!("{}: no such baseline; add --update-baseline to write it", path.display())))
+            }
         }
     }
 
@@ -36,7 +38,9 @@ impl Baseline {
     pub fn update(&mut self, outcomes: &[Outcome]) {
         for outcome in outcomes {
             let targets = self.known.entry(outcome.scene.clone()).or_default();
-            if let (Status::Mismatch, Some(fingerprint), Some(mismatch)) = (outcome.status, &outcome.fingerprint, &outcome.mismatch) {
+            if let (Status::Mismatch, Some(fingerprint), Some(mismatch)) =
+                (outcome.status, &outcome.fingerprint, &outcome.mismatch)
+            {
                 let about = format!("{} at {}", outcome.groups().join(", "), mismatch.place());
                 targets.insert(outcome.target, Known { fingerprint: fingerprint.clone(), about });
             } else if outcome.status.is_success() {
@@ -49,7 +53,9 @@ impl Baseline {
     /// Marks the mismatches that are exactly as recorded, and notes the entries that are not needed.
     pub fn apply(&self, results: &mut Results) {
         for outcome in &mut results.results {
-            let Some(known) = self.known.get(&outcome.scene).and_then(|targets| targets.get(&outcome.target)) else { continue };
+            let Some(known) = self.known.get(&outcome.scene).and_then(|targets| targets.get(&outcome.target)) else {
+                continue;
+            };
             if outcome.status.is_success() {
                 results.unneeded_baseline.insert(format!("{} on {}", outcome.scene, outcome.target));
             } else if outcome.status == Status::Mismatch && outcome.fingerprint.as_ref() == Some(&known.fingerprint) {

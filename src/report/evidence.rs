@@ -51,7 +51,11 @@ impl Evidence {
                     let next = names.len() as u32;
                     std::iter::repeat_n(*names.entry(drawing(&run[0])).or_insert(next), run.len())
                 };
-                drawn.paint(frame, line, &detail.insides.pixels.chunk_by(PartialEq::eq).flat_map(name).collect::<Vec<_>>());
+                drawn.paint(
+                    frame,
+                    line,
+                    &detail.insides.pixels.chunk_by(PartialEq::eq).flat_map(name).collect::<Vec<_>>(),
+                );
             }
             if line.before.0 <= mismatch.row {
                 moments.drain(..moments.len().saturating_sub(2));
@@ -62,7 +66,11 @@ impl Evidence {
         })?;
         let mut names: Vec<(String, u32)> = names.into_iter().collect();
         names.sort_by_key(|&(_, index)| index);
-        let rows = drawn.pixels.chunks(COLUMNS).map(|row| row.chunk_by(PartialEq::eq).map(|run| (run.len(), run[0])).collect()).collect();
+        let rows = drawn
+            .pixels
+            .chunks(COLUMNS)
+            .map(|row| row.chunk_by(PartialEq::eq).map(|run| (run.len(), run[0])).collect())
+            .collect();
         let layers = Layers { names: names.into_iter().map(|(name, _)| name).collect(), rows };
         Ok(Self { pictures: pictures(expected, actual, trial.chips().rgb_mask()), layers, moments })
     }

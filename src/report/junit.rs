@@ -37,19 +37,27 @@ pub fn write(out: &mut dyn Write, results: &Results) -> io::Result<()> {
     properties.extend(stamp.core.commit.iter().map(|commit| ("commit", commit.clone())));
     properties.extend(stamp.tools.iter().map(|(tool, version)| (tool.as_str(), printable(version))));
     let all: Vec<&Outcome> = results.results.iter().collect();
-    xml.create_element("testsuites").with_attribute(("name", "beamlock")).with_attributes(attributes(&counts(&all, false))).write_inner_content(|xml| {
-        for &target in &stamp.targets {
-            let outcomes: Vec<&Outcome> = all.iter().copied().filter(|outcome| outcome.target == target).collect();
-            let suite = xml.create_element("testsuite").with_attribute(("name", target.name()));
-            suite.with_attributes(attributes(&counts(&outcomes, true))).write_inner_content(|xml| {
-                xml.create_element("properties").write_inner_content(|xml| {
-                    attributes(&properties).try_for_each(|(name, value)| xml.create_element("property").with_attributes([("name", name), ("value", value)]).write_empty().map(drop))
+    xml.create_element("testsuites")
+        .with_attribute(("name", "beamlock"))
+        .with_attributes(attributes(&counts(&all, false)))
+        .write_inner_content(|xml| {
+            for &target in &stamp.targets {
+                let outcomes: Vec<&Outcome> = all.iter().copied().filter(|outcome| outcome.target == target).collect();
+                let suite = xml.create_element("testsuite").with_attribute(("name", target.name()));
+                suite.with_attributes(attributes(&counts(&outcomes, true))).write_inner_content(|xml| {
+                    xml.create_element("properties").write_inner_content(|xml| {
+                        attributes(&properties).try_for_each(|(name, value)| {
+                            xml.create_element("property")
+                                .with_attributes([("name", name), ("value", value)])
+                                .write_empty()
+                                .map(drop)
+                        })
+                    })?;
+                    outcomes.iter().try_for_each(|outcome| case(xml, outcome))
                 })?;
-                outcomes.iter().try_for_each(|outcome| case(xml, outcome))
-            })?;
-        }
-        Ok(())
-    })?;
+            }
+            Ok(())
+        })?;
     writeln!(xml.get_mut())
 }
 
@@ -64,5 +72,8 @@ fn case(xml: &mut Writer<&mut dyn Write>, outcome: &Outcome) -> io::Result<()> {
         _ => 2,
     });
     let text = outcome.to_string();
-    case.write_inner_content(|xml| xml.create_element(name).with_attributes(attributes(&about)).write_text_content(BytesText::new(&text)).map(drop)).map(drop)
+    case.write_inner_content(|xml| {
+        xml.create_element(name).with_attributes(attributes(&about)).write_text_content(BytesText::new(&text)).map(drop)
+    })
+    .map(drop)
 }

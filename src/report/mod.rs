@@ -20,7 +20,9 @@ pub fn count(n: impl TryInto<u64>, noun: &str) -> String {
 
 /// Text from a user's file, made safe to print: no control character reaches the terminal or XML.
 pub fn printable(text: &str) -> String {
-    text.chars().map(|c| if (c.is_control() && c != '\n') || matches!(c, '\u{fffe}' | '\u{ffff}') { '\u{fffd}' } else { c }).collect()
+    text.chars()
+        .map(|c| if (c.is_control() && c != '\n') || matches!(c, '\u{fffe}' | '\u{ffff}') { '\u{fffd}' } else { c })
+        .collect()
 }
 
 /// Text for HTML or XML, in an element or an attribute.

@@ -37,7 +37,8 @@ impl Picture {
         let mut encoder = png::Encoder::new(&mut bytes, COLUMNS as u32, self.rows() as u32);
         encoder.set_color(png::ColorType::Rgb);
         encoder.set_filter(png::Filter::Up);
-        let rgb: Vec<u8> = self.pixels.iter().flat_map(|pixel| [16, 8, 0].map(|shift| (pixel >> shift) as u8)).collect();
+        let rgb: Vec<u8> =
+            self.pixels.iter().flat_map(|pixel| [16, 8, 0].map(|shift| (pixel >> shift) as u8)).collect();
         encoder.write_header()?.write_image_data(&rgb)?;
         Ok(bytes)
     }

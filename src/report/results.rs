@@ -45,7 +45,17 @@ pub struct Results {
 impl Results {
     pub fn new(stamp: Stamp, results: Vec<Outcome>) -> Self {
         let (calibration, notes, summary, causes, unneeded_waivers, unneeded_baseline) = Default::default();
-        let mut all = Self { stamp, calibration, notes, exit_code: 0, summary, causes, unneeded_waivers, unneeded_baseline, results };
+        let mut all = Self {
+            stamp,
+            calibration,
+            notes,
+            exit_code: 0,
+            summary,
+            causes,
+            unneeded_waivers,
+            unneeded_baseline,
+            results,
+        };
         all.sum_up();
         all
     }
@@ -89,7 +99,12 @@ impl Results {
 
 /// A scene's status over its targets. It is skipped only if every target skipped it.
 pub fn worst(outcomes: &[Outcome]) -> Status {
-    outcomes.iter().map(|outcome| outcome.status).filter(|&status| status != Status::Skipped).max().unwrap_or(Status::Skipped)
+    outcomes
+        .iter()
+        .map(|outcome| outcome.status)
+        .filter(|&status| status != Status::Skipped)
+        .max()
+        .unwrap_or(Status::Skipped)
 }
 
 /// The chip that a cause lies in.
@@ -105,11 +120,21 @@ fn blame(cause: &str, outcome: &Outcome) -> Option<Chip> {
 fn groups(outcomes: &[Outcome]) -> Vec<Group> {
     let mut all: BTreeMap<(Status, String), Group> = BTreeMap::new();
     for outcome in outcomes {
-        let own = Some(outcome.groups()).filter(|_| outcome.status >= Status::Known && outcome.status != Status::Skipped).unwrap_or_default();
-        let allowed = outcome.allowed.iter().map(|quirk| (if quirk.case().is_some() { Status::Disputed } else { Status::Waived }, quirk.name().to_string()));
-        let unspecified = (outcome.status == Status::Disputed && outcome.allowed.is_empty()).then(|| (Status::Disputed, "unspecified timing or data".into()));
+        let own = Some(outcome.groups())
+            .filter(|_| outcome.status >= Status::Known && outcome.status != Status::Skipped)
+            .unwrap_or_default();
+        let allowed = outcome.allowed.iter().map(|quirk| {
+            (if quirk.case().is_some() { Status::Disputed } else { Status::Waived }, quirk.name().to_string())
+        });
+        let unspecified = (outcome.status == Status::Disputed && outcome.allowed.is_empty())
+            .then(|| (Status::Disputed, "unspecified timing or data".into()));
         for (status, cause) in own.into_iter().map(|cause| (outcome.status, cause)).chain(allowed).chain(unspecified) {
-            let group = all.entry((status, cause.clone())).or_insert_with(|| Group { blame: blame(&cause, outcome), cause, status, scenes: Vec::new() });
+            let group = all.entry((status, cause.clone())).or_insert_with(|| Group {
+                blame: blame(&cause, outcome),
+                cause,
+                status,
+                scenes: Vec::new(),
+            });
             if group.scenes.last() != Some(&outcome.scene) {
                 group.scenes.push(outcome.scene.clone());
             }

@@ -22,8 +22,12 @@ impl std::str::FromStr for Shard {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let parsed = text.split_once('/').and_then(|(index, count)| Some(Self { index: index.parse().ok()?, count: count.parse().ok()? }));
-        parsed.filter(|shard| (1..=shard.count).contains(&shard.index)).ok_or_else(|| "write it as I/N, with I from 1 to N, as in 2/4".into())
+        let parsed = text
+            .split_once('/')
+            .and_then(|(index, count)| Some(Self { index: index.parse().ok()?, count: count.parse().ok()? }));
+        parsed
+            .filter(|shard| (1..=shard.count).contains(&shard.index))
+            .ok_or_else(|| "write it as I/N, with I from 1 to N, as in 2/4".into())
     }
 }
 
@@ -60,12 +64,27 @@ impl Stamp {
     }
 
     pub fn of(kind: &str, bench: &Bench, selection: &[String], shard: Option<Shard>) -> Self {
-        let rtl = Chip::ALL.into_iter().filter_map(|chip| Some((chip, Builder::fingerprint(&bench.build(chip)?.design)))).collect();
+        let rtl = Chip::ALL
+            .into_iter()
+            .filter_map(|chip| Some((chip, Builder::fingerprint(&bench.build(chip)?.design))))
+            .collect();
         let core = CoreStamp { name: bench.core.tree.label.clone(), commit: bench.core.commit.clone(), rtl };
-        let settings = format!("{:?} {:?}", bench.core.config.accept.iter().collect::<Vec<_>>(), bench.options.power_on_seed);
-        let mut stamp = Self { shard, ..Self::new(kind, core, bench.targets.keys().copied().collect(), cache::key(selection.iter().chain([&settings]))) };
+        let settings =
+            format!("{:?} {:?}", bench.core.config.accept.iter().collect::<Vec<_>>(), bench.options.power_on_seed);
+        let mut stamp = Self {
+            shard,
+            ..Self::new(
+                kind,
+                core,
+                bench.targets.keys().copied().collect(),
+                cache::key(selection.iter().chain([&settings])),
+            )
+        };
         let toolchain = &bench.builder.toolchain;
-        stamp.tools.extend([("verilator".into(), toolchain.version.clone()), ("compiler".into(), toolchain.compiler_version.clone())]);
+        stamp.tools.extend([
+            ("verilator".into(), toolchain.version.clone()),
+            ("compiler".into(), toolchain.compiler_version.clone()),
+        ]);
         stamp
     }
 
@@ -73,18 +92,39 @@ impl Stamp {
     pub fn merged(parts: &[(&Path, &Self)]) -> Result<Self> {
         let (first_path, first) = parts[0];
         let shard_of = |stamp: &Self| stamp.shard.unwrap_or(Shard { index: 1, count: 1 });
-        let essence = |stamp: &Self| (stamp.kind.clone(), stamp.core.rtl.clone(), stamp.targets.clone(), stamp.selection.clone(), stamp.tools.get("beamlock").cloned(), shard_of(stamp).count);
+        let essence = |stamp: &Self| {
+            (
+                stamp.kind.clone(),
+                stamp.core.rtl.clone(),
+                stamp.targets.clone(),
+                stamp.selection.clone(),
+                stamp.tools.get("beamlock").cloned(),
+                shard_of(stamp).count,
+            )
+        };
         let mut seen: BTreeMap<usize, &Path> = BTreeMap::new();
         for &(path, stamp) in parts {
             if essence(stamp) != essence(first) {
                 let cause = "they differ in verb, RTL, targets, scenes, options, shard count or beamlock version";
-                return Err(Error::input(format!("{} and {} are not parts of one run: {cause}", first_path.display(), path.display())));
+                return Err(Error::input(format!(
+                    "{} and {} are not parts of one run: {cause}",
+                    first_path.display(),
+                    path.display()
+                )));
             } else if let Some(twin) = seen.insert(shard_of(stamp).index, path) {
-                return Err(Error::input(format!("{} and {} are both shard {}", twin.display(), path.display(), shard_of(stamp).index)));
+                return Err(Error::input(format!(
+                    "{} and {} are both shard {}",
+                    twin.display(),
+                    path.display(),
+                    shard_of(stamp).index
+                )));
             }
         }
         match (1..=shard_of(first).count).find(|index| !seen.contains_key(index)) {
-            Some(index) => Err(Error::input(format!("shard {index}/{} is missing, so the run has no verdict", shard_of(first).count))),
+            Some(index) => Err(Error::input(format!(
+                "shard {index}/{} is missing, so the run has no verdict",
+                shard_of(first).count
+            ))),
             None => Ok(Self { shard: None, ..first.clone() }),
         }
     }
@@ -97,9 +137,13 @@ pub fn load<T: DeserializeOwned>(path: &Path, what: &str) -> Result<T> {
         format: u32,
     }
     let text = input::decode(&input::read_bytes(path, limits::RESULT_BYTES)?);
-    let fail = |cause: serde_json::Error| Error::input(format!("{}: this is not a {what} file: {cause}", path.display()));
+    let fail =
+        |cause: serde_json::Error| Error::input(format!("{}: this is not a {what} file: {cause}", path.display()));
     match serde_json::from_str::<Version>(&text).map_err(fail)?.format {
         FORMAT => serde_json::from_str(&text).map_err(fail),
-        other => Err(Error::input(format!("{}: this {what} file has format {other}, and this beamlock reads format {FORMAT}", path.display()))),
+        other => Err(Error::input(format!(
+            "{}: this {what} file has format {other}, and this beamlock reads format {FORMAT}",
+            path.display()
+        ))),
     }
 }

@@ -28,11 +28,21 @@ pub fn styled(status: Status, text: impl fmt::Display) -> String {
 /// Where in a design such a quirk usually sits.
 fn advice(quirk: Quirk) -> Option<&'static str> {
     Some(match quirk {
-        Quirk::PriorityInversion => "the sprite priority encoder, which picks one of the four pairs: it must test pair 0 (sprites 0 and 1) first",
-        Quirk::AttachOrder => "where an attached pair's colour index is put together: from the top, {odd DATB, odd DATA, even DATB, even DATA}",
-        Quirk::MissingGap => "the sprite DMA channel's VSTOP compare: on line VSTOP itself it must stop and fetch POS and CTL",
-        Quirk::FmodeIgnored => "where SPRxDATA and SPRxDATB are latched: FMODE bits 3:2 must select 16, 32, 32 or 64 bits of the fetch",
-        Quirk::LateShifterLoad => "the sprite shifter's load signal: a delay belongs after the shifter, not before its load",
+        Quirk::PriorityInversion => {
+            "the sprite priority encoder, which picks one of the four pairs: it must test pair 0 (sprites 0 and 1) first"
+        }
+        Quirk::AttachOrder => {
+            "where an attached pair's colour index is put together: from the top, {odd DATB, odd DATA, even DATB, even DATA}"
+        }
+        Quirk::MissingGap => {
+            "the sprite DMA channel's VSTOP compare: on line VSTOP itself it must stop and fetch POS and CTL"
+        }
+        Quirk::FmodeIgnored => {
+            "where SPRxDATA and SPRxDATB are latched: FMODE bits 3:2 must select 16, 32, 32 or 64 bits of the fetch"
+        }
+        Quirk::LateShifterLoad => {
+            "the sprite shifter's load signal: a delay belongs after the shifter, not before its load"
+        }
         Quirk::BorderCollisions => "the sprite inputs of the collision logic, which the display window must gate",
         Quirk::ShallowStealing => "the DMA arbiter: sprites must yield for as long as the bitplane sequencer runs",
         _ => return None,
@@ -41,21 +51,44 @@ fn advice(quirk: Quirk) -> Option<&'static str> {
 
 /// The core, its chips and their constants.
 pub fn header(bench: &Bench) -> String {
-    let commit = bench.core.commit.iter().map(|commit| format!(" at {}{}", &commit[..7], if commit.ends_with("-dirty") { " (modified)" } else { "" }));
-    let mut text = format!("{BOLD}checking{BOLD:#} {}{} with Verilator {}\n", bench.core.tree.label, commit.collect::<String>(), bench.builder.toolchain.version);
+    let commit =
+        bench.core.commit.iter().map(|commit| {
+            format!(" at {}{}", &commit[..7], if commit.ends_with("-dirty") { " (modified)" } else { "" })
+        });
+    let mut text = format!(
+        "{BOLD}checking{BOLD:#} {}{} with Verilator {}\n",
+        bench.core.tree.label,
+        commit.collect::<String>(),
+        bench.builder.toolchain.version
+    );
     let mut notes = bench.notes.clone();
     for (chip, build) in Chip::ALL.into_iter().filter_map(|chip| Some((chip, bench.build(chip)?))) {
         let design = &build.design;
         let chipsets: Vec<String> = bench.chipsets(chip).iter().map(|chipset| chipset.name().to_uppercase()).collect();
         let bus = if design.binding.convention == Convention::Pins { "chip pins" } else { "Minimig bus" };
-        let _ = writeln!(text, "  {:7} `{}` in {}; {bus}; {}", chip.name(), design.top, design.top_path, chipsets.join(", "));
+        let _ = writeln!(
+            text,
+            "  {:7} `{}` in {}; {bus}; {}",
+            chip.name(),
+            design.top,
+            design.top_path,
+            chipsets.join(", ")
+        );
         if !design.binding.tied.is_empty() {
-            let tied: Vec<String> = design.binding.tied.iter().map(|(port, value)| format!("{port}={}", if *value < 0 { 1 } else { *value })).collect();
+            let tied: Vec<String> = design
+                .binding
+                .tied
+                .iter()
+                .map(|(port, value)| format!("{port}={}", if *value < 0 { 1 } else { *value }))
+                .collect();
             let _ = writeln!(text, "{DIM}          tied: {}{DIM:#}", tied.join(" "));
         }
         if let Some((name, path, line)) = design.races.first() {
             let racing = count(design.races.len(), "racy blocking assignment");
-            notes.push(format!("{racing} in {} given synthesis semantics in a private copy (first: `{name}`, {path}:{line})", chip.name()));
+            notes.push(format!(
+                "{racing} in {} given synthesis semantics in a private copy (first: `{name}`, {path}:{line})",
+                chip.name()
+            ));
         }
     }
     for (&target, timing) in &bench.targets {
@@ -71,13 +104,29 @@ pub fn header(bench: &Bench) -> String {
 }
 
 fn evidence(mismatch: &Mismatch) -> Vec<(&'static str, String)> {
-    let mut rows = vec![("expected", mismatch.expected.clone()), ("actual", mismatch.actual.clone()), ("model", mismatch.model.clone())];
+    let mut rows = vec![
+        ("expected", mismatch.expected.clone()),
+        ("actual", mismatch.actual.clone()),
+        ("model", mismatch.model.clone()),
+    ];
     rows.extend(mismatch.channel.iter().map(|c| {
-        ("channel", format!("sprite {} is in {:?}; VSTART {}, VSTOP {}, next address {}", c.number, c.state, c.vstart.0, c.vstop.0, c.pointer))
+        (
+            "channel",
+            format!(
+                "sprite {} is in {:?}; VSTART {}, VSTOP {}, next address {}",
+                c.number, c.state, c.vstart.0, c.vstop.0, c.pointer
+            ),
+        )
     }));
     rows.extend(mismatch.facts.iter().map(|fact| ("observed", fact.clone())));
-    rows.extend(mismatch.last_writes.iter().map(|w| ("writes", format!("{}, {}: {} = {} ({})", w.line, w.slot, w.reg, w.value, w.by))));
-    let totals = [(mismatch.wrong_transfers, "transfer"), (mismatch.wrong_samples, "sample"), (mismatch.wrong_reads, "read")];
+    rows.extend(
+        mismatch
+            .last_writes
+            .iter()
+            .map(|w| ("writes", format!("{}, {}: {} = {} ({})", w.line, w.slot, w.reg, w.value, w.by))),
+    );
+    let totals =
+        [(mismatch.wrong_transfers, "transfer"), (mismatch.wrong_samples, "sample"), (mismatch.wrong_reads, "read")];
     let totals: Vec<String> = totals.into_iter().filter(|&(n, _)| n > 0).map(|(n, noun)| count(n, noun)).collect();
     rows.push(("differing", totals.join(", ")));
     rows
@@ -85,8 +134,16 @@ fn evidence(mismatch: &Mismatch) -> Vec<(&'static str, String)> {
 
 /// One outcome in full.
 pub fn block(outcome: &Outcome) -> String {
-    let blame = outcome.blame.filter(|_| !outcome.status.is_success()).map_or_else(String::new, |chip| format!(": {} is to blame", chip.name()));
-    let mut text = format!("{}: {BOLD}{}{BOLD:#} on {}{blame}\n", styled(outcome.status, outcome.status.name()), printable(&outcome.scene), outcome.target);
+    let blame = outcome
+        .blame
+        .filter(|_| !outcome.status.is_success())
+        .map_or_else(String::new, |chip| format!(": {} is to blame", chip.name()));
+    let mut text = format!(
+        "{}: {BOLD}{}{BOLD:#} on {}{blame}\n",
+        styled(outcome.status, outcome.status.name()),
+        printable(&outcome.scene),
+        outcome.target
+    );
     let mut rows: Vec<(&str, String)> = outcome.message.iter().map(|message| ("cause", message.clone())).collect();
     if let Some(mismatch) = &outcome.mismatch {
         let _ = writeln!(text, "  --> {}", mismatch.place());
@@ -119,7 +176,9 @@ pub fn examples(results: &Results) -> Vec<&Outcome> {
     let failures = || results.results.iter().filter(|outcome| outcome.status >= Status::Unsupported);
     let mut chosen: Vec<&Outcome> = Vec::new();
     for group in results.causes.iter().filter(|group| group.status >= Status::Unsupported) {
-        let example = failures().filter(|outcome| outcome.groups().contains(&group.cause)).min_by_key(|outcome| (outcome.causes.len(), outcome.target == Target::Chipset));
+        let example = failures()
+            .filter(|outcome| outcome.groups().contains(&group.cause))
+            .min_by_key(|outcome| (outcome.causes.len(), outcome.target == Target::Chipset));
         chosen.extend(example.filter(|example| !chosen.contains(example)));
     }
     chosen
@@ -129,11 +188,15 @@ pub fn examples(results: &Results) -> Vec<&Outcome> {
 pub fn report(results: &Results, verbose: bool) -> String {
     // The pair's failure adds nothing to that of one chip.
     let repeats = |outcome: &Outcome| {
-        let alike = |other: &Outcome| other.scene == outcome.scene && other.target != Target::Chipset && other.groups() == outcome.groups();
+        let alike = |other: &Outcome| {
+            other.scene == outcome.scene && other.target != Target::Chipset && other.groups() == outcome.groups()
+        };
         outcome.target == Target::Chipset && results.results.iter().any(alike)
     };
-    let is_shown = |outcome: &&Outcome| outcome.status >= Status::Unsupported || (verbose && outcome.mismatch.is_some());
-    let all: Vec<&Outcome> = results.results.iter().filter(is_shown).filter(|outcome| verbose || !repeats(outcome)).collect();
+    let is_shown =
+        |outcome: &&Outcome| outcome.status >= Status::Unsupported || (verbose && outcome.mismatch.is_some());
+    let all: Vec<&Outcome> =
+        results.results.iter().filter(is_shown).filter(|outcome| verbose || !repeats(outcome)).collect();
     let shown = if verbose || all.len() <= FEW { all.clone() } else { examples(results) };
     let mut text: String = shown.iter().map(|outcome| format!("\n{}", block(outcome))).collect();
     if all.len() > shown.len() {
@@ -146,26 +209,52 @@ fn group_line(group: &Group) -> String {
     let about = Quirk::named(&group.cause).map_or_else(String::new, |quirk| format!(": {}", quirk.summary()));
     let scenes = if group.scenes.len() == 1 { group.scenes[0].clone() } else { count(group.scenes.len(), "scene") };
     let status = styled(group.status, format!("{:8}", group.status.name()));
-    format!("  {status} {:6} {BOLD}{}{BOLD:#}{about} ({})\n", group.blame.map_or("", Chip::name), printable(&group.cause), printable(&scenes))
+    format!(
+        "  {status} {:6} {BOLD}{}{BOLD:#}{about} ({})\n",
+        group.blame.map_or("", Chip::name),
+        printable(&group.cause),
+        printable(&scenes)
+    )
 }
 
 /// One line for each cause that counts, the allowed ones together, and the verdict.
 pub fn summary(results: &Results) -> String {
-    let mut text: String = results.causes.iter().filter(|group| group.status >= Status::Known).map(group_line).collect();
+    let mut text: String =
+        results.causes.iter().filter(|group| group.status >= Status::Known).map(group_line).collect();
     for status in [Status::Waived, Status::Disputed] {
         let named = |group: &Group| {
-            let case = Quirk::named(&group.cause).and_then(Quirk::case).map_or_else(String::new, |case| format!("D{case}, "));
+            let case =
+                Quirk::named(&group.cause).and_then(Quirk::case).map_or_else(String::new, |case| format!("D{case}, "));
             format!("{} ({case}{})", group.cause, group.scenes.len())
         };
         let names: Vec<String> = results.causes.iter().filter(|group| group.status == status).map(named).collect();
         for (row, names) in names.chunks(4).enumerate() {
-            let _ = writeln!(text, "  {} {}", styled(status, format!("{:8}", if row == 0 { status.name() } else { "" })), names.join(", "));
+            let _ = writeln!(
+                text,
+                "  {} {}",
+                styled(status, format!("{:8}", if row == 0 { status.name() } else { "" })),
+                names.join(", ")
+            );
         }
     }
-    let waivers = results.unneeded_waivers.iter().map(|quirk| format!("the waiver `{}` is no longer needed: the core does not show it", quirk.name()));
-    let entries = results.unneeded_baseline.iter().map(|entry| format!("the baseline entry for {entry} is no longer needed; --update-baseline drops it"));
-    let skipped: std::collections::BTreeSet<&String> = results.results.iter().filter(|o| o.status == Status::Skipped).flat_map(|o| &o.message).collect();
-    for note in results.notes.iter().cloned().chain(waivers).chain(entries).chain(skipped.into_iter().map(|reason| format!("scenes were skipped: {reason}"))) {
+    let waivers = results
+        .unneeded_waivers
+        .iter()
+        .map(|quirk| format!("the waiver `{}` is no longer needed: the core does not show it", quirk.name()));
+    let entries = results
+        .unneeded_baseline
+        .iter()
+        .map(|entry| format!("the baseline entry for {entry} is no longer needed; --update-baseline drops it"));
+    let skipped: std::collections::BTreeSet<&String> =
+        results.results.iter().filter(|o| o.status == Status::Skipped).flat_map(|o| &o.message).collect();
+    for note in results
+        .notes
+        .iter()
+        .cloned()
+        .chain(waivers)
+        .chain(entries)
+        .chain(skipped.into_iter().map(|reason| format!("scenes were skipped: {reason}")))
+    {
         let _ = writeln!(text, "note: {}", printable(&note));
     }
     let verdict = match results.exit_code {
@@ -173,7 +262,15 @@ pub fn summary(results: &Results) -> String {
         1 => styled(Status::Mismatch, "FAILED"),
         _ => styled(Status::Unsupported, "NO VERDICT"),
     };
-    let counts: Vec<String> = Status::ALL.iter().filter_map(|status| Some(format!("{} {}", results.summary.get(status)?, status.name()))).collect();
+    let counts: Vec<String> = Status::ALL
+        .iter()
+        .filter_map(|status| Some(format!("{} {}", results.summary.get(status)?, status.name())))
+        .collect();
     let targets: Vec<&str> = results.stamp.targets.iter().map(|target| target.name()).collect();
-    text + &format!("{verdict}: {} on {}: {}\n", count(results.scenes().count(), "scene"), targets.join(", "), counts.join(", "))
+    text + &format!(
+        "{verdict}: {} on {}: {}\n",
+        count(results.scenes().count(), "scene"),
+        targets.join(", "),
+        counts.join(", ")
+    )
 }

@@ -34,21 +34,39 @@ fn model_signals(moments: &[Moment], latency: u16, mask: u32) -> Signals {
         let line = &detail.line;
         for (slot, transfer) in line.bus.iter().enumerate() {
             let (time, expected) = (start + 8 * slot as u64, Wire::from(transfer));
-            let mut values = vec![("bus_line", 9, line.row.line.0.into()), ("slot", 8, slot as u64), ("data", 16, expected.value().into())];
-            values.extend([("expected_register", 9, expected.reg.0.into()), ("expected_address", 21, expected.address.into())]);
-            values.extend(seen.bus.get(slot).into_iter().flat_map(|wire| [("actual_register", 9, wire.reg.0.into()), ("actual_address", 21, wire.address.into())]));
+            let mut values = vec![
+                ("bus_line", 9, line.row.line.0.into()),
+                ("slot", 8, slot as u64),
+                ("data", 16, expected.value().into()),
+            ];
+            values.extend([
+                ("expected_register", 9, expected.reg.0.into()),
+                ("expected_address", 21, expected.address.into()),
+            ]);
+            values.extend(seen.bus.get(slot).into_iter().flat_map(|wire| {
+                [("actual_register", 9, wire.reg.0.into()), ("actual_address", 21, wire.address.into())]
+            }));
             values.into_iter().for_each(|(name, width, value)| set(name, SINGLE, width, time, value));
             for (n, channel) in detail.insides.channels.get(slot).into_iter().flatten().enumerate() {
                 set("state", n, 3, time, channel.state as u64);
             }
         }
         for (index, (pixel, actual)) in detail.insides.pixels.iter().zip(seen.pixels.iter()).enumerate() {
-            let (time, (row, column)) = ((start + index as u64 + u64::from(latency)).saturating_sub(8), line.place(index));
+            let (time, (row, column)) =
+                ((start + index as u64 + u64::from(latency)).saturating_sub(8), line.place(index));
             let (compared, expected, actual) = (line.pixels[index] & BLANKED == 0, pixel.rgb & mask, actual & mask);
             let values = [
-                ("frame", 32, row.frame as u32), ("line", 9, row.line.0.into()), ("x", 9, column.x().0.into()), ("tick", 2, column.tick().into()),
-                ("expected_rgb", 24, expected), ("actual_rgb", 24, actual), ("compared", 1, compared.into()), ("differs", 1, (compared && expected != actual).into()),
-                ("planes", 8, pixel.planes.into()), ("sprite_pixels", 16, pixel.sprites.0.into()), ("collisions", 15, pixel.hits.into()),
+                ("frame", 32, row.frame as u32),
+                ("line", 9, row.line.0.into()),
+                ("x", 9, column.x().0.into()),
+                ("tick", 2, column.tick().into()),
+                ("expected_rgb", 24, expected),
+                ("actual_rgb", 24, actual),
+                ("compared", 1, compared.into()),
+                ("differs", 1, (compared && expected != actual).into()),
+                ("planes", 8, pixel.planes.into()),
+                ("sprite_pixels", 16, pixel.sprites.0.into()),
+                ("collisions", 15, pixel.hits.into()),
             ];
             values.into_iter().for_each(|(name, width, value)| set(name, SINGLE, width, time, value.into()));
         }
@@ -67,9 +85,17 @@ fn record(run: &Run, moments: &[Moment]) -> Result<Vec<(Chip, Vec<u8>)>, Crash> 
                 rig.feed(&line)?;
             }
             let simulators = [(Chip::Denise, &mut rig.denise), (Chip::Agnus, &mut rig.agnus)];
-            files = simulators.into_iter().filter_map(|(chip, simulator)| Some(simulator.as_mut()?.trace(tracing).map(|path| (chip, path)))).collect::<Result<_, _>>()?;
+            files = simulators
+                .into_iter()
+                .filter_map(|(chip, simulator)| Some(simulator.as_mut()?.trace(tracing).map(|path| (chip, path))))
+                .collect::<Result<_, _>>()?;
         }
-        files.into_iter().map(|(chip, path)| Ok((chip, std::fs::read(path).map_err(|cause| Crash(format!("cannot read the waves: {cause}")))?))).collect()
+        files
+            .into_iter()
+            .map(|(chip, path)| {
+                Ok((chip, std::fs::read(path).map_err(|cause| Crash(format!("cannot read the waves: {cause}")))?))
+            })
+            .collect()
     })
 }
 
@@ -90,7 +116,10 @@ impl Merger<'_> {
     }
 
     fn list(&mut self, scope: &str, name: &str, width: u32, index: Option<vcd::ReferenceIndex>) {
-        self.layout.push(format!("{scope}.{name}{}", index.filter(|_| width > 1).map_or_else(String::new, |index| index.to_string())));
+        self.layout.push(format!(
+            "{scope}.{name}{}",
+            index.filter(|_| width > 1).map_or_else(String::new, |index| index.to_string())
+        ));
     }
 
     fn add_model(&mut self, signals: Signals) -> io::Result<()> {
@@ -117,7 +146,9 @@ impl Merger<'_> {
         let mut ids = HashMap::new();
         self.copy_scope(chip.key(), &core.items, &mut ids)?;
         for item in &core.items {
-            if let ScopeItem::Var(var) = item && ports.contains(&var.reference.as_str()) {
+            if let ScopeItem::Var(var) = item
+                && ports.contains(&var.reference.as_str())
+            {
                 self.list(chip.key(), &var.reference, var.size, var.index);
             }
         }
@@ -144,7 +175,9 @@ impl Merger<'_> {
                 ScopeItem::Scope(scope) => self.copy_scope(&scope.identifier, &scope.items, ids)?,
                 ScopeItem::Var(var) => match ids.get(&var.code) {
                     Some(&id) => self.writer.var_def(var.var_type, var.size, id, &var.reference, var.index)?,
-                    None => drop(ids.insert(var.code, self.writer.add_var(var.var_type, var.size, &var.reference, var.index)?)),
+                    None => drop(
+                        ids.insert(var.code, self.writer.add_var(var.var_type, var.size, &var.reference, var.index)?),
+                    ),
                 },
                 _ => {}
             }
@@ -169,31 +202,50 @@ impl Merger<'_> {
 }
 
 /// The VCD and its GTKWave layout. `run` must be on a traced build, and `ports` names each chip's.
-pub fn waves(run: &Run, ports: impl Fn(Chip) -> Vec<String>, evidence: &Evidence, mismatch: &Mismatch) -> Result<(Vec<u8>, String), Crash> {
+pub fn waves(
+    run: &Run,
+    ports: impl Fn(Chip) -> Vec<String>,
+    evidence: &Evidence,
+    mismatch: &Mismatch,
+) -> Result<(Vec<u8>, String), Crash> {
     let failing = evidence.failing(mismatch).ok_or_else(|| Crash("the failing line was not reached".into()))?;
     let latency = run.timing.latency;
-    let at = failing.start + match mismatch.x.filter(|_| mismatch.kind != Kind::Transfer) {
-        Some(x) => u64::from(x.column().0 + mismatch.tick.unwrap_or(0) + latency),
-        None => 8 * u64::from(mismatch.slot.0) + 7,
-    };
+    let at = failing.start
+        + match mismatch.x.filter(|_| mismatch.kind != Kind::Transfer) {
+            Some(x) => u64::from(x.column().0 + mismatch.tick.unwrap_or(0) + latency),
+            None => 8 * u64::from(mismatch.slot.0) + 7,
+        };
     let files = record(run, &evidence.moments)?;
     let mut signals = model_signals(&evidence.moments, latency, run.chips().rgb_mask());
     signals.insert(("mismatch", usize::MAX), (1, [(0, 0), (at, 1), (at + 1, 0)].into()));
     let mut bytes = Vec::new();
     let merge = || {
         let window = at.saturating_sub(BEFORE).max(evidence.moments[0].start + u64::from(latency))..at + AFTER;
-        let mut merger = Merger { writer: vcd::Writer::new(&mut bytes), window, changes: BTreeMap::new(), layout: Vec::new() };
+        let mut merger =
+            Merger { writer: vcd::Writer::new(&mut bytes), window, changes: BTreeMap::new(), layout: Vec::new() };
         let states: Vec<String> = ChannelState::ALL.iter().map(|&state| format!("{} {state:?}", state as u8)).collect();
-        merger.writer.comment(&format!("first mismatch at {} ns; channel states: {}", at * TICK_NS, states.join(", ")))?;
+        merger.writer.comment(&format!(
+            "first mismatch at {} ns; channel states: {}",
+            at * TICK_NS,
+            states.join(", ")
+        ))?;
         merger.writer.timescale(1, TimescaleUnit::NS)?;
         merger.add_model(signals)?;
         for (chip, file) in &files {
-            merger.add_chip(*chip, &ports(*chip).iter().map(String::as_str).collect::<Vec<_>>(), file, evidence.moments[0].start)?;
+            merger.add_chip(
+                *chip,
+                &ports(*chip).iter().map(String::as_str).collect::<Vec<_>>(),
+                file,
+                evidence.moments[0].start,
+            )?;
         }
         merger.finish()
     };
     let layout = merge().map_err(|cause: io::Error| Crash(format!("cannot merge the waves: {cause}")))?;
     let traces: String = layout.iter().map(|name| format!("@22\n{name}\n")).collect();
     let (start, marker) = (at.saturating_sub(40) * TICK_NS, at * TICK_NS);
-    Ok((bytes, format!("[dumpfile] \"trace.vcd\"\n[timestart] {start}\n*-9.000000 {marker}{}\n{traces}", " -1".repeat(26))))
+    Ok((
+        bytes,
+        format!("[dumpfile] \"trace.vcd\"\n[timestart] {start}\n*-9.000000 {marker}{}\n{traces}", " -1".repeat(26)),
+    ))
 }

@@ -55,7 +55,11 @@ pub fn uses(program: &Program) -> BTreeMap<u32, Use> {
                 _ => continue,
             };
             for at in (transfer.address..(transfer.address | (bytes - 1)) + 1).step_by(2) {
-                all.entry(at).or_insert(Use { source: transfer.source, reg: transfer.reg, leads: at == transfer.address });
+                all.entry(at).or_insert(Use {
+                    source: transfer.source,
+                    reg: transfer.reg,
+                    leads: at == transfer.address,
+                });
             }
         }
     }
@@ -66,16 +70,36 @@ impl Draft {
     /// An empty scene of one frame.
     pub fn new(chips: Chips, staged: bool) -> Self {
         let (writes, timed, copper, blocks) = Default::default();
-        Self { chips, frames: 1, lines: None, clxdat_each_line: false, staged, writes, timed, copper, copper_at: stage::COPPER, blocks }
+        Self {
+            chips,
+            frames: 1,
+            lines: None,
+            clxdat_each_line: false,
+            staged,
+            writes,
+            timed,
+            copper,
+            copper_at: stage::COPPER,
+            blocks,
+        }
     }
 
     /// A scene as it is, with all its memory as plain blocks.
     pub fn of(scene: &Scene) -> Self {
         let program = &scene.program;
-        let blocks = program.memory.stretches().into_iter().map(|(at, words)| Block { at, words: words.to_vec() }).collect();
+        let blocks =
+            program.memory.stretches().into_iter().map(|(at, words)| Block { at, words: words.to_vec() }).collect();
         let (frames, lines, clxdat_each_line) = (program.frames, program.lines, program.clxdat_each_line);
         let (writes, timed) = (program.setup[scene.staged_writes..].to_vec(), program.timed.clone());
-        Self { frames, lines, clxdat_each_line, writes, timed, blocks, ..Self::new(program.chips, scene.staged_writes > 0) }
+        Self {
+            frames,
+            lines,
+            clxdat_each_line,
+            writes,
+            timed,
+            blocks,
+            ..Self::new(program.chips, scene.staged_writes > 0)
+        }
     }
 
     pub fn program(&self) -> Program {
@@ -88,12 +112,26 @@ impl Draft {
         setup.extend(&self.writes);
         let mut timed = self.timed.clone();
         timed.sort_by_key(|timed| timed.line);
-        Program { chips: self.chips, memory, setup, timed, frames: self.frames, lines: self.lines, clxdat_each_line: self.clxdat_each_line }
+        Program {
+            chips: self.chips,
+            memory,
+            setup,
+            timed,
+            frames: self.frames,
+            lines: self.lines,
+            clxdat_each_line: self.clxdat_each_line,
+        }
     }
 
     pub fn scene(&self, name: &str, description: &str) -> Scene {
         let program = self.program();
-        Scene { name: name.into(), description: description.into(), path: None, staged_writes: program.setup.len() - self.writes.len(), program }
+        Scene {
+            name: name.into(),
+            description: description.into(),
+            path: None,
+            staged_writes: program.setup.len() - self.writes.len(),
+            program,
+        }
     }
 
     /// The scene's file, with its memory as annotated listings.
@@ -104,8 +142,11 @@ impl Draft {
     /// The sprite channels that have data in memory or in a write.
     pub fn sprites(&self) -> usize {
         let program = self.program();
-        let fetched = uses(&program).into_iter().filter(|&(at, _)| program.memory.word(at) != 0).map(|(_, usage)| usage.reg);
-        let regs = fetched.chain(self.writes.iter().map(|write| write.0)).chain(self.timed.iter().map(|timed| timed.request.access.reg));
+        let fetched =
+            uses(&program).into_iter().filter(|&(at, _)| program.memory.word(at) != 0).map(|(_, usage)| usage.reg);
+        let regs = fetched
+            .chain(self.writes.iter().map(|write| write.0))
+            .chain(self.timed.iter().map(|timed| timed.request.access.reg));
         regs.filter_map(Reg::as_sprite).fold(0u8, |set, (sprite, _)| set | 1 << sprite).count_ones() as usize
     }
 

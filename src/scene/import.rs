@@ -8,7 +8,8 @@ use crate::model::{CHIP_RAM_BYTES, ChipRam, Chips, Reg};
 use std::path::Path;
 
 /// Labels that are taken to mark the Copper list.
-const COPPER_LABELS: [&str; 8] = ["copper", "copperlist", "copper_list", "coplist", "cop_list", "clist", "mycopper", "copper1"];
+const COPPER_LABELS: [&str; 8] =
+    ["copper", "copperlist", "copper_list", "coplist", "cop_list", "clist", "mycopper", "copper1"];
 
 /// Each list holds arguments of the form `name=expression`.
 #[derive(Clone, Debug, Default)]
@@ -39,7 +40,11 @@ impl Argument<'_> {
 
     fn number(&self, text: &str, range: std::ops::RangeInclusive<i64>) -> Result<i64> {
         let value = self.symbols.evaluate(text).map_err(|cause| self.error(cause))?;
-        if range.contains(&value) { Ok(value) } else { Err(self.error(format!("{value} is outside the range of {} to {}", range.start(), range.end()))) }
+        if range.contains(&value) {
+            Ok(value)
+        } else {
+            Err(self.error(format!("{value} is outside the range of {} to {}", range.start(), range.end())))
+        }
     }
 
     fn address(&self, text: &str) -> Result<u32> {
@@ -50,15 +55,29 @@ impl Argument<'_> {
 
 pub fn import(path: &Path, text: &str, chips: Chips, setup: &CpuSetup) -> Result<Draft> {
     let lines = SourceLine::split(&path.display().to_string(), text)?;
-    let assembly = asm::assemble(&[Listing { origin: setup.origin, lines, folder: Some(crate::output::folder_of(path).into()) }])?;
+    let assembly =
+        asm::assemble(&[Listing { origin: setup.origin, lines, folder: Some(crate::output::folder_of(path).into()) }])?;
     let (symbols, segments) = (&assembly.symbols, assembly.segments.concat());
-    let first = segments.first().ok_or_else(|| Error::input(format!("{}: the listing holds no data (`dc.w`, `ds.w` and the like)", path.display())))?.0;
+    let first = segments
+        .first()
+        .ok_or_else(|| {
+            Error::input(format!("{}: the listing holds no data (`dc.w`, `ds.w` and the like)", path.display()))
+        })?
+        .0;
     let mut memory = ChipRam::default();
     segments.iter().for_each(|(at, bytes)| memory.store_bytes(*at, bytes));
     let argument = |flag: &'static str| move |text| Argument { flag, text, symbols };
 
-    let labelled = COPPER_LABELS.iter().find_map(|label| u32::try_from(symbols.own(label)?).ok().filter(|&at| at < CHIP_RAM_BYTES));
-    let copper = setup.copper.as_deref().map(|text| argument("copper")(text).address(text)).transpose()?.or(labelled).unwrap_or(first);
+    let labelled = COPPER_LABELS
+        .iter()
+        .find_map(|label| u32::try_from(symbols.own(label)?).ok().filter(|&at| at < CHIP_RAM_BYTES));
+    let copper = setup
+        .copper
+        .as_deref()
+        .map(|text| argument("copper")(text).address(text))
+        .transpose()?
+        .or(labelled)
+        .unwrap_or(first);
     let mut draft = Draft::new(chips, false);
     draft.writes.extend(stage::pointer(Reg::COP1LCH, copper));
     draft.writes.extend([(Reg::COPJMP1, 0), (Reg::DMACON, 0x83a0)]);
@@ -66,7 +85,10 @@ pub fn import(path: &Path, text: &str, chips: Chips, setup: &CpuSetup) -> Result
         for pointer in list.iter().map(String::as_str).map(argument(flag)) {
             let (number, address) = pointer.sides()?;
             let n = (pointer.number(number, first..=first + 7)? - first) as usize;
-            let writes = stage::pointer(if flag == "sprite" { Reg::sprite_pointer(n) } else { Reg::plane_pointer(n) }, pointer.address(address)?);
+            let writes = stage::pointer(
+                if flag == "sprite" { Reg::sprite_pointer(n) } else { Reg::plane_pointer(n) },
+                pointer.address(address)?,
+            );
             writes.into_iter().for_each(|write| patch_first_move(&mut memory, copper, write));
             draft.writes.extend(writes);
         }
@@ -94,7 +116,8 @@ pub fn register_writes(text: &str, symbols: &Symbols) -> Result<Vec<(Reg, u16)>,
 
 /// Programs leave pointers in a Copper list empty, and fill them in as they start.
 fn patch_first_move(memory: &mut ChipRam, copper: u32, (reg, value): (Reg, u16)) {
-    let mut instructions = (copper..CHIP_RAM_BYTES - 2).step_by(4).take_while(|&at| [memory.word(at), memory.word(at + 2)] != COPPER_END);
+    let mut instructions =
+        (copper..CHIP_RAM_BYTES - 2).step_by(4).take_while(|&at| [memory.word(at), memory.word(at + 2)] != COPPER_END);
     if let Some(at) = instructions.find(|&at| memory.word(at) == reg.0) {
         memory.store(at + 2, &[value]);
     }

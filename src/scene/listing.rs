@@ -18,7 +18,13 @@ fn copper_line(words: &[u16]) -> String {
         (false, _) if first < 0x200 => format!("  dc.w {},${second:04x}", Reg(first)),
         (false, _) => format!("  dc.w {}", hex(words)),
         (true, false) if first == 0xffff => format!("  dc.w {}  ; end", hex(words)),
-        (true, skips) => format!("  dc.w {}  ; {} line {}, slot ${:02x}", hex(words), if skips { "skip from" } else { "wait for" }, first >> 8, first & 0xfe),
+        (true, skips) => format!(
+            "  dc.w {}  ; {} line {}, slot ${:02x}",
+            hex(words),
+            if skips { "skip from" } else { "wait for" },
+            first >> 8,
+            first & 0xfe
+        ),
     }
 }
 
@@ -28,8 +34,12 @@ fn sprite_line(words: &[u16], sprite: u8, reg: Reg) -> String {
     let about = match reg.as_sprite() {
         Some((_, SpriteReg::Pos)) if pos | ctl == 0 => format!("  ; sprite {sprite} ends"),
         Some((_, SpriteReg::Pos)) => {
-            let (x, vstart, vstop) = ((pos & 0xff) << 1 | ctl & 1, pos >> 8 | (ctl & 4) << 6, ctl >> 8 | (ctl & 2) << 7);
-            format!("  ; sprite {sprite}: X ${x:x}, VSTART {vstart}, VSTOP {vstop}{}", if bit(ctl, 7) { ", attached" } else { "" })
+            let (x, vstart, vstop) =
+                ((pos & 0xff) << 1 | ctl & 1, pos >> 8 | (ctl & 4) << 6, ctl >> 8 | (ctl & 2) << 7);
+            format!(
+                "  ; sprite {sprite}: X ${x:x}, VSTART {vstart}, VSTOP {vstop}{}",
+                if bit(ctl, 7) { ", attached" } else { "" }
+            )
         }
         _ => String::new(),
     };
@@ -39,7 +49,9 @@ fn sprite_line(words: &[u16], sprite: u8, reg: Reg) -> String {
 /// The first line of a listing of `words` at `at`, and how many of them it takes.
 fn line(at: u32, words: &[u16], uses: &BTreeMap<u32, Use>) -> (String, usize) {
     let usage = |index: usize| uses.get(&(at + 2 * index as u32));
-    let is_structured = |index: usize| usage(index).is_some_and(|usage| usage.leads && matches!(usage.source, Source::Copper | Source::Sprite(_)));
+    let is_structured = |index: usize| {
+        usage(index).is_some_and(|usage| usage.leads && matches!(usage.source, Source::Copper | Source::Sprite(_)))
+    };
     match usage(0).filter(|_| is_structured(0) && words.len() > 1) {
         Some(&Use { source: Source::Sprite(sprite), reg, .. }) => {
             let width = 1 + (1..4).take_while(|&index| usage(index).is_some_and(|usage| !usage.leads)).count();
@@ -48,7 +60,8 @@ fn line(at: u32, words: &[u16], uses: &BTreeMap<u32, Use>) -> (String, usize) {
         }
         Some(_) => (copper_line(&words[..2]), 2),
         None => {
-            let plain = |limit: usize| 1 + (1..limit.min(words.len())).take_while(|&index| !is_structured(index)).count();
+            let plain =
+                |limit: usize| 1 + (1..limit.min(words.len())).take_while(|&index| !is_structured(index)).count();
             let same = plain(words.iter().take_while(|&&word| word == words[0]).count());
             if same > 2 && (same >= ROW || same == words.len()) {
                 (format!("  dcb.w {same},${:04x}", words[0]), same)
@@ -79,8 +92,16 @@ fn entry(members: Vec<(&str, Value)>) -> String {
 
 pub fn to_json(draft: &Draft, name: &str, description: &str) -> String {
     let (program, chips) = (draft.program(), draft.chips);
-    let mut head = vec![("format", json!(1)), ("name", json!(name)), ("description", json!(description)), ("chipset", json!(chips.agnus))];
-    head.extend((chips.a1000 || chips.denise != chips.agnus).then(|| ("denise", json!(if chips.a1000 { "a1000" } else { chips.denise.name() }))));
+    let mut head = vec![
+        ("format", json!(1)),
+        ("name", json!(name)),
+        ("description", json!(description)),
+        ("chipset", json!(chips.agnus)),
+    ];
+    head.extend(
+        (chips.a1000 || chips.denise != chips.agnus)
+            .then(|| ("denise", json!(if chips.a1000 { "a1000" } else { chips.denise.name() }))),
+    );
     head.extend([("video", json!(chips.video)), ("frames", json!(draft.frames))]);
     head.extend(draft.lines.map(|lines| ("lines", json!(lines))));
     head.extend(draft.staged.then(|| ("defaults", json!("stage"))));
@@ -91,19 +112,34 @@ pub fn to_json(draft: &Draft, name: &str, description: &str) -> String {
     let memory = program.memory.stretches().into_iter().map(|(at, words)| {
         // A zero word that ends an instruction or a sprite's row belongs in its line.
         let end = at + 2 * words.len() as u32;
-        let is_rest = |at: &u32| uses.get(at).is_some_and(|usage| !usage.leads || !matches!(usage.reg.as_sprite(), Some((_, SpriteReg::Pos | SpriteReg::Data)) | None));
+        let is_rest = |at: &u32| {
+            uses.get(at).is_some_and(|usage| {
+                !usage.leads || !matches!(usage.reg.as_sprite(), Some((_, SpriteReg::Pos | SpriteReg::Data)) | None)
+            })
+        };
         let rest = (end..).step_by(2).take_while(is_rest).take(7).count();
         memory_entry(at, &[words, &vec![0; rest]].concat(), &uses)
     });
-    let access = |reg: Reg, value: Option<u16>| [("reg", json!(reg.to_string()))].into_iter().chain(value.map(|value| ("value", json!(format!("${value:04x}")))));
-    let (mut writes, mut reads): (Vec<String>, Vec<String>) = (draft.writes.iter().map(|&(reg, value)| entry(access(reg, Some(value)).collect())).collect(), Vec::new());
+    let access = |reg: Reg, value: Option<u16>| {
+        [("reg", json!(reg.to_string()))]
+            .into_iter()
+            .chain(value.map(|value| ("value", json!(format!("${value:04x}")))))
+    };
+    let (mut writes, mut reads): (Vec<String>, Vec<String>) =
+        (draft.writes.iter().map(|&(reg, value)| entry(access(reg, Some(value)).collect())).collect(), Vec::new());
     for timed in &program.timed {
         let (request, frame) = (timed.request, timed.frame.map(|frame| ("frame", json!(frame))));
-        let place = frame.into_iter().chain([("line", json!(timed.line)), ("slot", json!(format!("${:02x}", request.slot.0)))]);
+        let place =
+            frame.into_iter().chain([("line", json!(timed.line)), ("slot", json!(format!("${:02x}", request.slot.0)))]);
         let list = if request.access.value.is_some() { &mut writes } else { &mut reads };
         list.push(entry(access(request.access.reg, request.access.value).chain(place).collect()));
     }
     let lists = [("memory", memory.collect()), ("writes", writes), ("reads", reads)];
-    members.extend(lists.iter().filter(|(_, items)| !items.is_empty()).map(|(key, items)| format!(" \"{key}\": [\n{}\n ]", items.join(",\n"))));
+    members.extend(
+        lists
+            .iter()
+            .filter(|(_, items)| !items.is_empty())
+            .map(|(key, items)| format!(" \"{key}\": [\n{}\n ]", items.join(",\n"))),
+    );
     format!("{{\n{}\n}}\n", members.join(",\n"))
 }

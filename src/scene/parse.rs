@@ -5,12 +5,28 @@ use super::{Scene, stage};
 use crate::error::Result;
 use crate::input::{self, Document, Node, Table, excerpt, limits, suggestion};
 use crate::model::regs::NAMES;
-use crate::model::{Access, CHIP_RAM_BYTES, ChipRam, Chips, Chipset, Line, MAX_SETUP_WRITES, Program, Reg, Request, Slot, Timed, Video};
+use crate::model::{
+    Access, CHIP_RAM_BYTES, ChipRam, Chips, Chipset, Line, MAX_SETUP_WRITES, Program, Reg, Request, Slot, Timed, Video,
+};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-const KEYS: [&str; 14] =
-    ["format", "name", "description", "chipset", "agnus", "denise", "video", "frames", "lines", "defaults", "clxdat", "memory", "writes", "reads"];
+const KEYS: [&str; 14] = [
+    "format",
+    "name",
+    "description",
+    "chipset",
+    "agnus",
+    "denise",
+    "video",
+    "frames",
+    "lines",
+    "defaults",
+    "clxdat",
+    "memory",
+    "writes",
+    "reads",
+];
 
 /// Reads a scene. `file` names it in errors, and files that it refers to are looked for in `folder`.
 pub fn parse(file: &str, text: &str, folder: Option<&Path>) -> Result<Scene> {
@@ -29,8 +45,11 @@ pub fn parse(file: &str, text: &str, folder: Option<&Path>) -> Result<Scene> {
         timed: Vec::new(),
         frames: number("frames", 1..=limits::FRAMES)?.unwrap_or(1) as i32,
         // Blanking alone would compare no pixel.
-        lines: number("lines", i64::from(chips.video.reset_line().0) + 2..=chips.video.lines().into())?.map(|n| n as u16),
-        clxdat_each_line: root.read("clxdat", |node| node.choice(&[("frame", false), ("line", true)]))?.unwrap_or(false),
+        lines: number("lines", i64::from(chips.video.reset_line().0) + 2..=chips.video.lines().into())?
+            .map(|n| n as u16),
+        clxdat_each_line: root
+            .read("clxdat", |node| node.choice(&[("frame", false), ("line", true)]))?
+            .unwrap_or(false),
     };
     let staged_writes = program.setup.len();
     for (key, is_write) in [("writes", true), ("reads", false)] {
@@ -38,12 +57,15 @@ pub fn parse(file: &str, text: &str, folder: Option<&Path>) -> Result<Scene> {
             add_access(&mut program, node, is_write, &symbols)?;
             if program.setup.len() > MAX_SETUP_WRITES || program.timed.len() > limits::TIMED_ACCESSES {
                 let timed = limits::TIMED_ACCESSES;
-                return Err(node.error(format!("more than the limit of {MAX_SETUP_WRITES} set-up writes or {timed} timed accesses")));
+                return Err(node.error(format!(
+                    "more than the limit of {MAX_SETUP_WRITES} set-up writes or {timed} timed accesses"
+                )));
             }
         }
     }
     program.timed.sort_by_key(|timed| timed.line);
-    let stem = || Path::new(file).file_stem().map_or_else(|| "scene".into(), |stem| stem.to_string_lossy().into_owned());
+    let stem =
+        || Path::new(file).file_stem().map_or_else(|| "scene".into(), |stem| stem.to_string_lossy().into_owned());
     Ok(Scene {
         name: root.read("name", Node::text)?.filter(|name| !name.trim().is_empty()).map_or_else(stem, String::from),
         description: root.read("description", Node::text)?.unwrap_or("").into(),
@@ -57,7 +79,12 @@ fn chips(root: &Table) -> Result<Chips> {
     let chipsets = Chipset::ALL.map(|chipset| (chipset.name(), chipset));
     let chip = |key: &str| root.get(key).map_or_else(|| root.need("chipset"), Ok);
     root.read("chipset", |node| node.choice(&chipsets))?;
-    let denises = [("a1000", (Chipset::Ocs, true)), ("ocs", (Chipset::Ocs, false)), ("ecs", (Chipset::Ecs, false)), ("aga", (Chipset::Aga, false))];
+    let denises = [
+        ("a1000", (Chipset::Ocs, true)),
+        ("ocs", (Chipset::Ocs, false)),
+        ("ecs", (Chipset::Ecs, false)),
+        ("aga", (Chipset::Aga, false)),
+    ];
     let (agnus, (denise, a1000)) = (chip("agnus")?.choice(&chipsets)?, chip("denise")?.choice(&denises)?);
     if agnus.is_aga() != denise.is_aga() {
         return Err(chip("denise")?.error("the AGA chips work only with each other; OCS and ECS can be mixed"));
@@ -73,7 +100,12 @@ fn number(node: Node, symbols: &Symbols, range: RangeInclusive<i64>) -> Result<i
         None => node.integer()?,
     };
     if !range.contains(&value) {
-        return Err(node.error(format!("`{}` is {value}, outside its range of {} to {}", node.key(), range.start(), range.end())));
+        return Err(node.error(format!(
+            "`{}` is {value}, outside its range of {} to {}",
+            node.key(),
+            range.start(),
+            range.end()
+        )));
     }
     Ok(value)
 }
@@ -81,12 +113,18 @@ fn number(node: Node, symbols: &Symbols, range: RangeInclusive<i64>) -> Result<i
 /// The registers that a name stands for: one, or the two halves of a pointer such as `SPR0PT`.
 pub fn registers(name: &str) -> Result<Vec<Reg>, String> {
     let name = name.trim();
-    if let Some(high) = Reg::named(&format!("{name}H")).filter(|high| Reg::named(&format!("{name}L")) == Some(high.plus(1))) {
+    if let Some(high) =
+        Reg::named(&format!("{name}H")).filter(|high| Reg::named(&format!("{name}L")) == Some(high.plus(1)))
+    {
         return Ok(vec![high, high.plus(1)]);
     }
     match Symbols::default().evaluate(name) {
         Ok(at @ (0..0x200 | 0xdf_f000..0xdf_f200)) if at % 2 == 0 => Ok(vec![Reg(at as u16 & 0x1fe)]),
-        _ => Err(format!("unknown register `{}`{}", excerpt(name), suggestion(name, NAMES.iter().map(|(name, _)| name.as_str())))),
+        _ => Err(format!(
+            "unknown register `{}`{}",
+            excerpt(name),
+            suggestion(name, NAMES.iter().map(|(name, _)| name.as_str()))
+        )),
     }
 }
 
@@ -104,17 +142,23 @@ fn add_access(program: &mut Program, node: Node, is_write: bool, symbols: &Symbo
             return Err(name.error(format!("{} can only be read", regs[0])));
         }
         let value = number(entry.need("value")?, symbols, value_range(regs.len()))?;
-        regs.iter().zip((0..regs.len()).rev()).map(|(&reg, word)| Access::write(reg, (value >> (16 * word)) as u16)).collect()
+        regs.iter()
+            .zip((0..regs.len()).rev())
+            .map(|(&reg, word)| Access::write(reg, (value >> (16 * word)) as u16))
+            .collect()
     } else if matches!(regs[0], Reg::CLXDAT | Reg::DENISEID) || regs[0].as_color().is_some() {
         vec![Access::read(regs[0])]
     } else {
-        return Err(name.error(format!("the model cannot read {}; it reads CLXDAT, DENISEID and the AGA palette", regs[0])));
+        return Err(
+            name.error(format!("the model cannot read {}; it reads CLXDAT, DENISEID and the AGA palette", regs[0]))
+        );
     };
     if is_write && ["frame", "line", "slot"].iter().all(|key| entry.get(key).is_none()) {
         program.setup.extend(accesses.iter().filter_map(|access| Some((access.reg, access.value?))));
         return Ok(());
     }
-    let frame = entry.read("frame", |node| number(node, symbols, 0..=i64::from(program.frames) - 1))?.map(|frame| frame as i32);
+    let frame =
+        entry.read("frame", |node| number(node, symbols, 0..=i64::from(program.frames) - 1))?.map(|frame| frame as i32);
     let only_last = frame.map_or(program.frames == 1, |frame| frame == program.frames - 1);
     let lines = program.lines.filter(|_| only_last).unwrap_or(program.chips.video.lines());
     let line = Line(number(entry.need("line")?, symbols, 0..=i64::from(lines) - 1)? as u16);
@@ -137,7 +181,11 @@ fn memory(entries: &[Node], folder: Option<&Path>) -> Result<(ChipRam, Symbols)>
         let [(kind, content)] = given[..] else {
             return Err(node.error("a memory entry takes exactly one of `words`, `file`, `listing` and `listing_file`"));
         };
-        let path = || Ok(folder.ok_or_else(|| content.error("this scene has no folder to read files from"))?.join(content.text()?));
+        let path = || {
+            Ok(folder
+                .ok_or_else(|| content.error("this scene has no folder to read files from"))?
+                .join(content.text()?))
+        };
         let bytes = match kind {
             "words" => words(content)?,
             "file" => input::read_bytes(&path()?, CHIP_RAM_BYTES as usize).map_err(|cause| content.error(cause))?,
@@ -158,7 +206,10 @@ fn memory(entries: &[Node], folder: Option<&Path>) -> Result<(ChipRam, Symbols)>
         if at as usize + bytes.len() > CHIP_RAM_BYTES as usize {
             return Err(content.error(format!("{} bytes at ${at:x} run past the 2 MiB of chip RAM", bytes.len())));
         } else if stored > 2 * limits::LISTING_BYTES {
-            return Err(content.error(format!("the memory entries add up to more than the limit of {} MiB", limits::LISTING_BYTES >> 19)));
+            return Err(content.error(format!(
+                "the memory entries add up to more than the limit of {} MiB",
+                limits::LISTING_BYTES >> 19
+            )));
         }
         parts.push((!kind.starts_with("listing")).then_some((at, bytes)));
     }
@@ -175,7 +226,11 @@ fn memory(entries: &[Node], folder: Option<&Path>) -> Result<(ChipRam, Symbols)>
 fn inline_lines(content: Node) -> Result<Vec<SourceLine>> {
     let mut lines = Vec::new();
     for node in content.strings()? {
-        lines.extend(SourceLine::split(node.file(), node.text()?)?.into_iter().map(|line| SourceLine { number: node.line(), ..line }));
+        lines.extend(
+            SourceLine::split(node.file(), node.text()?)?
+                .into_iter()
+                .map(|line| SourceLine { number: node.line(), ..line }),
+        );
     }
     Ok(lines)
 }
@@ -186,7 +241,11 @@ fn words(content: Node) -> Result<Vec<u8>> {
         for word in node.text()?.split([' ', '\t', '\n', '\r', ',']).filter(|word| !word.is_empty()) {
             let digits = ["$", "0x", "0X"].iter().find_map(|prefix| word.strip_prefix(prefix)).unwrap_or(word);
             let value = u16::from_str_radix(digits, 16).ok().filter(|_| digits.len() <= 4);
-            bytes.extend(value.ok_or_else(|| node.error(format!("`{}` is not a 16-bit hexadecimal word", excerpt(word))))?.to_be_bytes());
+            bytes.extend(
+                value
+                    .ok_or_else(|| node.error(format!("`{}` is not a 16-bit hexadecimal word", excerpt(word))))?
+                    .to_be_bytes(),
+            );
         }
     }
     Ok(bytes)

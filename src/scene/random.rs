@@ -74,7 +74,8 @@ pub fn generate(dice: &mut Dice, chipsets: &[Chipset], videos: &[Video]) -> Draf
     let mut draft = Draft::new(Chips::new(chipset, video), true);
     (draft.lines, draft.clxdat_each_line) = (Some(LINES.end + 2), dice.chance(60));
     let anchors = vec![dice.within(0x90..0x1b0)];
-    let mut generator = Generator { dice, draft, aga: chipset.is_aga(), bplcon0: 0, fmode: 0, anchors, images: Vec::new() };
+    let mut generator =
+        Generator { dice, draft, aga: chipset.is_aga(), bplcon0: 0, fmode: 0, anchors, images: Vec::new() };
     generator.screen();
     generator.sprites();
     generator.events();
@@ -94,8 +95,17 @@ impl Generator<'_> {
         let limit = ((8 >> speed) * fetch_words).min(if aga { 8 } else { 6 });
         let depth = if dice.chance(30) { limit.min(dice.pick(&[6, 8])) } else { dice.within(1..limit + 1) };
         let special = dice.pick(&[0, 0, 0x400, if depth == 6 || depth == 8 { 0x800 } else { 0 }]);
-        self.bplcon0 = [0, 0x8000, 0x40][usize::from(speed)] | (depth & 7) << 12 | (depth & 8) << 1 | special | 0x200 | dice.bits(100, 1);
-        self.fmode = if aga { plane_mode | dice.pick(&[0, 0, 4, 8, 12, 12]) | dice.bits(40, 0xc000) } else { dice.bits(10, 0xffff) };
+        self.bplcon0 = [0, 0x8000, 0x40][usize::from(speed)]
+            | (depth & 7) << 12
+            | (depth & 8) << 1
+            | special
+            | 0x200
+            | dice.bits(100, 1);
+        self.fmode = if aga {
+            plane_mode | dice.pick(&[0, 0, 4, 8, 12, 12]) | dice.bits(40, 0xc000)
+        } else {
+            dice.bits(10, 0xffff)
+        };
 
         let start = if dice.chance(25) { dice.within(0x0c..0x20) * 2 } else { 0x38 };
         let unit = ((8 >> speed) * fetch_words).max(8);
@@ -103,14 +113,28 @@ impl Generator<'_> {
         let words = usize::from(units * (unit << speed) / 8);
         for plane in 0..usize::from(depth) {
             let kind = dice.below(5);
-            let words = (0..words + 8).map(|_| [0xffff, dice.word(), dice.word(), dice.word() & dice.word(), dice.word() & 0xff00][kind]).collect();
+            let words = (0..words + 8)
+                .map(|_| [0xffff, dice.word(), dice.word(), dice.word() & dice.word(), dice.word() & 0xff00][kind])
+                .collect();
             self.draft.blocks.push(Block { at: stage::plane(plane), words });
         }
-        let [odd_modulo, even_modulo] = [(); 2].map(|()| (2 * fetch_words * dice.bits(20, 1)).wrapping_sub(2 * words as u16));
-        let (left, right) = if dice.chance(40) { (dice.within(0x70..0xc0), dice.within(0x60..0xc6)) } else { (0x81, 0xc1) };
+        let [odd_modulo, even_modulo] =
+            [(); 2].map(|()| (2 * fetch_words * dice.bits(20, 1)).wrapping_sub(2 * words as u16));
+        let (left, right) =
+            if dice.chance(40) { (dice.within(0x70..0xc0), dice.within(0x60..0xc6)) } else { (0x81, 0xc1) };
         self.anchors.extend([left - 8, right + 0xf8].into_iter().filter(|_| dice.chance(40)));
-        let mut writes = vec![(Reg::BPLCON0, self.bplcon0), (Reg::FMODE, self.fmode), (Reg::DDFSTRT, start), (Reg::DDFSTOP, start + (units - 1) * unit)];
-        writes.extend([(Reg::BPL1MOD, odd_modulo), (Reg::BPL2MOD, even_modulo), (Reg::DIWSTRT, 0x1c00 | left), (Reg::DIWSTOP, 0x2c00 | right)]);
+        let mut writes = vec![
+            (Reg::BPLCON0, self.bplcon0),
+            (Reg::FMODE, self.fmode),
+            (Reg::DDFSTRT, start),
+            (Reg::DDFSTOP, start + (units - 1) * unit),
+        ];
+        writes.extend([
+            (Reg::BPL1MOD, odd_modulo),
+            (Reg::BPL2MOD, even_modulo),
+            (Reg::DIWSTRT, 0x1c00 | left),
+            (Reg::DIWSTOP, 0x2c00 | right),
+        ]);
         writes.extend(dice.chance(10).then(|| (Reg::DIWHIGH, 0x2100 | dice.word() & 0x1818)));
         if dice.chance(25) {
             let entry = dice.pick(&[0, 1, 2, 17, 18, 19]);
@@ -133,11 +157,22 @@ impl Generator<'_> {
                 let [a, b] = [(); 2].map(|()| dice.pick(&[0, 1, 2, 3, 4, 4, 6, 7]));
                 let flags = dice.word() & 0x240;
                 // The rear playfield of two must not outrank the front one.
-                let (pf1p, pf2p) = if self.bplcon0 & 0x400 == 0 { (a, b) } else if flags & 0x40 == 0 { (a.min(b), a.max(b)) } else { (a.max(b), a.min(b)) };
+                let (pf1p, pf2p) = if self.bplcon0 & 0x400 == 0 {
+                    (a, b)
+                } else if flags & 0x40 == 0 {
+                    (a.min(b), a.max(b))
+                } else {
+                    (a.max(b), a.min(b))
+                };
                 flags | pf2p << 3 | pf1p
             }
-            Reg::BPLCON3 => 0x0c00 ^ dice.bits(50, 0x1c00) | dice.bits(50, 0xc0) | dice.bits(70, 0x0a) | dice.bits(40, 0x20),
-            Reg::BPLCON4 => dice.bits(if self.bplcon0 & 0x800 == 0 { 50 } else { 0 }, 0xff00) | if dice.chance(70) { dice.word() & 0xff } else { 0x11 },
+            Reg::BPLCON3 => {
+                0x0c00 ^ dice.bits(50, 0x1c00) | dice.bits(50, 0xc0) | dice.bits(70, 0x0a) | dice.bits(40, 0x20)
+            }
+            Reg::BPLCON4 => {
+                dice.bits(if self.bplcon0 & 0x800 == 0 { 50 } else { 0 }, 0xff00)
+                    | if dice.chance(70) { dice.word() & 0xff } else { 0x11 }
+            }
             // Some plane must be 1 to match, or else the border would.
             Reg::CLXCON => dice.word() & 0xf03f | (dice.word() & dice.word() & 0x0fc0) | dice.pick(&[0x41, 0x82]),
             _ => dice.word() & 0xc3,
@@ -159,7 +194,9 @@ impl Generator<'_> {
                 let height = dice.pick(&[0, 1, 2, 2, 3, 4, 4]);
                 // Now and then VSTART has already passed.
                 let vstart = if dice.chance(6) { line - 2 } else { line };
-                let flags = dice.bits(if sprite % 2 == 1 { 70 } else { 0 }, 0x80) | dice.bits(if self.aga { 40 } else { 5 }, 0x18) | dice.bits(6, 0x66);
+                let flags = dice.bits(if sprite % 2 == 1 { 70 } else { 0 }, 0x80)
+                    | dice.bits(if self.aga { 40 } else { 5 }, 0x18)
+                    | dice.bits(6, 0x66);
                 for control in [vstart << 8 | x >> 1, (line + height) << 8 | flags | x & 1] {
                     words.extend([control].into_iter().chain((1..width).map(|_| dice.bits(20, 0xffff))));
                 }
@@ -171,7 +208,11 @@ impl Generator<'_> {
                 self.images.push(Image { sprite, x, line: line + dice.within(0..height + 1) });
                 line += height + dice.within(1..3);
             }
-            let at = if self.dice.chance(4) && self.draft.blocks.iter().all(|block| block.at != 0) { 0 } else { stage::sprite(sprite) };
+            let at = if self.dice.chance(4) && self.draft.blocks.iter().all(|block| block.at != 0) {
+                0
+            } else {
+                stage::sprite(sprite)
+            };
             if at == 0 {
                 self.draft.writes.extend(stage::pointer(Reg::sprite_pointer(sprite), 0));
             }
@@ -186,7 +227,11 @@ impl Generator<'_> {
         events.sort_by_key(|&(line, slot, _)| (line, slot));
         for (line, slot, writes) in events {
             if self.dice.chance(20) {
-                let timed = |(reg, value): (Reg, u16)| Timed { frame: None, line: Line(line), request: Request { slot: Slot(slot), access: Access::write(reg, value) } };
+                let timed = |(reg, value): (Reg, u16)| Timed {
+                    frame: None,
+                    line: Line(line),
+                    request: Request { slot: Slot(slot), access: Access::write(reg, value) },
+                };
                 self.draft.timed.extend(writes.into_iter().map(timed));
             } else {
                 self.draft.copper.push([line << 8 | (slot - 2) | 1, 0xfffe]);
@@ -205,19 +250,51 @@ impl Generator<'_> {
         let (in_blanking, word) = (dice.within(0x08..0x14), dice.word());
         let (slot, writes) = match dice.below(12) {
             0..=2 => (at_match, vec![(own(dice.pick(&[SpriteReg::Data, SpriteReg::Datb])), word)]),
-            3 => (at_match, vec![(own(SpriteReg::Pos), image.line << 8 | (image.x / 2 + dice.within(0..24)).min(0xe3))]),
-            4 => (at_match, vec![(own(SpriteReg::Ctl), dice.within(LINES) << 8 | word & 1 | dice.bits(50, if image.sprite % 2 == 1 { 0x80 } else { 0 }))]),
+            3 => {
+                (at_match, vec![(own(SpriteReg::Pos), image.line << 8 | (image.x / 2 + dice.within(0..24)).min(0xe3))])
+            }
+            4 => (
+                at_match,
+                vec![(
+                    own(SpriteReg::Ctl),
+                    dice.within(LINES) << 8 | word & 1 | dice.bits(50, if image.sprite % 2 == 1 { 0x80 } else { 0 }),
+                )],
+            ),
             5 => {
                 self.images.push(image);
-                let order = [(own(SpriteReg::Pos), image.x / 2), (own(SpriteReg::Datb), dice.word()), (own(SpriteReg::Data), word)];
+                let order = [
+                    (own(SpriteReg::Pos), image.x / 2),
+                    (own(SpriteReg::Datb), dice.word()),
+                    (own(SpriteReg::Data), word),
+                ];
                 (in_blanking, order[..dice.pick(&[2, 3, 3])].to_vec())
             }
             6 => (at_fetch, vec![(Reg::DMACON, 0x0020 | dice.bits(60, 0x8000))]),
-            7 => (at_fetch, vec![(Reg::sprite_pointer(image.sprite).plus(1), stage::sprite(dice.below(8)) as u16 + 16 * dice.within(0..3))]),
-            8 => (at_match, vec![(Reg::color(dice.pick(&[0, 1, 17 + image.sprite / 2 * 4, 19 + image.sprite / 2 * 4])), word & 0xfff)]),
+            7 => (
+                at_fetch,
+                vec![(
+                    Reg::sprite_pointer(image.sprite).plus(1),
+                    stage::sprite(dice.below(8)) as u16 + 16 * dice.within(0..3),
+                )],
+            ),
+            8 => (
+                at_match,
+                vec![(
+                    Reg::color(dice.pick(&[0, 1, 17 + image.sprite / 2 * 4, 19 + image.sprite / 2 * 4])),
+                    word & 0xfff,
+                )],
+            ),
             9 => (in_blanking, vec![(Reg::BPLCON0, self.bplcon0 & dice.pick(&[!0x7010, !0, !0x1000]))]),
             _ => {
-                let reg = dice.pick(&[Reg::BPLCON1, Reg::BPLCON2, Reg::BPLCON3, Reg::BPLCON4, Reg::CLXCON, Reg::CLXCON, Reg::CLXCON2]);
+                let reg = dice.pick(&[
+                    Reg::BPLCON1,
+                    Reg::BPLCON2,
+                    Reg::BPLCON3,
+                    Reg::BPLCON4,
+                    Reg::CLXCON,
+                    Reg::CLXCON,
+                    Reg::CLXCON2,
+                ]);
                 (in_blanking, vec![(reg, self.control_value(reg))])
             }
         };

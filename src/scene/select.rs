@@ -11,7 +11,8 @@ static SUITE: Dir = include_dir!("$CARGO_MANIFEST_DIR/vectors");
 
 /// The built-in scenes' names and texts, sorted by name.
 fn suite() -> Vec<(&'static str, &'static str)> {
-    let files = SUITE.files().filter_map(|file| Some((file.path().to_str()?.strip_suffix(".json")?, file.contents_utf8()?)));
+    let files =
+        SUITE.files().filter_map(|file| Some((file.path().to_str()?.strip_suffix(".json")?, file.contents_utf8()?)));
     let mut all: Vec<_> = files.collect();
     all.sort_unstable();
     all
@@ -19,8 +20,13 @@ fn suite() -> Vec<(&'static str, &'static str)> {
 
 /// The built-in scenes whose names match a glob.
 pub fn built_in(pattern: &str) -> Result<Vec<Scene>> {
-    let glob = glob::Pattern::new(&pattern.to_lowercase()).map_err(|cause| Error::input(format!("`{pattern}`: {cause}")))?;
-    suite().into_iter().filter(|(name, _)| glob.matches(name)).map(|(name, text)| super::parse(&format!("{name}.json"), text, None)).collect()
+    let glob =
+        glob::Pattern::new(&pattern.to_lowercase()).map_err(|cause| Error::input(format!("`{pattern}`: {cause}")))?;
+    suite()
+        .into_iter()
+        .filter(|(name, _)| glob.matches(name))
+        .map(|(name, text)| super::parse(&format!("{name}.json"), text, None))
+        .collect()
 }
 
 /// The scenes that these arguments name, each once. No argument means the built-in suite.
@@ -37,7 +43,8 @@ pub fn select(arguments: &[String]) -> Result<Vec<Scene>> {
                 if scenes[earlier].program == scene.program {
                     continue;
                 }
-                scene.name = format!("{} ({})", scene.name, scene.path.as_deref().unwrap_or(Path::new("built in")).display());
+                scene.name =
+                    format!("{} ({})", scene.name, scene.path.as_deref().unwrap_or(Path::new("built in")).display());
             }
             if places.insert(scene.name.clone(), scenes.len()).is_none() {
                 scenes.push(scene);
@@ -49,17 +56,22 @@ pub fn select(arguments: &[String]) -> Result<Vec<Scene>> {
 
 /// Exactly one scene.
 pub fn select_one(argument: &str) -> Result<Scene> {
-    <[Scene; 1]>::try_from(one(argument)?)
-        .map(|[scene]| scene)
-        .map_err(|scenes| Error::input(format!("`{argument}` names {} scenes, and this command takes one", scenes.len())))
+    <[Scene; 1]>::try_from(one(argument)?).map(|[scene]| scene).map_err(|scenes| {
+        Error::input(format!("`{argument}` names {} scenes, and this command takes one", scenes.len()))
+    })
 }
 
 fn one(argument: &str) -> Result<Vec<Scene>> {
     let path = Path::new(argument);
     if path.is_dir() {
-        let entries = std::fs::read_dir(path).and_then(Iterator::collect::<std::io::Result<Vec<_>>>).or_cannot("read", path)?;
+        let entries =
+            std::fs::read_dir(path).and_then(Iterator::collect::<std::io::Result<Vec<_>>>).or_cannot("read", path)?;
         let scenes = load_all(entries.iter().map(std::fs::DirEntry::path))?;
-        return if scenes.is_empty() { Err(Error::input(format!("{argument}: the folder holds no scene (*.json)"))) } else { Ok(scenes) };
+        return if scenes.is_empty() {
+            Err(Error::input(format!("{argument}: the folder holds no scene (*.json)")))
+        } else {
+            Ok(scenes)
+        };
     } else if path.exists() {
         return Ok(vec![Scene::load(path)?]);
     }
@@ -69,7 +81,9 @@ fn one(argument: &str) -> Result<Vec<Scene>> {
     }
     if scenes.is_empty() {
         let hint = suggestion(argument, suite().into_iter().map(|(name, _)| name));
-        return Err(Error::input(format!("`{argument}` is not a file, a folder or a built-in scene (see `beamlock list scenes`){hint}")));
+        return Err(Error::input(format!(
+            "`{argument}` is not a file, a folder or a built-in scene (see `beamlock list scenes`){hint}"
+        )));
     }
     Ok(scenes)
 }

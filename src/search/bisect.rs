@@ -87,13 +87,16 @@ type Behaviours = BTreeMap<Key, Behaviour>;
 fn behaviour(outcome: &Outcome, digest: Option<u64>) -> Option<Behaviour> {
     let causes = if outcome.status.is_failure() { outcome.groups().into_iter().collect() } else { BTreeSet::new() };
     let is_unexplained = outcome.status == Status::Mismatch && outcome.causes.is_empty();
-    (outcome.status.is_failure() || outcome.status.is_success()).then(|| Behaviour { causes, digest: digest.filter(|_| is_unexplained) })
+    (outcome.status.is_failure() || outcome.status.is_success())
+        .then(|| Behaviour { causes, digest: digest.filter(|_| is_unexplained) })
 }
 
 impl Bisector<'_> {
     fn revision(&self, commit: &Commit, targets: &[Target]) -> Result<Revision> {
         let tree = self.repository.tree(commit)?;
-        let own = tree.paths.contains(config::FILE_NAME).then(|| Config::parse(&format!("{}:{}", commit.short(), config::FILE_NAME), &tree.text(config::FILE_NAME)?));
+        let own = tree.paths.contains(config::FILE_NAME).then(|| {
+            Config::parse(&format!("{}:{}", commit.short(), config::FILE_NAME), &tree.text(config::FILE_NAME)?)
+        });
         let mut core = Core::of(tree, own.transpose()?.unwrap_or_else(|| self.config.clone()));
         // A waiver that comes or goes is no change of the RTL.
         core.config.accept = self.config.accept;
@@ -102,12 +105,21 @@ impl Bisector<'_> {
             let retry = cause.kind() == ErrorKind::Input && !std::mem::take(&mut core.config.sources).is_empty();
             if retry { Plan::new(&core, self.builder, targets) } else { Err(cause) }
         })?;
-        let parts = plan.designs.iter().flatten().map(|design| design.as_ref().map_or_else(Error::to_string, Builder::fingerprint));
-        Ok(Revision { fingerprint: format!("{:?} {:?} {:?}", parts.collect::<Vec<_>>(), plan.targets, core.config.chipsets), core, plan })
+        let parts = plan
+            .designs
+            .iter()
+            .flatten()
+            .map(|design| design.as_ref().map_or_else(Error::to_string, Builder::fingerprint));
+        Ok(Revision {
+            fingerprint: format!("{:?} {:?} {:?}", parts.collect::<Vec<_>>(), plan.targets, core.config.chipsets),
+            core,
+            plan,
+        })
     }
 
     fn bench(&self, memory: &mut Memory, commit: &Commit, targets: &[Target]) -> Result<(String, Rc<Bench>)> {
-        let Revision { core, plan, fingerprint } = self.revision(commit, targets).inspect_err(|cause| (self.step)(commit, Some(cause)))?;
+        let Revision { core, plan, fingerprint } =
+            self.revision(commit, targets).inspect_err(|cause| (self.step)(commit, Some(cause)))?;
         let bench = memory.benches.entry(fingerprint.clone()).or_insert_with(|| {
             let bench = Bench::from_plan(&core, self.builder, &self.options, &plan);
             (self.step)(commit, bench.as_ref().err());
@@ -121,27 +133,40 @@ impl Bisector<'_> {
         let targets: BTreeSet<Target> = keys.iter().map(|&(_, target)| target).collect();
         let (fingerprint, bench) = self.bench(memory, commit, &targets.into_iter().collect::<Vec<_>>())?;
         bench.problems.first().map_or(Ok(()), |(_, cause)| Err(cause.clone()))?;
-        let missing: Vec<Key> = keys.iter().copied().filter(|&key| !memory.behaviours.contains_key(&(fingerprint.clone(), key))).collect();
+        let missing: Vec<Key> =
+            keys.iter().copied().filter(|&key| !memory.behaviours.contains_key(&(fingerprint.clone(), key))).collect();
         let (bench, scenes) = (&*bench, self.scenes);
-        let found = pool::map(self.jobs, &missing, || bench.brief_worker(), |worker, &(scene, target)| {
-            let (outcome, verdict) = worker.check_target(&scenes[scene], target, Default::default());
-            behaviour(&outcome, verdict.map(|verdict| verdict.digest))
-        });
+        let found = pool::map(
+            self.jobs,
+            &missing,
+            || bench.brief_worker(),
+            |worker, &(scene, target)| {
+                let (outcome, verdict) = worker.check_target(&scenes[scene], target, Default::default());
+                behaviour(&outcome, verdict.map(|verdict| verdict.digest))
+            },
+        );
         memory.behaviours.extend(missing.into_iter().map(|key| (fingerprint.clone(), key)).zip(found));
-        Ok(keys.iter().filter_map(|&key| Some((key, memory.behaviours.get(&(fingerprint.clone(), key))?.clone()?))).collect())
+        Ok(keys
+            .iter()
+            .filter_map(|&key| Some((key, memory.behaviours.get(&(fingerprint.clone(), key))?.clone()?)))
+            .collect())
     }
 
     /// The lasting changes along `line`, oldest first.
     pub fn run(&self, memory: &mut Memory, line: &[Commit]) -> Result<Vec<Change>> {
         let ends = [&line[0], &line[line.len() - 1]];
-        let at_end = |commit: &Commit, cause: Error| Error::untestable(format!("revision {}, an end of the range, cannot be tested: {cause}", commit.short()));
+        let at_end = |commit: &Commit, cause: Error| {
+            Error::untestable(format!("revision {}, an end of the range, cannot be tested: {cause}", commit.short()))
+        };
         let mut targets = Target::ALL.to_vec();
         for commit in ends {
-            let (_, bench) = self.bench(memory, commit, &self.options.targets).map_err(|cause| at_end(commit, cause))?;
+            let (_, bench) =
+                self.bench(memory, commit, &self.options.targets).map_err(|cause| at_end(commit, cause))?;
             bench.problems.iter().take(1).for_each(|(_, cause)| (self.step)(commit, Some(cause)));
             targets.retain(|target| bench.targets.contains_key(target));
         }
-        let all: Vec<Key> = (0..self.scenes.len()).flat_map(|scene| targets.iter().map(move |&target| (scene, target))).collect();
+        let all: Vec<Key> =
+            (0..self.scenes.len()).flat_map(|scene| targets.iter().map(move |&target| (scene, target))).collect();
         let [old, new] = ends.map(|commit| self.measure(memory, commit, &all).map_err(|cause| at_end(commit, cause)));
         let (old, new) = (old?, new?);
         if !old.keys().any(|key| new.contains_key(key)) {
@@ -149,14 +174,35 @@ impl Bisector<'_> {
         }
         // The pair of chips is followed only where neither chip alone shows a change.
         let changed = differing(&old, &new);
-        let keys: Vec<Key> = changed.iter().copied().filter(|&(scene, target)| target != Target::Chipset || changed.iter().filter(|key| key.0 == scene).count() == 1).collect();
+        let keys: Vec<Key> = changed
+            .iter()
+            .copied()
+            .filter(|&(scene, target)| {
+                target != Target::Chipset || changed.iter().filter(|key| key.0 == scene).count() == 1
+            })
+            .collect();
         let mut found = Vec::new();
         self.split(memory, line, (&old, &new), &keys, &mut found)?;
         let mut changes = Vec::new();
         for (index, (stretch, effects)) in found.iter().enumerate() {
-            let later = |key: Key| found[index + 1..].iter().flat_map(|(_, effects)| effects).filter(move |effect| effect.0 == key).map(|effect| (&effect.1, &effect.2));
-            let lasting = effects.iter().filter(|(key, before, after)| is_lasting((&old[key], &new[key]), (before, after), later(*key)));
-            let effects: Vec<Effect> = lasting.map(|(key, before, after)| Effect { scene: self.scenes[key.0].name.clone(), target: key.1, before: before.clone(), after: after.clone() }).collect();
+            let later = |key: Key| {
+                found[index + 1..]
+                    .iter()
+                    .flat_map(|(_, effects)| effects)
+                    .filter(move |effect| effect.0 == key)
+                    .map(|effect| (&effect.1, &effect.2))
+            };
+            let lasting = effects
+                .iter()
+                .filter(|(key, before, after)| is_lasting((&old[key], &new[key]), (before, after), later(*key)));
+            let effects: Vec<Effect> = lasting
+                .map(|(key, before, after)| Effect {
+                    scene: self.scenes[key.0].name.clone(),
+                    target: key.1,
+                    before: before.clone(),
+                    after: after.clone(),
+                })
+                .collect();
             if !effects.is_empty() {
                 changes.push(self.change(stretch, effects)?);
             }
@@ -165,14 +211,23 @@ impl Bisector<'_> {
     }
 
     /// Adds the smallest stretches of `line` over which one of `keys` changes.
-    fn split(&self, memory: &mut Memory, line: &[Commit], (old, new): (&Behaviours, &Behaviours), keys: &[Key], found: &mut Vec<Step>) -> Result<()> {
+    fn split(
+        &self,
+        memory: &mut Memory,
+        line: &[Commit],
+        (old, new): (&Behaviours, &Behaviours),
+        keys: &[Key],
+        found: &mut Vec<Step>,
+    ) -> Result<()> {
         let keys: Vec<Key> = differing(old, new).into_iter().filter(|key| keys.contains(key)).collect();
         if keys.is_empty() {
             return Ok(());
         }
         let mut inner: Vec<usize> = (1..line.len() - 1).collect();
         inner.sort_by_key(|&at| at.abs_diff(line.len() / 2));
-        let testable = |at: usize| Some((at, self.measure(memory, &line[at], &keys).ok().filter(|middle| middle.len() == keys.len())?));
+        let testable = |at: usize| {
+            Some((at, self.measure(memory, &line[at], &keys).ok().filter(|middle| middle.len() == keys.len())?))
+        };
         if let Some((at, middle)) = inner.into_iter().find_map(testable) {
             self.split(memory, &line[..=at], (old, &middle), &keys, found)?;
             return self.split(memory, &line[at..], (&middle, new), &keys, found);
@@ -183,11 +238,32 @@ impl Bisector<'_> {
     }
 
     /// If a merge brings a change that its branch made, follows the branch. Returns the other keys.
-    fn enter_merge(&self, memory: &mut Memory, pair: &[Commit], (old, new): (&Behaviours, &Behaviours), mut keys: Vec<Key>, found: &mut Vec<Step>) -> Result<Vec<Key>> {
+    fn enter_merge(
+        &self,
+        memory: &mut Memory,
+        pair: &[Commit],
+        (old, new): (&Behaviours, &Behaviours),
+        mut keys: Vec<Key>,
+        found: &mut Vec<Step>,
+    ) -> Result<Vec<Key>> {
         for tip in pair[1].parents.iter().filter(|&id| *id != pair[0].id) {
-            let (Ok(base), Ok(tip)) = (self.repository.merge_base(&pair[0].id, tip), self.repository.commit(tip)) else { continue };
-            let (Ok(first), Ok(last), Some(branch)) = (self.measure(memory, &base, &keys), self.measure(memory, &tip, &keys), self.repository.line(&base, &tip)?) else { continue };
-            let is_same_change = |key: &Key| first.get(key).zip(last.get(key)).is_some_and(|(a, b)| a != b && delta(a, b) == delta(&old[key], &new[key]));
+            let (Ok(base), Ok(tip)) = (self.repository.merge_base(&pair[0].id, tip), self.repository.commit(tip))
+            else {
+                continue;
+            };
+            let (Ok(first), Ok(last), Some(branch)) = (
+                self.measure(memory, &base, &keys),
+                self.measure(memory, &tip, &keys),
+                self.repository.line(&base, &tip)?,
+            ) else {
+                continue;
+            };
+            let is_same_change = |key: &Key| {
+                first
+                    .get(key)
+                    .zip(last.get(key))
+                    .is_some_and(|(a, b)| a != b && delta(a, b) == delta(&old[key], &new[key]))
+            };
             let made_there: Vec<Key> = keys.extract_if(.., |key| is_same_change(key)).collect();
             self.split(memory, &branch, (&first, &last), &made_there, found)?;
         }
@@ -200,9 +276,20 @@ impl Bisector<'_> {
         let mut paths = BTreeSet::from([config::FILE_NAME.to_string()]);
         for end in [&parent, &commit] {
             let designs = self.revision(end, &targets)?.plan.designs;
-            paths.extend(designs.iter().flatten().flatten().flat_map(|design| &design.sources).map(|source| source.path.clone()).filter(|path| !path.is_empty()));
+            paths.extend(
+                designs
+                    .iter()
+                    .flatten()
+                    .flatten()
+                    .flat_map(|design| &design.sources)
+                    .map(|source| source.path.clone())
+                    .filter(|path| !path.is_empty()),
+            );
         }
-        let diff = self.repository.diff(&parent.id, &commit.id, &paths.iter().map(String::as_str).collect::<Vec<_>>()).unwrap_or_else(|cause| format!("{cause}\n"));
+        let diff = self
+            .repository
+            .diff(&parent.id, &commit.id, &paths.iter().map(String::as_str).collect::<Vec<_>>())
+            .unwrap_or_else(|cause| format!("{cause}\n"));
         Ok(Change { parent, commit, untestable: stretch[1..stretch.len() - 1].to_vec(), effects, diff })
     }
 }
@@ -211,7 +298,10 @@ impl Bisector<'_> {
 type Step = (Vec<Commit>, Vec<(Key, Behaviour, Behaviour)>);
 
 fn differing(old: &Behaviours, new: &Behaviours) -> Vec<Key> {
-    old.iter().filter(|(key, behaviour)| new.get(key).is_some_and(|other| other != *behaviour)).map(|(&key, _)| key).collect()
+    old.iter()
+        .filter(|(key, behaviour)| new.get(key).is_some_and(|other| other != *behaviour))
+        .map(|(&key, _)| key)
+        .collect()
 }
 
 /// The causes that go, and those that come.
@@ -223,12 +313,18 @@ pub fn delta<'a>(before: &'a Behaviour, after: &'a Behaviour) -> (Vec<&'a String
 ///
 /// If the verdict differs between the ends, the step that counts is the one after which the scene
 /// stays as it ends: passing, or failing with a cause that it still has at the end.
-fn is_lasting<'a>((old, new): (&Behaviour, &Behaviour), (before, after): (&Behaviour, &Behaviour), later: impl Iterator<Item = (&'a Behaviour, &'a Behaviour)> + Clone) -> bool {
+fn is_lasting<'a>(
+    (old, new): (&Behaviour, &Behaviour),
+    (before, after): (&Behaviour, &Behaviour),
+    later: impl Iterator<Item = (&'a Behaviour, &'a Behaviour)> + Clone,
+) -> bool {
     let (net_gone, net_come) = delta(old, new);
     let (gone, come) = delta(before, after);
     let is_final = |cause: &&String| later.clone().all(|(a, b)| a.causes.contains(*cause) == b.causes.contains(*cause));
-    let settles = gone.iter().any(|cause| net_gone.contains(cause) && is_final(cause)) || come.iter().any(|cause| net_come.contains(cause) && is_final(cause));
+    let settles = gone.iter().any(|cause| net_gone.contains(cause) && is_final(cause))
+        || come.iter().any(|cause| net_come.contains(cause) && is_final(cause));
     // Unexplained mismatches can be told apart only by where they end up.
-    let reaches_end = after == new && later.clone().all(|(_, b)| b != new) && (before.digest.is_some() || after.digest.is_some());
+    let reaches_end =
+        after == new && later.clone().all(|(_, b)| b != new) && (before.digest.is_some() || after.digest.is_some());
     settles || reaches_end
 }

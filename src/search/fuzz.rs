@@ -44,14 +44,19 @@ impl Campaign {
             findings.extend(part.findings);
         }
         findings.sort_by(|a, b| (&a.cause, a.first).cmp(&(&b.cause, b.first)));
-        let joined = |same: &[Finding]| Finding { scenes: same.iter().map(|finding| finding.scenes).sum(), ..same[0].clone() };
+        let joined =
+            |same: &[Finding]| Finding { scenes: same.iter().map(|finding| finding.scenes).sum(), ..same[0].clone() };
         Self { stamp, seed, summary, findings: findings.chunk_by(|a, b| a.cause == b.cause).map(joined).collect() }
     }
 }
 
 /// The target that covers the most, since the pair's run compares all that the others do.
 fn widest(bench: &Bench) -> Vec<Target> {
-    if bench.targets.contains_key(&Target::Chipset) { vec![Target::Chipset] } else { bench.targets.keys().copied().collect() }
+    if bench.targets.contains_key(&Target::Chipset) {
+        vec![Target::Chipset]
+    } else {
+        bench.targets.keys().copied().collect()
+    }
 }
 
 /// The random scenes that every target of a bench can run.
@@ -65,19 +70,42 @@ pub fn stream_for(bench: &Bench, seed: u64) -> Stream {
 
 /// Shrinks on the blamed chip alone, if that fails in the same way.
 fn finding(worker: &Worker, cause: &str, scenes: usize, (first, draft, outcome): &(usize, Draft, Outcome)) -> Finding {
-    let alone = outcome.blame.map(|chip| if chip == Chip::Agnus { Target::Agnus } else { Target::Denise }).filter(|target| worker.bench.targets.contains_key(target));
+    let alone = outcome
+        .blame
+        .map(|chip| if chip == Chip::Agnus { Target::Agnus } else { Target::Denise })
+        .filter(|target| worker.bench.targets.contains_key(target));
     let alone = alone.map(|target| worker.check_target(&draft.scene(&outcome.scene, ""), target, Quirks::NONE).0);
-    let outcome = alone.filter(|alone| alone.status == outcome.status && alone.groups().iter().any(|group| group == cause)).unwrap_or_else(|| outcome.clone());
+    let outcome = alone
+        .filter(|alone| alone.status == outcome.status && alone.groups().iter().any(|group| group == cause))
+        .unwrap_or_else(|| outcome.clone());
     let (small, outcome) = shrink(worker, draft.clone(), &outcome, vec![cause.into()]);
     let words = cause.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).take(8);
     let name = [outcome.scene.as_str()].into_iter().chain(words).collect::<Vec<_>>().join("-").to_lowercase();
-    let (outcome, _) = worker.bench.worker().check_target(&small.scene(&name, ""), outcome.target, outcome.causes.iter().copied().collect());
+    let (outcome, _) = worker.bench.worker().check_target(
+        &small.scene(&name, ""),
+        outcome.target,
+        outcome.causes.iter().copied().collect(),
+    );
     let scene = small.to_json(&name, &format!("Found by fuzzing, and shrunk: {cause}."));
-    Finding { cause: cause.into(), scenes, first: *first, sprites: small.sprites(), writes: small.write_count(), outcome, scene }
+    Finding {
+        cause: cause.into(),
+        scenes,
+        first: *first,
+        sprites: small.sprites(),
+        writes: small.write_count(),
+        outcome,
+        scene,
+    }
 }
 
 /// Runs this shard's share of `count` scenes. `step` hears of each one.
-pub fn fuzz(bench: &Bench, stream: &Stream, count: usize, (jobs, shard): (usize, Option<Shard>), step: &(dyn Fn(&Outcome) + Sync)) -> Campaign {
+pub fn fuzz(
+    bench: &Bench,
+    stream: &Stream,
+    count: usize,
+    (jobs, shard): (usize, Option<Shard>),
+    step: &(dyn Fn(&Outcome) + Sync),
+) -> Campaign {
     let batches: Vec<usize> = (0..count.div_ceil(BATCH)).filter(|&batch| is_mine(shard, batch)).collect();
     let run = |worker: &mut Worker, &batch: &usize| {
         let (mut hint, mut statuses, mut failures) = (Quirks::NONE, Vec::new(), Vec::new());
@@ -101,7 +129,18 @@ pub fn fuzz(bench: &Bench, stream: &Stream, count: usize, (jobs, shard): (usize,
         statuses.into_iter().for_each(|status| *summary.entry(status).or_default() += 1);
         failures.into_iter().for_each(|(cause, example)| groups.entry(cause).or_insert((0, example)).0 += 1);
     }
-    let groups: Vec<_> = groups.into_iter().filter_map(|(cause, (scenes, example))| Some((cause, scenes, example?))).collect();
-    let findings = pool::map(jobs, &groups, || bench.brief_worker(), |worker, (cause, scenes, example)| finding(worker, cause, *scenes, example));
-    Campaign { stamp: Stamp::of("fuzz", bench, &[format!("{} {count} {:?}", stream.seed, stream.chipsets)], shard), seed: stream.seed, summary, findings }
+    let groups: Vec<_> =
+        groups.into_iter().filter_map(|(cause, (scenes, example))| Some((cause, scenes, example?))).collect();
+    let findings = pool::map(
+        jobs,
+        &groups,
+        || bench.brief_worker(),
+        |worker, (cause, scenes, example)| finding(worker, cause, *scenes, example),
+    );
+    Campaign {
+        stamp: Stamp::of("fuzz", bench, &[format!("{} {count} {:?}", stream.seed, stream.chipsets)], shard),
+        seed: stream.seed,
+        summary,
+        findings,
+    }
 }

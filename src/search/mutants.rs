@@ -18,8 +18,20 @@ impl Mutation {
 }
 
 const SWAPS: [(&str, &str); 14] = [
-    ("&&", "||"), ("||", "&&"), ("&", "|"), ("|", "&"), ("^", "|"), ("==", "!="), ("!=", "=="), (">", ">="), (">=", ">"), ("<", "<="), ("+", "-"), ("-", "+"),
-    ("<<", ">>"), (">>", "<<"),
+    ("&&", "||"),
+    ("||", "&&"),
+    ("&", "|"),
+    ("|", "&"),
+    ("^", "|"),
+    ("==", "!="),
+    ("!=", "=="),
+    (">", ">="),
+    (">=", ">"),
+    ("<", "<="),
+    ("+", "-"),
+    ("-", "+"),
+    ("<<", ">>"),
+    (">>", "<<"),
 ];
 
 /// A sized constant with its lowest bit flipped.
@@ -38,7 +50,11 @@ pub fn mutations(text: &Arc<str>, macros: &BTreeSet<String>) -> Vec<Mutation> {
     while at < s.len() {
         let (token, word, before) = (s.tokens[at].1, s.text(at), s.text(at - 1));
         let is_range = || (at..s.past_brackets(at)).any(|inner| matches!(s.text(inner), ":" | "+:" | "-:"));
-        let is_size = || at > 1 && (matches!(s.text(at - 2), "]" | "logic" | "reg" | "wire" | ",") && matches!(s.text(s.past_brackets(at)), ";" | ","));
+        let is_size = || {
+            at > 1
+                && (matches!(s.text(at - 2), "]" | "logic" | "reg" | "wire" | ",")
+                    && matches!(s.text(s.past_brackets(at)), ";" | ","))
+        };
         if (word == "[" && (is_range() || is_size())) || matches!(before, "#" | "@" | "for") {
             at = s.past_brackets(at);
             continue;
@@ -46,7 +62,9 @@ pub fn mutations(text: &Arc<str>, macros: &BTreeSet<String>) -> Vec<Mutation> {
         let is_binary = s.is(at - 1, Kind::Word) || s.is(at - 1, Kind::Number) || matches!(before, ")" | "]" | "}");
         let replacement = match word {
             "!" | "~" => Some(String::new()),
-            _ if token.kind == Kind::Number && (before, s.text(at + 1)) == ("[", "]") => word.parse::<u32>().ok().map(|n| n.checked_sub(1).unwrap_or(1).to_string()),
+            _ if token.kind == Kind::Number && (before, s.text(at + 1)) == ("[", "]") => {
+                word.parse::<u32>().ok().map(|n| n.checked_sub(1).unwrap_or(1).to_string())
+            }
             _ if token.kind == Kind::Number => flipped(word),
             _ => SWAPS.iter().find(|&&(from, _)| from == word && is_binary).map(|&(_, to)| to.into()),
         };

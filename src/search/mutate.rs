@@ -62,7 +62,8 @@ pub struct Grade {
 
 impl Grade {
     pub fn merged(stamp: Stamp, parts: Vec<Self>) -> Self {
-        let (possible, mut mutants): (usize, Vec<Mutant>) = (parts[0].possible, parts.into_iter().flat_map(|part| part.mutants).collect());
+        let (possible, mut mutants): (usize, Vec<Mutant>) =
+            (parts[0].possible, parts.into_iter().flat_map(|part| part.mutants).collect());
         mutants.sort_by(|a, b| (&a.file, a.line, a.column).cmp(&(&b.file, b.line, b.column)));
         Self { stamp, possible, mutants }
     }
@@ -85,13 +86,29 @@ pub fn sites(bench: &Bench, patterns: &[glob::Pattern]) -> Result<Vec<Site>> {
     for (chip, build) in Chip::ALL.into_iter().filter_map(|chip| Some((chip, bench.build(chip)?))) {
         let Some(&target) = bench.targets.keys().find(|target| target.runs(chip)) else { continue };
         let macros = build.design.macros.keys().cloned().chain(["VERILATOR".into()]).collect();
-        for source in build.design.sources.iter().filter(|source| source.usage != Use::Data && !source.path.is_empty() && is_wanted(&source.path)) {
+        for source in build
+            .design
+            .sources
+            .iter()
+            .filter(|source| source.usage != Use::Data && !source.path.is_empty() && is_wanted(&source.path))
+        {
             let text = bench.core.tree.text(&source.path)?;
             let found = if seen.insert(&source.path) { mutations(&text, &macros) } else { Vec::new() };
-            all.extend(found.into_iter().map(|mutation| Site { target, path: source.path.clone(), text: text.clone(), mutation }));
+            all.extend(found.into_iter().map(|mutation| Site {
+                target,
+                path: source.path.clone(),
+                text: text.clone(),
+                mutation,
+            }));
         }
     }
-    if all.is_empty() { Err(Error::input("no source file of the core has a name about sprites, priority or collisions, or matches --file")) } else { Ok(all) }
+    if all.is_empty() {
+        Err(Error::input(
+            "no source file of the core has a name about sprites, priority or collisions, or matches --file",
+        ))
+    } else {
+        Ok(all)
+    }
 }
 
 /// A scene with what the original does in it on each target, worked out when first needed.
@@ -102,7 +119,11 @@ struct Witness {
 
 /// A hash of all that differs from the model; `None` for a crash.
 fn digest(worker: &Worker, target: Target, scene: &Scene) -> Option<u64> {
-    worker.run(target, &scene.program).and_then(|run| compare(&run, Quirks::NONE, false)).ok().map(|(comparator, _)| comparator.found.digest)
+    worker
+        .run(target, &scene.program)
+        .and_then(|run| compare(&run, Quirks::NONE, false))
+        .ok()
+        .map(|(comparator, _)| comparator.found.digest)
 }
 
 pub struct Trial<'a> {
@@ -118,50 +139,98 @@ impl Trial<'_> {
     /// `step` hears of each mutant.
     pub fn run(&self, sites: &[Site], mut scenes: Vec<Scene>, jobs: usize, step: &(dyn Fn(&Mutant) + Sync)) -> Grade {
         let mut selection: Vec<String> = scenes.iter().map(|scene| scene.name.clone()).collect();
-        selection.push(format!("{} {} {} {:?}", self.seed, self.count, self.random_scenes, sites.iter().map(|site| &site.path).collect::<BTreeSet<_>>()));
+        selection.push(format!(
+            "{} {} {} {:?}",
+            self.seed,
+            self.count,
+            self.random_scenes,
+            sites.iter().map(|site| &site.path).collect::<BTreeSet<_>>()
+        ));
         // Short scenes with many sprites catch the most, soonest.
-        scenes.sort_by_key(|scene| (scene.program.frames, scene.program.lines.is_none(), std::cmp::Reverse(scene.program.memory.stretches().len())));
+        scenes.sort_by_key(|scene| {
+            (
+                scene.program.frames,
+                scene.program.lines.is_none(),
+                std::cmp::Reverse(scene.program.memory.stretches().len()),
+            )
+        });
         let witness = |scene: Scene| Witness { scene, digests: Default::default() };
         let chosen: Vec<Witness> = scenes.into_iter().map(witness).collect();
         let (stream, random) = (stream_for(self.bench, self.seed), OnceLock::new());
         let make_random = || -> Vec<Witness> {
-            let drafts = (0..self.random_scenes.div_ceil(BATCH)).flat_map(|batch| stream.batch(batch, self.random_scenes));
+            let drafts =
+                (0..self.random_scenes.div_ceil(BATCH)).flat_map(|batch| stream.batch(batch, self.random_scenes));
             drafts.map(|(index, draft)| witness(draft.scene(&stream.name(index), ""))).collect()
         };
         let (mut dice, mut left): (Dice, Vec<&Site>) = (Dice::new(self.seed, 0), sites.iter().collect());
         let sample = (0..self.count.min(sites.len())).map(|n| (n, left.swap_remove(dice.below(left.len()))));
         let sample: Vec<&Site> = sample.filter(|&(n, _)| is_mine(self.shard, n)).map(|(_, site)| site).collect();
-        let mutants = pool::map(jobs, &sample, || self.bench.brief_worker(), |original, site| {
-            let (fate, scene) = self.fate(original, site, &chosen, || random.get_or_init(make_random));
-            let (span, text) = (&site.mutation.span, &site.text);
-            let line_start = text[..span.start].rfind('\n').map_or(0, |at| at + 1);
-            let (line, column) = (text[..span.start].matches('\n').count() + 1, span.start - line_start + 1);
-            let source = text[line_start..].lines().next().unwrap_or_default().split_whitespace().collect::<Vec<_>>().join(" ");
-            let mutant = Mutant { file: site.path.clone(), line, column, from: text[span.clone()].into(), to: site.mutation.replacement.clone(), source, fate, scene };
-            step(&mutant);
-            mutant
-        });
+        let mutants = pool::map(
+            jobs,
+            &sample,
+            || self.bench.brief_worker(),
+            |original, site| {
+                let (fate, scene) = self.fate(original, site, &chosen, || random.get_or_init(make_random));
+                let (span, text) = (&site.mutation.span, &site.text);
+                let line_start = text[..span.start].rfind('\n').map_or(0, |at| at + 1);
+                let (line, column) = (text[..span.start].matches('\n').count() + 1, span.start - line_start + 1);
+                let source = text[line_start..]
+                    .lines()
+                    .next()
+                    .unwrap_or_default()
+                    .split_whitespace()
+                    .collect::<Vec<_>>()
+                    .join(" ");
+                let mutant = Mutant {
+                    file: site.path.clone(),
+                    line,
+                    column,
+                    from: text[span.clone()].into(),
+                    to: site.mutation.replacement.clone(),
+                    source,
+                    fate,
+                    scene,
+                };
+                step(&mutant);
+                mutant
+            },
+        );
         let stamp = Stamp::of("mutate", self.bench, &selection, self.shard);
         Grade::merged(stamp.clone(), vec![Grade { stamp, possible: sites.len(), mutants }])
     }
 
-    fn fate<'w>(&self, original: &Worker, site: &Site, chosen: &[Witness], random: impl FnOnce() -> &'w Vec<Witness>) -> (Fate, Option<String>) {
-        let (core, builder, target) = (self.bench.core.with_file(&site.path, site.mutation.apply(&site.text)), &self.bench.builder, site.target);
+    fn fate<'w>(
+        &self,
+        original: &Worker,
+        site: &Site,
+        chosen: &[Witness],
+        random: impl FnOnce() -> &'w Vec<Witness>,
+    ) -> (Fate, Option<String>) {
+        let (core, builder, target) =
+            (self.bench.core.with_file(&site.path, site.mutation.apply(&site.text)), &self.bench.builder, site.target);
         let options = Options { targets: vec![target], ..self.bench.options.clone() };
         let builds = |plan: &Plan| plan.build(builder, options.profile).iter().flatten().all(Result::is_ok);
-        let Some(plan) = Plan::new(&core, builder, &options.targets).ok().filter(builds) else { return (Fate::Invalid, None) };
-        let Ok(bench) = Bench::from_plan(&core, builder, &options, &plan) else { return (Fate::Caught, Some("the probe".into())) };
+        let Some(plan) = Plan::new(&core, builder, &options.targets).ok().filter(builds) else {
+            return (Fate::Invalid, None);
+        };
+        let Ok(bench) = Bench::from_plan(&core, builder, &options, &plan) else {
+            return (Fate::Caught, Some("the probe".into()));
+        };
         let (mutant, mut tolerated) = (bench.brief_worker(), None);
         let mut catcher = |witnesses: &[Witness]| {
             let catches = |Witness { scene, digests }: &&Witness| {
                 let differs = bench.unclaimed(target, scene.program.chips).is_none()
-                    && digest(&mutant, target, scene) != *digests[target as usize].get_or_init(|| digest(original, target, scene));
+                    && digest(&mutant, target, scene)
+                        != *digests[target as usize].get_or_init(|| digest(original, target, scene));
                 tolerated = tolerated.take().or(differs.then(|| scene.name.clone()));
                 differs && mutant.check_target(scene, target, Quirks::NONE).0.status.is_failure()
             };
             witnesses.iter().find(catches).map(|witness| witness.scene.name.clone())
         };
-        let found = catcher(chosen).map(|scene| (Fate::Caught, scene)).or_else(|| Some((Fate::Survived, catcher(random())?)));
-        found.or(tolerated.map(|scene| (Fate::Tolerated, scene))).map_or((Fate::Indistinguishable, None), |(fate, scene)| (fate, Some(scene)))
+        let found =
+            catcher(chosen).map(|scene| (Fate::Caught, scene)).or_else(|| Some((Fate::Survived, catcher(random())?)));
+        found
+            .or(tolerated.map(|scene| (Fate::Tolerated, scene)))
+            .map_or((Fate::Indistinguishable, None), |(fate, scene)| (fate, Some(scene)))
     }
 }

@@ -22,7 +22,15 @@ pub struct Shrinker<'a> {
 
 /// Shrinks `draft`, which fails as `outcome` says. Gives the result and how that fails.
 pub fn shrink(worker: &Worker, draft: Draft, outcome: &Outcome, wanted: Vec<String>) -> (Draft, Outcome) {
-    let mut shrinker = Shrinker { worker, target: outcome.target, wanted, best: draft, outcome: outcome.clone(), reference: Quirks::NONE, first: None };
+    let mut shrinker = Shrinker {
+        worker,
+        target: outcome.target,
+        wanted,
+        best: draft,
+        outcome: outcome.clone(),
+        reference: Quirks::NONE,
+        first: None,
+    };
     shrinker.judge(shrinker.best.clone());
     shrinker.shorten();
     // A list that jumps is tried as the straight line that the Copper ran.
@@ -47,25 +55,47 @@ fn take_apart(draft: &mut Draft, straight: bool) {
     let (mut machine, mut line) = (Machine::bus_only(&program), LineTrace::default());
     let mut fetches = Vec::new();
     while straight && machine.run_line(&mut line, &mut ()) && line.row.frame < 1 {
-        fetches.extend(line.bus.iter().filter(|transfer| transfer.source == Source::Copper).map(|transfer| (transfer.address, transfer.value())));
+        fetches.extend(
+            line.bus
+                .iter()
+                .filter(|transfer| transfer.source == Source::Copper)
+                .map(|transfer| (transfer.address, transfer.value())),
+        );
     }
     let instructions = fetches.as_chunks().0.iter().map(|&[(_, first), (_, second)]| [first, second]);
-    draft.copper = instructions.take_while(|&words| words != COPPER_END).filter(|&[first, _]| !matches!(Reg(first), Reg::COPJMP1 | Reg::COPJMP2)).collect();
-    draft.copper_at = fetches.first().map_or(stage::COPPER, |&(at, _)| at).min(crate::model::CHIP_RAM_BYTES.saturating_sub(4 * draft.copper.len() as u32 + 4));
-    let used: Vec<_> = uses(&program).into_iter().filter(|(_, usage)| !straight || usage.source != Source::Copper).collect();
+    draft.copper = instructions
+        .take_while(|&words| words != COPPER_END)
+        .filter(|&[first, _]| !matches!(Reg(first), Reg::COPJMP1 | Reg::COPJMP2))
+        .collect();
+    draft.copper_at = fetches
+        .first()
+        .map_or(stage::COPPER, |&(at, _)| at)
+        .min(crate::model::CHIP_RAM_BYTES.saturating_sub(4 * draft.copper.len() as u32 + 4));
+    let used: Vec<_> =
+        uses(&program).into_iter().filter(|(_, usage)| !straight || usage.source != Source::Copper).collect();
     let stretches = used.chunk_by(|(a, first), (b, second)| a + 2 == *b && first.source == second.source);
-    let blocks = stretches.map(|stretch| Block { at: stretch[0].0, words: stretch.iter().map(|&(at, _)| program.memory.word(at)).collect() });
+    let blocks = stretches.map(|stretch| Block {
+        at: stretch[0].0,
+        words: stretch.iter().map(|&(at, _)| program.memory.word(at)).collect(),
+    });
     draft.blocks = blocks.filter(|block| block.words.iter().any(|&word| word != 0)).collect();
 }
 
 impl Shrinker<'_> {
     /// Takes `draft` as the best if it fails in the same way.
     fn judge(&mut self, draft: Draft) -> bool {
-        let (outcome, verdict) = self.worker.check_target(&draft.scene(&self.outcome.scene, ""), self.target, self.outcome.causes.iter().copied().collect());
+        let (outcome, verdict) = self.worker.check_target(
+            &draft.scene(&self.outcome.scene, ""),
+            self.target,
+            self.outcome.causes.iter().copied().collect(),
+        );
         let (groups, earlier) = (outcome.groups(), self.outcome.groups());
-        let same = outcome.status == self.outcome.status && self.wanted.iter().all(|group| groups.contains(group)) && groups.iter().all(|group| earlier.contains(group));
+        let same = outcome.status == self.outcome.status
+            && self.wanted.iter().all(|group| groups.contains(group))
+            && groups.iter().all(|group| earlier.contains(group));
         if same {
-            (self.reference, self.first) = verdict.map_or((Quirks::NONE, None), |verdict| (verdict.reference, verdict.shown.first.map(|first| first.2)));
+            (self.reference, self.first) = verdict
+                .map_or((Quirks::NONE, None), |verdict| (verdict.reference, verdict.shown.first.map(|first| first.2)));
             (self.best, self.outcome) = (draft, outcome);
         }
         same
@@ -79,13 +109,26 @@ impl Shrinker<'_> {
             return false;
         }
         let program = draft.program();
-        let first = self.worker.run(self.target, &program).and_then(|run| compare(&run, self.reference, true)).map(|(comparator, _)| comparator.found.first);
-        let is_alike = |found: &Difference| !self.outcome.causes.is_empty() || self.first.is_some_and(|first| discriminant(&first) == discriminant(found));
-        first.map_or(self.outcome.status == Status::Error, |first| first.is_some_and(|first| is_alike(&first.2))) && self.judge(draft)
+        let first = self
+            .worker
+            .run(self.target, &program)
+            .and_then(|run| compare(&run, self.reference, true))
+            .map(|(comparator, _)| comparator.found.first);
+        let is_alike = |found: &Difference| {
+            !self.outcome.causes.is_empty()
+                || self.first.is_some_and(|first| discriminant(&first) == discriminant(found))
+        };
+        first.map_or(self.outcome.status == Status::Error, |first| first.is_some_and(|first| is_alike(&first.2)))
+            && self.judge(draft)
     }
 
     /// Applies `change` to ever smaller stretches of a list of `length` items, from its end.
-    fn by_halves(&mut self, length: impl Fn(&Draft) -> usize, smallest: usize, change: impl Fn(&mut Draft, std::ops::Range<usize>)) {
+    fn by_halves(
+        &mut self,
+        length: impl Fn(&Draft) -> usize,
+        smallest: usize,
+        change: impl Fn(&mut Draft, std::ops::Range<usize>),
+    ) {
         let mut size = length(&self.best).next_power_of_two();
         while size >= smallest.max(1) {
             for start in (0..length(&self.best)).step_by(size).rev() {
@@ -109,12 +152,15 @@ impl Shrinker<'_> {
                 _ => continue,
             };
             let is_other = |reg: Reg| reg != pointer && reg != pointer.plus(1);
-            let has_writes = !self.best.writes.iter().all(|write| is_other(write.0)) || !self.best.copper.iter().all(|words| is_other(Reg(words[0])));
-            let _ = has_writes && self.best.staged && self.attempt(|draft| {
-                draft.blocks[index].at = home;
-                draft.writes.retain(|write| is_other(write.0));
-                draft.copper.retain(|words| is_other(Reg(words[0])));
-            });
+            let has_writes = !self.best.writes.iter().all(|write| is_other(write.0))
+                || !self.best.copper.iter().all(|words| is_other(Reg(words[0])));
+            let _ = has_writes
+                && self.best.staged
+                && self.attempt(|draft| {
+                    draft.blocks[index].at = home;
+                    draft.writes.retain(|write| is_other(write.0));
+                    draft.copper.retain(|words| is_other(Reg(words[0])));
+                });
         }
     }
 
@@ -125,7 +171,9 @@ impl Shrinker<'_> {
         let end_at = |frames: i32, lines: Option<u16>| {
             move |draft: &mut Draft| {
                 (draft.frames, draft.lines) = (frames, lines);
-                let is_reached = |frame: i32, line: Line| frame < frames - 1 || (frame == frames - 1 && lines.is_none_or(|lines| line.0 < lines));
+                let is_reached = |frame: i32, line: Line| {
+                    frame < frames - 1 || (frame == frames - 1 && lines.is_none_or(|lines| line.0 < lines))
+                };
                 draft.timed.retain(|timed| is_reached(timed.frame.unwrap_or(0), timed.line));
             }
         };
@@ -145,15 +193,26 @@ impl Shrinker<'_> {
         for index in 0..self.best.blocks.len() {
             let (block, uses) = (self.best.blocks[index].clone(), uses(&self.best.program()));
             let usage = |word: usize| uses.get(&(block.at + 2 * word as u32));
-            let is_image = |&word: &usize| usage(word).is_some_and(|usage| usage.leads && matches!(usage.reg.as_sprite(), Some((_, SpriteReg::Pos))));
-            let _ = (1..block.words.len()).rev().filter(is_image).any(|word| self.attempt(|draft| drop(draft.blocks[index].words.drain(..word))));
+            let is_image = |&word: &usize| {
+                usage(word)
+                    .is_some_and(|usage| usage.leads && matches!(usage.reg.as_sprite(), Some((_, SpriteReg::Pos))))
+            };
+            let _ = (1..block.words.len())
+                .rev()
+                .filter(is_image)
+                .any(|word| self.attempt(|draft| drop(draft.blocks[index].words.drain(..word))));
             let is_plane = usage(0).is_some_and(|usage| matches!(usage.source, Source::Plane(_)));
-            if is_plane && block.words.iter().all(|&word| word != 0) && self.attempt(|draft| draft.blocks[index].words.fill(0xffff)) {
+            if is_plane
+                && block.words.iter().all(|&word| word != 0)
+                && self.attempt(|draft| draft.blocks[index].words.fill(0xffff))
+            {
                 continue;
             }
             let length = |draft: &Draft| draft.blocks[index].words.len();
             if self.best.blocks[index].words.iter().any(|&word| word != 0xffff) {
-                self.by_halves(length, (length(&self.best) / 32).max(if is_plane { 4 } else { 1 }), |draft, range| draft.blocks[index].words[range].fill(0));
+                self.by_halves(length, (length(&self.best) / 32).max(if is_plane { 4 } else { 1 }), |draft, range| {
+                    draft.blocks[index].words[range].fill(0)
+                });
             }
         }
     }
@@ -164,8 +223,14 @@ impl Shrinker<'_> {
         for index in (0..self.best.writes.len()).filter(|_| self.best.write_count() <= 32).collect::<Vec<usize>>() {
             let reg = self.best.writes[index].0;
             let usual = [(Reg::BPLCON4, 0x0011), (Reg::FMODE, 0), (Reg::BPLCON1, 0), (Reg::CLXCON2, 0)];
-            let Some(&(_, default)) = defaults.iter().rev().chain(&usual).find(|write| write.0 == reg && reg.as_color().is_none()) else { continue };
-            for mask in [0xf000, 0x0f00, 0x00f0, 0x000f].into_iter().filter(|_| !matches!(reg, Reg::BPL1MOD | Reg::BPL2MOD)) {
+            let Some(&(_, default)) =
+                defaults.iter().rev().chain(&usual).find(|write| write.0 == reg && reg.as_color().is_none())
+            else {
+                continue;
+            };
+            for mask in
+                [0xf000, 0x0f00, 0x00f0, 0x000f].into_iter().filter(|_| !matches!(reg, Reg::BPL1MOD | Reg::BPL2MOD))
+            {
                 self.attempt(|draft| draft.writes[index].1 = draft.writes[index].1 & !mask | default & mask);
             }
         }

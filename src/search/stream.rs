@@ -16,7 +16,13 @@ pub const BATCH: usize = 20;
 const CANDIDATES: usize = 2;
 
 /// Of two quirks that pull in opposite directions, the second. They are tried apart.
-const OPPOSED: [Quirk; 5] = [Quirk::ImmediateControlWrites, Quirk::EarlyArming, Quirk::LateSpriteRelease, Quirk::LateModeWrites, Quirk::EarlyPlaneControl];
+const OPPOSED: [Quirk; 5] = [
+    Quirk::ImmediateControlWrites,
+    Quirk::EarlyArming,
+    Quirk::LateSpriteRelease,
+    Quirk::LateModeWrites,
+    Quirk::EarlyPlaneControl,
+];
 
 #[derive(Clone, Debug)]
 pub struct Stream {
@@ -27,11 +33,13 @@ pub struct Stream {
 
 /// True if the model has all that the program uses, and no side of a disputed case changes it.
 pub fn is_settled(program: &Program) -> bool {
-    let model = |quirks: Quirks| Machine::new(program, Variant { agnus: quirks, denise: Some(quirks), ..Variant::default() });
+    let model =
+        |quirks: Quirks| Machine::new(program, Variant { agnus: quirks, denise: Some(quirks), ..Variant::default() });
     let opposed: Quirks = OPPOSED.into_iter().collect();
     // Bit 15 is in every read, so no scene could stay out of that case.
     let sides = [Quirks::disputed().without(opposed).toggled(Quirk::ClxdatBit15Clear), opposed];
-    lack_in(program).is_none() && !sides.into_iter().any(|side| can_tell_apart([model(Quirks::NONE), model(side)], program.chips))
+    lack_in(program).is_none()
+        && !sides.into_iter().any(|side| can_tell_apart([model(Quirks::NONE), model(side)], program.chips))
 }
 
 impl Stream {
@@ -47,10 +55,14 @@ impl Stream {
     pub fn batch(&self, batch: usize, count: usize) -> impl Iterator<Item = (usize, Draft)> {
         let (mut dice, mut hits) = (Dice::new(self.seed, batch as u64), BTreeMap::<Point, u32>::new());
         (batch * BATCH..count.min((batch + 1) * BATCH)).filter_map(move |index| {
-            let drafts = std::iter::repeat_with(|| generate(&mut dice, &self.chipsets, &self.videos)).map(|draft| (draft.program(), draft));
-            let settled = drafts.filter(|(program, _)| is_settled(program)).map(|(program, draft)| (coverage::measure(&program), draft));
+            let drafts = std::iter::repeat_with(|| generate(&mut dice, &self.chipsets, &self.videos))
+                .map(|draft| (draft.program(), draft));
+            let settled = drafts
+                .filter(|(program, _)| is_settled(program))
+                .map(|(program, draft)| (coverage::measure(&program), draft));
             let rarity = |point: &Point| 720 / (1 + hits.get(point).unwrap_or(&0)).pow(2);
-            let (points, draft) = settled.take(CANDIDATES).max_by_key(|(points, _)| points.iter().map(rarity).sum::<u32>())?;
+            let (points, draft) =
+                settled.take(CANDIDATES).max_by_key(|(points, _)| points.iter().map(rarity).sum::<u32>())?;
             points.into_iter().for_each(|point| *hits.entry(point).or_default() += 1);
             Some((index, draft))
         })

@@ -17,16 +17,27 @@ impl Baseline {
     pub fn build(builder: &Builder, designs: &[&Design]) -> Result<Self> {
         let folder = tempfile::tempdir().map_err(Error::untestable)?;
         let mut command = builder.verilator(folder.path());
-        command.args(["--cc", "--exe", "--build", "--top-module", "baseline", "-DBEAMLOCK_BASELINE"]).args((designs.len() > 1).then_some("-DWITH_AGNUS"));
+        command
+            .args(["--cc", "--exe", "--build", "--top-module", "baseline", "-DBEAMLOCK_BASELINE"])
+            .args((designs.len() > 1).then_some("-DWITH_AGNUS"));
         let mut files = Vec::new();
         for design in designs {
             command.args(design.macros.iter().map(|(name, value)| format!("-D{name}={value}")));
-            files.extend(design.sources.iter().map(|source| (source.copy.clone(), source.text.to_string(), source.usage == Use::Compiled)));
-            let top = wrapper::wrapper(design).replace("module beamlock (", &format!("module beamlock_{} (", design.chip.key()));
+            files.extend(
+                design
+                    .sources
+                    .iter()
+                    .map(|source| (source.copy.clone(), source.text.to_string(), source.usage == Use::Compiled)),
+            );
+            let top = wrapper::wrapper(design)
+                .replace("module beamlock (", &format!("module beamlock_{} (", design.chip.key()));
             let undefine: String = wrapper::switches(design).iter().map(|name| format!("`undef {name}\n")).collect();
             files.push((format!("{}_wrapper.sv", design.chip.key()), top + &undefine, true));
         }
-        files.extend([("baseline.sv", include_str!("bench/baseline.sv")), ("baseline.cpp", include_str!("bench/baseline.cpp"))].map(|(name, text)| (name.into(), text.into(), true)));
+        files.extend(
+            [("baseline.sv", include_str!("bench/baseline.sv")), ("baseline.cpp", include_str!("bench/baseline.cpp"))]
+                .map(|(name, text)| (name.into(), text.into(), true)),
+        );
         for (name, text, is_compiled) in files {
             write(&folder.path().join(&name), &text)?;
             command.args(is_compiled.then_some(name));
@@ -37,11 +48,16 @@ impl Baseline {
 
     /// Seconds to play `slots`. With `memory`, they are the CPU's, and Agnus fetches the rest.
     pub fn seconds(&self, slots: &[Wire], memory: Option<&ChipRam>) -> Result<f64> {
-        let ram: Vec<u8> = memory.iter().flat_map(|memory| (0..1 << 18).flat_map(|word| memory.word(2 * word).to_le_bytes())).collect();
-        for (name, bytes) in [("slots.bin", slots.iter().flat_map(|slot| slot.to_bytes()).collect()), ("ram.bin", ram)] {
+        let ram: Vec<u8> = memory
+            .iter()
+            .flat_map(|memory| (0..1 << 18).flat_map(|word| memory.word(2 * word).to_le_bytes()))
+            .collect();
+        for (name, bytes) in [("slots.bin", slots.iter().flat_map(|slot| slot.to_bytes()).collect()), ("ram.bin", ram)]
+        {
             std::fs::write(self.folder.path().join(name), bytes).or_cannot("write", self.folder.path())?;
         }
-        let report = run(Command::new(self.folder.path().join("obj_dir/Vbaseline")).current_dir(&self.folder)).map_err(Error::untestable)?;
+        let report = run(Command::new(self.folder.path().join("obj_dir/Vbaseline")).current_dir(&self.folder))
+            .map_err(Error::untestable)?;
         let figures: Vec<f64> = report.split_whitespace().filter_map(|word| word.parse().ok()).collect();
         match figures[..] {
             [.., seconds, changes] if changes > slots.len() as f64 / 4.0 => Ok(seconds),

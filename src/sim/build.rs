@@ -13,14 +13,38 @@ const SERVER_H: &str = include_str!("bench/server.h");
 const SERVER_CPP: &str = include_str!("bench/server.cpp");
 const BENCH_CPP: &str = include_str!("bench/bench.cpp");
 
-const COMPILER_FLAGS: &[&str] =
-    &["-std=gnu++17", "-w", "-pipe", "-DVL_USER_FINISH", "-DVL_USER_STOP", "-DVL_USER_FATAL", "-DVM_COVERAGE=0", "-DVM_SC=0", "-DVL_TIME_CONTEXT"];
+const COMPILER_FLAGS: &[&str] = &[
+    "-std=gnu++17",
+    "-w",
+    "-pipe",
+    "-DVL_USER_FINISH",
+    "-DVL_USER_STOP",
+    "-DVL_USER_FATAL",
+    "-DVM_COVERAGE=0",
+    "-DVM_SC=0",
+    "-DVL_TIME_CONTEXT",
+];
 
 /// Warnings never stop a build, delays and assertions are ignored as synthesis ignores them, and
 /// one vector may be driven in both assignment styles.
 const VERILATOR_FLAGS: &[&str] = &[
-    "--no-timing", "-Wno-fatal", "-Wno-lint", "-Wno-style", "-Wno-BLKANDNBLK", "-Wno-PROCASSWIRE", "-Wno-TIMESCALEMOD", "-Wno-STMTDLY", "-Wno-ASSIGNDLY",
-    "--timescale", "1ns/1ps", "--x-initial", "unique", "--x-assign", "0", "--unroll-count", "1024",
+    "--no-timing",
+    "-Wno-fatal",
+    "-Wno-lint",
+    "-Wno-style",
+    "-Wno-BLKANDNBLK",
+    "-Wno-PROCASSWIRE",
+    "-Wno-TIMESCALEMOD",
+    "-Wno-STMTDLY",
+    "-Wno-ASSIGNDLY",
+    "--timescale",
+    "1ns/1ps",
+    "--x-initial",
+    "unique",
+    "--x-assign",
+    "0",
+    "--unroll-count",
+    "1024",
 ];
 
 /// What a build is for.
@@ -77,7 +101,10 @@ fn run_all(commands: Vec<Command>) -> Result<()> {
         running.into_iter().filter_map(|thread| thread.join().ok()).collect()
     });
     results.into_iter().try_for_each(|result| result.map(drop)).map_err(|log| {
-        Error::untestable(format!("the C++ compiler failed:\n{}\nhelp: `beamlock doctor` checks the toolchain", first_lines(log.lines())))
+        Error::untestable(format!(
+            "the C++ compiler failed:\n{}\nhelp: `beamlock doctor` checks the toolchain",
+            first_lines(log.lines())
+        ))
     })
 }
 
@@ -90,7 +117,8 @@ fn errors_in(log: &str) -> String {
     let mut in_error = true;
     first_lines(log.lines().filter(|line| {
         if line.starts_with('%') {
-            in_error = line.starts_with("%Error") && !line.contains("Exiting due to") && !line.contains("Command Failed");
+            in_error =
+                line.starts_with("%Error") && !line.contains("Exiting due to") && !line.contains("Command Failed");
         }
         in_error && !line.trim_start().starts_with("... See")
     }))
@@ -108,7 +136,8 @@ impl Builder {
     }
 
     pub fn build(&self, design: &Design, profile: Profile) -> Result<Build> {
-        let recipe = format!("{profile:?} {:?} {VERILATOR_FLAGS:?} {}", profile.optimisation(), env!("CARGO_PKG_VERSION"));
+        let recipe =
+            format!("{profile:?} {:?} {VERILATOR_FLAGS:?} {}", profile.optimisation(), env!("CARGO_PKG_VERSION"));
         let key = cache::key([&Self::fingerprint(design), &self.runtime_key(profile), BENCH_CPP, &recipe]);
         let entry = match self.cache.existing(&key) {
             Some(entry) => entry,
@@ -145,7 +174,12 @@ impl Builder {
     }
 
     fn runtime_key(&self, profile: Profile) -> String {
-        cache::key([&self.toolchain.identity(), &format!("{COMPILER_FLAGS:?} {}", profile == Profile::Traced), SERVER_H, SERVER_CPP])
+        cache::key([
+            &self.toolchain.identity(),
+            &format!("{COMPILER_FLAGS:?} {}", profile == Profile::Traced),
+            SERVER_H,
+            SERVER_CPP,
+        ])
     }
 
     /// Verilator's runtime and the server, compiled once for all cores, with precompiled headers.
@@ -153,7 +187,10 @@ impl Builder {
         self.cache.entry(&self.runtime_key(profile), |folder| {
             let mut parts = vec!["verilated.cpp", "verilated_threads.cpp", "verilated_dpi.cpp", "server.cpp"];
             parts.extend((profile == Profile::Traced).then_some("verilated_vcd_c.cpp"));
-            write(&folder.join("runtime.cpp"), &parts.iter().map(|part| format!("#include \"{part}\"\n")).collect::<String>())?;
+            write(
+                &folder.join("runtime.cpp"),
+                &parts.iter().map(|part| format!("#include \"{part}\"\n")).collect::<String>(),
+            )?;
             write(&folder.join("server.cpp"), SERVER_CPP)?;
             write(&folder.join("server.h"), SERVER_H)?;
             write(&folder.join("common.h"), "#include <verilated.h>\n")?;
@@ -164,7 +201,11 @@ impl Builder {
                 fs::create_dir(folder.join("common.h.gch")).map_err(Error::untestable)?;
                 for level in ["-O0", "-O2"] {
                     commands.push(self.compiler(folder, profile));
-                    commands.last_mut().map(|command| command.args([level, "-x", "c++-header", "common.h", "-o"]).arg(format!("common.h.gch/{}", &level[1..])));
+                    commands.last_mut().map(|command| {
+                        command
+                            .args([level, "-x", "c++-header", "common.h", "-o"])
+                            .arg(format!("common.h.gch/{}", &level[1..]))
+                    });
                 }
             }
             run_all(commands)
@@ -174,30 +215,53 @@ impl Builder {
     fn make(&self, design: &Design, profile: Profile, runtime: &Path, folder: &Path) -> Result<()> {
         let work = folder.join("work");
         for source in &design.sources {
-            write(&folder.join(if source.usage == Use::Data { "data" } else { "work" }).join(&source.copy), &source.text)?;
+            write(
+                &folder.join(if source.usage == Use::Data { "data" } else { "work" }).join(&source.copy),
+                &source.text,
+            )?;
         }
         write(&work.join("beamlock_wrapper.sv"), &wrapper::wrapper(design))?;
         write(&work.join("bench.cpp"), BENCH_CPP)?;
         self.verilate(design, profile, &work)?;
 
         // Start-up code is compiled without optimisation, beside the code that runs every tick.
-        let mut generated: Vec<String> = fs::read_dir(work.join("obj")).into_iter().flatten().flatten().map(|file| file.file_name().to_string_lossy().into()).collect();
+        let mut generated: Vec<String> = fs::read_dir(work.join("obj"))
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|file| file.file_name().to_string_lossy().into())
+            .collect();
         generated.sort();
         let is_cold = |name: &str| name.ends_with("Slow.cpp") || name.contains("__Syms") || name.contains("__Trace");
         let mut commands = Vec::new();
         for (unit, cold) in [("hot", false), ("cold", true)] {
-            let files = generated.iter().map(String::as_str).filter(|name| name.ends_with(".cpp") && is_cold(name) == cold);
-            let includes: String = files.chain((!cold).then_some("bench.cpp")).map(|name| format!("#include \"{name}\"\n")).collect();
+            let files =
+                generated.iter().map(String::as_str).filter(|name| name.ends_with(".cpp") && is_cold(name) == cold);
+            let includes: String =
+                files.chain((!cold).then_some("bench.cpp")).map(|name| format!("#include \"{name}\"\n")).collect();
             write(&work.join(format!("{unit}.cpp")), &includes)?;
             let mut command = self.compiler(&work, profile);
-            command.args(if cold { &["-O0"] } else { profile.optimisation() }).arg("-I").arg(runtime).args(["-Iobj", "-include", "common.h"]);
-            command.args(wrapper::switches(design).iter().map(|name| format!("-D{name}"))).args(["-c", &format!("{unit}.cpp")]);
-            command.args(last_levels(design, profile, &work).map(|variables| format!("-DBEAMLOCK_LAST_LEVELS={variables}")));
+            command
+                .args(if cold { &["-O0"] } else { profile.optimisation() })
+                .arg("-I")
+                .arg(runtime)
+                .args(["-Iobj", "-include", "common.h"]);
+            command
+                .args(wrapper::switches(design).iter().map(|name| format!("-D{name}")))
+                .args(["-c", &format!("{unit}.cpp")]);
+            command.args(
+                last_levels(design, profile, &work).map(|variables| format!("-DBEAMLOCK_LAST_LEVELS={variables}")),
+            );
             commands.push(command);
         }
         run_all(commands)?;
         let mut link = self.toolchain.compiler();
-        link.current_dir(&work).args(["hot.o", "cold.o"]).arg(runtime.join("runtime.o")).args(["-pthread", "-s", "-o", "../simulator"]);
+        link.current_dir(&work).args(["hot.o", "cold.o"]).arg(runtime.join("runtime.o")).args([
+            "-pthread",
+            "-s",
+            "-o",
+            "../simulator",
+        ]);
         run_all(vec![link])?;
         fs::remove_dir_all(&work).map_err(Error::untestable)
     }
@@ -211,7 +275,9 @@ impl Builder {
             Profile::Traced => &["--trace", "--no-trace-params", "--trace-underscore"],
         });
         command.args(design.macros.iter().map(|(name, value)| format!("-D{name}={value}")));
-        command.args(design.sources.iter().filter(|source| source.usage == Use::Compiled).map(|source| &source.copy)).arg("beamlock_wrapper.sv");
+        command
+            .args(design.sources.iter().filter(|source| source.usage == Use::Compiled).map(|source| &source.copy))
+            .arg("beamlock_wrapper.sv");
         run(&mut command).map(drop).map_err(|log| {
             let help = if log.contains("Cannot find file containing module") || log.contains("Cannot find include file") {
                 "add the missing file to the core, or to `sources` or `include_dirs` in beamlock.toml; a vendor primitive needs a behavioural model"
@@ -231,7 +297,14 @@ fn last_levels(design: &Design, profile: Profile, work: &Path) -> Option<String>
     let header = fs::read_to_string(work.join("obj/Vbeamlock___024root.h")).ok()?;
     let words = header.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
     let remembered: Vec<&str> = words.filter(|word| word.starts_with("__Vtrig") && word.contains("prev")).collect();
-    let is_clock = |name: &&str| ["TOP__clock", "TOP__enabled_clock", "TOP__bus_clock"].iter().any(|clock| name.trim_end_matches("__0").ends_with(clock));
-    let only_rising = profile == Profile::Fast && !design.has_falling_edges && !remembered.is_empty() && remembered.iter().all(is_clock);
+    let is_clock = |name: &&str| {
+        ["TOP__clock", "TOP__enabled_clock", "TOP__bus_clock"]
+            .iter()
+            .any(|clock| name.trim_end_matches("__0").ends_with(clock))
+    };
+    let only_rising = profile == Profile::Fast
+        && !design.has_falling_edges
+        && !remembered.is_empty()
+        && remembered.iter().all(is_clock);
     only_rising.then(|| remembered.iter().map(|name| format!("root.{name} = ")).collect())
 }

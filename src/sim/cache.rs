@@ -47,9 +47,13 @@ impl Cache {
     pub fn from_environment() -> Result<Self> {
         let chosen = std::env::var_os("BEAMLOCK_CACHE").filter(|path| !path.is_empty()).map(PathBuf::from);
         let root = chosen.or_else(|| Some(dirs::cache_dir()?.join("beamlock")));
-        let root = root.and_then(|root| std::path::absolute(root).ok()).ok_or_else(|| Error::input("no home folder for the cache; set BEAMLOCK_CACHE"))?;
+        let root = root
+            .and_then(|root| std::path::absolute(root).ok())
+            .ok_or_else(|| Error::input("no home folder for the cache; set BEAMLOCK_CACHE"))?;
         let mib = std::env::var("BEAMLOCK_CACHE_MIB").map_or(Ok(DEFAULT_LIMIT_MIB), |text| {
-            text.trim().parse().map_err(|_| Error::input(format!("BEAMLOCK_CACHE_MIB is `{text}`, and must be a whole number")))
+            text.trim()
+                .parse()
+                .map_err(|_| Error::input(format!("BEAMLOCK_CACHE_MIB is `{text}`, and must be a whole number")))
         })?;
         Ok(Self { root, limit: mib.saturating_mul(1 << 20) })
     }
@@ -59,7 +63,10 @@ impl Cache {
     }
 
     fn failure(&self, cause: io::Error) -> Error {
-        Error::untestable(format!("{}: cannot use the build cache: {cause}\nhelp: free some space, or set BEAMLOCK_CACHE to another folder", self.root.display()))
+        Error::untestable(format!(
+            "{}: cannot use the build cache: {cause}\nhelp: free some space, or set BEAMLOCK_CACHE to another folder",
+            self.root.display()
+        ))
     }
 
     /// Entries share 256 pairs of lock files, which therefore never have to be removed.
@@ -86,7 +93,8 @@ impl Cache {
             fresh = !is_whole(&path);
             if fresh {
                 fs::create_dir_all(self.builds()).map_err(io)?;
-                let draft = tempfile::Builder::new().prefix(&format!("{key}.")).tempdir_in(self.builds()).map_err(io)?;
+                let draft =
+                    tempfile::Builder::new().prefix(&format!("{key}.")).tempdir_in(self.builds()).map_err(io)?;
                 make(draft.path())?;
                 publish(draft.path(), &path).map_err(io)?;
             }
@@ -133,7 +141,8 @@ impl Cache {
 
 /// An entry records its own size, which shows if it has since lost or truncated a file.
 fn is_whole(entry: &Path) -> bool {
-    fs::read_to_string(entry.join("size")).is_ok_and(|size| size.parse() == Ok(size_of(entry).saturating_sub(size.len() as u64)))
+    fs::read_to_string(entry.join("size"))
+        .is_ok_and(|size| size.parse() == Ok(size_of(entry).saturating_sub(size.len() as u64)))
 }
 
 fn publish(draft: &Path, entry: &Path) -> io::Result<()> {

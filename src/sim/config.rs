@@ -40,17 +40,39 @@ impl Config {
     pub fn parse(file: &str, text: &str) -> Result<Self> {
         let document = Document::toml(file, text)?;
         document.root().check_format(FILE_NAME, 1)?;
-        let root = document.root().table(&["format", "sources", "include_dirs", "defines", "chipsets", "accept", "denise", "agnus"])?;
+        let root = document.root().table(&[
+            "format",
+            "sources",
+            "include_dirs",
+            "defines",
+            "chipsets",
+            "accept",
+            "denise",
+            "agnus",
+        ])?;
         let quirks: Vec<(&str, Quirk)> = Quirk::ALL.iter().map(|&quirk| (quirk.name(), quirk)).collect();
         let chipsets = |node: Node| -> Result<Vec<Chipset>> {
-            let all = node.strings()?.into_iter().map(|name| name.choice(&Chipset::ALL.map(|chipset| (chipset.name(), chipset))));
-            Some(all.collect::<Result<Vec<_>>>()?).filter(|all| !all.is_empty()).ok_or_else(|| node.error("`chipsets` must name at least one"))
+            let all = node
+                .strings()?
+                .into_iter()
+                .map(|name| name.choice(&Chipset::ALL.map(|chipset| (chipset.name(), chipset))));
+            Some(all.collect::<Result<Vec<_>>>()?)
+                .filter(|all| !all.is_empty())
+                .ok_or_else(|| node.error("`chipsets` must name at least one"))
         };
         let chip = |chip: Chip| Ok(root.read(chip.key(), |node| chip_config(chip, node))?.unwrap_or_default());
         Ok(Self {
             file: Some(file.into()),
-            sources: root.list("sources")?.into_iter().map(|node| Ok((node.text()?.into(), node.line()))).collect::<Result<_>>()?,
-            include_dirs: root.list("include_dirs")?.into_iter().map(|node| node.text().map(String::from)).collect::<Result<_>>()?,
+            sources: root
+                .list("sources")?
+                .into_iter()
+                .map(|node| Ok((node.text()?.into(), node.line())))
+                .collect::<Result<_>>()?,
+            include_dirs: root
+                .list("include_dirs")?
+                .into_iter()
+                .map(|node| node.text().map(String::from))
+                .collect::<Result<_>>()?,
             defines: root.read("defines", |node| literals(node, false))?.unwrap_or_default(),
             chipsets: root.read("chipsets", chipsets)?,
             accept: root.list("accept")?.into_iter().map(|node| node.choice(&quirks)).collect::<Result<_>>()?,
@@ -67,12 +89,17 @@ fn chip_config(chip: Chip, node: Node) -> Result<ChipConfig> {
     let table = node.table(&["convention", "top", "parameters", "ports", "tie"][usize::from(chip == Chip::Agnus)..])?;
     let ports = |node: Node| -> Result<Vec<_>> {
         let ports = node.table(&chip.roles().map(|role| role.name).collect::<Vec<_>>())?;
-        chip.roles().filter_map(|role| Some(ports.get(role.name)?.text().map(|port| (role, port.trim().into())))).collect()
+        chip.roles()
+            .filter_map(|role| Some(ports.get(role.name)?.text().map(|port| (role, port.trim().into()))))
+            .collect()
     };
-    let tie = |node: Node| -> Result<Vec<_>> { node.members()?.into_iter().map(|port| Ok((port.key().into(), port.integer()?))).collect() };
+    let tie = |node: Node| -> Result<Vec<_>> {
+        node.members()?.into_iter().map(|port| Ok((port.key().into(), port.integer()?))).collect()
+    };
     Ok(ChipConfig {
         top: table.read("top", Node::text)?.map(|name| name.trim().into()),
-        convention: table.read("convention", |node| node.choice(&[("minimig", Convention::Minimig), ("pins", Convention::Pins)]))?,
+        convention: table
+            .read("convention", |node| node.choice(&[("minimig", Convention::Minimig), ("pins", Convention::Pins)]))?,
         parameters: table.read("parameters", |node| literals(node, true))?.unwrap_or_default(),
         ports: table.read("ports", ports)?.unwrap_or_default(),
         tie: table.read("tie", tie)?.unwrap_or_default(),
@@ -80,7 +107,8 @@ fn chip_config(chip: Chip, node: Node) -> Result<ChipConfig> {
 }
 
 pub fn is_identifier(name: &str) -> bool {
-    name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+    name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
 }
 
 /// A number such as `8'hff`, a word, or nothing. Such a value cannot be a statement.
@@ -96,7 +124,11 @@ fn literals(node: Node, quote: bool) -> Result<BTreeMap<String, String>> {
         }
         let value = member.as_integer().map_or_else(|| member.text().map(String::from), |n| Ok(n.to_string()))?;
         if member.as_integer().is_none() && !is_plain_value(&value) {
-            return Err(member.error(format!("`{}` must be a number or a single word, not `{}`", member.key(), excerpt(&value))));
+            return Err(member.error(format!(
+                "`{}` must be a number or a single word, not `{}`",
+                member.key(),
+                excerpt(&value)
+            )));
         }
         let is_word = value.is_empty() || is_identifier(&value);
         Ok((member.key().into(), if quote && is_word { format!("\"{value}\"") } else { value }))

@@ -27,14 +27,24 @@ impl Core {
         let (folder, file) = if path.is_dir() {
             (path, Some(path.join(config::FILE_NAME)).filter(|file| file.exists()))
         } else if !path.exists() {
-            return Err(Error::input(format!("{}: no such folder or file; a core is a folder of Verilog, or its beamlock.toml", path.display())));
+            return Err(Error::input(format!(
+                "{}: no such folder or file; a core is a folder of Verilog, or its beamlock.toml",
+                path.display()
+            )));
         } else if super::index::is_verilog(&path.to_string_lossy()) {
-            return Err(Error::input(format!("{}: a core is a folder or a beamlock.toml; name the folder that this file is in", path.display())));
+            return Err(Error::input(format!(
+                "{}: a core is a folder or a beamlock.toml; name the folder that this file is in",
+                path.display()
+            )));
         } else {
             (crate::output::folder_of(path), Some(path.to_path_buf()))
         };
         let config = file.as_deref().map(Config::load).transpose()?.unwrap_or_default();
-        Ok(Self { commit: git::describe(folder), arguments: vec![path.display().to_string()], ..Self::of(Tree::on_disk(folder)?, config) })
+        Ok(Self {
+            commit: git::describe(folder),
+            arguments: vec![path.display().to_string()],
+            ..Self::of(Tree::on_disk(folder)?, config)
+        })
     }
 
     /// The core that comes with beamlock, broken in a named way if `fault` is given.

@@ -66,9 +66,13 @@ impl Collector<'_> {
             // A macro that is only tested may well be meant to be undefined.
             let needed = first.missing_macros.contains(name);
             let offers = |entry: &super::index::Entry| {
-                entry.defines.contains(name) && (needed || (entry.outline.modules.is_empty() && index.standing(&entry.path).listed))
+                entry.defines.contains(name)
+                    && (needed || (entry.outline.modules.is_empty() && index.standing(&entry.path).listed))
             };
-            if let Some(entry) = index.provider(self.top_path, &format!("the macro {name}"), offers).or_else(|tie| if needed { Err(tie) } else { Ok(None) })? {
+            if let Some(entry) = index
+                .provider(self.top_path, &format!("the macro {name}"), offers)
+                .or_else(|tie| if needed { Err(tie) } else { Ok(None) })?
+            {
                 self.add(&entry.path)?;
             }
         }
@@ -88,7 +92,8 @@ impl Collector<'_> {
         }
         let index = self.index;
         let stand_in = PRIMITIVES.iter().position(|primitive| primitive.name == name);
-        let is_replaced = |path: &str| stand_in.is_some_and(|at| file_name(path).to_lowercase().starts_with(PRIMITIVES[at].library));
+        let is_replaced =
+            |path: &str| stand_in.is_some_and(|at| file_name(path).to_lowercase().starts_with(PRIMITIVES[at].library));
         match index.provider(self.top_path, name, |entry| entry.outline.declares(name) && !is_replaced(&entry.path))? {
             Some(entry) => self.add(&entry.path)?,
             None => self.primitives.extend(stand_in),
@@ -106,17 +111,37 @@ impl Design {
         collector.add(top_path)?;
         let parameters = index.config.chip(chip).parameters.clone();
         let (top, top_path) = (top.into(), top_path.into());
-        let mut design = Self { chip, top, top_path, binding, parameters, macros, sources: Vec::new(), races: Vec::new(), has_falling_edges: false };
+        let mut design = Self {
+            chip,
+            top,
+            top_path,
+            binding,
+            parameters,
+            macros,
+            sources: Vec::new(),
+            races: Vec::new(),
+            has_falling_edges: false,
+        };
         let primitives: Vec<&Primitive> = collector.primitives.into_iter().map(|at| &PRIMITIVES[at]).collect();
         let outlines: Vec<Vec<Module>> = collector.streams.iter().map(|stream| outline(stream).modules).collect();
-        let modules: Vec<(&Stream, &Module)> = collector.streams.iter().zip(&outlines).flat_map(|(stream, own)| own.iter().map(move |module| (stream, module))).collect();
+        let modules: Vec<(&Stream, &Module)> = collector
+            .streams
+            .iter()
+            .zip(&outlines)
+            .flat_map(|(stream, own)| own.iter().map(move |module| (stream, module)))
+            .collect();
         let direct = design.clock_ports().map(|names| direct_modules(&modules, &design.top, names)).unwrap_or_default();
         for (stream, modules) in collector.streams.iter().zip(&outlines) {
-            let mut edits: Vec<Edit> = primitives.iter().flat_map(|primitive| primitive.default_edits(stream)).collect();
+            let mut edits: Vec<Edit> =
+                primitives.iter().flat_map(|primitive| primitive.default_edits(stream)).collect();
             for module in modules {
                 let (more, races) = synthesis_edits(stream, module);
-                edits.extend(more.into_iter().chain(direct.get(&module.name).map(|names| enable_edits(stream, module, names)).unwrap_or_default()));
-                design.races.extend(races.into_iter().map(|at| (stream.text(at).into(), stream.place(at).0.into(), stream.place(at).1)));
+                edits.extend(more.into_iter().chain(
+                    direct.get(&module.name).map(|names| enable_edits(stream, module, names)).unwrap_or_default(),
+                ));
+                design.races.extend(
+                    races.into_iter().map(|at| (stream.text(at).into(), stream.place(at).0.into(), stream.place(at).1)),
+                );
             }
             design.add_copies(index, stream, edits);
         }
@@ -129,7 +154,13 @@ impl Design {
 
     /// The top's ports for the clock and the 7 MHz enable, if it takes both as they are.
     fn clock_ports(&self) -> Option<[String; 2]> {
-        let port = |role: &str| self.binding.bound.iter().find(|bound| bound.role.name == role && !bound.inverted).map(|bound| bound.port.clone());
+        let port = |role: &str| {
+            self.binding
+                .bound
+                .iter()
+                .find(|bound| bound.role.name == role && !bound.inverted)
+                .map(|bound| bound.port.clone())
+        };
         Some([port("clock")?, port("clk7_en")?])
     }
 
@@ -137,19 +168,43 @@ impl Design {
     fn add_copies(&mut self, index: &Index, stream: &Stream, mut edits: Vec<Edit>) {
         let (first, chip) = (self.sources.len(), self.chip.key());
         let source = |number: usize, path: &str, usage: Use, text: &Arc<str>| {
-            let stem: String = file_name(path).chars().take(60).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
-            let extension = if usage == Use::Data { "mem" } else if extension(path) == "v" { "v" } else { "sv" };
-            Source { path: path.into(), shown: index.tree.shown(path), copy: format!("{chip}{number}_{stem}.{extension}"), usage, text: text.clone() }
+            let stem: String =
+                file_name(path).chars().take(60).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
+            let extension = if usage == Use::Data {
+                "mem"
+            } else if extension(path) == "v" {
+                "v"
+            } else {
+                "sv"
+            };
+            Source {
+                path: path.into(),
+                shown: index.tree.shown(path),
+                copy: format!("{chip}{number}_{stem}.{extension}"),
+                usage,
+                text: text.clone(),
+            }
         };
         let usage = |file: usize| if file == 0 { Use::Compiled } else { Use::Included };
-        self.sources.extend(stream.files.iter().enumerate().map(|(file, (path, text))| source(first + file, path, usage(file), text)));
+        self.sources.extend(
+            stream.files.iter().enumerate().map(|(file, (path, text))| source(first + file, path, usage(file), text)),
+        );
 
         for (file, span, included) in &stream.includes {
-            edits.push(Edit { file: *file, start: span.start, end: span.end, text: format!("\"{}\"", self.sources[first + included].copy) });
+            edits.push(Edit {
+                file: *file,
+                start: span.start,
+                end: span.end,
+                text: format!("\"{}\"", self.sources[first + included].copy),
+            });
         }
-        for at in (0..stream.len()).filter(|&at| stream.text(at).starts_with("$readmem") && stream.is(at + 2, Kind::String)) {
+        for at in
+            (0..stream.len()).filter(|&at| stream.text(at).starts_with("$readmem") && stream.is(at + 2, Kind::String))
+        {
             let (file, token) = stream.tokens[at + 2];
-            if let Some((path, text)) = index.locate(&stream.files[0].0, &stream.files[file].0, stream.text(at + 2).trim_matches('"')) {
+            if let Some((path, text)) =
+                index.locate(&stream.files[0].0, &stream.files[file].0, stream.text(at + 2).trim_matches('"'))
+            {
                 let data = source(self.sources.len(), &path, Use::Data, &text);
                 edits.push(Edit { file, start: token.start, end: token.end, text: format!("\"data/{}\"", data.copy) });
                 self.sources.push(data);
@@ -165,7 +220,9 @@ impl Design {
 
     /// A message from Verilator or the RTL, with the user's file names in place of the copies'.
     pub fn with_real_names(&self, message: &str) -> String {
-        self.sources.iter().rev().fold(message.into(), |text, source| text.replace(&format!("./{}", source.copy), &source.copy).replace(&source.copy, &source.shown))
+        self.sources.iter().rev().fold(message.into(), |text, source| {
+            text.replace(&format!("./{}", source.copy), &source.copy).replace(&source.copy, &source.shown)
+        })
     }
 }
 

@@ -13,16 +13,28 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 fn git(folder: &Path) -> Command {
     let mut command = Command::new("git");
-    command.arg("-C").arg(folder).args(["--no-optional-locks", "--literal-pathspecs", "-c", "core.fsmonitor=false", "-c", "log.showSignature=false"]);
+    command.arg("-C").arg(folder).args([
+        "--no-optional-locks",
+        "--literal-pathspecs",
+        "-c",
+        "core.fsmonitor=false",
+        "-c",
+        "log.showSignature=false",
+    ]);
     // A hook or `git bisect run` sets these for its own repository.
-    command.env_remove("GIT_DIR").env_remove("GIT_WORK_TREE").env_remove("GIT_INDEX_FILE").env("GIT_TERMINAL_PROMPT", "0");
+    command
+        .env_remove("GIT_DIR")
+        .env_remove("GIT_WORK_TREE")
+        .env_remove("GIT_INDEX_FILE")
+        .env("GIT_TERMINAL_PROMPT", "0");
     command
 }
 
 /// The commit that `folder` is checked out at, with `-dirty` if its tracked files differ.
 pub fn describe(folder: &Path) -> Option<String> {
     let commit = run(git(folder).args(["rev-parse", "--verify", "--quiet", "HEAD"])).ok()?;
-    let changes = run(git(folder).args(["status", "--porcelain", "--untracked-files=no", "--", "."])).unwrap_or_default();
+    let changes =
+        run(git(folder).args(["status", "--porcelain", "--untracked-files=no", "--", "."])).unwrap_or_default();
     Some(format!("{}{}", commit.trim(), if changes.is_empty() { "" } else { "-dirty" }))
 }
 
@@ -49,7 +61,12 @@ struct Objects {
 
 impl Objects {
     fn open(folder: &Path) -> io::Result<Self> {
-        let mut child = git(folder).args(["cat-file", "--batch"]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
+        let mut child = git(folder)
+            .args(["cat-file", "--batch"])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()?;
         let output = BufReader::new(child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?);
         Ok(Self { child, output })
     }
@@ -61,7 +78,9 @@ impl Objects {
         if self.output.read_line(&mut header)? == 0 {
             return Err(io::ErrorKind::UnexpectedEof.into());
         }
-        let Some(size) = header.split_whitespace().nth(2).and_then(|size| size.parse::<usize>().ok()) else { return Ok(None) };
+        let Some(size) = header.split_whitespace().nth(2).and_then(|size| size.parse::<usize>().ok()) else {
+            return Ok(None);
+        };
         let mut bytes = vec![0; if size <= limits::RTL_BYTES { size } else { 0 }];
         self.output.read_exact(&mut bytes)?;
         io::copy(&mut (&mut self.output).take((size - bytes.len()) as u64 + 1), &mut io::sink())?;
@@ -89,14 +108,20 @@ impl Repository {
     }
 
     fn ask(&self, arguments: &[&str]) -> Result<String> {
-        run(git(&self.folder).args(arguments)).map_err(|cause| Error::input(format!("{}: git: {}", self.folder.display(), cause.trim())))
+        run(git(&self.folder).args(arguments))
+            .map_err(|cause| Error::input(format!("{}: git: {}", self.folder.display(), cause.trim())))
     }
 
     /// The commit that a revision names. It is never taken for an option.
     pub fn commit(&self, revision: &str) -> Result<Commit> {
-        let resolve = |name: &str| self.ask(&["rev-parse", "--verify", "--quiet", "--end-of-options", name]).ok().filter(|id| !id.starts_with('^'));
+        let resolve = |name: &str| {
+            self.ask(&["rev-parse", "--verify", "--quiet", "--end-of-options", name])
+                .ok()
+                .filter(|id| !id.starts_with('^'))
+        };
         let id = resolve(revision).and_then(|id| resolve(&format!("{}^{{commit}}", id.trim())));
-        let unknown = || Error::input(format!("{}: `{revision}` names no commit of this repository", self.folder.display()));
+        let unknown =
+            || Error::input(format!("{}: `{revision}` names no commit of this repository", self.folder.display()));
         self.log(&["--max-count=1", id.ok_or_else(unknown)?.trim()])?.pop().ok_or_else(unknown)
     }
 
@@ -104,7 +129,12 @@ impl Repository {
         let text = self.ask(&[&["log", "--format=%H%x00%P%x00%as%x00%s"], selection, &["--"]].concat())?;
         let commit = |line: &str| {
             let [id, parents, date, subject] = <[&str; 4]>::try_from(line.splitn(4, '\0').collect::<Vec<_>>()).ok()?;
-            Some(Commit { id: id.into(), date: date.into(), subject: subject.into(), parents: parents.split_whitespace().map(String::from).collect() })
+            Some(Commit {
+                id: id.into(),
+                date: date.into(),
+                subject: subject.into(),
+                parents: parents.split_whitespace().map(String::from).collect(),
+            })
         };
         Ok(text.lines().filter_map(commit).collect())
     }
@@ -113,9 +143,13 @@ impl Repository {
     /// parents where it can. `None` if `old` is no ancestor of `new`.
     pub fn line(&self, old: &Commit, new: &Commit) -> Result<Option<Vec<Commit>>> {
         let between = self.log(&["--ancestry-path", &format!("{}..{}", old.id, new.id)])?;
-        let known: HashMap<&str, &Commit> = between.iter().chain([old]).map(|commit| (commit.id.as_str(), commit)).collect();
-        let older = |commit: &&Commit| commit.parents.iter().find_map(|id| known.get(id.as_str()).copied()).filter(|_| commit.id != old.id);
-        let mut line: Vec<Commit> = std::iter::successors(known.get(new.id.as_str()).copied(), older).cloned().collect();
+        let known: HashMap<&str, &Commit> =
+            between.iter().chain([old]).map(|commit| (commit.id.as_str(), commit)).collect();
+        let older = |commit: &&Commit| {
+            commit.parents.iter().find_map(|id| known.get(id.as_str()).copied()).filter(|_| commit.id != old.id)
+        };
+        let mut line: Vec<Commit> =
+            std::iter::successors(known.get(new.id.as_str()).copied(), older).cloned().collect();
         line.reverse();
         Ok(Some(line).filter(|line| !line.is_empty()))
     }
@@ -126,7 +160,10 @@ impl Repository {
 
     /// The differences in `paths` between two commits.
     pub fn diff(&self, old: &str, new: &str, paths: &[&str]) -> Result<String> {
-        self.ask(&[&["diff", "--no-color", "--no-ext-diff", "--no-textconv", "--find-renames", old, new, "--"], paths].concat())
+        self.ask(
+            &[&["diff", "--no-color", "--no-ext-diff", "--no-textconv", "--find-renames", old, new, "--"], paths]
+                .concat(),
+        )
     }
 
     /// A commit's files. They are read when needed, so blobs that a partial clone lacks do no harm
@@ -144,7 +181,8 @@ impl Repository {
             let id = blobs.get(path).ok_or("no such file in this revision")?;
             let mut slot = objects.lock().unwrap_or_else(PoisonError::into_inner);
             // git gives up on some missing objects, and is then started anew.
-            let mut objects = slot.take().map_or_else(|| Objects::open(&folder), Ok).map_err(|cause| cause.to_string())?;
+            let mut objects =
+                slot.take().map_or_else(|| Objects::open(&folder), Ok).map_err(|cause| cause.to_string())?;
             let bytes = objects.read(id).map_err(|_| "the repository lacks its contents")?;
             *slot = Some(objects);
             bytes.ok_or_else(|| "the repository lacks its contents, or it is too large".into())

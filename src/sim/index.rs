@@ -10,11 +10,27 @@ use std::sync::Arc;
 
 /// A folder or file with one of these words in its name is taken to be out of use.
 const OLD_WORDS: [&str; 16] = [
-    "old", "archive", "archived", "archives", "attic", "backup", "backups", "bak", "copy", "deprecated", "legacy", "obsolete", "orig", "original", "unused", "previous",
+    "old",
+    "archive",
+    "archived",
+    "archives",
+    "attic",
+    "backup",
+    "backups",
+    "bak",
+    "copy",
+    "deprecated",
+    "legacy",
+    "obsolete",
+    "orig",
+    "original",
+    "unused",
+    "previous",
 ];
 
 fn looks_old(path: &str) -> bool {
-    path.split(|c: char| !c.is_ascii_alphabetic()).any(|word| OLD_WORDS.iter().any(|old| old.eq_ignore_ascii_case(word)))
+    path.split(|c: char| !c.is_ascii_alphabetic())
+        .any(|word| OLD_WORDS.iter().any(|old| old.eq_ignore_ascii_case(word)))
 }
 
 pub struct Entry {
@@ -47,7 +63,13 @@ pub fn is_verilog(path: &str) -> bool {
 impl<'a> Index<'a> {
     pub fn new(tree: &'a Tree, config: &'a Config) -> Result<Self> {
         let mut paths = if config.sources.is_empty() { tree.paths.clone() } else { chosen_sources(tree, config)? };
-        let lists = lists::outermost(tree, paths.iter().filter(|path| lists::is_list(path) && (!looks_old(path) || !config.sources.is_empty())).cloned());
+        let lists = lists::outermost(
+            tree,
+            paths
+                .iter()
+                .filter(|path| lists::is_list(path) && (!looks_old(path) || !config.sources.is_empty()))
+                .cloned(),
+        );
         // A list may name files outside the root, or outside the chosen sources.
         paths.extend(lists.iter().flat_map(|list| list.files.iter().cloned()));
         let mut index = Self { tree, config, entries: Vec::new(), unreadable: Vec::new(), lists };
@@ -91,7 +113,11 @@ impl<'a> Index<'a> {
     /// A file that `from` names: beside it, in an include folder, or else the nearest of that name.
     pub fn locate(&self, unit: &str, from: &str, name: &str) -> Option<(String, Arc<str>)> {
         let listed = self.lists_of(unit).flat_map(|list| list.include_dirs.iter().map(String::as_str));
-        let folders = [parent(from)].into_iter().chain(self.config.include_dirs.iter().map(String::as_str)).chain(listed).chain([""]);
+        let folders = [parent(from)]
+            .into_iter()
+            .chain(self.config.include_dirs.iter().map(String::as_str))
+            .chain(listed)
+            .chain([""]);
         let nearest = || {
             let same_name = self.tree.paths.iter().filter(|path| file_name(path) == file_name(name));
             same_name.rev().max_by_key(|path| (self.standing(path), shared_depth(path, from))).cloned()
@@ -104,20 +130,41 @@ impl<'a> Index<'a> {
     pub fn provider(&self, top: &str, what: &str, offers: impl Fn(&Entry) -> bool) -> Result<Option<&Entry>> {
         let rank = |path: &str| {
             let together = self.lists_of(top).any(|list| list.files.contains(path));
-            (together, self.standing(path).current == self.standing(top).current, parent(path) == parent(top), self.standing(path), shared_depth(path, top))
+            (
+                together,
+                self.standing(path).current == self.standing(top).current,
+                parent(path) == parent(top),
+                self.standing(path),
+                shared_depth(path, top),
+            )
         };
         // A file in use that cannot be read must not be replaced by a copy from elsewhere.
-        let best = self.best(what, self.entries.iter().filter(|entry| offers(entry)).map(|entry| (rank(&entry.path), entry.path.as_str(), entry)))?;
-        let lost = self.unreadable.iter().find(|(path, _)| file_name(path).split('.').next() == Some(what) && best.is_none_or(|entry| rank(path) > rank(&entry.path)));
+        let best = self.best(
+            what,
+            self.entries
+                .iter()
+                .filter(|entry| offers(entry))
+                .map(|entry| (rank(&entry.path), entry.path.as_str(), entry)),
+        )?;
+        let lost = self.unreadable.iter().find(|(path, _)| {
+            file_name(path).split('.').next() == Some(what) && best.is_none_or(|entry| rank(path) > rank(&entry.path))
+        });
         lost.map_or(Ok(best), |(_, cause)| Err(cause.clone()))
     }
 
     /// The candidate of the highest rank. A tie between different files is the user's to settle.
-    pub fn best<'c, R: Ord, T: Copy>(&self, what: &str, candidates: impl Iterator<Item = (R, &'c str, T)>) -> Result<Option<T>> {
+    pub fn best<'c, R: Ord, T: Copy>(
+        &self,
+        what: &str,
+        candidates: impl Iterator<Item = (R, &'c str, T)>,
+    ) -> Result<Option<T>> {
         let mut all: Vec<_> = candidates.collect();
         all.sort_by(|a, b| b.0.cmp(&a.0));
         let Some((rank, path, best)) = all.first() else { return Ok(None) };
-        match all.iter().find(|(other, other_path, _)| other == rank && self.tree.text(other_path) != self.tree.text(path)) {
+        match all
+            .iter()
+            .find(|(other, other_path, _)| other == rank && self.tree.text(other_path) != self.tree.text(path))
+        {
             None => Ok(Some(*best)),
             Some((_, other, _)) => Err(Error::untestable(format!(
                 "{} and {} both hold {what}, and nothing says which is in use\nhelp: name the folder of one, or list `sources` in a beamlock.toml (`beamlock init` writes one)",
@@ -132,17 +179,24 @@ impl<'a> Index<'a> {
 fn chosen_sources(tree: &Tree, config: &Config) -> Result<BTreeSet<String>> {
     let mut chosen = BTreeSet::new();
     for (source, line) in &config.sources {
-        let fail = |cause: String| Error::input(format!("{}:{line}: {cause}", config.file.as_deref().unwrap_or_default()));
+        let fail =
+            |cause: String| Error::input(format!("{}:{line}: {cause}", config.file.as_deref().unwrap_or_default()));
         let source = join("", source);
         let pattern = glob::Pattern::new(&source).ok();
         let options = glob::MatchOptions { require_literal_separator: true, ..glob::MatchOptions::new() };
         let selects = |path: &&String| {
-            source.is_empty() || **path == source || path.starts_with(&format!("{source}/")) || pattern.as_ref().is_some_and(|p| p.matches_with(path, options))
+            source.is_empty()
+                || **path == source
+                || path.starts_with(&format!("{source}/"))
+                || pattern.as_ref().is_some_and(|p| p.matches_with(path, options))
         };
         let mut found: Vec<String> = tree.paths.iter().filter(selects).cloned().collect();
         if let Some(folder) = tree.folder.as_ref().filter(|_| source.starts_with("..") || source.starts_with('/')) {
-            let root = glob::Pattern::escape(&std::path::absolute(folder).unwrap_or_else(|_| folder.clone()).to_string_lossy());
-            let pattern = std::path::Path::new(&root).join(&source).join(if folder.join(&source).is_dir() { "**/*" } else { "" });
+            let root = glob::Pattern::escape(
+                &std::path::absolute(folder).unwrap_or_else(|_| folder.clone()).to_string_lossy(),
+            );
+            let pattern =
+                std::path::Path::new(&root).join(&source).join(if folder.join(&source).is_dir() { "**/*" } else { "" });
             let outside = glob::glob(pattern.to_string_lossy().trim_end_matches('/')).into_iter().flatten().flatten();
             found.extend(outside.filter_map(|path| path.canonicalize().ok()?.to_str().map(String::from)));
         }

@@ -20,7 +20,8 @@ pub fn is_list(path: &str) -> bool {
 /// The lists that no other list names.
 pub fn outermost(tree: &Tree, paths: impl Iterator<Item = String>) -> Vec<FileList> {
     let mut all: Vec<FileList> = paths.map(|path| read(tree, &path)).collect();
-    let named: BTreeSet<String> = all.iter().flat_map(|list| list.files.iter().filter(|&file| *file != list.path).cloned()).collect();
+    let named: BTreeSet<String> =
+        all.iter().flat_map(|list| list.files.iter().filter(|&file| *file != list.path).cloned()).collect();
     all.retain(|list| !named.contains(&list.path));
     all
 }
@@ -32,11 +33,17 @@ pub fn read(tree: &Tree, path: &str) -> FileList {
         let text = tree.text(&next).unwrap_or_default();
         // A path may be meant from the list's own folder, the outer list's, or the root.
         let bases = [parent(&next), parent(path), ""];
-        let entries = if matches!(extension(&next).as_str(), "f" | "vc") { simulator_entries(&text) } else { quartus_entries(&text) };
+        let entries = if matches!(extension(&next).as_str(), "f" | "vc") {
+            simulator_entries(&text)
+        } else {
+            quartus_entries(&text)
+        };
         for entry in entries {
             match entry {
                 Entry::File(name) => {
-                    let Some(file) = bases.iter().map(|base| join(base, &name)).find(|file| tree.has(file)) else { continue };
+                    let Some(file) = bases.iter().map(|base| join(base, &name)).find(|file| tree.has(file)) else {
+                        continue;
+                    };
                     if list.files.insert(file.clone()) && (is_list(&file) || extension(&file) == "tcl") {
                         waiting.push(file);
                     }
@@ -85,7 +92,10 @@ fn quartus_entries(text: &str) -> Vec<Entry> {
         }
         let at = words.iter().position(|word| word == "-name")?;
         let values = words.get(at + 2..)?.iter().take_while(|word| !word.starts_with('-'));
-        let parts: Vec<&str> = values.map(String::as_str).filter(|word| !matches!(*word, "file" | "join") && !word.starts_with('$')).collect();
+        let parts: Vec<&str> = values
+            .map(String::as_str)
+            .filter(|word| !matches!(*word, "file" | "join") && !word.starts_with('$'))
+            .collect();
         match words[at + 1].as_str() {
             "VERILOG_MACRO" => Some(Entry::Define(parts.join(""))),
             "SEARCH_PATH" => Some(Entry::IncludeDir(parts.join("/"))),

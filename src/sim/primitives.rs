@@ -24,7 +24,12 @@ impl Primitive {
     pub fn default_edits(&self, stream: &Stream) -> Vec<Edit> {
         let mut edits = Vec::new();
         let mut insert = |before: usize, text: String| {
-            edits.extend(stream.tokens.get(before).map(|&(file, token)| Edit { file, start: token.start, end: token.start, text }));
+            edits.extend(stream.tokens.get(before).map(|&(file, token)| Edit {
+                file,
+                start: token.start,
+                end: token.start,
+                text,
+            }));
         };
         for at in (0..stream.len()).filter(|&at| stream.text(at) == self.name) {
             let open = if stream.text(at + 1) == "#" { stream.past_brackets(at + 2) } else { at + 1 } + 1;
@@ -32,7 +37,9 @@ impl Primitive {
                 continue;
             }
             for &port in self.high_inputs {
-                match (open..stream.past_brackets(open)).find(|&dot| stream.text(dot) == "." && stream.text(dot + 1) == port) {
+                match (open..stream.past_brackets(open))
+                    .find(|&dot| stream.text(dot) == "." && stream.text(dot + 1) == port)
+                {
                     None => insert(open + 1, format!(".{port}('1), ")),
                     Some(dot) if stream.text(dot + 3) == ")" => insert(dot + 3, "'1".into()),
                     Some(_) => {}

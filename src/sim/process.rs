@@ -37,7 +37,12 @@ impl Simulator {
             let (folder, log) = (tempfile::Builder::new().prefix("beamlock-").tempdir()?, tempfile::tempfile()?);
             std::os::unix::fs::symlink(build.data_folder(), folder.path().join("data"))?;
             let mut command = Command::new(build.executable());
-            let child = command.current_dir(&folder).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(log.try_clone()?).spawn()?;
+            let child = command
+                .current_dir(&folder)
+                .stdin(Stdio::piped())
+                .stdout(Stdio::piped())
+                .stderr(log.try_clone()?)
+                .spawn()?;
             Ok(Self { build: build.clone(), child, folder, log, request: Vec::new(), reply: Vec::new() })
         };
         start().map_err(|cause| Crash(format!("cannot start {}: {cause}", build.executable().display())))
@@ -50,7 +55,12 @@ impl Simulator {
         let straps = [a1000, chipset.has_ecs(), chipset.is_aga(), chips.video == Video::Ntsc];
         let straps = (0..).zip(straps).fold(0, |all, (bit, on)| all | u32::from(on) << bit);
         // Verilator takes a positive 32-bit seed.
-        self.call(Request::PowerOn, [straps, seed.map_or(0, |seed| seed % 0x7fff_fffe + 1)], std::iter::empty::<[u8; 0]>()).map(drop)
+        self.call(
+            Request::PowerOn,
+            [straps, seed.map_or(0, |seed| seed % 0x7fff_fffe + 1)],
+            std::iter::empty::<[u8; 0]>(),
+        )
+        .map(drop)
     }
 
     pub fn load(&mut self, memory: &ChipRam) -> Result<(), Crash> {
@@ -68,7 +78,12 @@ impl Simulator {
     }
 
     /// Runs Denise, and adds its eight colours a slot to `colors` and the words read to `reads`.
-    pub fn run_denise(&mut self, slots: &[Wire], colors: &mut Vec<u32>, reads: &mut impl Extend<u16>) -> Result<(), Crash> {
+    pub fn run_denise(
+        &mut self,
+        slots: &[Wire],
+        colors: &mut Vec<u32>,
+        reads: &mut impl Extend<u16>,
+    ) -> Result<(), Crash> {
         let reply = self.call(Request::Run, [0; 2], slots.iter().map(|slot| slot.to_bytes()))?;
         let (drawn, read) = reply.as_chunks().0.split_at(8 * slots.len());
         colors.extend(drawn.iter().map(|&bytes| u32::from_le_bytes(bytes)));
@@ -88,11 +103,18 @@ impl Simulator {
         Ok(self.folder.path().join("trace.vcd"))
     }
 
-    fn call<const N: usize>(&mut self, request: Request, arguments: [u32; 2], payload: impl ExactSizeIterator<Item = [u8; N]>) -> Result<&[u8], Crash> {
+    fn call<const N: usize>(
+        &mut self,
+        request: Request,
+        arguments: [u32; 2],
+        payload: impl ExactSizeIterator<Item = [u8; N]>,
+    ) -> Result<&[u8], Crash> {
         let size = N * payload.len();
         self.request.resize(16 + size, 0);
         let (header, body) = self.request.split_at_mut(16);
-        header.copy_from_slice([request as u32, arguments[0], arguments[1], size as u32].map(u32::to_le_bytes).as_flattened());
+        header.copy_from_slice(
+            [request as u32, arguments[0], arguments[1], size as u32].map(u32::to_le_bytes).as_flattened(),
+        );
         body.chunks_exact_mut(N.max(1)).zip(payload).for_each(|(place, bytes)| place.copy_from_slice(&bytes));
         match self.exchange() {
             Ok((false, size)) => Ok(&self.reply[..size]),
@@ -106,7 +128,9 @@ impl Simulator {
 
     /// Sends the request. Returns whether the reply is a failure, and its size.
     fn exchange(&mut self) -> io::Result<(bool, usize)> {
-        let (Some(input), Some(output)) = (&mut self.child.stdin, &mut self.child.stdout) else { return Err(io::ErrorKind::BrokenPipe.into()) };
+        let (Some(input), Some(output)) = (&mut self.child.stdin, &mut self.child.stdout) else {
+            return Err(io::ErrorKind::BrokenPipe.into());
+        };
         input.write_all(&self.request)?;
         let mut header = [[0; 4]; 2];
         output.read_exact(header.as_flattened_mut())?;
@@ -125,7 +149,9 @@ impl Simulator {
         let _ = log.seek(SeekFrom::Start(start)).and_then(|_| log.read_to_end(&mut tail));
         let tail = String::from_utf8_lossy(&tail);
         let last = tail.lines().rev().find(|line| !line.trim().is_empty()).filter(|_| !cause.contains("floods"));
-        Crash(self.build.design.with_real_names(&last.map_or(cause.clone(), |line| format!("{cause}; its last output was: {}", line.trim()))))
+        Crash(self.build.design.with_real_names(
+            &last.map_or(cause.clone(), |line| format!("{cause}; its last output was: {}", line.trim())),
+        ))
     }
 
     /// Closing its pipes makes the server leave, with any process that the RTL started.

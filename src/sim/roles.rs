@@ -105,9 +105,15 @@ impl Chip {
 
     /// The direction that a signal of this name would have as a port, if it has a role.
     pub fn direction_of(self, name: &str, config: &ChipConfig) -> Option<Direction> {
-        let named = config.ports.iter().find(|(_, port)| port.trim_start_matches('!').eq_ignore_ascii_case(name)).map(|&(role, _)| role);
+        let named = config
+            .ports
+            .iter()
+            .find(|(_, port)| port.trim_start_matches('!').eq_ignore_ascii_case(name))
+            .map(|&(role, _)| role);
         // Where roles of several directions share a name, it is that of a two-way bus.
-        named.or_else(|| self.roles().filter(|role| role.aliases.contains(&plain_name(name).0.as_str())).last()).map(|role| role.direction)
+        named
+            .or_else(|| self.roles().filter(|role| role.aliases.contains(&plain_name(name).0.as_str())).last())
+            .map(|role| role.direction)
     }
 
     /// One role of each group must be bound.
@@ -115,7 +121,9 @@ impl Chip {
         let mut groups: Vec<&[&str]> = vec![&["clock", "clock7"], &["register"], &["data_in", "data_bus"]];
         match self {
             Self::Agnus => groups.extend([&["address"][..], &["cpu_register"], &["cpu_select", "cpu_write_high"]]),
-            Self::Denise => groups.extend([&["red", "rgb"][..], &["green", "rgb"], &["blue", "rgb"], &["data_out", "data_bus"]]),
+            Self::Denise => {
+                groups.extend([&["red", "rgb"][..], &["green", "rgb"], &["blue", "rgb"], &["data_out", "data_bus"]])
+            }
         }
         if (self, convention) == (Self::Denise, Convention::Minimig) {
             groups.push(&["strobe"]);
@@ -159,12 +167,24 @@ impl Binding {
     pub fn new(chip: Chip, module: &Module, config: &ChipConfig) -> Result<Self, String> {
         let port = |name: &str, direction: Direction| -> Result<&Port, String> {
             let named = |port: &&Port| port.name == name;
-            let found = module.ports.iter().find(named).or_else(|| module.ports.iter().find(|port| port.name.eq_ignore_ascii_case(name)));
+            let found = module
+                .ports
+                .iter()
+                .find(named)
+                .or_else(|| module.ports.iter().find(|port| port.name.eq_ignore_ascii_case(name)));
             let hint = || suggestion(name, module.ports.iter().map(|port| port.name.as_str()));
             let port = found.ok_or_else(|| format!("has no port `{}`{}", crate::input::excerpt(name), hint()))?;
-            if port.direction == direction { Ok(port) } else { Err(format!("has `{name}`, but not as an {}", format!("{direction:?}").to_lowercase())) }
+            if port.direction == direction {
+                Ok(port)
+            } else {
+                Err(format!("has `{name}`, but not as an {}", format!("{direction:?}").to_lowercase()))
+            }
         };
-        let mut tied = config.tie.iter().map(|(name, value)| Ok((port(name, Input)?.name.clone(), *value))).collect::<Result<Vec<_>, String>>()?;
+        let mut tied = config
+            .tie
+            .iter()
+            .map(|(name, value)| Ok((port(name, Input)?.name.clone(), *value)))
+            .collect::<Result<Vec<_>, String>>()?;
         let mut bound = Vec::new();
         for &(role, ref name) in config.ports.iter().filter(|(_, name)| !name.is_empty()) {
             let port = port(name.trim_start_matches('!'), role.direction)?.name.clone();
@@ -174,20 +194,31 @@ impl Binding {
             bound.iter().all(|bound| bound.port != port.name) && tied.iter().all(|(name, _)| *name != port.name)
         };
         for role in chip.roles().filter(|&role| config.ports.iter().all(|&(named, _)| named != role)) {
-            let free = || module.ports.iter().filter(|port| port.direction == role.direction && is_free(port, &bound, &tied));
+            let free =
+                || module.ports.iter().filter(|port| port.direction == role.direction && is_free(port, &bound, &tied));
             let found = role.aliases.iter().find_map(|&alias| free().find(|port| plain_name(&port.name).0 == alias));
             bound.extend(found.map(|port| Bound { role, port: port.name.clone(), inverted: plain_name(&port.name).1 }));
         }
         // An input without a role is held inactive.
-        let loose: Vec<&Port> = module.ports.iter().filter(|port| port.direction == Input && is_free(port, &bound, &tied)).collect();
+        let loose: Vec<&Port> =
+            module.ports.iter().filter(|port| port.direction == Input && is_free(port, &bound, &tied)).collect();
         tied.extend(loose.iter().map(|port| (port.name.clone(), -i64::from(plain_name(&port.name).1))));
 
         let has_rga = bound.iter().any(|bound| plain_name(&bound.port).0 == "rga");
         let mut binding = Self { convention: Convention::Minimig, bound, tied };
-        let guess = if chip == Chip::Denise && has_rga && !binding.has("strobe") { Convention::Pins } else { Convention::Minimig };
+        let guess = if chip == Chip::Denise && has_rga && !binding.has("strobe") {
+            Convention::Pins
+        } else {
+            Convention::Minimig
+        };
         binding.convention = config.convention.unwrap_or(guess);
         let required = chip.required(binding.convention).into_iter();
-        let missing: Vec<&str> = required.filter(|group| !group.iter().any(|role| binding.has(role))).map(|group| group[0]).collect();
-        if missing.is_empty() { Ok(binding) } else { Err(format!("has no port for the role{} {}", if missing.len() > 1 { "s" } else { "" }, missing.join(", "))) }
+        let missing: Vec<&str> =
+            required.filter(|group| !group.iter().any(|role| binding.has(role))).map(|group| group[0]).collect();
+        if missing.is_empty() {
+            Ok(binding)
+        } else {
+            Err(format!("has no port for the role{} {}", if missing.len() > 1 { "s" } else { "" }, missing.join(", ")))
+        }
     }
 }

@@ -20,13 +20,19 @@ pub struct Tree {
 }
 
 impl Tree {
-    pub fn new(label: String, paths: BTreeSet<String>, load: impl Fn(&str) -> Result<Vec<u8>, String> + Send + Sync + 'static) -> Self {
+    pub fn new(
+        label: String,
+        paths: BTreeSet<String>,
+        load: impl Fn(&str) -> Result<Vec<u8>, String> + Send + Sync + 'static,
+    ) -> Self {
         Self { label, folder: None, paths, load: Box::new(load), texts: Mutex::default() }
     }
 
     pub fn in_memory(label: &str, files: HashMap<String, String>) -> Self {
         let paths = files.keys().cloned().collect();
-        Self::new(label.into(), paths, move |path| files.get(path).map(|text| text.clone().into_bytes()).ok_or_else(|| "no such file".into()))
+        Self::new(label.into(), paths, move |path| {
+            files.get(path).map(|text| text.clone().into_bytes()).ok_or_else(|| "no such file".into())
+        })
     }
 
     /// Everything under `folder` but hidden entries and build output.
@@ -34,20 +40,35 @@ impl Tree {
         std::fs::read_dir(folder).or_cannot("read", folder)?;
         let wanted = |entry: &walkdir::DirEntry| {
             let name = entry.file_name().to_string_lossy();
-            let is_output = entry.file_type().is_dir() && (name.starts_with("obj_dir") || entry.path().join("CACHEDIR.TAG").exists());
+            let is_output = entry.file_type().is_dir()
+                && (name.starts_with("obj_dir") || entry.path().join("CACHEDIR.TAG").exists());
             entry.depth() == 0 || !(name.starts_with('.') || is_output)
         };
-        let files = walkdir::WalkDir::new(folder).follow_links(true).into_iter().filter_entry(wanted).flatten().filter(|entry| entry.file_type().is_file());
-        let paths = files.filter_map(|entry| Some(entry.path().strip_prefix(folder).ok()?.to_str()?.to_string())).collect();
+        let files = walkdir::WalkDir::new(folder)
+            .follow_links(true)
+            .into_iter()
+            .filter_entry(wanted)
+            .flatten()
+            .filter(|entry| entry.file_type().is_file());
+        let paths =
+            files.filter_map(|entry| Some(entry.path().strip_prefix(folder).ok()?.to_str()?.to_string())).collect();
         let root = folder.to_path_buf();
-        let load = move |path: &str| input::read_bytes(&root.join(path), limits::RTL_BYTES).map_err(|cause| cause.to_string());
+        let load =
+            move |path: &str| input::read_bytes(&root.join(path), limits::RTL_BYTES).map_err(|cause| cause.to_string());
         Ok(Self { folder: Some(folder.into()), ..Self::new(folder.display().to_string(), paths, load) })
     }
 
     pub fn text(&self, path: &str) -> Result<Arc<str>> {
         let mut texts = self.texts.lock().unwrap_or_else(PoisonError::into_inner);
-        let text = texts.entry(path.into()).or_insert_with(|| (self.load)(path).map(|bytes| input::decode(&bytes).into()));
-        text.clone().map_err(|cause| Error::untestable(if self.folder.is_some() { cause } else { format!("{}: cannot read: {cause}", self.shown(path)) }))
+        let text =
+            texts.entry(path.into()).or_insert_with(|| (self.load)(path).map(|bytes| input::decode(&bytes).into()));
+        text.clone().map_err(|cause| {
+            Error::untestable(if self.folder.is_some() {
+                cause
+            } else {
+                format!("{}: cannot read: {cause}", self.shown(path))
+            })
+        })
     }
 
     /// True for a listed file, and for one on disk outside the root.

@@ -54,7 +54,12 @@ impl Wire {
 
     pub fn from_bytes(bytes: [u8; Self::BYTES]) -> Self {
         let all = u128::from_le_bytes(bytes);
-        Self { burst: all as u64, address: (all >> 64) as u32, reg: Reg((all >> 96) as u16), flags: (all >> 112) as u16 }
+        Self {
+            burst: all as u64,
+            address: (all >> 64) as u32,
+            reg: Reg((all >> 96) as u16),
+            flags: (all >> 112) as u16,
+        }
     }
 }
 

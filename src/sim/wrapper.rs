@@ -17,14 +17,18 @@ pub fn wrapper(design: &Design) -> String {
         // An address port may or may not have a bit 0.
         let has_bit_0 = format!("($right(core.{port} ) == 0 && {width} > {})", if role == "address" { 20 } else { 8 });
         match bound.role.direction {
-            Direction::Input if role.ends_with("register") => connections.push(format!(".{port} ({has_bit_0} ? {{{role}, 1'b0}} : {role})")),
+            Direction::Input if role.ends_with("register") => {
+                connections.push(format!(".{port} ({has_bit_0} ? {{{role}, 1'b0}} : {role})"))
+            }
             Direction::Input => connections.push(format!(".{port} ({not}{role})")),
             Direction::Inout => connections.push(format!(".{port} ({role})")),
             Direction::Output => {
                 connections.push(format!(".{port} (port_{role})"));
                 let value = match role {
                     "red" | "green" | "blue" => format!("port_{role} << 8 >> {width}"),
-                    "rgb" => format!("{width} == 12 ? {{port_rgb[11:8], 4'd0, port_rgb[7:4], 4'd0, port_rgb[3:0], 4'd0}} : port_rgb"),
+                    "rgb" => format!(
+                        "{width} == 12 ? {{port_rgb[11:8], 4'd0, port_rgb[7:4], 4'd0, port_rgb[3:0], 4'd0}} : port_rgb"
+                    ),
                     "register" | "address" => format!("port_{role} >> {has_bit_0}"),
                     _ => format!("{not}port_{role}"),
                 };
@@ -35,7 +39,8 @@ pub fn wrapper(design: &Design) -> String {
     connections.extend(binding.tied.iter().map(|(port, value)| format!(".{port} (64'h{value:x})")));
     let parameters: Vec<String> = design.parameters.iter().map(|(name, value)| format!(".{name}({value})")).collect();
     let parameters = if parameters.is_empty() { String::new() } else { format!("#({}) ", parameters.join(", ")) };
-    let instance = format!("{outputs}    {} {parameters}core (\n        {}\n    );", design.top, connections.join(",\n        "));
+    let instance =
+        format!("{outputs}    {} {parameters}core (\n        {}\n    );", design.top, connections.join(",\n        "));
     let defines: String = switches(design).iter().map(|name| format!("`define {name}\n")).collect();
     defines + &TEMPLATE.replace("    // The core goes here.", &instance)
 }

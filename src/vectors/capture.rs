@@ -15,8 +15,26 @@ use wellen::stream::{Filter, StreamError};
 use wellen::{Hierarchy, LoadOptions, Scope, SignalRef, SignalValueRef};
 
 const ROLES: [&str; 20] = [
-    "clock", "cck", "reset", "a1k", "ecs", "aga", "register", "data_in", "data_bus", "data_out", "wide_data", "strobe", "blank", "hblank", "vblank", "display_fetch",
-    "fetch_word", "red", "green", "blue",
+    "clock",
+    "cck",
+    "reset",
+    "a1k",
+    "ecs",
+    "aga",
+    "register",
+    "data_in",
+    "data_bus",
+    "data_out",
+    "wide_data",
+    "strobe",
+    "blank",
+    "hblank",
+    "vblank",
+    "display_fetch",
+    "fetch_word",
+    "red",
+    "green",
+    "blue",
 ];
 
 /// A pin's value and its x or z bits.
@@ -71,8 +89,14 @@ pub struct Settings<'a> {
 /// Binds a scope's signals as if they were ports of any direction.
 fn bind(hierarchy: &Hierarchy, scope: &Scope, config: &ChipConfig) -> Result<(Pins, Convention), String> {
     let vars: Vec<&wellen::Var> = scope.vars(hierarchy).map(|var| &hierarchy[var]).collect();
-    let ports = vars.iter().filter_map(|var| Some(Port { name: var.name(hierarchy).into(), direction: Chip::Denise.direction_of(var.name(hierarchy), config)? }));
-    let binding = Binding::new(Chip::Denise, &Module { name: String::new(), ports: ports.collect(), span: 0..0 }, config)?;
+    let ports = vars.iter().filter_map(|var| {
+        Some(Port {
+            name: var.name(hierarchy).into(),
+            direction: Chip::Denise.direction_of(var.name(hierarchy), config)?,
+        })
+    });
+    let binding =
+        Binding::new(Chip::Denise, &Module { name: String::new(), ports: ports.collect(), span: 0..0 }, config)?;
     let pin = |role: &str| {
         let bound = binding.bound.iter().find(|bound| bound.role.name == role)?;
         let var = vars.iter().find(|var| var.name(hierarchy) == bound.port)?;
@@ -86,10 +110,19 @@ fn bind(hierarchy: &Hierarchy, scope: &Scope, config: &ChipConfig) -> Result<(Pi
 
 /// The scope that has Denise's pins: the one named, or else the innermost.
 fn find_pins(hierarchy: &Hierarchy, settings: &Settings) -> Result<(String, Pins, Convention), String> {
-    let is_wanted = |name: &str| settings.scope.is_none_or(|wanted| name == wanted || name.ends_with(&format!(".{wanted}")));
+    let is_wanted =
+        |name: &str| settings.scope.is_none_or(|wanted| name == wanted || name.ends_with(&format!(".{wanted}")));
     let (mut found, mut closest) = (Vec::new(), (0, None));
-    for scope in hierarchy.all_scopes().map(|scope| &hierarchy[scope]).filter(|scope| is_wanted(&scope.full_name(hierarchy))) {
-        let (name, known) = (scope.full_name(hierarchy), scope.vars(hierarchy).filter_map(|var| Chip::Denise.direction_of(hierarchy[var].name(hierarchy), settings.ports)).count());
+    for scope in
+        hierarchy.all_scopes().map(|scope| &hierarchy[scope]).filter(|scope| is_wanted(&scope.full_name(hierarchy)))
+    {
+        let (name, known) = (
+            scope.full_name(hierarchy),
+            scope
+                .vars(hierarchy)
+                .filter_map(|var| Chip::Denise.direction_of(hierarchy[var].name(hierarchy), settings.ports))
+                .count(),
+        );
         match bind(hierarchy, scope, settings.ports) {
             Ok((pins, convention)) => found.push((name, pins, convention)),
             Err(cause) if known >= closest.0 => closest = (known, Some(format!("the closest, `{name}`, {cause}"))),
@@ -100,8 +133,14 @@ fn find_pins(hierarchy: &Hierarchy, settings: &Settings) -> Result<(String, Pins
     found.retain(|(name, ..)| !names.iter().any(|other| other.starts_with(&format!("{name}."))));
     match found.len() {
         1 => Ok(found.remove(0)),
-        0 => Err(format!("no scope has Denise's pins: {}\nhelp: name other signals for their roles in a beamlock.toml, and pass it with --config", closest.1.unwrap_or("none has that name".into()))),
-        _ => Err(format!("several scopes have Denise's pins ({}); pick one with --scope", found.iter().map(|(name, ..)| name.as_str()).collect::<Vec<_>>().join(", "))),
+        0 => Err(format!(
+            "no scope has Denise's pins: {}\nhelp: name other signals for their roles in a beamlock.toml, and pass it with --config",
+            closest.1.unwrap_or("none has that name".into())
+        )),
+        _ => Err(format!(
+            "several scopes have Denise's pins ({}); pick one with --scope",
+            found.iter().map(|(name, ..)| name.as_str()).collect::<Vec<_>>().join(", ")
+        )),
     }
 }
 
@@ -119,7 +158,8 @@ struct Framer {
 
 fn color(pins: &Pins) -> u32 {
     let guns = [pin!(pins, "red"), pin!(pins, "green"), pin!(pins, "blue")].map(Option::unwrap_or_default);
-    let rgb = guns.iter().fold(0, |rgb, (level, width)| rgb << 8 | (u128::from(level.value) << 8 >> width) as u32 & 0xff);
+    let rgb =
+        guns.iter().fold(0, |rgb, (level, width)| rgb << 8 | (u128::from(level.value) << 8 >> width) as u32 & 0xff);
     if guns.iter().any(|(level, _)| level.unknown != 0) { UNDEFINED } else { rgb }
 }
 
@@ -128,7 +168,10 @@ impl Framer {
         if self.ticks.last().is_some_and(|last| is_high(pin!(last, "cck"))) && !is_high(pin!(pins, "cck")) {
             match self.ticks.len() {
                 n if n % 8 == 0 => self.slot(n / 8)?,
-                _ => (self.irregular, self.previous) = (self.irregular + 1, self.previous.take().map(|slot| Captured { lost: true, ..slot })),
+                _ => {
+                    (self.irregular, self.previous) =
+                        (self.irregular + 1, self.previous.take().map(|slot| Captured { lost: true, ..slot }))
+                }
             }
             self.ticks.clear();
         }
@@ -158,19 +201,36 @@ impl Framer {
         let (register, width) = pin!(last, "register").unwrap_or_default();
         let reg = Reg((register.value << u32::from(width <= 8)) as u16 & 0x1fe);
         let fetches = pin!(last, "display_fetch").map(|pin| is_high(Some(pin)));
-        let blanked = |pins: &Pins| [pin!(pins, "blank"), pin!(pins, "hblank"), pin!(pins, "vblank")].into_iter().any(is_high);
-        let flags = [(is_high(pin!(last, "strobe")), Wire::STROBE), (fetches == Some(true), Wire::DISPLAY_FETCH), (blanked(last), Wire::HBLANK)];
+        let blanked =
+            |pins: &Pins| [pin!(pins, "blank"), pin!(pins, "hblank"), pin!(pins, "vblank")].into_iter().any(is_high);
+        let flags = [
+            (is_high(pin!(last, "strobe")), Wire::STROBE),
+            (fetches == Some(true), Wire::DISPLAY_FETCH),
+            (blanked(last), Wire::HBLANK),
+        ];
         let flags = flags.into_iter().fold(0, |all, (on, flag)| if on { all | flag } else { all });
-        let generation = [(pin!(last, "aga"), Chipset::Aga), (pin!(last, "ecs"), Chipset::Ecs)].into_iter().find(|&(pin, _)| is_high(pin));
-        let chips = Chips { a1000: is_high(pin!(last, "a1k")), ..Chips::new(generation.map_or(self.chipset, |(_, chipset)| chipset), Video::Pal) };
+        let generation = [(pin!(last, "aga"), Chipset::Aga), (pin!(last, "ecs"), Chipset::Ecs)]
+            .into_iter()
+            .find(|&(pin, _)| is_high(pin));
+        let chips = Chips {
+            a1000: is_high(pin!(last, "a1k")),
+            ..Chips::new(generation.map_or(self.chipset, |(_, chipset)| chipset), Video::Pal)
+        };
         let mut slot = Captured {
-            wire: Wire { burst: 0, address: pin!(last, "fetch_word").map_or(0, |(level, _)| level.value as u32 & 3) << 1, reg, flags },
+            wire: Wire {
+                burst: 0,
+                address: pin!(last, "fetch_word").map_or(0, |(level, _)| level.value as u32 & 3) << 1,
+                reg,
+                flags,
+            },
             colors: std::array::from_fn(|tick| color(at(tick))),
             answer: (0, 0),
             chips,
             guess_fetch: fetches.is_none(),
             data_unknown: false,
-            lost: register.unknown != 0 || is_high(pin!(last, "reset")) || pin!(last, "strobe").is_some_and(|(level, _)| level.unknown != 0),
+            lost: register.unknown != 0
+                || is_high(pin!(last, "reset"))
+                || pin!(last, "strobe").is_some_and(|(level, _)| level.unknown != 0),
         };
         if !pins {
             finish(&mut slot);
@@ -182,34 +242,55 @@ impl Framer {
 
 fn level(value: SignalValueRef, pin: Pin) -> Level {
     let SignalValueRef::BitVec(bits) = value else { return Level { value: 0, unknown: !0 } };
-    let add = |level: Level, bit: char| Level { value: level.value << 1 | u64::from(matches!(bit, '1' | 'h')), unknown: level.unknown << 1 | u64::from(!matches!(bit, '0' | '1' | 'l' | 'h')) };
+    let add = |level: Level, bit: char| Level {
+        value: level.value << 1 | u64::from(matches!(bit, '1' | 'h')),
+        unknown: level.unknown << 1 | u64::from(!matches!(bit, '0' | '1' | 'l' | 'h')),
+    };
     let level = bits.iter_msb_to_lsb().map(|bit| bit.as_ascii().to_ascii_lowercase()).fold(Level::default(), add);
     Level { value: level.value ^ u64::from(pin.inverted), ..level }
 }
 
 fn stream(path: &Path, settings: &Settings) -> Result<(String, Capture), String> {
     let options = LoadOptions { multi_thread: false, remove_scopes_with_empty_name: false };
-    let mut waves = wellen::stream::read_from_file(path, &options).map_err(|cause| format!("not a VCD or FST file that can be read: {cause}"))?;
+    let mut waves = wellen::stream::read_from_file(path, &options)
+        .map_err(|cause| format!("not a VCD or FST file that can be read: {cause}"))?;
     let (scope, mut pins, convention) = find_pins(waves.hierarchy(), settings)?;
     let has_straps = pin!(pins, "ecs").or(pin!(pins, "aga")).is_some();
-    let chipset = settings.chipset.or(has_straps.then_some(Chipset::Ocs)).ok_or("the capture has no `ecs` or `aga` pin; give the chipset with --chipset")?;
+    let chipset = settings
+        .chipset
+        .or(has_straps.then_some(Chipset::Ocs))
+        .ok_or("the capture has no `ecs` or `aga` pin; give the chipset with --chipset")?;
     let stored = |cause: std::io::Error| format!("cannot keep its slots in a temporary file: {cause}");
-    let mut framer = Framer { convention, chipset, ticks: Vec::new(), previous: None, irregular: 0, out: CaptureWriter::new().map_err(stored)? };
+    let mut framer = Framer {
+        convention,
+        chipset,
+        ticks: Vec::new(),
+        previous: None,
+        irregular: 0,
+        out: CaptureWriter::new().map_err(stored)?,
+    };
     let mut signals: Vec<SignalRef> = pins.0.iter().flatten().map(|pin| pin.signal).collect();
     let hierarchy = waves.hierarchy();
-    let stated = hierarchy.all_vars().map(|var| &hierarchy[var]).find(|var| var.full_name(hierarchy) == format!("{scope}.output_latency"));
+    let stated = hierarchy
+        .all_vars()
+        .map(|var| &hierarchy[var])
+        .find(|var| var.full_name(hierarchy) == format!("{scope}.output_latency"));
     let (stated, mut latency) = (stated.map(|var| Pin { signal: var.signal_ref(), width: 6, inverted: false }), None);
     signals.extend(stated.map(|pin| pin.signal));
     signals.sort();
     signals.dedup();
     let (mut now, mut before) = (0, pins);
-    let mut settle = |before: &Pins, after: &Pins| if !is_high(pin!(before, "clock")) && is_high(pin!(after, "clock")) { framer.tick(before) } else { Ok(()) };
+    let mut settle = |before: &Pins, after: &Pins| {
+        if !is_high(pin!(before, "clock")) && is_high(pin!(after, "clock")) { framer.tick(before) } else { Ok(()) }
+    };
     let changed = |time: u64, signal: SignalRef, value: SignalValueRef| {
         if std::mem::replace(&mut now, time) != time {
             settle(&std::mem::replace(&mut before, pins), &pins)?;
         }
         latency = stated.filter(|pin| pin.signal == signal).map(|pin| level(value, pin).value as u16 % 64).or(latency);
-        (0..ROLES.len()).for_each(|role| pins.0[role].filter(|pin| pin.signal == signal).into_iter().for_each(|pin| pins.1[role] = level(value, pin)));
+        (0..ROLES.len()).for_each(|role| {
+            pins.0[role].filter(|pin| pin.signal == signal).into_iter().for_each(|pin| pins.1[role] = level(value, pin))
+        });
         Ok(())
     };
     waves.stream_changes(Filter::include_signals(&signals), changed).map_err(|failure| match failure {
@@ -218,7 +299,9 @@ fn stream(path: &Path, settings: &Settings) -> Result<(String, Capture), String>
     })?;
     let capture = framer.out.finish(convention, latency).map_err(stored)?;
     if framer.irregular > capture.slots / 100 + 2 || capture.slots == 0 {
-        return Err(format!("in `{scope}`, the colour clock does not fall once in eight cycles of the clock; a 28 MHz clock, or a multiple, is needed"));
+        return Err(format!(
+            "in `{scope}`, the colour clock does not fall once in eight cycles of the clock; a 28 MHz clock, or a multiple, is needed"
+        ));
     }
     Ok((scope, capture))
 }
@@ -231,5 +314,7 @@ pub fn read(path: &Path, settings: &Settings) -> Result<(String, Capture)> {
     std::panic::set_hook(Box::new(|_| {}));
     let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| stream(path, settings)));
     std::panic::set_hook(hook);
-    result.unwrap_or_else(|_| Err("the waveform is damaged, or is not a VCD or FST file".into())).map_err(|cause| Error::input(format!("{}: {cause}", path.display())))
+    result
+        .unwrap_or_else(|_| Err("the waveform is damaged, or is not a VCD or FST file".into()))
+        .map_err(|cause| Error::input(format!("{}: {cause}", path.display())))
 }

@@ -1,10 +1,10 @@
 //! A scene as lines of stimulus and expectation, with everything disputed marked as don't-care.
 
+use crate::lockstep::Target;
 use crate::lockstep::compare::compared_samples;
 use crate::lockstep::inspect::Detail;
 use crate::lockstep::judge::Alternatives;
 use crate::lockstep::rig::{Stimulus, Timing};
-use crate::lockstep::Target;
 use crate::model::agnus::{ChannelState, LongLines};
 use crate::model::{BLANKED, LineTrace, Machine, Program, Read, Reg, Row, Transfer};
 use crate::sim::{Convention, Wire};
@@ -28,22 +28,35 @@ pub struct CaseLine {
 }
 
 fn cared_for(line: &LineTrace, others: &[LineTrace], mask: u32) -> Vec<Option<u32>> {
-    let mut pixels: Vec<Option<u32>> = line.pixels.iter().map(|&pixel| (pixel & BLANKED == 0).then_some(pixel & mask)).collect();
+    let mut pixels: Vec<Option<u32>> =
+        line.pixels.iter().map(|&pixel| (pixel & BLANKED == 0).then_some(pixel & mask)).collect();
     let compared = compared_samples(line);
     pixels[..compared.start].fill(None);
     pixels[compared.end..].fill(None);
     for other in others.iter().filter(|other| other.pixels != line.pixels) {
-        pixels.iter_mut().zip(&other.pixels).for_each(|(pixel, other)| *pixel = pixel.filter(|&rgb| rgb == other & mask));
+        pixels
+            .iter_mut()
+            .zip(&other.pixels)
+            .for_each(|(pixel, other)| *pixel = pixel.filter(|&rgb| rgb == other & mask));
     }
     pixels
 }
 
 /// Gives `emit` every line of a run, the preamble's too. Disputes count if they are `target`'s.
-pub fn for_each_line(program: &Program, target: Target, mut emit: impl FnMut(&CaseLine) -> io::Result<()>) -> io::Result<()> {
+pub fn for_each_line(
+    program: &Program,
+    target: Target,
+    mut emit: impl FnMut(&CaseLine) -> io::Result<()>,
+) -> io::Result<()> {
     let machine = |quirks| Machine::new(program, target.variant(quirks, LongLines::default()));
-    let sides = crate::model::Quirks::disputed().within(target.quirks()).iter().map(|quirk| machine([quirk].into_iter().collect()));
-    let (mut model, mut alternatives, mut detail) = (machine(Default::default()), Alternatives::new(sides.collect()), Detail::default());
-    let mut stimulus = Stimulus::new(Convention::Minimig, Timing { latency: LATENCY, ..Timing::default() }, program.chips);
+    let sides = crate::model::Quirks::disputed()
+        .within(target.quirks())
+        .iter()
+        .map(|quirk| machine([quirk].into_iter().collect()));
+    let (mut model, mut alternatives, mut detail) =
+        (machine(Default::default()), Alternatives::new(sides.collect()), Detail::default());
+    let mut stimulus =
+        Stimulus::new(Convention::Minimig, Timing { latency: LATENCY, ..Timing::default() }, program.chips);
     // The model's picture is a slot late, so a line ends with the first samples of the next.
     let mut held: Option<CaseLine> = None;
     while detail.next(&mut model) {
@@ -54,10 +67,19 @@ pub fn for_each_line(program: &Program, target: Target, mut emit: impl FnMut(&Ca
             earlier.pixels.extend(late);
             emit(&earlier)?;
         }
-        let is_disputed = |(slot, own): (usize, &Transfer)| others.iter().any(|other| other.bus.get(slot).is_none_or(|other| (other.reg, other.address) != (own.reg, own.address)));
+        let is_disputed = |(slot, own): (usize, &Transfer)| {
+            others.iter().any(|other| {
+                other.bus.get(slot).is_none_or(|other| (other.reg, other.address) != (own.reg, own.address))
+            })
+        };
         let masked = |(index, read): (usize, &Read)| {
-            let open = others.iter().fold(0, |open, other| open | other.reads.get(index).map_or(!0, |other| other.value ^ read.value));
-            Read { defined: if read.reg == Reg::CLXDAT && read.gathered_in() < 0 { 0 } else { read.defined & !open }, ..*read }
+            let open = others
+                .iter()
+                .fold(0, |open, other| open | other.reads.get(index).map_or(!0, |other| other.value ^ read.value));
+            Read {
+                defined: if read.reg == Reg::CLXDAT && read.gathered_in() < 0 { 0 } else { read.defined & !open },
+                ..*read
+            }
         };
         let mut wires = Vec::new();
         stimulus.add_model_bus(line, &mut wires);
@@ -80,6 +102,9 @@ pub fn for_each_line(program: &Program, target: Target, mut emit: impl FnMut(&Ca
 impl CaseLine {
     /// What a read in `slot` must give: the bits that count, and their value.
     pub fn read_in(&self, slot: usize) -> (u16, u16) {
-        self.reads.iter().find(|read| usize::from(read.slot.0) == slot).map_or((0, 0), |read| (read.defined, read.value & read.defined))
+        self.reads
+            .iter()
+            .find(|read| usize::from(read.slot.0) == slot)
+            .map_or((0, 0), |read| (read.defined, read.value & read.defined))
     }
 }

@@ -42,14 +42,24 @@ fn transfer(slot: usize, transfer: &Transfer) -> Option<Value> {
 }
 
 fn channels(line: &CaseLine) -> Value {
-    let changes = line.states.iter().enumerate().filter(|&(slot, states)| slot == 0 || line.states[slot - 1] != *states);
-    changes.map(|(slot, states)| json!([slot, states.iter().map(|&state| ['I', 'F', 'C', 'S', 'R'][state as usize]).collect::<String>()])).collect()
+    let changes =
+        line.states.iter().enumerate().filter(|&(slot, states)| slot == 0 || line.states[slot - 1] != *states);
+    changes
+        .map(|(slot, states)| {
+            json!([slot, states.iter().map(|&state| ['I', 'F', 'C', 'S', 'R'][state as usize]).collect::<String>()])
+        })
+        .collect()
 }
 
 pub fn write(out: &mut dyn Write, scene: &Scene) -> io::Result<()> {
     let (program, generator) = (&scene.program, concat!("beamlock ", env!("CARGO_PKG_VERSION")));
     let words = |words: &[u16]| words.iter().map(|word| format!("{word:04x}")).collect::<Vec<_>>().join(" ");
-    let memory: Value = program.memory.stretches().into_iter().map(|(at, stretch)| json!({"at": at, "words": words(stretch)})).collect();
+    let memory: Value = program
+        .memory
+        .stretches()
+        .into_iter()
+        .map(|(at, stretch)| json!({"at": at, "words": words(stretch)}))
+        .collect();
     let head = json!({"format": 1, "generator": generator, "name": scene.name, "description": scene.description, "chips": program.chips, "rgb_mask": program.chips.rgb_mask(), "memory": memory});
     write!(out, "{{")?;
     head.as_object().into_iter().flatten().try_for_each(|(key, value)| writeln!(out, "\"{key}\":{value},"))?;
@@ -64,11 +74,24 @@ pub fn write(out: &mut dyn Write, scene: &Scene) -> io::Result<()> {
             "pixels": pixels.index(line.pixels.chunk_by(PartialEq::eq).map(|run| json!([run.len(), run[0]])).collect()),
             "channels": states.index(channels(line)),
         });
-        let reads: Vec<Value> = line.reads.iter().map(|read| json!([read.slot, read.reg.0, read.value & read.defined, read.defined])).collect();
+        let reads: Vec<Value> = line
+            .reads
+            .iter()
+            .map(|read| json!([read.slot, read.reg.0, read.value & read.defined, read.defined]))
+            .collect();
         let is_open = |&slot: &usize| line.disputed[slot] || line.bus[slot].source == Source::CopperSpare;
         let open: Vec<Value> = (0..line.bus.len()).filter(is_open).map(Value::from).collect();
-        [("reads", reads), ("open_slots", open)].into_iter().filter(|(_, items)| !items.is_empty()).for_each(|(key, items)| entry[key] = items.into());
+        [("reads", reads), ("open_slots", open)]
+            .into_iter()
+            .filter(|(_, items)| !items.is_empty())
+            .for_each(|(key, items)| entry[key] = items.into());
         write!(out, "{}\n{entry}", std::mem::replace(&mut separator, ","))
     })?;
-    writeln!(out, "],\n\"buses\":[\n{}],\n\"pixels\":[\n{}],\n\"channels\":[\n{}]}}", buses.entries(), pixels.entries(), states.entries())
+    writeln!(
+        out,
+        "],\n\"buses\":[\n{}],\n\"pixels\":[\n{}],\n\"channels\":[\n{}]}}",
+        buses.entries(),
+        pixels.entries(),
+        states.entries()
+    )
 }

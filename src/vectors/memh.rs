@@ -15,15 +15,24 @@ const PROBE: &str = "bench.probe";
 
 fn stimulus(out: &mut dyn Write, line: &CaseLine) -> io::Result<()> {
     line.wires.iter().try_for_each(|wire| {
-        let flags = [Wire::STROBE, Wire::HBLANK | Wire::VBLANK, Wire::DISPLAY_FETCH, Wire::READ].iter().rev().fold(0, |all, &flag| all << 1 | u8::from(wire.is(flag)));
+        let flags = [Wire::STROBE, Wire::HBLANK | Wire::VBLANK, Wire::DISPLAY_FETCH, Wire::READ]
+            .iter()
+            .rev()
+            .fold(0, |all, &flag| all << 1 | u8::from(wire.is(flag)));
         writeln!(out, "{flags:x}_{:x}_{:03x}_{:016x}", wire.address >> 1 & 3, wire.reg.0, wire.burst)
     })
 }
 
 fn expectation(out: &mut dyn Write, line: &CaseLine) -> io::Result<()> {
     for (slot, pixels) in line.pixels.chunks(8).enumerate() {
-        let ((counted, value), care) = (line.read_in(slot), pixels.iter().rev().fold(0u8, |all, pixel| all << 1 | u8::from(pixel.is_some())));
-        write!(out, "{:05x}_{:03x}_{slot:02x}_{counted:04x}_{value:04x}_{care:02x}", line.row.frame.max(0), line.row.line.0)?;
+        let ((counted, value), care) =
+            (line.read_in(slot), pixels.iter().rev().fold(0u8, |all, pixel| all << 1 | u8::from(pixel.is_some())));
+        write!(
+            out,
+            "{:05x}_{:03x}_{slot:02x}_{counted:04x}_{value:04x}_{care:02x}",
+            line.row.frame.max(0),
+            line.row.line.0
+        )?;
         pixels.iter().rev().try_for_each(|pixel| write!(out, "_{:06x}", pixel.unwrap_or(0)))?;
         writeln!(out)?;
     }
@@ -36,7 +45,10 @@ fn write_pair(folder: &Path, stem: &str, program: &Program, keep: impl Fn(&CaseL
     output::write_with(&folder.join(format!("{stem}.stimulus.memh")), |stimuli| {
         writeln!(stimuli, "// beamlock stimulus, format 1: flags_fetchword_register_data")?;
         output::write_with(&folder.join(format!("{stem}.expected.memh")), |expected| {
-            writeln!(expected, "// beamlock expectation, format 1: frame_line_slot_readmask_read_care_tick7_..._tick0")?;
+            writeln!(
+                expected,
+                "// beamlock expectation, format 1: frame_line_slot_readmask_read_care_tick7_..._tick0"
+            )?;
             for_each_line(program, Target::Denise, |line| {
                 slots += if keep(line) { line.bus.len() } else { return Ok(()) };
                 stimulus(stimuli, line).and_then(|()| expectation(expected, line))
@@ -54,15 +66,24 @@ fn straps(chips: Chips) -> String {
 
 /// Writes every scene's files and the bench that runs them. Only plain file stems reach its text.
 pub fn write(folder: &Path, scenes: &[Scene]) -> Result<()> {
-    let probe = picture_probe(scenes.iter().map(|scene| scene.program.chips.denise).min().unwrap_or(crate::model::Chipset::Ocs))?;
+    let probe = picture_probe(
+        scenes.iter().map(|scene| scene.program.chips.denise).min().unwrap_or(crate::model::Chipset::Ocs),
+    )?;
     // Denise counts no lines, so most of the probe's vertical blanking can be left out.
-    let probe_slots = write_pair(folder, PROBE, &probe, |line| line.row.frame < 0 || !(Line(1)..Line(24)).contains(&line.row.line))?;
-    let (mut most, mut calls) = (probe_slots, format!("        calibrate(\"{PROBE}\", {probe_slots}, {});\n", straps(probe.chips)));
+    let probe_slots =
+        write_pair(folder, PROBE, &probe, |line| line.row.frame < 0 || !(Line(1)..Line(24)).contains(&line.row.line))?;
+    let (mut most, mut calls) =
+        (probe_slots, format!("        calibrate(\"{PROBE}\", {probe_slots}, {});\n", straps(probe.chips)));
     for scene in scenes {
         let stem = output::file_stem(&scene.name);
         let slots = write_pair(folder, &stem, &scene.program, |_| true)?;
         most = most.max(slots);
         calls += &format!("        check(\"{stem}\", {slots}, {});\n", straps(scene.program.chips));
     }
-    output::write(&folder.join(BENCH), include_str!("bench.sv").replace("MOST_SLOTS", &most.to_string()).replace("        // The scenes go here.\n", &calls))
+    output::write(
+        &folder.join(BENCH),
+        include_str!("bench.sv")
+            .replace("MOST_SLOTS", &most.to_string())
+            .replace("        // The scenes go here.\n", &calls),
+    )
 }

@@ -10,9 +10,31 @@ use std::io::{self, Write};
 use vcd::{IdCode, ReferenceIndex, TimescaleUnit, Value, VarType, Writer};
 
 const SIGNALS: [(&str, u32); 25] = [
-    ("clk7_en", 1), ("c1", 1), ("c3", 1), ("cck", 1), ("a1k", 1), ("ecs", 1), ("aga", 1), ("strhor", 1), ("blank", 1), ("reg_address_in", 8), ("data_in", 16),
-    ("chip48", 48), ("display_fetch", 1), ("fetch_word", 2), ("data_out", 16), ("red", 8), ("green", 8), ("blue", 8), ("frame", 32), ("line", 9), ("slot", 8),
-    ("address", 21), ("channel_states", 24), ("output_latency", 6), ("clk", 1),
+    ("clk7_en", 1),
+    ("c1", 1),
+    ("c3", 1),
+    ("cck", 1),
+    ("a1k", 1),
+    ("ecs", 1),
+    ("aga", 1),
+    ("strhor", 1),
+    ("blank", 1),
+    ("reg_address_in", 8),
+    ("data_in", 16),
+    ("chip48", 48),
+    ("display_fetch", 1),
+    ("fetch_word", 2),
+    ("data_out", 16),
+    ("red", 8),
+    ("green", 8),
+    ("blue", 8),
+    ("frame", 32),
+    ("line", 9),
+    ("slot", 8),
+    ("address", 21),
+    ("channel_states", 24),
+    ("output_latency", 6),
+    ("clk", 1),
 ];
 
 /// A value, and which of its bits are known.
@@ -60,16 +82,42 @@ pub fn write(out: &mut dyn Write, scene: &Scene) -> io::Result<()> {
             let (own, phase) = (line.wires[slot], tick % 4);
             let wire = if tick < 4 { Wire::IDLE } else { own };
             wide = if wire.reg == Wire::IDLE.reg { wide } else { wire.burst << 16 >> 16 };
-            let switches = [phase == 3, phase < 2, phase == 1 || phase == 2, tick >= 4, chips.a1000, chips.denise.has_ecs(), chips.denise.is_aga()];
-            let switches = switches.into_iter().chain([wire.is(Wire::STROBE), own.is(Wire::HBLANK | Wire::VBLANK)]).map(u64::from);
-            let bus = [(wire.reg.0 >> 1).into(), wire.value().into(), wide, wire.is(Wire::DISPLAY_FETCH).into(), (wire.address >> 1 & 3).into()];
+            let switches = [
+                phase == 3,
+                phase < 2,
+                phase == 1 || phase == 2,
+                tick >= 4,
+                chips.a1000,
+                chips.denise.has_ecs(),
+                chips.denise.is_aga(),
+            ];
+            let switches =
+                switches.into_iter().chain([wire.is(Wire::STROBE), own.is(Wire::HBLANK | Wire::VBLANK)]).map(u64::from);
+            let bus = [
+                (wire.reg.0 >> 1).into(),
+                wire.value().into(),
+                wide,
+                wire.is(Wire::DISPLAY_FETCH).into(),
+                (wire.address >> 1 & 3).into(),
+            ];
             let mut levels: Vec<Level> = switches.chain(bus).map(|value| (value, !0)).collect();
             let (counted, word) = if tick < 4 { (0, 0) } else { line.read_in(slot) };
             levels.push((word.into(), counted.into()));
             let color = colors.pop_front().flatten().map(|rgb| shown(rgb, chips.rgb_mask()));
             levels.extend([16, 8, 0].map(|shift| color.map_or((0, 0), |rgb| ((rgb >> shift & 0xff).into(), !0))));
             let states = line.states[slot].iter().rev().fold(0, |all, &state| all << 3 | state as u64);
-            levels.extend([u64::from(line.row.frame as u32), line.row.line.0.into(), slot as u64, own.address.into(), states, LATENCY.into(), 1].map(|value| (value, !0)));
+            levels.extend(
+                [
+                    u64::from(line.row.frame as u32),
+                    line.row.line.0.into(),
+                    slot as u64,
+                    own.address.into(),
+                    states,
+                    LATENCY.into(),
+                    1,
+                ]
+                .map(|value| (value, !0)),
+            );
             waves.set(time, 0, &levels)?;
             waves.set(time + 17, SIGNALS.len() - 1, &[(0, !0)])?;
             time += 35;

@@ -14,7 +14,10 @@ fn a_private_cache_survives_all_that_can_happen_to_it() {
     let desk = Desk::new();
     let shell = |script: &str| desk.shell(&format!("export BEAMLOCK_CACHE=own; {script}"));
     // A kill, once the first draft is there.
-    shell(&format!("set -m; {CHECK} & until ls own/builds/*.* >/dev/null 2>&1; do sleep 0.05; done; kill -9 -- -$!; wait || true")).exits(0);
+    shell(&format!(
+        "set -m; {CHECK} & until ls own/builds/*.* >/dev/null 2>&1; do sleep 0.05; done; kill -9 -- -$!; wait || true"
+    ))
+    .exits(0);
     assert_eq!(builds(&desk), 1);
     // Two runs at once share one build, and the abandoned draft goes.
     shell(&format!("{CHECK} & first=$!; {CHECK}; wait $first")).exits(0);
@@ -39,13 +42,15 @@ fn the_cache_goes_by_content() {
     // The same size and the same time, with other contents.
     desk.shell("cp -p core/denise_priority.sv stamp").exits(0);
     desk.set_fault("attach-order", true);
-    desk.shell("touch -r stamp core/denise_priority.sv; beamlock check core --target denise --scene attach-pairs").exits(1);
+    desk.shell("touch -r stamp core/denise_priority.sv; beamlock check core --target denise --scene attach-pairs")
+        .exits(1);
 }
 
 #[test]
 fn a_full_disk_leaves_the_old_baseline_and_results() {
     let desk = Desk::new();
-    let check = "beamlock check --fault missing-gap --target agnus --baseline b.json --update-baseline --json r.json --scene";
+    let check =
+        "beamlock check --fault missing-gap --target agnus --baseline b.json --update-baseline --json r.json --scene";
     desk.shell(&format!("{check} sprite-single")).exits(0);
     let before = (desk.read("b.json"), desk.read("r.json"));
     desk.shell(&format!("trap '' XFSZ; ulimit -f 1; {check} 'sprite-*'")).exits(2).says("b.json: cannot write");
@@ -69,6 +74,10 @@ fn no_input_is_overwritten() {
         "check --scene attach-pairs --baseline mine.json --update-baseline",
     ] {
         desk.run(arguments).exits(2);
-        assert_eq!((desk.read("attach-pairs.json"), desk.read("mine.json").as_str()), (text.clone(), "{\"precious\": true}"), "{arguments}");
+        assert_eq!(
+            (desk.read("attach-pairs.json"), desk.read("mine.json").as_str()),
+            (text.clone(), "{\"precious\": true}"),
+            "{arguments}"
+        );
     }
 }

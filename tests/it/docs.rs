@@ -3,8 +3,14 @@
 use crate::support::*;
 
 fn pages() -> Vec<(String, String)> {
-    let docs = std::fs::read_dir(format!("{ROOT}/docs")).unwrap().flatten().map(|entry| entry.path()).filter(|path| path.extension().is_some_and(|e| e == "md"));
-    docs.chain([format!("{ROOT}/README.md").into()]).map(|path| (path.display().to_string(), std::fs::read_to_string(path).unwrap())).collect()
+    let docs = std::fs::read_dir(format!("{ROOT}/docs"))
+        .unwrap()
+        .flatten()
+        .map(|entry| entry.path())
+        .filter(|path| path.extension().is_some_and(|e| e == "md"));
+    docs.chain([format!("{ROOT}/README.md").into()])
+        .map(|path| (path.display().to_string(), std::fs::read_to_string(path).unwrap()))
+        .collect()
 }
 
 /// A page's blocks share a folder. A line that ends in `# exits N` must exit so. Blocks that need
@@ -18,7 +24,11 @@ fn every_command_runs_as_written() {
             if ["path/to", "scripts/", "cargo "].iter().any(|word| block.contains(word)) {
                 continue;
             }
-            let line = |line: &str| line.split_once("# exits ").map_or(format!("{line}\n"), |(command, code)| format!("code=0; {command} || code=$?; [ $code = {code} ]\n"));
+            let line = |line: &str| {
+                line.split_once("# exits ").map_or(format!("{line}\n"), |(command, code)| {
+                    format!("code=0; {command} || code=$?; [ $code = {code} ]\n")
+                })
+            };
             let result = desk.shell(&block.lines().map(line).collect::<String>());
             assert_eq!(result.code, 0, "{page}:\n{block}\n{}{}", result.out, result.err);
             ran += 1;
@@ -30,7 +40,12 @@ fn every_command_runs_as_written() {
 #[test]
 fn links_lead_somewhere() {
     for (page, text) in pages() {
-        for link in text.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap()).filter(|link| !link.contains("://")) {
+        for link in text
+            .split("](")
+            .skip(1)
+            .map(|rest| rest.split([')', '#']).next().unwrap())
+            .filter(|link| !link.contains("://"))
+        {
             assert!(std::path::Path::new(&page).with_file_name(link).exists() || link.is_empty(), "{page}: {link}");
         }
     }
@@ -41,7 +56,12 @@ fn every_disputed_quirk_and_every_folder_is_documented() {
     let page = |name: &str| std::fs::read_to_string(format!("{ROOT}/docs/{name}")).unwrap();
     for line in Desk::new().run("list quirks").out.lines().filter(|line| line.contains("(disputed")) {
         let (name, case) = (line.split(' ').next().unwrap(), line.rsplit(' ').next().unwrap().trim_end_matches(')'));
-        assert!(page("disputed.md").lines().any(|row| row.starts_with(&format!("| {case} ")) && row.contains(&format!("`{name}`"))), "{line}");
+        assert!(
+            page("disputed.md")
+                .lines()
+                .any(|row| row.starts_with(&format!("| {case} ")) && row.contains(&format!("`{name}`"))),
+            "{line}"
+        );
     }
     for entry in std::fs::read_dir(format!("{ROOT}/src")).unwrap().flatten().filter(|entry| entry.path().is_dir()) {
         assert!(page("architecture.md").contains(&format!("`src/{}`", entry.file_name().display())), "{entry:?}");
@@ -52,7 +72,9 @@ fn every_disputed_quirk_and_every_folder_is_documented() {
 fn every_verb_has_help_and_completions() {
     let desk = Desk::new();
     let completions = desk.run("completions bash").exits(0).out;
-    for verb in ["check", "render", "list", "init", "fuzz", "shrink", "bisect", "mutate", "vectors", "replay", "import", "merge"] {
+    for verb in [
+        "check", "render", "list", "init", "fuzz", "shrink", "bisect", "mutate", "vectors", "replay", "import", "merge",
+    ] {
         desk.run(&format!("{verb} --help")).exits(0).says(&format!("  beamlock {verb}"));
         assert!(completions.contains(verb));
     }

@@ -42,11 +42,17 @@ fn savestates_that_fs_uae_wrote_render_to_its_screenshots() {
     let desk = Desk::new();
     for (name, chipset) in [("ocs", "OCS"), ("aga", "AGA")] {
         let state = format!("{ROOT}/tests/savestates/{name}");
-        Ran::of(desk.beamlock(&format!("import --out {name}.json")).arg(format!("{state}.uss"))).exits(0).says(chipset).says("CPU and the blitter");
+        Ran::of(desk.beamlock(&format!("import --out {name}.json")).arg(format!("{state}.uss")))
+            .exits(0)
+            .says(chipset)
+            .says("CPU and the blitter");
         desk.run(&format!("render {name}.json --png a.png")).exits(0);
         let (shot, drawn) = (Image::open(format!("{state}.png")), Image::open(desk.path("a.png")));
         let places: Vec<(usize, usize)> = (2..284).flat_map(|y| (12..724).map(move |x| (x, y))).collect();
-        assert_eq!(places.iter().filter(|&&(x, y)| shot.rgb(x, 2 * y) != drawn.rgb(4 * 0x5c + 2 * x, 26 + y)).count(), 0);
+        assert_eq!(
+            places.iter().filter(|&&(x, y)| shot.rgb(x, 2 * y) != drawn.rgb(4 * 0x5c + 2 * x, 26 + y)).count(),
+            0
+        );
         assert!(places.iter().map(|&(x, y)| shot.rgb(x, 2 * y)).collect::<std::collections::HashSet<_>>().len() > 15);
     }
 }
@@ -63,7 +69,16 @@ fn a_damaged_or_inflated_savestate_is_refused() {
     packer.write_all(&vec![0; 64 << 20]).unwrap();
     let packed = packer.finish().unwrap();
     for (stated, cause) in [(64u32 << 20, "limit of 16 MiB"), (1024, "stated size")] {
-        let head = [*b"ASF ", 12u32.to_be_bytes(), [0; 4], [0; 4], *b"CRAM", (packed.len() as u32 + 16).to_be_bytes(), 1u32.to_be_bytes(), stated.to_be_bytes()];
+        let head = [
+            *b"ASF ",
+            12u32.to_be_bytes(),
+            [0; 4],
+            [0; 4],
+            *b"CRAM",
+            (packed.len() as u32 + 16).to_be_bytes(),
+            1u32.to_be_bytes(),
+            stated.to_be_bytes(),
+        ];
         desk.write("bomb.uss", [head.as_flattened(), &packed].concat());
         desk.shell("ulimit -v 60000; beamlock import bomb.uss --out a.json").exits(2).says(cause);
     }

@@ -41,7 +41,9 @@ fn every_way_of_saving_a_file_gives_the_same_result() {
     });
     desk.set_fault("attach-order", true);
     let config = "# café\nformat = 1\nchipsets = [\"ocs\"]\naccept = [\"attach-order\"]\n[denise]\n  top = \"denise\"\n[denise.ports]\nred = \"red\"\n";
-    assert_all_alike(&desk, "core/beamlock.toml", config, || desk.run("check core --target denise --scene 'attach-pairs*'").exits(0).out.into());
+    assert_all_alike(&desk, "core/beamlock.toml", config, || {
+        desk.run("check core --target denise --scene 'attach-pairs*'").exits(0).out.into()
+    });
 }
 
 #[test]
@@ -56,9 +58,16 @@ fn a_misspelling_gets_its_line_and_a_suggestion() {
         ("\"value\"", "\"valeu\"", 24, "`value`"),
     ] {
         desk.write("s.json", scene_text("timing-data-sweep").replace(right, wrong));
-        desk.run("render s.json --png a.png").exits(2).says(&format!("s.json:{line}:")).says(&format!("did you mean {hint}"));
+        desk.run("render s.json --png a.png")
+            .exits(2)
+            .says(&format!("s.json:{line}:"))
+            .says(&format!("did you mean {hint}"));
     }
-    for (text, line, hint) in [("format = 1\n\nacept = []", 3, "`accept`"), ("accept = [\n\"border-colisions\"]", 2, "`border-collisions`"), ("[denise.ports]\ngren = \"g\"", 2, "`green`")] {
+    for (text, line, hint) in [
+        ("format = 1\n\nacept = []", 3, "`accept`"),
+        ("accept = [\n\"border-colisions\"]", 2, "`border-collisions`"),
+        ("[denise.ports]\ngren = \"g\"", 2, "`green`"),
+    ] {
         desk.write("core/beamlock.toml", text);
         desk.run("check core").exits(2).says(&format!("beamlock.toml:{line}:")).says(&format!("did you mean {hint}"));
     }
@@ -118,7 +127,10 @@ fn expressions_have_motorola_precedence_and_comments_end_them() {
     let listing = " dc.w 1<<4+1, 2*3|4, 7&3+1, -1, 'AB', 10/3, ~0&$f0, 2 * 3\t* a comment\n dc.w later-*, 5 * two words\nlater dc.b 1,\"é\"\n dc.l $12345678  trailing words";
     desk.write("s.json", with_listing(listing));
     desk.run("vectors --scene s.json --format json --out v").exits(0);
-    assert_eq!(desk.json("v/s.json")["memory"][0]["words"], "0011 000e 0004 ffff 4142 0003 00f0 0006 0004 0005 01e9 1234 5678");
+    assert_eq!(
+        desk.json("v/s.json")["memory"][0]["words"],
+        "0011 000e 0004 ffff 4142 0003 00f0 0006 0004 0005 01e9 1234 5678"
+    );
 }
 
 /// Files that a released version wrote must keep opening.
@@ -126,7 +138,14 @@ fn expressions_have_motorola_precedence_and_comments_end_them() {
 fn stored_files_of_format_1_still_open() {
     let desk = Desk::new();
     let stored = |name: &str| format!("{ROOT}/tests/formats/1/{name}");
-    Ran::of(desk.beamlock("check --fault data-datb-swapped --target denise --scene").arg(stored("scene.json")).arg("--baseline").arg(stored("baseline.json"))).exits(0).says("1 known");
+    Ran::of(
+        desk.beamlock("check --fault data-datb-swapped --target denise --scene")
+            .arg(stored("scene.json"))
+            .arg("--baseline")
+            .arg(stored("baseline.json")),
+    )
+    .exits(0)
+    .says("1 known");
     for (name, code) in [("check.json", 1), ("fuzz.json", 1), ("mutate.json", 0)] {
         Ran::of(desk.beamlock("merge").arg(stored(name))).exits(code);
     }

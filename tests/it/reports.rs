@@ -11,7 +11,12 @@ fn report(ran: &Ran) -> &str {
 #[test]
 fn the_classic_faults_are_named_and_located() {
     let desk = Desk::new();
-    for (fault, scene) in [("priority-inversion", "sprite-overlap"), ("attach-order", "attach-pairs"), ("missing-gap", "technique-multiplex"), ("fmode-ignored", "wide-32")] {
+    for (fault, scene) in [
+        ("priority-inversion", "sprite-overlap"),
+        ("attach-order", "attach-pairs"),
+        ("missing-gap", "technique-multiplex"),
+        ("fmode-ignored", "wide-32"),
+    ] {
         insta::assert_snapshot!(fault, report(&desk.run(&format!("check --fault {fault} --scene {scene}")).exits(1)));
     }
 }
@@ -19,17 +24,29 @@ fn the_classic_faults_are_named_and_located() {
 #[test]
 fn a_mismatch_without_a_quirk_gets_facts_and_no_cause() {
     let desk = Desk::new();
-    insta::assert_snapshot!("swapped", report(&desk.run("check --fault data-datb-swapped --target denise --scene sprite-single").exits(1)));
-    insta::assert_snapshot!("transfer", report(&desk.run("check --fault wide-pointer-steps-2 --target agnus --scene wide-64").exits(1)));
+    insta::assert_snapshot!(
+        "swapped",
+        report(&desk.run("check --fault data-datb-swapped --target denise --scene sprite-single").exits(1))
+    );
+    insta::assert_snapshot!(
+        "transfer",
+        report(&desk.run("check --fault wide-pointer-steps-2 --target agnus --scene wide-64").exits(1))
+    );
 }
 
 #[test]
 fn a_collision_is_located_to_the_pixel_from_either_side() {
     let desk = Desk::new();
     // Both sprites have HSTART $84, so they first overlap at X $85.
-    desk.run("check --fault border-collisions --target denise --scene clx-border").exits(1).says("line 30, X $085\n").says("the core first sets bit 9: sprites 0/1 against sprites 2/3");
+    desk.run("check --fault border-collisions --target denise --scene clx-border")
+        .exits(1)
+        .says("line 30, X $085\n")
+        .says("the core first sets bit 9: sprites 0/1 against sprites 2/3");
     // Sprite 2 has HSTART $c8.
-    desk.run("check --fault ensp-gates-pair --target denise --scene clx-pairs").exits(1).says("line 30, X $0c9, tick 0").says("the model first sets bit 9");
+    desk.run("check --fault ensp-gates-pair --target denise --scene clx-pairs")
+        .exits(1)
+        .says("line 30, X $0c9, tick 0")
+        .says("the model first sets bit 9");
 }
 
 #[test]
@@ -39,7 +56,12 @@ fn several_quirks_are_named_at_once_and_grouped_by_cause() {
     let ran = desk.run("check core --scene 'attach-o*' --scene sprite-single --json r.json").exits(1);
     insta::assert_snapshot!("summary", ran.out.rsplit_once("\n\n").unwrap().1);
     let results = desk.json("r.json");
-    let pair = results["results"].as_array().unwrap().iter().find(|o| o["scene"] == "attach-over-unattached" && o["target"] == "chipset").unwrap();
+    let pair = results["results"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|o| o["scene"] == "attach-over-unattached" && o["target"] == "chipset")
+        .unwrap();
     assert_eq!(pair["causes"], json!(["priority-inversion", "attach-order", "missing-gap"]));
 }
 
@@ -65,14 +87,24 @@ fn an_accepted_quirk_does_not_hide_a_second_fault_in_the_same_scene() {
 #[test]
 fn a_disputed_side_is_reported_and_fails_nothing() {
     let desk = Desk::with_core();
-    desk.edit("core/denise_sprites.sv", "{att[7], att[5], att[3], att[1]}", "{|att[7:6], |att[5:4], |att[3:2], |att[1:0]}");
-    desk.run("check core --target denise --scene 'attach-*'").exits(0).says("even-attach (D1, 2)").says("even-attach-aga (D1, 1)").says("3 disputed");
+    desk.edit(
+        "core/denise_sprites.sv",
+        "{att[7], att[5], att[3], att[1]}",
+        "{|att[7:6], |att[5:4], |att[3:2], |att[1:0]}",
+    );
+    desk.run("check core --target denise --scene 'attach-*'")
+        .exits(0)
+        .says("even-attach (D1, 2)")
+        .says("even-attach-aga (D1, 1)")
+        .says("3 disputed");
 }
 
 #[test]
 fn a_baseline_passes_only_what_it_recorded() {
     let desk = Desk::with_core();
-    let check = |more: &str| desk.run(&format!("check core --target denise --scene sprite-single --scene ham8 --baseline b.json {more}"));
+    let check = |more: &str| {
+        desk.run(&format!("check core --target denise --scene sprite-single --scene ham8 --baseline b.json {more}"))
+    };
     desk.set_fault("data-datb-swapped", true);
     check("").exits(2).says("--update-baseline");
     check("--update-baseline").exits(0).says("2 known");
@@ -91,7 +123,8 @@ fn json_is_versioned_and_stamped_and_the_reproduce_command_works() {
     desk.set_fault("attach-order", true);
     desk.write("it's here/a b.json", scene_text("attach-pairs"));
     let commit = desk.shell("cd core; git init -q; git add .; git commit -qm one; git rev-parse HEAD").exits(0).out;
-    desk.run("check core --target denise --scene \"it's here\" --scene sprite-single --json r.json --junit r.xml").exits(1);
+    desk.run("check core --target denise --scene \"it's here\" --scene sprite-single --json r.json --junit r.xml")
+        .exits(1);
     let mut results = desk.json("r.json");
     assert!(results["core"]["commit"] == commit.trim() && desk.read("r.xml").contains(commit.trim()));
     assert!(["beamlock", "verilator", "compiler"].iter().all(|&tool| results["tools"][tool].is_string()));
@@ -103,7 +136,9 @@ fn json_is_versioned_and_stamped_and_the_reproduce_command_works() {
 #[test]
 fn colour_is_for_terminals_without_no_color() {
     let desk = Desk::new();
-    let on_terminal = |setting: &str| desk.shell(&format!("env -u NO_COLOR -u CI TERM=xterm {setting} script -qec 'beamlock check --target agnus --scene \"sprite-*\"' /dev/null")).exits(0).out;
+    let on_terminal = |setting: &str| {
+        desk.shell(&format!("env -u NO_COLOR -u CI TERM=xterm {setting} script -qec 'beamlock check --target agnus --scene \"sprite-*\"' /dev/null")).exits(0).out
+    };
     assert!(on_terminal("").contains("\x1b[32m") && on_terminal("").contains('░'));
     assert!(!on_terminal("NO_COLOR=1").contains("\x1b[32m"));
     let piped = desk.run("check --target agnus --scene sprite-single");
@@ -127,7 +162,10 @@ fn a_scenes_name_stays_text_and_inside_the_folder() {
     let xml = roxmltree::Document::parse(&text).unwrap();
     let suite = xml.descendants().find(|node| node.has_tag_name("testsuite")).unwrap();
     assert_eq!((suite.attribute("tests"), suite.attribute("failures")), (Some("2"), Some("1")));
-    assert_eq!(xml.descendants().find(|node| node.has_tag_name("failure")).unwrap().parent().unwrap().attribute("name"), Some(HOSTILE));
+    assert_eq!(
+        xml.descendants().find(|node| node.has_tag_name("failure")).unwrap().parent().unwrap().attribute("name"),
+        Some(HOSTILE)
+    );
     assert!(!xml.descendants().any(|node| node.has_tag_name("script")));
 }
 
@@ -149,7 +187,8 @@ fn the_html_report_works_in_a_browser() {
     let sandbox = "$([ \"$(id -u)\" = 0 ] && echo --no-sandbox)";
     let ran = desk.shell(&format!("chromium {flags} {sandbox} --user-data-dir=profile --virtual-time-budget=5000 --dump-dom \"file://$PWD/driven.html\"")).exits(0);
     let folder = glob::glob(&format!("{}/*.denise", desk.path("a/b/out").display())).unwrap().next().unwrap().unwrap();
-    let [expected, actual] = ["expected.png", "actual.png"].map(|name| Image::open(folder.join(name)).rgb(4 * 0xb6, 31));
+    let [expected, actual] =
+        ["expected.png", "actual.png"].map(|name| Image::open(folder.join(name)).rgb(4 * 0xb6, 31));
     assert_ne!(expected, actual);
     ran.says("data-seen=\"beamlock: the bundled core with the fault attach-order|7296|true\"")
         .says(&format!("line 31, X $0b6, tick 0: expected ${expected:06x}, actual ${actual:06x}; the model draws sprites 2 and 3 attached"))
@@ -162,15 +201,37 @@ fn an_independent_reader_finds_the_signals_apart_at_the_reported_tick() {
     desk.run("check --fault attach-order --target chipset --scene attach-pairs --out out").exits(1);
     let mismatch = desk.json("out/results.json")["results"][0]["mismatch"].clone();
     let mut waves = wellen::simple::read(desk.path("out/attach-pairs.chipset/trace.vcd")).unwrap();
-    let names = ["model.line", "model.x", "model.tick", "model.expected_rgb", "model.mismatch", "denise.red", "denise.green", "denise.blue", "denise.compose.sprite_index", "agnus.slot"];
+    let names = [
+        "model.line",
+        "model.x",
+        "model.tick",
+        "model.expected_rgb",
+        "model.mismatch",
+        "denise.red",
+        "denise.green",
+        "denise.blue",
+        "denise.compose.sprite_index",
+        "agnus.slot",
+    ];
     let hierarchy = waves.hierarchy();
-    let find = |name: &str| hierarchy.all_vars().map(|var| &hierarchy[var]).find(|var| var.full_name(hierarchy) == name).unwrap_or_else(|| panic!("no {name}")).signal_ref();
+    let find = |name: &str| {
+        hierarchy
+            .all_vars()
+            .map(|var| &hierarchy[var])
+            .find(|var| var.full_name(hierarchy) == name)
+            .unwrap_or_else(|| panic!("no {name}"))
+            .signal_ref()
+    };
     let signals = names.map(find);
     waves.load_signals(&signals);
     let at = |step: usize| {
         signals.map(|signal| {
             let signal = waves.get_signal(signal).unwrap();
-            u64::from_str_radix(&signal.get_value_at(&signal.get_offset(step as u32).unwrap(), 0).to_bit_string().unwrap(), 2).unwrap()
+            u64::from_str_radix(
+                &signal.get_value_at(&signal.get_offset(step as u32).unwrap(), 0).to_bit_string().unwrap(),
+                2,
+            )
+            .unwrap()
         })
     };
     let differs = |v: [u64; 10]| v[3] != (v[5] << 16 | v[6] << 8 | v[7]) & 0xf0f0f0;

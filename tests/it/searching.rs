@@ -12,13 +12,25 @@ fn fuzz_finds_and_shrinks_faults_whatever_the_jobs() {
     let desk = Desk::new();
     for (fault, target) in [("missing-gap", "agnus"), ("sprite-banks-swapped", "denise")] {
         for jobs in [1, 3] {
-            desk.run(&format!("fuzz --fault {fault} --target {target} --count 40 --jobs {jobs} --out {fault} --json {jobs}.json")).exits(1);
+            desk.run(&format!(
+                "fuzz --fault {fault} --target {target} --count 40 --jobs {jobs} --out {fault} --json {jobs}.json"
+            ))
+            .exits(1);
         }
         assert_eq!(desk.read("1.json"), desk.read("3.json"));
         for finding in desk.json("1.json")["findings"].as_array().unwrap() {
-            assert!(finding["sprites"].as_u64().unwrap() <= 2 && finding["writes"].as_u64().unwrap() <= 12, "{finding}");
+            assert!(
+                finding["sprites"].as_u64().unwrap() <= 2 && finding["writes"].as_u64().unwrap() <= 12,
+                "{finding}"
+            );
         }
-        assert!(!desk.run(&format!("check --fault {fault} --target {target} --scene {fault}")).exits(1).err.contains("pass "));
+        assert!(
+            !desk
+                .run(&format!("check --fault {fault} --target {target} --scene {fault}"))
+                .exits(1)
+                .err
+                .contains("pass ")
+        );
         desk.run(&format!("check --scene {fault}")).exits(0);
     }
 }
@@ -52,8 +64,14 @@ impl History {
 
     /// Commits, with three commits that touch no RTL after it. Returns the short name.
     fn commit(&self, tag: &str) -> String {
-        let filler = "for n in 1 2 3; do date +%N > notes-$(git branch --show-current); git add -A; git commit -qm notes; done";
-        self.0.shell(&format!("git add -A; git commit -qm {tag}; git tag {tag}; git rev-parse --short=7 HEAD; {filler}")).exits(0).out.trim().into()
+        let filler =
+            "for n in 1 2 3; do date +%N > notes-$(git branch --show-current); git add -A; git commit -qm notes; done";
+        self.0
+            .shell(&format!("git add -A; git commit -qm {tag}; git tag {tag}; git rev-parse --short=7 HEAD; {filler}"))
+            .exits(0)
+            .out
+            .trim()
+            .into()
     }
 
     fn fault(&self, name: &str, on: bool, tag: &str) -> String {
@@ -63,12 +81,21 @@ impl History {
 
     /// Runs bisect, and returns the commits that it names.
     fn bisect(&self, arguments: &str) -> (Ran, Vec<String>) {
-        let state = || self.0.shell("git rev-parse HEAD; git status --porcelain; git reflog | wc -l; cksum .git/index").out;
+        let state =
+            || self.0.shell("git rev-parse HEAD; git status --porcelain; git reflog | wc -l; cksum .git/index").out;
         let (before, json) = (state(), tempfile::NamedTempFile::new().unwrap());
         let ran = Ran::of(self.0.beamlock(&format!("bisect . {arguments} --json")).arg(json.path())).exits(0);
         assert_eq!(state(), before);
         let found: serde_json::Value = serde_json::from_slice(&std::fs::read(json.path()).unwrap()).unwrap();
-        (ran, found["changes"].as_array().unwrap().iter().map(|change| change["commit"]["id"].as_str().unwrap()[..7].into()).collect())
+        (
+            ran,
+            found["changes"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(|change| change["commit"]["id"].as_str().unwrap()[..7].into())
+                .collect(),
+        )
     }
 }
 
@@ -83,7 +110,11 @@ fn bisect_finds_each_change_in_either_direction_through_moves_and_other_departur
     desk.shell("git checkout -qb side").exits(0);
     let regression = history.fault("priority-inversion", true, "regression");
     desk.shell("git checkout -q main").exits(0);
-    desk.edit("core/denise.sv", "{red, green, blue} <= rgb;", "{red, green, blue} <= late;\n logic [23:0] late; always_ff @(posedge clk) late <= rgb;");
+    desk.edit(
+        "core/denise.sv",
+        "{red, green, blue} <= rgb;",
+        "{red, green, blue} <= late;\n logic [23:0] late; always_ff @(posedge clk) late <= rgb;",
+    );
     history.commit("more-latency");
     desk.shell("git merge -q --no-ff -m merge side; git mv core rtl").exits(0);
     history.commit("moved");
@@ -91,7 +122,9 @@ fn bisect_finds_each_change_in_either_direction_through_moves_and_other_departur
 
     let (ran, found) = history.bisect("--from start --to main --scene attach-pairs");
     assert_eq!(found, std::slice::from_ref(&fix));
-    ran.says("fixes attach-order").says("attach-pairs now passes").says("+    assign sprite_index = attached[pair] ? {osprm, odd, even}");
+    ran.says("fixes attach-order")
+        .says("attach-pairs now passes")
+        .says("+    assign sprite_index = attached[pair] ? {osprm, odd, even}");
     assert_eq!(history.bisect("--from main --to start --scene sprite-overlap").1, std::slice::from_ref(&regression));
     let (ran, found) = history.bisect("--from start --to main --scene 'attach-*' --scene 'sprite-o*'");
     assert_eq!(found, [fix, regression]);
@@ -118,21 +151,29 @@ fn bisect_says_when_revisions_that_do_not_build_leave_a_range_and_needs_no_other
     desk.run("bisect . --from broken --to main --scene attach-pairs").exits(125).says("an end of the range");
 }
 
-const MUTATE: &str = "mutate --target denise --file denise_priority.sv --scene sprite-single --count 4 --seed 2 --random-scenes 20";
+const MUTATE: &str =
+    "mutate --target denise --file denise_priority.sv --scene sprite-single --count 4 --seed 2 --random-scenes 20";
 
 #[test]
 fn mutate_counts_the_caught_and_lists_the_survivors() {
     let desk = Desk::new();
     desk.run(&format!("{MUTATE} --json weak.json")).exits(0).says("holes in the scenes").says("denise_priority.sv:");
-    desk.run(&format!("{MUTATE} --scene 'sprite-eight' --scene 'sprite-overlap' --scene attach-pairs")).exits(0).says("caught 4 of 4 (100.0%)");
-    let fates: Vec<_> = desk.json("weak.json")["mutants"].as_array().unwrap().iter().map(|mutant| mutant["fate"].clone()).collect();
+    desk.run(&format!("{MUTATE} --scene 'sprite-eight' --scene 'sprite-overlap' --scene attach-pairs"))
+        .exits(0)
+        .says("caught 4 of 4 (100.0%)");
+    let fates: Vec<_> =
+        desk.json("weak.json")["mutants"].as_array().unwrap().iter().map(|mutant| mutant["fate"].clone()).collect();
     assert!(fates.contains(&"caught".into()) && fates.contains(&"survived".into()), "{fates:?}");
 }
 
 #[test]
 fn shards_run_by_gnu_parallel_merge_into_the_whole_result() {
     let desk = Desk::new();
-    let runs = [("check --fault missing-gap --target agnus --scene 'sprite-*' --scene ntsc-ocs", 1), ("fuzz --fault missing-gap --target agnus --count 60", 1), (MUTATE, 0)];
+    let runs = [
+        ("check --fault missing-gap --target agnus --scene 'sprite-*' --scene ntsc-ocs", 1),
+        ("fuzz --fault missing-gap --target agnus --count 60", 1),
+        (MUTATE, 0),
+    ];
     for (arguments, code) in runs {
         desk.run(&format!("{arguments} --json whole.json")).exits(code);
         desk.shell(&format!("parallel --will-cite -q beamlock {arguments} --jobs 1 --shard {{}}/3 --json part-{{}}.json ::: 1 2 3 || true")).exits(0);

@@ -15,7 +15,11 @@ fn the_bundled_core_passes_the_suite_which_hits_every_coverage_point() {
 
 #[test]
 fn coverage_lists_its_holes() {
-    Desk::new().run("check --target agnus --scene sprite-single --coverage").exits(0).says("hole: CLXDAT bit 9").says("hole: HAM8");
+    Desk::new()
+        .run("check --target agnus --scene sprite-single --coverage")
+        .exits(0)
+        .says("hole: CLXDAT bit 9")
+        .says("hole: HAM8");
 }
 
 #[test]
@@ -44,7 +48,8 @@ fn the_shortcuts_give_the_verdicts_of_the_plain_loop() {
     let desk = Desk::with_core();
     desk.set_fault("missing-gap", true);
     desk.set_fault("odd-planes-alone", true);
-    let scenes = "--scene 'clx-planes-*' --scene 'timing-data-*' --scene 'wide-64*' --scene 'scroll-fine' --scene 'ntsc-ocs'";
+    let scenes =
+        "--scene 'clx-planes-*' --scene 'timing-data-*' --scene 'wide-64*' --scene 'scroll-fine' --scene 'ntsc-ocs'";
     desk.run(&format!("check core {scenes} --json fast.json")).exits(1);
     // Run alone, Agnus cannot take its verdict from the pair's run either.
     let mut plain = Vec::new();
@@ -72,7 +77,9 @@ fn a_scene_that_ends_early_has_the_verdict_of_its_whole_frame() {
 #[test]
 fn a_scene_with_what_the_model_lacks_gets_no_verdict() {
     let desk = Desk::new();
-    for (chipset, reg, value, what) in [("ocs", "BLTSIZE", "$41", "the blitter"), ("ecs", "BEAMCON0", "$a0", "programmable beam timing")] {
+    for (chipset, reg, value, what) in
+        [("ocs", "BLTSIZE", "$41", "the blitter"), ("ecs", "BEAMCON0", "$a0", "programmable beam timing")]
+    {
         desk.write("s.json", format!(r#"{{"format": 1, "chipset": "{chipset}", "lines": 40, "writes": [{{"reg": "{reg}", "value": "{value}", "line": 30}}]}}"#));
         desk.run("check --scene s.json").exits(2).says(what).says("line 30").says("NO VERDICT");
         desk.run("render s.json --png a.png").exits(0).says(what);
@@ -84,7 +91,11 @@ fn a_scene_with_what_the_model_lacks_gets_no_verdict() {
 fn random_power_on_values_expose_a_missing_reset() {
     let desk = Desk::with_core();
     desk.run("check core --random-init 5 --scene 'sprite-single*' --scene ntsc-aga --scene clx-pairs").exits(0);
-    desk.edit("core/denise_priority.sv", "    assign sprite_index =", "    logic [15:0] never_written;\n    assign sprite_index = never_written != 0 ? 8'd1 :");
+    desk.edit(
+        "core/denise_priority.sv",
+        "    assign sprite_index =",
+        "    logic [15:0] never_written;\n    assign sprite_index = never_written != 0 ? 8'd1 :",
+    );
     desk.run("check core --target denise --scene sprite-single").exits(0);
     desk.run("check core --target denise --scene sprite-single --random-init 5").exits(1).says("--random-init=5");
 }
@@ -92,8 +103,23 @@ fn random_power_on_values_expose_a_missing_reset() {
 #[test]
 fn a_long_run_finds_a_late_mismatch_and_its_cause() {
     let desk = Desk::new();
-    let writes = [("SPR0POS", "$50"), ("SPR1POS", "$50"), ("SPR1CTL", "$80"), ("SPR0DATA", "$ff00"), ("SPR1DATB", "$0ff0"), ("SPR1DATA", "0")];
-    let writes = writes.map(|(reg, value)| format!(r#"{{"reg": "{reg}", "value": "{value}", "frame": 7, "line": 50}}"#)).join(",");
-    desk.write("s.json", format!(r#"{{"format": 1, "chipset": "ocs", "frames": 12, "defaults": "stage", "writes": [{writes}]}}"#));
-    desk.run("check --fault attach-order --target denise --scene s.json").exits(1).says("frame 7, line 50, X $0a1").says("cause  attach-order");
+    let writes = [
+        ("SPR0POS", "$50"),
+        ("SPR1POS", "$50"),
+        ("SPR1CTL", "$80"),
+        ("SPR0DATA", "$ff00"),
+        ("SPR1DATB", "$0ff0"),
+        ("SPR1DATA", "0"),
+    ];
+    let writes = writes
+        .map(|(reg, value)| format!(r#"{{"reg": "{reg}", "value": "{value}", "frame": 7, "line": 50}}"#))
+        .join(",");
+    desk.write(
+        "s.json",
+        format!(r#"{{"format": 1, "chipset": "ocs", "frames": 12, "defaults": "stage", "writes": [{writes}]}}"#),
+    );
+    desk.run("check --fault attach-order --target denise --scene s.json")
+        .exits(1)
+        .says("frame 7, line 50, X $0a1")
+        .says("cause  attach-order");
 }

@@ -22,7 +22,10 @@ pub struct Ran {
 
 impl Ran {
     pub fn of(command: &mut Command) -> Self {
-        let output = command.stdin(Stdio::null()).output().unwrap_or_else(|cause| panic!("{command:?}: {cause}; scripts/test installs what is missing"));
+        let output = command
+            .stdin(Stdio::null())
+            .output()
+            .unwrap_or_else(|cause| panic!("{command:?}: {cause}; scripts/test installs what is missing"));
         let [out, err] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes).into_owned());
         assert!(!err.contains("panicked"), "{err}");
         Self { code: output.status.code().unwrap_or(-1), out, err }
@@ -59,8 +62,13 @@ impl Desk {
 
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
-        let folders = [Path::new(BEAMLOCK).parent().unwrap().into()].into_iter().chain(std::env::split_paths(&std::env::var_os("PATH").unwrap()).collect::<Vec<PathBuf>>());
-        command.current_dir(self.path("")).env("BEAMLOCK_CACHE", cache()).env("PATH", std::env::join_paths(folders).unwrap());
+        let folders = [Path::new(BEAMLOCK).parent().unwrap().into()]
+            .into_iter()
+            .chain(std::env::split_paths(&std::env::var_os("PATH").unwrap()).collect::<Vec<PathBuf>>());
+        command
+            .current_dir(self.path(""))
+            .env("BEAMLOCK_CACHE", cache())
+            .env("PATH", std::env::join_paths(folders).unwrap());
         command.env_remove("CLICOLOR_FORCE").env("GIT_CONFIG_GLOBAL", "/dev/null");
         for role in ["AUTHOR", "COMMITTER"] {
             command.env(format!("GIT_{role}_NAME"), "test").env(format!("GIT_{role}_EMAIL"), "test@example.org");
@@ -116,7 +124,11 @@ impl Desk {
         let faults = faults();
         let fault = faults.iter().find(|fault| fault["name"].as_str() == Some(name)).unwrap();
         let [file, find, replace] = ["file", "find", "replace"].map(|key| fault[key].as_str().unwrap());
-        if on { self.edit(&format!("core/{file}"), find, replace) } else { self.edit(&format!("core/{file}"), replace, find) }
+        if on {
+            self.edit(&format!("core/{file}"), find, replace)
+        } else {
+            self.edit(&format!("core/{file}"), replace, find)
+        }
     }
 }
 
@@ -136,7 +148,10 @@ impl Image {
         let mut reader = png::Decoder::new(std::io::Cursor::new(std::fs::read(path).unwrap())).read_info().unwrap();
         let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
         let info = reader.next_frame(&mut bytes).unwrap();
-        let pixels = bytes.chunks(info.color_type.samples()).map(|p| [p[0], p[1], p[2], p.get(3).copied().unwrap_or(255)]).collect();
+        let pixels = bytes
+            .chunks(info.color_type.samples())
+            .map(|p| [p[0], p[1], p[2], p.get(3).copied().unwrap_or(255)])
+            .collect();
         Self { width: info.width as usize, height: info.height as usize, pixels }
     }
 

@@ -6,15 +6,28 @@ use serde_json::Value;
 #[test]
 fn icarus_and_replay_pass_the_bundled_core_and_fail_a_faulty_one() {
     let desk = Desk::with_core();
-    Ran::of(desk.beamlock("vectors --scene attach-pairs --scene clx-border --format memh --out v").env("PATH", "")).exits(0);
-    let simulate = |file: &str, format: &str| desk.shell(&format!("iverilog -g2012 -s bench -o b.vvp v/bench.sv core/denise*.sv; vvp b.vvp {format} +dir=v +vcd={file}"));
+    Ran::of(desk.beamlock("vectors --scene attach-pairs --scene clx-border --format memh --out v").env("PATH", ""))
+        .exits(0);
+    let simulate = |file: &str, format: &str| {
+        desk.shell(&format!(
+            "iverilog -g2012 -s bench -o b.vvp v/bench.sv core/denise*.sv; vvp b.vvp {format} +dir=v +vcd={file}"
+        ))
+    };
     simulate("good.vcd", "").exits(0).says("latency 17").says("PASS");
     desk.run("replay good.vcd").exits(0).says("latency 17");
 
     desk.set_fault("attach-order", true);
     desk.set_fault("border-collisions", true);
-    simulate("bad.fst", "-fst").exits(1).says("attach-pairs, frame 0, line 30, X $092, tick 0").says("mismatch: clx-border").says("FAIL");
-    desk.run("replay bad.fst --out out").exits(1).says("line 30, X $092, tick 0").says("attach-order:").says("border-collisions:");
+    simulate("bad.fst", "-fst")
+        .exits(1)
+        .says("attach-pairs, frame 0, line 30, X $092, tick 0")
+        .says("mismatch: clx-border")
+        .says("FAIL");
+    desk.run("replay bad.fst --out out")
+        .exits(1)
+        .says("line 30, X $092, tick 0")
+        .says("attach-order:")
+        .says("border-collisions:");
     assert!(desk.read("out/report.html").contains("data:image/png"));
     desk.write("beamlock.toml", "accept = [\"attach-order\", \"border-collisions\"]");
     desk.run("replay bad.fst --config beamlock.toml").exits(0).says("1 waived");
@@ -41,11 +54,22 @@ fn samples(case: &Value, line: &Value) -> Vec<Option<u64>> {
 #[test]
 fn the_json_can_be_consumed_from_its_documentation() {
     let desk = Desk::new();
-    desk.run("vectors --scene sprite-one-line --scene attach-even-bit --scene clx-pairs --format json --out v").exits(0);
+    desk.run("vectors --scene sprite-one-line --scene attach-even-bit --scene clx-pairs --format json --out v")
+        .exits(0);
     let case = desk.json("v/sprite-one-line.json");
-    assert_eq!((&case["format"], &case["chips"]["denise"], &case["rgb_mask"]), (&1.into(), &"ocs".into(), &0xf0f0f0.into()));
+    assert_eq!(
+        (&case["format"], &case["chips"]["denise"], &case["rgb_mask"]),
+        (&1.into(), &"ocs".into(), &0xf0f0f0.into())
+    );
     let memory = |address: u64| {
-        let word = |block: &Value| block["words"].as_str().unwrap().split(' ').nth(address.checked_sub(block["at"].as_u64().unwrap())? as usize / 2).map(|word| u64::from_str_radix(word, 16).unwrap());
+        let word = |block: &Value| {
+            block["words"]
+                .as_str()
+                .unwrap()
+                .split(' ')
+                .nth(address.checked_sub(block["at"].as_u64().unwrap())? as usize / 2)
+                .map(|word| u64::from_str_radix(word, 16).unwrap())
+        };
         case["memory"].as_array().unwrap().iter().find_map(word).unwrap_or(0)
     };
     let (mut regs, mut compared, mut lit) = ([0; 0x200], 0, 0);
@@ -63,11 +87,14 @@ fn the_json_can_be_consumed_from_its_documentation() {
         assert_eq!(states.chars().map(|state| state == 'S').collect::<Vec<_>>(), fetched);
         let samples = samples(&case, line);
         assert_eq!(samples.len() as u64, 8 * line["slots"].as_u64().unwrap());
-        for (x, wanted) in samples.iter().enumerate().filter_map(|(index, wanted)| Some((index as u64 / 4, (*wanted)?))) {
+        for (x, wanted) in samples.iter().enumerate().filter_map(|(index, wanted)| Some((index as u64 / 4, (*wanted)?)))
+        {
             let pixel = |n: usize| {
                 let [pos, ctl, data, datb] = [0, 2, 4, 6].map(|offset| regs[0x140 + 8 * n + offset]);
                 let bit = 15u64.checked_sub(x.checked_sub(((pos & 0xff) << 1 | ctl & 1) + 1)?)?;
-                Some((data >> bit & 1) + 2 * (datb >> bit & 1)).filter(|&value| fetched[n] && value != 0).map(|value| 16 + 4 * (n / 2) + value as usize)
+                Some((data >> bit & 1) + 2 * (datb >> bit & 1))
+                    .filter(|&value| fetched[n] && value != 0)
+                    .map(|value| 16 + 4 * (n / 2) + value as usize)
             };
             let entry = (0..8).find_map(pixel).unwrap_or(0);
             let color = regs[0x180 + 2 * entry];
@@ -77,11 +104,16 @@ fn the_json_can_be_consumed_from_its_documentation() {
     }
     assert!(compared > 10_000 && lit > 100);
 
-    let on_line = |case: &Value, n: u64| case["lines"].as_array().unwrap().iter().find(|line| line["frame"] == 0 && line["line"] == n).unwrap().clone();
+    let on_line = |case: &Value, n: u64| {
+        case["lines"].as_array().unwrap().iter().find(|line| line["frame"] == 0 && line["line"] == n).unwrap().clone()
+    };
     let disputed = desk.json("v/attach-even-bit.json");
     let line = samples(&disputed, &on_line(&disputed, 30));
     assert!(line[4 * 0x91].is_none() && line[4 * 0xb1].is_some());
-    assert_eq!(on_line(&desk.json("v/clx-pairs.json"), 31)["reads"], serde_json::json!([[0x11, 0x00e, 0x0200, 0x7fff]]));
+    assert_eq!(
+        on_line(&desk.json("v/clx-pairs.json"), 31)["reads"],
+        serde_json::json!([[0x11, 0x00e, 0x0200, 0x7fff]])
+    );
 }
 
 /// An ideal core's waves of a scene, as header and body.
@@ -107,18 +139,31 @@ fn replay_copes_with_scopes_timescales_and_undefined_bits() {
     let desk = Desk::new();
     let (header, body) = waves(&desk, "sprite-single");
     desk.run("replay v/sprite-single.vcd").exits(0);
-    let nested = header.replace("$scope module denise $end", "$scope module top $end $scope begin g $end $scope module DENISE1 $end").replace("$upscope $end", &"$upscope $end ".repeat(3));
-    let scaled: String = body.lines().map(|line| if line.starts_with('#') { format!("{line}007\n") } else { format!("{line}\n") }).collect();
+    let nested = header
+        .replace("$scope module denise $end", "$scope module top $end $scope begin g $end $scope module DENISE1 $end")
+        .replace("$upscope $end", &"$upscope $end ".repeat(3));
+    let scaled: String = body
+        .lines()
+        .map(|line| if line.starts_with('#') { format!("{line}007\n") } else { format!("{line}\n") })
+        .collect();
     desk.write("nested.vcd", nested.replace("1 ns", "10 ps").replace("output_latency", "other") + &scaled);
     desk.run("replay nested.vcd").exits(0).says("top.g.DENISE1").says("latency 16");
     desk.run("replay nested.vcd --scope nowhere").exits(2).says("no scope");
 
     let at = line_start(&header, &body, 31);
     let red = format!("b11111111 {}\n", id(&header, "red"));
-    desk.write("z.vcd", format!("{header}{}{}", &body[..at], body[at..].replacen(&red, &red.replacen("1111", "zzzz", 1), 1)));
+    desk.write(
+        "z.vcd",
+        format!("{header}{}{}", &body[..at], body[at..].replacen(&red, &red.replacen("1111", "zzzz", 1), 1)),
+    );
     desk.run("replay z.vcd").exits(1).says("actual  x or z").says("line 31");
 
-    for (name, text) in [("empty.vcd", ""), ("text.vcd", "hello"), ("cut.vcd", &header[..200]), ("bad.vcd", &format!("{header}#0\nbq2 ?\n#x"))] {
+    for (name, text) in [
+        ("empty.vcd", ""),
+        ("text.vcd", "hello"),
+        ("cut.vcd", &header[..200]),
+        ("bad.vcd", &format!("{header}#0\nbq2 ?\n#x")),
+    ] {
         desk.write(name, text);
         desk.run(&format!("replay {name}")).exits(2).says(name);
     }
@@ -128,10 +173,13 @@ fn replay_copes_with_scopes_timescales_and_undefined_bits() {
 fn a_capture_that_starts_in_mid_frame_compares_only_what_is_known() {
     let desk = Desk::new();
     let (header, body) = waves(&desk, "sprite-single");
-    let constants: String = ["output_latency", "ecs", "aga", "a1k", "strhor", "blank"].map(|name| format!("b{} {}\n", if name.len() > 9 { "10000" } else { "0" }, id(&header, name))).concat();
+    let constants: String = ["output_latency", "ecs", "aga", "a1k", "strhor", "blank"]
+        .map(|name| format!("b{} {}\n", if name.len() > 9 { "10000" } else { "0" }, id(&header, name)))
+        .concat();
     desk.write("late.vcd", format!("{header}#0\n{constants}{}", &body[line_start(&header, &body, 22)..]));
     desk.run("replay late.vcd").exits(125).says("nothing can be compared").says("BPLCON0").says("--set");
-    let known = "replay late.vcd --set BPLCON0=$1200 --set BPLCON1=0 --set BPLCON2=$24 --set DIWSTRT=$1c81 --set DIWSTOP=$2cc1";
+    let known =
+        "replay late.vcd --set BPLCON0=$1200 --set BPLCON1=0 --set BPLCON2=$24 --set DIWSTRT=$1c81 --set DIWSTOP=$2cc1";
     desk.run(&format!("{known} --set COLOR00=$013")).exits(0).says("visible lines compared");
     desk.run(&format!("{known} --set COLOR17=$f22")).exits(0);
     desk.run(&format!("{known} --set COLOR17=$f23")).exits(1).says("sprite 0");

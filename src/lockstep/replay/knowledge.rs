@@ -48,12 +48,21 @@ impl Knowledge {
         let mut needed = vec![Reg::BPLCON0, Reg::BPLCON1, Reg::BPLCON2, Reg::DIWSTRT, Reg::DIWSTOP];
         needed.extend((self.chipset.is_aga() || (self.chipset.has_ecs() && bit(bplcon0, 0))).then_some(Reg::BPLCON3));
         needed.extend([Reg::BPLCON4, Reg::FMODE].into_iter().filter(|_| self.chipset.is_aga()));
-        let depth = if bit(bplcon0, 4) && self.chipset.is_aga() { 8 } else { bits(bplcon0, 14, 12).min(if self.chipset.is_aga() { 7 } else { 6 }) };
-        needed.extend((1..usize::from(depth)).map(Reg::plane_data).filter(|_| self.value(Reg::plane_data(0)).is_some()));
+        let depth = if bit(bplcon0, 4) && self.chipset.is_aga() {
+            8
+        } else {
+            bits(bplcon0, 14, 12).min(if self.chipset.is_aga() { 7 } else { 6 })
+        };
+        needed
+            .extend((1..usize::from(depth)).map(Reg::plane_data).filter(|_| self.value(Reg::plane_data(0)).is_some()));
         for sprite in 0..8 {
             // Without a CTL write, not even whether it is armed is known.
             let is_idle = self.disarmed[sprite] || self.value(Reg::sprite(sprite, SpriteReg::Ctl)).is_none();
-            needed.extend([SpriteReg::Ctl, SpriteReg::Pos, SpriteReg::Data, SpriteReg::Datb][..if is_idle { 1 } else { 4 }].iter().map(|&which| Reg::sprite(sprite, which)));
+            needed.extend(
+                [SpriteReg::Ctl, SpriteReg::Pos, SpriteReg::Data, SpriteReg::Datb][..if is_idle { 1 } else { 4 }]
+                    .iter()
+                    .map(|&which| Reg::sprite(sprite, which)),
+            );
         }
         needed.retain(|&reg| self.value(reg).is_none());
         needed
@@ -71,7 +80,9 @@ impl Knowledge {
             Layer::Blanking | Layer::Border => self.palette[0],
             Layer::Sprite(sprite) => self.palette[usize::from(sprite.index)],
             Layer::Playfield(_) if mode.ham => all(if mode.depth > 6 { 64 } else { 16 }),
-            Layer::Playfield(index) if !mode.chipset.is_aga() || (mode.half_brite && index & 0x20 != 0) => self.palette[usize::from(index % 32)],
+            Layer::Playfield(index) if !mode.chipset.is_aga() || (mode.half_brite && index & 0x20 != 0) => {
+                self.palette[usize::from(index % 32)]
+            }
             Layer::Playfield(index) => self.palette[usize::from(index)],
         }
     }

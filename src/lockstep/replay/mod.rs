@@ -36,10 +36,12 @@ pub struct Survey {
 
 impl Replay<'_> {
     pub fn survey(&self) -> Survey {
-        let (mut player, mut line, mut survey) = (Player::new(self, Quirks::NONE), LineTrace::default(), Survey::default());
+        let (mut player, mut line, mut survey) =
+            (Player::new(self, Quirks::NONE), LineTrace::default(), Survey::default());
         while player.run_line(&mut line, &mut ()) {
             survey.lines += u64::from(!line.vertical_blank);
-            survey.compared_lines += u64::from(!line.vertical_blank && line.pixels.iter().any(|pixel| pixel & BLANKED == 0));
+            survey.compared_lines +=
+                u64::from(!line.vertical_blank && line.pixels.iter().any(|pixel| pixel & BLANKED == 0));
         }
         Survey { missing: player.knowledge.missing(), ..survey }
     }
@@ -50,10 +52,13 @@ impl Replay<'_> {
         let (mut player, mut line) = (Player::new(self, Quirks::NONE), LineTrace::default());
         let (mut edges, mut missed) = (0, [0usize; MAX_LATENCY]);
         while edges < ENOUGH_EDGES && player.run_line(&mut line, &mut ()) {
-            let is_edge = |&at: &usize| player.without_sprites[at - 1] && player.without_sprites[at] && line.pixels[at - 1] != line.pixels[at];
+            let is_edge = |&at: &usize| {
+                player.without_sprites[at - 1] && player.without_sprites[at] && line.pixels[at - 1] != line.pixels[at]
+            };
             let found: Vec<usize> = (1..line.pixels.len()).filter(is_edge).collect();
             // A busy playfield line counts for no more than a line with a few window edges.
-            let found: Vec<usize> = found.iter().copied().step_by(found.len().div_ceil(8).max(1)).chain(found.last().copied()).collect();
+            let found: Vec<usize> =
+                found.iter().copied().step_by(found.len().div_ceil(8).max(1)).chain(found.last().copied()).collect();
             edges += found.len();
             for (latency, missed) in missed.iter_mut().enumerate().filter(|_| !found.is_empty()) {
                 let seen = player.seen(&line, latency).pixels;
@@ -78,8 +83,14 @@ impl Replay<'_> {
             }
         }
         let best = fits.iter().min_by(|a, b| a.0.total_cmp(&b.0));
-        let is_clear = |&&(share, best): &&(f64, Self)| share < 0.75 && fits.iter().filter(|(other, fit)| *other == share && fit.strobe == best.strobe).count() == 1;
-        best.filter(is_clear).map(|&(_, best)| best).or(latency.map(|latency| Self { latency, strobe: strobes[0], ..self }))
+        let is_clear = |&&(share, best): &&(f64, Self)| {
+            share < 0.75 && fits.iter().filter(|(other, fit)| *other == share && fit.strobe == best.strobe).count() == 1
+        };
+        best.filter(is_clear).map(|&(_, best)| best).or(latency.map(|latency| Self {
+            latency,
+            strobe: strobes[0],
+            ..self
+        }))
     }
 }
 

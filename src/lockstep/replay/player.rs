@@ -1,12 +1,14 @@
 //! Cuts a capture into lines, and feeds their bus to the model's Lisa.
 
+use super::Replay;
 use super::knowledge::Knowledge;
 use super::store::Captured;
-use super::Replay;
 use crate::lockstep::trial::{Expected, Seen, UNDEFINED};
 use crate::model::agnus::owner;
 use crate::model::lisa::{Lisa, Pixel};
-use crate::model::{Access, BLANKED, Chips, Lack, Line, LineTrace, Quirks, Reg, Row, Slot, Source, Transfer, Watch, lacking};
+use crate::model::{
+    Access, BLANKED, Chips, Lack, Line, LineTrace, Quirks, Reg, Row, Slot, Source, Transfer, Watch, lacking,
+};
 use crate::report::picture::shown;
 use crate::sim::{Convention, Wire};
 use std::collections::VecDeque;
@@ -60,7 +62,8 @@ impl<W: Watch> Watch for Spy<'_, W> {
 impl<'a> Player<'a> {
     pub fn new(replay: &'a Replay, quirks: Quirks) -> Self {
         let (mut source, row) = (replay.capture.read().peekable(), Row::default());
-        let chips = source.peek().map_or(Chips::new(replay.capture.chipset, crate::model::Video::Pal), |first| first.chips);
+        let chips =
+            source.peek().map_or(Chips::new(replay.capture.chipset, crate::model::Video::Pal), |first| first.chips);
         let mut player = Self {
             replay,
             quirks,
@@ -89,15 +92,28 @@ impl<'a> Player<'a> {
     fn cut(&self) -> (usize, Option<Reg>) {
         let pins = self.replay.capture.convention == Convention::Pins;
         let strobe_before = |length: usize| {
-            let slot = self.window.get((length + 1).checked_add_signed(if pins { -1 } else { self.replay.strobe.into() })?)?;
-            let is_blanked = self.window.get(length + 1 + MID_LINE).map_or(self.vertical_blank, |mid| mid.wire.is(Wire::HBLANK));
+            let slot = self.window.get((length + 1).checked_add_signed(if pins {
+                -1
+            } else {
+                self.replay.strobe.into()
+            })?)?;
+            let is_blanked =
+                self.window.get(length + 1 + MID_LINE).map_or(self.vertical_blank, |mid| mid.wire.is(Wire::HBLANK));
             match pins {
                 true => Some(slot.wire.reg).filter(|reg| reg.is_strobe() && *reg != Reg::STRLONG),
                 false => slot.wire.is(Wire::STROBE).then_some(if is_blanked { Reg::STRVBL } else { Reg::STRHOR }),
             }
         };
         let found = (1..=228).find_map(|length| Some((length, Some(strobe_before(length)?))));
-        found.unwrap_or_else(|| (227, self.window.get(228 + MID_LINE).filter(|mid| mid.wire.is(Wire::HBLANK) && !self.chips.denise.has_ecs()).map(|_| Reg::STREQU)))
+        found.unwrap_or_else(|| {
+            (
+                227,
+                self.window
+                    .get(228 + MID_LINE)
+                    .filter(|mid| mid.wire.is(Wire::HBLANK) && !self.chips.denise.has_ecs())
+                    .map(|_| Reg::STREQU),
+            )
+        })
     }
 
     fn transfer(&self, slot: usize, captured: &Captured) -> Transfer {
@@ -128,7 +144,9 @@ impl<'a> Player<'a> {
                 self.knowledge.write(transfer.reg, Some(transfer.value()).filter(|_| !captured.data_unknown));
                 intact &= !captured.data_unknown || transfer.reg < Reg::DIWSTRT;
                 // The capture has the effects of whatever Agnus has and the model lacks.
-                let lack = lacking(transfer.reg, transfer.value(), self.chips).filter(|_| transfer.reg == Reg::BPLCON3 || (transfer.reg == Reg::BPLCON0 && transfer.value() & 0x20 != 0));
+                let lack = lacking(transfer.reg, transfer.value(), self.chips).filter(|_| {
+                    transfer.reg == Reg::BPLCON3 || (transfer.reg == Reg::BPLCON0 && transfer.value() & 0x20 != 0)
+                });
                 self.lack = self.lack.or(lack.map(|what| Lack { what, row: line.row, slot: Slot(slot as u16) }));
             }
         }
@@ -138,13 +156,21 @@ impl<'a> Player<'a> {
     /// The core's side of the line that was last run, for a latency.
     pub fn seen(&self, line: &LineTrace, latency: usize) -> Seen<'static> {
         let mask = self.chips.rgb_mask();
-        let color = |tick: usize| self.window.get(tick / 8).map_or(0, |slot| shown(slot.colors[tick % 8], mask) | slot.colors[tick % 8] & UNDEFINED);
+        let color = |tick: usize| {
+            self.window
+                .get(tick / 8)
+                .map_or(0, |slot| shown(slot.colors[tick % 8], mask) | slot.colors[tick % 8] & UNDEFINED)
+        };
         // An x or z bit is taken to be wrong.
         let answer = |read: &crate::model::Read| {
             let (value, unknown) = self.window[usize::from(read.slot.0) + 1].answer;
             (read.reg, value & !unknown | !read.value & unknown)
         };
-        Seen { pixels: (latency..latency + line.pixels.len()).map(color).collect(), bus: Vec::new().into(), reads: line.reads.iter().filter(|read| read.row == line.row).map(answer).collect() }
+        Seen {
+            pixels: (latency..latency + line.pixels.len()).map(color).collect(),
+            bus: Vec::new().into(),
+            reads: line.reads.iter().filter(|read| read.row == line.row).map(answer).collect(),
+        }
     }
 }
 
@@ -173,19 +199,27 @@ impl Expected for Player<'_> {
         let latency = usize::from(self.replay.latency);
         for (index, (pixel, known)) in line.pixels.iter_mut().zip(&spy.known).enumerate() {
             let is_blanked = self.window.get((index + latency) / 8).is_some_and(|slot| slot.wire.is(Wire::HBLANK));
-            *pixel = shown(*pixel, chips.rgb_mask()) | *pixel & BLANKED | if is_settled && *known && !is_blanked { 0 } else { BLANKED };
+            *pixel = shown(*pixel, chips.rgb_mask())
+                | *pixel & BLANKED
+                | if is_settled && *known && !is_blanked { 0 } else { BLANKED };
         }
         self.without_sprites = line.pixels.iter().map(|pixel| pixel & BLANKED == 0 && !spy.has_sprites).collect();
         self.knows_collisions &= is_settled && earlier.knows(Reg::CLXCON);
         for read in &mut line.reads {
-            let is_known = read.reg == Reg::DENISEID || (read.reg == Reg::CLXDAT && std::mem::replace(&mut self.knows_collisions, is_settled && earlier.knows(Reg::CLXCON)));
+            let is_known = read.reg == Reg::DENISEID
+                || (read.reg == Reg::CLXDAT
+                    && std::mem::replace(&mut self.knows_collisions, is_settled && earlier.knows(Reg::CLXCON)));
             read.defined &= if is_known && read.row == line.row { !0 } else { 0 };
         }
 
         self.has_strobe |= strobe.is_some_and(|reg| reg != Reg::STREQU);
         self.next_vertical_blank = strobe.map_or(self.vertical_blank, |reg| reg != Reg::STRHOR);
         let begins_frame = (self.next_vertical_blank && !self.vertical_blank) || self.row.line.0 + 1 == MOST_LINES;
-        let next = if begins_frame { Row { frame: self.row.frame + 1, line: Line(0) } } else { Row { line: Line(self.row.line.0 + 1), ..self.row } };
+        let next = if begins_frame {
+            Row { frame: self.row.frame + 1, line: Line(0) }
+        } else {
+            Row { line: Line(self.row.line.0 + 1), ..self.row }
+        };
         self.before = (std::mem::replace(&mut self.row, next), length as u16);
         true
     }

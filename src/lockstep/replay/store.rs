@@ -46,10 +46,13 @@ impl CaptureWriter {
     }
 
     pub fn push(&mut self, slot: &Captured) -> io::Result<()> {
-        let switches = [slot.chips.a1000, slot.guess_fetch, slot.data_unknown, slot.lost].into_iter().fold(slot.chips.denise as u32, |all, on| all << 1 | u32::from(on));
+        let switches = [slot.chips.a1000, slot.guess_fetch, slot.data_unknown, slot.lost]
+            .into_iter()
+            .fold(slot.chips.denise as u32, |all, on| all << 1 | u32::from(on));
         (self.slots, self.newest) = (self.slots + 1, self.newest.max(slot.chips.denise));
         self.file.write_all(&slot.wire.to_bytes())?;
-        let words = slot.colors.into_iter().chain([u32::from(slot.answer.0) << 16 | u32::from(slot.answer.1), switches]);
+        let words =
+            slot.colors.into_iter().chain([u32::from(slot.answer.0) << 16 | u32::from(slot.answer.1), switches]);
         words.into_iter().try_for_each(|word| self.file.write_all(&word.to_le_bytes()))
     }
 
@@ -70,7 +73,15 @@ impl Capture {
             let [a1000, guess_fetch, data_unknown, lost] = [3, 2, 1, 0].map(|bit| words[9] >> bit & 1 != 0);
             let chips = Chips { a1000, ..Chips::new(Chipset::ALL[words[9] as usize >> 4], Video::Pal) };
             let answer = ((words[8] >> 16) as u16, words[8] as u16);
-            Some(Captured { wire: Wire::from_bytes(*wire), colors: *words.first_chunk()?, answer, chips, guess_fetch, data_unknown, lost })
+            Some(Captured {
+                wire: Wire::from_bytes(*wire),
+                colors: *words.first_chunk()?,
+                answer,
+                chips,
+                guess_fetch,
+                data_unknown,
+                lost,
+            })
         })
     }
 }

@@ -33,7 +33,16 @@ pub struct Copper {
 
 impl Copper {
     pub fn new(chipset: Chipset, reach: u32) -> Self {
-        Self { chipset, reach, locations: [0; 2], danger: false, pc: 0, step: Step::Halted, words: [0; 2], skipping: false }
+        Self {
+            chipset,
+            reach,
+            locations: [0; 2],
+            danger: false,
+            pc: 0,
+            step: Step::Halted,
+            words: [0; 2],
+            skipping: false,
+        }
     }
 
     pub fn write(&mut self, reg: Reg, value: u16) {
@@ -58,7 +67,9 @@ impl Copper {
         const SPARE: Transfer = Transfer::empty(Source::CopperSpare, Reg::NOOP);
         // A line of 227 slots breaks the rhythm of two: $E0 is lost, and $E1 stands in for it.
         match (beam.slot.0, beam.slots()) {
-            (0xe0, 227) => return matches!(self.step, Step::Jump(_) | Step::FirstWord | Step::SecondWord).then_some(SPARE),
+            (0xe0, 227) => {
+                return matches!(self.step, Step::Jump(_) | Step::FirstWord | Step::SecondWord).then_some(SPARE);
+            }
             (0xe1, 227) => {}
             (slot, _) if slot % 2 == 1 => return None,
             _ => {}
@@ -75,7 +86,9 @@ impl Copper {
             Step::SecondWord => return Some(self.second_word(memory).unwrap_or(SPARE)),
             Step::Pause => self.step = Step::Compare,
             // SKIP decides for the slot of the next fetch.
-            Step::Compare if bit(self.words[1], 0) => (self.skipping, self.step) = (self.reached(beam, 4), Step::FirstWord),
+            Step::Compare if bit(self.words[1], 0) => {
+                (self.skipping, self.step) = (self.reached(beam, 4), Step::FirstWord)
+            }
             Step::Compare if self.reached(beam, 2) => self.step = Step::FirstWord,
             Step::Compare | Step::Halted => {}
         }

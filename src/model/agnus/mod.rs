@@ -11,7 +11,9 @@ pub use sprites::{Channel, ChannelState, owner};
 use super::delay::DelayLine;
 use super::fields::Fmode;
 use super::regs::bit;
-use super::{Access, CHIP_RAM_BYTES, ChipRam, Chips, Chipset, Line, Quirk, Quirks, Reg, Row, Slot, Source, SpriteReg, Transfer};
+use super::{
+    Access, CHIP_RAM_BYTES, ChipRam, Chips, Chipset, Line, Quirk, Quirks, Reg, Row, Slot, Source, SpriteReg, Transfer,
+};
 use copper::Copper;
 use planes::{PlaneDma, PlaneFetch};
 use sprites::SpriteDma;
@@ -112,7 +114,9 @@ impl Agnus {
             return Some(self.fetch_plane(fetch, memory));
         }
         let mut transfer = self.copper_enabled.then(|| self.copper.step(&self.beam, memory))??;
-        if self.pending.any(|effect| matches!(effect, Effect::Copper(Reg::COPJMP1 | Reg::COPJMP2, _))) && transfer.reg == Reg::COPINS {
+        if self.pending.any(|effect| matches!(effect, Effect::Copper(Reg::COPJMP1 | Reg::COPJMP2, _)))
+            && transfer.reg == Reg::COPINS
+        {
             transfer = Transfer::empty(Source::CopperSpare, Reg::NOOP);
         }
         Some(transfer)
@@ -146,9 +150,15 @@ impl Agnus {
     #[inline]
     fn fetch_plane(&mut self, fetch: PlaneFetch, memory: &ChipRam) -> Transfer {
         let address = self.planes.pointers[fetch.plane];
-        self.planes.pointers[fetch.plane] = address.wrapping_add(self.planes.stride(fetch, self.beam.row.line)) & self.reach;
+        self.planes.pointers[fetch.plane] =
+            address.wrapping_add(self.planes.stride(fetch, self.beam.row.line)) & self.reach;
         self.lose_pointer_write(Reg::plane_pointer(fetch.plane));
-        Transfer { source: Source::Plane(fetch.plane as u8), reg: Reg::plane_data(fetch.plane), address, burst: memory.burst(address) }
+        Transfer {
+            source: Source::Plane(fetch.plane as u8),
+            reg: Reg::plane_data(fetch.plane),
+            address,
+            burst: memory.burst(address),
+        }
     }
 
     /// The increment after a fetch overwrites a pointer write from the slot before.
@@ -174,7 +184,9 @@ impl Agnus {
         let pending = &mut self.pending;
         match reg {
             Reg::COPINS => {}
-            Reg::COPCON | Reg::COP1LCH | Reg::COP1LCL | Reg::COP2LCH | Reg::COP2LCL => pending.after(1, Effect::Copper(reg, value)),
+            Reg::COPCON | Reg::COP1LCH | Reg::COP1LCL | Reg::COP2LCH | Reg::COP2LCL => {
+                pending.after(1, Effect::Copper(reg, value))
+            }
             Reg::COPJMP1 | Reg::COPJMP2 => pending.after(3, Effect::Copper(reg, value)),
             Reg::DMACON => {
                 self.dmacon = set_or_clear(self.dmacon, value);
@@ -189,7 +201,9 @@ impl Agnus {
             }
             Reg::DDFSTRT | Reg::DDFSTOP => pending.after(planes(6), Effect::Planes(reg, value)),
             Reg::DIWHIGH if !self.chipset.has_ecs() => {}
-            Reg::DIWSTRT | Reg::DIWSTOP | Reg::DIWHIGH | Reg::BPL1MOD | Reg::BPL2MOD => pending.after(planes(2), Effect::Planes(reg, value)),
+            Reg::DIWSTRT | Reg::DIWSTOP | Reg::DIWHIGH | Reg::BPL1MOD | Reg::BPL2MOD => {
+                pending.after(planes(2), Effect::Planes(reg, value))
+            }
             Reg::FMODE if self.chipset.is_aga() => {
                 pending.after(planes(2), Effect::Planes(reg, value));
                 pending.after(sprites(Quirk::ImmediateControlWrites), Effect::SpriteFmode(value));

@@ -3,8 +3,8 @@
 use super::Mode;
 use super::playfield::FIELD_PLANES;
 use super::sprites::SpritePixels;
-use crate::model::{Quirk, Reg};
 use crate::model::regs::{bit, bits};
+use crate::model::{Quirk, Reg};
 
 /// The sprite pairs of CLXDAT bits 9 to 14.
 const PAIRS: [(usize, usize); 6] = [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)];
@@ -52,7 +52,8 @@ impl Collisions {
         let [odd, even] = FIELD_PLANES.map(|field| differing & field == 0 || any_matches(field));
         let mut hits = u16::from(odd && even);
         if sprites != SpritePixels::NONE {
-            let is_present = |p: usize| sprites.of(2 * p) != 0 || (sprites.of(2 * p + 1) != 0 && bit(self.odd_sprites, p as u32));
+            let is_present =
+                |p: usize| sprites.of(2 * p) != 0 || (sprites.of(2 * p + 1) != 0 && bit(self.odd_sprites, p as u32));
             let present = (0..4).fold(0, |all, p| all | u16::from(is_present(p)) << p);
             // In a single playfield the odd planes count only where the even ones match as well.
             hits |= if odd && (mode.dual || even || mode.has(Quirk::OddPlanesAlone)) { present << 1 } else { 0 };

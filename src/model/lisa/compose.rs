@@ -66,7 +66,8 @@ impl Lisa {
         let (raw_planes, raw_sprites) = (self.planes.output(mode), self.sprites.pixels());
         let blanked = self.window.is_blanked();
         let inside = self.window.open & self.window.released & !blanked;
-        let playfield_shows = inside || (mode.has(Quirk::PlayfieldBeforeBpl1dat) && self.window.open && !blanked && !mode.border_blank);
+        let playfield_shows =
+            inside || (mode.has(Quirk::PlayfieldBeforeBpl1dat) && self.window.open && !blanked && !mode.border_blank);
         let a1000_edge = self.chips.a1000 && self.memory.was_inside && !mode.has(Quirk::A1000EdgeIgnored);
         let sprites_show = inside || (!blanked && (a1000_edge || (mode.border_sprites && !mode.border_blank)));
         let planes = if playfield_shows { raw_planes } else { 0 };
@@ -74,7 +75,11 @@ impl Lisa {
 
         let (mut layer, mut rgb) = if playfield_shows {
             let index = playfield::index(planes, mode) ^ mode.bplam;
-            let rgb = if mode.ham { ham::next(self.memory.hold, planes, &self.palette, mode) } else { self.palette.playfield(index, mode) };
+            let rgb = if mode.ham {
+                ham::next(self.memory.hold, planes, &self.palette, mode)
+            } else {
+                self.palette.playfield(index, mode)
+            };
             self.memory.hold = rgb;
             (Layer::Playfield(index), rgb)
         } else {
@@ -82,7 +87,10 @@ impl Lisa {
                 true => ham::next(self.memory.hold, raw_planes, &self.palette, mode),
                 false => self.palette.get(0),
             };
-            (if blanked { Layer::Blanking } else { Layer::Border }, if mode.border_blank { 0 } else { self.palette.get(0) })
+            (
+                if blanked { Layer::Blanking } else { Layer::Border },
+                if mode.border_blank { 0 } else { self.palette.get(0) },
+            )
         };
         let covering = if mode.has(Quirk::BorderPlanesHideSprites) { raw_planes } else { planes };
         if let Some(sprite) = self.visible_sprite(sprites, covering) {
@@ -120,12 +128,15 @@ impl Lisa {
             return self.memory.second_of_pair;
         }
         let planes = self.planes.peek(1);
-        let second = self.visible_sprite(sprites, planes).map_or(Layer::Playfield(playfield::index(planes, &self.mode)), Layer::Sprite);
+        let second = self
+            .visible_sprite(sprites, planes)
+            .map_or(Layer::Playfield(playfield::index(planes, &self.mode)), Layer::Sprite);
         let indices = [first, second].map(|layer| match layer {
             Layer::Sprite(FrontSprite { index, .. }) | Layer::Playfield(index) => index,
             Layer::Blanking | Layer::Border => 0,
         });
-        let [first, second] = self.palette.paired(indices, [first, second].iter().any(|layer| matches!(layer, Layer::Sprite(_))));
+        let [first, second] =
+            self.palette.paired(indices, [first, second].iter().any(|layer| matches!(layer, Layer::Sprite(_))));
         self.memory.second_of_pair = second;
         first
     }

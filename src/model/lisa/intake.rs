@@ -28,7 +28,10 @@ pub enum Effect {
     RestartComparators(X),
     VerticalBlank(bool),
     Control(Control, u16),
-    Color { entry: u8, rgb: u32 },
+    Color {
+        entry: u8,
+        rgb: u32,
+    },
     Window(Reg, u16),
     Scroll(u16),
     PlaneData(u8, u64),
@@ -60,16 +63,34 @@ pub struct Intake {
 impl Intake {
     pub fn new(chipset: Chipset, quirks: Quirks) -> Self {
         let delays = Delays::new(chipset, quirks);
-        Self { chipset, quirks, delays, fmode: Fmode::default(), bank: 0, loct: false, rdram: false, palette: Palette::default(), stale: 0 }
+        Self {
+            chipset,
+            quirks,
+            delays,
+            fmode: Fmode::default(),
+            bank: 0,
+            loct: false,
+            rdram: false,
+            palette: Palette::default(),
+            stale: 0,
+        }
     }
 
     #[inline]
-    pub fn accept(&mut self, transfer: &Transfer, (row, slot): (Row, Slot), queue: &mut DelayLine<Effect>, reads: &mut Vec<Read>) {
+    pub fn accept(
+        &mut self,
+        transfer: &Transfer,
+        (row, slot): (Row, Slot),
+        queue: &mut DelayLine<Effect>,
+        reads: &mut Vec<Read>,
+    ) {
         let reg = transfer.reg;
         match transfer.source {
             Source::Idle | Source::CopperSpare => {}
             Source::Refresh => self.strobe(reg, queue),
-            Source::CpuRead if reg == Reg::CLXDAT => queue.after(self.delays.clxdat_read, Effect::ReadClxdat(row, slot)),
+            Source::CpuRead if reg == Reg::CLXDAT => {
+                queue.after(self.delays.clxdat_read, Effect::ReadClxdat(row, slot))
+            }
             Source::CpuRead => {
                 let (value, defined) = self.read(reg);
                 reads.push(Read { row, slot, reg, value, defined });
@@ -98,7 +119,8 @@ impl Intake {
             queue.after(at(reaches(x)), Effect::Restart(x));
             queue.after(at(reaches(x) + PIXEL), Effect::RestartComparators(x));
         }
-        queue.after(at(reaches(super::window::blanking_start(self.chipset))), Effect::VerticalBlank(reg != Reg::STRHOR));
+        queue
+            .after(at(reaches(super::window::blanking_start(self.chipset))), Effect::VerticalBlank(reg != Reg::STRHOR));
     }
 
     /// The value of a read, and which of its bits are defined. OCS leaves the bus floating.
@@ -144,7 +166,8 @@ impl Intake {
             _ => {
                 if let Some(index) = reg.as_color().filter(|_| !self.rdram) {
                     let entry = self.bank * 32 + index as u8;
-                    queue.after(delays.color, Effect::Color { entry, rgb: self.palette.write(entry, value, self.loct) });
+                    queue
+                        .after(delays.color, Effect::Color { entry, rgb: self.palette.write(entry, value, self.loct) });
                 }
             }
         }

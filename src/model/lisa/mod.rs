@@ -148,7 +148,12 @@ impl Lisa {
     /// With every shifter empty, the picture stands still until a comparator next matches.
     #[inline]
     fn stillness(&mut self) -> Option<(Pixel, u16)> {
-        if !self.planes.is_empty() || !self.sprites.is_empty() || !self.memory.is_settled() || self.mode.paired || self.tick_by_tick {
+        if !self.planes.is_empty()
+            || !self.sprites.is_empty()
+            || !self.memory.is_settled()
+            || self.mode.paired
+            || self.tick_by_tick
+        {
             return None;
         }
         let ticks = self.window.calm(self.x, &self.mode).min(self.sprites.calm(self.compared_x));

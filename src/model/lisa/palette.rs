@@ -44,7 +44,9 @@ impl Palette {
         match mode.half_brite {
             true if mode.has(Quirk::EhbBeforeXor) => self.half_brite(index, (index ^ mode.bplam) & 0x20 != 0, mode),
             true => self.half_brite(index, index & 0x20 != 0, mode),
-            false => self.get(if mode.chipset.is_aga() || mode.has(Quirk::Plane6Unmasked) { index } else { index % 32 }),
+            false => {
+                self.get(if mode.chipset.is_aga() || mode.has(Quirk::Plane6Unmasked) { index } else { index % 32 })
+            }
         }
     }
 

@@ -142,7 +142,8 @@ impl Planes {
     #[inline]
     pub fn shift(&mut self, x: Column, mode: &Mode) {
         for group in &mut self.groups {
-            group.next += usize::from((group.next < group.end) & ((x.0 ^ group.phase) & (mode.resolution.ticks() - 1) == 0));
+            group.next +=
+                usize::from((group.next < group.end) & ((x.0 ^ group.phase) & (mode.resolution.ticks() - 1) == 0));
         }
     }
 

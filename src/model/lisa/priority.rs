@@ -1,8 +1,8 @@
 //! Which sprite is in front, its colour, and whether a playfield hides it.
 
+use super::Mode;
 use super::playfield::{FIELD_PLANES, front_field};
 use super::sprites::{SpritePixels, Sprites};
-use super::Mode;
 use crate::model::Quirk;
 
 /// The sprite pixel that is in front of the other sprites.
@@ -21,7 +21,8 @@ pub fn front_sprite(pixels: SpritePixels, sprites: &Sprites, mode: &Mode) -> Opt
     if pixels == SpritePixels::NONE {
         return None;
     }
-    let pair = (if mode.has(Quirk::PriorityInversion) { pixels.0.ilog2() } else { pixels.0.trailing_zeros() } / 4) as u8;
+    let pair =
+        (if mode.has(Quirk::PriorityInversion) { pixels.0.ilog2() } else { pixels.0.trailing_zeros() } / 4) as u8;
     let (even, odd) = (pixels.of(usize::from(2 * pair)), pixels.of(usize::from(2 * pair + 1)));
     let [even_base, odd_base] = mode.sprite_bases;
     let attached = sprites.is_attached(pair.into(), mode);

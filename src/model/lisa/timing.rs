@@ -59,7 +59,8 @@ impl Delays {
         };
         let mode = 2 * PIXEL + when(Quirk::LateModeWrites, 2 * PIXEL) - when(Quirk::EarlyModeWrites, 2 * PIXEL);
         let bplcon3 = 2 * PIXEL - when(Quirk::EarlyBplcon3, 2 * PIXEL);
-        let (banks, bplam) = if quirks.has(Quirk::Bplcon4OneDelay) { (PIXEL, PIXEL) } else { (-HALF_PIXEL, PIXEL + HALF_PIXEL) };
+        let (banks, bplam) =
+            if quirks.has(Quirk::Bplcon4OneDelay) { (PIXEL, PIXEL) } else { (-HALF_PIXEL, PIXEL + HALF_PIXEL) };
         let late_diwhigh = chipset == Chipset::Ecs && !quirks.has(Quirk::EarlyDiwhigh);
         Self {
             color: at(when(Quirk::LateAgaColor, half_on_aga)),

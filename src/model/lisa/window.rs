@@ -58,7 +58,11 @@ impl Window {
     /// Ticks from `x` until anything here next matches.
     pub fn calm(&self, x: Column, mode: &Mode) -> u16 {
         let edges = [blanking_start(mode.chipset), BLANKING_END, LATE_BLANKING_END].map(X::column);
-        [self.start, self.stop].into_iter().chain(edges).map(|edge| edge.0.wrapping_sub(x.0) % 2048).fold(u16::MAX, u16::min)
+        [self.start, self.stop]
+            .into_iter()
+            .chain(edges)
+            .map(|edge| edge.0.wrapping_sub(x.0) % 2048)
+            .fold(u16::MAX, u16::min)
     }
 
     #[inline]

@@ -3,8 +3,16 @@
 use crate::input::{excerpt, limits};
 
 /// Loosest first. Unlike in C, shifts and bit operators bind tighter than arithmetic.
-const LEVELS: [&[&str]; 8] =
-    [&["==", "!=", "<>", "="], &["<=", ">=", "<", ">"], &["+", "-"], &["*", "/", "%"], &["|", "!"], &["^"], &["&"], &["<<", ">>"]];
+const LEVELS: [&[&str]; 8] = [
+    &["==", "!=", "<>", "="],
+    &["<=", ">=", "<", ">"],
+    &["+", "-"],
+    &["*", "/", "%"],
+    &["|", "!"],
+    &["^"],
+    &["&"],
+    &["<<", ">>"],
+];
 
 /// Gives a symbol's value. `*` is the current address.
 pub type Lookup<'a> = &'a mut dyn FnMut(&str) -> Result<i64, String>;
@@ -91,7 +99,11 @@ impl Parser<'_> {
             _ => return (self.lookup)(word),
         };
         i64::from_str_radix(digits, radix).map_err(|_| {
-            let hint = if radix == 10 && word.chars().all(|c| c.is_ascii_hexdigit()) { "; hexadecimal needs a `$`" } else { "" };
+            let hint = if radix == 10 && word.chars().all(|c| c.is_ascii_hexdigit()) {
+                "; hexadecimal needs a `$`"
+            } else {
+                ""
+            };
             format!("`{}` is not a number{hint}", excerpt(word))
         })
     }

@@ -31,7 +31,10 @@ impl SourceLine {
             return Err(Error::input(format!("{file}: the listing has more than the limit of {limit} lines")));
         }
         let file: Rc<str> = file.into();
-        Ok((1..).zip(text.lines()).map(|(number, text)| Self { file: file.clone(), number, text: text.into() }).collect())
+        Ok((1..)
+            .zip(text.lines())
+            .map(|(number, text)| Self { file: file.clone(), number, text: text.into() })
+            .collect())
     }
 
     fn error(&self, cause: impl std::fmt::Display) -> Error {

@@ -58,7 +58,9 @@ impl<'a> Pass<'a> {
 
     fn parse<'t>(&mut self, line: &'t SourceLine) -> Result<Statement<'t>> {
         self.spend(line, line.text.len())?;
-        Ok(statement::parse(&line.text, |word| !self.macros.is_empty() && self.macros.contains_key(&word.to_lowercase())))
+        Ok(statement::parse(&line.text, |word| {
+            !self.macros.is_empty() && self.macros.contains_key(&word.to_lowercase())
+        }))
     }
 
     /// Counts one line's work against the limits.
@@ -74,7 +76,9 @@ impl<'a> Pass<'a> {
     fn block(&mut self, mut lines: &[SourceLine], depth: usize) -> Result<()> {
         while let Some((line, mut rest)) = lines.split_first().filter(|_| !self.ended) {
             if depth > limits::DEPTH {
-                return Err(line.error(format!("macros, blocks and includes nest deeper than the limit of {}", limits::DEPTH)));
+                return Err(
+                    line.error(format!("macros, blocks and includes nest deeper than the limit of {}", limits::DEPTH))
+                );
             }
             let statement = self.parse(line)?;
             let first = statement.operands.first().copied().unwrap_or("");
@@ -108,7 +112,9 @@ impl<'a> Pass<'a> {
                     Some(body) => {
                         self.label(line, statement.label)?;
                         let lines = self.expand(&body, &statement.operands)?;
-                        self.block(&lines, depth + 1).map_err(|cause| if depth == 0 { line.error(format!("in macro `{name}`: {cause}")) } else { cause })?;
+                        self.block(&lines, depth + 1).map_err(|cause| {
+                            if depth == 0 { line.error(format!("in macro `{name}`: {cause}")) } else { cause }
+                        })?;
                     }
                     None => self.data(line, &statement)?,
                 },
@@ -119,7 +125,13 @@ impl<'a> Pass<'a> {
     }
 
     /// Takes a block up to its closing directive off `rest`, split at its `else`.
-    fn body<'l>(&mut self, opener: &SourceLine, rest: &mut &'l [SourceLine], opens: &[&str], closes: &[&str]) -> Result<(&'l [SourceLine], &'l [SourceLine])> {
+    fn body<'l>(
+        &mut self,
+        opener: &SourceLine,
+        rest: &mut &'l [SourceLine],
+        opens: &[&str],
+        closes: &[&str],
+    ) -> Result<(&'l [SourceLine], &'l [SourceLine])> {
         let (lines, mut depth, mut otherwise) = (*rest, 0, None);
         for (at, line) in lines.iter().enumerate() {
             match self.parse(line)?.directive.as_str() {
@@ -144,7 +156,9 @@ impl<'a> Pass<'a> {
             let mut text = parts.next().unwrap_or("").to_string();
             for part in parts {
                 let (inserted, rest) = match part.as_bytes().first() {
-                    Some(digit @ b'1'..=b'9') => (arguments.get(usize::from(digit - b'1')).copied().unwrap_or(""), &part[1..]),
+                    Some(digit @ b'1'..=b'9') => {
+                        (arguments.get(usize::from(digit - b'1')).copied().unwrap_or(""), &part[1..])
+                    }
                     Some(b'@') => (unique.as_str(), &part[1..]),
                     _ => ("\\", part),
                 };
@@ -182,7 +196,9 @@ impl<'a> Pass<'a> {
             return Err(line.error(format!("write this as `name {} value`", statement.directive)));
         };
         let value = self.value(line, text);
-        if self.symbols.set(&self.qualified(name), value).is_some_and(|old| old != value) && statement.directive == "equ" {
+        if self.symbols.set(&self.qualified(name), value).is_some_and(|old| old != value)
+            && statement.directive == "equ"
+        {
             self.suspect(line, || format!("`{}` is defined twice", excerpt(name)));
         }
         Ok(())
@@ -199,7 +215,8 @@ impl<'a> Pass<'a> {
             let name = self.qualified(name);
             let here = if name == "*" { Some(self.address.into()) } else { self.symbols.own(&name) };
             looked_ahead |= here.is_none();
-            here.or_else(|| self.known.get(&name)).ok_or_else(|| if self.doubt.is_none() { self.known.unknown(&name) } else { String::new() })
+            here.or_else(|| self.known.get(&name))
+                .ok_or_else(|| if self.doubt.is_none() { self.known.unknown(&name) } else { String::new() })
         });
         self.looked_ahead |= looked_ahead;
         result.unwrap_or_else(|cause| {
@@ -221,10 +238,14 @@ impl<'a> Pass<'a> {
         self.label(line, statement.label)?;
         match (name, &statement.operands[..]) {
             ("", []) | ("section" | "data" | "data_c" | "bss" | "bss_c" | "xdef" | "xref" | "opt", _) => Ok(()),
-            ("", [text, ..]) => Err(line.error(match statement.label.map(|label| suggestion(label, DIRECTIVES.iter().copied())) {
-                Some(hint) if !hint.is_empty() => format!("unknown directive `{}`{hint}", statement.label.unwrap_or("")),
-                _ => format!("expected a directive such as `dc.w`, found `{}`", excerpt(text)),
-            })),
+            ("", [text, ..]) => {
+                Err(line.error(match statement.label.map(|label| suggestion(label, DIRECTIVES.iter().copied())) {
+                    Some(hint) if !hint.is_empty() => {
+                        format!("unknown directive `{}`{hint}", statement.label.unwrap_or(""))
+                    }
+                    _ => format!("expected a directive such as `dc.w`, found `{}`", excerpt(text)),
+                }))
+            }
             ("dc", operands @ [_, ..]) => operands.iter().try_for_each(|text| self.constant(line, text, size, 1)),
             ("ds" | "dcb" | "blk", [count, fill @ ..]) if fill.len() < 2 => {
                 let count = self.value(line, count);
@@ -248,7 +269,8 @@ impl<'a> Pass<'a> {
                 Ok(())
             }
             ("incbin", [file]) => {
-                let bytes = input::read_bytes(&self.path(line, file)?, CHIP_RAM_BYTES as usize).map_err(|cause| line.error(cause))?;
+                let bytes = input::read_bytes(&self.path(line, file)?, CHIP_RAM_BYTES as usize)
+                    .map_err(|cause| line.error(cause))?;
                 self.emit(line, &bytes, 1)
             }
             ("end", _) => {
@@ -261,7 +283,9 @@ impl<'a> Pass<'a> {
     }
 
     fn constant(&mut self, line: &SourceLine, text: &str, size: usize, count: i64) -> Result<()> {
-        let quoted = ['"', '\''].into_iter().find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote).filter(|inner| !inner.contains(quote)));
+        let quoted = ['"', '\'']
+            .into_iter()
+            .find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote).filter(|inner| !inner.contains(quote)));
         if let Some(string) = quoted.filter(|_| size == 1) {
             return self.emit(line, &string.chars().map(|c| c as u8).collect::<Vec<u8>>(), count);
         }
@@ -269,7 +293,9 @@ impl<'a> Pass<'a> {
         // A register written as its full address, $dff180, means its offset.
         let value = if size == 2 && (0xdf_f000..0xdf_f200).contains(&value) { value & 0x1ff } else { value };
         if !(-(1 << (8 * size - 1))..1 << (8 * size)).contains(&value) {
-            self.suspect(line, || format!("`{}` is ${value:x}, which does not fit in {} bits", excerpt(text), 8 * size));
+            self.suspect(line, || {
+                format!("`{}` is ${value:x}, which does not fit in {} bits", excerpt(text), 8 * size)
+            });
         }
         self.emit(line, &value.to_be_bytes()[8 - size..], count)
     }
@@ -283,9 +309,13 @@ impl<'a> Pass<'a> {
 
     fn emit(&mut self, line: &SourceLine, bytes: &[u8], count: i64) -> Result<()> {
         let room = (CHIP_RAM_BYTES - self.address) as usize;
-        let Some(total) = usize::try_from(count).ok().and_then(|count| count.checked_mul(bytes.len())).filter(|&total| total <= room) else {
+        let Some(total) =
+            usize::try_from(count).ok().and_then(|count| count.checked_mul(bytes.len())).filter(|&total| total <= room)
+        else {
             let address = self.address;
-            self.suspect(line, || format!("{count} × {} bytes at ${address:x} do not fit in the 2 MiB of chip RAM", bytes.len()));
+            self.suspect(line, || {
+                format!("{count} × {} bytes at ${address:x} do not fit in the 2 MiB of chip RAM", bytes.len())
+            });
             return Ok(());
         };
         self.bytes += total;
@@ -301,9 +331,14 @@ impl<'a> Pass<'a> {
 }
 
 fn unknown_directive(directive: &str, stem: &str) -> String {
-    const CODE: [&str; 16] = ["move", "moveq", "movem", "lea", "jsr", "jmp", "rts", "bsr", "bra", "bne", "beq", "btst", "swap", "add", "dbf", "clr"];
+    const CODE: [&str; 16] = [
+        "move", "moveq", "movem", "lea", "jsr", "jmp", "rts", "bsr", "bra", "bne", "beq", "btst", "swap", "add", "dbf",
+        "clr",
+    ];
     if CODE.contains(&stem) {
-        return format!("`{directive}` is 68000 code, and there is no CPU; remove it, and give what it sets as register writes (`import --set`)");
+        return format!(
+            "`{directive}` is 68000 code, and there is no CPU; remove it, and give what it sets as register writes (`import --set`)"
+        );
     }
     format!("unknown directive `{}`{}", excerpt(directive), suggestion(directive, DIRECTIVES.iter().copied()))
 }

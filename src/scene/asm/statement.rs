@@ -11,9 +11,10 @@ pub struct Statement<'a> {
 }
 
 pub const DIRECTIVES: &[&str] = &[
-    "dc.w", "dc.l", "dc.b", "dc", "ds.w", "ds.l", "ds.b", "ds", "dcb.w", "dcb.l", "dcb.b", "dcb", "blk.w", "blk.l", "blk.b", "blk", "equ", "=", "set",
-    "even", "cnop", "align", "org", "rept", "endr", "macro", "endm", "if", "ifne", "ifeq", "else", "endc", "endif", "include", "incbin", "end",
-    "section", "data", "data_c", "bss", "bss_c", "xdef", "xref", "opt",
+    "dc.w", "dc.l", "dc.b", "dc", "ds.w", "ds.l", "ds.b", "ds", "dcb.w", "dcb.l", "dcb.b", "dcb", "blk.w", "blk.l",
+    "blk.b", "blk", "equ", "=", "set", "even", "cnop", "align", "org", "rept", "endr", "macro", "endm", "if", "ifne",
+    "ifeq", "else", "endc", "endif", "include", "incbin", "end", "section", "data", "data_c", "bss", "bss_c", "xdef",
+    "xref", "opt",
 ];
 
 /// A word is a label if a colon follows it, if it is being given a value, or if it starts the
@@ -83,6 +84,7 @@ fn begins_comment(before: &str, after: &str) -> bool {
     }
     let whole = before.trim_end().ends_with(|c| is_symbol_char(c) || ")]'\"".contains(c));
     let wide = before.ends_with("  ") || before.ends_with('\t');
-    let is_product = || after[1..].split([';', ',']).next().is_some_and(|factor| evaluate(factor, &mut |_| Ok(1)).is_ok());
+    let is_product =
+        || after[1..].split([';', ',']).next().is_some_and(|factor| evaluate(factor, &mut |_| Ok(1)).is_ok());
     whole && (wide || (is_star && !is_product()))
 }

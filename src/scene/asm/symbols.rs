@@ -26,7 +26,8 @@ static BUILT_IN: LazyLock<HashMap<String, i64>> = LazyLock::new(|| {
     let mut all: HashMap<String, i64> = INCLUDE_FILE_NAMES.iter().map(|&(name, value)| (name.into(), value)).collect();
     for (name, reg) in NAMES.iter() {
         // SPR0PT for SPR0PTH, COP1LC for COP1LCH, COLOR1 for COLOR01.
-        let pointer = name.strip_suffix('H').filter(|stem| stem.ends_with("PT") || stem.ends_with("LC")).map(String::from);
+        let pointer =
+            name.strip_suffix('H').filter(|stem| stem.ends_with("PT") || stem.ends_with("LC")).map(String::from);
         let color = name.strip_prefix("COLOR0").map(|digit| format!("COLOR{digit}"));
         all.extend([Some(name.clone()), pointer, color].into_iter().flatten().map(|name| (name, reg.0.into())));
     }

@@ -45,7 +45,10 @@ struct Rewriter<'a> {
 /// The edits for one module, and the token of each variable that raced.
 pub fn synthesis_edits(stream: &Stream, module: &Module) -> (Vec<Edit>, Vec<usize>) {
     let mut rewriter = Rewriter { stream, edits: Vec::new(), races: Vec::new() };
-    let is_process = |&at: &usize| matches!(stream.text(at), "always" | "always_ff") && stream.text(at + 1) == "@" || stream.text(at) == "always_comb";
+    let is_process = |&at: &usize| {
+        matches!(stream.text(at), "always" | "always_ff") && stream.text(at + 1) == "@"
+            || stream.text(at) == "always_comb"
+    };
     let (mut blocks, mut unclocked) = (Vec::new(), Vec::new());
     for at in module.span.clone().filter(is_process) {
         let body = if stream.text(at) == "always_comb" { at + 1 } else { stream.past_brackets(at + 2) };
@@ -61,7 +64,8 @@ pub fn synthesis_edits(stream: &Stream, module: &Module) -> (Vec<Edit>, Vec<usiz
         }
     }
     for block in &blocks {
-        let blocking: Vec<Assignment> = block.assignments.iter().copied().filter(|write| stream.text(write.operator) != "<=").collect();
+        let blocking: Vec<Assignment> =
+            block.assignments.iter().copied().filter(|write| stream.text(write.operator) != "<=").collect();
         rewriter.clocked_block(module, &block.body, &blocking);
     }
     rewriter.shared_vectors(&blocks, &unclocked);
@@ -121,7 +125,9 @@ impl Rewriter<'_> {
                 at + 1
             }
             // A loop's counter is set in its header, and is no flip-flop.
-            "for" | "foreach" | "while" | "repeat" | "#" | "@" => self.statement(s.past_brackets(at + 1), found, depth + 1),
+            "for" | "foreach" | "while" | "repeat" | "#" | "@" => {
+                self.statement(s.past_brackets(at + 1), found, depth + 1)
+            }
             "unique" | "unique0" | "priority" | "forever" => self.statement(at + 1, found, depth + 1),
             _ => {
                 self.assignment(at, found);
@@ -159,17 +165,21 @@ impl Rewriter<'_> {
     fn clocked_block(&mut self, module: &Module, body: &Range<usize>, assignments: &[Assignment]) {
         let s = self.stream;
         let mut variables: BTreeMap<&str, Vec<Assignment>> = BTreeMap::new();
-        assignments.iter().for_each(|&assignment| variables.entry(s.text(assignment.name)).or_default().push(assignment));
+        assignments
+            .iter()
+            .for_each(|&assignment| variables.entry(s.text(assignment.name)).or_default().push(assignment));
         let (mut declare, mut copy_in, mut copy_out) = (String::new(), String::new(), String::new());
         for (name, writes) in variables {
             let inside = self.mentions(name, body.clone());
             let outside = self.mentions(name, module.span.start + 1..module.span.end).len() - inside.len();
             let is_local = self.is_declared_at(inside[0]);
-            if is_local || name.starts_with('\\') || (outside < 2 && !module.ports.iter().any(|port| port.name == name)) {
+            if is_local || name.starts_with('\\') || (outside < 2 && !module.ports.iter().any(|port| port.name == name))
+            {
                 continue;
             }
             self.races.push(writes[0].name);
-            let is_plain = |write: &Assignment| s.text(write.operator) == "=" && !matches!(s.text(write.name - 1), "{" | ",");
+            let is_plain =
+                |write: &Assignment| s.text(write.operator) == "=" && !matches!(s.text(write.name - 1), "{" | ",");
             if inside.len() == writes.len() && writes.iter().all(is_plain) {
                 writes.iter().for_each(|write| self.replace(write.operator, "<="));
                 continue;
@@ -179,7 +189,9 @@ impl Rewriter<'_> {
             copy_in += &format!("{copy} = {name}; ");
             copy_out += &format!(" {name} <= {copy};");
             // The block's own non-blocking assignments to it still go to the variable, and win.
-            let is_deferred = |at: usize| matches!(s.text(at - 1), ";" | ")" | ":" | "begin" | "end" | "else") && s.text(at + 1) == "<=";
+            let is_deferred = |at: usize| {
+                matches!(s.text(at - 1), ";" | ")" | ":" | "begin" | "end" | "else") && s.text(at + 1) == "<="
+            };
             if inside.iter().any(|&at| is_deferred(at)) {
                 copy_out.truncate(copy_out.len() - format!(" {name} <= {copy};").len());
                 for write in &writes {
@@ -200,10 +212,16 @@ impl Rewriter<'_> {
     /// unclocked block starts.
     fn shared_vectors(&mut self, clocked: &[Block], unclocked: &[Block]) {
         let s = self.stream;
-        let writes = |block: &Block, name: &str| -> Vec<Assignment> { block.assignments.iter().copied().filter(|write| s.text(write.name) == name).collect() };
+        let writes = |block: &Block, name: &str| -> Vec<Assignment> {
+            block.assignments.iter().copied().filter(|write| s.text(write.name) == name).collect()
+        };
         for block in unclocked {
-            let names: std::collections::BTreeSet<&str> = block.assignments.iter().map(|write| s.text(write.name)).collect();
-            for name in names.into_iter().filter(|name| unclocked.iter().filter(|other| !writes(other, name).is_empty()).count() == 1) {
+            let names: std::collections::BTreeSet<&str> =
+                block.assignments.iter().map(|write| s.text(write.name)).collect();
+            for name in names
+                .into_iter()
+                .filter(|name| unclocked.iter().filter(|other| !writes(other, name).is_empty()).count() == 1)
+            {
                 let flip_flops: Vec<Assignment> = clocked.iter().flat_map(|other| writes(other, name)).collect();
                 let Some(first) = clocked.iter().find(|other| !writes(other, name).is_empty()) else { continue };
                 if flip_flops.iter().all(|write| s.text(write.operator) == "<=" && s.text(write.name + 1) == "[") {
@@ -218,7 +236,12 @@ impl Rewriter<'_> {
 
     /// True if the statement that holds token `at` is a declaration.
     fn is_declared_at(&self, at: usize) -> bool {
-        let before = (0..at).rev().map(|token| self.stream.text(token)).take_while(|&word| !matches!(word, ";" | "begin" | "=" | "<=" | "("));
-        before.into_iter().any(|word| matches!(word, "reg" | "logic" | "integer" | "int" | "bit" | "byte" | "var" | "automatic"))
+        let before = (0..at)
+            .rev()
+            .map(|token| self.stream.text(token))
+            .take_while(|&word| !matches!(word, ";" | "begin" | "=" | "<=" | "("));
+        before
+            .into_iter()
+            .any(|word| matches!(word, "reg" | "logic" | "integer" | "int" | "bit" | "byte" | "var" | "automatic"))
     }
 }

@@ -47,8 +47,14 @@ pub fn outline(stream: &Stream) -> Outline {
         let name_at = at + 1 + usize::from(matches!(stream.text(at + 1), "automatic" | "static"));
         match stream.text(at) {
             "module" | "macromodule" => {
-                let end = (at + 1..stream.len()).find(|&next| matches!(stream.text(next), "endmodule" | "module")).unwrap_or(stream.len());
-                outline.modules.push(Module { name: stream.text(name_at).into(), ports: ports(stream, at..end), span: at..end });
+                let end = (at + 1..stream.len())
+                    .find(|&next| matches!(stream.text(next), "endmodule" | "module"))
+                    .unwrap_or(stream.len());
+                outline.modules.push(Module {
+                    name: stream.text(name_at).into(),
+                    ports: ports(stream, at..end),
+                    span: at..end,
+                });
             }
             "package" | "interface" => drop(outline.packages.insert(stream.text(name_at).into())),
             word if stream.text(at + 1) == "::" => drop(outline.imported.insert(word.into())),
@@ -62,7 +68,8 @@ pub fn outline(stream: &Stream) -> Outline {
 /// `name #(…)`, `name instance (` or `name instance [`.
 fn is_instance(stream: &Stream, at: usize) -> bool {
     let declares = at > 0 && matches!(stream.text(at - 1), "module" | "macromodule");
-    !declares && (stream.text(at + 1) == "#" || (stream.is(at + 1, Kind::Word) && matches!(stream.text(at + 2), "(" | "[")))
+    !declares
+        && (stream.text(at + 1) == "#" || (stream.is(at + 1, Kind::Word) && matches!(stream.text(at + 2), "(" | "[")))
 }
 
 /// Ports in either style: declared in the header, or listed there and declared in the body.

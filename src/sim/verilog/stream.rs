@@ -41,7 +41,14 @@ impl Stream {
         stream
     }
 
-    fn splice(&mut self, path: String, text: Arc<str>, defined: &mut BTreeSet<String>, resolve: Resolver, depth: usize) {
+    fn splice(
+        &mut self,
+        path: String,
+        text: Arc<str>,
+        defined: &mut BTreeSet<String>,
+        resolve: Resolver,
+        depth: usize,
+    ) {
         let file = self.files.len();
         self.files.push((path.clone(), text.clone()));
         let mut open: Vec<Conditional> = Vec::new();
@@ -56,7 +63,11 @@ impl Stream {
                     if !name.is_empty() && !defined.contains(name) {
                         self.tested_macros.insert(name.into());
                     }
-                    let decided = if directive.starts_with("if") { !active } else { open.pop().is_none_or(|branch| branch.decided) };
+                    let decided = if directive.starts_with("if") {
+                        !active
+                    } else {
+                        open.pop().is_none_or(|branch| branch.decided)
+                    };
                     open.push(Conditional { active: holds && !decided, decided: holds || decided });
                 }
                 "endif" => drop(open.pop()),
@@ -69,7 +80,8 @@ impl Stream {
                         defined.remove(name);
                     }
                     let whole_line = matches!(directive, "define" | "timescale" | "line" | "pragma");
-                    let end = if whole_line { line_end(&text, token.start) } else { rest.peek().map_or(0, |next| next.end) };
+                    let end =
+                        if whole_line { line_end(&text, token.start) } else { rest.peek().map_or(0, |next| next.end) };
                     while rest.next_if(|next| next.start < end).is_some() {}
                 }
                 _ if !active => {}
