@@ -165,7 +165,10 @@ impl Session<'_> {
         match traced.as_ref().map_err(|cause| Crash(cause.to_string())).and_then(record) {
             Ok((vcd, layout)) => output::write(&folder.join("trace.vcd"), vcd)
                 .and_then(|()| output::write(&folder.join("trace.gtkw"), layout)),
-            Err(Crash(cause)) => Ok(console::warn(format_args!("no waves of {}: {cause}", scene.name))),
+            Err(Crash(cause)) => {
+                console::warn(format_args!("no waves of {}: {cause}", scene.name));
+                Ok(())
+            }
         }
     }
 }

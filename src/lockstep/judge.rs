@@ -58,7 +58,10 @@ impl<M: Expected> Alternatives<M> {
 fn differences(trial: &impl Trial, tape: &Tape, quirks: Quirks, open: Quirks) -> Result<Differences, Crash> {
     let mut comparator = Comparator::new(trial.chips().rgb_mask());
     let mut alternatives = Alternatives::new(open.iter().map(|quirk| trial.model(quirks.toggled(quirk))).collect());
-    tape.run(trial, quirks, &mut |line, seen| comparator.line(line, seen, alternatives.next_lines()) || true)?;
+    tape.run(trial, quirks, &mut |line, seen| {
+        comparator.line(line, seen, alternatives.next_lines());
+        true
+    })?;
     Ok(comparator.found)
 }
 

@@ -49,7 +49,7 @@ impl Argument<'_> {
 
     fn address(&self, text: &str) -> Result<u32> {
         let address = self.number(text, 0..=i64::from(CHIP_RAM_BYTES) - 2)? as u32;
-        if address % 2 == 0 { Ok(address) } else { Err(self.error(format!("${address:x} is odd"))) }
+        if address.is_multiple_of(2) { Ok(address) } else { Err(self.error(format!("${address:x} is odd"))) }
     }
 }
 

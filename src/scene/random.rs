@@ -223,7 +223,7 @@ impl Generator<'_> {
     /// Writes during the field, by the Copper or the CPU, in the order of their places.
     fn events(&mut self) {
         let count = self.dice.pick(&[0, 1, 2, 4, 8]);
-        let mut events: Vec<(u16, u16, Vec<(Reg, u16)>)> = (0..count).map(|_| self.event()).collect();
+        let mut events: Vec<_> = (0..count).map(|_| self.event()).collect();
         events.sort_by_key(|&(line, slot, _)| (line, slot));
         for (line, slot, writes) in events {
             if self.dice.chance(20) {

@@ -12,7 +12,7 @@ const LENGTH: usize = 64;
 const SPREAD: [u64; 256] = {
     let (mut table, mut n) = ([0; 256], 0);
     while n < 8 * 256 {
-        table[n / 8] |= ((n / 8 >> (7 - n % 8)) as u64 & 1) << (8 * (n % 8));
+        table[n / 8] |= (((n / 8) >> (7 - n % 8)) as u64 & 1) << (8 * (n % 8));
         n += 1;
     }
     table
