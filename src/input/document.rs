@@ -138,12 +138,25 @@ fn cause_of(error: &serde_json::Error) -> String {
     message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause).into()
 }
 
+/// What other languages allow and JSON does not, if that is where the error is.
+fn habit_at(text: &str, error: &serde_json::Error) -> Option<&'static str> {
+    let line_start: usize = text.split_inclusive('\n').take(error.line().checked_sub(1)?).map(str::len).sum();
+    let (before, after) = text.split_at_checked(line_start + error.column().checked_sub(1)?)?;
+    match after.chars().next()? {
+        '}' | ']' if before.trim_end().ends_with(',') => Some("the comma before this bracket must go"),
+        '/' | '#' => Some("it has no comments; use `description`, or `;` inside a listing"),
+        '$' => Some("a `$` number needs quotes"),
+        _ => None,
+    }
+}
+
 impl Document {
     pub fn json(file: &str, text: &str) -> Result<Self> {
         // A tab typed inside a string is not JSON, but it means what a space means.
         let text = text.replace('\t', " ");
         let raw: &RawValue = serde_json::from_str(&text).map_err(|e| {
-            Error::input(format!("{file}:{}:{}: not valid JSON: {}", e.line(), e.column(), cause_of(&e)))
+            let cause = habit_at(&text, &e).map_or_else(|| cause_of(&e), String::from);
+            Error::input(format!("{file}:{}:{}: not valid JSON: {cause}", e.line(), e.column()))
         })?;
         let root = Builder::new(&text)
             .json(raw, 0)

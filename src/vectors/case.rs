@@ -22,6 +22,8 @@ pub struct CaseLine {
     pub wires: Vec<Wire>,
     /// Eight a slot, slot c's being X = 2c and 2c + 1. `None` is don't-care.
     pub pixels: Vec<Option<u32>>,
+    /// The model's own side of every sample, for formats that need a value everywhere.
+    pub colors: Vec<u32>,
     /// `defined` has the bits that count.
     pub reads: Vec<Read>,
     pub states: Vec<[ChannelState; 8]>,
@@ -65,6 +67,7 @@ pub fn for_each_line(
         let late: Vec<Option<u32>> = pixels.drain(..8).collect();
         if let Some(mut earlier) = held.take() {
             earlier.pixels.extend(late);
+            earlier.colors.extend(&line.pixels[..8]);
             emit(&earlier)?;
         }
         let is_disputed = |(slot, own): (usize, &Transfer)| {
@@ -89,12 +92,14 @@ pub fn for_each_line(
             disputed: line.bus.iter().enumerate().map(is_disputed).collect(),
             wires,
             pixels,
+            colors: line.pixels[8..].to_vec(),
             reads: line.reads.iter().enumerate().map(masked).collect(),
             states: detail.insides.channels.iter().map(|channels| channels.map(|channel| channel.state)).collect(),
         });
     }
     held.map_or(Ok(()), |mut last| {
         last.pixels.extend([None; 8]);
+        last.colors.extend([BLANKED; 8]);
         emit(&last)
     })
 }

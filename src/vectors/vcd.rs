@@ -1,4 +1,4 @@
-//! A scene as the waves of an ideal Denise on the Minimig bus, with x where anything goes.
+//! A scene as the waves of an ideal Denise on the Minimig bus, with `care` low where anything goes.
 
 use super::case::{LATENCY, for_each_line};
 use crate::lockstep::Target;
@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use std::io::{self, Write};
 use vcd::{IdCode, ReferenceIndex, TimescaleUnit, Value, VarType, Writer};
 
-const SIGNALS: [(&str, u32); 25] = [
+const SIGNALS: [(&str, u32); 27] = [
     ("clk7_en", 1),
     ("c1", 1),
     ("c3", 1),
@@ -25,6 +25,8 @@ const SIGNALS: [(&str, u32); 25] = [
     ("display_fetch", 1),
     ("fetch_word", 2),
     ("data_out", 16),
+    ("data_out_care", 16),
+    ("care", 1),
     ("red", 8),
     ("green", 8),
     ("blue", 8),
@@ -37,22 +39,19 @@ const SIGNALS: [(&str, u32); 25] = [
     ("clk", 1),
 ];
 
-/// A value, and which of its bits are known.
-type Level = (u64, u64);
-
 struct Waves<'a> {
     writer: Writer<&'a mut dyn Write>,
-    signals: Vec<(IdCode, u32, Option<Level>)>,
+    signals: Vec<(IdCode, u32, Option<u64>)>,
 }
 
 impl Waves<'_> {
     /// Sets the signals from `first` on at `time`.
-    fn set(&mut self, time: u64, first: usize, levels: &[Level]) -> io::Result<()> {
+    fn set(&mut self, time: u64, first: usize, levels: &[u64]) -> io::Result<()> {
         self.writer.timestamp(time)?;
-        for ((id, width, last), &(value, known)) in self.signals[first..].iter_mut().zip(levels) {
-            let bit = |n: u32| if known >> n & 1 == 0 { Value::X } else { Value::from(value >> n & 1 != 0) };
+        for ((id, width, last), &value) in self.signals[first..].iter_mut().zip(levels) {
+            let bit = |n: u32| Value::from(value >> n & 1 != 0);
             match *width {
-                _ if last.replace((value, known)) == Some((value, known)) => {}
+                _ if last.replace(value) == Some(value) => {}
                 1 => self.writer.change_scalar(*id, bit(0))?,
                 _ => self.writer.change_vector(*id, (0..*width).rev().map(bit))?,
             }
@@ -75,9 +74,9 @@ pub fn write(out: &mut dyn Write, scene: &Scene) -> io::Result<()> {
     waves.writer.enddefinitions()?;
 
     let (chips, mut time, mut wide) = (scene.program.chips, 0, 0);
-    let mut colors: VecDeque<Option<u32>> = vec![None; LATENCY.into()].into();
+    let mut colors: VecDeque<(u32, bool)> = vec![(0, false); LATENCY.into()].into();
     for_each_line(&scene.program, Target::Denise, |line| {
-        colors.extend(&line.pixels);
+        colors.extend(line.colors.iter().zip(&line.pixels).map(|(&color, cared)| (color, cared.is_some())));
         for (slot, tick) in (0..line.wires.len()).flat_map(|slot| (0..8).map(move |tick| (slot, tick))) {
             let (own, phase) = (line.wires[slot], tick % 4);
             let wire = if tick < 4 { Wire::IDLE } else { own };
@@ -100,29 +99,27 @@ pub fn write(out: &mut dyn Write, scene: &Scene) -> io::Result<()> {
                 wire.is(Wire::DISPLAY_FETCH).into(),
                 (wire.address >> 1 & 3).into(),
             ];
-            let mut levels: Vec<Level> = switches.chain(bus).map(|value| (value, !0)).collect();
-            let (counted, word) = if tick < 4 { (0, 0) } else { line.read_in(slot) };
-            levels.push((word.into(), counted.into()));
-            let color = colors.pop_front().flatten().map(|rgb| shown(rgb, chips.rgb_mask()));
-            levels.extend([16, 8, 0].map(|shift| color.map_or((0, 0), |rgb| ((rgb >> shift & 0xff).into(), !0))));
+            let mut levels: Vec<u64> = switches.chain(bus).collect();
+            let read = line.reads.iter().find(|read| tick >= 4 && usize::from(read.slot.0) == slot);
+            levels.extend(read.map_or([0, 0], |read| [read.value, read.defined]).map(u64::from));
+            let (color, care) = colors.pop_front().unwrap_or_default();
+            levels.push(care.into());
+            levels.extend([16, 8, 0].map(|shift| u64::from(shown(color, chips.rgb_mask()) >> shift & 0xff)));
             let states = line.states[slot].iter().rev().fold(0, |all, &state| all << 3 | state as u64);
-            levels.extend(
-                [
-                    u64::from(line.row.frame as u32),
-                    line.row.line.0.into(),
-                    slot as u64,
-                    own.address.into(),
-                    states,
-                    LATENCY.into(),
-                    1,
-                ]
-                .map(|value| (value, !0)),
-            );
+            levels.extend([
+                u64::from(line.row.frame as u32),
+                line.row.line.0.into(),
+                slot as u64,
+                own.address.into(),
+                states,
+                LATENCY.into(),
+                1,
+            ]);
             waves.set(time, 0, &levels)?;
-            waves.set(time + 17, SIGNALS.len() - 1, &[(0, !0)])?;
+            waves.set(time + 17, SIGNALS.len() - 1, &[0])?;
             time += 35;
         }
         Ok(())
     })?;
-    waves.set(time, SIGNALS.len() - 1, &[(1, !0)])
+    waves.set(time, SIGNALS.len() - 1, &[1])
 }

@@ -74,7 +74,8 @@ fn a_strobe_in_another_slot_is_measured_and_a_wrong_delay_is_not_absorbed() {
         "logic late; always @(posedge clk) if (take) late <= strhor;\n denise_intake intake (.strhor(late), .*);",
     );
     desk.run(&format!("check core --target denise {FEW}")).exits(0).says("strobe in slot -1");
-    desk.run("check core --target chipset --scene sprite-single").exits(1);
+    // Its own Agnus does not send the strobe early, so colour writes and positions part.
+    desk.run("check core --target chipset --scene timing-color-sweep").exits(1);
     let desk = Desk::with_core();
     desk.set_fault("sprites-one-pixel-early", true);
     desk.run("check core --target denise --scene sprite-single")

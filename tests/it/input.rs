@@ -86,6 +86,9 @@ fn bad_or_oversized_input_is_refused_under_a_memory_cap() {
     for (text, cause) in [
         (String::new(), "not valid JSON"),
         ("[]".into(), "must be a table"),
+        (scene("\"frames\": 1,\n"), "comma before this bracket"),
+        (format!("// mine\n{}", scene("")), "no comments"),
+        (scene(r#""frames": $10"#), "needs quotes"),
         (r#"{"format": 2, "future": 1}"#.into(), "format 2"),
         (r#"{"format": 1}"#.into(), "`chipset` is missing"),
         (scene(r#""frames": 1, "Frames": 2"#), "given twice"),
@@ -124,12 +127,12 @@ fn bad_or_oversized_input_is_refused_under_a_memory_cap() {
 #[test]
 fn expressions_have_motorola_precedence_and_comments_end_them() {
     let desk = Desk::new();
-    let listing = " dc.w 1<<4+1, 2*3|4, 7&3+1, -1, 'AB', 10/3, ~0&$f0, 2 * 3\t* a comment\n dc.w later-*, 5 * two words\nlater dc.b 1,\"é\"\n dc.l $12345678  trailing words";
+    let listing = " dc.w 1<<4+1, 2*3|4, 7&3+1, -1, 'AB', 10/3, ~0&$f0, 2 * 3\t* a comment\n dc.w later-*, 5 * two words\n dc.w 2 * 3 * a comment\nlater dc.b 1,\"é\"\n dc.l $12345678  trailing words";
     desk.write("s.json", with_listing(listing));
     desk.run("vectors --scene s.json --format json --out v").exits(0);
     assert_eq!(
         desk.json("v/s.json")["memory"][0]["words"],
-        "0011 000e 0004 ffff 4142 0003 00f0 0006 0004 0005 01e9 1234 5678"
+        "0011 000e 0004 ffff 4142 0003 00f0 0006 0006 0005 0006 01e9 1234 5678"
     );
 }
 

@@ -139,6 +139,13 @@ fn replay_copes_with_scopes_timescales_and_undefined_bits() {
     let desk = Desk::new();
     let (header, body) = waves(&desk, "sprite-single");
     desk.run("replay v/sprite-single.vcd").exits(0);
+    let (disputed_header, disputed) = waves(&desk, "attach-even-bit");
+    let dont_cares = |header: &str, body: &str| {
+        let line = &body[line_start(header, body, 30)..line_start(header, body, 31)];
+        line.matches(&format!("\n0{}\n", id(header, "care"))).count()
+    };
+    assert!(dont_cares(&disputed_header, &disputed) > dont_cares(&header, &body));
+    desk.run("replay v/attach-even-bit.vcd").exits(0);
     let nested = header
         .replace("$scope module denise $end", "$scope module top $end $scope begin g $end $scope module DENISE1 $end")
         .replace("$upscope $end", &"$upscope $end ".repeat(3));

@@ -32,6 +32,8 @@ pub struct Player<'a> {
     /// Lines since the counter and every needed register have been known.
     settled: u32,
     has_strobe: bool,
+    /// Until the first write, an undefined bus is the simulator starting up, and the given values hold.
+    has_write: bool,
     /// All that CLXDAT has gathered since its last read came from known state.
     knows_collisions: bool,
     before: (Row, u16),
@@ -74,6 +76,7 @@ impl<'a> Player<'a> {
             knowledge: Knowledge::nothing(chips.denise),
             settled: 0,
             has_strobe: false,
+            has_write: false,
             knows_collisions: false,
             before: (row, 227),
             row,
@@ -82,10 +85,14 @@ impl<'a> Player<'a> {
             lack: None,
             without_sprites: Vec::new(),
         };
-        let bus = replay.given.iter().map(|&(reg, value)| Transfer::cpu(Access::write(reg, value))).collect();
-        player.lisa.draw_line(&mut LineTrace { bus, ..LineTrace::default() }, &mut ());
+        player.draw_given();
         replay.given.iter().for_each(|&(reg, value)| player.knowledge.write(reg, Some(value)));
         player
+    }
+
+    fn draw_given(&mut self) {
+        let bus = self.replay.given.iter().map(|&(reg, value)| Transfer::cpu(Access::write(reg, value))).collect();
+        self.lisa.draw_line(&mut LineTrace { bus, ..LineTrace::default() }, &mut ());
     }
 
     /// How many slots the line has, and the strobe that ends it. Without one it has 227.
@@ -133,14 +140,19 @@ impl<'a> Player<'a> {
 
     /// Learns from a line's slots. Returns false if state was lost on the way.
     fn learn(&mut self, line: &LineTrace) -> bool {
-        let mut intact = true;
+        let (mut intact, mut is_starting) = (true, false);
         for (slot, (transfer, captured)) in line.bus.iter().zip(self.window.iter().skip(1)).enumerate() {
             if captured.lost || captured.chips != self.chips {
                 if std::mem::replace(&mut self.chips, captured.chips) != captured.chips {
                     self.lisa = Lisa::new(self.chips, self.quirks);
                 }
                 (self.knowledge, self.has_strobe, intact) = (Knowledge::nothing(self.chips.denise), false, false);
+                if !self.has_write {
+                    is_starting = true;
+                    self.replay.given.iter().for_each(|&(reg, value)| self.knowledge.write(reg, Some(value)));
+                }
             } else if transfer.is_write() {
+                self.has_write = true;
                 self.knowledge.write(transfer.reg, Some(transfer.value()).filter(|_| !captured.data_unknown));
                 intact &= !captured.data_unknown || transfer.reg < Reg::DIWSTRT;
                 // The capture has the effects of whatever Agnus has and the model lacks.
@@ -149,6 +161,9 @@ impl<'a> Player<'a> {
                 });
                 self.lack = self.lack.or(lack.map(|what| Lack { what, row: line.row, slot: Slot(slot as u16) }));
             }
+        }
+        if is_starting {
+            self.draw_given();
         }
         intact
     }

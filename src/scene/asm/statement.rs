@@ -84,7 +84,15 @@ fn begins_comment(before: &str, after: &str) -> bool {
     }
     let whole = before.trim_end().ends_with(|c| is_symbol_char(c) || ")]'\"".contains(c));
     let wide = before.ends_with("  ") || before.ends_with('\t');
-    let is_product =
-        || after[1..].split([';', ',']).next().is_some_and(|factor| evaluate(factor, &mut |_| Ok(1)).is_ok());
-    whole && (wide || (is_star && !is_product()))
+    whole && (wide || (is_star && !starts_with_factor(&after[1..])))
+}
+
+/// True if `text` is an expression up to the operand's end, or up to where a comment could begin.
+fn starts_with_factor(text: &str) -> bool {
+    let operand = text.split([';', ',']).next().unwrap_or_default();
+    let gaps = operand
+        .char_indices()
+        .map(|(at, _)| at)
+        .filter(|&at| ["\t", "  ", " *"].iter().any(|gap| operand[at..].starts_with(gap)));
+    gaps.take(16).chain([operand.len()]).any(|end| evaluate(&operand[..end], &mut |_| Ok(1)).is_ok())
 }
