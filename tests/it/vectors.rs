@@ -180,9 +180,13 @@ fn replay_copes_with_scopes_timescales_and_undefined_bits() {
 fn a_capture_that_starts_in_mid_frame_compares_only_what_is_known() {
     let desk = Desk::new();
     let (header, body) = waves(&desk, "sprite-single");
-    let constants: String = ["output_latency", "ecs", "aga", "a1k", "strhor", "blank"]
-        .map(|name| format!("b{} {}\n", if name.len() > 9 { "10000" } else { "0" }, id(&header, name)))
-        .concat();
+    // The bus is left undefined until its first change, as in a simulator that has just started.
+    let zeros = ["ecs", "aga", "a1k", "strhor", "blank", "red"].map(|name| (name, 0));
+    let constants: String = zeros
+        .into_iter()
+        .chain([("output_latency", 16), ("green", 0x11), ("blue", 0x33)])
+        .map(|(name, value)| format!("b{value:b} {}\n", id(&header, name)))
+        .collect();
     desk.write("late.vcd", format!("{header}#0\n{constants}{}", &body[line_start(&header, &body, 22)..]));
     desk.run("replay late.vcd").exits(125).says("nothing can be compared").says("BPLCON0").says("--set");
     let known =
