@@ -95,6 +95,35 @@ fn logic_on_the_falling_edge_is_simulated() {
     desk.run("check core --target denise --scene sprite-single").exits(0);
 }
 
+/// Each of these blocks looks as if it acted only on the 7 MHz enable, and acts on every tick.
+#[test]
+fn only_the_benchs_own_enable_is_taken_as_a_slow_clock() {
+    let desk = Desk::with_core();
+    let stage = |name: &str, body: &str| {
+        format!(
+            "module {name} (input clk, input clk7_en, input [23:0] d, output logic [23:0] q);\n always @(posedge clk) {body}\nendmodule\n"
+        )
+    };
+    let stages = [
+        stage("tied", "if (clk7_en) q <= d;"),
+        stage("either", "if (clk7_en || d == d) q <= d;"),
+        stage("otherwise", "if (clk7_en) q <= d; else q <= d;"),
+        stage("after", "begin if (clk7_en) q <= d; q <= d; end"),
+    ];
+    desk.write("core/stages.sv", stages.concat());
+    desk.edit(
+        "core/denise.sv",
+        "always_ff @(posedge clk) {red, green, blue} <= rgb;",
+        "wire [23:0] a, b, c;
+         tied unused (.clk, .clk7_en, .d(rgb), .q());
+         tied first (.clk, .clk7_en(1'b1), .d(rgb), .q(a));
+         either second (.clk, .clk7_en, .d(a), .q(b));
+         otherwise third (.clk, .clk7_en, .d(b), .q(c));
+         after fourth (.clk, .clk7_en, .d(c), .q({red, green, blue}));",
+    );
+    desk.run("check core --target denise --scene position-fine-shres").exits(0).says("latency 20");
+}
+
 #[test]
 fn only_four_bits_a_gun_count_before_aga() {
     let desk = Desk::with_core();
