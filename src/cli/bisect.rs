@@ -122,7 +122,10 @@ fn details(change: &Change) -> String {
     }
     let mut behaviours: BTreeMap<(&str, &String), BTreeSet<String>> = BTreeMap::new();
     for effect in &change.effects {
-        let (gone, come) = delta(&effect.before, &effect.after);
+        let (mut gone, mut come) = delta(&effect.before, &effect.after);
+        // A quirk that an opaque failure covers or uncovers is not known to have changed.
+        gone.retain(|cause| !effect.after.is_opaque() || Quirk::named(cause).is_none());
+        come.retain(|cause| !effect.before.is_opaque() || Quirk::named(cause).is_none());
         let verdict = match (effect.before.causes.is_empty(), effect.after.causes.is_empty()) {
             (true, _) => " now fails",
             (_, true) => " now passes",

@@ -6,6 +6,7 @@
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::lockstep::{Bench, Options, Outcome, Plan, Status, Target};
+use crate::model::Quirk;
 use crate::pool;
 use crate::scene::Scene;
 use crate::sim::config::{self, Config};
@@ -25,6 +26,13 @@ pub struct Behaviour {
     /// Tells one unexplained mismatch from another.
     #[serde(skip)]
     digest: Option<u64>,
+}
+
+impl Behaviour {
+    /// True if it fails without a named cause. Any quirk may then be hidden behind that failure.
+    pub fn is_opaque(&self) -> bool {
+        self.causes.iter().any(|cause| Quirk::named(cause).is_none())
+    }
 }
 
 /// One scene's part in a change.
@@ -321,10 +329,11 @@ fn is_lasting<'a>(
     let (net_gone, net_come) = delta(old, new);
     let (gone, come) = delta(before, after);
     let is_final = |cause: &&String| later.clone().all(|(a, b)| a.causes.contains(*cause) == b.causes.contains(*cause));
-    let settles = gone.iter().any(|cause| net_gone.contains(cause) && is_final(cause))
+    // A cause that only vanishes behind an opaque failure is fixed where the scene begins to pass.
+    let is_hidden = after.is_opaque() && new.causes.is_empty();
+    let settles = (!is_hidden && gone.iter().any(|cause| net_gone.contains(cause) && is_final(cause)))
         || come.iter().any(|cause| net_come.contains(cause) && is_final(cause));
     // Unexplained mismatches can be told apart only by where they end up.
-    let reaches_end =
-        after == new && later.clone().all(|(_, b)| b != new) && (before.digest.is_some() || after.digest.is_some());
+    let reaches_end = after == new && later.clone().all(|(_, b)| b != new) && (before.is_opaque() || after.is_opaque());
     settles || reaches_end
 }

@@ -135,6 +135,18 @@ fn bisect_finds_each_change_in_either_direction_through_moves_and_other_departur
 }
 
 #[test]
+fn bisect_does_not_call_a_cause_fixed_that_a_new_fault_only_covers() {
+    let history = History::new();
+    history.fault("attach-order", true, "start");
+    history.fault("data-datb-swapped", true, "covered");
+    history.0.set_fault("data-datb-swapped", false);
+    let mended = history.fault("attach-order", false, "mended");
+    let (ran, _) = history.bisect("--from start --to covered --scene attach-pairs");
+    assert!(!ran.says("introduces unexplained").out.contains("fixes"));
+    assert_eq!(history.bisect("--from start --to main --scene attach-pairs").1, [mended]);
+}
+
+#[test]
 fn bisect_says_when_revisions_that_do_not_build_leave_a_range_and_needs_no_other_blob() {
     let history = History::new();
     let desk = &history.0;

@@ -65,7 +65,11 @@ impl<'a> Pass<'a> {
 
     /// Counts one line's work against the limits.
     fn spend(&mut self, line: &SourceLine, bytes: usize) -> Result<()> {
-        (self.lines, self.bytes) = (self.lines + 1, self.bytes.saturating_add(bytes));
+        self.spend_lines(line, 1, bytes)
+    }
+
+    fn spend_lines(&mut self, line: &SourceLine, lines: usize, bytes: usize) -> Result<()> {
+        (self.lines, self.bytes) = (self.lines.saturating_add(lines), self.bytes.saturating_add(bytes));
         if self.lines > 2 * limits::LISTING_LINES || self.bytes > limits::LISTING_BYTES {
             let (lines, mib) = (limits::LISTING_LINES, limits::LISTING_BYTES >> 20);
             return Err(line.error(format!("the listing expands past the limit of {lines} lines or {mib} MiB")));
@@ -91,8 +95,9 @@ impl<'a> Pass<'a> {
                 "rept" => {
                     self.label(line, statement.label)?;
                     let body = self.body(line, &mut rest, &["rept"], &["endr"])?.0;
-                    for turn in 0..self.value(line, first) {
-                        self.spend(line, 0)?;
+                    let turns = self.value(line, first).max(0);
+                    self.spend_lines(line, usize::try_from(turns).unwrap_or(usize::MAX), 0)?;
+                    for turn in 0..turns {
                         self.symbols.set("REPTN", turn);
                         self.block(body, depth + 1)?;
                     }
