@@ -12,7 +12,8 @@ use crate::model::{BLANKED, Chips, Chipset, LineTrace, Machine, Program, Reg, So
 use crate::scene::{self, stage};
 use crate::sim::{Crash, Simulator, Wire};
 
-const MAX_LATENCY: usize = 64;
+/// Output latencies below this many ticks can be measured.
+pub const MAX_LATENCY: usize = 64;
 
 /// A probe in `probes/`, for these chips.
 pub fn probe(text: &str, chipset: Chipset, video: Video) -> Result<Program> {

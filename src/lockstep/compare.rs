@@ -80,6 +80,22 @@ pub fn compared_samples(line: &LineTrace) -> std::ops::Range<usize> {
     line.first_sample().min(end)..end
 }
 
+/// True if one of the `alternatives` to a line uses this slot otherwise than `own`.
+pub fn is_open_slot(slot: usize, own: &Transfer, alternatives: &[LineTrace]) -> bool {
+    alternatives
+        .iter()
+        .any(|other| other.bus.get(slot).is_none_or(|other| (other.reg, other.address) != (own.reg, own.address)))
+}
+
+/// The bits of a line's read number `index` that are compared: those on which the `alternatives` agree.
+pub fn compared_bits(index: usize, read: &Read, alternatives: &[LineTrace]) -> u16 {
+    let open = alternatives
+        .iter()
+        .fold(0, |open, other| open | other.reads.get(index).map_or(!0, |other| other.value ^ read.value));
+    // The first reads only clear what was gathered before the scene set itself up.
+    if read.reg == Reg::CLXDAT && read.gathered_in() < 0 { 0 } else { read.defined & !open }
+}
+
 impl Comparator {
     pub fn new(rgb_mask: u32) -> Self {
         Self { rgb_mask, ordinal: 0, answered: VecDeque::new(), found: Differences::default() }
@@ -111,10 +127,7 @@ impl Comparator {
 
     fn bus(&mut self, line: &LineTrace, seen: &Seen, alternatives: &[LineTrace]) {
         for (index, (expected, actual)) in line.bus.iter().zip(seen.bus.iter()).enumerate() {
-            let is_open = |other: &LineTrace| {
-                other.bus.get(index).is_none_or(|other| (other.reg, other.address) != (expected.reg, expected.address))
-            };
-            if !same_transfer(expected, actual) && !alternatives.iter().any(is_open) {
+            if !same_transfer(expected, actual) && !is_open_slot(index, expected, alternatives) {
                 let sides = [(expected.reg, expected.address), (actual.reg, actual.address)]
                     .map(|(reg, at)| u64::from(reg.0) << 32 | u64::from(at));
                 self.note(
@@ -158,11 +171,7 @@ impl Comparator {
             let answer =
                 self.answered.iter().position(|&(reg, _)| reg == read.reg).and_then(|at| self.answered.remove(at));
             let actual = answer.map(|(_, value)| value);
-            let open = alternatives
-                .iter()
-                .fold(0, |open, other| open | other.reads.get(index).map_or(!0, |other| other.value ^ read.value));
-            // The first reads only clear what was gathered before the scene set itself up.
-            let compared = if read.reg == Reg::CLXDAT && read.gathered_in() < 0 { 0 } else { read.defined & !open };
+            let compared = compared_bits(index, read, alternatives);
             if actual.map_or(compared, |actual| (actual ^ read.value) & compared) != 0 {
                 let sides = [read.value, actual.unwrap_or(0)].map(|value| u64::from(value & compared));
                 self.note(

@@ -200,12 +200,11 @@ impl Builder {
             if !self.toolchain.compiler_version.contains("clang") {
                 fs::create_dir(folder.join("common.h.gch")).map_err(Error::untestable)?;
                 for level in ["-O0", "-O2"] {
-                    commands.push(self.compiler(folder, profile));
-                    commands.last_mut().map(|command| {
-                        command
-                            .args([level, "-x", "c++-header", "common.h", "-o"])
-                            .arg(format!("common.h.gch/{}", &level[1..]))
-                    });
+                    let mut command = self.compiler(folder, profile);
+                    command
+                        .args([level, "-x", "c++-header", "common.h", "-o"])
+                        .arg(format!("common.h.gch/{}", &level[1..]));
+                    commands.push(command);
                 }
             }
             run_all(commands)

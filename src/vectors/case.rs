@@ -1,12 +1,12 @@
 //! A scene as lines of stimulus and expectation, with everything disputed marked as don't-care.
 
 use crate::lockstep::Target;
-use crate::lockstep::compare::compared_samples;
+use crate::lockstep::compare::{compared_bits, compared_samples, is_open_slot};
 use crate::lockstep::inspect::Detail;
 use crate::lockstep::judge::Alternatives;
 use crate::lockstep::rig::{Stimulus, Timing};
 use crate::model::agnus::{ChannelState, LongLines};
-use crate::model::{BLANKED, LineTrace, Machine, Program, Read, Reg, Row, Transfer};
+use crate::model::{BLANKED, LineTrace, Machine, Program, Read, Row, Transfer};
 use crate::sim::{Convention, Wire};
 use std::io;
 
@@ -70,20 +70,8 @@ pub fn for_each_line(
             earlier.colors.extend(&line.pixels[..8]);
             emit(&earlier)?;
         }
-        let is_disputed = |(slot, own): (usize, &Transfer)| {
-            others.iter().any(|other| {
-                other.bus.get(slot).is_none_or(|other| (other.reg, other.address) != (own.reg, own.address))
-            })
-        };
-        let masked = |(index, read): (usize, &Read)| {
-            let open = others
-                .iter()
-                .fold(0, |open, other| open | other.reads.get(index).map_or(!0, |other| other.value ^ read.value));
-            Read {
-                defined: if read.reg == Reg::CLXDAT && read.gathered_in() < 0 { 0 } else { read.defined & !open },
-                ..*read
-            }
-        };
+        let is_disputed = |(slot, own): (usize, &Transfer)| is_open_slot(slot, own, others);
+        let masked = |(index, read): (usize, &Read)| Read { defined: compared_bits(index, read, others), ..*read };
         let mut wires = Vec::new();
         stimulus.add_model_bus(line, &mut wires);
         held = Some(CaseLine {

@@ -7,12 +7,12 @@ mod store;
 pub use store::{Capture, CaptureWriter, Captured};
 
 use super::Target;
+use super::calibrate::MAX_LATENCY;
 use super::trial::{Expected, Trial, Visit};
 use crate::model::{BLANKED, Chips, Lack, LineTrace, Quirks, Reg, Video};
 use crate::sim::{Convention, Crash};
 use player::Player;
 
-const MAX_LATENCY: usize = 64;
 /// Measuring stops once this many edges have been seen.
 const ENOUGH_EDGES: usize = 400;
 
