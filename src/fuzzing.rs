@@ -1,13 +1,15 @@
 //! Entry points for fuzzing the parsers that this crate wrote. Each must return, whatever it gets.
 
+use crate::design::Core;
+use crate::design::config::Config;
+use crate::design::tree::Tree;
+use crate::design::unproven;
+use crate::design::verilog::{Unit, pragmas};
 use crate::input::decode;
 use crate::model::lack_in;
 use crate::scene::asm::{Listing, SourceLine, assemble};
 use crate::scene::draft::Draft;
 use crate::scene::{self, savestate};
-use crate::sim::Core;
-use crate::sim::config::Config;
-use crate::sim::tree::Tree;
 
 /// A scene that parses must also run, and read back the same once it is written out.
 pub fn scene(bytes: &[u8]) {
@@ -34,12 +36,16 @@ pub fn config(bytes: &[u8]) {
     let _ = Config::parse("fuzz", &decode(bytes));
 }
 
-/// The text is read as Verilog, as a file that this includes, and as both kinds of file list.
+/// The text is read as Verilog, as a file that this includes, and as each kind of project.
 pub fn rtl(bytes: &[u8]) {
     let text = decode(bytes);
-    let files = ["denise.v", "defines.vh", "files.f", "files.qip"].map(|name| (name.to_string(), text.clone()));
-    let _ = Core::of(Tree::in_memory("fuzz", files.into()), Config::default()).discover();
-    crate::search::mutants::mutations(&text.into(), &Default::default());
+    let files = ["denise.v", "defines.vh", "a.f", "a.qip", "a.ldf", "a.xpr", "a.xise", "a.gprj"]
+        .map(|name| (name.to_string(), text.clone()));
+    let _ = Core::of(Tree::in_memory("fuzz", files.into()), Config::default()).nominees();
+    let units = [Unit::verbatim("denise.v", &text)];
+    unproven::text(&units, &Default::default());
+    pragmas::cut_regions(&text, 0, &Default::default());
+    crate::search::mutants::mutations(&text, &(0..1000).collect());
 }
 
 /// A savestate that imports must also run.

@@ -23,7 +23,9 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod cache;
 mod cli;
+mod design;
 mod error;
 #[cfg(any(test, feature = "fuzzing"))]
 #[doc(hidden)]
@@ -37,11 +39,12 @@ mod report;
 mod scene;
 mod search;
 mod sim;
+mod tool;
 mod vectors;
 
 #[doc(hidden)]
 pub use cli::main as cli_main;
+pub use design::Core;
 pub use error::{Error, ErrorKind};
 pub use lockstep::{Bench, Outcome, Status, Target};
 pub use scene::Scene;
-pub use sim::Core;

@@ -17,7 +17,7 @@ pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<(
             return buffered(&std::fs::OpenOptions::new().write(true).open(path)?);
         }
         // Through a link, it is the file behind it that is replaced.
-        let path = path.canonicalize().unwrap_or_else(|_| path.into());
+        let path = behind_links(path);
         let folder = folder_of(&path);
         std::fs::create_dir_all(folder)?;
         let permissions =
@@ -28,6 +28,18 @@ pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<(
         file.persist(&path).map(drop).map_err(|failure| failure.error)
     };
     write().or_cannot("write", path)
+}
+
+/// The file that `path` leads to, whether or not that exists.
+fn behind_links(path: &Path) -> PathBuf {
+    let targets =
+        std::iter::successors(Some(path.to_path_buf()), |link| Some(folder_of(link).join(link.read_link().ok()?)));
+    targets.take(40).last().unwrap_or_default()
+}
+
+/// Removes a file, or the one behind a link, if there is one.
+pub fn remove(path: &Path) -> Result<()> {
+    if path.is_file() { std::fs::remove_file(behind_links(path)).or_cannot("remove", path) } else { Ok(()) }
 }
 
 pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {

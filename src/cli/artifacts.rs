@@ -9,7 +9,7 @@ use crate::output;
 use crate::report::evidence::Evidence;
 use crate::report::html::{self, Figures};
 use crate::report::results::Results;
-use crate::report::{junit, terminal};
+use crate::report::{junit, stale, terminal};
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, clap::Args)]
@@ -31,6 +31,21 @@ pub struct ReportArgs {
 impl ReportArgs {
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         self.json.iter().chain(&self.junit).map(PathBuf::as_path)
+    }
+
+    /// Removes what an earlier run left in the places that this one writes, but for its `inputs`.
+    pub fn retire(&self, inputs: &[PathBuf]) -> Result<()> {
+        let in_folder = self.out.iter().flat_map(|out| [out.join("results.json"), out.join("report.html")]);
+        let all = self.files().map(Path::to_path_buf).chain(in_folder);
+        let mut outputs =
+            all.filter(|path| output::must_be_apart([path.as_path()], inputs.iter().map(PathBuf::as_path)).is_ok());
+        outputs.try_for_each(|path| stale::retire_file(&path))
+    }
+
+    /// Like `retire`, for a run that makes its own pictures and waves.
+    pub fn retire_with_evidence(&self) -> Result<()> {
+        self.retire(&[])?;
+        self.out.iter().try_for_each(|out| stale::retire_evidence(out))
     }
 
     /// The folder for one failure's files, if there is a report and this is a failure.

@@ -2,6 +2,7 @@
 
 use super::console;
 use super::options::CoreArgs;
+use crate::design::{Chip, Convention};
 use crate::error::{Error, Result};
 use crate::lockstep::compare::Comparator;
 use crate::lockstep::judge::compare;
@@ -13,7 +14,7 @@ use crate::pool;
 use crate::report::picture::render;
 use crate::scene::{self, Scene};
 use crate::sim::baseline::Baseline;
-use crate::sim::{Chip, Convention, Crash, Wire};
+use crate::sim::{Crash, Wire};
 use std::time::Instant;
 
 /// Each pair is measured this often, one side right after the other, and the median is taken.
@@ -108,8 +109,9 @@ fn throughput(bench: &Bench, target: Target, program: &Program) -> Result<(f64, 
 
 /// Seconds to get ready after a change to Denise's top file that no earlier run has seen.
 fn rebuild(bench: &Bench, path: &str) -> Result<f64> {
-    let core =
-        bench.core.with_file(path, format!("{}\n// {:?}\n", bench.core.tree.text(path)?, std::time::SystemTime::now()));
+    let core = bench
+        .core
+        .with_file(path, &format!("{}\n// {:?}\n", bench.core.tree.text(path)?, std::time::SystemTime::now()));
     let (seconds, rebuilt) = timed(|| Bench::prepare(&core, &crate::sim::Builder::new()?, &bench.options));
     rebuilt.map(|_| seconds)
 }
@@ -121,7 +123,7 @@ pub fn run(args: &Args) -> Result<u8> {
         .map(|build| &build.design)
         .filter(|design| design.binding.convention == Convention::Minimig);
     let denise = denise.ok_or_else(|| Error::untestable("the benchmark needs a Denise on the Minimig bus"))?;
-    console::print(crate::report::terminal::header(&bench) + "\n");
+    console::print(crate::report::header(&bench) + "\n");
     let program = Scene::from_json(include_str!("benchmark.json"))?.program;
     let targets = [Target::Denise, Target::Chipset].into_iter().filter(|target| bench.targets.contains_key(target));
     let baselines = targets.map(|target| throughput(&bench, target, &program)).collect::<Result<Vec<_>>>()?;

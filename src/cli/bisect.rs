@@ -2,14 +2,14 @@
 
 use super::console;
 use super::options::{SceneArgs, TargetArgs};
+use crate::design::config::{self, Config};
+use crate::design::git::{Commit, Repository};
 use crate::error::{Error, Result};
 use crate::model::Quirk;
 use crate::report::stamp::FORMAT;
 use crate::report::{count, printable};
 use crate::search::bisect::{Bisector, Change, Memory, delta};
 use crate::sim::Builder;
-use crate::sim::config::{self, Config};
-use crate::sim::git::{Commit, Repository};
 use crate::{output, scene};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
@@ -47,6 +47,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<u8> {
+    args.json.iter().try_for_each(|path| crate::report::stale::retire_file(path))?;
     let scenes = scene::select(&args.scenes.scene)?;
     let file =
         args.config.clone().or_else(|| Some(args.repository.join(config::FILE_NAME)).filter(|file| file.exists()));
@@ -78,6 +79,7 @@ pub fn run(args: &Args) -> Result<u8> {
         options: args.run.options(),
         jobs: args.run.jobs(),
         config,
+        project: args.run.project.clone(),
         step: &step,
     };
     let changes = bisector.run(&mut memory, &line)?;

@@ -3,6 +3,7 @@
 use super::artifacts::ReportArgs;
 use super::console::{self, Progress};
 use super::options::{CoreArgs, SceneArgs, ShardArgs};
+use crate::design::{Chip, Design};
 use crate::error::Result;
 use crate::lockstep::coverage::{self, Point};
 use crate::lockstep::trial::Trial;
@@ -15,7 +16,7 @@ use crate::report::results::{Calibration, Results, worst};
 use crate::report::stamp::{Stamp, is_mine};
 use crate::report::{self, printable, terminal, waves};
 use crate::scene::{self, Scene};
-use crate::sim::{Chip, Crash, Profile};
+use crate::sim::{Crash, Profile};
 use crate::{output, pool};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -56,12 +57,13 @@ pub fn run(args: &Args) -> Result<u8> {
 
 /// One run, in which the scenes named in `first` go first.
 pub fn once(args: &Args, first: &BTreeSet<String>) -> Result<Results> {
+    args.report.retire_with_evidence()?;
     let all = scene::select(&args.scenes.scene)?;
     let inputs = all.iter().filter_map(|scene| scene.path.as_deref()).chain(args.core.core.as_deref());
     output::must_be_apart(args.report.files().chain(args.baseline.as_deref()), inputs)?;
     let mut baseline = args.baseline.as_ref().map(|path| Baseline::load(path, args.update_baseline)).transpose()?;
-    let bench = args.core.bench()?;
-    console::print(terminal::header(&bench));
+    let bench = args.core.bench_of_what_binds()?;
+    console::print(crate::report::header(&bench));
 
     let mut scenes: Vec<&Scene> =
         all.iter().enumerate().filter(|&(n, _)| is_mine(args.shard.shard, n)).map(|(_, scene)| scene).collect();
@@ -72,8 +74,8 @@ pub fn once(args: &Args, first: &BTreeSet<String>) -> Result<Results> {
     drop(session);
     let (outcomes, figures): (Vec<Vec<Outcome>>, Vec<Figures>) = checked.into_iter().collect::<Result<_>>()?;
 
-    let names: Vec<String> = all.iter().map(|scene| scene.name.clone()).collect();
-    let mut results = Results::new(Stamp::of("check", &bench, &names, args.shard.shard), outcomes.concat());
+    let selection: Vec<String> = all.iter().map(Scene::identity).collect();
+    let mut results = Results::new(Stamp::of("check", &bench, &selection, args.shard.shard), outcomes.concat());
     let pictured = bench.targets.iter().filter(|(target, _)| target.runs(Chip::Denise));
     results.calibration.extend(
         pictured.map(|(&target, timing)| {
@@ -83,6 +85,12 @@ pub fn once(args: &Args, first: &BTreeSet<String>) -> Result<Results> {
     results.notes.extend(bench.lacks_long_lines().then(|| {
         "the core's NTSC lines all have 227 slots, where the chip alternates 227 and 228; the model followed it".into()
     }));
+    results.notes.extend(bench.designs().filter_map(Design::missing_guarantee));
+    for (&chip, (_, cause)) in bench.unbound.iter().zip(&bench.problems) {
+        let other = bench.targets.keys().next().map_or("", |target| target.name());
+        results.unchecked.insert(chip, format!("{cause}; --target {other} checks the other chip alone"));
+    }
+    results.sum_up();
     results.unneeded_waivers = unneeded_waivers(&bench, &scenes, &outcomes);
     if let (Some(baseline), Some(path)) = (&mut baseline, &args.baseline) {
         if args.update_baseline {
@@ -100,13 +108,16 @@ pub fn once(args: &Args, first: &BTreeSet<String>) -> Result<Results> {
 
 /// The command that runs one scene on one target again.
 pub fn reproduce(bench: &Bench, scene: &str, target: Target) -> String {
-    let seed = bench.options.power_on_seed.map(|seed| format!("--random-init={seed}"));
-    let attached = format!("--scene={scene}");
-    let scene = if scene.starts_with('-') { vec![attached.as_str()] } else { vec!["--scene", scene] };
-    let core = bench.core.arguments.iter().map(String::as_str);
-    report::command(
-        ["check"].into_iter().chain(core).chain(["--target", target.name()]).chain(scene).chain(seed.as_deref()),
-    )
+    let mut arguments = vec!["check".to_string()];
+    arguments.extend(bench.core.arguments.iter().cloned());
+    arguments.extend(["--target".into(), target.name().into()]);
+    match scene.starts_with('-') {
+        true => arguments.push(format!("--scene={scene}")),
+        false => arguments.extend(["--scene".into(), scene.into()]),
+    }
+    arguments.extend(bench.options.power_on_seed.map(|seed| format!("--random-init={seed}")));
+    arguments.extend((bench.options.profile == Profile::Plain).then(|| "--plain".into()));
+    report::command(arguments.iter().map(String::as_str))
 }
 
 struct Session<'a> {
@@ -148,7 +159,8 @@ impl Session<'_> {
         evidence: &Evidence,
         mismatch: &Mismatch,
     ) -> Result<()> {
-        let options = Options { profile: Profile::Traced, ..self.bench.options.clone() };
+        let targets = self.bench.targets.keys().copied().collect();
+        let options = Options { profile: Profile::Traced, targets, ..self.bench.options.clone() };
         let traced = self
             .traced
             .get_or_init(|| Bench::prepare(&self.bench.core, &self.bench.builder, &options)?.without_problems());

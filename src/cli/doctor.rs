@@ -1,18 +1,19 @@
 //! `beamlock doctor`.
 
 use super::console;
+use crate::design::{Core, INSTALL_YOSYS};
 use crate::error::{Error, Result};
 use crate::lockstep::Bench;
 use crate::scene::Scene;
-use crate::sim::{Builder, Core, toolchain};
+use crate::sim::Builder;
 use std::process::Command;
 
 pub fn run() -> Result<u8> {
     let row = |name: &str, text: String| console::print(format_args!("{name:10} {text}\n"));
     row("beamlock", env!("CARGO_PKG_VERSION").into());
-    let git = toolchain::run(Command::new("git").arg("--version"));
+    let git = crate::tool::run(Command::new("git").arg("--version"));
     row("git", git.map_or_else(|_| "not found; only `bisect` needs it".into(), |version| version.trim().into()));
-    let Builder { toolchain, cache } = Builder::new()?;
+    let Builder { toolchain, tools, cache } = Builder::new()?;
     row(
         "Verilator",
         format!(
@@ -21,6 +22,18 @@ pub fn run() -> Result<u8> {
             toolchain.verilator.display(),
             toolchain.include.display()
         ),
+    );
+    row(
+        "Yosys",
+        match &tools.yosys {
+            Ok(yosys) => {
+                let slang = if yosys.slang().is_some() { "with" } else { "without" };
+                format!("{} ({}, {slang} read_slang)", yosys.version, yosys.program.display())
+            }
+            Err(cause) => {
+                format!("{cause}; no verdict is guaranteed to be about what synthesis builds; {INSTALL_YOSYS}")
+            }
+        },
     );
     row("compiler", toolchain.compiler_version);
     row("cache", super::cache::describe(&cache));

@@ -34,9 +34,10 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<u8> {
+    args.json.iter().try_for_each(|path| crate::report::stale::retire_file(path))?;
     output::must_be_apart(args.json.as_deref(), args.core.core.as_deref())?;
     let bench = args.core.bench()?;
-    console::print(terminal::header(&bench));
+    console::print(crate::report::header(&bench));
     let (stream, scenes) = (stream_for(&bench, args.seed), args.count as usize);
     if stream.chipsets.is_empty() {
         return Err(Error::untestable("Agnus and Denise claim no chipset in common"));

@@ -1,12 +1,12 @@
 //! `beamlock init`.
 
 use super::console;
+use crate::design::config::{Config, FILE_NAME};
+use crate::design::tree::Tree;
+use crate::design::{Binding, Chip, Convention, Core, Nominee, faults};
 use crate::error::{Error, Result};
 use crate::lockstep::claimed_chipsets;
 use crate::output;
-use crate::sim::config::{Config, FILE_NAME};
-use crate::sim::tree::Tree;
-use crate::sim::{Chip, Convention, Core, Design, Found, faults};
 use std::path::PathBuf;
 
 /// Write a commented beamlock.toml for a core, or an example core
@@ -53,33 +53,41 @@ pub fn run(args: &Args) -> Result<u8> {
 
 /// What discovery finds is written as comments, so that it keeps up with the core until overridden.
 fn configuration(core: &Core) -> Result<String> {
-    let found = core.discover()?.map(|found| match found {
-        Ok(Found::Design(design)) => Ok(design),
-        Ok(Found::Nothing { reason, .. }) => Err(reason),
-        Err(cause) => Err(cause.to_string()),
-    });
-    let chipsets = found
-        .iter()
-        .flatten()
-        .next()
-        .map_or_else(|| vec![crate::model::Chipset::Ocs], |design| claimed_chipsets(core, design));
+    let mut found = Vec::new();
+    for (chip, nominee) in Chip::ALL.into_iter().zip(core.nominees()?) {
+        found.push(match nominee {
+            Ok(Ok(nominee)) => {
+                Binding::partial(chip, &nominee.module, core.config.chip(chip)).map(|binding| (nominee, binding))
+            }
+            Ok(Err(absence)) => Err(absence.reason),
+            Err(cause) => Err(cause.to_string()),
+        });
+    }
+    let first = found.iter().flatten().next();
+    let chipsets =
+        first.map_or_else(|| vec![crate::model::Chipset::Ocs], |(_, binding)| claimed_chipsets(core, binding));
     let chipsets: Vec<&str> = chipsets.into_iter().map(|chipset| chipset.name()).collect();
     let mut text = include_str!("init.toml").replace("CHIPSETS", &format!("{chipsets:?}"));
     for (chip, found) in Chip::ALL.into_iter().zip(&found) {
-        text += &section(chip, found.as_deref());
+        text += &section(chip, found.as_ref());
     }
     Ok(text)
 }
 
-fn section(chip: Chip, found: Result<&Design, &String>) -> String {
-    let (key, design) = (chip.key(), found.ok());
-    let about =
-        found.map_or_else(|reason| format!("Not found: {reason}"), |design| format!("Found in {}", design.top_path));
+fn section(chip: Chip, found: Result<&(Nominee, Binding), &String>) -> String {
+    let (key, binding) = (chip.key(), found.ok().map(|(_, binding)| binding));
+    let about = match found {
+        Err(reason) => format!("Not found: {reason}"),
+        Ok((nominee, binding)) => match binding.unbound(chip)[..] {
+            [] => format!("Found in {}", nominee.path),
+            ref roles => format!("Found in {}, with no port for: {}", nominee.path, roles.join(", ")),
+        },
+    };
     let mut lines = vec![String::new(), format!("[{key}]")];
     lines.extend(crate::report::printable(&about).lines().map(|line| format!("## {line}")));
-    lines.push(format!("# top = {:?}", design.map_or(key, |design| &design.top)));
+    lines.push(format!("# top = {:?}", found.map_or(key, |(nominee, _)| &nominee.module.name)));
     if chip == Chip::Denise {
-        let pins = design.is_some_and(|design| design.binding.convention == Convention::Pins);
+        let pins = binding.is_some_and(|binding| binding.convention == Convention::Pins);
         lines.push("## \"minimig\", or \"pins\" for the real chip's RGA and data bus.".into());
         lines.push(format!("# convention = {:?}", if pins { "pins" } else { "minimig" }));
     }
@@ -90,7 +98,7 @@ fn section(chip: Chip, found: Result<&Design, &String>) -> String {
         format!("[{key}.ports]"),
     ]);
     for role in chip.roles() {
-        let bound = design.and_then(|design| design.binding.bound.iter().find(|bound| bound.role == role));
+        let bound = binding.and_then(|binding| binding.of_role(role.name));
         lines.push(format!(
             "# {} = {:?}",
             role.name,
@@ -102,8 +110,6 @@ fn section(chip: Chip, found: Result<&Design, &String>) -> String {
         "## Inputs without a role are held at 0, or at all ones (-1) if their names are active low.".into(),
         format!("[{key}.tie]"),
     ]);
-    lines.extend(
-        design.iter().flat_map(|design| &design.binding.tied).map(|(port, value)| format!("# {port:?} = {value}")),
-    );
+    lines.extend(binding.iter().flat_map(|binding| &binding.tied).map(|(port, value)| format!("# {port:?} = {value}")));
     lines.join("\n") + "\n"
 }

@@ -1,10 +1,10 @@
 //! `beamlock list`.
 
 use super::console;
+use crate::design::faults::FAULTS;
 use crate::error::Result;
 use crate::model::Quirk;
 use crate::scene;
-use crate::sim::faults::FAULTS;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum What {

@@ -27,6 +27,7 @@ fn load_all<T: DeserializeOwned>(files: &[PathBuf]) -> Result<Vec<T>> {
 
 pub fn run(args: &Args) -> Result<u8> {
     let (files, report) = (&args.files, &args.report);
+    report.retire(files)?;
     output::must_be_apart(report.files(), files.iter().map(PathBuf::as_path))?;
     let stamps: Vec<Stamp> = load_all(files)?;
     let stamp = Stamp::merged(&files.iter().map(PathBuf::as_path).zip(&stamps).collect::<Vec<_>>())?;

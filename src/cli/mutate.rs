@@ -3,7 +3,7 @@
 use super::console::{self, Progress};
 use super::options::{CoreArgs, SceneArgs, ShardArgs};
 use crate::error::Result;
-use crate::report::{count, printable, terminal};
+use crate::report::{count, printable};
 use crate::search::mutate::{Fate, Grade, Mutant, Trial, sites};
 use crate::{output, scene};
 use std::path::PathBuf;
@@ -47,13 +47,14 @@ fn place(mutant: &Mutant) -> String {
 }
 
 pub fn run(args: &Args) -> Result<u8> {
+    args.json.iter().try_for_each(|path| crate::report::stale::retire_file(path))?;
     let scenes = scene::select(&args.scenes.scene)?;
     output::must_be_apart(
         args.json.as_deref(),
         scenes.iter().filter_map(|scene| scene.path.as_deref()).chain(args.core.core.as_deref()),
     )?;
     let bench = args.core.bench()?;
-    console::print(terminal::header(&bench));
+    console::print(crate::report::header(&bench));
     let (sites, shard) = (sites(&bench, &args.file)?, args.shard.shard);
     let trial = Trial {
         bench: &bench,

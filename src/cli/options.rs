@@ -1,9 +1,10 @@
 //! Arguments that several verbs share.
 
+use crate::design::Core;
 use crate::error::{Error, Result};
-use crate::lockstep::{Bench, Options, Target};
+use crate::lockstep::{Bench, Options, Plan, Target};
 use crate::report::stamp::Shard;
-use crate::sim::{Builder, Core, Profile};
+use crate::sim::{Builder, Profile};
 use clap::ValueEnum;
 use std::path::PathBuf;
 
@@ -28,6 +29,9 @@ pub struct TargetArgs {
     /// Simulate without shortcuts, to rule them out
     #[arg(long)]
     plain: bool,
+    /// The project file to follow, or a part of its path, where the core has several that differ
+    #[arg(long, value_name = "FILE")]
+    pub project: Option<String>,
     /// Threads to use [default: one a processor]
     #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     jobs: Option<u16>,
@@ -56,19 +60,41 @@ pub struct CoreArgs {
     /// Break the bundled core in a named way (see `list faults`)
     #[arg(long, value_name = "NAME", conflicts_with = "core")]
     fault: Option<String>,
+    /// Write what is really simulated here: each chip's preprocessed text, netlist and wrapper
+    #[arg(long, value_name = "DIR")]
+    keep: Option<PathBuf>,
     #[command(flatten)]
     pub run: TargetArgs,
 }
 
 impl CoreArgs {
     pub fn open(&self) -> Result<Core> {
-        self.core.as_ref().map_or_else(|| Core::bundled(self.fault.as_deref()), Core::open)
+        let core = self.core.as_ref().map_or_else(|| Core::bundled(self.fault.as_deref()), Core::open)?;
+        Ok(match &self.run.project {
+            Some(name) => core.with_project(name),
+            None => core,
+        })
     }
 
     /// The core, built and calibrated. A chip that is there and cannot be tested stops the run.
     pub fn bench(&self) -> Result<Bench> {
-        let bench = Bench::prepare(&self.open()?, &Builder::new()?, &self.run.options())?;
-        match (bench.problems.first(), bench.targets.keys().next()) {
+        self.bench_without(|_, _| false)
+    }
+
+    /// Like `bench`, but the run goes on without a chip whose ports cannot be bound.
+    pub fn bench_of_what_binds(&self) -> Result<Bench> {
+        self.bench_without(|bench, target| bench.unbound.iter().any(|&chip| target.runs(chip)))
+    }
+
+    fn bench_without(&self, is_spared: impl Fn(&Bench, Target) -> bool) -> Result<Bench> {
+        let (core, builder, options) = (self.open()?, Builder::new()?, self.run.options());
+        let plan = Plan::new(&core, &builder, &options.targets)?;
+        if let Some(folder) = &self.keep {
+            let builds = plan.build(&builder, options.profile).into_iter().flatten().flatten();
+            builds.into_iter().try_for_each(|build| build.keep(&folder.join(build.design.chip.key())))?;
+        }
+        let bench = Bench::from_plan(&core, &builder, &options, &plan)?;
+        match (bench.problems.iter().find(|(target, _)| !is_spared(&bench, *target)), bench.targets.keys().next()) {
             (Some((_, cause)), Some(other)) => Err(Error::untestable(format!(
                 "{cause}\nnote: the other chip can be checked alone, with --target {other}"
             ))),

@@ -3,6 +3,8 @@
 use super::artifacts::ReportArgs;
 use super::console;
 use super::options::ChipsetName;
+use crate::design::Chip;
+use crate::design::config::Config;
 use crate::error::{Error, Result};
 use crate::lockstep::judge::judge;
 use crate::lockstep::replay::Replay;
@@ -14,8 +16,7 @@ use crate::report::stamp::{CoreStamp, Stamp};
 use crate::report::{self, count, printable};
 use crate::scene::asm::Symbols;
 use crate::scene::import::register_writes;
-use crate::sim::config::Config;
-use crate::sim::{Chip, Crash};
+use crate::sim::Crash;
 use crate::vectors::capture::{self, Settings};
 use std::path::PathBuf;
 
@@ -51,6 +52,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<u8> {
     let (path, name) = (&args.waveform, args.waveform.display().to_string());
+    args.report.retire_with_evidence()?;
     output::must_be_apart(args.report.files(), [path.as_path()].into_iter().chain(args.config.as_deref()))?;
     let config = args.config.as_deref().map(Config::load).transpose()?.unwrap_or_default();
     let given = args.set.iter().map(|set| {

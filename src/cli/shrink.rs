@@ -31,7 +31,7 @@ pub fn run(args: &Args) -> Result<u8> {
     let scene = scene::select_one(&args.scene)?;
     output::must_be_apart([args.out.as_path()], scene.path.as_deref().into_iter().chain(args.core.core.as_deref()))?;
     let bench = args.core.bench()?;
-    console::print(terminal::header(&bench));
+    console::print(crate::report::header(&bench));
     let worker = bench.brief_worker();
     let outcomes: Vec<Outcome> = worker.check(&scene).into_iter().map(|(outcome, _)| outcome).collect();
     let Some(failure) = outcomes

@@ -1,14 +1,17 @@
 //! `beamlock check --watch`.
 
 use super::{check, console};
+use crate::design::tree::{Tree, extension};
 use crate::error::{Error, Result};
-use crate::sim::tree::{Tree, extension};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 const POLL: Duration = Duration::from_millis(200);
-const WATCHED: [&str; 14] = ["v", "sv", "vh", "svh", "h", "inc", "f", "qip", "qsf", "toml", "hex", "mem", "s", "i"];
+const WATCHED: [&str; 24] = [
+    "v", "sv", "vh", "svh", "vhd", "vhdl", "h", "inc", "f", "vc", "qip", "qsf", "tcl", "ldf", "xpr", "xise", "gprj",
+    "toml", "hex", "mem", "dat", "bin", "s", "i",
+];
 
 /// The time and size of every file that a run depends on. Polling also works on network drives.
 fn snapshot(core: &Path, args: &check::Args) -> BTreeMap<PathBuf, (SystemTime, u64)> {

@@ -6,11 +6,12 @@ use super::rig::{Rig, Stimulus, Timing};
 use super::setup::{Options, Plan, claimed_chipsets};
 use super::trial::{Expected, Trial, Visit};
 use super::{Depth, Outcome, Status, Target, calibrate, conclude, locate};
+use crate::design::{Chip, Convention, Core, Design};
 use crate::error::{Error, Result};
 use crate::model::agnus::LongLines;
 use crate::model::{Chips, Chipset, Lack, Machine, Program, Quirks, Video};
 use crate::scene::Scene;
-use crate::sim::{Build, Builder, Chip, Convention, Core, Crash, Simulator};
+use crate::sim::{Build, Builder, Crash, Simulator};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -25,6 +26,8 @@ pub struct Bench {
     pub(crate) targets: BTreeMap<Target, Timing>,
     /// The targets that should run and cannot.
     pub(crate) problems: Vec<(Target, Error)>,
+    /// The chips that are there, and whose ports cannot be bound.
+    pub(crate) unbound: Vec<Chip>,
     pub(crate) notes: Vec<String>,
     /// Agnus's timing by video standard and length of preamble.
     beams: Mutex<BTreeMap<(Video, u16), Result<Timing>>>,
@@ -52,7 +55,9 @@ impl Bench {
         let builds = built.clone().map(|build| build?.ok());
         let (targets, problems, beams, collision_lags) = Default::default();
         let (core, builder, options, notes) = (core.clone(), builder.clone(), options.clone(), plan.notes.clone());
-        let mut bench = Self { core, builder, options, builds, targets, problems, notes, beams, collision_lags };
+        let unbound = plan.unbound.clone();
+        let mut bench =
+            Self { core, builder, options, builds, targets, problems, unbound, notes, beams, collision_lags };
         for &target in &plan.targets {
             let broken = Chip::ALL
                 .into_iter()
@@ -75,8 +80,18 @@ impl Bench {
         self.builds[chip as usize].as_ref()
     }
 
+    pub(crate) fn designs(&self) -> impl Iterator<Item = &Design> {
+        self.builds.iter().flatten().map(|build| &build.design)
+    }
+
+    /// The version of Yosys, if it made a netlist that runs.
+    pub(crate) fn yosys_version(&self) -> Option<&str> {
+        let yosys = self.builder.tools.yosys.as_ref().ok()?;
+        self.designs().any(|design| design.netlist().is_some()).then_some(&yosys.version)
+    }
+
     pub(crate) fn chipsets(&self, chip: Chip) -> Vec<Chipset> {
-        self.build(chip).map(|build| claimed_chipsets(&self.core, &build.design)).unwrap_or_default()
+        self.build(chip).map(|build| claimed_chipsets(&self.core, &build.design.binding)).unwrap_or_default()
     }
 
     /// The chipsets that every chip of a target claims, oldest first.

@@ -8,9 +8,10 @@ use super::describe::drawing;
 use super::inspect::Detail;
 use super::outcome::Mismatch;
 use super::trial::{Expected, Trial};
+use crate::design::Convention;
 use crate::model::lisa::collision_meaning;
 use crate::model::{LineTrace, Quirks, Read, Reg};
-use crate::sim::{Convention, Crash, Simulator, Wire};
+use crate::sim::{Crash, Simulator, Wire};
 
 /// The lines since the CLXDAT read before `read`, and the slots of both reads counted through them.
 struct Interval {

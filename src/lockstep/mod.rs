@@ -24,8 +24,9 @@ pub use outcome::{Kind, Mismatch, Outcome, Status};
 pub use setup::{Options, Plan, claimed_chipsets};
 pub use target::Target;
 
+use crate::design::Chip;
 use crate::model::Quirks;
-use crate::sim::{Chip, Crash};
+use crate::sim::Crash;
 use compare::Difference;
 use judge::Verdict;
 use trial::Trial;

@@ -1,9 +1,9 @@
 //! The result of one scene on one target. Its JSON form is described in `docs/reports.md`.
 
 use super::Target;
+use crate::design::Chip;
 use crate::model::agnus::ChannelState;
 use crate::model::{Line, Quirk, Row, Slot, X};
-use crate::sim::Chip;
 use serde::{Deserialize, Serialize};
 
 /// What became of one scene on one target.

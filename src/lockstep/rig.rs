@@ -1,9 +1,10 @@
 //! Drives the core's chips through the model's lines, and lines their answers up with them.
 
 use super::trial::{Seen, Visit};
+use crate::design::Convention;
 use crate::model::agnus::LongLines;
 use crate::model::{Access, Chips, Lack, LineTrace, Machine, Program, Reg, Source};
-use crate::sim::{Convention, Crash, Simulator, Wire};
+use crate::sim::{Crash, Simulator, Wire};
 use serde::{Deserialize, Serialize};
 use std::collections::VecDeque;
 

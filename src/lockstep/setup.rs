@@ -1,9 +1,10 @@
 //! Gets a core ready: finds its chips, builds them and measures their constants.
 
 use super::Target;
+use crate::design::{Absence, Binding, Chip, Convention, Core, Design, is_verilog};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::Chipset;
-use crate::sim::{Build, Builder, Chip, Convention, Core, Design, Found, Profile};
+use crate::sim::{Build, Builder, Profile};
 use std::sync::Arc;
 
 #[derive(Clone, Debug, Default)]
@@ -19,48 +20,57 @@ pub struct Options {
 pub struct Plan {
     /// Denise, then Agnus. An error is a chip that is there but cannot be used.
     pub designs: [Option<Result<Design>>; 2],
+    /// The chips whose error is that their ports cannot be bound.
+    pub unbound: Vec<Chip>,
     pub targets: Vec<Target>,
     pub notes: Vec<String>,
 }
 
+fn not_found(chip: Chip, reason: &str) -> Error {
+    Error::untestable(format!(
+        "no {} found: {reason}\nhelp: name the folder that holds it; if its ports have other names, `beamlock init` \
+         writes a beamlock.toml to bind them in",
+        chip.name()
+    ))
+}
+
 impl Plan {
     pub fn new(core: &Core, builder: &Builder, wanted: &[Target]) -> Result<Self> {
-        let mut plan = Self { designs: [None, None], targets: Vec::new(), notes: Vec::new() };
+        let mut plan = Self { designs: [None, None], unbound: Vec::new(), targets: Vec::new(), notes: Vec::new() };
+        let is_wanted = |&chip: &Chip| wanted.is_empty() || wanted.iter().any(|target| target.runs(chip));
+        let chips: Vec<Chip> = Chip::ALL.into_iter().filter(is_wanted).collect();
         let mut absent = Vec::new();
-        for (chip, found) in Chip::ALL.into_iter().zip(core.discover()?) {
-            if !wanted.is_empty() && !wanted.iter().any(|target| target.runs(chip)) {
-                continue;
-            }
-            plan.designs[chip as usize] = match found {
-                Ok(Found::Design(design)) => Some(Ok(*design)),
+        for (&chip, design) in chips.iter().zip(core.designs(&builder.tools, &chips)?) {
+            plan.designs[chip as usize] = match design {
+                Ok(Ok(design)) => Some(Ok(design)),
                 Err(cause) if cause.kind() == ErrorKind::Input => return Err(cause),
                 Err(cause) => Some(Err(cause)),
-                Ok(Found::Nothing { reason, suspect }) => {
-                    let broken = suspect
-                        .as_ref()
-                        .and_then(|path| builder.syntax_error(&core.tree.shown(path), &core.tree.text(path).ok()?));
-                    let fix = |errors: String| {
-                        Error::untestable(format!(
+                Ok(Err(Absence { reason, suspect: Some(path) })) => {
+                    let text = core.tree.text(&path).ok().filter(|_| is_verilog(&path));
+                    let errors = text.and_then(|text| builder.toolchain.syntax_error(&core.tree.shown(&path), &text));
+                    plan.unbound.extend(errors.is_none().then_some(chip));
+                    Some(Err(Error::untestable(match errors {
+                        Some(errors) => format!(
                             "Verilator cannot read {}:\n{errors}\nhelp: fix the RTL at the place named above",
                             chip.name()
-                        ))
-                    };
-                    absent.extend(broken.is_none().then_some((chip, reason, suspect.is_some())));
-                    broken.map(|errors| Err(fix(errors)))
+                        ),
+                        None => format!(
+                            "{} is there, and cannot be bound: {reason}\nhelp: if its ports have other names, \
+                             `beamlock init` writes a beamlock.toml to bind them in",
+                            chip.name()
+                        ),
+                    })))
+                }
+                Ok(Err(Absence { reason, suspect: None })) => {
+                    absent.push((chip, reason));
+                    None
                 }
             };
         }
-        // A Denise that is there but cannot be bound must not pass for one that is absent.
-        let is_needed = |&&(chip, _, suspected): &&(Chip, String, bool)| {
-            !wanted.is_empty() || absent.len() == 2 || (chip == Chip::Denise && suspected)
-        };
-        if let Some((chip, reason, _)) = absent.iter().find(is_needed) {
-            return Err(Error::untestable(format!(
-                "no {} found: {reason}\nhelp: name the folder that holds it; if its ports have other names, `beamlock init` writes a beamlock.toml to bind them in",
-                chip.name()
-            )));
+        if let Some((chip, reason)) = absent.first().filter(|_| !wanted.is_empty() || absent.len() == 2) {
+            return Err(not_found(*chip, reason));
         }
-        plan.notes.extend(absent.iter().map(|(chip, reason, _)| format!("{} is not checked: {reason}", chip.name())));
+        plan.notes.extend(absent.iter().map(|(chip, reason)| format!("{} is not checked: {reason}", chip.name())));
         for target in Target::ALL.into_iter().filter(|target| wanted.is_empty() || wanted.contains(target)) {
             let present = Chip::ALL.into_iter().all(|chip| !target.runs(chip) || plan.designs[chip as usize].is_some());
             match plan.why_apart().filter(|_| target == Target::Chipset) {
@@ -93,8 +103,8 @@ impl Plan {
 }
 
 /// The chipsets that a chip claims: those in the configuration, or else those it has pins for.
-pub fn claimed_chipsets(core: &Core, design: &Design) -> Vec<Chipset> {
-    let has = |role: &str| design.binding.has(role);
+pub fn claimed_chipsets(core: &Core, binding: &Binding) -> Vec<Chipset> {
+    let has = |role: &str| binding.has(role);
     let by_pins = |chipset: &Chipset| match chipset {
         Chipset::Ocs => has("ecs") || has("aga") || !has("wide_data"),
         Chipset::Ecs => has("ecs"),

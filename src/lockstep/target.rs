@@ -1,8 +1,8 @@
 //! The three ways of putting RTL beside the model.
 
+use crate::design::Chip;
 use crate::model::agnus::LongLines;
 use crate::model::{Home, Quirks, Variant};
-use crate::sim::Chip;
 use serde::{Deserialize, Serialize};
 
 /// Which RTL runs, and so what is compared.
@@ -23,6 +23,11 @@ impl Target {
 
     pub(crate) fn name(self) -> &'static str {
         ["denise", "agnus", "chipset"][self as usize]
+    }
+
+    /// The target that runs only this chip.
+    pub(crate) fn alone(chip: Chip) -> Self {
+        if chip == Chip::Denise { Self::Denise } else { Self::Agnus }
     }
 
     pub(crate) fn runs(self, chip: Chip) -> bool {

@@ -78,7 +78,7 @@ impl Transfer {
 }
 
 /// A register access that stands in for the CPU.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Access {
     pub reg: Reg,
     /// What is written; `None` for a read.
@@ -96,7 +96,7 @@ impl Access {
 }
 
 /// An access that wants the bus from `slot` on. It gets the first free slot.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Request {
     pub slot: Slot,
     pub access: Access,

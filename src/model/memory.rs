@@ -4,7 +4,7 @@
 pub const CHIP_RAM_BYTES: u32 = 2 << 20;
 
 /// Chip RAM as words. What was never stored reads as zero.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct ChipRam {
     words: Vec<u16>,
 }

@@ -3,7 +3,7 @@
 use super::{Access, ChipRam, Chips, Line, Reg, Request, Row, Slot, SpriteReg};
 
 /// An access at a fixed place in the field.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Timed {
     /// The frame, from 0; `None` for every frame.
     pub frame: Option<i32>,
@@ -11,7 +11,7 @@ pub struct Timed {
     pub request: Request,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Program {
     pub chips: Chips,
     pub memory: ChipRam,

@@ -3,11 +3,12 @@
 use super::evidence::{Evidence, Moment};
 use super::results::{Results, worst};
 use super::{count, escaped};
+use crate::design::Chip;
 use crate::lockstep::describe::{source_name, wire_text};
 use crate::lockstep::{Mismatch, Outcome, Status, Target};
 use crate::model::agnus::ChannelState;
 use crate::model::{Quirk, Source};
-use crate::sim::{Chip, Wire};
+use crate::sim::Wire;
 use base64::Engine;
 use std::collections::BTreeMap;
 use std::fmt::Write;

@@ -2,7 +2,7 @@
 
 use super::printable;
 use super::results::Results;
-use crate::lockstep::{Outcome, Status};
+use crate::lockstep::{Outcome, Status, Target};
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 use std::io::{self, Write};
@@ -36,12 +36,18 @@ pub fn write(out: &mut dyn Write, results: &Results) -> io::Result<()> {
     let mut properties = vec![("format", stamp.format.to_string()), ("core", printable(&stamp.core.name))];
     properties.extend(stamp.core.commit.iter().map(|commit| ("commit", commit.clone())));
     properties.extend(stamp.tools.iter().map(|(tool, version)| (tool.as_str(), printable(version))));
-    let all: Vec<&Outcome> = results.results.iter().collect();
+    // A chip that was not checked is a case of its own, so that no reader of this file sees a pass.
+    let unchecked = results
+        .unchecked
+        .iter()
+        .map(|(&chip, cause)| Outcome::new("binding", Target::alone(chip), Status::Error, Some(cause.clone())));
+    let unchecked: Vec<Outcome> = unchecked.collect();
+    let all: Vec<&Outcome> = results.results.iter().chain(&unchecked).collect();
     xml.create_element("testsuites")
         .with_attribute(("name", "beamlock"))
         .with_attributes(attributes(&counts(&all, false)))
         .write_inner_content(|xml| {
-            for &target in &stamp.targets {
+            for target in stamp.targets.iter().copied().chain(unchecked.iter().map(|outcome| outcome.target)) {
                 let outcomes: Vec<&Outcome> = all.iter().copied().filter(|outcome| outcome.target == target).collect();
                 let suite = xml.create_element("testsuite").with_attribute(("name", target.name()));
                 suite.with_attributes(attributes(&counts(&outcomes, true))).write_inner_content(|xml| {

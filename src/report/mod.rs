@@ -2,13 +2,17 @@
 
 pub mod baseline;
 pub mod evidence;
+mod header;
 pub mod html;
 pub mod junit;
 pub mod picture;
 pub mod results;
+pub mod stale;
 pub mod stamp;
 pub mod terminal;
 pub mod waves;
+
+pub use header::header;
 
 /// "1 scene", "2 scenes".
 pub fn count(n: impl TryInto<u64>, noun: &str) -> String {

@@ -1,9 +1,9 @@
 //! The results of `check` and `replay`, as the JSON file has them.
 
 use super::stamp::Stamp;
+use crate::design::Chip;
 use crate::lockstep::{Outcome, Status, Target};
 use crate::model::Quirk;
-use crate::sim::Chip;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -39,6 +39,9 @@ pub struct Results {
     pub unneeded_waivers: BTreeSet<Quirk>,
     /// Baseline entries whose scenes no longer differ in a way that counts.
     pub unneeded_baseline: BTreeSet<String>,
+    /// Chips that are there and were not checked, with the cause. Such a run is no pass.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub unchecked: BTreeMap<Chip, String>,
     pub results: Vec<Outcome>,
 }
 
@@ -54,6 +57,7 @@ impl Results {
             causes,
             unneeded_waivers,
             unneeded_baseline,
+            unchecked: BTreeMap::new(),
             results,
         };
         all.sum_up();
@@ -67,6 +71,7 @@ impl Results {
             all.notes.extend(part.notes);
             all.unneeded_waivers.extend(part.unneeded_waivers);
             all.unneeded_baseline.extend(part.unneeded_baseline);
+            all.unchecked.extend(part.unchecked);
             all.results.extend(part.results);
         }
         all.sum_up();
@@ -90,6 +95,7 @@ impl Results {
         self.exit_code = match () {
             () if any(Status::is_failure) => 1,
             () if any(|status| status == Status::Unsupported) => 2,
+            () if !self.unchecked.is_empty() => 125,
             // One shard may get nothing that it can run. A whole run that checked nothing is no pass.
             () if !any(Status::is_success) && self.stamp.shard.is_none() => 125,
             () => 0,

@@ -1,9 +1,10 @@
 //! What every results file starts with: its format, the tools, the core, and its share of a run.
 
+use crate::cache;
+use crate::design::Chip;
 use crate::error::{Error, Result};
 use crate::input::{self, limits};
 use crate::lockstep::{Bench, Target};
-use crate::sim::{Builder, Chip, cache};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -52,7 +53,7 @@ pub struct Stamp {
     pub tools: BTreeMap<String, String>,
     pub core: CoreStamp,
     pub targets: Vec<Target>,
-    /// A hash of what was asked for, the same in every shard of a run.
+    /// A hash of what was asked for, the scenes' contents included, the same in every shard of a run.
     pub selection: String,
     pub shard: Option<Shard>,
 }
@@ -64,13 +65,11 @@ impl Stamp {
     }
 
     pub fn of(kind: &str, bench: &Bench, selection: &[String], shard: Option<Shard>) -> Self {
-        let rtl = Chip::ALL
-            .into_iter()
-            .filter_map(|chip| Some((chip, Builder::fingerprint(&bench.build(chip)?.design))))
-            .collect();
+        let rtl = bench.designs().map(|design| (design.chip, design.fingerprint())).collect();
         let core = CoreStamp { name: bench.core.tree.label.clone(), commit: bench.core.commit.clone(), rtl };
-        let settings =
-            format!("{:?} {:?}", bench.core.config.accept.iter().collect::<Vec<_>>(), bench.options.power_on_seed);
+        let config = &bench.core.config;
+        let accepted: Vec<_> = config.accept.iter().collect();
+        let settings = format!("{accepted:?} {:?} {:?}", bench.options.power_on_seed, config.chipsets);
         let mut stamp = Self {
             shard,
             ..Self::new(
@@ -85,6 +84,7 @@ impl Stamp {
             ("verilator".into(), toolchain.version.clone()),
             ("compiler".into(), toolchain.compiler_version.clone()),
         ]);
+        stamp.tools.extend(bench.yosys_version().map(|version| ("yosys".into(), version.into())));
         stamp
     }
 
@@ -92,20 +92,23 @@ impl Stamp {
     pub fn merged(parts: &[(&Path, &Self)]) -> Result<Self> {
         let (first_path, first) = parts[0];
         let shard_of = |stamp: &Self| stamp.shard.unwrap_or(Shard { index: 1, count: 1 });
-        let essence = |stamp: &Self| {
-            (
-                stamp.kind.clone(),
-                stamp.core.rtl.clone(),
-                stamp.targets.clone(),
-                stamp.selection.clone(),
-                stamp.tools.get("beamlock").cloned(),
-                shard_of(stamp).count,
-            )
+        let difference = |stamp: &Self| {
+            let differences = [
+                (stamp.kind != first.kind, "they are of different verbs"),
+                (
+                    stamp.tools.get("beamlock") != first.tools.get("beamlock"),
+                    "different versions of beamlock made them",
+                ),
+                (stamp.targets != first.targets, "their targets differ"),
+                (stamp.core.rtl != first.core.rtl, "their RTL differs"),
+                (stamp.selection != first.selection, "their scenes or options differ"),
+                (shard_of(stamp).count != shard_of(first).count, "their shard counts differ"),
+            ];
+            differences.into_iter().find_map(|(differs, cause)| differs.then_some(cause))
         };
         let mut seen: BTreeMap<usize, &Path> = BTreeMap::new();
         for &(path, stamp) in parts {
-            if essence(stamp) != essence(first) {
-                let cause = "they differ in verb, RTL, targets, scenes, options, shard count or beamlock version";
+            if let Some(cause) = difference(stamp) {
                 return Err(Error::input(format!(
                     "{} and {} are not parts of one run: {cause}",
                     first_path.display(),

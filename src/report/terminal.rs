@@ -3,14 +3,14 @@
 
 use super::results::{Group, Results};
 use super::{count, printable};
-use crate::lockstep::{Bench, Mismatch, Outcome, Status, Target};
+use crate::design::Chip;
+use crate::lockstep::{Mismatch, Outcome, Status, Target};
 use crate::model::Quirk;
-use crate::sim::{Chip, Convention};
 use anstyle::{AnsiColor, Style};
 use std::fmt::{self, Write};
 
-const BOLD: Style = Style::new().bold();
-const DIM: Style = Style::new().dimmed();
+pub(super) const BOLD: Style = Style::new().bold();
+pub(super) const DIM: Style = Style::new().dimmed();
 
 /// Up to this many failures are all shown in full. Beyond it, one for each cause.
 const FEW: usize = 3;
@@ -47,60 +47,6 @@ fn advice(quirk: Quirk) -> Option<&'static str> {
         Quirk::ShallowStealing => "the DMA arbiter: sprites must yield for as long as the bitplane sequencer runs",
         _ => return None,
     })
-}
-
-/// The core, its chips and their constants.
-pub fn header(bench: &Bench) -> String {
-    let commit =
-        bench.core.commit.iter().map(|commit| {
-            format!(" at {}{}", &commit[..7], if commit.ends_with("-dirty") { " (modified)" } else { "" })
-        });
-    let mut text = format!(
-        "{BOLD}checking{BOLD:#} {}{} with Verilator {}\n",
-        bench.core.tree.label,
-        commit.collect::<String>(),
-        bench.builder.toolchain.version
-    );
-    let mut notes = bench.notes.clone();
-    for (chip, build) in Chip::ALL.into_iter().filter_map(|chip| Some((chip, bench.build(chip)?))) {
-        let design = &build.design;
-        let chipsets: Vec<String> = bench.chipsets(chip).iter().map(|chipset| chipset.name().to_uppercase()).collect();
-        let bus = if design.binding.convention == Convention::Pins { "chip pins" } else { "Minimig bus" };
-        let _ = writeln!(
-            text,
-            "  {:7} `{}` in {}; {bus}; {}",
-            chip.name(),
-            design.top,
-            design.top_path,
-            chipsets.join(", ")
-        );
-        if !design.binding.tied.is_empty() {
-            let tied: Vec<String> = design
-                .binding
-                .tied
-                .iter()
-                .map(|(port, value)| format!("{port}={}", if *value < 0 { 1 } else { *value }))
-                .collect();
-            let _ = writeln!(text, "{DIM}          tied: {}{DIM:#}", tied.join(" "));
-        }
-        if let Some((name, path, line)) = design.races.first() {
-            let racing = count(design.races.len(), "racy blocking assignment");
-            notes.push(format!(
-                "{racing} in {} given synthesis semantics in a private copy (first: `{name}`, {path}:{line})",
-                chip.name()
-            ));
-        }
-    }
-    for (&target, timing) in &bench.targets {
-        let _ = match target {
-            Target::Agnus => writeln!(text, "  {target:7} slots numbered from the probe's first bitplane fetch"),
-            Target::Denise if bench.build(Chip::Denise).is_some_and(|build| build.design.binding.has("strobe")) => {
-                writeln!(text, "  {target:7} output latency {} ticks, strobe in slot {}", timing.latency, timing.strobe)
-            }
-            _ => writeln!(text, "  {target:7} output latency {} ticks", timing.latency),
-        };
-    }
-    notes.iter().fold(text, |text, note| text + &format!("note: {note}\n"))
 }
 
 fn evidence(mismatch: &Mismatch) -> Vec<(&'static str, String)> {
@@ -256,6 +202,9 @@ pub fn summary(results: &Results) -> String {
         .chain(skipped.into_iter().map(|reason| format!("scenes were skipped: {reason}")))
     {
         let _ = writeln!(text, "note: {}", printable(&note));
+    }
+    for cause in results.unchecked.values() {
+        let _ = writeln!(text, "{}: {}", styled(Status::Error, "error"), printable(cause));
     }
     let verdict = match results.exit_code {
         0 => styled(Status::Pass, "match"),

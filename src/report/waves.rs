@@ -1,11 +1,12 @@
 //! A VCD of the failing stretch, with the model's signals and the RTL's internals on one time axis.
 
 use super::evidence::{Evidence, Moment};
+use crate::design::Chip;
 use crate::lockstep::trial::{Expected, Trial};
 use crate::lockstep::{Kind, Mismatch, Run};
 use crate::model::agnus::ChannelState;
 use crate::model::{BLANKED, LineTrace, Quirks};
-use crate::sim::{Chip, Crash, Wire};
+use crate::sim::{Crash, Wire};
 use std::collections::{BTreeMap, HashMap};
 use std::io;
 use std::ops::Range;
@@ -99,6 +100,36 @@ fn record(run: &Run, moments: &[Moment]) -> Result<Vec<(Chip, Vec<u8>)>, Crash> 
     })
 }
 
+/// A netlist is flat, and has `a.b.c` for the signal `c` of the instance `a.b`. This gives those
+/// their scopes back, and drops the wires that Yosys numbered, such as `_12_`.
+fn unflattened(items: &[ScopeItem]) -> Vec<ScopeItem> {
+    let is_numbered = |name: &str| {
+        name.strip_prefix('_')
+            .and_then(|rest| rest.strip_suffix('_'))
+            .is_some_and(|number| number.parse::<u32>().is_ok())
+    };
+    let (mut own, mut inner) = (Vec::new(), BTreeMap::<&str, Vec<ScopeItem>>::new());
+    for item in items {
+        match item {
+            ScopeItem::Var(var) if is_numbered(&var.reference) => {}
+            ScopeItem::Var(var) => match var.reference.split_once('.') {
+                Some((instance, rest)) => {
+                    let var = vcd::Var::new(var.var_type, var.size, var.code, rest.into(), var.index);
+                    inner.entry(instance).or_default().push(ScopeItem::Var(var));
+                }
+                None => own.push(item.clone()),
+            },
+            _ => own.push(item.clone()),
+        }
+    }
+    for (instance, items) in inner {
+        let mut scope = vcd::Scope::new(vcd::ScopeType::Module, instance.into());
+        scope.items = unflattened(&items);
+        own.push(ScopeItem::Scope(scope));
+    }
+    own
+}
+
 /// Writes one VCD from several. Changes before the window become its initial values.
 struct Merger<'a> {
     writer: vcd::Writer<&'a mut Vec<u8>>,
@@ -144,7 +175,7 @@ impl Merger<'_> {
         let core = header.find_scope(&["TOP", "beamlock", "core"]).or_else(|| header.find_scope(&["beamlock", "core"]));
         let core = core.ok_or_else(|| io::Error::other("Verilator's waves lack the core's scope"))?;
         let mut ids = HashMap::new();
-        self.copy_scope(chip.key(), &core.items, &mut ids)?;
+        self.copy_scope(chip.key(), &unflattened(&core.items), &mut ids)?;
         for item in &core.items {
             if let ScopeItem::Var(var) = item
                 && ports.contains(&var.reference.as_str())

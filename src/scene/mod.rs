@@ -16,6 +16,7 @@ pub use select::{built_in, select, select_one};
 use crate::error::{Error, Result};
 use crate::input;
 use crate::model::Program;
+use std::hash::{Hash, Hasher};
 use std::path::{Path, PathBuf};
 
 /// Chip RAM, register accesses and the chips to run them on.
@@ -28,6 +29,20 @@ pub struct Scene {
     /// How many of the program's set-up writes come from the stage defaults.
     pub(crate) staged_writes: usize,
     pub(crate) program: Program,
+}
+
+/// A hasher whose result is the same in every process.
+#[derive(Default)]
+struct ContentHasher(blake3::Hasher);
+
+impl Hasher for ContentHasher {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0.update(bytes);
+    }
+
+    fn finish(&self) -> u64 {
+        u64::from_le_bytes(std::array::from_fn(|at| self.0.finalize().as_bytes()[at]))
+    }
 }
 
 impl Scene {
@@ -52,6 +67,13 @@ impl Scene {
     /// The name that results go by.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// Its name, and a hash of all that it does.
+    pub(crate) fn identity(&self) -> String {
+        let mut hasher = ContentHasher::default();
+        self.program.hash(&mut hasher);
+        format!("{} {}", self.name, hasher.0.finalize())
     }
 
     /// What `--scene` takes to select this scene.

@@ -4,14 +4,15 @@
 //! unexplained mismatch. A stretch is split until its ends behave alike or are neighbours. So a
 //! departure that comes or goes on the way gets a commit of its own and misleads nothing.
 
+use crate::design::config::{self, Config};
+use crate::design::git::{Commit, Repository};
+use crate::design::{Core, Design};
 use crate::error::{Error, ErrorKind, Result};
 use crate::lockstep::{Bench, Options, Outcome, Plan, Status, Target};
 use crate::model::Quirk;
 use crate::pool;
 use crate::scene::Scene;
-use crate::sim::config::{self, Config};
-use crate::sim::git::{Commit, Repository};
-use crate::sim::{Builder, Core};
+use crate::sim::Builder;
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
@@ -73,6 +74,8 @@ pub struct Bisector<'a> {
     pub jobs: usize,
     /// For revisions that have no configuration of their own.
     pub config: Config,
+    /// Overrides the `project` of every revision.
+    pub project: Option<String>,
     /// Hears of each revision that is built, or why it is skipped.
     pub step: &'a dyn Fn(&Commit, Option<&Error>),
 }
@@ -108,6 +111,7 @@ impl Bisector<'_> {
         let mut core = Core::of(tree, own.transpose()?.unwrap_or_else(|| self.config.clone()));
         // A waiver that comes or goes is no change of the RTL.
         core.config.accept = self.config.accept;
+        core.config.project = self.project.clone().or(core.config.project);
         let plan = Plan::new(&core, self.builder, targets).or_else(|cause| {
             // Files move, and today's list of sources may not fit an old revision.
             let retry = cause.kind() == ErrorKind::Input && !std::mem::take(&mut core.config.sources).is_empty();
@@ -117,7 +121,7 @@ impl Bisector<'_> {
             .designs
             .iter()
             .flatten()
-            .map(|design| design.as_ref().map_or_else(Error::to_string, Builder::fingerprint));
+            .map(|design| design.as_ref().map_or_else(Error::to_string, Design::fingerprint));
         Ok(Revision {
             fingerprint: format!("{:?} {:?} {:?}", parts.collect::<Vec<_>>(), plan.targets, core.config.chipsets),
             core,
@@ -283,16 +287,14 @@ impl Bisector<'_> {
         let targets: Vec<Target> = effects.iter().map(|effect| effect.target).collect();
         let mut paths = BTreeSet::from([config::FILE_NAME.to_string()]);
         for end in [&parent, &commit] {
-            let designs = self.revision(end, &targets)?.plan.designs;
-            paths.extend(
-                designs
-                    .iter()
-                    .flatten()
-                    .flatten()
-                    .flat_map(|design| &design.sources)
-                    .map(|source| source.path.clone())
-                    .filter(|path| !path.is_empty()),
-            );
+            let Revision { core, plan, .. } = self.revision(end, &targets)?;
+            for design in plan.designs.iter().flatten().flatten() {
+                let files = design.sources.iter().chain(design.data.iter().map(|data| &data.source));
+                let files = files.map(|source| &source.path).chain(&design.projects);
+                for path in files.filter(|path| !path.is_empty() && !path.starts_with('/')) {
+                    paths.insert(core.tree.store.tracked_path(path));
+                }
+            }
         }
         let diff = self
             .repository

@@ -2,12 +2,12 @@
 
 use super::shrink::shrink;
 use super::stream::{BATCH, Stream};
+use crate::design::Chip;
 use crate::lockstep::{Bench, Outcome, Status, Target, Worker};
 use crate::model::{Chips, Quirks, Video};
 use crate::pool;
 use crate::report::stamp::{Shard, Stamp, is_mine};
 use crate::scene::draft::Draft;
-use crate::sim::Chip;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 

@@ -1,9 +1,8 @@
 //! Small automatic changes to Verilog: one operator, constant or bit index each.
 
-use crate::sim::verilog::{Kind, Stream};
+use crate::design::verilog::{Kind, without_directives};
 use std::collections::BTreeSet;
 use std::ops::Range;
-use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Mutation {
@@ -42,13 +41,15 @@ fn flipped(number: &str) -> Option<String> {
     Some(format!("{head}{:x}", digit ^ 1))
 }
 
-/// Every mutation of the code in force. Widths, part selects, delays and loop headers are left
+/// Every mutation of the code on the lines in force. Widths, part selects, delays and loop headers are left
 /// alone, since changing them seldom gives a design that still builds.
-pub fn mutations(text: &Arc<str>, macros: &BTreeSet<String>) -> Vec<Mutation> {
-    let s = Stream::read("", text.clone(), macros, &|_, _| None);
+pub fn mutations(text: &str, lines_in_force: &BTreeSet<usize>) -> Vec<Mutation> {
+    let mut s = without_directives(text);
+    let breaks: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
+    s.list.retain(|token| lines_in_force.contains(&(breaks.partition_point(|&at| at < token.start) + 1)));
     let (mut all, mut at) = (Vec::new(), 1);
     while at < s.len() {
-        let (token, word, before) = (s.tokens[at].1, s.text(at), s.text(at - 1));
+        let (token, word, before) = (s.list[at], s.text(at), s.text(at - 1));
         let is_range = || (at..s.past_brackets(at)).any(|inner| matches!(s.text(inner), ":" | "+:" | "-:"));
         let is_size = || {
             at > 1

@@ -6,6 +6,8 @@
 use super::fuzz::stream_for;
 use super::mutants::{Mutation, mutations};
 use super::stream::BATCH;
+use crate::design::Chip;
+use crate::design::tree::file_name;
 use crate::error::{Error, Result};
 use crate::lockstep::judge::compare;
 use crate::lockstep::{Bench, Options, Plan, Target, Worker};
@@ -14,8 +16,6 @@ use crate::pool;
 use crate::report::stamp::{Shard, Stamp, is_mine};
 use crate::scene::Scene;
 use crate::scene::random::Dice;
-use crate::sim::tree::file_name;
-use crate::sim::{Chip, Use};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
@@ -85,15 +85,9 @@ pub fn sites(bench: &Bench, patterns: &[glob::Pattern]) -> Result<Vec<Site>> {
     };
     for (chip, build) in Chip::ALL.into_iter().filter_map(|chip| Some((chip, bench.build(chip)?))) {
         let Some(&target) = bench.targets.keys().find(|target| target.runs(chip)) else { continue };
-        let macros = build.design.macros.keys().cloned().chain(["VERILATOR".into()]).collect();
-        for source in build
-            .design
-            .sources
-            .iter()
-            .filter(|source| source.usage != Use::Data && !source.path.is_empty() && is_wanted(&source.path))
-        {
-            let text = bench.core.tree.text(&source.path)?;
-            let found = if seen.insert(&source.path) { mutations(&text, &macros) } else { Vec::new() };
+        for source in build.design.sources.iter().filter(|source| !source.path.is_empty() && is_wanted(&source.path)) {
+            let (text, lines) = (&source.text, build.design.lines_in_force(&source.path));
+            let found = if seen.insert(&source.path) { mutations(text, &lines) } else { Vec::new() };
             all.extend(found.into_iter().map(|mutation| Site {
                 target,
                 path: source.path.clone(),
@@ -138,7 +132,7 @@ pub struct Trial<'a> {
 impl Trial<'_> {
     /// `step` hears of each mutant.
     pub fn run(&self, sites: &[Site], mut scenes: Vec<Scene>, jobs: usize, step: &(dyn Fn(&Mutant) + Sync)) -> Grade {
-        let mut selection: Vec<String> = scenes.iter().map(|scene| scene.name.clone()).collect();
+        let mut selection: Vec<String> = scenes.iter().map(Scene::identity).collect();
         selection.push(format!(
             "{} {} {} {:?}",
             self.seed,
@@ -207,7 +201,7 @@ impl Trial<'_> {
         random: impl FnOnce() -> &'w Vec<Witness>,
     ) -> (Fate, Option<String>) {
         let (core, builder, target) =
-            (self.bench.core.with_file(&site.path, site.mutation.apply(&site.text)), &self.bench.builder, site.target);
+            (self.bench.core.with_file(&site.path, &site.mutation.apply(&site.text)), &self.bench.builder, site.target);
         let options = Options { targets: vec![target], ..self.bench.options.clone() };
         let builds = |plan: &Plan| plan.build(builder, options.profile).iter().flatten().all(Result::is_ok);
         let Some(plan) = Plan::new(&core, builder, &options.targets).ok().filter(builds) else {

@@ -1,11 +1,12 @@
 //! What the benchmark measures against: a plain Verilator bench of the same RTL, built by
 //! Verilator's own makefile with its default optimisation.
 
-use super::build::write;
-use super::toolchain::run;
-use super::{Builder, Design, Use, Wire, wrapper};
+use super::wrapper::{self, Insides};
+use super::{Builder, Profile, Wire};
+use crate::design::{Design, unproven};
 use crate::error::{Error, OnFile, Result};
 use crate::model::ChipRam;
+use crate::tool::{run, write};
 use std::process::Command;
 
 pub struct Baseline {
@@ -16,31 +17,25 @@ impl Baseline {
     /// Builds from nothing. `designs` is Denise, or Denise and Agnus.
     pub fn build(builder: &Builder, designs: &[&Design]) -> Result<Self> {
         let folder = tempfile::tempdir().map_err(Error::untestable)?;
-        let mut command = builder.verilator(folder.path());
+        let mut command = builder.toolchain.verilator(folder.path());
         command
             .args(["--cc", "--exe", "--build", "--top-module", "baseline", "-DBEAMLOCK_BASELINE"])
             .args((designs.len() > 1).then_some("-DWITH_AGNUS"));
         let mut files = Vec::new();
         for design in designs {
-            command.args(design.macros.iter().map(|(name, value)| format!("-D{name}={value}")));
-            files.extend(
-                design
-                    .sources
-                    .iter()
-                    .map(|source| (source.copy.clone(), source.text.to_string(), source.usage == Use::Compiled)),
-            );
-            let top = wrapper::wrapper(design)
+            files.push((format!("{}.sv", design.chip.key()), unproven::text(&design.units, &Default::default())));
+            let top = wrapper::wrapper(design, Profile::Plain, Insides::Source)
                 .replace("module beamlock (", &format!("module beamlock_{} (", design.chip.key()));
             let undefine: String = wrapper::switches(design).iter().map(|name| format!("`undef {name}\n")).collect();
-            files.push((format!("{}_wrapper.sv", design.chip.key()), top + &undefine, true));
+            files.push((format!("{}_wrapper.sv", design.chip.key()), top + &undefine));
         }
         files.extend(
             [("baseline.sv", include_str!("bench/baseline.sv")), ("baseline.cpp", include_str!("bench/baseline.cpp"))]
-                .map(|(name, text)| (name.into(), text.into(), true)),
+                .map(|(name, text)| (name.into(), text.into())),
         );
-        for (name, text, is_compiled) in files {
+        for (name, text) in files {
             write(&folder.path().join(&name), &text)?;
-            command.args(is_compiled.then_some(name));
+            command.arg(name);
         }
         run(&mut command).map_err(|log| Error::untestable(format!("the baseline does not build:\n{log}")))?;
         Ok(Self { folder })

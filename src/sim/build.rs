@@ -1,10 +1,13 @@
 //! Turns a design into a simulator: Verilator, then the compiler, through the cache.
 
-use super::cache::{self, Cache, Entry};
-use super::design::{Design, Use};
-use super::toolchain::{Toolchain, run};
-use super::wrapper;
+use super::toolchain::Toolchain;
+use super::verilate::{self, FLAGS};
+use super::wrapper::{self, Insides};
+use crate::cache::{self, Cache, Entry};
+use crate::design::{Design, Tools};
 use crate::error::{Error, Result};
+use crate::output;
+use crate::tool::{first_lines, run, write};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -20,31 +23,10 @@ const COMPILER_FLAGS: &[&str] = &[
     "-DVL_USER_FINISH",
     "-DVL_USER_STOP",
     "-DVL_USER_FATAL",
+    "-DVL_USER_WARN",
     "-DVM_COVERAGE=0",
     "-DVM_SC=0",
     "-DVL_TIME_CONTEXT",
-];
-
-/// Warnings never stop a build, delays and assertions are ignored as synthesis ignores them, and
-/// one vector may be driven in both assignment styles.
-const VERILATOR_FLAGS: &[&str] = &[
-    "--no-timing",
-    "-Wno-fatal",
-    "-Wno-lint",
-    "-Wno-style",
-    "-Wno-BLKANDNBLK",
-    "-Wno-PROCASSWIRE",
-    "-Wno-TIMESCALEMOD",
-    "-Wno-STMTDLY",
-    "-Wno-ASSIGNDLY",
-    "--timescale",
-    "1ns/1ps",
-    "--x-initial",
-    "unique",
-    "--x-assign",
-    "0",
-    "--unroll-count",
-    "1024",
 ];
 
 /// What a build is for.
@@ -78,20 +60,29 @@ impl Build {
         self.entry.path.join("simulator")
     }
 
-    pub fn data_folder(&self) -> PathBuf {
-        self.entry.path.join("data")
+    /// Writes what is simulated, and what it was made from, into `folder`.
+    pub fn keep(&self, folder: &Path) -> Result<()> {
+        // The tag keeps these copies from being taken for the core's own modules.
+        output::write(&folder.join("CACHEDIR.TAG"), "Signature: 8a477f597d28d172789f06886806bc55\n")?;
+        let mut files = vec![("preprocessed.sv", self.design.preprocessed()), ("bench.cpp", BENCH_CPP.into())];
+        files.extend(self.design.netlist().map(|netlist| ("synthesis.ys", netlist.script.clone())));
+        for name in verilate::INPUTS {
+            files.extend(fs::read_to_string(self.entry.path.join(name)).ok().map(|text| (name, text)));
+        }
+        for name in verilate::INPUTS.into_iter().chain(["synthesis.ys"]) {
+            if files.iter().all(|&(kept, _)| kept != name) {
+                output::remove(&folder.join(name))?;
+            }
+        }
+        files.iter().try_for_each(|(name, text)| output::write(&folder.join(name), self.design.with_real_names(text)))
     }
 }
 
 #[derive(Clone, Debug)]
 pub struct Builder {
     pub toolchain: Toolchain,
+    pub tools: Tools,
     pub cache: Cache,
-}
-
-pub fn write(path: &Path, text: &str) -> Result<()> {
-    let written = fs::create_dir_all(crate::output::folder_of(path)).and_then(|()| fs::write(path, text));
-    written.map_err(|cause| Error::untestable(format!("{}: cannot write: {cause}", path.display())))
 }
 
 /// Runs commands side by side.
@@ -108,37 +99,21 @@ fn run_all(commands: Vec<Command>) -> Result<()> {
     })
 }
 
-fn first_lines<'a>(lines: impl Iterator<Item = &'a str>) -> String {
-    lines.take(16).map(|line| line.chars().take(300).collect::<String>()).collect::<Vec<_>>().join("\n")
-}
-
-/// Verilator's errors with their quoted source, without its warnings.
-fn errors_in(log: &str) -> String {
-    let mut in_error = true;
-    first_lines(log.lines().filter(|line| {
-        if line.starts_with('%') {
-            in_error =
-                line.starts_with("%Error") && !line.contains("Exiting due to") && !line.contains("Command Failed");
-        }
-        in_error && !line.trim_start().starts_with("... See")
-    }))
-}
-
 impl Builder {
     pub fn new() -> Result<Self> {
-        Ok(Self { toolchain: Toolchain::find()?, cache: Cache::from_environment()? })
-    }
-
-    /// The hash of everything that decides how a design behaves. File names are no part of it.
-    pub fn fingerprint(design: &Design) -> String {
-        let sources = design.sources.iter().flat_map(|source| [source.copy.as_str(), &source.text]);
-        cache::key(sources.chain([wrapper::wrapper(design).as_str(), &format!("{:?}", design.macros)]))
+        let (toolchain, cache) = (Toolchain::find()?, Cache::from_environment()?);
+        Ok(Self { tools: Tools::find(&toolchain.verilator, &cache), toolchain, cache })
     }
 
     pub fn build(&self, design: &Design, profile: Profile) -> Result<Build> {
-        let recipe =
-            format!("{profile:?} {:?} {VERILATOR_FLAGS:?} {}", profile.optimisation(), env!("CARGO_PKG_VERSION"));
-        let key = cache::key([&Self::fingerprint(design), &self.runtime_key(profile), BENCH_CPP, &recipe]);
+        let recipe = format!("{profile:?} {:?} {FLAGS:?} {}", profile.optimisation(), env!("CARGO_PKG_VERSION"));
+        let mut parts = vec![design.fingerprint(), self.runtime_key(profile), BENCH_CPP.into(), recipe];
+        parts.extend(
+            verilate::inputs(design, profile, Insides::of(design), &Default::default())
+                .into_iter()
+                .map(|(_, text)| text),
+        );
+        let key = cache::key(parts);
         let entry = match self.cache.existing(&key) {
             Some(entry) => entry,
             None => {
@@ -147,23 +122,6 @@ impl Builder {
             }
         };
         Ok(Build { design: design.clone(), entry })
-    }
-
-    /// Verilator's complaint about one file's syntax, if it has one.
-    pub fn syntax_error(&self, shown: &str, text: &str) -> Option<String> {
-        let folder = tempfile::tempdir().ok()?;
-        fs::write(folder.path().join("suspect.sv"), text).ok()?;
-        let log = run(self.verilator(folder.path()).args(["--lint-only", "suspect.sv"])).err()?;
-        log.contains("syntax error").then(|| errors_in(&log).replace("suspect.sv", shown))
-    }
-
-    pub fn verilator(&self, folder: &Path) -> Command {
-        let mut command = Command::new(&self.toolchain.verilator);
-        command.current_dir(folder).args(VERILATOR_FLAGS);
-        if self.toolchain.at_least(5, 38) {
-            command.arg("--no-assert");
-        }
-        command
     }
 
     fn compiler(&self, folder: &Path, profile: Profile) -> Command {
@@ -213,15 +171,15 @@ impl Builder {
 
     fn make(&self, design: &Design, profile: Profile, runtime: &Path, folder: &Path) -> Result<()> {
         let work = folder.join("work");
-        for source in &design.sources {
-            write(
-                &folder.join(if source.usage == Use::Data { "data" } else { "work" }).join(&source.copy),
-                &source.text,
-            )?;
-        }
-        write(&work.join("beamlock_wrapper.sv"), &wrapper::wrapper(design))?;
         write(&work.join("bench.cpp"), BENCH_CPP)?;
-        self.verilate(design, profile, &work)?;
+        let insides = verilate::verilate(&self.toolchain, design, profile, &work)?;
+        for name in verilate::INPUTS.into_iter().filter(|name| work.join(name).exists()) {
+            fs::rename(work.join(name), folder.join(name)).map_err(Error::untestable)?;
+        }
+        let ignores_falling_edge = profile == Profile::Fast
+            && insides == Insides::Netlist
+            && design.netlist().is_some_and(|netlist| netlist.ignores_falling_edge);
+        let last_levels = last_levels(&work).filter(|_| ignores_falling_edge);
 
         // Start-up code is compiled without optimisation, beside the code that runs every tick.
         let mut generated: Vec<String> = fs::read_dir(work.join("obj"))
@@ -248,9 +206,7 @@ impl Builder {
             command
                 .args(wrapper::switches(design).iter().map(|name| format!("-D{name}")))
                 .args(["-c", &format!("{unit}.cpp")]);
-            command.args(
-                last_levels(design, profile, &work).map(|variables| format!("-DBEAMLOCK_LAST_LEVELS={variables}")),
-            );
+            command.args(last_levels.iter().map(|variables| format!("-DBEAMLOCK_LAST_LEVELS={variables}")));
             commands.push(command);
         }
         run_all(commands)?;
@@ -264,35 +220,11 @@ impl Builder {
         run_all(vec![link])?;
         fs::remove_dir_all(&work).map_err(Error::untestable)
     }
-
-    fn verilate(&self, design: &Design, profile: Profile, work: &Path) -> Result<()> {
-        let mut command = self.verilator(work);
-        command.args(["--cc", "--Mdir", "obj", "--prefix", "Vbeamlock", "--top-module", "beamlock"]);
-        command.args(match profile {
-            Profile::Fast => &["-O3", "--output-split", "0", "-DBEAMLOCK_FAST"][..],
-            Profile::Plain => &[],
-            Profile::Traced => &["--trace", "--no-trace-params", "--trace-underscore"],
-        });
-        command.args(design.macros.iter().map(|(name, value)| format!("-D{name}={value}")));
-        command
-            .args(design.sources.iter().filter(|source| source.usage == Use::Compiled).map(|source| &source.copy))
-            .arg("beamlock_wrapper.sv");
-        run(&mut command).map(drop).map_err(|log| {
-            let help = if log.contains("Cannot find file containing module") || log.contains("Cannot find include file") {
-                "add the missing file to the core, or to `sources` or `include_dirs` in beamlock.toml; a vendor primitive needs a behavioural model"
-            } else if errors_in(&log).starts_with("%Error: beamlock_wrapper") || errors_in(&log).starts_with("%Error-PINNOTFOUND: beamlock_wrapper") {
-                "check the ports and parameters in beamlock.toml (`beamlock init` writes one)"
-            } else {
-                "fix the RTL at the place named above; if it needs a macro, set it under `defines` in beamlock.toml"
-            };
-            Error::untestable(format!("Verilator cannot build {}:\n{}\nhelp: {help}", design.chip.name(), design.with_real_names(&errors_in(&log))))
-        })
-    }
 }
 
 /// The variables in which Verilator remembers the clocks' last levels, as `a = b = `, if a falling
 /// edge can be replaced by clearing them: its schedule must wait for nothing but their rising edges.
-fn last_levels(design: &Design, profile: Profile, work: &Path) -> Option<String> {
+fn last_levels(work: &Path) -> Option<String> {
     let header = fs::read_to_string(work.join("obj/Vbeamlock___024root.h")).ok()?;
     let words = header.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
     let remembered: Vec<&str> = words.filter(|word| word.starts_with("__Vtrig") && word.contains("prev")).collect();
@@ -301,9 +233,6 @@ fn last_levels(design: &Design, profile: Profile, work: &Path) -> Option<String>
             .iter()
             .any(|clock| name.trim_end_matches("__0").ends_with(clock))
     };
-    let only_rising = profile == Profile::Fast
-        && !design.has_falling_edges
-        && !remembered.is_empty()
-        && remembered.iter().all(is_clock);
+    let only_rising = !remembered.is_empty() && remembered.iter().all(is_clock);
     only_rising.then(|| remembered.iter().map(|name| format!("root.{name} = ")).collect())
 }

@@ -1,11 +1,13 @@
 //! A running chip: the process that `bench/server.cpp` serves it from.
 
+use super::Wire;
 use super::build::Build;
-use super::{Chip, Wire};
+use crate::design::Chip;
 use crate::model::{ChipRam, Chips, Video};
+use crate::tool::Scratch;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 use std::sync::Arc;
 
 /// The RTL stopped, with the cause. The process is gone.
@@ -24,8 +26,8 @@ enum Request {
 pub struct Simulator {
     build: Arc<Build>,
     child: Child,
-    /// Its working folder, which takes whatever files the RTL writes.
-    folder: tempfile::TempDir,
+    /// Its working folder, which has the files that the RTL reads, and takes those that it writes.
+    folder: Scratch,
     log: std::fs::File,
     request: Vec<u8>,
     reply: Vec<u8>,
@@ -33,12 +35,16 @@ pub struct Simulator {
 
 impl Simulator {
     pub fn start(build: &Arc<Build>) -> Result<Self, Crash> {
+        let prepare = || {
+            let folder = Scratch::new()?;
+            let mut data = build.design.data.iter().filter(|data| Scratch::can_hold(&data.name));
+            data.try_for_each(|data| folder.write(&data.name, &data.source.text)).map(|()| folder)
+        };
+        let folder = prepare().map_err(|cause| Crash(cause.to_string()))?;
         let start = || -> io::Result<Self> {
-            let (folder, log) = (tempfile::Builder::new().prefix("beamlock-").tempdir()?, tempfile::tempfile()?);
-            std::os::unix::fs::symlink(build.data_folder(), folder.path().join("data"))?;
-            let mut command = Command::new(build.executable());
-            let child = command
-                .current_dir(&folder)
+            let log = tempfile::tempfile()?;
+            let child = folder
+                .command(&build.executable())
                 .stdin(Stdio::piped())
                 .stdout(Stdio::piped())
                 .stderr(log.try_clone()?)
@@ -100,7 +106,7 @@ impl Simulator {
     /// Starts or stops recording waves, in a traced build. Returns the file that they go to.
     pub fn trace(&mut self, on: bool) -> Result<PathBuf, Crash> {
         self.call(Request::Trace, [on.into(), 0], std::iter::empty::<[u8; 0]>())?;
-        Ok(self.folder.path().join("trace.vcd"))
+        Ok(self.folder.folder().join("trace.vcd"))
     }
 
     fn call<const N: usize>(

@@ -1,9 +1,10 @@
 //! Verilator and the C++ compiler. Both are run directly: no shell and no make is involved.
 
 use crate::error::{Error, Result};
+use crate::tool::{on_path, run, setting};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 const OLDEST: (u32, u32) = (5, 6);
 const INSTALL: &str =
@@ -21,35 +22,9 @@ pub struct Toolchain {
     pub compiler_version: String,
 }
 
-/// Runs a tool to its end. The error is what it printed.
-pub fn run(command: &mut Command) -> Result<String, String> {
-    let name = command.get_program().to_string_lossy().into_owned();
-    let output = command
-        .stdin(Stdio::null())
-        .env("LC_ALL", "C")
-        .output()
-        .map_err(|cause| format!("cannot run {name}: {cause}"))?;
-    let [out, errors] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes).into_owned());
-    match output.status.success() {
-        true => Ok(out),
-        false if errors.trim().is_empty() => Err(format!("{out}{name} ended with {}", output.status)),
-        false => Err(errors),
-    }
-}
-
-fn on_path(name: &Path) -> Option<PathBuf> {
-    let folders = std::env::var_os("PATH").unwrap_or_default();
-    let found = match name.components().count() {
-        1 => std::env::split_paths(&folders).map(|folder| folder.join(name)).find(|path| path.is_file()),
-        _ => Some(name.to_path_buf()).filter(|path| path.is_file()),
-    };
-    std::path::absolute(found?).ok()
-}
-
 impl Toolchain {
     /// `VERILATOR` and `CXX` override what is on the `PATH`.
     pub fn find() -> Result<Self> {
-        let setting = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty());
         let verilator = match (setting("VERILATOR"), setting("VERILATOR_ROOT")) {
             (Some(name), _) => on_path(name.as_ref())
                 .ok_or_else(|| format!("VERILATOR is {}, and there is no such program", name.display())),

@@ -1,48 +1,107 @@
 //! The generated top module, which wires a chip's ports to the bench.
 
-use super::design::Design;
-use super::roles::{Chip, Convention};
-use super::verilog::Direction;
+use super::Profile;
+use crate::design::verilog::Direction;
+use crate::design::{Chip, Convention, Design, NETLIST_TOP, Netlist};
 use std::fmt::Write;
 
 const TEMPLATE: &str = include_str!("bench/wrapper.sv");
 
-/// Only names that the scanner read as identifiers, and checked literals, reach this text.
-pub fn wrapper(design: &Design) -> String {
-    let binding = &design.binding;
-    let (mut connections, mut outputs) = (Vec::new(), String::new());
-    for bound in &binding.bound {
-        let (role, port, not) = (bound.role.name, &bound.port, if bound.inverted { "~" } else { "" });
-        let width = format!("$bits(core.{port} )");
-        // An address port may or may not have a bit 0.
-        let has_bit_0 = format!("($right(core.{port} ) == 0 && {width} > {})", if role == "address" { 20 } else { 8 });
-        match bound.role.direction {
-            Direction::Input if role.ends_with("register") => {
-                connections.push(format!(".{port} ({has_bit_0} ? {{{role}, 1'b0}} : {role})"))
-            }
-            Direction::Input => connections.push(format!(".{port} ({not}{role})")),
-            Direction::Inout => connections.push(format!(".{port} ({role})")),
-            Direction::Output => {
-                connections.push(format!(".{port} (port_{role})"));
-                let value = match role {
-                    "red" | "green" | "blue" => format!("port_{role} << 8 >> {width}"),
-                    "rgb" => format!(
-                        "{width} == 12 ? {{port_rgb[11:8], 4'd0, port_rgb[7:4], 4'd0, port_rgb[3:0], 4'd0}} : port_rgb"
-                    ),
-                    "register" | "address" => format!("port_{role} >> {has_bit_0}"),
-                    _ => format!("{not}port_{role}"),
-                };
-                let _ = writeln!(outputs, "    wire [31:0] port_{role};\n    assign {role} = {value};");
-            }
+/// What the wrapper holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Insides {
+    Netlist,
+    /// The netlist gives the outputs. The source runs beside it on the same inputs, only so that its
+    /// `$fatal` and other system tasks are heard.
+    NetlistAndSource,
+    Source,
+}
+
+impl Insides {
+    pub fn of(design: &Design) -> Self {
+        match design.netlist() {
+            Some(netlist) if netlist.has_system_tasks => Self::NetlistAndSource,
+            Some(_) => Self::Netlist,
+            None => Self::Source,
         }
     }
-    connections.extend(binding.tied.iter().map(|(port, value)| format!(".{port} (64'h{value:x})")));
+}
+
+/// Only names that were read as identifiers, and checked literals, reach this text.
+pub fn wrapper(design: &Design, profile: Profile, insides: Insides) -> String {
     let parameters: Vec<String> = design.parameters.iter().map(|(name, value)| format!(".{name}({value})")).collect();
-    let parameters = if parameters.is_empty() { String::new() } else { format!("#({}) ", parameters.join(", ")) };
-    let instance =
-        format!("{outputs}    {} {parameters}core (\n        {}\n    );", design.top, connections.join(",\n        "));
+    let parameters = if parameters.is_empty() { String::new() } else { format!("#({})", parameters.join(", ")) };
+    let source = format!("{} {parameters}", escaped(&design.top));
+
+    let (mut text, mut connections) = (String::new(), inputs(design));
+    if insides == Insides::NetlistAndSource {
+        let mut listening = connections.clone();
+        if let Some(bus) = design.binding.of_role("data_bus") {
+            text += "    wire [15:0] heard_bus = reading ? 16'hzzzz : data_in;\n";
+            listening.push(format!(".{}(heard_bus)", escaped(&bus.port)));
+        }
+        text += &instance(&source, "listener", &listening);
+    }
+    connections.extend(outputs(design, &mut text));
+    if insides == Insides::Source {
+        text += &instance(&source, "core", &connections);
+    } else {
+        connections.extend((profile == Profile::Fast).then(|| format!(".{}(enabled_clock)", Netlist::ENABLED_CLOCK)));
+        text += &instance(NETLIST_TOP, "core", &connections);
+    }
     let defines: String = switches(design).iter().map(|name| format!("`define {name}\n")).collect();
-    defines + &TEMPLATE.replace("    // The core goes here.", &instance)
+    defines + &TEMPLATE.replace("    // The core goes here.\n", &text)
+}
+
+/// A name that no dialect takes for a keyword.
+fn escaped(name: &str) -> String {
+    format!("\\{} ", name.trim_start_matches('\\'))
+}
+
+fn instance(module: &str, name: &str, connections: &[String]) -> String {
+    format!("    {module} {name} (\n        {}\n    );\n", connections.join(",\n        "))
+}
+
+/// An expression that is true if an address port has a bit 0. Most start at bit 1.
+fn has_bit_0(role: &str, port: &str) -> String {
+    format!("($right(core.{port}) == 0 && $bits(core.{port}) > {})", if role == "address" { 20 } else { 8 })
+}
+
+fn inputs(design: &Design) -> Vec<String> {
+    let mut connections = Vec::new();
+    for bound in design.binding.bound.iter().filter(|bound| bound.role.direction == Direction::Input) {
+        let (role, port) = (bound.role.name, escaped(&bound.port));
+        connections.push(match role {
+            "register" | "cpu_register" => format!(".{port}({} ? {{{role}, 1'b0}} : {role})", has_bit_0(role, &port)),
+            _ => format!(".{port}({}{role})", if bound.inverted { "~" } else { "" }),
+        });
+    }
+    connections.extend(design.binding.tied.iter().map(|(port, value)| format!(".{}(64'h{value:x})", escaped(port))));
+    connections
+}
+
+/// The connections of the outputs. Adds the wires that bring each to its role's width to `text`.
+fn outputs(design: &Design, text: &mut String) -> Vec<String> {
+    let mut connections = Vec::new();
+    for bound in design.binding.bound.iter().filter(|bound| bound.role.direction != Direction::Input) {
+        let (role, port) = (bound.role.name, escaped(&bound.port));
+        if bound.role.direction == Direction::Inout {
+            connections.push(format!(".{port}({role})"));
+            continue;
+        }
+        let width = format!("$bits(core.{port})");
+        let value = match role {
+            "red" | "green" | "blue" => format!("port_{role} << 8 >> {width}"),
+            "rgb" => {
+                format!("{width} == 12 ? {{port_rgb[11:8], 4'd0, port_rgb[7:4], 4'd0, port_rgb[3:0], 4'd0}} : port_rgb")
+            }
+            "register" | "address" => format!("port_{role} >> {}", has_bit_0(role, &port)),
+            _ => format!("{}port_{role}", if bound.inverted { "~" } else { "" }),
+        };
+        let _ = writeln!(text, "    wire [31:0] port_{role};\n    assign {role} = {value};");
+        connections.push(format!(".{port}(port_{role})"));
+    }
+    connections
 }
 
 /// The macros that tell the wrapper and the C++ bench what kind of chip they drive.

@@ -3,13 +3,14 @@
 //! Pins are sampled as a flip-flop would: at each rising edge of the clock, with the values that
 //! they had before it. So the timescale does not matter.
 
+use crate::design::config::ChipConfig;
+use crate::design::verilog::{Module, Port};
+use crate::design::{Binding, Chip, Convention};
 use crate::error::{Error, OnFile, Result};
 use crate::lockstep::replay::{Capture, CaptureWriter, Captured};
 use crate::lockstep::trial::UNDEFINED;
 use crate::model::{Chips, Chipset, Reg, Video};
-use crate::sim::config::ChipConfig;
-use crate::sim::verilog::{Module, Port};
-use crate::sim::{Binding, Chip, Convention, Wire};
+use crate::sim::Wire;
 use std::path::Path;
 use wellen::stream::{Filter, StreamError};
 use wellen::{Hierarchy, LoadOptions, Scope, SignalRef, SignalValueRef};
@@ -93,10 +94,10 @@ fn bind(hierarchy: &Hierarchy, scope: &Scope, config: &ChipConfig) -> Result<(Pi
         Some(Port {
             name: var.name(hierarchy).into(),
             direction: Chip::Denise.direction_of(var.name(hierarchy), config)?,
+            width: var.length(hierarchy),
         })
     });
-    let binding =
-        Binding::new(Chip::Denise, &Module { name: String::new(), ports: ports.collect(), span: 0..0 }, config)?;
+    let binding = Binding::new(Chip::Denise, &Module { ports: ports.collect(), ..Module::default() }, config)?;
     let pin = |role: &str| {
         let bound = binding.bound.iter().find(|bound| bound.role.name == role)?;
         let var = vars.iter().find(|var| var.name(hierarchy) == bound.port)?;

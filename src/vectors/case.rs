@@ -1,5 +1,6 @@
 //! A scene as lines of stimulus and expectation, with everything disputed marked as don't-care.
 
+use crate::design::Convention;
 use crate::lockstep::Target;
 use crate::lockstep::compare::{compared_bits, compared_samples, is_open_slot};
 use crate::lockstep::inspect::Detail;
@@ -7,7 +8,7 @@ use crate::lockstep::judge::Alternatives;
 use crate::lockstep::rig::{Stimulus, Timing};
 use crate::model::agnus::{ChannelState, LongLines};
 use crate::model::{BLANKED, LineTrace, Machine, Program, Read, Row, Transfer};
-use crate::sim::{Convention, Wire};
+use crate::sim::Wire;
 use std::io;
 
 /// The blanking pulse of the pin vectors is placed for cores with up to this latency.

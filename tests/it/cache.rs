@@ -47,15 +47,15 @@ fn the_cache_goes_by_content() {
 }
 
 #[test]
-fn a_full_disk_leaves_the_old_baseline_and_results() {
+fn a_full_disk_leaves_the_old_baseline_and_no_old_results() {
     let desk = Desk::new();
     let check =
         "beamlock check --fault missing-gap --target agnus --baseline b.json --update-baseline --json r.json --scene";
     desk.shell(&format!("{check} sprite-single")).exits(0);
-    let before = (desk.read("b.json"), desk.read("r.json"));
+    let before = desk.read("b.json");
     desk.shell(&format!("trap '' XFSZ; ulimit -f 1; {check} 'sprite-*'")).exits(2).says("b.json: cannot write");
-    assert_eq!((desk.read("b.json"), desk.read("r.json")), before);
-    assert_eq!(desk.shell("ls -A").out, "b.json\nr.json\n");
+    assert_eq!(desk.read("b.json"), before);
+    assert_eq!(desk.shell("ls -A").out, "b.json\n");
     desk.run("render sprite-single --png /dev/full").exits(2).says("cannot write");
 }
 

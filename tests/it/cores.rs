@@ -143,7 +143,10 @@ fn discovery_passes_over_archived_copies_and_follows_lists_includes_and_macros()
         "`ifdef RIGHT_WAY\n`define ORDER odd, even\n`else\n`define ORDER even, odd\n`endif\n",
     );
     desk.shell("mkdir -p 'my repo/hw/the chips' && mv core/*.sv 'my repo/hw/the chips'").exits(0);
-    desk.run("check 'my repo' --target denise --scene attach-pairs").exits(1).says("in boards/denise.sv");
+    desk.run("check 'my repo' --target denise --scene attach-pairs")
+        .exits(125)
+        .says("boards/denise_priority.sv")
+        .says("hw/the chips/denise_priority.sv");
 
     desk.shell(r#"cd 'my repo/hw'; (echo '+incdir+inc +define+RIGHT_WAY // the build'; for f in the*/*; do echo "\"$f\""; done) > files.f"#).exits(0);
     desk.run("check 'my repo' --scene attach-pairs")

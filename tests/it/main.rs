@@ -1,14 +1,19 @@
 //! The command as users run it. One binary, so that it links once.
 
 mod cache;
+mod cells;
+mod choices;
 mod cores;
 mod crashes;
 mod docs;
+mod history;
 mod importing;
 mod input;
 mod recordings;
 mod reports;
 mod searching;
+mod stale;
 mod suite;
 mod support;
+mod synthesis;
 mod vectors;

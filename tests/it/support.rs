@@ -5,6 +5,9 @@ use std::process::{Command, Stdio};
 pub const BEAMLOCK: &str = env!("CARGO_BIN_EXE_beamlock");
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
+/// One scene on the example Denise, which `Desk::break_attachment_if` can make it fail.
+pub const ATTACH: &str = "check core --target denise --scene attach-pairs";
+
 /// Shared by the tests. Its name checks that a space in the cache's path does no harm.
 pub fn cache() -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join("build cache")
@@ -34,6 +37,12 @@ impl Ran {
     #[track_caller]
     pub fn exits(self, code: i32) -> Self {
         assert_eq!(self.code, code, "{}{}", self.out, self.err);
+        self
+    }
+
+    #[track_caller]
+    pub fn lacks(self, text: &str) -> Self {
+        assert!(!self.out.contains(text) && !self.err.contains(text), "`{text}` is in:\n{}{}", self.out, self.err);
         self
     }
 
@@ -86,6 +95,11 @@ impl Desk {
         Ran::of(&mut self.beamlock(arguments))
     }
 
+    /// Runs as on a machine that has no Yosys.
+    pub fn run_without_yosys(&self, arguments: &str) -> Ran {
+        Ran::of(self.beamlock(arguments).env("YOSYS", "no-such-yosys"))
+    }
+
     pub fn shell(&self, script: &str) -> Ran {
         Ran::of(self.command("bash").args(["-euo", "pipefail", "-c", script]))
     }
@@ -117,6 +131,17 @@ impl Desk {
     /// Adds lines at the end of the example Denise.
     pub fn add_to_denise(&self, lines: &str) {
         self.edit("core/denise.sv", "endmodule", &format!("{lines}\nendmodule"));
+    }
+
+    /// Replaces the register that drives the example Denise's guns from `rgb`.
+    pub fn replace_output_stage(&self, lines: &str) {
+        self.edit("core/denise.sv", "always_ff @(posedge clk) {red, green, blue} <= rgb;", lines);
+    }
+
+    /// Gives an attached pair the wrong colours where the Verilog `condition` holds.
+    pub fn break_attachment_if(&self, condition: &str) {
+        let order = format!("(({condition}) ? {{osprm, even, odd}} : {{osprm, odd, even}})");
+        self.edit("core/denise_priority.sv", "{osprm, odd, even}", &order);
     }
 
     /// Puts a named fault into the example core, or takes it out again.

@@ -9,8 +9,9 @@ pub use store::{Capture, CaptureWriter, Captured};
 use super::Target;
 use super::calibrate::MAX_LATENCY;
 use super::trial::{Expected, Trial, Visit};
+use crate::design::Convention;
 use crate::model::{BLANKED, Chips, Lack, LineTrace, Quirks, Reg, Video};
-use crate::sim::{Convention, Crash};
+use crate::sim::Crash;
 use player::Player;
 
 /// Measuring stops once this many edges have been seen.

@@ -3,6 +3,7 @@
 use super::Replay;
 use super::knowledge::Knowledge;
 use super::store::Captured;
+use crate::design::Convention;
 use crate::lockstep::trial::{Expected, Seen, UNDEFINED};
 use crate::model::agnus::owner;
 use crate::model::lisa::{Lisa, Pixel};
@@ -10,7 +11,7 @@ use crate::model::{
     Access, BLANKED, Chips, Lack, Line, LineTrace, Quirks, Reg, Row, Slot, Source, Transfer, Watch, lacking,
 };
 use crate::report::picture::shown;
-use crate::sim::{Convention, Wire};
+use crate::sim::Wire;
 use std::collections::VecDeque;
 
 /// Slots that are read ahead of a line: enough for its strobe and for the core's latency.

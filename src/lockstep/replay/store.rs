@@ -1,7 +1,8 @@
 //! A capture's bus slots in a temporary file, so that memory does not grow with its length.
 
+use crate::design::Convention;
 use crate::model::{Chips, Chipset, Video};
-use crate::sim::{Convention, Wire};
+use crate::sim::Wire;
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Write};
 use tempfile::NamedTempFile;

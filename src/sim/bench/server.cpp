@@ -148,6 +148,12 @@ uint64_t chip_ram_burst(uint32_t address) {
 
 void vl_finish(const char* file, int line, const char*) { fail_at(file, line, "the RTL called $finish"); }
 void vl_stop(const char* file, int line, const char*) { fail_at(file, line, "the RTL called $stop, $fatal or $error"); }
+// A memory that stays empty would give a false verdict.
+void vl_warn(const char* file, int, const char*, const char* cause) {
+    char text[1024];
+    snprintf(text, sizeof text, "the memory file `%s` was not found", file);
+    if (strstr(cause, "$readmem file not found")) fail(text);
+}
 void vl_fatal(const char* file, int line, const char*, const char* cause) {
     if (strstr(cause, "converge")) fail("the RTL never settles: it has a combinational loop that oscillates");
     fail_at(file, line, cause);

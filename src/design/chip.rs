@@ -1,0 +1,173 @@
+//! One chip, ready to build: where it came from, how it is wired, and its logic.
+
+use super::discover::Found;
+use super::gather::Text;
+use super::preprocess::{Source, with_real_names};
+use super::roles::{Binding, Chip};
+use super::scope::Scope;
+use super::synthesis::{self, Netlist, Outcome, Request};
+use super::tools::Tools;
+use super::unproven::{self, Race};
+use super::verilog::Unit;
+use crate::cache;
+use crate::error::{Error, Result};
+use crate::tool::Scratch;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+/// What is simulated.
+#[derive(Clone, Debug)]
+pub enum Logic {
+    Netlist(Arc<Netlist>),
+    /// The source text, because there is no netlist. The reason completes "because …".
+    Source {
+        reason: String,
+        remedy: &'static str,
+    },
+}
+
+/// A file for `$readmemh` or `$readmemb`.
+#[derive(Clone, Debug)]
+pub struct Data {
+    /// What the RTL calls it.
+    pub name: String,
+    pub source: Source,
+}
+
+#[derive(Clone, Debug)]
+pub struct Design {
+    pub chip: Chip,
+    pub top: String,
+    pub top_path: String,
+    pub binding: Binding,
+    pub parameters: BTreeMap<String, String>,
+    /// The project files in force, and how many others give the same chip.
+    pub projects: Vec<String>,
+    pub agreeing: usize,
+    /// The macros in force, as `NAME` or `NAME=value`.
+    pub macros: Vec<String>,
+    pub notes: BTreeSet<String>,
+    pub sources: Vec<Source>,
+    pub data: Vec<Data>,
+    /// The preprocessed text, in the order in which it is compiled.
+    pub units: Vec<Unit>,
+    pub races: Vec<Race>,
+    pub logic: Logic,
+}
+
+fn data(scope: &Scope, text: &Text, from_copy: &str, name: &str) -> Result<Option<Data>> {
+    let from = text.sources.iter().find(|source| source.copy == from_copy).map_or("", |source| &source.path);
+    let Some(path) = scope.locate(from, name)? else { return Ok(None) };
+    Ok(Some(Data { name: name.into(), source: Source::read(scope, &path, "data")? }))
+}
+
+/// In a text that loads memories, the files that its strings name. Synthesis asks for any others.
+pub fn named_data(scope: &Scope, text: &Text) -> Vec<Data> {
+    let mut all: Vec<Data> = Vec::new();
+    if text.units.iter().any(|unit| unit.text().contains("$readmem")) {
+        for unit in &text.units {
+            for name in unit.tokens().strings().filter(|name| !name.is_empty()) {
+                if all.iter().all(|known| known.name != name) {
+                    all.extend(data(scope, text, &unit.file, name).ok().flatten());
+                }
+            }
+        }
+    }
+    all
+}
+
+impl Design {
+    pub fn elaborate(chip: Chip, found: Found, tools: &Tools) -> Result<Self> {
+        let Found { scope, agreeing, nominee, binding, text } = found;
+        let parameters = scope.index.config.chip(chip).parameters.clone();
+        let mut files = named_data(&scope, &text);
+        let mut notes = text.notes.clone();
+        let real = |message: &str| with_real_names(&text.sources, message);
+        let logic = loop {
+            let top = &nominee.module.name;
+            let request = Request { units: &text.units, top, parameters: &parameters, binding: &binding, data: &files };
+            match synthesis::synthesize(tools, &request)? {
+                Outcome::Netlist(netlist) => {
+                    notes.extend(netlist.notes.iter().map(|note| real(note)));
+                    break Logic::Netlist(netlist.into());
+                }
+                Outcome::NoYosys(cause) => break Logic::Source { reason: cause, remedy: synthesis::INSTALL },
+                Outcome::Unreadable(cause) => break Logic::Source { reason: real(&cause), remedy: synthesis::UPGRADE },
+                Outcome::Refused(cause) => {
+                    return Err(Error::untestable(format!("{} cannot be built: {}", chip.name(), real(&cause))));
+                }
+                Outcome::NeedsFile { place, name } => {
+                    let is_new = files.iter().all(|known| known.name != name) && Scratch::can_hold(&name);
+                    let file = data(&scope, &text, place.split(':').next().unwrap_or_default(), &name)?;
+                    files.push(file.filter(|_| is_new).ok_or_else(|| {
+                        Error::untestable(format!(
+                            "{}: the memory file `{name}` was not found\nhelp: add it to the core, or its folder to \
+                             `include_dirs` in beamlock.toml",
+                            real(&place)
+                        ))
+                    })?);
+                }
+            }
+        };
+        let given = scope.macros().into_iter();
+        let given = given.map(|(name, value)| if value.is_empty() { name } else { format!("{name}={value}") });
+        Ok(Self {
+            chip,
+            top: nominee.module.name,
+            top_path: nominee.path,
+            binding,
+            parameters,
+            projects: scope.projects().map(|project| project.path.clone()).collect(),
+            agreeing,
+            macros: given.chain(text.defined).collect(),
+            notes,
+            races: unproven::races(&text.units),
+            sources: text.sources,
+            data: files,
+            units: text.units,
+            logic,
+        })
+    }
+
+    pub fn netlist(&self) -> Option<&Netlist> {
+        match &self.logic {
+            Logic::Netlist(netlist) => Some(netlist),
+            Logic::Source { .. } => None,
+        }
+    }
+
+    /// If the chip runs without a netlist: what that leaves unsure, and how to get one.
+    pub fn missing_guarantee(&self) -> Option<String> {
+        let Logic::Source { reason, remedy } = &self.logic else { return None };
+        Some(format!(
+            "{} is simulated from its source text, so there is no guarantee that the verdict is about what synthesis \
+             builds: {reason}; {remedy}",
+            self.chip.name()
+        ))
+    }
+
+    /// The hash of all that decides what the chip is: its files, macros, parameters and wiring.
+    pub fn fingerprint(&self) -> String {
+        let files = self.sources.iter().chain(self.data.iter().map(|data| &data.source));
+        let settings = format!("{} {:?} {:?}", self.top, self.parameters, self.binding);
+        let texts = files.flat_map(|source| [source.copy.as_str(), &source.text]);
+        cache::key(texts.chain(self.units.iter().map(Unit::text)).chain([settings.as_str()]))
+    }
+
+    /// The text that synthesis is asked about.
+    pub fn preprocessed(&self) -> String {
+        self.units.iter().map(Unit::with_line_directives).collect()
+    }
+
+    /// The lines of the file at `path` that the chip is made from.
+    pub fn lines_in_force(&self, path: &str) -> BTreeSet<usize> {
+        let copy = self.sources.iter().find(|source| source.path == path).map_or("", |source| &source.copy);
+        let places = self.units.iter().flat_map(Unit::lines).map(|(_, place)| place);
+        places.filter(|place| *place.file == *copy).map(|place| place.line).collect()
+    }
+
+    /// A message from a tool or the RTL, with the user's file names in place of the copies'.
+    pub fn with_real_names(&self, message: &str) -> String {
+        with_real_names(&self.sources, message)
+    }
+}

@@ -1,0 +1,144 @@
+//! `beamlock.toml`: what discovery cannot guess. `docs/cores.md` describes the keys.
+
+use super::roles::{Chip, Convention, Role};
+use crate::error::Result;
+use crate::input::{Document, Node, excerpt};
+use crate::model::{Chipset, Quirk, Quirks};
+use std::collections::BTreeMap;
+
+pub const FILE_NAME: &str = "beamlock.toml";
+
+#[derive(Clone, Debug, Default)]
+pub struct ChipConfig {
+    pub top: Option<String>,
+    pub convention: Option<Convention>,
+    /// Values as Verilog literals.
+    pub parameters: BTreeMap<String, String>,
+    /// A port name may start with `!`. An empty one leaves the role unbound.
+    pub ports: Vec<(&'static Role, String)>,
+    pub tie: Vec<(String, i64)>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Config {
+    /// Its path, for messages.
+    pub file: Option<String>,
+    /// Patterns, each with the line that it stands on.
+    pub sources: Vec<(String, u32)>,
+    /// The project file to follow, or a part of its path that only one has.
+    pub project: Option<String>,
+    pub include_dirs: Vec<String>,
+    pub defines: BTreeMap<String, String>,
+    pub chipsets: Option<Vec<Chipset>>,
+    pub accept: Quirks,
+    chips: [ChipConfig; 2],
+}
+
+impl Config {
+    pub fn load(path: &std::path::Path) -> Result<Self> {
+        Self::parse(&path.display().to_string(), &crate::input::read_text(path)?)
+    }
+
+    pub fn parse(file: &str, text: &str) -> Result<Self> {
+        let document = Document::toml(file, text)?;
+        document.root().check_format(FILE_NAME, 1)?;
+        let root = document.root().table(&[
+            "format",
+            "sources",
+            "project",
+            "include_dirs",
+            "defines",
+            "chipsets",
+            "accept",
+            "denise",
+            "agnus",
+        ])?;
+        let quirks: Vec<(&str, Quirk)> = Quirk::ALL.iter().map(|&quirk| (quirk.name(), quirk)).collect();
+        let chipsets = |node: Node| -> Result<Vec<Chipset>> {
+            let all = node
+                .strings()?
+                .into_iter()
+                .map(|name| name.choice(&Chipset::ALL.map(|chipset| (chipset.name(), chipset))));
+            Some(all.collect::<Result<Vec<_>>>()?)
+                .filter(|all| !all.is_empty())
+                .ok_or_else(|| node.error("`chipsets` must name at least one"))
+        };
+        let chip = |chip: Chip| Ok(root.read(chip.key(), |node| chip_config(chip, node))?.unwrap_or_default());
+        Ok(Self {
+            file: Some(file.into()),
+            sources: root
+                .list("sources")?
+                .into_iter()
+                .map(|node| Ok((node.text()?.into(), node.line())))
+                .collect::<Result<_>>()?,
+            project: root
+                .read("project", Node::text)?
+                .map(|name| name.trim().to_string())
+                .filter(|name| !name.is_empty()),
+            include_dirs: root
+                .list("include_dirs")?
+                .into_iter()
+                .map(|node| node.text().map(String::from))
+                .collect::<Result<_>>()?,
+            defines: root.read("defines", |node| literals(node, false))?.unwrap_or_default(),
+            chipsets: root.read("chipsets", chipsets)?,
+            accept: root.list("accept")?.into_iter().map(|node| node.choice(&quirks)).collect::<Result<_>>()?,
+            chips: [chip(Chip::Denise)?, chip(Chip::Agnus)?],
+        })
+    }
+
+    pub fn chip(&self, chip: Chip) -> &ChipConfig {
+        &self.chips[chip as usize]
+    }
+}
+
+fn chip_config(chip: Chip, node: Node) -> Result<ChipConfig> {
+    let table = node.table(&["convention", "top", "parameters", "ports", "tie"][usize::from(chip == Chip::Agnus)..])?;
+    let ports = |node: Node| -> Result<Vec<_>> {
+        let ports = node.table(&chip.roles().map(|role| role.name).collect::<Vec<_>>())?;
+        chip.roles()
+            .filter_map(|role| Some(ports.get(role.name)?.text().map(|port| (role, port.trim().into()))))
+            .collect()
+    };
+    let tie = |node: Node| -> Result<Vec<_>> {
+        node.members()?.into_iter().map(|port| Ok((port.key().into(), port.integer()?))).collect()
+    };
+    Ok(ChipConfig {
+        top: table.read("top", Node::text)?.map(|name| name.trim().into()),
+        convention: table
+            .read("convention", |node| node.choice(&[("minimig", Convention::Minimig), ("pins", Convention::Pins)]))?,
+        parameters: table.read("parameters", |node| literals(node, true))?.unwrap_or_default(),
+        ports: table.read("ports", ports)?.unwrap_or_default(),
+        tie: table.read("tie", tie)?.unwrap_or_default(),
+    })
+}
+
+pub fn is_identifier(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+}
+
+/// A number such as `8'hff`, a word, or nothing. Such a value cannot be a statement.
+pub fn is_plain_value(value: &str) -> bool {
+    value.chars().all(|c| c.is_ascii_alphanumeric() || "_'".contains(c))
+}
+
+/// Names with values that are safe to hand to Verilator. With `quote`, a word becomes a string.
+fn literals(node: Node, quote: bool) -> Result<BTreeMap<String, String>> {
+    let literal = |member: Node| {
+        if !is_identifier(member.key()) {
+            return Err(member.error(format!("`{}` is not a Verilog identifier", excerpt(member.key()))));
+        }
+        let value = member.as_integer().map_or_else(|| member.text().map(String::from), |n| Ok(n.to_string()))?;
+        if member.as_integer().is_none() && !is_plain_value(&value) {
+            return Err(member.error(format!(
+                "`{}` must be a number or a single word, not `{}`",
+                member.key(),
+                excerpt(&value)
+            )));
+        }
+        let is_word = value.is_empty() || is_identifier(&value);
+        Ok((member.key().into(), if quote && is_word { format!("\"{value}\"") } else { value }))
+    };
+    node.members()?.into_iter().map(literal).collect()
+}

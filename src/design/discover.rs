@@ -1,0 +1,270 @@
+//! Finds a chip in a tree: by its name or its ports, in every project that has one.
+
+use super::gather::{Text, gather};
+use super::index::Index;
+use super::project::{Project, is_project};
+use super::roles::{Binding, Chip};
+use super::scope::Scope;
+use super::tree::{extension, file_name, stem};
+use super::verilog::Module;
+use crate::error::{Error, Result};
+use crate::input::suggestion;
+use std::collections::BTreeSet;
+use std::path::Path;
+
+/// Why there is no chip to check.
+#[derive(Clone, Debug)]
+pub struct Absence {
+    pub reason: String,
+    /// The file of a chip that is there and cannot be wired up. It may have a syntax error.
+    pub suspect: Option<String>,
+}
+
+/// The module that is taken for a chip, before any tool has read it.
+#[derive(Clone, Debug)]
+pub struct Nominee {
+    pub path: String,
+    pub module: Module,
+}
+
+/// A chip that every project agrees on.
+pub struct Found<'a> {
+    pub scope: Scope<'a>,
+    /// How many more projects have it.
+    pub agreeing: usize,
+    pub nominee: Nominee,
+    pub binding: Binding,
+    pub text: Text,
+}
+
+#[derive(Clone, Copy)]
+struct Candidate<'a> {
+    path: &'a str,
+    module: &'a Module,
+    is_named: bool,
+    /// How many of the roles that it needs have no port.
+    unbound: usize,
+}
+
+/// A module named like the chip competes even if its ports do not fit, and so does one that lacks a
+/// single role. A broken chip is then reported, not passed over for a copy or taken to be absent.
+fn candidates<'a>(index: &'a Index, chip: Chip) -> Vec<Candidate<'a>> {
+    let config = index.config.chip(chip);
+    let mut all = Vec::new();
+    for (path, sketch) in &index.sketches {
+        for module in &sketch.outline.modules {
+            let is_named = match &config.top {
+                Some(top) => module.name.eq_ignore_ascii_case(top),
+                None => chip.is_called(&module.name),
+            };
+            let unbound = Binding::partial(chip, module, config).map_or(usize::MAX, |b| b.unbound(chip).len());
+            if is_named || (config.top.is_none() && unbound <= 1) {
+                all.push(Candidate { path, module, is_named, unbound });
+            }
+        }
+    }
+    if all.iter().any(|candidate| Some(&candidate.module.name) == config.top.as_ref()) {
+        all.retain(|candidate| Some(&candidate.module.name) == config.top.as_ref());
+    }
+    all
+}
+
+/// One scope for each project that lists a candidate.
+fn scopes<'a>(index: &'a Index<'a>, chip: Chip) -> Result<Vec<Scope<'a>>> {
+    let candidates = candidates(index, chip);
+    let lists_chip = |project: &&Project| {
+        let mut names = project.files.iter().chain(&project.missing);
+        index.config.project.is_some()
+            || candidates.iter().any(|candidate| project.lists(candidate.path))
+            || names.any(|path| super::index::is_verilog(path) && chip.is_called(stem(path)))
+    };
+    for (path, cause) in index.unreadable.iter().filter(|(path, _)| is_project(path) && index.config.project.is_none())
+    {
+        let text = index.tree.text(path).unwrap_or_default();
+        if !super::index::looks_old(path) && candidates.iter().any(|candidate| text.contains(file_name(candidate.path)))
+        {
+            return Err(cause.clone());
+        }
+    }
+    let mut projects: Vec<&Project> = index.projects.iter().filter(lists_chip).collect();
+    if projects.iter().any(|project| !project.is_fragment()) {
+        projects.retain(|project| !project.is_fragment());
+    }
+    let projects: Vec<Option<&Project>> =
+        if projects.is_empty() { vec![None] } else { projects.into_iter().map(Some).collect() };
+    Ok(projects.into_iter().map(|project| Scope { index, project }).collect())
+}
+
+/// True if `outer` instantiates the module `inner`, at any depth.
+fn contains(index: &Index, outer: &Module, inner: &str) -> bool {
+    let mut seen: BTreeSet<&String> = BTreeSet::new();
+    let mut waiting: Vec<&String> = outer.instantiated.iter().collect();
+    while let Some(name) = waiting.pop() {
+        if seen.insert(name) {
+            let modules = index.sketches.values().filter_map(|sketch| sketch.outline.module(name));
+            waiting.extend(modules.flat_map(|module| &module.instantiated));
+        }
+    }
+    seen.iter().any(|name| *name == inner)
+}
+
+/// The chip in one scope: a module that has its name and its ports, or else the outermost that has
+/// its ports, or else one that comes close.
+fn nominate_in(scope: &Scope, chip: Chip) -> Result<Result<Nominee, Absence>> {
+    let index = scope.index;
+    let mut rivals = candidates(index, chip);
+    // A module that merely comes close must not hide a chip that is less surely in use.
+    if rivals.iter().any(|rival| (rival.is_named || rival.unbound == 0) && scope.standing(rival.path).current) {
+        rivals.retain(|rival| rival.is_named || rival.unbound == 0);
+    }
+    let best = scope.best(rivals.iter().map(|rival| rival.path));
+    rivals.retain(|rival| best.contains(&rival.path));
+    if let Some(absence) = garbled_file(scope, chip, best.first().copied())? {
+        return Ok(Err(absence));
+    }
+
+    let fitting: Vec<Candidate> = rivals.iter().copied().filter(|rival| rival.unbound == 0).collect();
+    let is_related = |a: &Candidate, b: &Candidate| {
+        contains(index, a.module, &b.module.name) || contains(index, b.module, &a.module.name)
+    };
+    // A name that is taken by something quite different, or by a part of the chip, hides nothing.
+    rivals.retain(|rival| {
+        rival.unbound == 0
+            || fitting.is_empty()
+            || (rival.unbound <= 2 && !fitting.iter().any(|f| is_related(f, rival)))
+    });
+    if rivals.iter().any(|rival| rival.is_named && rival.unbound == 0) {
+        rivals.retain(|rival| rival.is_named);
+    }
+    let is_inner = |inner: &Candidate| {
+        rivals
+            .iter()
+            .any(|outer| outer.module.name != inner.module.name && contains(index, outer.module, &inner.module.name))
+    };
+    let outermost: Vec<Candidate> = rivals.iter().copied().filter(|rival| !is_inner(rival)).collect();
+    let Some(first) = outermost.iter().chain(&rivals).min_by_key(|rival| rival.unbound) else {
+        return nothing(index, chip).map(Err);
+    };
+    match outermost.iter().find(|other| other.module.name != first.module.name && first.unbound == 0) {
+        None => Ok(Ok(Nominee { path: first.path.into(), module: first.module.clone() })),
+        Some(other) => Err(Error::untestable(format!(
+            "`{}` in {} and `{}` in {} could each be {}, and nothing says which is in use\nhelp: name the folder of \
+             one, or set `top` under [{}] or list `sources` in a beamlock.toml (`beamlock init` writes one)",
+            first.module.name,
+            index.tree.shown(first.path),
+            other.module.name,
+            index.tree.shown(other.path),
+            chip.name(),
+            chip.key()
+        ))),
+    }
+}
+
+/// A file that is named like the chip, is more surely in use than `best`, and gives no module.
+fn garbled_file(scope: &Scope, chip: Chip, best: Option<&str>) -> Result<Option<Absence>> {
+    let index = scope.index;
+    let matters = |path: &str| {
+        chip.is_called(stem(path))
+            && !is_project(path)
+            && !extension(path).ends_with('h')
+            && Some(scope.standing(path)) > best.map(|best| scope.standing(best))
+    };
+    if let Some((_, cause)) = index.unreadable.iter().find(|(path, _)| matters(path)) {
+        return Err(cause.clone());
+    }
+    let mut empty = index.sketches.iter().filter(|(_, sketch)| sketch.outline.modules.is_empty());
+    let empty = empty.find(|(path, _)| matters(path) && index.config.chip(chip).top.is_none());
+    Ok(empty.map(|(path, _)| Absence {
+        reason: format!("{} declares no module", index.tree.shown(path)),
+        suspect: Some(path.clone()),
+    }))
+}
+
+fn nothing(index: &Index, chip: Chip) -> Result<Absence> {
+    if let Some(top) = &index.config.chip(chip).top {
+        let modules = index.sketches.values().flat_map(|sketch| &sketch.outline.modules);
+        let hint = suggestion(top, modules.map(|module| module.name.as_str()));
+        let file = index.config.file.as_deref().unwrap_or_default();
+        return Err(Error::input(format!("{file}: [{}]: no source declares a module `{top}`{hint}", chip.key())));
+    }
+    let vhdl = index.tree.paths.iter().find(|path| extension(path).starts_with("vhd") && chip.is_called(stem(path)));
+    let reason = match vhdl {
+        Some(path) => format!(
+            "{} is VHDL, which Verilator cannot read; test it with `beamlock vectors` or `beamlock replay`",
+            index.tree.shown(path)
+        ),
+        None => format!(
+            "{}: no module in its {} Verilog files has the ports of {}",
+            index.tree.label,
+            index.sketches.len(),
+            chip.name()
+        ),
+    };
+    Ok(Absence { reason, suspect: vhdl.cloned() })
+}
+
+/// The chip as the first project has it, going by sketches alone.
+pub fn nominate(index: &Index, chip: Chip) -> Result<Result<Nominee, Absence>> {
+    nominate_in(&scopes(index, chip)?[0], chip)
+}
+
+fn find_in<'a>(scope: Scope<'a>, verilator: &Path, chip: Chip) -> Result<Result<Found<'a>, Absence>> {
+    let (index, config) = (scope.index, scope.index.config.chip(chip));
+    let mut nominee = match nominate_in(&scope, chip)? {
+        Ok(nominee) => nominee,
+        Err(absence) => return Ok(Err(absence)),
+    };
+    let text = gather(&scope, verilator, &nominee.module.name)?;
+    let place = index.tree.shown(&nominee.path);
+    let reason = match &text.top {
+        None => format!("{place}: module `{}` is left out of synthesis by a macro or a pragma", nominee.module.name),
+        Some(module) => match Binding::new(chip, module, config) {
+            Ok(binding) => {
+                nominee.module = module.clone();
+                return Ok(Ok(Found { scope, agreeing: 0, nominee, binding, text }));
+            }
+            Err(cause) => format!("{place}: module `{}` {cause}", module.name),
+        },
+    };
+    match &index.config.file {
+        Some(file) if config.top.is_some() || !config.ports.is_empty() || !config.tie.is_empty() => {
+            Err(Error::input(format!("{file}: [{}]: {reason}", chip.key())))
+        }
+        _ => Ok(Err(Absence { reason, suspect: Some(nominee.path) })),
+    }
+}
+
+/// The chip, if every project that has it gives it the same text and data.
+pub fn find<'a>(index: &'a Index<'a>, verilator: &Path, chip: Chip) -> Result<Result<Found<'a>, Absence>> {
+    // The projects by what they make of the chip. `None` is for those that make nothing of it.
+    let mut camps: Vec<(Option<String>, Vec<&str>)> = Vec::new();
+    let mut first = None;
+    for scope in scopes(index, chip)? {
+        let found = find_in(scope, verilator, chip);
+        let essence = found.as_ref().ok().and_then(|found| found.as_ref().ok()).map(|found| {
+            let data = super::chip::named_data(&scope, &found.text);
+            let data = crate::cache::key(data.iter().map(|file| file.source.text.as_bytes()));
+            found.text.essence() + &data
+        });
+        let project = scope.project.map_or("", |project| project.path.as_str());
+        match camps.iter_mut().find(|(known, _)| *known == essence) {
+            Some((_, projects)) => projects.push(project),
+            None => camps.push((essence, vec![project])),
+        }
+        first.get_or_insert(found);
+    }
+    if let (Some(found), [(_, projects)]) = (first, &camps[..]) {
+        return Ok(found?.map(|found| Found { agreeing: projects.len() - 1, ..found }));
+    }
+    let line = |(essence, projects): &(Option<String>, Vec<&str>)| {
+        format!("\n  {}{}", projects.join(", "), if essence.is_none() { " (cannot be read)" } else { "" })
+    };
+    Err(Error::untestable(format!(
+        "{}: the projects build {} from different files or macros, one way for each line:{}\nhelp: choose one with \
+         --project, or with `project = \"{}\"` in a beamlock.toml",
+        index.tree.label,
+        chip.name(),
+        camps.iter().map(line).collect::<String>(),
+        camps[0].1[0]
+    )))
+}

@@ -1,0 +1,34 @@
+//! From a folder or a git revision to one elaborated chip, as synthesis sees it.
+//!
+//! `index` sketches every file. `discover` finds a chip in each `scope`, which is one project's
+//! view of the files. `gather` has the chip's files preprocessed, and `synthesis` makes a netlist
+//! of that text. `unproven` is what runs when there can be no netlist.
+
+mod cells;
+mod chip;
+pub mod config;
+mod core;
+mod discover;
+pub mod faults;
+mod gather;
+pub mod git;
+mod index;
+mod order;
+mod preprocess;
+mod project;
+mod roles;
+mod scope;
+mod sources;
+mod synthesis;
+mod tools;
+pub mod tree;
+pub mod unproven;
+pub mod verilog;
+
+pub use chip::{Design, Logic};
+pub use core::Core;
+pub use discover::{Absence, Nominee};
+pub use index::is_verilog;
+pub use roles::{Binding, Chip, Convention};
+pub use synthesis::{INSTALL as INSTALL_YOSYS, NETLIST_TOP, Netlist};
+pub use tools::Tools;

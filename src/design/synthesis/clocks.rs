@@ -1,0 +1,72 @@
+//! The simulator's shortcuts, each taken only where the netlist proves that it changes nothing.
+
+use super::cone::reaching;
+use super::graph::{Bit, Cell, Graph, Way};
+use super::values::Values;
+use crate::design::roles::Binding;
+
+/// An input that the bench raises together with the clock, but only when the 7 MHz enable is high.
+pub const ENABLED_CLOCK: &str = "beamlock_enabled_clock";
+
+/// Moves what acts only on the 7 MHz enable to `ENABLED_CLOCK`, so that the simulator skips it, and
+/// the logic that it feeds, on three ticks of four. Returns whether the clock's falling edge can be
+/// left out as well.
+pub fn take_shortcuts(graph: &mut Graph, binding: &Binding) -> bool {
+    let reached = reaching(graph, graph.ports.keys().map(String::as_str));
+    graph.cells.retain(|_, cell| cell.ports(Way::Output).flat_map(|(_, bits)| bits).any(|bit| reached.contains(bit)));
+    let enabled_clock = graph.new_nets()();
+    graph.add_input(ENABLED_CLOCK, enabled_clock);
+
+    let pin = |role: &str| {
+        let bound = binding.of_role(role).filter(|bound| !bound.inverted)?;
+        graph.ports.get(&bound.port)?.bits.first().copied()
+    };
+    let Some(clock) = pin("clock") else { return false };
+    let is_output = graph.port_bits(Way::Output).any(|bit| bit == clock);
+    let ignores_falling_edge = !is_output && graph.cells.values().all(|cell| ignores_falling_edge(cell, clock));
+
+    let Some(enable) = pin("clk7_en") else { return ignores_falling_edge };
+    let mut values = Values::assuming(graph, [(enable, Bit::LOW)]);
+    let idle =
+        graph.cells.iter().filter_map(|(name, cell)| Some((name.clone(), idle_clock(cell, clock, &mut values)?)));
+    for (name, port) in idle.collect::<Vec<_>>() {
+        if let Some(bits) = graph.cells.get_mut(&name).and_then(|cell| cell.connections.get_mut(port)) {
+            bits.fill(enabled_clock);
+        }
+    }
+    ignores_falling_edge
+}
+
+/// True if every bit of the clock input `port` is `clock`, and acts on its rising edge.
+fn rises_with(cell: &Cell, port: &str, clock: Bit) -> bool {
+    let polarity = format!("{port}_POLARITY");
+    cell.port(port).iter().enumerate().all(|(index, &bit)| bit == clock && cell.flag(&polarity, index))
+}
+
+fn has_clocked_read(memory: &Cell) -> bool {
+    memory.parameter("RD_CLK_ENABLE").contains('1')
+}
+
+/// True for logic that does not see the clock, and for registers that see only its rising edge.
+fn ignores_falling_edge(cell: &Cell, clock: Bit) -> bool {
+    let clock_port = match cell.kind.as_str() {
+        "$dff" | "$dffe" => "CLK",
+        "$mem_v2" if !has_clocked_read(cell) => "WR_CLK",
+        _ if cell.connections.contains_key("Q") || cell.connections.contains_key("RD_DATA") => return false,
+        _ => "",
+    };
+    let mut others = cell.ports(Way::Input).filter(|&(port, _)| port != clock_port);
+    rises_with(cell, clock_port, clock) && !others.any(|(_, bits)| bits.contains(&clock))
+}
+
+/// The clock input of a register or memory that keeps its contents under `values`.
+fn idle_clock(cell: &Cell, clock: Bit, values: &mut Values) -> Option<&'static str> {
+    let mut is_low = |port: &str| cell.port(port).iter().all(|&bit| values.of(bit) == Bit::LOW);
+    let (port, is_idle) = match cell.kind.as_str() {
+        "$dffe" => ("CLK", cell.flag("EN_POLARITY", 0) && is_low("EN")),
+        "$mem_v2" => ("WR_CLK", !has_clocked_read(cell) && is_low("WR_EN")),
+        "$dff" => ("CLK", cell.port("D").iter().zip(cell.port("Q")).all(|(&next, &now)| values.of(next) == now)),
+        _ => return None,
+    };
+    (is_idle && rises_with(cell, port, clock)).then_some(port)
+}

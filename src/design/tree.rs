@@ -1,0 +1,177 @@
+//! A core's files, wherever they are: a folder, a git revision or the binary itself.
+
+use crate::error::{Error, OnFile, Result};
+use crate::input::{self, limits};
+use std::collections::{BTreeSet, HashMap};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// Where a tree's files are kept. Paths may lead outside the root.
+pub trait Store: Send + Sync {
+    fn read(&self, path: &str) -> Result<Vec<u8>, String>;
+
+    /// True if `path` is a file, or a link to one.
+    fn has(&self, path: &str) -> bool;
+
+    /// The files in `folder` and below it.
+    fn paths_under(&self, folder: &str) -> BTreeSet<String>;
+
+    /// The path under which version control knows the contents of `path`.
+    fn tracked_path(&self, path: &str) -> String {
+        path.into()
+    }
+}
+
+impl Store for HashMap<String, String> {
+    fn read(&self, path: &str) -> Result<Vec<u8>, String> {
+        self.get(path).map(|text| text.clone().into_bytes()).ok_or_else(|| "no such file".into())
+    }
+
+    fn has(&self, path: &str) -> bool {
+        self.contains_key(path)
+    }
+
+    fn paths_under(&self, folder: &str) -> BTreeSet<String> {
+        self.keys().filter(|path| folder.is_empty() || path.starts_with(&format!("{folder}/"))).cloned().collect()
+    }
+}
+
+impl Store for PathBuf {
+    fn read(&self, path: &str) -> Result<Vec<u8>, String> {
+        input::read_bytes(&self.join(path), limits::RTL_BYTES).map_err(|cause| cause.to_string())
+    }
+
+    fn has(&self, path: &str) -> bool {
+        self.join(path).is_file()
+    }
+
+    fn paths_under(&self, folder: &str) -> BTreeSet<String> {
+        files_under(&self.join(folder)).iter().map(|path| join(folder, path)).collect()
+    }
+}
+
+/// Paths are relative to the root, with `/` between their parts. A file is read at most once.
+pub struct Tree {
+    /// What messages call the root.
+    pub label: String,
+    /// The folder, if the files are on disk.
+    pub folder: Option<PathBuf>,
+    pub paths: BTreeSet<String>,
+    pub store: Arc<dyn Store>,
+    texts: Mutex<HashMap<String, Result<Arc<str>, String>>>,
+}
+
+/// True for the name of a file or folder that is no part of a core: a hidden one, or Verilator's output.
+pub fn is_left_out(name: &str, is_folder: bool) -> bool {
+    name.starts_with('.') || (is_folder && name.starts_with("obj_dir"))
+}
+
+/// The files under `folder`, through links. A link that leads nowhere is listed too, so that no
+/// other copy takes its place in silence.
+pub fn files_under(folder: &Path) -> BTreeSet<String> {
+    let is_wanted = |entry: &walkdir::DirEntry| {
+        let is_folder = entry.file_type().is_dir();
+        let is_cache = is_folder && entry.path().join("CACHEDIR.TAG").exists();
+        entry.depth() == 0 || !(is_cache || is_left_out(&entry.file_name().to_string_lossy(), is_folder))
+    };
+    let mut paths = BTreeSet::new();
+    for entry in walkdir::WalkDir::new(folder).follow_links(true).into_iter().filter_entry(is_wanted) {
+        let path = match &entry {
+            Ok(entry) => Some(entry.path()).filter(|_| entry.file_type().is_file()),
+            Err(failure) => failure.path().filter(|path| path.is_symlink() && !path.exists()),
+        };
+        let path = path.and_then(|path| path.strip_prefix(folder).ok()?.to_str());
+        paths.extend(path.filter(|path| !is_left_out(file_name(path), false)).map(String::from));
+    }
+    paths
+}
+
+impl Tree {
+    pub fn new(label: String, store: Arc<dyn Store>) -> Self {
+        Self { label, folder: None, paths: store.paths_under(""), store, texts: Mutex::default() }
+    }
+
+    pub fn in_memory(label: &str, files: HashMap<String, String>) -> Self {
+        Self::new(label.into(), Arc::new(files))
+    }
+
+    pub fn on_disk(folder: &Path) -> Result<Self> {
+        std::fs::read_dir(folder).or_cannot("read", folder)?;
+        let tree = Self::new(folder.display().to_string(), Arc::new(folder.to_path_buf()));
+        Ok(Self { folder: Some(folder.into()), ..tree })
+    }
+
+    /// This tree with another text in one file.
+    pub fn with_file(&self, path: &str, text: &str) -> Self {
+        let mut texts = self.texts.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        texts.insert(path.into(), Ok(text.into()));
+        Self {
+            label: self.label.clone(),
+            folder: self.folder.clone(),
+            paths: self.paths.clone(),
+            store: self.store.clone(),
+            texts: Mutex::new(texts),
+        }
+    }
+
+    pub fn text(&self, path: &str) -> Result<Arc<str>> {
+        let mut texts = self.texts.lock().unwrap_or_else(PoisonError::into_inner);
+        let load = || self.store.read(path).map(|bytes| input::decode(&bytes).into());
+        texts.entry(path.into()).or_insert_with(load).clone().map_err(|cause| {
+            Error::untestable(if self.folder.is_some() {
+                cause
+            } else {
+                format!("{}: cannot read: {cause}", self.shown(path))
+            })
+        })
+    }
+
+    /// The file at `path`, which may be outside the root. Projects that were made on Windows may
+    /// have the case of a name wrong.
+    pub fn find(&self, path: &str) -> Option<String> {
+        if self.paths.contains(path) || self.store.has(path) {
+            return Some(path.into());
+        }
+        self.paths.iter().find(|known| known.eq_ignore_ascii_case(path)).cloned()
+    }
+
+    /// A path as messages give it.
+    pub fn shown(&self, path: &str) -> String {
+        self.folder.as_ref().map_or_else(|| path.into(), |folder| folder.join(path).display().to_string())
+    }
+}
+
+/// The folder part of a path; empty at the root.
+pub fn parent(path: &str) -> &str {
+    path.rsplit_once('/').map_or("", |(folder, _)| folder)
+}
+
+pub fn file_name(path: &str) -> &str {
+    path.rsplit('/').next().unwrap_or(path)
+}
+
+/// The file's name up to its first dot.
+pub fn stem(path: &str) -> &str {
+    file_name(path).split('.').next().unwrap_or_default()
+}
+
+/// The extension in lower case.
+pub fn extension(path: &str) -> String {
+    file_name(path).rsplit_once('.').map_or_else(String::new, |(_, extension)| extension.to_lowercase())
+}
+
+/// `relative` as seen from `folder`, with `.` and `..` worked out.
+pub fn join(folder: &str, relative: &str) -> String {
+    if relative.starts_with('/') {
+        return relative.into();
+    }
+    let mut parts: Vec<&str> = Vec::new();
+    for part in folder.split('/').chain(relative.split(['/', '\\'])) {
+        match part {
+            "" | "." => {}
+            ".." if parts.last().is_some_and(|&last| last != "..") => drop(parts.pop()),
+            _ => parts.push(part),
+        }
+    }
+    format!("{}{}", if folder.starts_with('/') { "/" } else { "" }, parts.join("/"))
+}

@@ -1,0 +1,15 @@
+//! Verilog text. Verilator's preprocessor expands it and Yosys says what it means. What is read
+//! here only finds things in it: modules, ports, processes and pragmas. It never rejects a file.
+
+mod lex;
+mod outline;
+pub mod pragmas;
+mod processes;
+mod sketch;
+mod unit;
+
+pub use lex::{Kind, Tokens};
+pub use outline::{Direction, Module, Outline, Port, outline};
+pub use processes::{Process, Trigger, processes};
+pub use sketch::{Sketch, includes, without_directives};
+pub use unit::{Edit, Place, Unit, edited};

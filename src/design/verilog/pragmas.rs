@@ -1,0 +1,133 @@
+//! Comments that synthesis obeys and a preprocessor would drop.
+//!
+//! A `translate_off` region is cut out before the text is preprocessed, so that a `` `define `` in
+//! it does nothing. Each pragma leaves a marker that survives preprocessing. A marker that does not
+//! come out stood in a conditional that is not in force, and its pragma must be ignored.
+
+use super::lex::{Kind, lex};
+use super::{Edit, edited};
+use std::collections::BTreeSet;
+
+/// Verilator's preprocessor passes on the comments that start like this.
+const MARKER: &str = "/*verilator beamlock ";
+
+const VENDORS: [&str; 10] =
+    ["synthesis", "synopsys", "pragma", "altera", "xilinx", "exemplar", "cadence", "ambit", "lattice", "synplify"];
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Pragma {
+    Off,
+    On,
+    /// `full_case`, `parallel_case` or both.
+    Case(String),
+}
+
+fn pragma(comment: &str) -> Option<Pragma> {
+    let comment = comment.to_lowercase();
+    let words: Vec<&str> =
+        comment.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| !word.is_empty()).collect();
+    let (vendor, rest) = words.split_first()?;
+    match rest {
+        _ if !VENDORS.contains(vendor) => None,
+        ["translate_off" | "synthesis_off", ..] | ["translate", "off", ..] => Some(Pragma::Off),
+        ["translate_on" | "synthesis_on", ..] | ["translate", "on", ..] => Some(Pragma::On),
+        _ => {
+            let cases = rest.iter().copied().take_while(|word| matches!(*word, "full_case" | "parallel_case"));
+            Some(cases.collect::<Vec<_>>().join(" ")).filter(|cases| !cases.is_empty()).map(Pragma::Case)
+        }
+    }
+}
+
+/// One `translate_off` or `translate_on`: the number of its file, and its offset there.
+pub type Switch = (usize, usize);
+
+/// The text of file number `file` without its regions, and the switches in it. Conditionals inside
+/// a region stay, since one may open or close outside it.
+pub fn cut_regions(text: &str, file: usize, ignored: &BTreeSet<Switch>) -> (String, Vec<Switch>) {
+    let (mut edits, mut switches) = (Vec::new(), Vec::new());
+    let (mut is_off, mut is_operand) = (false, false);
+    for token in lex(text) {
+        let (bytes, spelling) = (token.start..token.end, &text[token.start..token.end]);
+        if token.kind != Kind::Comment {
+            let takes_operand = matches!(spelling, "`ifdef" | "`ifndef" | "`elsif");
+            if is_off && !takes_operand && !is_operand && !matches!(spelling, "`else" | "`endif") {
+                edits.push(Edit::replace(bytes, " "));
+            }
+            is_operand = takes_operand;
+            continue;
+        }
+        match pragma(spelling) {
+            Some(Pragma::Case(cases)) if !is_off => edits.push(Edit::replace(bytes, format!("{MARKER}{cases}*/"))),
+            Some(switch @ (Pragma::Off | Pragma::On)) => {
+                if !ignored.contains(&(file, token.start)) {
+                    is_off = switch == Pragma::Off;
+                }
+                switches.push((file, token.start));
+                edits.push(Edit::replace(bytes, format!("{MARKER}{file} {}*/", token.start)));
+            }
+            _ => {}
+        }
+    }
+    (edited(text, edits), switches)
+}
+
+/// The edits that take the comments out of preprocessed text, but for the pragmas on cases. Adds
+/// the switches whose markers came out to `in_force`.
+pub fn read_markers(text: &str, in_force: &mut BTreeSet<Switch>) -> Vec<Edit> {
+    let mut edits = Vec::new();
+    for token in lex(text).into_iter().filter(|token| token.kind == Kind::Comment) {
+        let marked = text[token.start..token.end].strip_prefix(MARKER).unwrap_or_default().trim_end_matches("*/");
+        let switch = marked.split_once(' ').and_then(|(file, at)| Some((file.parse().ok()?, at.parse().ok()?)));
+        in_force.extend(switch);
+        let kept = if marked.contains("_case") { format!("/* synopsys {marked} */") } else { " ".into() };
+        edits.push(Edit::replace(token.start..token.end, kept));
+    }
+    edits
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::Tokens;
+    use super::*;
+
+    fn left(text: &str, ignored: &[Switch]) -> String {
+        let (cut, _) = cut_regions(text, 0, &ignored.iter().copied().collect());
+        assert_eq!(cut.lines().count(), text.lines().count());
+        let tokens = Tokens::of(&cut);
+        (0..tokens.len()).map(|at| tokens.text(at)).collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn every_vendors_spelling_cuts_a_region() {
+        for (off, on) in [
+            ("// synthesis translate_off\n", "// synthesis translate_on\n"),
+            ("/*synopsys translate_off*/", "/* synopsys  translate_on */"),
+            ("//pragma TRANSLATE_OFF\n", "//pragma synthesis_on\n"),
+            ("// altera translate off\n", "// altera translate on\n"),
+        ] {
+            assert_eq!(left(&format!("a {off} `define B\n b {on} c"), &[]), "a c", "{off}");
+        }
+    }
+
+    #[test]
+    fn prose_and_strings_are_no_pragmas() {
+        assert_eq!(left("// we use synthesis translate_off\n a \"// synthesis translate_off\" b", &[]).len(), 32);
+    }
+
+    #[test]
+    fn conditionals_stay_and_a_pragma_that_is_not_in_force_cuts_nothing() {
+        let text = "`ifdef A /* synopsys translate_off */ `endif x `ifdef A /* synopsys translate_on */ `endif";
+        assert_eq!(left(text, &[]), "`ifdef A `endif `ifdef A `endif");
+        assert_eq!(left(text, &cut_regions(text, 0, &BTreeSet::new()).1), "`ifdef A `endif x `ifdef A `endif");
+    }
+
+    #[test]
+    fn markers_come_back_as_switches_and_case_pragmas() {
+        let text = "case (x) // synthesis full_case parallel_case\n/* pragma translate_off */";
+        let (cut, switches) = cut_regions(text, 3, &BTreeSet::new());
+        let mut in_force = BTreeSet::new();
+        let read = edited(&cut, read_markers(&cut, &mut in_force));
+        assert_eq!(read.trim(), "case (x) /* synopsys full_case parallel_case */");
+        assert_eq!(Vec::from_iter(in_force), switches);
+    }
+}

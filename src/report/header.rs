@@ -1,0 +1,71 @@
+//! The first lines of a report: what is checked, as what, and the constants that were measured.
+
+use super::terminal::{BOLD, DIM};
+use super::{count, printable};
+use crate::design::{Chip, Convention, Design};
+use crate::lockstep::{Bench, Target};
+use std::fmt::Write;
+
+pub fn header(bench: &Bench) -> String {
+    let mut text = format!("{BOLD}checking{BOLD:#} {}", bench.core.tree.label);
+    if let Some(commit) = &bench.core.commit {
+        let _ = write!(text, " at {}{}", &commit[..7], if commit.ends_with("-dirty") { " (modified)" } else { "" });
+    }
+    let yosys = bench.yosys_version().map_or_else(String::new, |version| format!(" and Yosys {version}"));
+    let _ = writeln!(text, " with Verilator {}{yosys}", bench.builder.toolchain.version);
+    let mut notes = bench.notes.clone();
+    for design in bench.designs() {
+        text += &chip(bench, design);
+        notes.extend(design.notes.iter().filter(|note| !notes.contains(note)).cloned().collect::<Vec<_>>());
+        notes.extend(races(design));
+        notes.extend(design.missing_guarantee());
+    }
+    for (&target, timing) in &bench.targets {
+        let _ = match target {
+            Target::Agnus => writeln!(text, "  {target:7} slots numbered from the probe's first bitplane fetch"),
+            Target::Denise if bench.build(Chip::Denise).is_some_and(|build| build.design.binding.has("strobe")) => {
+                writeln!(text, "  {target:7} output latency {} ticks, strobe in slot {}", timing.latency, timing.strobe)
+            }
+            _ => writeln!(text, "  {target:7} output latency {} ticks", timing.latency),
+        };
+    }
+    notes.iter().fold(text, |text, note| text + &format!("note: {}\n", printable(note)))
+}
+
+fn chip(bench: &Bench, design: &Design) -> String {
+    let chipsets: Vec<String> =
+        bench.chipsets(design.chip).iter().map(|chipset| chipset.name().to_uppercase()).collect();
+    let bus = if design.binding.convention == Convention::Pins { "chip pins" } else { "Minimig bus" };
+    let (name, path) = (design.chip.name(), printable(&design.top_path));
+    let mut text = format!("  {name:7} `{}` in {path}; {bus}; {}\n", design.top, chipsets.join(", "));
+
+    let mut projects = design.projects.join(", ");
+    if design.agreeing > 0 {
+        projects += &format!(", and {} with the same {name}", count(design.agreeing, "other"));
+    }
+    let mut macros = design.macros.clone();
+    if !macros.is_empty() || !projects.is_empty() {
+        macros.insert(0, "SYNTHESIS".into());
+    }
+    let level = |value: i64| if value < 0 { 1 } else { value };
+    let tied: Vec<String> =
+        design.binding.tied.iter().map(|(port, value)| format!("{port}={}", level(*value))).collect();
+    for (label, value) in [("project", projects), ("macros", macros.join(" ")), ("tied", tied.join(" "))] {
+        if !value.is_empty() {
+            let _ = writeln!(text, "{DIM}          {label}: {}{DIM:#}", printable(&value));
+        }
+    }
+    text
+}
+
+fn races(design: &Design) -> Option<String> {
+    let first = design.races.first()?;
+    let path = design.sources.iter().find(|source| source.copy == *first.place.file).map_or("", |source| &source.path);
+    Some(format!(
+        "{} in {} taken as flip-flops; other simulators may differ (first: `{}`, {path}:{})",
+        count(design.races.len(), "racy blocking assignment"),
+        design.chip.name(),
+        first.name,
+        first.place.line
+    ))
+}

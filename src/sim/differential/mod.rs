@@ -1,0 +1,121 @@
+//! beamlock's simulation of generated designs, against Yosys's plain netlist under Icarus.
+//!
+//! The reference shares none of beamlock's steps: Yosys reads the files with its own preprocessor.
+//! `BEAMLOCK_TEST_DESIGNS` sets how many designs are tried.
+
+mod generator;
+
+use super::{Builder, Profile, Simulator, Wire};
+use crate::design::config::Config;
+use crate::design::tree::Tree;
+use crate::design::{Chip, Core};
+use crate::model::{Chips, Chipset, Reg, Video};
+use crate::scene::random::Dice;
+use crate::tool::{Scratch, run};
+use std::sync::Arc;
+
+const SLOTS: usize = 150;
+
+const SYNTHESIS: &str = "read_verilog -sv denise.sv; hierarchy -top denise; proc; flatten; tribuf; opt_clean; \
+    memory_collect; setundef -zero -params; write_verilog -noattr reference.v";
+
+/// The Minimig convention as docs/cores.md gives it. The clock is unknown at first, so that nothing
+/// sees an edge before the registers have their initial values.
+const BENCH: &str = r#"
+module bench;
+    reg clk, clk7_en = 1, cck = 0, strhor = 0;
+    reg [7:0] address = 0;
+    reg [15:0] data = 0;
+    reg [24:0] slots[0:SLOTS-1];
+    wire [23:0] rgb;
+    integer tick;
+    denise chip (.clk(clk), .clk7_en(clk7_en), .cck(cck), .strhor(strhor), .reg_address_in(address), .data_in(data),
+                 .red(rgb[23:16]), .green(rgb[15:8]), .blue(rgb[7:0]));
+    initial begin
+        $readmemh("slots.hex", slots);
+        for (tick = 0; tick < 8 * SLOTS; tick = tick + 1) begin
+            #1 clk = 0;
+            #1 clk = 1;
+            clk7_en <= tick % 4 == 3;
+            cck <= tick % 8 >= 4;
+            {strhor, address, data} <= tick % 8 >= 4 ? slots[tick/8] : 25'h0ff0000;
+            #1 $display("%h", rgb);
+        end
+    end
+endmodule
+"#;
+
+fn slots(seed: u64) -> Vec<Wire> {
+    let mut dice = Dice::new(seed, 1);
+    let slot = |_| Wire {
+        burst: (dice.below(1 << 16) as u64) << 48,
+        address: 0,
+        reg: Reg(2 * dice.below(256) as u16),
+        flags: if dice.below(4) == 0 { Wire::STROBE } else { 0 },
+    };
+    (0..SLOTS).map(slot).collect()
+}
+
+/// A line of the netlist. A register without an initial value gets zero, as on an FPGA.
+fn powered_up(line: &str) -> String {
+    let is_bare_register = line.starts_with("  reg ") && !line.contains('=') && !line.ends_with("];");
+    if is_bare_register { line.replace(';', " = 0;\n") } else { format!("{line}\n") }
+}
+
+fn under_icarus(builder: &Builder, text: &str, slots: &[Wire]) -> Vec<String> {
+    let scratch = Scratch::new().unwrap();
+    let line =
+        |slot: &Wire| format!("{:x}{:02x}{:04x}\n", u8::from(slot.is(Wire::STROBE)), slot.reg.0 / 2, slot.value());
+    scratch.write("slots.hex", &slots.iter().map(line).collect::<String>()).unwrap();
+    scratch.write("denise.sv", text).unwrap();
+    scratch.write("bench.v", &BENCH.replace("SLOTS", &SLOTS.to_string())).unwrap();
+    let yosys = builder.tools.yosys.as_ref().expect("scripts/test installs Yosys");
+    run(scratch.command(&yosys.program).args(["-q", "-p", SYNTHESIS])).unwrap_or_else(|log| panic!("{log}\n{text}"));
+    let reference: String = scratch.read("reference.v").unwrap().lines().map(powered_up).collect();
+    scratch.write("reference.v", &reference).unwrap();
+    run(scratch.command("iverilog".as_ref()).args(["-g2012", "-o", "bench", "bench.v", "reference.v"])).unwrap();
+    let printed = run(scratch.command("vvp".as_ref()).args(["-n", "bench"])).unwrap();
+    printed.lines().map(String::from).collect()
+}
+
+/// Whether the design ran on the fast path's single evaluation a tick.
+fn compare(builder: &Builder, seed: u64) -> Result<bool, String> {
+    let (text, slots) = (generator::design(seed), slots(seed));
+    let expected = under_icarus(builder, &text, &slots);
+    let fail = |cause: String| format!("design {seed}: {cause}\n{text}");
+    let core = Core::of(Tree::in_memory("generated", [("denise.sv".into(), text.clone())].into()), Config::default());
+    let design = core.designs(&builder.tools, &[Chip::Denise]).unwrap().remove(0);
+    let design = design.map_err(|cause| fail(cause.to_string()))?.map_err(|absence| fail(absence.reason))?;
+    let netlist = design.netlist().ok_or_else(|| fail(design.missing_guarantee().unwrap_or_default()))?;
+    if expected.iter().collect::<std::collections::BTreeSet<_>>().len() < 20 {
+        return Err(fail("its output hardly changes".into()));
+    }
+    for profile in [Profile::Fast].into_iter().chain(seed.is_multiple_of(3).then_some(Profile::Plain)) {
+        let build = builder.build(&design, profile).map_err(|cause| fail(cause.to_string()))?;
+        let (mut simulator, mut colors) = (Simulator::start(&Arc::new(build)).unwrap(), Vec::new());
+        simulator.power_on(Chips::new(Chipset::Ocs, Video::Pal), None).map_err(|crash| fail(crash.0))?;
+        simulator.run_denise(&slots, &mut colors, &mut Vec::new()).map_err(|crash| fail(crash.0))?;
+        let actual: Vec<String> = colors.iter().map(|color| format!("{color:06x}")).collect();
+        if let Some(tick) = (0..8 * SLOTS).find(|&tick| actual.get(tick) != expected.get(tick)) {
+            return Err(fail(format!(
+                "{profile:?} gives {} at tick {tick}, and Icarus {}",
+                actual[tick], expected[tick]
+            )));
+        }
+    }
+    Ok(netlist.ignores_falling_edge)
+}
+
+#[test]
+fn generated_designs_run_as_their_netlists_do_under_icarus() {
+    let count: u64 = std::env::var("BEAMLOCK_TEST_DESIGNS").map_or(36, |count| count.parse().unwrap());
+    let (mut builder, cache) = (Builder::new().unwrap(), tempfile::tempdir().unwrap());
+    builder.cache.root = cache.path().into();
+    builder.tools.cache.root = cache.path().into();
+    let seeds: Vec<u64> = (0..count).collect();
+    let results = crate::pool::map(crate::pool::default_jobs(), &seeds, || (), |(), &seed| compare(&builder, seed));
+    let failures: Vec<&String> = results.iter().filter_map(|result| result.as_ref().err()).collect();
+    let titles: Vec<&str> = failures.iter().filter_map(|failure| failure.lines().next()).collect();
+    assert!(failures.is_empty(), "{} of {count} differ:\n{}\n\n{}", failures.len(), titles.join("\n"), failures[0]);
+    assert!(results.contains(&Ok(true)) && results.contains(&Ok(false)), "the shortcuts must be both taken and not");
+}
