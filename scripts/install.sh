@@ -36,6 +36,7 @@ need_simulator() {
     need_programs g++ git
     [ -n "${VERILATOR:-}" ] || need_programs verilator
     [ -n "${YOSYS:-}" ] || need_programs yosys
+    [ -n "${GHDL:-}" ] || need_programs ghdl
 }
 
 # Sets `built` to the folder in which cargo puts what it builds.

@@ -5,6 +5,8 @@
 //! keeps an entry that is in use from being evicted.
 
 use crate::error::{Error, Result};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -64,7 +66,7 @@ impl Cache {
         Ok(Self { root, limit: mib.saturating_mul(1 << 20), shelf: BUILDS })
     }
 
-    /// The part of the cache that holds what synthesis made.
+    /// The part of the cache that holds preprocessed text and netlists.
     pub fn netlists(&self) -> Self {
         Self { shelf: NETLISTS, ..self.clone() }
     }
@@ -114,6 +116,17 @@ impl Cache {
             self.shrink_to(self.limit);
         }
         Ok(Entry { path, _in_use: in_use })
+    }
+
+    /// The value for `key`. If there is none, `make` works it out.
+    pub fn value<T: Serialize + DeserializeOwned>(&self, key: &str, make: impl FnOnce() -> Result<T>) -> Result<T> {
+        let store = |folder: &Path| {
+            let json = serde_json::to_vec(&make()?).map_err(Error::untestable)?;
+            fs::write(folder.join("value.json"), json).map_err(|cause| self.failure(cause))
+        };
+        let entry = self.entry(key, store)?;
+        let json = fs::read(entry.path.join("value.json")).map_err(|cause| self.failure(cause))?;
+        serde_json::from_slice(&json).map_err(|cause| self.failure(cause.into()))
     }
 
     /// Folders that this cache made, drafts included, with their keys. Nothing else is ever removed.

@@ -36,10 +36,10 @@ pub fn config(bytes: &[u8]) {
     let _ = Config::parse("fuzz", &decode(bytes));
 }
 
-/// The text is read as Verilog, as a file that this includes, and as each kind of project.
+/// The text is read as Verilog and VHDL, as a file that this includes, and as each kind of project.
 pub fn rtl(bytes: &[u8]) {
     let text = decode(bytes);
-    let files = ["denise.v", "defines.vh", "a.f", "a.qip", "a.ldf", "a.xpr", "a.xise", "a.gprj"]
+    let files = ["denise.v", "agnus.vhd", "defines.vh", "a.f", "a.qip", "a.ldf", "a.xpr", "a.xise", "a.gprj"]
         .map(|name| (name.to_string(), text.clone()));
     let _ = Core::of(Tree::in_memory("fuzz", files.into()), Config::default()).nominees();
     let units = [Unit::verbatim("denise.v", &text)];

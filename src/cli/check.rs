@@ -7,7 +7,7 @@ use crate::design::{Chip, Design};
 use crate::error::Result;
 use crate::lockstep::coverage::{self, Point};
 use crate::lockstep::trial::Trial;
-use crate::lockstep::{Bench, Mismatch, Options, Outcome, Status, Target, Worker, can_tell_apart};
+use crate::lockstep::{Bench, Mismatch, Outcome, Status, Target, Worker, can_tell_apart};
 use crate::model::{Quirk, Quirks};
 use crate::report::baseline::Baseline;
 use crate::report::evidence::Evidence;
@@ -62,7 +62,7 @@ pub fn once(args: &Args, first: &BTreeSet<String>) -> Result<Results> {
     let inputs = all.iter().filter_map(|scene| scene.path.as_deref()).chain(args.core.core.as_deref());
     output::must_be_apart(args.report.files().chain(args.baseline.as_deref()), inputs)?;
     let mut baseline = args.baseline.as_ref().map(|path| Baseline::load(path, args.update_baseline)).transpose()?;
-    let bench = args.core.bench_of_what_binds()?;
+    let bench = args.core.bench_of_what_binds(args.report.out.as_deref())?;
     console::print(crate::report::header(&bench));
 
     let mut scenes: Vec<&Scene> =
@@ -77,11 +77,16 @@ pub fn once(args: &Args, first: &BTreeSet<String>) -> Result<Results> {
     let selection: Vec<String> = all.iter().map(Scene::identity).collect();
     let mut results = Results::new(Stamp::of("check", &bench, &selection, args.shard.shard), outcomes.concat());
     let pictured = bench.targets.iter().filter(|(target, _)| target.runs(Chip::Denise));
-    results.calibration.extend(
-        pictured.map(|(&target, timing)| {
-            (target, Calibration { latency_ticks: timing.latency, strobe_slot: timing.strobe })
-        }),
-    );
+    results.calibration.extend(pictured.map(|(&target, timing)| {
+        (
+            target,
+            Calibration {
+                latency_ticks: timing.latency,
+                strobe_slot: timing.strobe,
+                early_blanking_ticks: timing.early_blanking,
+            },
+        )
+    }));
     results.notes.extend(bench.lacks_long_lines().then(|| {
         "the core's NTSC lines all have 227 slots, where the chip alternates 227 and 228; the model followed it".into()
     }));
@@ -159,11 +164,7 @@ impl Session<'_> {
         evidence: &Evidence,
         mismatch: &Mismatch,
     ) -> Result<()> {
-        let targets = self.bench.targets.keys().copied().collect();
-        let options = Options { profile: Profile::Traced, targets, ..self.bench.options.clone() };
-        let traced = self
-            .traced
-            .get_or_init(|| Bench::prepare(&self.bench.core, &self.bench.builder, &options)?.without_problems());
+        let traced = self.traced.get_or_init(|| self.bench.traced());
         let ports = |chip: Chip| {
             self.bench
                 .build(chip)

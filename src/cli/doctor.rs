@@ -35,6 +35,13 @@ pub fn run() -> Result<u8> {
             }
         },
     );
+    row(
+        "GHDL",
+        match tools.ghdl() {
+            Ok(ghdl) => format!("{} ({})", ghdl.version, ghdl.program.display()),
+            Err(cause) => format!("{cause}; only VHDL needs it"),
+        },
+    );
     row("compiler", toolchain.compiler_version);
     row("cache", super::cache::describe(&cache));
     let bench = Bench::new(&Core::bundled(None)?)?;

@@ -99,6 +99,9 @@ fn section(chip: Chip, found: Result<&(Nominee, Binding), &String>) -> String {
     ]);
     for role in chip.roles() {
         let bound = binding.and_then(|binding| binding.of_role(role.name));
+        if bound.is_some_and(|bound| binding.is_some_and(|binding| binding.open_clocks.contains(&bound.port))) {
+            lines.push("## A guess. Unless it is pinned, the probe finds this clock's frequency.".into());
+        }
         lines.push(format!(
             "# {} = {:?}",
             role.name,

@@ -1,12 +1,14 @@
 //! Arguments that several verbs share.
 
-use crate::design::Core;
+use super::console;
+use crate::design::{Chip, Core, Design};
 use crate::error::{Error, Result};
 use crate::lockstep::{Bench, Options, Plan, Target};
+use crate::report::probe;
 use crate::report::stamp::Shard;
 use crate::sim::{Builder, Profile};
 use clap::ValueEnum;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum TargetName {
@@ -78,28 +80,51 @@ impl CoreArgs {
 
     /// The core, built and calibrated. A chip that is there and cannot be tested stops the run.
     pub fn bench(&self) -> Result<Bench> {
-        self.bench_without(|_, _| false)
+        must_be_whole(self.prepare(None)?, |_, _| false)
     }
 
-    /// Like `bench`, but the run goes on without a chip whose ports cannot be bound.
-    pub fn bench_of_what_binds(&self) -> Result<Bench> {
-        self.bench_without(|bench, target| bench.unbound.iter().any(|&chip| target.runs(chip)))
+    /// Like `bench`, but the run goes on without a chip whose ports cannot be bound. What such a
+    /// chip does on the probe goes into `out`, as for one that fails the probe.
+    pub fn bench_of_what_binds(&self, out: Option<&Path>) -> Result<Bench> {
+        must_be_whole(self.prepare(out)?, |bench, target| bench.unbound.iter().any(|&chip| target.runs(chip)))
     }
 
-    fn bench_without(&self, is_spared: impl Fn(&Bench, Target) -> bool) -> Result<Bench> {
+    fn prepare(&self, out: Option<&Path>) -> Result<Bench> {
         let (core, builder, options) = (self.open()?, Builder::new()?, self.run.options());
         let plan = Plan::new(&core, &builder, &options.targets)?;
-        if let Some(folder) = &self.keep {
-            let builds = plan.build(&builder, options.profile).into_iter().flatten().flatten();
-            builds.into_iter().try_for_each(|build| build.keep(&folder.join(build.design.chip.key())))?;
+        let bench = Bench::from_plan(&core, &builder, &options, &plan);
+        for chip in Chip::ALL {
+            let Some(planned) = &plan.designs[chip as usize] else { continue };
+            let running = bench.as_ref().ok().and_then(|bench| bench.build(chip)).map(|build| &build.design);
+            let design = running.or(planned.as_ref().ok());
+            if let (Some(folder), Some(Ok(build))) =
+                (&self.keep, design.filter(|_| self.keep.is_some()).map(|d| builder.build(d, options.profile)))
+            {
+                build.keep(&folder.join(chip.key()))?;
+            }
+            let passed = bench.as_ref().is_ok_and(|bench| bench.targets.keys().any(|target| target.runs(chip)));
+            if let Some(out) = out.filter(|_| !passed) {
+                let partly_bound = plan.unbound.contains(&chip).then(|| core.partly_bound(&builder.tools, chip));
+                show_probe(&core, &builder, design.or(partly_bound.flatten().as_ref()), out);
+            }
         }
-        let bench = Bench::from_plan(&core, &builder, &options, &plan)?;
-        match (bench.problems.iter().find(|(target, _)| !is_spared(&bench, *target)), bench.targets.keys().next()) {
-            (Some((_, cause)), Some(other)) => Err(Error::untestable(format!(
-                "{cause}\nnote: the other chip can be checked alone, with --target {other}"
-            ))),
-            _ => Ok(bench),
+        bench
+    }
+}
+
+/// A chip that does not even build has nothing to show, and its own error says why.
+fn show_probe(core: &Core, builder: &Builder, design: Option<&Design>, out: &Path) {
+    if let Some(folder) = design.and_then(|design| probe::write(core, builder, design, out).ok()) {
+        console::inform(format_args!("note: what the chip did on the probe is in {}", folder.display()));
+    }
+}
+
+fn must_be_whole(bench: Bench, is_spared: impl Fn(&Bench, Target) -> bool) -> Result<Bench> {
+    match (bench.problems.iter().find(|(target, _)| !is_spared(&bench, *target)), bench.targets.keys().next()) {
+        (Some((_, cause)), Some(other)) => {
+            Err(Error::untestable(format!("{cause}\nnote: the other chip can be checked alone, with --target {other}")))
         }
+        _ => Ok(bench),
     }
 }
 

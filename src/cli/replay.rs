@@ -110,9 +110,10 @@ pub fn run(args: &Args) -> Result<u8> {
         Stamp::new("replay", CoreStamp { name, ..CoreStamp::default() }, vec![Target::Denise], scope),
         vec![outcome],
     );
-    results
-        .calibration
-        .insert(Target::Denise, Calibration { latency_ticks: replay.latency, strobe_slot: replay.strobe });
+    results.calibration.insert(
+        Target::Denise,
+        Calibration { latency_ticks: replay.latency, strobe_slot: replay.strobe, early_blanking_ticks: 0 },
+    );
     results.notes.insert(format!(
         "{} of {} compared; the others rest on state that the capture does not show",
         survey.compared_lines,

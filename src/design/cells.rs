@@ -3,7 +3,7 @@
 //! A stand-in models each port and parameter or refuses it, through `rtl/primitives/beamlock_refuses.sv`.
 
 use super::preprocess::Source;
-use super::tree::file_name;
+use super::verilog::{Module, Tokens, Unit, outline};
 
 /// The cell by which a stand-in refuses.
 pub const REFUSAL: &str = "beamlock_refuses";
@@ -15,20 +15,72 @@ pub struct StandIn {
     pub name: &'static str,
     text: &'static str,
     /// The vendor's simulation library. Its model relies on event order and cannot be synthesized,
-    /// so a copy of it in the core is passed over.
+    /// so a file or folder of this name in the core is passed over.
     library: &'static str,
 }
 
-const STAND_INS: [StandIn; 1] =
-    [StandIn { name: "altsyncram", text: include_str!("../../rtl/primitives/altsyncram.sv"), library: "altera_mf" }];
+macro_rules! stand_in {
+    ($name:literal, $library:literal) => {
+        StandIn { name: $name, text: include_str!(concat!("../../rtl/primitives/", $name, ".sv")), library: $library }
+    };
+}
+
+const STAND_INS: [StandIn; 11] = [
+    stand_in!("altsyncram", "altera_mf"),
+    stand_in!("altddio_out", "altera_mf"),
+    stand_in!("DP16KD", "ecp5u"),
+    stand_in!("PDPW16KD", "ecp5u"),
+    stand_in!("ODDRX1F", "ecp5u"),
+    stand_in!("ODDRXE", "machxo"),
+    stand_in!("VHI", "ecp5u"),
+    stand_in!("VLO", "ecp5u"),
+    stand_in!("SRL16E", "unisim"),
+    stand_in!("MULT18X18", "unisim"),
+    stand_in!("beamlock_lattice_ram", "beamlock"),
+];
+
+/// Cells that have a whole model in a library that Yosys installs.
+const YOSYS_LIBRARIES: [(&str, &str); 2] = [
+    (
+        "xilinx",
+        "BUFG IBUF IBUFG OBUF FDRE FDSE FDCE FDPE SRL16 SRLC16E SRLC32E RAM16X1S RAM16X1D RAM32X1S RAM32X1D RAM64X1S \
+         RAM64X1D RAM32M RAM64M MULT18X18S",
+    ),
+    ("ice40", "SB_GB SB_LUT4 SB_CARRY SB_DFF SB_DFFE SB_DFFN SB_RAM40_4K SB_RAM40_4KNR SB_RAM40_4KNW SB_SPRAM256KA"),
+];
 
 pub fn stand_in(name: &str) -> Option<&'static StandIn> {
     STAND_INS.iter().find(|cell| cell.name == name)
 }
 
+/// A stand-in's ports and parameters, by its name in any case.
+pub fn module(name: &str) -> Option<Module> {
+    STAND_INS.iter().find(|cell| cell.name.eq_ignore_ascii_case(name))?.module()
+}
+
+/// The commands that load the libraries whose cells these units use and do not declare.
+pub fn yosys_libraries(units: &[Unit]) -> String {
+    let modules: Vec<Module> = units.iter().flat_map(|unit| outline(&unit.tokens()).modules).collect();
+    let is_wanted = |cell: &str| {
+        modules.iter().any(|module| module.instantiated.contains(cell))
+            && modules.iter().all(|module| module.name != cell)
+    };
+    let wanted = YOSYS_LIBRARIES.iter().filter(|(_, cells)| cells.split_whitespace().any(is_wanted));
+    wanted.map(|(family, _)| format!("read_verilog -defer -nooverwrite +/{family}/cells_sim.v\n")).collect()
+}
+
+/// The stand-ins as VHDL components.
+pub fn vhdl_components() -> &'static str {
+    include_str!("../../rtl/primitives/beamlock_components.vhd")
+}
+
 impl StandIn {
     pub fn replaces(&self, path: &str) -> bool {
-        file_name(path).to_lowercase().starts_with(self.library)
+        path.to_lowercase().split('/').any(|part| part.starts_with(self.library))
+    }
+
+    pub fn module(&self) -> Option<Module> {
+        outline(&Tokens::of(self.text)).modules.pop()
     }
 }
 

@@ -1,14 +1,16 @@
 //! One chip, ready to build: where it came from, how it is wired, and its logic.
 
+use super::binding::Binding;
 use super::discover::Found;
-use super::gather::Text;
+use super::gather::{Text, gather};
 use super::preprocess::{Source, with_real_names};
-use super::roles::{Binding, Chip};
+use super::roles::Chip;
 use super::scope::Scope;
 use super::synthesis::{self, Netlist, Outcome, Request};
 use super::tools::Tools;
 use super::unproven::{self, Race};
 use super::verilog::Unit;
+use super::vhdl::Variants;
 use crate::cache;
 use crate::error::{Error, Result};
 use crate::tool::Scratch;
@@ -78,12 +80,12 @@ pub fn named_data(scope: &Scope, text: &Text) -> Vec<Data> {
 
 impl Design {
     pub fn elaborate(chip: Chip, found: Found, tools: &Tools) -> Result<Self> {
-        let Found { scope, agreeing, nominee, binding, text } = found;
+        let Found { scope, agreeing, nominee, binding, mut text } = found;
         let parameters = scope.index.config.chip(chip).parameters.clone();
         let mut files = named_data(&scope, &text);
-        let mut notes = text.notes.clone();
-        let real = |message: &str| with_real_names(&text.sources, message);
+        let (mut notes, mut variants) = (text.notes.clone(), Variants::new());
         let logic = loop {
+            let real = |message: &str| with_real_names(&text.sources, message);
             let top = &nominee.module.name;
             let request = Request { units: &text.units, top, parameters: &parameters, binding: &binding, data: &files };
             match synthesis::synthesize(tools, &request)? {
@@ -95,6 +97,21 @@ impl Design {
                 Outcome::Unreadable(cause) => break Logic::Source { reason: real(&cause), remedy: synthesis::UPGRADE },
                 Outcome::Refused(cause) => {
                     return Err(Error::untestable(format!("{} cannot be built: {}", chip.name(), real(&cause))));
+                }
+                Outcome::NeedsVariants(wanted) => {
+                    let known = variants.clone();
+                    for (entity, generics) in wanted {
+                        variants.entry(entity).or_default().insert(generics);
+                    }
+                    if variants == known {
+                        return Err(Error::untestable(format!(
+                            "{} cannot be built: the generics of `{}` cannot be passed from Verilog; give them whole \
+                             numbers, bits or strings",
+                            chip.name(),
+                            Vec::from_iter(known.into_keys()).join("` or `")
+                        )));
+                    }
+                    text = gather(&scope, tools, top, &variants)?;
                 }
                 Outcome::NeedsFile { place, name } => {
                     let is_new = files.iter().all(|known| known.name != name) && Scratch::can_hold(&name);
@@ -134,6 +151,17 @@ impl Design {
             Logic::Netlist(netlist) => Some(netlist),
             Logic::Source { .. } => None,
         }
+    }
+
+    /// True if the netlist proves that the 28 MHz clock's falling edge changes nothing.
+    pub fn ignores_falling_edge(&self) -> bool {
+        let proved = self.netlist().and_then(|netlist| netlist.only_rising_clock.as_ref());
+        proved.is_some() && proved == self.binding.of_role("clock").map(|bound| &bound.port)
+    }
+
+    /// This chip under each clocking that its ports' names allow, the likeliest first.
+    pub fn clockings(&self) -> Vec<Self> {
+        self.binding.clockings(self.chip).into_iter().map(|binding| Self { binding, ..self.clone() }).collect()
     }
 
     /// If the chip runs without a netlist: what that leaves unsure, and how to get one.

@@ -21,17 +21,17 @@ pub struct Core {
 }
 
 impl Core {
-    /// Opens a folder of Verilog, or a `beamlock.toml` in one.
+    /// Opens a folder of RTL, or a `beamlock.toml` in one.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let (folder, file) = if path.is_dir() {
             (path, Some(path.join(config::FILE_NAME)).filter(|file| file.exists()))
         } else if !path.exists() {
             return Err(Error::input(format!(
-                "{}: no such folder or file; a core is a folder of Verilog, or its beamlock.toml",
+                "{}: no such folder or file; a core is a folder of RTL, or its beamlock.toml",
                 path.display()
             )));
-        } else if super::index::is_verilog(&path.to_string_lossy()) {
+        } else if super::index::is_source(&path.to_string_lossy()) {
             return Err(Error::input(format!(
                 "{}: a core is a folder or a beamlock.toml; name the folder that this file is in",
                 path.display()
@@ -73,11 +73,17 @@ impl Core {
     /// Elaborates these chips, side by side.
     pub(crate) fn designs(&self, tools: &Tools, chips: &[Chip]) -> Result<Vec<Result<Result<Design, Absence>>>> {
         let index = Index::new(&self.tree, &self.config)?;
-        let design = |chip: Chip| match discover::find(&index, &tools.verilator, chip)? {
+        let design = |chip: Chip| match discover::find(&index, tools, chip)? {
             Ok(found) => Design::elaborate(chip, found, tools).map(Ok),
             Err(absence) => Ok(Err(absence)),
         };
         Ok(crate::pool::map(2, chips, || (), |(), &chip| design(chip)))
+    }
+
+    /// A chip with those of its roles bound that can be, so that it can be watched on the probe.
+    pub(crate) fn partly_bound(&self, tools: &Tools, chip: Chip) -> Option<Design> {
+        let index = Index::new(&self.tree, &self.config).ok()?;
+        Design::elaborate(chip, discover::partly_bound(&index, tools, chip)?, tools).ok()
     }
 
     /// This core with another text in one file.

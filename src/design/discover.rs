@@ -1,16 +1,18 @@
 //! Finds a chip in a tree: by its name or its ports, in every project that has one.
 
+use super::binding::Binding;
 use super::gather::{Text, gather};
 use super::index::Index;
 use super::project::{Project, is_project};
-use super::roles::{Binding, Chip};
+use super::roles::Chip;
 use super::scope::Scope;
+use super::tools::Tools;
 use super::tree::{extension, file_name, stem};
 use super::verilog::Module;
+use super::vhdl::Variants;
 use crate::error::{Error, Result};
 use crate::input::suggestion;
 use std::collections::BTreeSet;
-use std::path::Path;
 
 /// Why there is no chip to check.
 #[derive(Clone, Debug)]
@@ -76,7 +78,7 @@ fn scopes<'a>(index: &'a Index<'a>, chip: Chip) -> Result<Vec<Scope<'a>>> {
         let mut names = project.files.iter().chain(&project.missing);
         index.config.project.is_some()
             || candidates.iter().any(|candidate| project.lists(candidate.path))
-            || names.any(|path| super::index::is_verilog(path) && chip.is_called(stem(path)))
+            || names.any(|path| super::index::is_source(path) && chip.is_called(stem(path)))
     };
     for (path, cause) in index.unreadable.iter().filter(|(path, _)| is_project(path) && index.config.project.is_none())
     {
@@ -187,20 +189,11 @@ fn nothing(index: &Index, chip: Chip) -> Result<Absence> {
         let file = index.config.file.as_deref().unwrap_or_default();
         return Err(Error::input(format!("{file}: [{}]: no source declares a module `{top}`{hint}", chip.key())));
     }
-    let vhdl = index.tree.paths.iter().find(|path| extension(path).starts_with("vhd") && chip.is_called(stem(path)));
-    let reason = match vhdl {
-        Some(path) => format!(
-            "{} is VHDL, which Verilator cannot read; test it with `beamlock vectors` or `beamlock replay`",
-            index.tree.shown(path)
-        ),
-        None => format!(
-            "{}: no module in its {} Verilog files has the ports of {}",
-            index.tree.label,
-            index.sketches.len(),
-            chip.name()
-        ),
-    };
-    Ok(Absence { reason, suspect: vhdl.cloned() })
+    let (root, files) = (&index.tree.label, index.sketches.len());
+    Ok(Absence {
+        reason: format!("{root}: no module in its {files} source files has the ports of {}", chip.name()),
+        suspect: None,
+    })
 }
 
 /// The chip as the first project has it, going by sketches alone.
@@ -208,22 +201,35 @@ pub fn nominate(index: &Index, chip: Chip) -> Result<Result<Nominee, Absence>> {
     nominate_in(&scopes(index, chip)?[0], chip)
 }
 
-fn find_in<'a>(scope: Scope<'a>, verilator: &Path, chip: Chip) -> Result<Result<Found<'a>, Absence>> {
+/// The chip as the first project has it, whether or not all of its roles can be bound.
+pub fn partly_bound<'a>(index: &'a Index<'a>, tools: &Tools, chip: Chip) -> Option<Found<'a>> {
+    let scope = scopes(index, chip).ok()?[0];
+    let nominee = nominate_in(&scope, chip).ok()?.ok()?;
+    let text = gather(&scope, tools, &nominee.module.name, &Variants::new()).ok()?;
+    let binding = Binding::partial(chip, text.top.as_ref()?, index.config.chip(chip)).ok()?;
+    Some(Found { scope, agreeing: 0, nominee, binding, text })
+}
+
+fn find_in<'a>(scope: Scope<'a>, tools: &Tools, chip: Chip) -> Result<Result<Found<'a>, Absence>> {
     let (index, config) = (scope.index, scope.index.config.chip(chip));
     let mut nominee = match nominate_in(&scope, chip)? {
         Ok(nominee) => nominee,
         Err(absence) => return Ok(Err(absence)),
     };
-    let text = gather(&scope, verilator, &nominee.module.name)?;
-    let place = index.tree.shown(&nominee.path);
-    let reason = match &text.top {
-        None => format!("{place}: module `{}` is left out of synthesis by a macro or a pragma", nominee.module.name),
-        Some(module) => match Binding::new(chip, module, config) {
-            Ok(binding) => {
+    let (place, name) = (index.tree.shown(&nominee.path), nominee.module.name.clone());
+    let bind = |module: &Module| {
+        Binding::new(chip, module, config).map_err(|cause| format!("{place}: module `{name}` {cause}"))
+    };
+    let reason = match gather(&scope, tools, &name, &Variants::new()) {
+        // What else is wrong with a chip that cannot be wired up is of no interest yet.
+        Err(cause) => bind(&nominee.module).err().filter(|_| !nominee.module.ports.is_empty()).ok_or(cause)?,
+        Ok(text) => match text.top.as_ref().map(|module| (module, bind(module))) {
+            None => format!("{place}: module `{name}` is left out of synthesis by a macro or a pragma"),
+            Some((_, Err(reason))) => reason,
+            Some((module, Ok(binding))) => {
                 nominee.module = module.clone();
                 return Ok(Ok(Found { scope, agreeing: 0, nominee, binding, text }));
             }
-            Err(cause) => format!("{place}: module `{}` {cause}", module.name),
         },
     };
     match &index.config.file {
@@ -235,12 +241,12 @@ fn find_in<'a>(scope: Scope<'a>, verilator: &Path, chip: Chip) -> Result<Result<
 }
 
 /// The chip, if every project that has it gives it the same text and data.
-pub fn find<'a>(index: &'a Index<'a>, verilator: &Path, chip: Chip) -> Result<Result<Found<'a>, Absence>> {
+pub fn find<'a>(index: &'a Index<'a>, tools: &Tools, chip: Chip) -> Result<Result<Found<'a>, Absence>> {
     // The projects by what they make of the chip. `None` is for those that make nothing of it.
     let mut camps: Vec<(Option<String>, Vec<&str>)> = Vec::new();
     let mut first = None;
     for scope in scopes(index, chip)? {
-        let found = find_in(scope, verilator, chip);
+        let found = find_in(scope, tools, chip);
         let essence = found.as_ref().ok().and_then(|found| found.as_ref().ok()).map(|found| {
             let data = super::chip::named_data(&scope, &found.text);
             let data = crate::cache::key(data.iter().map(|file| file.source.text.as_bytes()));

@@ -3,13 +3,15 @@
 use super::cells::{self, StandIn};
 use super::order::{Doubt, arrange};
 use super::preprocess::{Expansion, Source, preprocess};
+use super::providers::Providers;
+use super::roles::Chip;
 use super::scope::Scope;
-use super::tree::{file_name, stem};
+use super::tools::Tools;
 use super::verilog::{Edit, Kind, Module, Outline, Unit, outline};
+use super::vhdl::{self, Entity, Variants, is_vhdl};
 use crate::cache;
 use crate::error::{Error, Result};
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
 
 /// A chip as text. It has no module that the top does not reach.
 #[derive(Clone, Debug)]
@@ -39,6 +41,8 @@ impl Text {
 #[derive(Clone)]
 enum Provider {
     File(String),
+    /// A VHDL entity, as Verilog.
+    Entity(Vec<Unit>),
     StandIn(&'static StandIn),
     /// The name is left for synthesis, which knows whether it matters. It may be no module's at all.
     Nothing,
@@ -46,13 +50,15 @@ enum Provider {
 
 struct Gatherer<'a> {
     scope: &'a Scope<'a>,
-    verilator: &'a Path,
+    tools: &'a Tools,
+    variants: &'a Variants,
+    files: Providers<'a>,
     top: &'a str,
     needed: Vec<String>,
     /// Files that define macros which the chip expands, and which no file before it defines.
     leading: Vec<String>,
     providers: BTreeMap<String, Provider>,
-    notes: BTreeSet<String>,
+    vhdl_sources: Vec<Source>,
 }
 
 /// Preprocessed files, outlined.
@@ -62,9 +68,11 @@ struct Round {
     outlines: Vec<Outline>,
 }
 
-pub fn gather(scope: &Scope, verilator: &Path, top: &str) -> Result<Text> {
-    let (needed, leading, providers, notes) = Default::default();
-    let mut gatherer = Gatherer { scope, verilator, top, needed, leading, providers, notes };
+/// `variants` are the generics with which Verilog is known to instantiate VHDL.
+pub fn gather(scope: &Scope, tools: &Tools, top: &str, variants: &Variants) -> Result<Text> {
+    let (needed, leading, providers, vhdl_sources) = Default::default();
+    let files = Providers::new(scope);
+    let mut gatherer = Gatherer { scope, tools, variants, files, top, needed, leading, providers, vhdl_sources };
     gatherer.provide(top, None)?;
     loop {
         let order = arrange(scope, &gatherer.needed, &gatherer.leading);
@@ -83,9 +91,9 @@ pub fn gather(scope: &Scope, verilator: &Path, top: &str) -> Result<Text> {
     }
 }
 
-impl Gatherer<'_> {
+impl<'a> Gatherer<'a> {
     fn round(&self, files: Vec<String>) -> Result<Round> {
-        let expansion = preprocess(self.scope, self.verilator, &files, &self.needed)?;
+        let expansion = preprocess(self.scope, self.tools, &files, &self.needed)?;
         let outlines = expansion.units.iter().map(|unit| outline(&unit.tokens())).collect();
         Ok(Round { files, expansion, outlines })
     }
@@ -107,6 +115,13 @@ impl Gatherer<'_> {
         round.files.iter().position(|file| file == path)
     }
 
+    fn entity(&self, name: &str) -> &[Unit] {
+        match self.providers.get(name) {
+            Some(Provider::Entity(units)) => units,
+            _ => &[],
+        }
+    }
+
     /// The top, and every name that it leads to in this round.
     fn reached(&self, round: &Round) -> Vec<String> {
         let mut names = vec![self.top.to_string()];
@@ -118,6 +133,15 @@ impl Gatherer<'_> {
                     instantiated.chain(&outline.imported).filter(|name| !names.contains(name)).collect();
                 names.extend(new.into_iter().cloned());
             }
+            if let Some(Provider::StandIn(cell)) = self.providers.get(&name) {
+                let inner = cell.module().into_iter().flat_map(|module| module.instantiated);
+                names.extend(inner.filter(|name| !names.contains(name)).collect::<Vec<_>>());
+            }
+            for unit in self.entity(&name) {
+                let modules = outline(&unit.tokens()).modules;
+                let new = modules.iter().flat_map(|module| &module.instantiated).filter(|name| !names.contains(name));
+                names.extend(new.cloned().collect::<BTreeSet<_>>());
+            }
             next += 1;
         }
         names
@@ -126,7 +150,7 @@ impl Gatherer<'_> {
     fn provide(&mut self, name: &str, round: Option<&Round>) -> Result<()> {
         let provider = match round.and_then(|round| self.includer_of(round, name)) {
             Some(path) => Provider::File(path),
-            None => self.choose(name)?,
+            None => self.choose(name, round)?,
         };
         if let Provider::File(path) = &provider {
             self.need(path);
@@ -154,53 +178,57 @@ impl Gatherer<'_> {
         self.needed.push(path.into());
         let sketch = self.scope.index.sketch(path);
         for name in sketch.outline.modules.iter().flat_map(|module| &module.instantiated) {
-            if let [only] = self.scope.best(self.declaring(name).into_iter())[..] {
+            if let [only] = self.scope.best(self.files.declaring(name).into_iter())[..] {
                 let sketch = self.scope.index.sketch(only);
-                if sketch.sets.is_empty() && sketch.includes.is_empty() {
+                if !is_vhdl(only) && sketch.sets.is_empty() && sketch.includes.is_empty() {
                     self.need(only);
                 }
             }
         }
     }
 
-    fn declaring<'s>(&self, name: &str) -> Vec<&'s str>
-    where
-        Self: 's,
-    {
-        let is_replaced = |path: &str| cells::stand_in(name).is_some_and(|cell| cell.replaces(path));
-        let files = self.scope.index.sketches.iter().filter(|(_, sketch)| sketch.outline.declares(name));
-        files.map(|(path, _)| path.as_str()).filter(|path| !is_replaced(path)).collect()
+    fn choose(&mut self, name: &str, round: Option<&Round>) -> Result<Provider> {
+        let rivals = self.scope.distinct(self.scope.best(self.files.declaring(name).into_iter()));
+        let is_real = |path: &&str| rivals.len() > 1 && !is_vhdl(path) && self.really_declares(path, name);
+        let real: Vec<&str> = rivals.iter().copied().filter(is_real).collect();
+        Ok(match self.files.choose(name, |path| real.contains(&path))? {
+            Some(path) if is_vhdl(path) => Provider::Entity(self.translate(name, path, round)?),
+            Some(path) => Provider::File(path.into()),
+            None => cells::stand_in(name).map_or(Provider::Nothing, Provider::StandIn),
+        })
     }
 
-    /// The one file in use that declares `name`.
-    fn choose(&mut self, name: &str) -> Result<Provider> {
-        let scope = self.scope;
-        let all = self.declaring(name);
-        let mut best = scope.distinct(scope.best(all.iter().copied()));
-        if best.len() > 1 {
-            // Some may declare it only for simulation, or as a black box.
-            let real: Vec<&str> = best.iter().copied().filter(|path| self.really_declares(path, name)).collect();
-            if real.len() > 1 {
-                return Err(scope.tie(&format!("a module `{name}`"), &real));
+    fn translate(&mut self, name: &str, path: &'a str, round: Option<&Round>) -> Result<Vec<Unit>> {
+        let mut sources = Vec::new();
+        for file in self.files.vhdl_files(name, path)? {
+            if self.vhdl_sources.iter().all(|known| known.path != file) {
+                self.vhdl_sources.push(Source::read(self.scope, file, &format!("vhdl{}", self.vhdl_sources.len()))?);
             }
-            best = if real.is_empty() { best } else { real };
+            sources.extend(self.vhdl_sources.iter().find(|known| known.path == file).cloned());
         }
-        self.must_not_replace_a_broken_file(name, best.first().copied())?;
-        let Some(&path) = best.first() else {
-            return Ok(cells::stand_in(name).map_or(Provider::Nothing, Provider::StandIn));
+        let mut spellings: BTreeSet<String> = self.parameter_names();
+        for unit in round.iter().flat_map(|round| &round.expansion.units) {
+            let tokens = unit.tokens();
+            spellings.extend((0..tokens.len()).filter(|&at| tokens.before(at) == ".").map(|at| tokens.text(at).into()));
+        }
+        let verilog_module = |component: &str| {
+            let sketches = self.scope.index.sketches.iter().filter(|(path, _)| !is_vhdl(path));
+            let mut modules = sketches.flat_map(|(_, sketch)| &sketch.outline.modules);
+            modules
+                .find(|module| module.name.eq_ignore_ascii_case(component))
+                .cloned()
+                .or_else(|| cells::module(component))
         };
-        let standing = scope.standing(path);
-        if !standing.current {
-            self.notes.insert(format!("`{name}` is from {path}, whose name says that it is out of use"));
-        } else if let Some(project) = scope.project.filter(|_| !standing.listed && !scope.index.is_named(path)) {
-            self.notes.insert(format!("`{name}` is from {path}, which {} does not list", project.path));
-        }
-        let archived = all.iter().find(|other| !scope.standing(other).current && standing.current && !standing.listed);
-        if let Some(other) = archived.filter(|_| self.notes.iter().all(|note| !note.starts_with("copies such as"))) {
-            self.notes
-                .insert(format!("copies such as {other} are passed over, because their names say that they are old"));
-        }
-        Ok(Provider::File(path.into()))
+        let variants = self.variants.get(name);
+        let entity =
+            Entity { name, sources: &sources, variants, spellings: &spellings, verilog_module: &verilog_module };
+        vhdl::translate(self.tools, &entity)
+    }
+
+    /// The parameters that the configuration gives a top.
+    fn parameter_names(&self) -> BTreeSet<String> {
+        let configs = Chip::ALL.map(|chip| self.scope.index.config.chip(chip));
+        configs.iter().flat_map(|config| config.parameters.keys().cloned()).collect()
     }
 
     /// A file that cannot be preprocessed may well declare it.
@@ -210,38 +238,6 @@ impl Gatherer<'_> {
         round.files.iter().zip(&round.outlines).filter(|(file, _)| *file == path).any(|(_, outline)| {
             outline.packages.contains(name) || outline.module(name).is_some_and(|module| !module.is_stub)
         })
-    }
-
-    /// A file in use that should hold `name`, and is gone or garbled, must not be replaced by a copy
-    /// from elsewhere.
-    fn must_not_replace_a_broken_file(&self, name: &str, chosen: Option<&str>) -> Result<()> {
-        let (scope, index) = (self.scope, self.scope.index);
-        let is_meant =
-            |path: &str| stem(path) == name || chosen.is_some_and(|chosen| file_name(chosen) == file_name(path));
-        let standing = chosen.map(|path| scope.standing(path));
-        if let Some((_, cause)) =
-            index.unreadable.iter().find(|(path, _)| is_meant(path) && Some(scope.standing(path)) >= standing)
-        {
-            return Err(cause.clone());
-        }
-        let Some(chosen) = chosen.filter(|path| !scope.standing(path).listed) else { return Ok(()) };
-        let refuse = |cause: String| {
-            Err(Error::untestable(format!(
-                "{cause}; {} is not taken in its place\nhelp: mend that, or list the files in use under `sources` in \
-                 a beamlock.toml",
-                index.tree.shown(chosen)
-            )))
-        };
-        for project in scope.projects() {
-            if let Some(path) = project.missing.iter().find(|path| is_meant(path)) {
-                return refuse(format!("{} lists {path}, which is not there", index.tree.shown(&project.path)));
-            }
-        }
-        let is_better = |path: &&String| file_name(path) == file_name(chosen) && Some(scope.standing(path)) > standing;
-        match index.sketches.keys().find(is_better) {
-            Some(path) => refuse(format!("{} does not declare `{name}`", index.tree.shown(path))),
-            None => Ok(()),
-        }
     }
 
     /// Finds the files that define the macros which are left in the text.
@@ -264,7 +260,7 @@ impl Gatherer<'_> {
     fn text(&self, round: &Round) -> Result<Text> {
         let reached = self.reached(round);
         let Expansion { sources, defined, .. } = &round.expansion;
-        let (sources, defined, notes) = (sources.clone(), defined.clone(), self.notes.clone());
+        let (sources, defined, notes) = (sources.clone(), defined.clone(), self.files.notes.clone());
         let mut text = Text { units: Vec::new(), sources, top: None, defined, notes };
         for (number, (unit, outline)) in round.expansion.units.iter().zip(&round.outlines).enumerate() {
             let gives = |name: &String| reached.contains(name) && self.unit_of(round, name) == Some(number);
@@ -287,6 +283,11 @@ impl Gatherer<'_> {
                 }
             }
             text.units.push(unit.edited(edits));
+        }
+        text.units.extend(reached.iter().flat_map(|name| self.entity(name)).cloned());
+        text.sources.extend(self.vhdl_sources.iter().cloned());
+        if let Some(shell) = self.entity(self.top).first() {
+            text.top = outline(&shell.tokens()).modules.pop();
         }
         let stand_ins = reached.iter().filter_map(|name| match self.providers.get(name) {
             Some(Provider::StandIn(cell)) => Some(*cell),

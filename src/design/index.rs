@@ -5,9 +5,10 @@ use super::project::{Project, is_project};
 use super::sources::{self, Selection};
 use super::tree::{Tree, extension};
 use super::verilog::Sketch;
+use super::vhdl::{self, is_vhdl};
 use crate::error::{Error, Result};
-use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::sync::{Arc, Mutex};
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 /// A folder or file with one of these words in its name is taken to be out of use.
 const OLD_WORDS: [&str; 16] = [
@@ -40,6 +41,10 @@ pub fn is_verilog(path: &str) -> bool {
     matches!(extension(path).as_str(), "v" | "sv" | "vh" | "svh")
 }
 
+pub fn is_source(path: &str) -> bool {
+    is_verilog(path) || is_vhdl(path)
+}
+
 pub struct Index<'a> {
     pub tree: &'a Tree,
     pub config: &'a Config,
@@ -52,8 +57,6 @@ pub struct Index<'a> {
     pub projects: Vec<Project>,
     /// The projects that `sources` names. All of them are in use.
     pub named_projects: Vec<Project>,
-    /// The preprocessor's output by the hash of its input, since most projects ask for the same.
-    pub preprocessed: Mutex<HashMap<String, Arc<str>>>,
 }
 
 impl<'a> Index<'a> {
@@ -66,7 +69,6 @@ impl<'a> Index<'a> {
             unreadable: BTreeMap::new(),
             projects: Vec::new(),
             named_projects: Vec::new(),
-            preprocessed: Mutex::default(),
         };
         let mut paths: BTreeSet<String> = match index.sources.is_empty() {
             true => tree.paths.clone(),
@@ -76,10 +78,11 @@ impl<'a> Index<'a> {
         // A project may name files outside the root, or outside the sources.
         paths.extend(index.projects.iter().chain(&index.named_projects).flat_map(|project| project.files.clone()));
         for path in paths {
-            if !is_verilog(&path) && (!index.is_named(&path) || is_project(&path)) {
+            if !is_source(&path) && (!index.is_named(&path) || is_project(&path)) {
                 continue;
             }
             match tree.text(&path) {
+                Ok(text) if is_vhdl(&path) => drop(index.sketches.insert(path, vhdl::sketch(&text).into())),
                 Ok(text) => drop(index.sketches.insert(path, Sketch::of(&text).into())),
                 Err(cause) => drop(index.unreadable.insert(path, cause)),
             }

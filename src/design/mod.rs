@@ -2,8 +2,9 @@
 //!
 //! `index` sketches every file. `discover` finds a chip in each `scope`, which is one project's
 //! view of the files. `gather` has the chip's files preprocessed, and `synthesis` makes a netlist
-//! of that text. `unproven` is what runs when there can be no netlist.
+//! of that text, into which `vhdl` has translated any entities. `unproven` is what runs when there can be no netlist.
 
+mod binding;
 mod cells;
 mod chip;
 pub mod config;
@@ -16,6 +17,7 @@ mod index;
 mod order;
 mod preprocess;
 mod project;
+mod providers;
 mod roles;
 mod scope;
 mod sources;
@@ -24,11 +26,13 @@ mod tools;
 pub mod tree;
 pub mod unproven;
 pub mod verilog;
+mod vhdl;
 
+pub use binding::Binding;
 pub use chip::{Design, Logic};
 pub use core::Core;
 pub use discover::{Absence, Nominee};
 pub use index::is_verilog;
-pub use roles::{Binding, Chip, Convention};
+pub use roles::{Chip, Convention};
 pub use synthesis::{INSTALL as INSTALL_YOSYS, NETLIST_TOP, Netlist};
 pub use tools::Tools;

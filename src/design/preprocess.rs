@@ -2,6 +2,7 @@
 //! `SYNTHESIS` is defined, the simulator's own macros are not, and `translate_off` regions are out.
 
 use super::scope::Scope;
+use super::tools::Tools;
 use super::tree::file_name;
 use super::verilog::pragmas::{self, Switch};
 use super::verilog::{Edit, Kind, Place, Sketch, Tokens, Unit, edited, includes};
@@ -10,8 +11,7 @@ use crate::error::{Error, Result};
 use crate::tool::{self, Scratch};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
-use std::path::Path;
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 
 const SIMULATORS_MACROS: [&str; 4] = ["VERILATOR", "verilator", "verilator3", "SYSTEMVERILOG"];
 
@@ -58,6 +58,7 @@ pub fn with_real_names(sources: &[Source], message: &str) -> String {
     text
 }
 
+#[derive(Default)]
 pub struct Expansion {
     /// One for each file that was asked for.
     pub units: Vec<Unit>,
@@ -69,7 +70,7 @@ pub struct Expansion {
 
 struct Job<'a> {
     scope: &'a Scope<'a>,
-    verilator: &'a Path,
+    tools: &'a Tools,
     files: &'a [String],
     needed: &'a [String],
     sources: Vec<Source>,
@@ -80,9 +81,12 @@ struct Job<'a> {
 
 /// Preprocesses `files` in order, so that each sees the macros of those before it. A missing
 /// include is an error only in the `needed` ones.
-pub fn preprocess(scope: &Scope, verilator: &Path, files: &[String], needed: &[String]) -> Result<Expansion> {
+pub fn preprocess(scope: &Scope, tools: &Tools, files: &[String], needed: &[String]) -> Result<Expansion> {
     let (sources, aliases, ignored) = Default::default();
-    let mut job = Job { scope, verilator, files, needed, sources, aliases, ignored };
+    let mut job = Job { scope, tools, files, needed, sources, aliases, ignored };
+    if files.is_empty() {
+        return Ok(Expansion::default());
+    }
     files.iter().try_for_each(|path| job.add(path))?;
     for _ in 0..RUNS {
         let (inputs, switches) = job.inputs();
@@ -168,17 +172,21 @@ impl Job<'_> {
     }
 
     /// The output, or the log of a failure.
-    fn run(&self, inputs: &BTreeMap<String, String>) -> Result<Result<Arc<str>, String>> {
-        let key = cache::key(inputs.iter().flat_map(|(name, text)| [name, text]));
-        let memory = || self.scope.index.preprocessed.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(output) = memory().get(&key) {
-            return Ok(Ok(output.clone()));
+    fn run(&self, inputs: &BTreeMap<String, String>) -> Result<Result<String, String>> {
+        let run = || {
+            let scratch = Scratch::new()?;
+            inputs.iter().try_for_each(|(name, text)| scratch.write(name, text))?;
+            match tool::run(scratch.command(&self.tools.verilator).args(["-E", "-Wno-fatal", DRIVER])) {
+                Err(log) if !log.contains("%Error") => Err(Error::untestable(log)),
+                output => Ok(output),
+            }
+        };
+        // A macro may name an include by its whole path, and Verilator then reads that file itself.
+        if inputs.values().any(|text| text.contains("\"/")) {
+            return run();
         }
-        let scratch = Scratch::new()?;
-        inputs.iter().try_for_each(|(name, text)| scratch.write(name, text))?;
-        let output = tool::run(scratch.command(self.verilator).args(["-E", "-Wno-fatal", DRIVER])).map(Arc::from);
-        memory().extend(output.clone().ok().map(|output| (key, output)));
-        Ok(output)
+        let parts = inputs.iter().flat_map(|(name, text)| [name, text]);
+        self.tools.cache.value(&cache::key(parts.chain([&self.tools.verilator_version])), run)
     }
 
     /// Deals with a failure. All that can be mended is an include whose name was not a plain string.

@@ -5,13 +5,13 @@ use super::judge::{Verdict, judge};
 use super::rig::{Rig, Stimulus, Timing};
 use super::setup::{Options, Plan, claimed_chipsets};
 use super::trial::{Expected, Trial, Visit};
-use super::{Depth, Outcome, Status, Target, calibrate, conclude, locate};
+use super::{Depth, Outcome, Status, Target, calibrate, clocking, conclude, locate};
 use crate::design::{Chip, Convention, Core, Design};
 use crate::error::{Error, Result};
 use crate::model::agnus::LongLines;
 use crate::model::{Chips, Chipset, Lack, Machine, Program, Quirks, Video};
 use crate::scene::Scene;
-use crate::sim::{Build, Builder, Crash, Simulator};
+use crate::sim::{Build, Builder, Crash, Profile, Simulator};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -51,25 +51,54 @@ impl Bench {
     }
 
     pub(crate) fn from_plan(core: &Core, builder: &Builder, options: &Options, plan: &Plan) -> Result<Self> {
+        Self::calibrated(core, builder, options, &clocking::settle(core, builder, options, plan))
+    }
+
+    /// Builds the chips as they are bound. No target can run yet.
+    pub(crate) fn built(core: &Core, builder: &Builder, options: &Options, plan: &Plan) -> Self {
         let built = plan.build(builder, options.profile);
-        let builds = built.clone().map(|build| build?.ok());
-        let (targets, problems, beams, collision_lags) = Default::default();
-        let (core, builder, options, notes) = (core.clone(), builder.clone(), options.clone(), plan.notes.clone());
-        let unbound = plan.unbound.clone();
-        let mut bench =
-            Self { core, builder, options, builds, targets, problems, unbound, notes, beams, collision_lags };
+        let mut problems = Vec::new();
         for &target in &plan.targets {
-            let broken = Chip::ALL
-                .into_iter()
-                .filter(|&chip| target.runs(chip))
-                .find_map(|chip| built[chip as usize].clone()?.err());
-            let earlier = bench.problems.first().filter(|_| target == Target::Chipset).map(|(_, cause)| cause.clone());
-            match broken.or(earlier).map_or_else(|| bench.worker().calibrate(target), Err) {
+            let mut chips = Chip::ALL.into_iter().filter(|&chip| target.runs(chip));
+            problems.extend(chips.find_map(|chip| Some((target, built[chip as usize].clone()?.err()?))));
+        }
+        Self {
+            core: core.clone(),
+            builder: builder.clone(),
+            options: options.clone(),
+            builds: built.map(|build| build?.ok()),
+            targets: BTreeMap::new(),
+            problems,
+            unbound: plan.unbound.clone(),
+            notes: plan.notes.clone(),
+            beams: Mutex::default(),
+            collision_lags: Default::default(),
+        }
+    }
+
+    /// Builds the chips as they are bound, and measures each target's constants.
+    pub(super) fn calibrated(core: &Core, builder: &Builder, options: &Options, plan: &Plan) -> Result<Self> {
+        let mut bench = Self::built(core, builder, options, plan);
+        for &target in &plan.targets {
+            let measured = match bench.problems.first() {
+                _ if bench.problems.iter().any(|&(broken, _)| broken == target) => continue,
+                Some((_, cause)) if target == Target::Chipset => Err(cause.clone()),
+                _ => bench.worker().calibrate(target),
+            };
+            match measured {
                 Ok(timing) => drop(bench.targets.insert(target, timing)),
                 Err(cause) => bench.problems.push((target, cause)),
             }
         }
+        bench.problems.sort_by_key(|&(target, _)| target);
         if bench.targets.is_empty() { bench.without_problems() } else { Ok(bench) }
+    }
+
+    /// The same chips, able to record waves.
+    pub(crate) fn traced(&self) -> Result<Self> {
+        let options = Options { profile: Profile::Traced, ..self.options.clone() };
+        let plan = Plan::of(self.designs(), self.targets.keys().copied().collect());
+        Self::calibrated(&self.core, &self.builder, &options, &plan)?.without_problems()
     }
 
     pub(crate) fn without_problems(self) -> Result<Self> {
@@ -182,7 +211,7 @@ impl<'a> Worker<'a> {
             .ok_or_else(|| Error::untestable("Agnus and Denise claim no chipset in common"))?;
         let beam = self.beam(target, &calibrate::picture_probe(chipset)?)?;
         let strobes: &[i16] = match target {
-            Target::Agnus => return Ok(Timing::default()),
+            Target::Agnus => return Ok(Timing { misfit: beam.misfit, ..Timing::default() }),
             Target::Denise if self.convention() == Convention::Minimig => &[0, -1, 1, -2, 2, -3, 3, -4, 4, -5, 5],
             _ => &[0],
         };
@@ -196,12 +225,10 @@ impl<'a> Worker<'a> {
         self.bench.build(Chip::Denise).map_or(Convention::Minimig, |build| build.design.binding.convention)
     }
 
-    /// The beam's part of the timing. What STRLONG does inside Denise is not modelled, so a
-    /// Denise with the real chip's pins gets NTSC without long lines.
+    /// The beam's part of the timing.
     fn beam(&self, target: Target, program: &Program) -> Result<Timing> {
         if !target.runs(Chip::Agnus) {
-            let long_lines = if self.convention() == Convention::Pins { LongLines::None } else { LongLines::default() };
-            return Ok(Timing { long_lines, ..Timing::default() });
+            return Ok(Timing::default());
         }
         let chipset = self.bench.chipsets(Chip::Agnus).first().copied().unwrap_or(Chipset::Ocs);
         let measure = || {
@@ -225,6 +252,11 @@ impl<'a> Worker<'a> {
             program,
             timing: Timing { lead: beam.lead, long_lines: beam.long_lines, ..picture },
         })
+    }
+
+    /// A run with no latency and no lead, on a chip whose constants could not be measured.
+    pub fn run_uncalibrated(&'a self, target: Target, program: &'a Program) -> Run<'a> {
+        Run { worker: self, target, program, timing: Timing::default() }
     }
 
     /// Runs a scene on every target. What one shows is the first guess for the next.
@@ -297,7 +329,7 @@ impl Run<'_> {
     }
 
     fn machine(&self, quirks: Quirks) -> Machine<'_> {
-        Machine::new(self.program, self.target.variant(quirks, self.timing.long_lines))
+        Machine::new(self.program, self.target.variant(quirks, self.timing))
     }
 }
 

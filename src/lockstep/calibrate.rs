@@ -8,9 +8,12 @@ use super::rig::{Timing, start_agnus};
 use super::trial::Visit;
 use crate::error::{Error, Result};
 use crate::model::agnus::LongLines;
-use crate::model::{BLANKED, Chips, Chipset, LineTrace, Machine, Program, Reg, Source, Variant, Video};
+use crate::model::{
+    BLANKED, BLANKING_SAMPLE, Chips, Chipset, LineTrace, Machine, Program, Reg, Source, Variant, Video,
+};
 use crate::scene::{self, stage};
 use crate::sim::{Crash, Simulator, Wire};
+use std::collections::BTreeSet;
 
 /// Output latencies below this many ticks can be measured.
 pub const MAX_LATENCY: usize = 64;
@@ -41,7 +44,7 @@ pub fn picture(
 ) -> Result<Timing> {
     let program = picture_probe(chipset)?;
     let mask = Chips::new(Chipset::Ocs, Video::Pal).rgb_mask();
-    let (mut best, mut varies, mut shown) = (None::<(usize, Timing)>, false, 0);
+    let (mut best, mut colors, mut shown) = (None::<(usize, Timing)>, BTreeSet::new(), 0);
     for &strobe in strobes {
         let (mut expected, mut actual) = (Vec::new(), Vec::new());
         // With a latency of 0 the blanking pulse comes early, so the lines' right ends are left out.
@@ -57,7 +60,7 @@ pub fn picture(
         })
         .map_err(|Crash(cause)| cannot_test("Denise", format!("on the probe, {cause}")))?;
         shown = expected.iter().filter(|&pixel| pixel & BLANKED == 0).count();
-        varies |= actual.iter().any(|&pixel| pixel != actual[0]);
+        colors.extend(actual.chunk_by(PartialEq::eq).map(|run| run[0]));
         for latency in 0..MAX_LATENCY {
             let wrong =
                 expected.iter().zip(&actual[latency..]).filter(|&(e, a)| (e & BLANKED == 0) & (e & mask != *a)).count();
@@ -69,19 +72,49 @@ pub fn picture(
             break;
         }
     }
-    match best {
-        Some((wrong, timing)) if wrong < shown / 4 => Ok(timing),
-        _ if !varies => Err(cannot_test(
-            "Denise",
-            "its output never changes on the probe\nhelp: it may be held in reset or blanked by an input without a role, or a clock, enable \
-             or bus port may be bound wrongly; `beamlock init` writes the binding out to be corrected",
-        )),
-        _ => Err(cannot_test(
-            "Denise",
-            "it draws something, but not the probe's window\nhelp: check the strobe, the clock phases and the bus convention; \
-             `beamlock init` writes the binding out to be corrected",
-        )),
+    const NEXT: &str =
+        "`beamlock init` writes the binding out to be corrected, and --out writes the probe's picture and waves";
+    let (wrong, timing) = best.unwrap_or_default();
+    if wrong < shown / 4 {
+        let timing = Timing { misfit: (1000 * wrong / shown) as u16, ..timing };
+        let early_blanking = early_blanking(|visit| run(&program, timing, visit));
+        return Ok(Timing {
+            early_blanking: early_blanking.map_err(|Crash(cause)| cannot_test("Denise", cause))?,
+            ..timing
+        });
     }
+    Err(cannot_test(
+        "Denise",
+        match Vec::from_iter(colors)[..] {
+            [color] => format!(
+                "its output never changes on the probe: it is always ${color:06x}\nhelp: it may be held in reset or \
+                 blanked by an input without a role, or a clock, enable or bus port may be bound wrongly; {NEXT}"
+            ),
+            ref colors => format!(
+                "it draws something, but not the probe's window: it shows {} colours, and at best {}% of the samples \
+                 are wrong\nhelp: check the strobe, the clock phases and the bus convention; {NEXT}",
+                colors.len(),
+                100 * wrong / shown.max(1)
+            ),
+        },
+    ))
+}
+
+/// How many ticks before the model's horizontal blanking the core is black on every line of the
+/// probe, whose border is grey. Blanking is not compared, and a chip may make its own. The first
+/// sample of a line is X $1c4, so no pixel left of that can be forgiven.
+fn early_blanking(run: impl FnOnce(Visit) -> Result<(), Crash>) -> Result<u16, Crash> {
+    let mask = Chips::new(Chipset::Ocs, Video::Pal).rgb_mask();
+    let mut least = None;
+    run(&mut |line, seen| {
+        if line.row.frame == 0 && !line.vertical_blank && line.pixels[0] & BLANKED == 0 {
+            let before = seen.pixels.get(..BLANKING_SAMPLE).unwrap_or_default();
+            let black = before.iter().rev().take_while(|&pixel| pixel & mask == 0).count() as u16;
+            least = Some(black.min(least.unwrap_or(u16::MAX)));
+        }
+        true
+    })?;
+    Ok(least.unwrap_or(0))
 }
 
 /// When the Copper restarts, when its WAIT ends, and when the first three lines' planes are
@@ -92,11 +125,13 @@ struct Witnesses {
     wait: Option<usize>,
     planes: Vec<usize>,
     last_plane: Option<usize>,
+    dma_slots: usize,
 }
 
 impl Witnesses {
     /// Only a window that opens at `earliest` or later counts.
     fn see(&mut self, time: usize, wire: &Wire, earliest: usize) {
+        self.dma_slots += usize::from(wire.is(Wire::DMA));
         match wire.reg {
             _ if !wire.is(Wire::DMA) => {}
             Reg::COPINS if wire.address == stage::COPPER && self.planes.is_empty() => self.restart = Some(time),
@@ -149,9 +184,12 @@ pub fn beam(agnus: &mut Simulator, like: &Program, chipset: Chipset, seed: Optio
         Ok(witnesses)
     };
     let seen = observe().map_err(|Crash(cause)| cannot_test("Agnus", format!("on the probe, {cause}")))?;
-    const HELP: &str = "help: it may be held in reset, or a clock or CPU bus port may be bound wrongly; `beamlock init` writes the binding out to be corrected";
+    const HELP: &str = "help: it may be held in reset, or a clock or CPU bus port may be bound wrongly; `beamlock init` writes the binding out to be corrected, and --out writes the probe's waves";
     let [first, second, third, ..] = seen.planes[..] else {
-        return Err(cannot_test("Agnus", format!("it fetches no bitplanes on the probe\n{HELP}")));
+        return Err(cannot_test(
+            "Agnus",
+            format!("it fetches no bitplanes on the probe, and takes {} slots for DMA\n{HELP}", seen.dma_slots),
+        ));
     };
     if seen.restart.is_none() {
         return Err(cannot_test(
@@ -170,5 +208,6 @@ pub fn beam(agnus: &mut Simulator, like: &Program, chipset: Chipset, seed: Optio
     let by_copper = lead(seen.restart, model.restart)
         .filter(|&lead_by_restart| Some(lead_by_restart) == lead(seen.wait, model.wait));
     let lead = by_copper.or(lead(Some(first), model.planes.first().copied())).unwrap_or(0) as u32;
-    Ok(Timing { lead, long_lines, ..Timing::default() })
+    let misfit = if matches!(second - first, 227 | 228) { 0 } else { 1000 };
+    Ok(Timing { lead, long_lines, misfit, ..Timing::default() })
 }

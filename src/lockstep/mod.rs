@@ -2,6 +2,7 @@
 
 mod bench;
 mod calibrate;
+mod clocking;
 pub mod compare;
 pub mod coverage;
 pub mod describe;

@@ -22,6 +22,10 @@ pub struct Timing {
     /// Slots from setting Agnus's beam to the start of the preamble.
     pub lead: u32,
     pub long_lines: LongLines,
+    /// How many ticks before the model the core begins its horizontal blanking.
+    pub early_blanking: u16,
+    /// How many thousandths of the probe were wrong even so. This forgives nothing.
+    pub misfit: u16,
 }
 
 /// Makes what Denise's pins carry out of a bus.

@@ -17,6 +17,7 @@ pub struct Options {
 }
 
 /// The designs that the wanted targets need.
+#[derive(Clone, Default)]
 pub struct Plan {
     /// Denise, then Agnus. An error is a chip that is there but cannot be used.
     pub designs: [Option<Result<Design>>; 2],
@@ -28,7 +29,8 @@ pub struct Plan {
 
 fn not_found(chip: Chip, reason: &str) -> Error {
     Error::untestable(format!(
-        "no {} found: {reason}\nhelp: name the folder that holds it; if its ports have other names, `beamlock init` \
+        "no {} found: {reason}\nnote: a chip needs the register bus as ports, and Denise its colours too; a design without \
+         them cannot be checked\nhelp: name the folder that holds it; if its ports have other names, `beamlock init` \
          writes a beamlock.toml to bind them in",
         chip.name()
     ))
@@ -36,7 +38,7 @@ fn not_found(chip: Chip, reason: &str) -> Error {
 
 impl Plan {
     pub fn new(core: &Core, builder: &Builder, wanted: &[Target]) -> Result<Self> {
-        let mut plan = Self { designs: [None, None], unbound: Vec::new(), targets: Vec::new(), notes: Vec::new() };
+        let mut plan = Self::default();
         let is_wanted = |&chip: &Chip| wanted.is_empty() || wanted.iter().any(|target| target.runs(chip));
         let chips: Vec<Chip> = Chip::ALL.into_iter().filter(is_wanted).collect();
         let mut absent = Vec::new();
@@ -82,6 +84,15 @@ impl Plan {
             }
         }
         Ok(plan)
+    }
+
+    /// A plan for designs that are already made.
+    pub fn of<'a>(designs: impl IntoIterator<Item = &'a Design>, targets: Vec<Target>) -> Self {
+        let mut plan = Self { targets, ..Self::default() };
+        for design in designs {
+            plan.designs[design.chip as usize] = Some(Ok(design.clone()));
+        }
+        plan
     }
 
     fn why_apart(&self) -> Option<&'static str> {

@@ -1,7 +1,7 @@
 //! The three ways of putting RTL beside the model.
 
+use super::rig::Timing;
 use crate::design::Chip;
-use crate::model::agnus::LongLines;
 use crate::model::{Home, Quirks, Variant};
 use serde::{Deserialize, Serialize};
 
@@ -44,9 +44,14 @@ impl Target {
     }
 
     /// The model to compare with. Only the chips that run as RTL get the quirks.
-    pub(crate) fn variant(self, quirks: Quirks, long_lines: LongLines) -> Variant {
+    pub(crate) fn variant(self, quirks: Quirks, timing: Timing) -> Variant {
         let agnus = if self.runs(Chip::Agnus) { quirks } else { Quirks::NONE };
-        Variant { agnus, denise: self.runs(Chip::Denise).then_some(quirks), long_lines }
+        Variant {
+            agnus,
+            denise: self.runs(Chip::Denise).then_some(quirks),
+            long_lines: timing.long_lines,
+            early_blanking: timing.early_blanking,
+        }
     }
 }
 

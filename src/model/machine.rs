@@ -13,6 +13,9 @@ pub const BLANKED: u32 = 1 << 24;
 /// samples of a line finish the row before.
 const LATE_SAMPLES: usize = 2 * TICKS_PER_SLOT;
 
+/// The sample of a line at which an OCS Denise begins to blank. Later ones begin a lores pixel after.
+pub const BLANKING_SAMPLE: usize = 8 * TICKS_PER_SLOT;
+
 /// A run ends with this many slots of the following line, which finish the last row and read CLXDAT.
 const TAIL_SLOTS: u16 = 40;
 
@@ -23,11 +26,13 @@ pub struct Variant {
     /// `None` leaves Lisa out, for runs that need only the bus.
     pub denise: Option<Quirks>,
     pub long_lines: LongLines,
+    /// This many more ticks before horizontal blanking are marked [`BLANKED`]. Nothing else changes.
+    pub early_blanking: u16,
 }
 
 impl Default for Variant {
     fn default() -> Self {
-        Self { agnus: Quirks::NONE, denise: Some(Quirks::NONE), long_lines: LongLines::default() }
+        Self { agnus: Quirks::NONE, denise: Some(Quirks::NONE), long_lines: LongLines::default(), early_blanking: 0 }
     }
 }
 
@@ -131,6 +136,7 @@ pub struct Machine<'a> {
     agnus: Agnus,
     lisa: Option<Lisa>,
     before: (Row, u16),
+    early_blanking: u16,
     waiting: VecDeque<Request>,
     lack: Option<Lack>,
     over: bool,
@@ -144,6 +150,7 @@ impl<'a> Machine<'a> {
             agnus: Agnus::new(program.chips, variant.agnus, variant.long_lines, first),
             lisa: variant.denise.map(|quirks| Lisa::new(program.chips, quirks)),
             before: (first, 227),
+            early_blanking: variant.early_blanking,
             waiting: VecDeque::new(),
             lack: None,
             over: false,
@@ -190,6 +197,10 @@ impl<'a> Machine<'a> {
         match &mut self.lisa {
             Some(lisa) => lisa.draw_line(trace, watch),
             None => trace.pixels.clear(),
+        }
+        if self.early_blanking > 0 {
+            let hidden = BLANKING_SAMPLE.saturating_sub(self.early_blanking.into())..BLANKING_SAMPLE + 4;
+            trace.pixels.get_mut(hidden).into_iter().flatten().for_each(|sample| *sample |= BLANKED);
         }
         if !self.over && self.agnus.planes.overran() && self.lack.is_none() {
             self.lack = Some(Lack { what: lacks::FETCH_IN_REFRESH, row, slot: Slot(slots - 1) });

@@ -20,7 +20,7 @@ pub use bus::{Access, Request, Source, Transfer};
 pub use chips::{Chips, Chipset, Video};
 pub use fields::{FetchMode, Resolution};
 pub use lacks::lacking;
-pub use machine::{BLANKED, Lack, LineTrace, Machine, Read, Variant, Watch, lack_in};
+pub use machine::{BLANKED, BLANKING_SAMPLE, Lack, LineTrace, Machine, Read, Variant, Watch, lack_in};
 pub use memory::{CHIP_RAM_BYTES, ChipRam};
 pub use program::{MAX_SETUP_WRITES, Program, Timed};
 pub use quirk::{Home, Quirk, Quirks, Standing};

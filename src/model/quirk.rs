@@ -116,6 +116,10 @@ quirks! {
         "after a BPL1DAT write off the usual slots, the shifters load up to a quarter of a fetch late";
     Plane6Unmasked "plane-6-unmasked" Denise Departure
         "before AGA and without half-brite, plane 6 selects palette entries that do not exist";
+    LateSprites "late-sprites" Denise Departure
+        "every sprite is one lores pixel further right";
+    ClxdatForgets "clxdat-forgets" Denise Departure
+        "CLXDAT does not accumulate: it holds only the collisions of the pixel before the read";
     ShallowStealing "shallow-stealing" Agnus Departure
         "sprites lose only the slots in which a plane is really fetched";
     PointerWriteUsed "pointer-write-used" Agnus Departure
@@ -197,6 +201,8 @@ quirks! {
         "an AGA colour write shows half a lores pixel later than on OCS";
     AgaHalfPixelSprites "aga-half-pixel-sprites" Denise Disputed(22)
         "on AGA, sprite data counts from 2c - 0.5 and positions from 2c + 1.5";
+    StrlongDelay "strlong-delay" Denise Disputed(23)
+        "after STRLONG, the rest of the line is drawn one lores pixel later";
 }
 
 impl Quirk {

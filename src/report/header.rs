@@ -21,13 +21,18 @@ pub fn header(bench: &Bench) -> String {
         notes.extend(design.missing_guarantee());
     }
     for (&target, timing) in &bench.targets {
-        let _ = match target {
-            Target::Agnus => writeln!(text, "  {target:7} slots numbered from the probe's first bitplane fetch"),
-            Target::Denise if bench.build(Chip::Denise).is_some_and(|build| build.design.binding.has("strobe")) => {
-                writeln!(text, "  {target:7} output latency {} ticks, strobe in slot {}", timing.latency, timing.strobe)
-            }
-            _ => writeln!(text, "  {target:7} output latency {} ticks", timing.latency),
+        let has_strobe = bench.build(Chip::Denise).is_some_and(|build| build.design.binding.has("strobe"));
+        let mut constants = match target {
+            Target::Agnus => "slots numbered from the probe's first bitplane fetch".into(),
+            _ => format!("output latency {} ticks", timing.latency),
         };
+        if target == Target::Denise && has_strobe {
+            let _ = write!(constants, ", strobe in slot {}", timing.strobe);
+        }
+        if timing.early_blanking > 0 {
+            let _ = write!(constants, ", blanking from {} early", count(timing.early_blanking, "tick"));
+        }
+        let _ = writeln!(text, "  {target:7} {constants}");
     }
     notes.iter().fold(text, |text, note| text + &format!("note: {}\n", printable(note)))
 }
@@ -50,12 +55,26 @@ fn chip(bench: &Bench, design: &Design) -> String {
     let level = |value: i64| if value < 0 { 1 } else { value };
     let tied: Vec<String> =
         design.binding.tied.iter().map(|(port, value)| format!("{port}={}", level(*value))).collect();
-    for (label, value) in [("project", projects), ("macros", macros.join(" ")), ("tied", tied.join(" "))] {
+    for (label, value) in
+        [("project", projects), ("macros", macros.join(" ")), ("clocks", clocks(design)), ("tied", tied.join(" "))]
+    {
         if !value.is_empty() {
             let _ = writeln!(text, "{DIM}          {label}: {}{DIM:#}", printable(&value));
         }
     }
     text
+}
+
+/// The clocking, if the probe had a part in it.
+fn clocks(design: &Design) -> String {
+    let binding = &design.binding;
+    let mut all = Vec::new();
+    for (role, megahertz) in [("clock", 28), ("clock14", 14), ("clock7", 7)] {
+        let open = binding.of_role(role).filter(|bound| binding.open_clocks.contains(&bound.port));
+        all.extend(open.map(|bound| format!("{} is {megahertz} MHz, found on the probe", bound.port)));
+    }
+    all.extend(binding.of_role("own_cck").map(|bound| format!("slots follow its own {}", bound.port)));
+    all.join("; ")
 }
 
 fn races(design: &Design) -> Option<String> {

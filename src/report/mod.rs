@@ -6,6 +6,7 @@ mod header;
 pub mod html;
 pub mod junit;
 pub mod picture;
+pub mod probe;
 pub mod results;
 pub mod stale;
 pub mod stamp;

@@ -12,6 +12,12 @@ use std::collections::{BTreeMap, BTreeSet};
 pub struct Calibration {
     pub latency_ticks: u16,
     pub strobe_slot: i16,
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub early_blanking_ticks: u16,
+}
+
+fn is_zero(ticks: &u16) -> bool {
+    *ticks == 0
 }
 
 /// The scenes that share a cause.

@@ -5,7 +5,7 @@ use crate::design::Chip;
 use crate::lockstep::trial::{Expected, Trial};
 use crate::lockstep::{Kind, Mismatch, Run};
 use crate::model::agnus::ChannelState;
-use crate::model::{BLANKED, LineTrace, Quirks};
+use crate::model::{BLANKED, LineTrace, Quirks, TICKS_PER_SLOT};
 use crate::sim::{Crash, Wire};
 use std::collections::{BTreeMap, HashMap};
 use std::io;
@@ -75,12 +75,13 @@ fn model_signals(moments: &[Moment], latency: u16, mask: u32) -> Signals {
     signals
 }
 
-/// Runs a traced build through the moments. Gives each chip's VCD, in which time 0 is their start.
-fn record(run: &Run, moments: &[Moment]) -> Result<Vec<(Chip, Vec<u8>)>, Crash> {
+/// Runs a traced build through `count` lines from ordinal `first` on. Gives each chip's VCD, in which
+/// time 0 is their start.
+fn record(run: &Run, first: usize, count: usize) -> Result<Vec<(Chip, Vec<u8>)>, Crash> {
     run.with_rig(|mut rig| {
         let (mut model, mut line) = (run.model(Quirks::NONE), [LineTrace::default()]);
         let mut files = Vec::new();
-        for (lines, tracing) in [(moments[0].ordinal, true), (moments.len(), false)] {
+        for (lines, tracing) in [(first, true), (count, false)] {
             for _ in 0..lines {
                 model.run_line(&mut line[0], &mut ());
                 rig.feed(&line)?;
@@ -232,6 +233,21 @@ impl Merger<'_> {
     }
 }
 
+/// The chips' signals alone, during some lines of a run on a traced build.
+pub fn of_lines(run: &Run, first: usize, count: usize) -> Result<Vec<u8>, Crash> {
+    let (files, mut bytes) = (record(run, first, count)?, Vec::new());
+    let mut merge = || {
+        let window = 0..(count * 227 * TICKS_PER_SLOT) as u64;
+        let mut merger =
+            Merger { writer: vcd::Writer::new(&mut bytes), window, changes: BTreeMap::new(), layout: Vec::new() };
+        merger.writer.timescale(1, TimescaleUnit::NS)?;
+        files.iter().try_for_each(|(chip, file)| merger.add_chip(*chip, &[], file, 0))?;
+        merger.finish()
+    };
+    merge().map_err(|cause: io::Error| Crash(format!("cannot merge the waves: {cause}")))?;
+    Ok(bytes)
+}
+
 /// The VCD and its GTKWave layout. `run` must be on a traced build, and `ports` names each chip's.
 pub fn waves(
     run: &Run,
@@ -246,7 +262,7 @@ pub fn waves(
             Some(x) => u64::from(x.column().0 + mismatch.tick.unwrap_or(0) + latency),
             None => 8 * u64::from(mismatch.slot.0) + 7,
         };
-    let files = record(run, &evidence.moments)?;
+    let files = record(run, evidence.moments[0].ordinal, evidence.moments.len())?;
     let mut signals = model_signals(&evidence.moments, latency, run.chips().rgb_mask());
     signals.insert(("mismatch", usize::MAX), (1, [(0, 0), (at, 1), (at + 1, 0)].into()));
     let mut bytes = Vec::new();

@@ -102,7 +102,7 @@ fn run_all(commands: Vec<Command>) -> Result<()> {
 impl Builder {
     pub fn new() -> Result<Self> {
         let (toolchain, cache) = (Toolchain::find()?, Cache::from_environment()?);
-        Ok(Self { tools: Tools::find(&toolchain.verilator, &cache), toolchain, cache })
+        Ok(Self { tools: Tools::find(&toolchain.verilator, &toolchain.version, &cache), toolchain, cache })
     }
 
     pub fn build(&self, design: &Design, profile: Profile) -> Result<Build> {
@@ -176,9 +176,8 @@ impl Builder {
         for name in verilate::INPUTS.into_iter().filter(|name| work.join(name).exists()) {
             fs::rename(work.join(name), folder.join(name)).map_err(Error::untestable)?;
         }
-        let ignores_falling_edge = profile == Profile::Fast
-            && insides == Insides::Netlist
-            && design.netlist().is_some_and(|netlist| netlist.ignores_falling_edge);
+        let ignores_falling_edge =
+            profile == Profile::Fast && insides == Insides::Netlist && design.ignores_falling_edge();
         let last_levels = last_levels(&work).filter(|_| ignores_falling_edge);
 
         // Start-up code is compiled without optimisation, beside the code that runs every tick.

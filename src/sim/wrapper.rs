@@ -111,9 +111,10 @@ pub fn switches(design: &Design) -> Vec<&'static str> {
     let all = [
         ("BEAMLOCK_AGNUS", design.chip == Chip::Agnus),
         ("BEAMLOCK_PINS", pins),
-        ("BEAMLOCK_SLOW_CLOCKS", binding.has("clock7") || binding.has("cdac")),
+        ("BEAMLOCK_SLOW_CLOCKS", ["clock7", "clock14", "cdac"].iter().any(|role| binding.has(role))),
         ("BEAMLOCK_PACKED_RGB", binding.has("rgb") && !binding.has("red")),
         ("BEAMLOCK_DATA_BUS", binding.has("data_bus")),
+        ("BEAMLOCK_OWN_CCK", binding.has("own_cck")),
         ("BEAMLOCK_HAS_DMA", binding.has("dma")),
     ];
     all.into_iter().filter_map(|(name, on)| on.then_some(name)).collect()

@@ -6,7 +6,7 @@ use crate::lockstep::compare::{compared_bits, compared_samples, is_open_slot};
 use crate::lockstep::inspect::Detail;
 use crate::lockstep::judge::Alternatives;
 use crate::lockstep::rig::{Stimulus, Timing};
-use crate::model::agnus::{ChannelState, LongLines};
+use crate::model::agnus::ChannelState;
 use crate::model::{BLANKED, LineTrace, Machine, Program, Read, Row, Transfer};
 use crate::sim::Wire;
 use std::io;
@@ -51,10 +51,12 @@ pub fn for_each_line(
     target: Target,
     mut emit: impl FnMut(&CaseLine) -> io::Result<()>,
 ) -> io::Result<()> {
-    let machine = |quirks| Machine::new(program, target.variant(quirks, LongLines::default()));
+    let machine = |quirks| Machine::new(program, target.variant(quirks, Timing::default()));
     let sides = crate::model::Quirks::disputed()
         .within(target.quirks())
         .iter()
+        // The Minimig bus does not carry STRLONG.
+        .filter(|&quirk| quirk != crate::model::Quirk::StrlongDelay)
         .map(|quirk| machine([quirk].into_iter().collect()));
     let (mut model, mut alternatives, mut detail) =
         (machine(Default::default()), Alternatives::new(sides.collect()), Detail::default());

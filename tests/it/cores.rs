@@ -250,7 +250,7 @@ fn what_cannot_be_built_says_what_to_do() {
     desk.write("empty/uart.v", "module uart(input clk); endmodule");
     desk.run("check empty").exits(125).says("no Denise found").says("beamlock init");
     desk.write("vhdl/denise.vhd", "");
-    desk.run("check vhdl").exits(125).says("VHDL").says("beamlock vectors");
+    desk.run("check vhdl").exits(125).says("vhdl/denise.vhd declares no module");
 
     desk.edit("core/denise_ham.sv", "planes ^ bplam;", "planes ^ ;");
     desk.run("check core").exits(125).says("core/denise_ham.sv:14:").says("syntax error").says("fix the RTL");

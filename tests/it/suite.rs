@@ -57,6 +57,9 @@ fn the_shortcuts_give_the_verdicts_of_the_plain_loop() {
         desk.run(&format!("check core {scenes} --plain --target {target} --jobs 1 --json plain.json")).exits(1);
         plain.extend(desk.json("plain.json")["results"].as_array().unwrap().clone());
     }
+    for outcome in plain.iter_mut().filter(|outcome| outcome["reproduce"].is_string()) {
+        outcome["reproduce"] = outcome["reproduce"].as_str().unwrap().strip_suffix(" --plain").unwrap().into();
+    }
     let fast = desk.json("fast.json")["results"].as_array().unwrap().clone();
     assert!(fast.iter().any(|outcome| outcome["status"] == "pass") && fast.len() == plain.len());
     fast.iter().for_each(|outcome| assert!(plain.contains(outcome), "{outcome}"));

@@ -47,7 +47,10 @@ pub(super) fn lattice(text: &str) -> Result<Vec<Item>, String> {
         !attribute(*source, "excluded").eq_ignore_ascii_case("true") && attribute(*source, "syn_sim") != "SimOnly"
     };
     let sources = elements(implementation, "Source").filter(is_built);
-    items.extend(sources.map(|source| Item::File(attribute(source, "name").into())));
+    for name in sources.map(|source| attribute(source, "name")) {
+        // Clarity Designer's description of a block stands for the Verilog beside it.
+        items.push(Item::File(name.strip_suffix(".sbx").map_or_else(|| name.into(), |block| format!("{block}.v"))));
+    }
     Ok(items)
 }
 

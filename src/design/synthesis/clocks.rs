@@ -3,7 +3,7 @@
 use super::cone::reaching;
 use super::graph::{Bit, Cell, Graph, Way};
 use super::values::Values;
-use crate::design::roles::Binding;
+use crate::design::Binding;
 
 /// An input that the bench raises together with the clock, but only when the 7 MHz enable is high.
 pub const ENABLED_CLOCK: &str = "beamlock_enabled_clock";

@@ -53,7 +53,7 @@ fn outputs_of(cell: &Cell, driven: &HashSet<Bit>) -> Vec<Bit> {
     connections.filter(|(port, bit)| bit.is_net() && may_drive(port, bit)).map(|(_, &bit)| bit).collect()
 }
 
-/// Makes a netlist that can be simulated: with no unknown cell, no open net, no `x` or `z`, and one
+/// Makes a netlist that can be simulated: with no unknown cell, no `x` or `z`, and one
 /// driver a net. Returns notes on what was left out.
 pub fn close(graph: &mut Graph, compared: &[&str]) -> Result<Vec<String>, Fault> {
     let (built_in, unknown) = std::mem::take(&mut graph.cells).into_iter().partition(|(_, cell)| cell.is_built_in());
@@ -68,10 +68,14 @@ pub fn close(graph: &mut Graph, compared: &[&str]) -> Result<Vec<String>, Fault>
     let driven: HashSet<Bit> = graph.drivers().into_keys().chain(graph.port_bits(Way::Input)).collect();
     let pulled = graph.netnames.values().filter(|wire| wire.attributes.contains_key(HIGH_WHEN_OPEN));
     let pulled: HashSet<Bit> = pulled.flat_map(|wire| wire.bits.clone()).collect();
+    let in_stand_ins = graph.netnames.values().filter(|wire| wire.is_in_stand_in());
+    let in_stand_ins: HashSet<Bit> = in_stand_ins.flat_map(|wire| wire.bits.clone()).collect();
     let from_unknown: HashSet<Bit> = unknown.values().flat_map(|cell| outputs_of(cell, &driven)).collect();
     let settled = |bit: Bit| match bit {
         Bit::Net(_) if driven.contains(&bit) || two_way.contains(&bit) => bit,
         Bit::Net(_) if pulled.contains(&bit) => Bit::HIGH,
+        // One of the user's that nothing drives is like a register that is never written.
+        Bit::Net(_) if !in_stand_ins.contains(&bit) && !from_unknown.contains(&bit) => bit,
         Bit::HIGH => bit,
         _ => Bit::LOW,
     };

@@ -46,6 +46,10 @@ pub struct Wire {
 }
 
 impl Wire {
+    pub fn is_in_stand_in(&self) -> bool {
+        self.attributes.get("src").and_then(Value::as_str).is_some_and(|places| places.contains("stand_in/"))
+    }
+
     pub fn of(bits: &[Bit]) -> Self {
         Self { bits: bits.into(), ..Self::default() }
     }

@@ -14,13 +14,14 @@ mod yosys;
 
 pub use yosys::Yosys;
 
+use super::binding::Binding;
 use super::chip::Data;
-use super::roles::Binding;
 use super::tools::Tools;
 use super::verilog::{Direction, Unit};
+use super::vhdl::{Generics, NEEDS_VARIANT};
 use crate::cache;
-use crate::error::{Error, Result};
-use crate::tool::{self, Scratch};
+use crate::error::Result;
+use crate::tool::Scratch;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -70,8 +71,8 @@ pub struct Netlist {
     /// Only what reaches a compared output. Flip-flops that act only on the 7 MHz enable are on the
     /// extra input `clocks::ENABLED_CLOCK`.
     pub fast: String,
-    /// Nothing in `fast` can notice that the clock falls.
-    pub ignores_falling_edge: bool,
+    /// The clock port, if nothing in `fast` can notice that it falls.
+    pub only_rising_clock: Option<String>,
     /// The text calls tasks such as `$fatal`, which synthesis leaves out.
     pub has_system_tasks: bool,
     /// The commands with which Yosys read the text.
@@ -95,6 +96,8 @@ pub enum Outcome {
         place: String,
         name: String,
     },
+    /// VHDL entities are instantiated with generics for which the text has no netlist yet.
+    NeedsVariants(Vec<(String, Generics)>),
     /// The chip depends on a cell that has no model.
     Refused(String),
 }
@@ -108,12 +111,17 @@ pub fn synthesize(tools: &Tools, request: &Request) -> Result<Outcome> {
     parts.extend(request.data.iter().flat_map(|data| [data.name.clone(), data.source.text.to_string()]));
     parts.push(format!("{} {:?} {:?} {yosys:?}", request.top, request.parameters, request.binding));
     let key = cache::key(parts.iter().map(String::as_str).chain(RECIPE).chain([env!("CARGO_PKG_VERSION")]));
-    let entry = tools.cache.entry(&key, |folder| {
-        let outcome = serde_json::to_string(&run(yosys, request)?).map_err(Error::untestable)?;
-        tool::write(&folder.join("outcome.json"), &outcome)
-    })?;
-    let stored = std::fs::read(entry.path.join("outcome.json")).map_err(Error::untestable)?;
-    serde_json::from_slice(&stored).map_err(Error::untestable)
+    tools.cache.value(&key, || run(yosys, request))
+}
+
+/// The entity and the generics that a cell asks for. Yosys ends a string that looks like digits with a space.
+fn variant(cell: &graph::Cell) -> (String, Generics) {
+    let value = |name: &String| match cell.parameter(name) {
+        digits if digits.chars().all(|digit| "01xz".contains(digit)) => digits.to_string(),
+        text => format!("\"{}\"", text.strip_suffix(' ').unwrap_or(text)),
+    };
+    let mut generics: Generics = cell.parameters.keys().map(|name| (name.clone(), value(name))).collect();
+    (generics.remove("BEAMLOCK_ENTITY").unwrap_or_default().trim_matches('"').into(), generics)
 }
 
 fn run(yosys: &Yosys, request: &Request) -> Result<Outcome> {
@@ -123,7 +131,12 @@ fn run(yosys: &Yosys, request: &Request) -> Result<Outcome> {
         Err(outcome) => return Ok(outcome),
     };
     let mut graph = read.graph;
-    let is_output = |bound: &&super::roles::Bound| bound.role.direction != Direction::Input;
+    let asking = graph.cells.values().filter(|cell| cell.kind == NEEDS_VARIANT);
+    let wanted: Vec<(String, Generics)> = asking.map(variant).collect();
+    if !wanted.is_empty() {
+        return Ok(Outcome::NeedsVariants(wanted));
+    }
+    let is_output = |bound: &&super::binding::Bound| bound.role.direction != Direction::Input;
     let compared: Vec<&str> = request.binding.bound.iter().filter(is_output).map(|bound| bound.port.as_str()).collect();
     let notes = match cone::close(&mut graph, &compared) {
         Ok(notes) => notes,
@@ -143,7 +156,11 @@ fn run(yosys: &Yosys, request: &Request) -> Result<Outcome> {
     Ok(Outcome::Netlist(Netlist {
         plain: scratch.read("plain.v")?,
         fast: scratch.read("fast.v")?,
-        ignores_falling_edge,
+        only_rising_clock: request
+            .binding
+            .of_role("clock")
+            .filter(|_| ignores_falling_edge)
+            .map(|bound| bound.port.clone()),
         has_system_tasks: read.has_system_tasks,
         script: read.script,
         notes,

@@ -86,6 +86,7 @@ fn with_read_verilog(
             let _ =
                 writeln!(script, "read_verilog -defer{} {}", if is_system_verilog { " -sv" } else { "" }, unit.file);
         }
+        script += &cells::yosys_libraries(units);
         script += &hierarchy(scratch, request)?;
         script += FLATTEN;
         let ran = yosys.run(scratch, &script)?;

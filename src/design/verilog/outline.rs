@@ -23,6 +23,8 @@ pub struct Port {
 pub struct Module {
     pub name: String,
     pub ports: Vec<Port>,
+    /// Every name that is given a value, which its parameters are among.
+    pub parameters: BTreeSet<String>,
     /// Words that stand where a module's name would in an instance. Some are only types or keywords.
     pub instantiated: BTreeSet<String>,
     /// It has ports and no logic: a black box, as vendors' tools write them.
@@ -85,6 +87,7 @@ fn module(tokens: &Tokens, start: usize, name: &str) -> Module {
     Module {
         name: name.into(),
         instantiated: instances.map(|at| tokens.text(at).into()).collect(),
+        parameters: (start..last).filter(|&at| tokens.text(at + 1) == "=").map(|at| tokens.text(at).into()).collect(),
         is_stub: !has_logic && !ports.is_empty(),
         ports,
         span: start..end.min(tokens.len()),
@@ -124,7 +127,7 @@ fn ports(tokens: &Tokens, span: Range<usize>) -> Vec<Port> {
             }
             end @ ("," | ";" | ")" | "=") => {
                 if let (Some(direction), Some(name)) = (direction, name.take()) {
-                    all.push(Port { name: name.into(), direction, width });
+                    all.push(Port { name: name.trim_start_matches('\\').into(), direction, width });
                 }
                 if end == "=" && direction.is_some() {
                     while next < span.end && !matches!(tokens.text(next), "," | ";" | ")") {

@@ -38,6 +38,11 @@ fn pragma(comment: &str) -> Option<Pragma> {
     }
 }
 
+/// For a comment in either language that starts or ends a region, which of the two it does.
+pub fn switches_off(comment: &str) -> Option<bool> {
+    pragma(comment).filter(|found| !matches!(found, Pragma::Case(_))).map(|switch| switch == Pragma::Off)
+}
+
 /// One `translate_off` or `translate_on`: the number of its file, and its offset there.
 pub type Switch = (usize, usize);
 

@@ -2,6 +2,7 @@
 //! a sketch only nominates files. The preprocessor then shows what they do hold.
 
 use super::{Kind, Outline, Tokens, outline};
+use crate::design::vhdl::VhdlSketch;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
@@ -18,6 +19,7 @@ pub struct Sketch {
     pub includes: Vec<String>,
     /// It has no module or package, and declares types or constants for the files after it.
     pub is_declarations: bool,
+    pub vhdl: VhdlSketch,
 }
 
 impl Sketch {
@@ -39,7 +41,7 @@ impl Sketch {
         let is_declarations = outline.modules.is_empty()
             && outline.packages.is_empty()
             && matches!(code.text(0), "typedef" | "parameter" | "localparam" | "function" | "import");
-        Self { outline, sets, reads, tests, includes, is_declarations }
+        Self { outline, sets, reads, tests, includes, is_declarations, vhdl: VhdlSketch::default() }
     }
 }
 

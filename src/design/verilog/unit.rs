@@ -75,6 +75,13 @@ impl Unit {
         unit
     }
 
+    /// Generated text, all of which is said to come from the top of the file `origin`.
+    pub fn at_line_one(file: &str, origin: &str, text: &str) -> Self {
+        let mut unit = Self::new(file);
+        text.lines().for_each(|line| unit.push(line, Place { file: origin.into(), line: 1 }));
+        unit
+    }
+
     pub fn push(&mut self, line: &str, place: Place) {
         self.text.extend([line, "\n"]);
         self.places.push(place);

@@ -44,6 +44,11 @@ impl Collisions {
         }
     }
 
+    #[inline]
+    pub fn gather(&mut self, hits: u16, mode: &Mode) {
+        self.gathered = if mode.has(Quirk::ClxdatForgets) { hits } else { self.gathered | hits };
+    }
+
     /// The bits that one pixel sets. Priority and attachment play no part.
     #[inline]
     pub fn test(&self, planes: u8, sprites: SpritePixels, mode: &Mode) -> u16 {

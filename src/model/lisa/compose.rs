@@ -105,7 +105,7 @@ impl Lisa {
 
         let sampled = ends_pixel || !self.mode.has(Quirk::LoresCollisions);
         let hits = if sampled { self.collide(inside, raw_planes, raw_sprites, sprites) } else { 0 };
-        self.collisions.gathered |= hits;
+        self.collisions.gather(hits, &self.mode);
         self.memory.border_sprites = if inside || blanked { SpritePixels::NONE } else { raw_sprites };
         if ends_pixel {
             self.memory.was_inside = inside;

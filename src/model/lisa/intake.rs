@@ -26,6 +26,8 @@ pub enum Effect {
     Restart(X),
     /// The comparators' counter, one pixel behind, restarts.
     RestartComparators(X),
+    /// Both counters lose one lores pixel.
+    HoldCounters,
     VerticalBlank(bool),
     Control(Control, u16),
     Color {
@@ -58,6 +60,8 @@ pub struct Intake {
     palette: Palette,
     /// The last word that crossed the bus.
     stale: u16,
+    /// Ticks by which STRLONG has put this line's planes back, for [`Quirk::StrlongDelay`].
+    lag: u16,
 }
 
 impl Intake {
@@ -73,6 +77,7 @@ impl Intake {
             rdram: false,
             palette: Palette::default(),
             stale: 0,
+            lag: 0,
         }
     }
 
@@ -109,10 +114,15 @@ impl Intake {
     }
 
     /// A strobe comes two slots before X = 2. The OCS counter runs on through STREQU.
-    fn strobe(&self, reg: Reg, queue: &mut DelayLine<Effect>) {
+    fn strobe(&mut self, reg: Reg, queue: &mut DelayLine<Effect>) {
+        if reg == Reg::STRLONG && self.quirks.has(Quirk::StrlongDelay) {
+            self.lag = PIXEL as u16;
+            queue.after(at(2 * PIXEL), Effect::HoldCounters);
+        }
         if !reg.is_strobe() || reg == Reg::STRLONG {
             return;
         }
+        self.lag = 0;
         let reaches = |x: X| (x.0 as i16 + 2) * PIXEL;
         if reg != Reg::STREQU || self.chipset.has_ecs() {
             let x = X(if self.quirks.has(Quirk::EarlyCounterRestart) { 0 } else { 2 });
@@ -181,9 +191,9 @@ impl Intake {
             _ if transfer.is_display_fetch() => self.fetched(transfer, mode),
             _ => self.written(transfer, mode),
         };
-        queue.after(self.delays.plane_data, Effect::PlaneData(plane as u8, leading(data, mode)));
+        queue.after(self.delays.plane_data + self.lag, Effect::PlaneData(plane as u8, leading(data, mode)));
         if plane == 0 {
-            queue.after(self.delays.border_end, Effect::BorderEnd);
+            queue.after(self.delays.border_end + self.lag, Effect::BorderEnd);
             if self.quirks.has(Quirk::LatchedDepth) {
                 queue.after(at(0), Effect::LatchDepth);
             }

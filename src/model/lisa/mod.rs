@@ -34,6 +34,9 @@ use window::Window;
 
 const SLOT: u16 = TICKS_PER_SLOT as u16;
 
+/// The counters wrap at 512 lores pixels.
+const ONE_PIXEL_BACK: u16 = 511 * PIXEL as u16;
+
 #[derive(Clone, Debug)]
 pub struct Lisa {
     chips: Chips,
@@ -165,6 +168,10 @@ impl Lisa {
         match effect {
             Effect::Restart(x) => self.x = x.column(),
             Effect::RestartComparators(x) => self.compared_x = x.column(),
+            Effect::HoldCounters => {
+                self.x.advance(ONE_PIXEL_BACK);
+                self.compared_x.advance(ONE_PIXEL_BACK);
+            }
             Effect::VerticalBlank(blanked) => self.window.vertical_blank = blanked,
             Effect::Color { entry, rgb } => self.palette.set(entry, rgb),
             Effect::PlaneData(plane, data) => self.planes.write(plane.into(), data, self.compared_x, &self.mode),

@@ -36,7 +36,8 @@ impl Sprite {
             Chipset::Ecs if mode.resolution == Resolution::Shres || mode.has(Quirk::EcsFinePosition) => 2,
             _ => 0,
         };
-        8 * bits(self.pos, 7, 0) + 4 * bits(self.ctl, 0, 0) + (bits(self.ctl, 4, 3) & fine)
+        let late = if mode.has(Quirk::LateSprites) { 4 } else { 0 };
+        8 * bits(self.pos, 7, 0) + 4 * bits(self.ctl, 0, 0) + (bits(self.ctl, 4, 3) & fine) + late
     }
 }
 

@@ -37,12 +37,16 @@ inline void tick(int t, uint32_t control, uint64_t data) {
 #endif
     top->clock = 1;
     top->enabled_clock = t % 4 == 0;
-    top->bus_clock = control != top->next_control || data != top->next_data;
+    const bool bus_changes = control != top->next_control || data != top->next_data;
     top->next_phases = PHASES[t % 4], top->next_cck = t >= 4, top->next_control = control, top->next_data = data;
 #ifdef BEAMLOCK_SLOW_CLOCKS
-    // 7 MHz, CDAC a quarter of a cycle later, and the colour clock.
-    top->slow_clocks = (t % 4 < 2) | (t % 4 == 1 || t % 4 == 2) << 1 | (t >= 4) << 2;
+    // 7 MHz, CDAC a quarter of a cycle later, and 14 MHz.
+    top->slow_clocks = (t % 4 < 2) | (t % 4 == 1 || t % 4 == 2) << 1 | (t % 2 == 0) << 2;
 #endif
+#ifdef BEAMLOCK_PINS
+    if (bus_changes) top->eval();
+#endif
+    top->bus_clock = bus_changes;
     top->eval();
 #if VM_TRACE
     if (trace) trace->dump(ticks++);
@@ -50,17 +54,32 @@ inline void tick(int t, uint32_t control, uint64_t data) {
 }
 
 #ifdef BEAMLOCK_AGNUS
-enum Bus : uint32_t { BUS_DMA = 1u << 29, BUS_STROBE = 1u << 30, BUS_DISPLAY_FETCH = 1u << 31 };
+enum Bus : uint32_t { BUS_CCK = 1u << 28, BUS_DMA = 1u << 29, BUS_STROBE = 1u << 30, BUS_DISPLAY_FETCH = 1u << 31 };
 
 // CPU accesses that wait for a free slot.
 Wire waiting[1 << 18];
 uint32_t first_waiting, end_waiting;
 
-void clear() { first_waiting = end_waiting = 0; }
+bool is_in_step;
+
+void clear() { first_waiting = end_waiting = 0, is_in_step = false; }
+
+// An Agnus that makes the colour clock decides where slots begin. Once out of reset, it runs until
+// that clock has been high for half a slot.
+void get_in_step() {
+    for (int n = 0, high = 0; n < 64 && high < 4; ++n) {
+        tick(4 + n % 4, IDLE, 0);
+        high = top->bus & BUS_CCK ? high + 1 : 0;
+    }
+    is_in_step = true;
+}
 
 // Agnus says during the slot whether it wants the bus. Memory or the CPU answers for its last tick.
 inline Wire run_slot(uint16_t flags) {
     const uint32_t quiet = IDLE | (flags & RESET ? IN_RESET : 0);
+#ifdef BEAMLOCK_OWN_CCK
+    if (!is_in_step && !(flags & RESET)) get_in_step();
+#endif
     Wire seen = {0, 0, 0, 0};
     for (int t = 0; t < 7; ++t) {
         tick(t, quiet, 0);

@@ -30,6 +30,10 @@ module beamlock (
     // The benchmark's plain bench drives the core directly.
     always @* {phases, colour_clock} = {next_phases, next_cck};
     always @* begin
+`elsif BEAMLOCK_PINS
+    // As on a board, the bus holds past every clock edge, the colour clock's too.
+    always @(posedge clock) {phases, colour_clock} <= {next_phases, next_cck};
+    always @(posedge bus_clock) begin
 `elsif BEAMLOCK_FAST
     always @(posedge clock) phases <= next_phases;
     always @(posedge enabled_clock) colour_clock <= next_cck;
@@ -46,12 +50,10 @@ module beamlock (
     // The bits are those of `PHASES` and `Control` in bench.cpp.
     wire c1 = phases[0], c3 = phases[1], clk7_en = phases[2], clk7n_en = phases[3];
     wire reset = control[13], reading = control[14];
-    wire clock7 = slow_clocks[0], cdac = slow_clocks[1];
-`ifdef BEAMLOCK_SLOW_CLOCKS
-    wire cck = slow_clocks[2];
-`else
+    // The slow clocks rise together with `clock`. The colour clock is a flip-flop's output, so an
+    // edge of any other clock sees its old level.
+    wire clock7 = slow_clocks[0], cdac = slow_clocks[1], clock14 = slow_clocks[2];
     wire cck = colour_clock;
-`endif
 
 `ifdef BEAMLOCK_AGNUS
     wire [7:0] cpu_register = control[7:0];
@@ -59,11 +61,11 @@ module beamlock (
     wire cpu_select = cpu_read || cpu_write_high;
     wire [7:0]  register;
     wire [19:0] address;
-    wire        dma, strobe, display_fetch;
+    wire        dma, strobe, display_fetch, own_cck;
   `ifndef BEAMLOCK_HAS_DMA
     assign dma = register != 8'hff && !cpu_select;
   `endif
-    assign bus = {display_fetch, strobe, dma, 1'b0, address, register};
+    assign bus = {display_fetch, strobe, dma, own_cck, address, register};
 `else
     wire [7:0] register = control[7:0];
     wire strobe = control[16], hblank = control[17], vblank = control[18], blank = hblank || vblank;

@@ -86,7 +86,7 @@ fn compare(builder: &Builder, seed: u64) -> Result<bool, String> {
     let core = Core::of(Tree::in_memory("generated", [("denise.sv".into(), text.clone())].into()), Config::default());
     let design = core.designs(&builder.tools, &[Chip::Denise]).unwrap().remove(0);
     let design = design.map_err(|cause| fail(cause.to_string()))?.map_err(|absence| fail(absence.reason))?;
-    let netlist = design.netlist().ok_or_else(|| fail(design.missing_guarantee().unwrap_or_default()))?;
+    design.netlist().ok_or_else(|| fail(design.missing_guarantee().unwrap_or_default()))?;
     if expected.iter().collect::<std::collections::BTreeSet<_>>().len() < 20 {
         return Err(fail("its output hardly changes".into()));
     }
@@ -103,7 +103,7 @@ fn compare(builder: &Builder, seed: u64) -> Result<bool, String> {
             )));
         }
     }
-    Ok(netlist.ignores_falling_edge)
+    Ok(design.ignores_falling_edge())
 }
 
 #[test]

@@ -1,0 +1,166 @@
+//! Makes sound Verilog of what GHDL writes, or refuses it.
+//!
+//! GHDL 2.0's Verilog is wrong in several ways, and it exits with 0 all the same. Each repair here
+//! looks for the defect itself, not for a version. `tests.rs` holds the result to GHDL's own simulation.
+
+use super::ghdl::{Netlists, verilog_name};
+use crate::design::verilog::{Edit, Kind, Module, Place, Tokens, Unit, outline};
+use std::collections::HashMap;
+
+/// The netlist as a unit called `file`, whose lines have the places of the VHDL that they came from.
+/// Its modules' names get `prefix`. The error is a sentence with its place.
+pub fn mend(
+    netlists: &Netlists,
+    file: &str,
+    prefix: &str,
+    verilog_module: &dyn Fn(&str) -> Option<Module>,
+) -> Result<Unit, String> {
+    let defaults = others_arms(&netlists.vhdl);
+    let mut unit = Unit::new(file);
+    let mut place = Place { file: file.into(), line: 1 };
+    // The net that the open `case` sets, while that has no default.
+    let mut selected: Option<String> = None;
+    let mut arms = 0;
+    for line in netlists.verilog.lines() {
+        let text = line.trim();
+        if let Some(source) = source_place(text) {
+            place = source;
+            continue;
+        }
+        let mut mended = mended_line(text).ok_or_else(|| {
+            format!(
+                "{place}: GHDL writes this as `{}`, which is not Verilog\nhelp: use a later GHDL",
+                crate::input::excerpt(text)
+            )
+        })?;
+        if text.starts_with("case (") {
+            (selected, arms) = (Some(String::new()), 0);
+        } else if text.starts_with("default") {
+            selected = None;
+        } else if let (Some(net), Some((label, assignment))) = (&mut selected, text.split_once(": ")) {
+            *net = assignment.split(' ').next().unwrap_or_default().into();
+            arms += 1;
+            // A plain multiplexer has an arm for every value, and needs no default.
+            if label.split('\'').next().and_then(|width| width.parse().ok()).and_then(|w| 1u32.checked_shl(w))
+                == Some(arms)
+            {
+                selected = None;
+            }
+        } else if let Some(net) = selected.take().filter(|_| text == "endcase") {
+            let value = defaults.get(net.as_str()).and_then(|value| verilog_value(value)).ok_or_else(|| {
+                format!("{place}: GHDL's Verilog lacks this case's `when others`\nhelp: use a later GHDL")
+            })?;
+            mended = format!("default: {net} <= {value}; endcase");
+        }
+        unit.push(&mended, place.clone());
+    }
+    Ok(renamed(&unit, prefix, verilog_module))
+}
+
+/// `/* name.vhd:12:5  */` stands before each net.
+fn source_place(line: &str) -> Option<Place> {
+    let mut parts = line.strip_prefix("/*")?.strip_suffix("*/")?.trim().trim_start_matches("# ").split(':');
+    Some(Place { file: parts.next()?.into(), line: parts.next()?.parse().ok()? })
+}
+
+/// The value of `when others` for each net that the VHDL netlist selects.
+fn others_arms(vhdl: &str) -> HashMap<&str, &str> {
+    let (mut arms, mut net) = (HashMap::new(), "");
+    for line in vhdl.lines().map(str::trim) {
+        if let Some((_, rest)) = line.strip_prefix("with ").and_then(|rest| rest.split_once(" select ")) {
+            net = rest.trim_end_matches("<=").trim();
+        } else if let Some(value) = line.strip_suffix(" when others;") {
+            arms.insert(net, value);
+        }
+    }
+    arms
+}
+
+/// An operand of the VHDL netlist: a net, `'1'`, `"01X"` or `(7 downto 0 => 'X')`.
+fn verilog_value(vhdl: &str) -> Option<String> {
+    if let Some((range, digit)) = vhdl.strip_prefix('(').and_then(|rest| rest.split_once(" downto 0 => '")) {
+        return Some(format!("{{{}{{1'b{}}}}}", range.parse::<u32>().ok()? + 1, digit.get(..1)?));
+    } else if vhdl.starts_with(['"', '\'']) {
+        let digits = vhdl.trim_matches(['"', '\'']);
+        return Some(format!("{}'b{digits}", digits.len()));
+    }
+    // The VHDL netlist puts this before the names of the top's ports.
+    let name = vhdl.strip_prefix("wrap_").unwrap_or(vhdl);
+    crate::design::config::is_identifier(name).then(|| name.into())
+}
+
+/// One line without its comment. `None` if it is a piece of VHDL that has no repair.
+fn mended_line(line: &str) -> Option<String> {
+    let (code, operation) =
+        line.split_once("//").map_or((line, ""), |(code, comment)| (code.trim_end(), comment.trim()));
+    // A constant of more than 32 bits comes as a string.
+    let mut code: String = (code.split('"').enumerate())
+        .map(|(number, part)| match number % 2 {
+            0 => part.into(),
+            _ if part.chars().all(|digit| "01XZ".contains(digit)) => format!("{}'b{part}", part.len()),
+            _ => format!("\"{part}\""),
+        })
+        .collect();
+    if let Some((net, operand)) = code.strip_suffix(");").and_then(|rest| rest.split_once(" <= std_logic_vector(abs "))
+    {
+        return Some(format!("assign {net} = {operand} < 0 ? -{operand} : {operand};"));
+    } else if code.contains("std_logic_vector") {
+        return None;
+    }
+    let words: Vec<&str> = code.trim_end_matches(';').split(' ').collect();
+    match (operation, &words[..]) {
+        (_, ["assign", _, "=", signed, ">>", _]) if signed.starts_with("$signed(") => {
+            code = code.replace(" >> ", " >>> ")
+        }
+        ("sdiv" | "srem", ["assign", net, "=", a, operator, b]) => {
+            code = format!("assign {net} = $signed({a}) {operator} $signed({b});");
+        }
+        // VHDL's `mod` has the sign of its divisor, and Verilog's `%` that of its dividend.
+        ("smod", ["assign", net, "=", a, "%", b]) => {
+            let (rest, b) = (format!("($signed({a}) % $signed({b}))"), format!("$signed({b})"));
+            code = format!("assign {net} = {rest} != 0 && ({rest} < 0) != ({b} < 0) ? {rest} + {b} : {rest};");
+        }
+        _ => {}
+    }
+    Some(code)
+}
+
+/// Gives the netlist's own modules the prefix, and points components that no entity is bound to at
+/// the Verilog modules of their names.
+fn renamed(unit: &Unit, prefix: &str, verilog_module: &dyn Fn(&str) -> Option<Module>) -> Unit {
+    let tokens = unit.tokens();
+    let (modules, mut edits) = (outline(&tokens).modules, Vec::new());
+    for module in &modules {
+        let is_component = module.is_stub;
+        let other = verilog_module(&module.name).filter(|_| is_component);
+        if is_component {
+            edits.push(Edit::replace(tokens.bytes(module.span.clone()), ""));
+        }
+        for at in (0..tokens.len()).filter(|&at| tokens.text(at) == module.name && names_a_module(&tokens, at)) {
+            match &other {
+                Some(other) => edits.extend(as_instance_of(&tokens, at, other)),
+                None if is_component => {}
+                None => edits
+                    .push(Edit::replace(tokens.bytes(at..at + 1), format!("{prefix}{}", module.name.to_lowercase()))),
+            }
+        }
+    }
+    unit.edited(edits)
+}
+
+fn names_a_module(tokens: &Tokens, at: usize) -> bool {
+    tokens.before(at) == "module"
+        || tokens.text(at + 1) == "#"
+        || (tokens.is(at + 1, Kind::Word) && tokens.text(at + 2) == "(")
+}
+
+/// The edits that spell the instance at `at` as `module` spells its name, ports and parameters.
+fn as_instance_of(tokens: &Tokens, at: usize, module: &Module) -> Vec<Edit> {
+    let mut edits = vec![Edit::replace(tokens.bytes(at..at + 1), &module.name)];
+    for port in (at..tokens.find(at, ";")).filter(|&next| tokens.before(next) == ".") {
+        let mut names = module.ports.iter().map(|port| &port.name).chain(&module.parameters);
+        let own = names.find(|name| verilog_name(name).eq_ignore_ascii_case(tokens.text(port)));
+        edits.extend(own.map(|name| Edit::replace(tokens.bytes(port..port + 1), name)));
+    }
+    edits
+}

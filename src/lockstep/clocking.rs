@@ -1,0 +1,32 @@
+//! Finds on the probe how fast a clock is, where its name does not say.
+
+use super::{Bench, Options, Plan, Target};
+use crate::design::{Core, Design};
+use crate::sim::Builder;
+
+/// A clocking under which fewer thousandths of the probe are wrong is taken at once.
+const CLOSE_ENOUGH: u16 = 20;
+
+/// The plan with each chip under the clocking that fits the probe best. If none passes it, the
+/// likeliest stays, and fails there again with its message.
+pub fn settle(core: &Core, builder: &Builder, options: &Options, plan: &Plan) -> Plan {
+    let mut plan = plan.clone();
+    for design in plan.designs.iter_mut().flatten().flatten().filter(|design| !design.binding.open_clocks.is_empty()) {
+        let mut best: Option<(u16, Design)> = None;
+        for candidate in design.clockings() {
+            let target = Target::alone(candidate.chip);
+            let bench = Bench::calibrated(core, builder, options, &Plan::of([&candidate], vec![target]));
+            let Some(misfit) = bench.ok().and_then(|bench| Some(bench.targets.get(&target)?.misfit)) else { continue };
+            if best.as_ref().is_none_or(|(least, _)| misfit < *least) {
+                best = Some((misfit, candidate));
+            }
+            if misfit < CLOSE_ENOUGH {
+                break;
+            }
+        }
+        if let Some((_, found)) = best {
+            *design = found;
+        }
+    }
+    plan
+}

@@ -1,0 +1,45 @@
+//! What a chip did on the probe, for when it cannot be bound or does not pass it.
+
+use super::picture::{Picture, shown};
+use super::waves;
+use crate::design::{Chip, Core, Design};
+use crate::error::{Error, Result};
+use crate::lockstep::trial::Trial;
+use crate::lockstep::{Bench, Options, Plan, Target, picture_probe};
+use crate::model::{BLANKED, Chipset, Line, Quirks};
+use crate::output;
+use crate::sim::{Builder, Crash, Profile};
+use std::path::{Path, PathBuf};
+
+/// The waves cover these lines, on which the probe changes a colour and opens its window.
+const FIRST_LINE: Line = Line(27);
+const LINES: usize = 3;
+
+/// Writes waves, and for Denise the expected and the actual picture, into a folder under `out`.
+pub fn write(core: &Core, builder: &Builder, design: &Design, out: &Path) -> Result<PathBuf> {
+    let target = Target::alone(design.chip);
+    let options = Options { profile: Profile::Traced, ..Options::default() };
+    let bench = Bench::built(core, builder, &options, &Plan::of([design], vec![target])).without_problems()?;
+    let program = picture_probe(bench.chipsets(design.chip).first().copied().unwrap_or(Chipset::Ocs))?;
+    let (worker, folder) = (bench.worker(), out.join(format!("probe.{target}")));
+    let run = worker.run_uncalibrated(target, &program);
+    let crashed = |Crash(cause)| Error::untestable(cause);
+
+    if design.chip == Chip::Denise {
+        let (mut expected, mut actual) = (Picture::default(), Picture::default());
+        let mask = program.chips.rgb_mask();
+        let mut paint = |line: &crate::model::LineTrace, seen: &crate::lockstep::trial::Seen| {
+            let model = line.pixels.iter().map(|&pixel| if pixel & BLANKED == 0 { shown(pixel, mask) } else { 0 });
+            expected.paint(0, line, &model.collect::<Vec<_>>());
+            actual.paint(0, line, &seen.pixels.iter().map(|&pixel| shown(pixel, mask)).collect::<Vec<_>>());
+            true
+        };
+        run.run(Quirks::NONE, &mut paint).map_err(crashed)?;
+        for (name, picture) in [("expected.png", expected), ("actual.png", actual)] {
+            output::write(&folder.join(name), picture.png().map_err(Error::untestable)?)?;
+        }
+    }
+    let first = usize::from(program.preamble_lines() + FIRST_LINE.0);
+    output::write(&folder.join("trace.vcd"), waves::of_lines(&run, first, LINES).map_err(crashed)?)?;
+    Ok(folder)
+}
