@@ -112,7 +112,11 @@ pub fn run(args: &Args) -> Result<u8> {
     );
     results.calibration.insert(
         Target::Denise,
-        Calibration { latency_ticks: replay.latency, strobe_slot: replay.strobe, early_blanking_ticks: 0 },
+        Calibration {
+            latency_ticks: replay.latency,
+            strobe_slot: replay.strobe,
+            early_blanking_ticks: Default::default(),
+        },
     );
     results.notes.insert(format!(
         "{} of {} compared; the others rest on state that the capture does not show",

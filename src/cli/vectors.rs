@@ -15,7 +15,7 @@ use std::path::PathBuf;
 enum Format {
     /// Self-contained cases for any language
     Json,
-    /// $readmemh files, with a self-checking Verilog bench
+    /// $readmemh files, with self-checking benches in Verilog and VHDL
     Memh,
     /// The waves of an ideal Denise
     Vcd,
@@ -92,11 +92,7 @@ pub fn run(args: &Args) -> Result<u8> {
         Format::Vcd => write_each("vcd", vcd::write)?,
         Format::Memh => memh::write(&args.out, &scenes)?,
     }
-    let bench = if matches!(args.format, Format::Memh) {
-        format!("; {} says how to run them", memh::BENCH)
-    } else {
-        String::new()
-    };
+    let bench = if matches!(args.format, Format::Memh) { "; bench.sv and bench.vhd say how to run them" } else { "" };
     console::print(printable(&format!("wrote {} to {}{bench}\n", count(scenes.len(), "scene"), args.out.display())));
     Ok(0)
 }

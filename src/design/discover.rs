@@ -59,8 +59,12 @@ fn candidates<'a>(index: &'a Index, chip: Chip) -> Vec<Candidate<'a>> {
                 Some(top) => module.name.eq_ignore_ascii_case(top),
                 None => chip.is_called(&module.name),
             };
-            let unbound = Binding::partial(chip, module, config).map_or(usize::MAX, |b| b.unbound(chip).len());
-            if is_named || (config.top.is_none() && unbound <= 1) {
+            let binding = Binding::partial(chip, module, config).ok();
+            let unbound = binding.as_ref().map_or(usize::MAX, |binding| binding.unbound(chip).len());
+            // A board's top also has colours and a data bus, but nothing of the register bus.
+            let is_on_the_bus =
+                binding.is_some_and(|b| ["register", "strobe", "cpu_register"].iter().any(|role| b.has(role)));
+            if is_named || (config.top.is_none() && unbound <= 1 && is_on_the_bus) {
                 all.push(Candidate { path, module, is_named, unbound });
             }
         }
@@ -244,7 +248,7 @@ fn find_in<'a>(scope: Scope<'a>, tools: &Tools, chip: Chip) -> Result<Result<Fou
 pub fn find<'a>(index: &'a Index<'a>, tools: &Tools, chip: Chip) -> Result<Result<Found<'a>, Absence>> {
     // The projects by what they make of the chip. `None` is for those that make nothing of it.
     let mut camps: Vec<(Option<String>, Vec<&str>)> = Vec::new();
-    let mut first = None;
+    let mut best: Option<(usize, _)> = None;
     for scope in scopes(index, chip)? {
         let found = find_in(scope, tools, chip);
         let essence = found.as_ref().ok().and_then(|found| found.as_ref().ok()).map(|found| {
@@ -257,9 +261,13 @@ pub fn find<'a>(index: &'a Index<'a>, tools: &Tools, chip: Chip) -> Result<Resul
             Some((_, projects)) => projects.push(project),
             None => camps.push((essence, vec![project])),
         }
-        first.get_or_insert(found);
+        // Of projects that agree, the one that leaves least open is shown.
+        let open = found.as_ref().ok().and_then(|found| found.as_ref().ok()).map_or(0, |found| found.text.notes.len());
+        if best.as_ref().is_none_or(|(least, _)| open < *least) {
+            best = Some((open, found));
+        }
     }
-    if let (Some(found), [(_, projects)]) = (first, &camps[..]) {
+    if let (Some((_, found)), [(_, projects)]) = (best, &camps[..]) {
         return Ok(found?.map(|found| Found { agreeing: projects.len() - 1, ..found }));
     }
     let line = |(essence, projects): &(Option<String>, Vec<&str>)| {

@@ -9,7 +9,7 @@ use super::trial::Visit;
 use crate::error::{Error, Result};
 use crate::model::agnus::LongLines;
 use crate::model::{
-    BLANKED, BLANKING_SAMPLE, Chips, Chipset, LineTrace, Machine, Program, Reg, Source, Variant, Video,
+    BLANKED, Chips, Chipset, EarlyBlanking, Line, LineTrace, Machine, Program, Reg, Source, Variant, Video,
 };
 use crate::scene::{self, stage};
 use crate::sim::{Crash, Simulator, Wire};
@@ -100,21 +100,23 @@ pub fn picture(
     ))
 }
 
-/// How many ticks before the model's horizontal blanking the core is black on every line of the
-/// probe, whose border is grey. Blanking is not compared, and a chip may make its own. The first
-/// sample of a line is X $1c4, so no pixel left of that can be forgiven.
-fn early_blanking(run: impl FnOnce(Visit) -> Result<(), Crash>) -> Result<u16, Crash> {
+/// For how long before the model's blanking the core is black on the probe, whose border is grey:
+/// after the preamble, and on every visible line. Blanking is not compared, and a chip may make its own.
+fn early_blanking(run: impl FnOnce(Visit) -> Result<(), Crash>) -> Result<EarlyBlanking, Crash> {
     let mask = Chips::new(Chipset::Ocs, Video::Pal).rgb_mask();
-    let mut least = None;
+    let (mut early, mut line_before) = (EarlyBlanking::LIMIT, Vec::new());
     run(&mut |line, seen| {
-        if line.row.frame == 0 && !line.vertical_blank && line.pixels[0] & BLANKED == 0 {
-            let before = seen.pixels.get(..BLANKING_SAMPLE).unwrap_or_default();
-            let black = before.iter().rev().take_while(|&pixel| pixel & mask == 0).count() as u16;
-            least = Some(black.min(least.unwrap_or(u16::MAX)));
+        let before = line_before.iter().chain(seen.pixels.iter().take(EarlyBlanking::MODEL_START));
+        let black = before.rev().take_while(|&pixel| pixel & mask == 0).count() as u16;
+        if (line.row.frame, line.row.line) == (0, Line(0)) {
+            early.field = early.field.min(black);
+        } else if line.row.frame == 0 && !line.vertical_blank && line.pixels[0] & BLANKED == 0 {
+            early.line = early.line.min(black);
         }
+        line_before = seen.pixels.to_vec();
         true
     })?;
-    Ok(least.unwrap_or(0))
+    Ok(early)
 }
 
 /// When the Copper restarts, when its WAIT ends, and when the first three lines' planes are

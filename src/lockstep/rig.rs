@@ -3,7 +3,7 @@
 use super::trial::{Seen, Visit};
 use crate::design::Convention;
 use crate::model::agnus::LongLines;
-use crate::model::{Access, Chips, Lack, LineTrace, Machine, Program, Reg, Source};
+use crate::model::{Access, Chips, EarlyBlanking, Lack, LineTrace, Machine, Program, Reg, Source};
 use crate::sim::{Crash, Simulator, Wire};
 use serde::{Deserialize, Serialize};
 use std::collections::VecDeque;
@@ -22,8 +22,7 @@ pub struct Timing {
     /// Slots from setting Agnus's beam to the start of the preamble.
     pub lead: u32,
     pub long_lines: LongLines,
-    /// How many ticks before the model the core begins its horizontal blanking.
-    pub early_blanking: u16,
+    pub early_blanking: EarlyBlanking,
     /// How many thousandths of the probe were wrong even so. This forgives nothing.
     pub misfit: u16,
 }

@@ -3,7 +3,7 @@
 use super::agnus::{Agnus, LongLines};
 use super::lisa::{Lisa, Pixel};
 use super::program::{CLEARING_LINE, CLXDAT_SLOT};
-use super::{Column, Line, Program, Quirks, Reg, Request, Row, Slot, TICKS_PER_SLOT, Transfer, lacks};
+use super::{Column, EarlyBlanking, Line, Program, Quirks, Reg, Request, Row, Slot, TICKS_PER_SLOT, Transfer, lacks};
 use std::collections::VecDeque;
 
 /// Marks a sample of [`LineTrace::pixels`] as lying in blanking.
@@ -12,9 +12,6 @@ pub const BLANKED: u32 = 1 << 24;
 /// Lisa's picture trails the bus by a slot, and a row begins at X = 2. So the first two slots'
 /// samples of a line finish the row before.
 const LATE_SAMPLES: usize = 2 * TICKS_PER_SLOT;
-
-/// The sample of a line at which an OCS Denise begins to blank. Later ones begin a lores pixel after.
-pub const BLANKING_SAMPLE: usize = 8 * TICKS_PER_SLOT;
 
 /// A run ends with this many slots of the following line, which finish the last row and read CLXDAT.
 const TAIL_SLOTS: u16 = 40;
@@ -26,13 +23,17 @@ pub struct Variant {
     /// `None` leaves Lisa out, for runs that need only the bus.
     pub denise: Option<Quirks>,
     pub long_lines: LongLines,
-    /// This many more ticks before horizontal blanking are marked [`BLANKED`]. Nothing else changes.
-    pub early_blanking: u16,
+    pub early_blanking: EarlyBlanking,
 }
 
 impl Default for Variant {
     fn default() -> Self {
-        Self { agnus: Quirks::NONE, denise: Some(Quirks::NONE), long_lines: LongLines::default(), early_blanking: 0 }
+        Self {
+            agnus: Quirks::NONE,
+            denise: Some(Quirks::NONE),
+            long_lines: LongLines::default(),
+            early_blanking: EarlyBlanking::default(),
+        }
     }
 }
 
@@ -136,7 +137,7 @@ pub struct Machine<'a> {
     agnus: Agnus,
     lisa: Option<Lisa>,
     before: (Row, u16),
-    early_blanking: u16,
+    early_blanking: EarlyBlanking,
     waiting: VecDeque<Request>,
     lack: Option<Lack>,
     over: bool,
@@ -198,10 +199,7 @@ impl<'a> Machine<'a> {
             Some(lisa) => lisa.draw_line(trace, watch),
             None => trace.pixels.clear(),
         }
-        if self.early_blanking > 0 {
-            let hidden = BLANKING_SAMPLE.saturating_sub(self.early_blanking.into())..BLANKING_SAMPLE + 4;
-            trace.pixels.get_mut(hidden).into_iter().flatten().for_each(|sample| *sample |= BLANKED);
-        }
+        self.early_blanking.mark(trace);
         if !self.over && self.agnus.planes.overran() && self.lack.is_none() {
             self.lack = Some(Lack { what: lacks::FETCH_IN_REFRESH, row, slot: Slot(slots - 1) });
         }

@@ -1,6 +1,7 @@
 //! The golden chips. No I/O happens here. `docs/model.md` gives the rules with their sources.
 
 pub mod agnus;
+mod blanking;
 mod bus;
 mod chips;
 mod delay;
@@ -16,11 +17,12 @@ pub mod regs;
 mod tests;
 mod units;
 
+pub use blanking::EarlyBlanking;
 pub use bus::{Access, Request, Source, Transfer};
 pub use chips::{Chips, Chipset, Video};
 pub use fields::{FetchMode, Resolution};
 pub use lacks::lacking;
-pub use machine::{BLANKED, BLANKING_SAMPLE, Lack, LineTrace, Machine, Read, Variant, Watch, lack_in};
+pub use machine::{BLANKED, Lack, LineTrace, Machine, Read, Variant, Watch, lack_in};
 pub use memory::{CHIP_RAM_BYTES, ChipRam};
 pub use program::{MAX_SETUP_WRITES, Program, Timed};
 pub use quirk::{Home, Quirk, Quirks, Standing};

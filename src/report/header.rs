@@ -4,6 +4,7 @@ use super::terminal::{BOLD, DIM};
 use super::{count, printable};
 use crate::design::{Chip, Convention, Design};
 use crate::lockstep::{Bench, Target};
+use crate::model::EarlyBlanking;
 use std::fmt::Write;
 
 pub fn header(bench: &Bench) -> String {
@@ -29,8 +30,9 @@ pub fn header(bench: &Bench) -> String {
         if target == Target::Denise && has_strobe {
             let _ = write!(constants, ", strobe in slot {}", timing.strobe);
         }
-        if timing.early_blanking > 0 {
-            let _ = write!(constants, ", blanking from {} early", count(timing.early_blanking, "tick"));
+        if !timing.early_blanking.is_none() {
+            let EarlyBlanking { line, field } = timing.early_blanking;
+            let _ = write!(constants, ", blanking from {line} ticks early, and {field} at a field's end");
         }
         let _ = writeln!(text, "  {target:7} {constants}");
     }

@@ -3,7 +3,7 @@
 use super::stamp::Stamp;
 use crate::design::Chip;
 use crate::lockstep::{Outcome, Status, Target};
-use crate::model::Quirk;
+use crate::model::{EarlyBlanking, Quirk};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -12,12 +12,8 @@ use std::collections::{BTreeMap, BTreeSet};
 pub struct Calibration {
     pub latency_ticks: u16,
     pub strobe_slot: i16,
-    #[serde(default, skip_serializing_if = "is_zero")]
-    pub early_blanking_ticks: u16,
-}
-
-fn is_zero(ticks: &u16) -> bool {
-    *ticks == 0
+    #[serde(default, skip_serializing_if = "EarlyBlanking::is_none")]
+    pub early_blanking_ticks: EarlyBlanking,
 }
 
 /// The scenes that share a cause.

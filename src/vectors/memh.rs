@@ -1,4 +1,4 @@
-//! `$readmemh` files for a Denise on the Minimig bus, and a bench that checks them.
+//! `$readmemh` files for a Denise on the Minimig bus, and benches that check them.
 
 use super::case::{CaseLine, for_each_line};
 use crate::error::Result;
@@ -10,7 +10,13 @@ use crate::sim::Wire;
 use std::io::{self, Write};
 use std::path::Path;
 
-pub const BENCH: &str = "bench.sv";
+/// Each bench's name, text, mark of a comment, and way of writing the straps.
+type Bench = (&'static str, &'static str, &'static str, fn(&str) -> String);
+const BENCHES: [Bench; 2] = [
+    ("bench.sv", include_str!("bench.sv"), "//", |bits| format!("3'b{bits}")),
+    ("bench.vhd", include_str!("bench.vhd"), "--", |bits| format!("\"{bits}\"")),
+];
+
 const PROBE: &str = "bench.probe";
 
 fn stimulus(out: &mut dyn Write, line: &CaseLine) -> io::Result<()> {
@@ -61,10 +67,10 @@ fn write_pair(folder: &Path, stem: &str, program: &Program, keep: impl Fn(&CaseL
 
 /// `{aga, ecs, a1k}`.
 fn straps(chips: Chips) -> String {
-    format!("3'b{}{}{}", u8::from(chips.denise.is_aga()), u8::from(chips.denise.has_ecs()), u8::from(chips.a1000))
+    format!("{}{}{}", u8::from(chips.denise.is_aga()), u8::from(chips.denise.has_ecs()), u8::from(chips.a1000))
 }
 
-/// Writes every scene's files and the bench that runs them. Only plain file stems reach its text.
+/// Writes every scene's files and the benches that run them. Only plain file stems reach their text.
 pub fn write(folder: &Path, scenes: &[Scene]) -> Result<()> {
     let probe = picture_probe(
         scenes.iter().map(|scene| scene.program.chips.denise).min().unwrap_or(crate::model::Chipset::Ocs),
@@ -72,18 +78,22 @@ pub fn write(folder: &Path, scenes: &[Scene]) -> Result<()> {
     // Denise counts no lines, so most of the probe's vertical blanking can be left out.
     let probe_slots =
         write_pair(folder, PROBE, &probe, |line| line.row.frame < 0 || !(Line(1)..Line(24)).contains(&line.row.line))?;
-    let (mut most, mut calls) =
-        (probe_slots, format!("        calibrate(\"{PROBE}\", {probe_slots}, {});\n", straps(probe.chips)));
+    let mut runs = vec![("calibrate", PROBE.to_string(), probe_slots, straps(probe.chips))];
     for scene in scenes {
         let stem = output::file_stem(&scene.name);
         let slots = write_pair(folder, &stem, &scene.program, |_| true)?;
-        most = most.max(slots);
-        calls += &format!("        check(\"{stem}\", {slots}, {});\n", straps(scene.program.chips));
+        runs.push(("check", stem, slots, straps(scene.program.chips)));
     }
-    output::write(
-        &folder.join(BENCH),
-        include_str!("bench.sv")
-            .replace("MOST_SLOTS", &most.to_string())
-            .replace("        // The scenes go here.\n", &calls),
-    )
+    let most = runs.iter().map(|&(_, _, slots, _)| slots).max().unwrap_or(0);
+    for (name, text, comment, literal) in BENCHES {
+        let calls = runs
+            .iter()
+            .map(|(task, stem, slots, bits)| format!("        {task}(\"{stem}\", {slots}, {});\n", literal(bits)));
+        let mark = format!("        {comment} The scenes go here.\n");
+        output::write(
+            &folder.join(name),
+            text.replace("MOST_SLOTS", &most.to_string()).replace(&mark, &calls.collect::<String>()),
+        )?;
+    }
+    Ok(())
 }

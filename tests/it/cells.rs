@@ -49,3 +49,46 @@ fn an_unknown_cell_is_named_if_it_matters_and_left_out_if_not() {
     );
     desk.run(ATTACH).exits(0);
 }
+
+/// Each delays the picture, and would garble it if a port or a half of a word were out of place.
+#[test]
+fn lattices_rams_xilinxs_shift_register_and_yosyss_models_carry_the_picture() {
+    let pins = |name: &str, count: usize, signal: &str, from: usize| {
+        (0..count).map(|n| format!(".{name}{n}({signal}[{}]), ", from + n)).collect::<String>()
+    };
+    let desk = Desk::with_core();
+    desk.replace_output_stage(&format!(
+        r#"reg [3:0] head = 0; always @(posedge clk) head <= head + 1;
+           wire high; VHI one (.Z(high)); wire [35:0] word = {{12'd0, rgb}}, swapped; wire [3:0] tail = head - 4'd1;
+           wire [13:0] whole = {{tail, 5'd0}}, half = {{head, 4'b0011}}, bytes = {{tail, 4'b1000}};
+           PDPW16KD #(.CSDECODE_W("0b001")) first ({}{}{}{}.BE0(high), .BE1(high), .BE2(high), .BE3(high),
+               .CSW0(high), .CLKW(clk), .CEW(high), .CLKR(clk), .CER(high));
+           wire [23:0] late = {{swapped[5:0], swapped[35:18]}}; wire [17:0] two = {{1'b0, late[23:16], 9'h1ff}};
+           DP16KD #(.DATA_WIDTH_B(9), .REGMODE_B("OUTREG")) second ({}{}{}{}
+               .CLKA(clk), .CEA(high), .WEA(high), .CLKB(clk), .CEB(high), .OCEB(high));
+           SRL16E third[7:0] (.CLK(clk), .A0(1'b0), .A1(1'b1), .A2(1'b0), .A3(1'b0), .D(late[15:8]), .Q(green));
+           SRLC32E fourth[7:0] (.CLK(clk), .CE(1'b1), .A(5'd2), .D(late[7:0]), .Q(blue));"#,
+        pins("DI", 36, "word", 0),
+        pins("ADW", 4, "head", 0),
+        pins("ADR", 14, "whole", 0),
+        pins("DO", 36, "swapped", 0),
+        pins("DIA", 18, "two", 0),
+        pins("ADA", 14, "half", 0),
+        pins("ADB", 14, "bytes", 0),
+        pins("DOB", 8, "red", 0),
+    ));
+    desk.run(ATTACH).exits(0).says("output latency 21 ticks").lacks("no guarantee");
+    desk.edit("core/denise.sv", ".DATA_WIDTH_B(9)", r#".DATA_WIDTH_B(9), .INITVAL_07("0x1")"#);
+    desk.run(ATTACH).exits(125).says("INITVAL");
+}
+
+#[test]
+fn ddr_cells_show_their_first_input_while_the_clock_is_high() {
+    let desk = Desk::with_core();
+    desk.replace_output_stage(
+        "ODDRX1F r[7:0] (.SCLK(clk), .RST(1'b0), .D0(rgb[23:16]), .D1(1'b0), .Q(red));
+         ODDRXE g[7:0] (.SCLK(clk), .RST(1'b0), .D0(rgb[15:8]), .D1(1'b0), .Q(green));
+         altddio_out #(.width(8)) b (.outclock(clk), .datain_h(rgb[7:0]), .datain_l(8'd0), .dataout(blue));",
+    );
+    desk.run(ATTACH).exits(0).lacks("no guarantee");
+}

@@ -3,6 +3,7 @@
 mod cache;
 mod cells;
 mod choices;
+mod clocking;
 mod cores;
 mod crashes;
 mod docs;
@@ -17,3 +18,4 @@ mod suite;
 mod support;
 mod synthesis;
 mod vectors;
+mod vhdl;

@@ -1,7 +1,7 @@
 //! Makes sound Verilog of what GHDL writes, or refuses it.
 //!
 //! GHDL 2.0's Verilog is wrong in several ways, and it exits with 0 all the same. Each repair here
-//! looks for the defect itself, not for a version. `tests.rs` holds the result to GHDL's own simulation.
+//! looks for the defect itself, not for a version. `sim/differential` holds the result to GHDL's own simulation.
 
 use super::ghdl::{Netlists, verilog_name};
 use crate::design::verilog::{Edit, Kind, Module, Place, Tokens, Unit, outline};
@@ -15,46 +15,64 @@ pub fn mend(
     prefix: &str,
     verilog_module: &dyn Fn(&str) -> Option<Module>,
 ) -> Result<Unit, String> {
-    let defaults = others_arms(&netlists.vhdl);
+    let (defaults, initial) = (others_arms(&netlists.vhdl), initial_values(&netlists.vhdl));
     let mut unit = Unit::new(file);
     let mut place = Place { file: file.into(), line: 1 };
-    // The net that the open `case` sets, while that has no default.
-    let mut selected: Option<String> = None;
-    let mut arms = 0;
-    for line in netlists.verilog.lines() {
-        let text = line.trim();
-        if let Some(source) = source_place(text) {
+    let mut case: Option<Case> = None;
+    let mut lines = netlists.verilog.lines().map(str::trim).peekable();
+    while let Some(line) = lines.next() {
+        if let Some(source) = source_place(line) {
             place = source;
             continue;
         }
-        let mut mended = mended_line(text).ok_or_else(|| {
-            format!(
-                "{place}: GHDL writes this as `{}`, which is not Verilog\nhelp: use a later GHDL",
-                crate::input::excerpt(text)
-            )
-        })?;
-        if text.starts_with("case (") {
-            (selected, arms) = (Some(String::new()), 0);
-        } else if text.starts_with("default") {
-            selected = None;
-        } else if let (Some(net), Some((label, assignment))) = (&mut selected, text.split_once(": ")) {
-            *net = assignment.split(' ').next().unwrap_or_default().into();
-            arms += 1;
-            // A plain multiplexer has an arm for every value, and needs no default.
-            if label.split('\'').next().and_then(|width| width.parse().ok()).and_then(|w| 1u32.checked_shl(w))
-                == Some(arms)
-            {
-                selected = None;
-            }
-        } else if let Some(net) = selected.take().filter(|_| text == "endcase") {
-            let value = defaults.get(net.as_str()).and_then(|value| verilog_value(value)).ok_or_else(|| {
-                format!("{place}: GHDL's Verilog lacks this case's `when others`\nhelp: use a later GHDL")
-            })?;
+        let refuse = |cause: &str| format!("{place}: {cause}\nhelp: use a later GHDL");
+        let mut mended = mended_line(line).ok_or_else(|| refuse("GHDL writes VHDL into its Verilog for this"))?;
+        // A signal is only a name for what drives it, so its initial value could override a register's.
+        if line.ends_with("(isignal)") && lines.next_if_eq(&"initial").is_some() {
+            lines.next();
+        }
+        // A register with an asynchronous reset has lost its own.
+        let register = line.strip_prefix("reg ").and_then(|rest| rest.strip_suffix(';')?.rsplit(' ').next());
+        if let Some((net, value)) =
+            register.and_then(|net| Some((net, verilog_value(initial.get(net.strip_suffix("_q")?)?)?)))
+        {
+            mended += &format!(" initial {net} = {value};");
+        }
+        if line.starts_with("case (") {
+            case = Some(Case::default());
+        } else if let Some(net) = case.take_if(|_| line == "endcase").and_then(Case::net_without_default) {
+            let value = defaults.get(net.as_str()).and_then(|value| verilog_value(value));
+            let value = value.ok_or_else(|| refuse("GHDL's Verilog lacks this case's `when others`"))?;
             mended = format!("default: {net} <= {value}; endcase");
+        } else if let Some(case) = &mut case {
+            case.arms.push(line.into());
         }
         unit.push(&mended, place.clone());
     }
     Ok(renamed(&unit, prefix, verilog_module))
+}
+
+/// The lines of a `case`, each such as `3'b010: net <= value;`.
+#[derive(Default)]
+struct Case {
+    arms: Vec<String>,
+}
+
+impl Case {
+    /// The net that it sets, unless it has a default, or an arm for every value as a plain multiplexer does.
+    fn net_without_default(self) -> Option<String> {
+        let (label, assignment) = self.arms.last()?.split_once(": ")?;
+        let width: u32 = label.split_once('\'')?.0.parse().ok()?;
+        let net = assignment.split(' ').next()?;
+        (1usize.checked_shl(width) != Some(self.arms.len())).then(|| net.into())
+    }
+}
+
+/// The initial values in the VHDL netlist. A register goes without its `_q`, as in later versions.
+fn initial_values(vhdl: &str) -> HashMap<&str, &str> {
+    let declarations = vhdl.lines().filter_map(|line| line.trim().strip_prefix("signal ")?.strip_suffix(';'));
+    let values = declarations.filter_map(|text| Some((text.split_once(" : ")?.0, text.split_once(" := ")?.1)));
+    values.map(|(net, value)| (net.trim_end_matches("_q"), value)).collect()
 }
 
 /// `/* name.vhd:12:5  */` stands before each net.
@@ -97,7 +115,9 @@ fn mended_line(line: &str) -> Option<String> {
     let mut code: String = (code.split('"').enumerate())
         .map(|(number, part)| match number % 2 {
             0 => part.into(),
-            _ if part.chars().all(|digit| "01XZ".contains(digit)) => format!("{}'b{part}", part.len()),
+            _ if part.len() > 32 && part.chars().all(|digit| "01XZ".contains(digit)) => {
+                format!("{}'b{part}", part.len())
+            }
             _ => format!("\"{part}\""),
         })
         .collect();
@@ -109,6 +129,9 @@ fn mended_line(line: &str) -> Option<String> {
     }
     let words: Vec<&str> = code.trim_end_matches(';').split(' ').collect();
     match (operation, &words[..]) {
+        (_, [net, "<=", a, "when", left, operator, right, "else", b]) => {
+            code = format!("assign {net} = {left} {operator} {right} ? {a} : {b};");
+        }
         (_, ["assign", _, "=", signed, ">>", _]) if signed.starts_with("$signed(") => {
             code = code.replace(" >> ", " >>> ")
         }
@@ -129,20 +152,16 @@ fn mended_line(line: &str) -> Option<String> {
 /// the Verilog modules of their names.
 fn renamed(unit: &Unit, prefix: &str, verilog_module: &dyn Fn(&str) -> Option<Module>) -> Unit {
     let tokens = unit.tokens();
-    let (modules, mut edits) = (outline(&tokens).modules, Vec::new());
-    for module in &modules {
-        let is_component = module.is_stub;
-        let other = verilog_module(&module.name).filter(|_| is_component);
-        if is_component {
-            edits.push(Edit::replace(tokens.bytes(module.span.clone()), ""));
-        }
-        for at in (0..tokens.len()).filter(|&at| tokens.text(at) == module.name && names_a_module(&tokens, at)) {
-            match &other {
-                Some(other) => edits.extend(as_instance_of(&tokens, at, other)),
-                None if is_component => {}
-                None => edits
-                    .push(Edit::replace(tokens.bytes(at..at + 1), format!("{prefix}{}", module.name.to_lowercase()))),
-            }
+    // GHDL 2.0 declares a component as an empty module, and later versions not at all.
+    let (stubs, own): (Vec<Module>, Vec<Module>) =
+        outline(&tokens).modules.into_iter().partition(|module| module.is_stub);
+    let mut edits: Vec<Edit> = stubs.iter().map(|stub| Edit::replace(tokens.bytes(stub.span.clone()), "")).collect();
+    for at in (0..tokens.len()).filter(|&at| names_a_module(&tokens, at)) {
+        let name = tokens.text(at);
+        if own.iter().any(|module| module.name == name) {
+            edits.push(Edit::replace(tokens.bytes(at..at + 1), format!("{prefix}{}", name.to_lowercase())));
+        } else if let Some(module) = verilog_module(name).filter(|_| tokens.before(at) != "module") {
+            edits.extend(as_instance_of(&tokens, at, &module));
         }
     }
     unit.edited(edits)

@@ -1,13 +1,12 @@
 //! VHDL. GHDL synthesizes each entity that a chip uses into Verilog, which then goes the way of any
 //! other. A module of the entity's name stands around it, so that Verilog can instantiate it.
 
+mod constants;
 mod ghdl;
 mod lex;
 mod mend;
 mod shell;
 mod sketch;
-#[cfg(test)]
-mod tests;
 
 pub use ghdl::Ghdl;
 pub use shell::NEEDS_VARIANT;
@@ -61,9 +60,10 @@ pub fn translate(tools: &Tools, entity: &Entity) -> Result<Vec<Unit>> {
     for (number, values) in wanted.iter().enumerate() {
         let arguments = shell::arguments(&generics, values);
         let prefix = format!("vhdl_{name}_{number}_");
-        let mended = ghdl
-            .synthesize(&tools.cache, entity.sources, &name, &arguments)?
-            .and_then(|netlists| mend::mend(&netlists, &format!("{prefix}.v"), &prefix, entity.verilog_module));
+        let mended = ghdl.synthesize(&tools.cache, entity.sources, &name, &arguments)?.and_then(|netlists| {
+            constants::lost(entity.sources, &netlists.verilog).map_or(Ok(()), Err)?;
+            mend::mend(&netlists, &format!("{prefix}.v"), &prefix, entity.verilog_module)
+        });
         let unit = mended.map_err(|cause| {
             let cause = with_real_names(entity.sources, &cause);
             Error::untestable(format!("{ghdl} cannot make a netlist of `{}`:\n{cause}", entity.name))

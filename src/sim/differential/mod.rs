@@ -4,11 +4,12 @@
 //! `BEAMLOCK_TEST_DESIGNS` sets how many designs are tried.
 
 mod generator;
+mod vhdl;
 
 use super::{Builder, Profile, Simulator, Wire};
 use crate::design::config::Config;
 use crate::design::tree::Tree;
-use crate::design::{Chip, Core};
+use crate::design::{Chip, Core, Design};
 use crate::model::{Chips, Chipset, Reg, Video};
 use crate::scene::random::Dice;
 use crate::tool::{Scratch, run};
@@ -64,9 +65,7 @@ fn powered_up(line: &str) -> String {
 
 fn under_icarus(builder: &Builder, text: &str, slots: &[Wire]) -> Vec<String> {
     let scratch = Scratch::new().unwrap();
-    let line =
-        |slot: &Wire| format!("{:x}{:02x}{:04x}\n", u8::from(slot.is(Wire::STROBE)), slot.reg.0 / 2, slot.value());
-    scratch.write("slots.hex", &slots.iter().map(line).collect::<String>()).unwrap();
+    scratch.write("slots.hex", &stimulus(slots)).unwrap();
     scratch.write("denise.sv", text).unwrap();
     scratch.write("bench.v", &BENCH.replace("SLOTS", &SLOTS.to_string())).unwrap();
     let yosys = builder.tools.yosys.as_ref().expect("scripts/test installs Yosys");
@@ -78,24 +77,41 @@ fn under_icarus(builder: &Builder, text: &str, slots: &[Wire]) -> Vec<String> {
     printed.lines().map(String::from).collect()
 }
 
+/// The slots as a reference bench reads them: strobe, address and data in hexadecimal.
+fn stimulus(slots: &[Wire]) -> String {
+    let line =
+        |slot: &Wire| format!("{:x}{:02x}{:04x}\n", u8::from(slot.is(Wire::STROBE)), slot.reg.0 / 2, slot.value());
+    slots.iter().map(line).collect()
+}
+
+/// The Denise in one file, which must get a netlist.
+fn design_of(builder: &Builder, name: &str, text: &str) -> Result<Design, String> {
+    let core = Core::of(Tree::in_memory("generated", [(name.into(), text.into())].into()), Config::default());
+    let design = core.designs(&builder.tools, &[Chip::Denise]).unwrap().remove(0);
+    let design = design.map_err(|cause| cause.to_string())?.map_err(|absence| absence.reason)?;
+    design.missing_guarantee().map_or(Ok(design), Err)
+}
+
+/// The colour of each tick.
+fn under_beamlock(builder: &Builder, design: &Design, profile: Profile, slots: &[Wire]) -> Result<Vec<String>, String> {
+    let build = builder.build(design, profile).map_err(|cause| cause.to_string())?;
+    let (mut simulator, mut colors) = (Simulator::start(&Arc::new(build)).unwrap(), Vec::new());
+    simulator.power_on(Chips::new(Chipset::Ocs, Video::Pal), None).map_err(|crash| crash.0)?;
+    simulator.run_denise(slots, &mut colors, &mut Vec::new()).map_err(|crash| crash.0)?;
+    Ok(colors.iter().map(|color| format!("{color:06x}")).collect())
+}
+
 /// Whether the design ran on the fast path's single evaluation a tick.
 fn compare(builder: &Builder, seed: u64) -> Result<bool, String> {
     let (text, slots) = (generator::design(seed), slots(seed));
     let expected = under_icarus(builder, &text, &slots);
     let fail = |cause: String| format!("design {seed}: {cause}\n{text}");
-    let core = Core::of(Tree::in_memory("generated", [("denise.sv".into(), text.clone())].into()), Config::default());
-    let design = core.designs(&builder.tools, &[Chip::Denise]).unwrap().remove(0);
-    let design = design.map_err(|cause| fail(cause.to_string()))?.map_err(|absence| fail(absence.reason))?;
-    design.netlist().ok_or_else(|| fail(design.missing_guarantee().unwrap_or_default()))?;
     if expected.iter().collect::<std::collections::BTreeSet<_>>().len() < 20 {
         return Err(fail("its output hardly changes".into()));
     }
+    let design = design_of(builder, "denise.sv", &text).map_err(fail)?;
     for profile in [Profile::Fast].into_iter().chain(seed.is_multiple_of(3).then_some(Profile::Plain)) {
-        let build = builder.build(&design, profile).map_err(|cause| fail(cause.to_string()))?;
-        let (mut simulator, mut colors) = (Simulator::start(&Arc::new(build)).unwrap(), Vec::new());
-        simulator.power_on(Chips::new(Chipset::Ocs, Video::Pal), None).map_err(|crash| fail(crash.0))?;
-        simulator.run_denise(&slots, &mut colors, &mut Vec::new()).map_err(|crash| fail(crash.0))?;
-        let actual: Vec<String> = colors.iter().map(|color| format!("{color:06x}")).collect();
+        let actual = under_beamlock(builder, &design, profile, &slots).map_err(fail)?;
         if let Some(tick) = (0..8 * SLOTS).find(|&tick| actual.get(tick) != expected.get(tick)) {
             return Err(fail(format!(
                 "{profile:?} gives {} at tick {tick}, and Icarus {}",
