@@ -3,7 +3,7 @@
 //! A stand-in models each port and parameter or refuses it, through `rtl/primitives/beamlock_refuses.sv`.
 
 use super::preprocess::Source;
-use super::verilog::{Module, Tokens, Unit, outline};
+use super::verilog::{Edit, Module, Tokens, Unit, outline};
 
 /// The cell by which a stand-in refuses.
 pub const REFUSAL: &str = "beamlock_refuses";
@@ -67,6 +67,33 @@ pub fn yosys_libraries(units: &[Unit]) -> String {
     };
     let wanted = YOSYS_LIBRARIES.iter().filter(|(_, cells)| cells.split_whitespace().any(is_wanted));
     wanted.map(|(family, _)| format!("read_verilog -defer -nooverwrite +/{family}/cells_sim.v\n")).collect()
+}
+
+/// The inputs in a text that are high when open: each one's name, and where that ends.
+fn high_inputs(text: &str) -> Vec<(&str, usize)> {
+    let input = |(start, _): (usize, &str)| {
+        let end = start + text[start..].find(',')?;
+        Some((text[..end].rsplit(' ').next()?, end))
+    };
+    text.match_indices(&format!("(* {HIGH_WHEN_OPEN} *)")).filter_map(input).collect()
+}
+
+/// A unit for `read_slang`, which drops attributes. A stand-in's inputs that are high when open get
+/// that as their default, and an instance that names one and leaves it open gets the level.
+pub fn with_default_levels(unit: &Unit) -> Unit {
+    let mut edits: Vec<Edit> =
+        high_inputs(unit.text()).into_iter().map(|(_, end)| Edit::insert(end, " = '1")).collect();
+    let tokens = unit.tokens();
+    for (start, cell) in (0..tokens.len()).filter_map(|at| Some((at, stand_in(tokens.text(at))?))) {
+        let high = high_inputs(cell.text);
+        for at in start..tokens.find(start, ";") {
+            let is_open = (tokens.before(at), tokens.text(at + 1), tokens.text(at + 2)) == (".", "(", ")");
+            if is_open && high.iter().any(|&(name, _)| name == tokens.text(at)) {
+                edits.push(Edit::insert(tokens.list[at + 1].end, "'1"));
+            }
+        }
+    }
+    unit.edited(edits)
 }
 
 /// The stand-ins as VHDL components.

@@ -6,6 +6,7 @@ use super::gather::{Text, gather};
 use super::preprocess::{Source, with_real_names};
 use super::roles::Chip;
 use super::scope::Scope;
+use super::syntax::check_named_sources;
 use super::synthesis::{self, Netlist, Outcome, Request};
 use super::tools::Tools;
 use super::unproven::{self, Race};
@@ -82,6 +83,7 @@ impl Design {
     pub fn elaborate(chip: Chip, found: Found, tools: &Tools) -> Result<Self> {
         let Found { scope, agreeing, nominee, binding, mut text } = found;
         let parameters = scope.index.config.chip(chip).parameters.clone();
+        check_named_sources(&scope, tools, &text)?;
         let mut files = named_data(&scope, &text);
         let (mut notes, mut variants) = (text.notes.clone(), Variants::new());
         let logic = loop {

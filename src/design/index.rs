@@ -3,8 +3,8 @@
 use super::config::Config;
 use super::project::{Project, is_project};
 use super::sources::{self, Selection};
-use super::tree::{Tree, extension};
-use super::verilog::Sketch;
+use super::tree::{Tree, extension, file_name, join, parent};
+use super::verilog::{Edit, Sketch, Tokens, edited, includes};
 use super::vhdl::{self, is_vhdl};
 use crate::error::{Error, Result};
 use std::collections::{BTreeMap, BTreeSet};
@@ -32,7 +32,7 @@ const OLD_WORDS: [&str; 16] = [
 
 pub fn looks_old(path: &str) -> bool {
     // The way to a file outside the root says nothing about that file.
-    let path = if path.starts_with('/') { super::tree::file_name(path) } else { path };
+    let path = if path.starts_with('/') { file_name(path) } else { path };
     path.split(|c: char| !c.is_ascii_alphabetic())
         .any(|word| OLD_WORDS.iter().any(|old| old.eq_ignore_ascii_case(word)))
 }
@@ -43,6 +43,22 @@ pub fn is_verilog(path: &str) -> bool {
 
 pub fn is_source(path: &str) -> bool {
     is_verilog(path) || is_vhdl(path)
+}
+
+/// A module may have its ports in a file beside it, which it includes.
+fn add_included_ports(tree: &Tree, path: &str, text: &str, sketch: &mut Sketch) {
+    if sketch.includes.is_empty() {
+        return;
+    }
+    let splice = |(bytes, name): (std::ops::Range<usize>, &str)| {
+        let ports = tree.text(&tree.find(&join(parent(path), name))?).ok()?;
+        (ports.contains("input") && !ports.contains("endmodule"))
+            .then(|| Edit::replace(bytes, format!("\"\"\n{ports}\n")))
+    };
+    let edits: Vec<Edit> = includes(&Tokens::of(text)).into_iter().filter_map(splice).collect();
+    if !edits.is_empty() {
+        sketch.outline = Sketch::of(&edited(text, edits)).outline;
+    }
 }
 
 pub struct Index<'a> {
@@ -83,7 +99,11 @@ impl<'a> Index<'a> {
             }
             match tree.text(&path) {
                 Ok(text) if is_vhdl(&path) => drop(index.sketches.insert(path, vhdl::sketch(&text).into())),
-                Ok(text) => drop(index.sketches.insert(path, Sketch::of(&text).into())),
+                Ok(text) => {
+                    let mut sketch = Sketch::of(&text);
+                    add_included_ports(tree, &path, &text, &mut sketch);
+                    index.sketches.insert(path, sketch.into());
+                }
                 Err(cause) => drop(index.unreadable.insert(path, cause)),
             }
         }
@@ -125,7 +145,7 @@ impl<'a> Index<'a> {
     fn chosen_project(&self, wanted: &str) -> Result<String> {
         let from_here = self.tree.folder.as_ref().and_then(|root| std::path::Path::new(wanted).strip_prefix(root).ok());
         let mut paths = [Some(wanted), from_here.and_then(|path| path.to_str())].into_iter().flatten();
-        if let Some(path) = paths.find_map(|path| self.tree.find(&super::tree::join("", path))) {
+        if let Some(path) = paths.find_map(|path| self.tree.find(&join("", path))) {
             return Ok(path);
         }
         let all: Vec<&str> = self.projects.iter().filter(|p| !p.is_fragment()).map(|p| p.path.as_str()).collect();

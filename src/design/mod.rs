@@ -21,6 +21,7 @@ mod providers;
 mod roles;
 mod scope;
 mod sources;
+mod syntax;
 mod synthesis;
 mod tools;
 pub mod tree;

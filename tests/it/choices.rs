@@ -36,6 +36,10 @@ fn everything_in_sources_is_compiled() {
     desk.run(ATTACH).exits(125).says("depends on the order of core/other.v, core/z_options.v");
     desk.write("core/beamlock.toml", r#"sources = ["z_options.v", "other.v", "*.sv"]"#);
     desk.run(ATTACH).exits(0);
+    desk.write("core/other.v", "`undef SWAP\nmodule unused (input new); endmodule");
+    desk.run(ATTACH).exits(0);
+    desk.write("core/other.v", "`undef SWAP\nmodule unused (; endmodule");
+    desk.run(ATTACH).exits(125).says("core/other.v:2");
 }
 
 #[test]
@@ -139,6 +143,16 @@ fn macros_may_name_includes_and_modules() {
     desk.run(ATTACH).exits(0).lacks("no guarantee");
     desk.shell("rm core/inc/names.vh").exits(0);
     desk.run(ATTACH).exits(125).says("core/denise.sv:6").says("`names.vh`");
+}
+
+#[test]
+fn a_chip_is_found_by_ports_that_it_includes() {
+    let desk = Desk::with_core();
+    desk.write("core/bus.vh", "input logic strhor, input logic [8:1] reg_address_in,");
+    desk.edit("core/denise.sv", "input  logic        strhor,", "`include \"bus.vh\"");
+    desk.edit("core/denise.sv", "input  logic [8:1]  reg_address_in,", "");
+    desk.shell("sed 's/^module denise /module video /' core/denise.sv > core/video.sv; rm core/denise.sv").exits(0);
+    desk.run(ATTACH).exits(0).says("`video`");
 }
 
 #[test]

@@ -146,6 +146,10 @@ fn what_yosys_would_misread_or_cannot_build_is_said() {
     desk.run(ATTACH).exits(125).says("core/denise_priority.sv:").says("no_such_signal");
 
     let desk = Desk::with_core();
+    desk.edit("core/denise.sv", "window (.*)", "window (.no_such_port(1), .*)");
+    desk.run(ATTACH).exits(125).says("core/denise.sv:").says("no_such_port");
+
+    let desk = Desk::with_core();
     desk.add_to_denise("if (1) begin : check $error(\"this set-up is not allowed\"); end");
     desk.run(ATTACH).exits(125).says("this set-up is not allowed");
 
@@ -160,7 +164,15 @@ fn what_yosys_would_misread_or_cannot_build_is_said() {
 fn system_verilog_runs_unproven_or_through_read_slang() {
     let desk = Desk::with_core();
     desk.edit("core/denise.sv", "take && address == CLXDAT", "take && address inside {CLXDAT}");
-    desk.replace_output_stage("always_ff @(posedge clk) {red, green, blue} <= compose.rgb;");
+    desk.replace_output_stage(
+        r#"reg [3:0] head = 0; always @(posedge clk) head <= head + 1; wire [3:0] tail = head - 4'd2;
+           altsyncram #(.operation_mode("DUAL_PORT"), .width_a(24), .width_b(24), .widthad_a(4), .widthad_b(4),
+                        .address_reg_b("CLOCK0"))
+               ram (.clock0(clk), .clocken0(), .wren_a(1'b1), .address_a(head), .data_a(compose.rgb), .address_b(tail),
+                    .q_b({red, green, blue}));"#,
+    );
+    desk.edit("core/agnus_beam.sv", "        if (reset) begin", "        if (reset) begin logic local_to_the_block;");
+    desk.shell("mv core/agnus_beam.sv core/agnus_beam.v").exits(0);
     if desk.run("doctor").out.contains("without read_slang") {
         desk.run(ATTACH).exits(0).says(UNPROVEN).says("core/denise.sv:").says("read_slang");
     }

@@ -79,7 +79,8 @@ pub fn close(graph: &mut Graph, compared: &[&str]) -> Result<Vec<String>, Fault>
         Bit::HIGH => bit,
         _ => Bit::LOW,
     };
-    let open = graph.netnames.values().flat_map(|wire| &wire.bits).filter(|bit| !from_unknown.contains(bit));
+    let all = graph.netnames.values().flat_map(|wire| &wire.bits).chain([&Bit::UNKNOWN, &Bit::FLOATING]);
+    let open = all.filter(|bit| !from_unknown.contains(bit));
     let mut values = Values::assuming(graph, open.map(|&bit| (bit, settled(bit))).filter(|(bit, value)| bit != value));
 
     let mut left_out = BTreeSet::new();
@@ -110,7 +111,7 @@ fn module_name(cell: &Cell) -> &str {
 fn no_model(name: &str, cell: &Cell) -> String {
     let module = module_name(cell);
     format!(
-        "{}: `{name}` is an instance of `{module}`, which no source defines, and a compared output depends on it\n\
+        "{}`{name}` is an instance of `{module}`, which no source defines, and a compared output depends on it\n\
          help: add the file that holds `{module}` to the core, or to `sources` in beamlock.toml; a vendor's cell needs \
          a synthesizable model of that name",
         cell.place()
@@ -120,7 +121,7 @@ fn no_model(name: &str, cell: &Cell) -> String {
 fn refusal(name: &str, cell: &Cell) -> String {
     let instance = name.rsplit_once('.').map_or(name, |(instance, _)| instance);
     format!(
-        "{}: `{instance}`: beamlock's stand-in does not model {}\nhelp: add a synthesizable model of that cell to the \
+        "{}`{instance}`: beamlock's stand-in does not model {}\nhelp: add a synthesizable model of that cell to the \
          core, or to `sources` in beamlock.toml; it is then used instead",
         cell.place(),
         cell.parameter("WHAT").trim()

@@ -16,6 +16,7 @@ pub enum Bit {
 impl Bit {
     pub const LOW: Self = Self::Constant('0');
     pub const HIGH: Self = Self::Constant('1');
+    pub const UNKNOWN: Self = Self::Constant('x');
     pub const FLOATING: Self = Self::Constant('z');
 
     pub fn is_net(self) -> bool {
@@ -105,12 +106,13 @@ impl Cell {
         self.parameter(name).chars().rev().nth(index) == Some('1')
     }
 
-    /// The file and line that it came from. After flattening, Yosys also lists its parents' places.
+    /// The file and line that it came from, as a message starts with them. After flattening, Yosys
+    /// also lists its parents' places.
     pub fn place(&self) -> String {
         let places = self.attributes.get("src").and_then(Value::as_str).unwrap_or_default().split('|');
         let own = places.filter(|place| !place.starts_with("stand_in/") && !place.contains(":0.0")).next_back();
-        let (file, position) = own.and_then(|place| place.rsplit_once(':')).unwrap_or_default();
-        format!("{file}:{}", position.split('.').next().unwrap_or_default())
+        let Some((file, position)) = own.and_then(|place| place.rsplit_once(':')) else { return String::new() };
+        format!("{file}:{}: ", position.split('.').next().unwrap_or_default())
     }
 }
 

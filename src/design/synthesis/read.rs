@@ -36,12 +36,18 @@ pub fn read(yosys: &Yosys, scratch: &Scratch, request: &Request) -> Result<Resul
     for data in request.data.iter().filter(|data| Scratch::can_hold(&data.name)) {
         scratch.write(&data.name, &data.source.text)?;
     }
+    let ports = "#(parameter WHAT = \"\") (input when, output poison)";
+    scratch.write("refusal.sv", &format!("(* blackbox *) module {} {ports}; endmodule\n", cells::REFUSAL))?;
     let mut attempt = with_read_verilog(yosys, scratch, request, &units)?;
     if let Err(cause) = &attempt
         && missing_file(cause).is_none()
         && let Some(load) = yosys.slang()
     {
-        attempt = with_slang(yosys, scratch, request, load)?;
+        // A failed assertion inside slang says less than the first front end's complaint.
+        let second = with_slang(yosys, scratch, request, &units, load)?;
+        if !second.as_ref().is_err_and(|cause| cause.starts_with("Assert")) {
+            attempt = second;
+        }
     }
     Ok(match attempt {
         Ok(script) => Ok(Read { graph: Graph::from_json(&scratch.read("read.json")?)?, script, has_system_tasks }),
@@ -80,14 +86,16 @@ fn with_read_verilog(
     units: &[Unit],
 ) -> Result<Result<String, String>> {
     let mut as_system_verilog: Vec<bool> = units.iter().map(|unit| unit.is_system_verilog).collect();
+    // The check of every instance's ports also stops at an unknown cell, which may be of no account.
+    let mut checks_ports = true;
     loop {
-        let mut script = String::new();
+        let mut script = "read_verilog refusal.sv\n".to_string();
         for (unit, &is_system_verilog) in units.iter().zip(&as_system_verilog) {
             let _ =
                 writeln!(script, "read_verilog -defer{} {}", if is_system_verilog { " -sv" } else { "" }, unit.file);
         }
         script += &cells::yosys_libraries(units);
-        script += &hierarchy(scratch, request)?;
+        script += &hierarchy(scratch, request, checks_ports)?;
         script += FLATTEN;
         let ran = yosys.run(scratch, &script)?;
         let cause = match ran.result {
@@ -95,6 +103,10 @@ fn with_read_verilog(
                 None => return Ok(Ok(script)),
                 Some(cause) => return Ok(Err(cause)),
             },
+            Err(cause) if checks_ports && cause.contains("is not part of the design") => {
+                checks_ports = false;
+                continue;
+            }
             Err(cause) => cause,
         };
         let untried = |&at: &usize| !as_system_verilog[at] && units[at].is_named_in(&cause);
@@ -106,30 +118,33 @@ fn with_read_verilog(
 }
 
 /// The commands that elaborate the top. Only an instance can give a parameter any kind of value.
-fn hierarchy(scratch: &Scratch, request: &Request) -> Result<String> {
+fn hierarchy(scratch: &Scratch, request: &Request, checks_ports: bool) -> Result<String> {
     let values: Vec<String> = request.parameters.iter().map(|(name, value)| format!(".{name}({value})")).collect();
     let values = if values.is_empty() { String::new() } else { format!("#({})", values.join(", ")) };
     scratch.write("parameters.v", &format!("module {SHELL}; {} {values} core (); endmodule\n", request.top))?;
-    Ok(format!("read_verilog -defer parameters.v\nhierarchy -top {SHELL}\ndelete {SHELL}\nhierarchy -auto-top\n"))
+    let check = if checks_ports { " -check" } else { "" };
+    Ok(format!(
+        "read_verilog -defer parameters.v\nhierarchy{check} -top {SHELL}\ndelete {SHELL}\nhierarchy -auto-top\n"
+    ))
 }
 
-fn with_slang(yosys: &Yosys, scratch: &Scratch, request: &Request, load: &str) -> Result<Result<String, String>> {
+fn with_slang(
+    yosys: &Yosys,
+    scratch: &Scratch,
+    request: &Request,
+    units: &[Unit],
+    load: &str,
+) -> Result<Result<String, String>> {
     let mut script =
         format!("{load}read_slang --threads 1 --single-unit --compat vcs --ignore-timing --ignore-assertions");
     let _ = write!(script, " --allow-use-before-declare --top {}", request.top);
     for (name, value) in request.parameters {
-        let _ = write!(script, " -G {name}={}", value.replace('\'', "\\'").replace('"', "\\\""));
+        let _ = write!(script, " -G {name}={value}");
     }
-    for unit in request.units {
+    for unit in units {
+        scratch.write(&unit.file, &cells::with_default_levels(unit).with_line_directives())?;
         let _ = write!(script, " {}", unit.file);
     }
-    scratch.write(
-        "refusal.sv",
-        &format!(
-            "(* blackbox *) module {} #(parameter WHAT = \"\") (input when, output poison); endmodule\n",
-            cells::REFUSAL
-        ),
-    )?;
     script += " refusal.sv\n";
     script += FLATTEN;
     Ok(yosys.run(scratch, &script)?.result.map(|()| script))

@@ -61,12 +61,14 @@ impl Yosys {
         scratch.write("script.ys", script)?;
         let ended = tool::run_within(scratch.command(&self.program).args(["-q", "-s", "script.ys"]), LIMIT)?;
         let log = format!("{}{}", ended.out, ended.errors);
-        let error = log.lines().find(|line| line.contains(": error: ")).or(log.lines().find(|l| l.contains("ERROR: ")));
+        let error = log.lines().find(|line| line.contains(": error: ")).or(log.lines().find(|l| l.contains("ERROR:")));
         let signal = ended.status.and_then(|status| std::os::unix::process::ExitStatusExt::signal(&status));
         let result = match (ended.status, error) {
             _ if ended.is_success() => Ok(()),
             (None, _) => Err(format!("it did not finish in {} seconds", LIMIT.as_secs())),
-            (_, Some(line)) => Err(line.replace("ERROR: ", "").trim().trim_end_matches('.').to_string()),
+            (_, Some(line)) => {
+                Err(line.replace("ERROR: ", "").replace("ERROR:", "").trim().trim_end_matches('.').to_string())
+            }
             // SIGABRT and SIGSEGV: its own faults, which come again.
             _ if matches!(signal, Some(6 | 11)) => Err("it crashed".into()),
             (Some(status), None) => {
