@@ -109,8 +109,8 @@ impl Cell {
     /// The file and line that it came from, as a message starts with them. After flattening, Yosys
     /// also lists its parents' places.
     pub fn place(&self) -> String {
-        let places = self.attributes.get("src").and_then(Value::as_str).unwrap_or_default().split('|');
-        let own = places.filter(|place| !place.starts_with("stand_in/") && !place.contains(":0.0")).next_back();
+        let mut places = self.attributes.get("src").and_then(Value::as_str).unwrap_or_default().split('|');
+        let own = places.rfind(|place| !place.starts_with("stand_in/") && !place.contains(":0.0"));
         let Some((file, position)) = own.and_then(|place| place.rsplit_once(':')) else { return String::new() };
         format!("{file}:{}: ", position.split('.').next().unwrap_or_default())
     }
