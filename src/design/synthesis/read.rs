@@ -8,7 +8,9 @@ use crate::error::Result;
 use crate::tool::Scratch;
 use std::fmt::Write;
 
+/// `tribuf` comes first, because `proc` takes a `z` on the way to a latch for a value that does not matter.
 const FLATTEN: &str = "\
+tribuf
 proc
 setattr -mod -unset keep_hierarchy; setattr -unset keep_hierarchy
 flatten -wb

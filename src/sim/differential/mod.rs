@@ -17,7 +17,10 @@ use std::sync::Arc;
 
 const SLOTS: usize = 150;
 
-const SYNTHESIS: &str = "read_verilog -sv denise.sv; hierarchy -top denise; proc; flatten; tribuf; opt_clean; \
+/// The seed of a design in which a tri-state bus feeds a latch. It is always tried.
+const BUS_INTO_LATCH: u64 = 107;
+
+const SYNTHESIS: &str = "read_verilog -sv denise.sv; hierarchy -top denise; tribuf; proc; flatten; opt_clean; \
     memory_collect; setundef -zero -params; write_verilog -noattr reference.v";
 
 /// The Minimig convention as docs/cores.md gives it. The clock is unknown at first, so that nothing
@@ -63,18 +66,18 @@ fn powered_up(line: &str) -> String {
     if is_bare_register { line.replace(';', " = 0;\n") } else { format!("{line}\n") }
 }
 
-fn under_icarus(builder: &Builder, text: &str, slots: &[Wire]) -> Vec<String> {
+fn under_icarus(builder: &Builder, text: &str, slots: &[Wire]) -> Result<Vec<String>, String> {
     let scratch = Scratch::new().unwrap();
     scratch.write("slots.hex", &stimulus(slots)).unwrap();
     scratch.write("denise.sv", text).unwrap();
     scratch.write("bench.v", &BENCH.replace("SLOTS", &SLOTS.to_string())).unwrap();
     let yosys = builder.tools.yosys.as_ref().expect("scripts/test installs Yosys");
-    run(scratch.command(&yosys.program).args(["-q", "-p", SYNTHESIS])).unwrap_or_else(|log| panic!("{log}\n{text}"));
+    run(scratch.command(&yosys.program).args(["-q", "-p", SYNTHESIS]))?;
     let reference: String = scratch.read("reference.v").unwrap().lines().map(powered_up).collect();
     scratch.write("reference.v", &reference).unwrap();
-    run(scratch.command("iverilog".as_ref()).args(["-g2012", "-o", "bench", "bench.v", "reference.v"])).unwrap();
-    let printed = run(scratch.command("vvp".as_ref()).args(["-n", "bench"])).unwrap();
-    printed.lines().map(String::from).collect()
+    run(scratch.command("iverilog".as_ref()).args(["-g2012", "-o", "bench", "bench.v", "reference.v"]))?;
+    let printed = run(scratch.command("vvp".as_ref()).args(["-n", "bench"]))?;
+    Ok(printed.lines().map(String::from).collect())
 }
 
 /// The slots as a reference bench reads them: strobe, address and data in hexadecimal.
@@ -104,8 +107,8 @@ fn under_beamlock(builder: &Builder, design: &Design, profile: Profile, slots: &
 /// Whether the design ran on the fast path's single evaluation a tick.
 fn compare(builder: &Builder, seed: u64) -> Result<bool, String> {
     let (text, slots) = (generator::design(seed), slots(seed));
-    let expected = under_icarus(builder, &text, &slots);
     let fail = |cause: String| format!("design {seed}: {cause}\n{text}");
+    let expected = under_icarus(builder, &text, &slots).map_err(fail)?;
     if expected.iter().collect::<std::collections::BTreeSet<_>>().len() < 20 {
         return Err(fail("its output hardly changes".into()));
     }
@@ -128,7 +131,7 @@ fn generated_designs_run_as_their_netlists_do_under_icarus() {
     let (mut builder, cache) = (Builder::new().unwrap(), tempfile::tempdir().unwrap());
     builder.cache.root = cache.path().into();
     builder.tools.cache.root = cache.path().into();
-    let seeds: Vec<u64> = (0..count).collect();
+    let seeds: Vec<u64> = (0..count).chain((count <= BUS_INTO_LATCH).then_some(BUS_INTO_LATCH)).collect();
     let results = crate::pool::map(crate::pool::default_jobs(), &seeds, || (), |(), &seed| compare(&builder, seed));
     let failures: Vec<&String> = results.iter().filter_map(|result| result.as_ref().err()).collect();
     let titles: Vec<&str> = failures.iter().filter_map(|failure| failure.lines().next()).collect();
