@@ -14,7 +14,7 @@ use crate::scene::{self, savestate};
 /// A scene that parses must also run, and read back the same once it is written out.
 pub fn scene(bytes: &[u8]) {
     if let Some(scene) = scene::parse("fuzz", &decode(bytes), None).ok().filter(|scene| scene.program.frames == 1) {
-        crate::report::picture::render(&scene.program);
+        crate::report::picture::render(&scene.program, crate::model::Quirks::NONE);
         let again =
             scene::parse("again", &Draft::of(&scene).to_json("again", ""), None).expect("a written scene parses");
         assert_eq!(

@@ -94,13 +94,13 @@ fn throughput(bench: &Bench, target: Target, program: &Program) -> Result<(f64, 
             LineTrace::default(),
             Comparator::new(program.chips.rgb_mask()),
         );
-        seen.iter().filter(|seen| machine.run_line(&mut line, &mut ()) && comparator.line(&line, seen, &[])).count()
+        seen.iter().filter(|seen| machine.run_line(&mut line, &mut ()) && comparator.line(&line, seen)).count()
     };
     row(&format!("{target}: model and comparison / lockstep run"), paired(|| Ok((timed(own).0, lockstep()?)))?, "s");
     if target == Target::Chipset {
         row(
             "render speed / chipset baseline speed",
-            paired(|| Ok((megaticks / timed(|| render(program)).0, megaticks / plain()?)))?,
+            paired(|| Ok((megaticks / timed(|| render(program, Quirks::NONE)).0, megaticks / plain()?)))?,
             "M ticks/s",
         );
     }

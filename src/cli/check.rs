@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::lockstep::coverage::{self, Point};
 use crate::lockstep::trial::Trial;
 use crate::lockstep::{Bench, Mismatch, Outcome, Status, Target, Worker, can_tell_apart};
-use crate::model::{Quirk, Quirks};
+use crate::model::{Quirk, Quirks, Standing};
 use crate::report::baseline::Baseline;
 use crate::report::evidence::Evidence;
 use crate::report::html::Figures;
@@ -87,9 +87,7 @@ pub fn once(args: &Args, first: &BTreeSet<String>) -> Result<Results> {
             },
         )
     }));
-    results.notes.extend(bench.lacks_long_lines().then(|| {
-        "the core's NTSC lines all have 227 slots, where the chip alternates 227 and 228; the model followed it".into()
-    }));
+    results.agnus_strobe_slot = bench.targets.get(&Target::Agnus).and_then(|timing| timing.agnus_strobe);
     results.notes.extend(bench.designs().filter_map(Design::missing_guarantee));
     for (&chip, (_, cause)) in bench.unbound.iter().zip(&bench.problems) {
         let other = bench.targets.keys().next().map_or("", |target| target.name());
@@ -122,6 +120,7 @@ pub fn reproduce(bench: &Bench, scene: &str, target: Target) -> String {
     }
     arguments.extend(bench.options.power_on_seed.map(|seed| format!("--random-init={seed}")));
     arguments.extend((bench.options.profile == Profile::Plain).then(|| "--plain".into()));
+    arguments.extend(bench.options.strict.then(|| "--strict".into()));
     report::command(arguments.iter().map(String::as_str))
 }
 
@@ -205,7 +204,8 @@ fn unneeded_waivers(bench: &Bench, scenes: &[&Scene], outcomes: &[Vec<Outcome>])
                 })
         })
     };
-    bench.core.config.accept.without(used).iter().filter(would_show).collect()
+    let is_unneeded = |quirk: &Quirk| quirk.standing() == Standing::Retired || would_show(quirk);
+    bench.core.config.accept.without(used).iter().filter(is_unneeded).collect()
 }
 
 fn print_coverage(scenes: &[&Scene], jobs: usize) {

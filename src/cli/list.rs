@@ -3,7 +3,7 @@
 use super::console;
 use crate::design::faults::FAULTS;
 use crate::error::Result;
-use crate::model::Quirk;
+use crate::model::{Quirk, Standing};
 use crate::scene;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -12,7 +12,7 @@ enum What {
     Scenes,
     /// The ways in which --fault can break the bundled core
     Faults,
-    /// The departures that can be diagnosed and accepted
+    /// The departures that can be diagnosed and accepted, with their witnesses
     Quirks,
 }
 
@@ -24,21 +24,21 @@ pub struct Args {
     what: What,
 }
 
-pub fn run(args: &Args) -> Result<u8> {
-    let quirk = |quirk: &Quirk| {
-        (
-            quirk.name().into(),
-            format!(
-                "{}{}",
-                quirk.summary(),
-                quirk.case().map_or_else(String::new, |case| format!(" (disputed: D{case})"))
-            ),
-        )
+fn about(quirk: Quirk) -> String {
+    let standing = match (quirk.standing(), quirk.case()) {
+        (Standing::Retired, _) => " (retired)".into(),
+        (_, Some(case)) => format!(" (disputed: D{case})"),
+        _ => String::new(),
     };
+    let evidence = quirk.evidence().map(|evidence| format!(" [{}; scene: {}]", evidence.in_words(), evidence.scene));
+    format!("{}{standing}{}", quirk.summary(), evidence.unwrap_or_default())
+}
+
+pub fn run(args: &Args) -> Result<u8> {
     let rows: Vec<(String, String)> = match args.what {
         What::Scenes => scene::built_in("*")?.into_iter().map(|scene| (scene.name, scene.description)).collect(),
         What::Faults => FAULTS.iter().map(|fault| (fault.name.clone(), fault.summary.clone())).collect(),
-        What::Quirks => Quirk::ALL.iter().map(quirk).collect(),
+        What::Quirks => Quirk::all().map(|quirk| (quirk.name().into(), about(quirk))).collect(),
     };
     let width = rows.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
     console::print(rows.iter().map(|(name, about)| format!("{name:width$}  {about}\n")).collect::<String>());

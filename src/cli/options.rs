@@ -31,6 +31,9 @@ pub struct TargetArgs {
     /// Simulate without shortcuts, to rule them out
     #[arg(long)]
     plain: bool,
+    /// Fail a core for a side of a disputed case too
+    #[arg(long)]
+    strict: bool,
     /// The project file to follow, or a part of its path, where the core has several that differ
     #[arg(long, value_name = "FILE")]
     pub project: Option<String>,
@@ -46,6 +49,7 @@ impl TargetArgs {
             targets,
             profile: if self.plain { Profile::Plain } else { Profile::Fast },
             power_on_seed: self.random_init,
+            strict: self.strict,
         }
     }
 

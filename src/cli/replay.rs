@@ -6,7 +6,7 @@ use super::options::ChipsetName;
 use crate::design::Chip;
 use crate::design::config::Config;
 use crate::error::{Error, Result};
-use crate::lockstep::judge::judge;
+use crate::lockstep::judge::{Allowance, judge};
 use crate::lockstep::replay::Replay;
 use crate::lockstep::{Depth, Target, conclude};
 use crate::model::Quirks;
@@ -46,6 +46,9 @@ pub struct Args {
     /// A beamlock.toml with port roles and accepted quirks
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
+    /// Fail for a side of a disputed case too
+    #[arg(long)]
+    strict: bool,
     #[command(flatten)]
     report: ReportArgs,
 }
@@ -90,13 +93,14 @@ pub fn run(args: &Args) -> Result<u8> {
     )));
 
     let crashed = |Crash(cause)| Error::untestable(cause);
-    let verdict = judge(&replay, config.accept, Quirks::NONE).map_err(crashed)?;
+    let allowance = Allowance { accepted: config.accept, strict: args.strict };
+    let verdict = judge(&replay, allowance, Quirks::NONE).map_err(crashed)?;
     let mut outcome = conclude(
         &path.file_name().unwrap_or_default().to_string_lossy(),
         &replay,
         Depth::Full(None),
         &verdict,
-        config.accept,
+        allowance,
     )
     .map_err(crashed)?;
     let arguments: Vec<String> =

@@ -53,7 +53,7 @@ impl Config {
             "denise",
             "agnus",
         ])?;
-        let quirks: Vec<(&str, Quirk)> = Quirk::ALL.iter().map(|&quirk| (quirk.name(), quirk)).collect();
+        let quirks: Vec<(&str, Quirk)> = Quirk::all().map(|quirk| (quirk.name(), quirk)).collect();
         let chipsets = |node: Node| -> Result<Vec<Chipset>> {
             let all = node
                 .strings()?

@@ -224,6 +224,10 @@ impl<'a> Node<'a> {
         self.as_text().ok_or_else(|| self.must_be("a string"))
     }
 
+    pub fn boolean(self) -> Result<bool> {
+        if let Value::Bool(on) = self.item.value { Ok(on) } else { Err(self.must_be("true or false")) }
+    }
+
     /// A number, or a switch as 0 or 1.
     pub fn as_integer(self) -> Option<i64> {
         match self.item.value {

@@ -1,14 +1,13 @@
 //! A built and calibrated core, and the workers that run scenes on it.
 
 use super::compare::Difference;
-use super::judge::{Verdict, judge};
+use super::judge::{Allowance, Verdict, judge};
 use super::rig::{Rig, Stimulus, Timing};
 use super::setup::{Options, Plan, claimed_chipsets};
 use super::trial::{Expected, Trial, Visit};
 use super::{Depth, Outcome, Status, Target, calibrate, clocking, conclude, locate};
 use crate::design::{Chip, Convention, Core, Design};
 use crate::error::{Error, Result};
-use crate::model::agnus::LongLines;
 use crate::model::{Chips, Chipset, Lack, Machine, Program, Quirks, Video};
 use crate::scene::Scene;
 use crate::sim::{Build, Builder, Crash, Profile, Simulator};
@@ -150,10 +149,8 @@ impl Bench {
         Chip::ALL.into_iter().filter(|&chip| target.runs(chip)).find_map(lacks)
     }
 
-    /// True if the core's Agnus was seen to have no 228-slot NTSC lines.
-    pub(crate) fn lacks_long_lines(&self) -> bool {
-        let beams = self.beams.lock().unwrap_or_else(PoisonError::into_inner);
-        beams.values().flatten().any(|timing| timing.long_lines == LongLines::None)
+    pub(crate) fn allowance(&self) -> Allowance {
+        Allowance { accepted: self.core.config.accept, strict: self.options.strict }
     }
 
     pub(crate) fn worker(&self) -> Worker<'_> {
@@ -211,13 +208,14 @@ impl<'a> Worker<'a> {
             .ok_or_else(|| Error::untestable("Agnus and Denise claim no chipset in common"))?;
         let beam = self.beam(target, &calibrate::picture_probe(chipset)?)?;
         let strobes: &[i16] = match target {
-            Target::Agnus => return Ok(Timing { misfit: beam.misfit, ..Timing::default() }),
+            Target::Agnus => {
+                return Ok(Timing { misfit: beam.misfit, agnus_strobe: beam.agnus_strobe, ..Timing::default() });
+            }
             Target::Denise if self.convention() == Convention::Minimig => &[0, -1, 1, -2, 2, -3, 3, -4, 4, -5, 5],
             _ => &[0],
         };
         calibrate::picture(chipset, strobes, |program, timing, visit| {
-            let timing = Timing { lead: beam.lead, long_lines: beam.long_lines, ..timing };
-            Run { worker: self, target, program, timing }.run(Quirks::NONE, visit).map(drop)
+            Run { worker: self, target, program, timing: timing.with_beam(beam) }.run(Quirks::NONE, visit).map(drop)
         })
     }
 
@@ -246,12 +244,7 @@ impl<'a> Worker<'a> {
     pub fn run(&'a self, target: Target, program: &'a Program) -> Result<Run<'a>, Crash> {
         let beam = self.beam(target, program).map_err(|cause| Crash(cause.to_string()))?;
         let picture = self.bench.targets.get(&target).copied().unwrap_or_default();
-        Ok(Run {
-            worker: self,
-            target,
-            program,
-            timing: Timing { lead: beam.lead, long_lines: beam.long_lines, ..picture },
-        })
+        Ok(Run { worker: self, target, program, timing: picture.with_beam(beam) })
     }
 
     /// A run with no latency and no lead, on a chip whose constants could not be measured.
@@ -288,13 +281,13 @@ impl<'a> Worker<'a> {
             return (Outcome::new(&scene.name, target, Status::Skipped, Some(reason)), None);
         }
         let check = || {
-            let (run, accepted) = (self.run(target, &scene.program)?, self.bench.core.config.accept);
-            let verdict = judge(&run, accepted, hint)?;
+            let (run, allowance) = (self.run(target, &scene.program)?, self.bench.allowance());
+            let verdict = judge(&run, allowance, hint)?;
             let is_collision = verdict.status == Status::Mismatch
                 && matches!(verdict.shown.first, Some((_, _, Difference::Read { .. })));
             let probed = || is_collision.then(|| self.collision_lag(target)).flatten().map(|lag| (&run, lag));
             let depth = if self.brief { Depth::Brief } else { Depth::Full(probed()) };
-            Ok((conclude(&scene.name, &run, depth, &verdict, accepted)?, Some(verdict)))
+            Ok((conclude(&scene.name, &run, depth, &verdict, allowance)?, Some(verdict)))
         };
         check().unwrap_or_else(|Crash(cause)| (Outcome::new(&scene.name, target, Status::Error, Some(cause)), None))
     }
@@ -344,6 +337,10 @@ impl Trial for Run<'_> {
 
     fn model(&self, quirks: Quirks) -> impl Expected {
         self.machine(quirks)
+    }
+
+    fn lacks_long_lines(&self) -> bool {
+        self.timing.short_lines
     }
 
     fn run(&self, quirks: Quirks, visit: Visit) -> Result<Option<Lack>, Crash> {

@@ -4,12 +4,13 @@
 //! then reported by the scenes, not absorbed.
 
 use super::compare::compared_samples;
+use super::judge::short_lines;
 use super::rig::{Timing, start_agnus};
 use super::trial::Visit;
 use crate::error::{Error, Result};
 use crate::model::agnus::LongLines;
 use crate::model::{
-    BLANKED, Chips, Chipset, EarlyBlanking, Line, LineTrace, Machine, Program, Reg, Source, Variant, Video,
+    BLANKED, Chips, Chipset, EarlyBlanking, Line, LineTrace, Machine, Program, Quirks, Reg, Source, Variant, Video,
 };
 use crate::scene::{self, stage};
 use crate::sim::{Crash, Simulator, Wire};
@@ -128,12 +129,19 @@ struct Witnesses {
     planes: Vec<usize>,
     last_plane: Option<usize>,
     dma_slots: usize,
+    strobes: Vec<usize>,
 }
+
+/// The slot of the beam probe's first BPL1DAT in a line.
+const FIRST_FETCH: isize = 0x3f;
 
 impl Witnesses {
     /// Only a window that opens at `earliest` or later counts.
     fn see(&mut self, time: usize, wire: &Wire, earliest: usize) {
         self.dma_slots += usize::from(wire.is(Wire::DMA));
+        if wire.is(Wire::STROBE | Wire::STROBE_EARLY) {
+            self.strobes.push(time);
+        }
         match wire.reg {
             _ if !wire.is(Wire::DMA) => {}
             Reg::COPINS if wire.address == stage::COPPER && self.planes.is_empty() => self.restart = Some(time),
@@ -150,8 +158,10 @@ impl Witnesses {
 }
 
 /// The model's witnesses, counted from the start of the preamble.
-fn model_witnesses(probe: &Program, long_lines: LongLines) -> Witnesses {
-    let mut model = Machine::new(probe, Variant { denise: None, long_lines, ..Variant::default() });
+fn model_witnesses(probe: &Program, long_lines: Option<LongLines>) -> Witnesses {
+    let agnus = if long_lines.is_none() { short_lines() } else { Quirks::NONE };
+    let variant = Variant { agnus, denise: None, long_lines: long_lines.unwrap_or_default(), ..Variant::default() };
+    let mut model = Machine::new(probe, variant);
     let (mut line, mut witnesses, mut time) = (LineTrace::default(), Witnesses::default(), 0);
     while model.run_line(&mut line, &mut ()) {
         for transfer in &line.bus {
@@ -173,7 +183,7 @@ pub fn beam(agnus: &mut Simulator, like: &Program, chipset: Chipset, seed: Optio
     // The padding is never sent. It gives the probe a preamble of the same length.
     program.setup.resize(like.setup.len().max(program.setup.len()), (Reg::NOOP, 0));
 
-    let earliest = model_witnesses(&program, LongLines::None).planes[0];
+    let earliest = model_witnesses(&program, None).planes[0];
     let mut observe = || -> Result<Witnesses, Crash> {
         start_agnus(agnus, &program, seed)?;
         agnus.run_agnus(&accesses, &mut Vec::new())?;
@@ -200,10 +210,10 @@ pub fn beam(agnus: &mut Simulator, like: &Program, chipset: Chipset, seed: Optio
         ));
     }
     let long_lines = match (second - first, third - second) {
-        _ if like.chips.video == Video::Pal => LongLines::default(),
-        (227, 228) => LongLines::Odd,
-        (228, 227) => LongLines::Even,
-        _ => LongLines::None,
+        _ if like.chips.video == Video::Pal => Some(LongLines::default()),
+        (227, 227) => None,
+        (228, 227) => Some(LongLines::Even),
+        _ => Some(LongLines::Odd),
     };
     let model = model_witnesses(&program, long_lines);
     let lead = |seen: Option<usize>, model: Option<usize>| seen?.checked_sub(model?);
@@ -211,5 +221,15 @@ pub fn beam(agnus: &mut Simulator, like: &Program, chipset: Chipset, seed: Optio
         .filter(|&lead_by_restart| Some(lead_by_restart) == lead(seen.wait, model.wait));
     let lead = by_copper.or(lead(Some(first), model.planes.first().copied())).unwrap_or(0) as u32;
     let misfit = if matches!(second - first, 227 | 228) { 0 } else { 1000 };
-    Ok(Timing { lead, long_lines, misfit, ..Timing::default() })
+    // The strobe nearest to the start of the line of the second plane fetch.
+    let line_start = (lead as usize + model.planes[1]) as isize - FIRST_FETCH;
+    let strobes = seen.strobes.iter().map(|&time| time as isize - line_start);
+    Ok(Timing {
+        lead,
+        long_lines: long_lines.unwrap_or_default(),
+        short_lines: long_lines.is_none(),
+        agnus_strobe: strobes.min_by_key(|slot| slot.abs()).and_then(|slot| slot.try_into().ok()),
+        misfit,
+        ..Timing::default()
+    })
 }

@@ -20,6 +20,10 @@ pub enum Difference {
         expected: u32,
         actual: u32,
     },
+    /// The core's line ended with `slot`, and the model's has one more.
+    LineLength {
+        slot: Slot,
+    },
     /// `actual` is `None` if the core never let the read onto the bus.
     Read {
         expected: Read,
@@ -65,7 +69,7 @@ fn same_transfer(expected: &Transfer, actual: &Wire) -> bool {
         Source::Idle => is_idle,
         Source::Refresh => is_idle || actual.reg.is_strobe(),
         Source::CopperSpare => is_idle || actual.reg == Reg::COPINS,
-        Source::CpuWrite | Source::CpuRead => actual.reg == expected.reg && actual.is(Wire::CPU),
+        Source::CpuWrite | Source::CpuRead { .. } => actual.reg == expected.reg && actual.is(Wire::CPU),
         // Without a pin that says so, a Copper write to the no-op address looks like an idle slot.
         Source::Copper if expected.reg == Reg::NOOP && !actual.is(Wire::DMA) => is_idle,
         Source::Sprite(_) | Source::Plane(_) | Source::Copper => {
@@ -80,20 +84,10 @@ pub fn compared_samples(line: &LineTrace) -> std::ops::Range<usize> {
     line.first_sample().min(end)..end
 }
 
-/// True if one of the `alternatives` to a line uses this slot otherwise than `own`.
-pub fn is_open_slot(slot: usize, own: &Transfer, alternatives: &[LineTrace]) -> bool {
-    alternatives
-        .iter()
-        .any(|other| other.bus.get(slot).is_none_or(|other| (other.reg, other.address) != (own.reg, own.address)))
-}
-
-/// The bits of a line's read number `index` that are compared: those on which the `alternatives` agree.
-pub fn compared_bits(index: usize, read: &Read, alternatives: &[LineTrace]) -> u16 {
-    let open = alternatives
-        .iter()
-        .fold(0, |open, other| open | other.reads.get(index).map_or(!0, |other| other.value ^ read.value));
+/// The bits of a read that are compared.
+pub fn compared_bits(read: &Read) -> u16 {
     // The first reads only clear what was gathered before the scene set itself up.
-    if read.reg == Reg::CLXDAT && read.gathered_in() < 0 { 0 } else { read.defined & !open }
+    if read.reg == Reg::CLXDAT && read.gathered_in() < 0 { 0 } else { read.defined }
 }
 
 impl Comparator {
@@ -101,15 +95,14 @@ impl Comparator {
         Self { rgb_mask, ordinal: 0, answered: VecDeque::new(), found: Differences::default() }
     }
 
-    /// Compares the next line, and returns whether it matches. Where one of the `alternatives` to
-    /// the model's line differs from it, the core may do anything.
-    pub fn line(&mut self, line: &LineTrace, seen: &Seen, alternatives: &[LineTrace]) -> bool {
+    /// Compares the next line, and returns whether it matches.
+    pub fn line(&mut self, line: &LineTrace, seen: &Seen) -> bool {
         let before = self.found.total();
         if line.row.frame >= 0 && !line.tail {
-            self.bus(line, seen, alternatives);
+            self.bus(line, seen);
         }
-        self.pixels(line, seen, alternatives);
-        self.reads(line, seen, alternatives);
+        self.pixels(line, seen);
+        self.reads(line, seen);
         self.ordinal += 1;
         self.found.total() == before
     }
@@ -119,15 +112,15 @@ impl Comparator {
         self.found.digest = place.into_iter().chain(sides).fold(self.found.digest, mix);
         self.found.first.get_or_insert((self.ordinal, line.row, difference));
         *match difference {
-            Difference::Transfer { .. } => &mut self.found.transfers,
+            Difference::Transfer { .. } | Difference::LineLength { .. } => &mut self.found.transfers,
             Difference::Pixel { .. } => &mut self.found.samples,
             Difference::Read { .. } => &mut self.found.reads,
         } += 1;
     }
 
-    fn bus(&mut self, line: &LineTrace, seen: &Seen, alternatives: &[LineTrace]) {
+    fn bus(&mut self, line: &LineTrace, seen: &Seen) {
         for (index, (expected, actual)) in line.bus.iter().zip(seen.bus.iter()).enumerate() {
-            if !same_transfer(expected, actual) && !is_open_slot(index, expected, alternatives) {
+            if !same_transfer(expected, actual) {
                 let sides = [(expected.reg, expected.address), (actual.reg, actual.address)]
                     .map(|(reg, at)| u64::from(reg.0) << 32 | u64::from(at));
                 self.note(
@@ -140,7 +133,7 @@ impl Comparator {
         }
     }
 
-    fn pixels(&mut self, line: &LineTrace, seen: &Seen, alternatives: &[LineTrace]) {
+    fn pixels(&mut self, line: &LineTrace, seen: &Seen) {
         let (range, mask) = (compared_samples(line), self.rgb_mask);
         let pairs = || line.pixels[range.clone()].iter().zip(seen.pixels.get(range.start..).unwrap_or_default());
         let wrong_bits = |(&expected, &actual): (&u32, &u32)| {
@@ -150,28 +143,19 @@ impl Comparator {
             return;
         }
         for (index, pair) in range.clone().zip(pairs()).filter(|&(_, pair)| wrong_bits(pair) != 0) {
-            if alternatives
-                .iter()
-                .all(|other| other.pixels.get(index).is_some_and(|other| (other ^ pair.0) & mask == 0))
-            {
-                let ((row, column), expected, actual) = (line.place(index), pair.0 & mask, pair.1 & (mask | UNDEFINED));
-                self.note(
-                    line,
-                    Difference::Pixel { index, row, column, expected, actual },
-                    index,
-                    [expected.into(), actual.into()],
-                );
-            }
+            let ((row, column), expected, actual) = (line.place(index), pair.0 & mask, pair.1 & (mask | UNDEFINED));
+            let difference = Difference::Pixel { index, row, column, expected, actual };
+            self.note(line, difference, index, [expected.into(), actual.into()]);
         }
     }
 
-    fn reads(&mut self, line: &LineTrace, seen: &Seen, alternatives: &[LineTrace]) {
+    fn reads(&mut self, line: &LineTrace, seen: &Seen) {
         self.answered.extend(seen.reads.iter());
-        for (index, read) in line.reads.iter().enumerate() {
+        for read in &line.reads {
             let answer =
                 self.answered.iter().position(|&(reg, _)| reg == read.reg).and_then(|at| self.answered.remove(at));
             let actual = answer.map(|(_, value)| value);
-            let compared = compared_bits(index, read, alternatives);
+            let compared = compared_bits(read);
             if actual.map_or(compared, |actual| (actual ^ read.value) & compared) != 0 {
                 let sides = [read.value, actual.unwrap_or(0)].map(|value| u64::from(value & compared));
                 self.note(

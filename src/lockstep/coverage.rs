@@ -2,6 +2,7 @@
 
 use crate::model::agnus::{Agnus, ChannelState, owner};
 use crate::model::lisa::{FIELD_PLANES, Layer, Lisa, Mode, Pixel, collision_meaning};
+use crate::model::rules::Zones;
 use crate::model::{
     Chipset, FetchMode, LineTrace, Machine, Program, Resolution, Row, Slot, Source, Transfer, Variant, Video, Watch,
 };
@@ -38,21 +39,21 @@ const FEATURES: [Feature; 15] = [
         mode.dual && mode.pf2_in_front && FIELD_PLANES.iter().all(|field| pixel.planes & field != 0)
     }),
     ("PF2OF other than 8", |mode, pixel| mode.dual && mode.pf2_offset != 8 && pixel.planes & FIELD_PLANES[1] != 0),
-    ("half-brite", |mode, pixel| mode.half_brite && pixel.planes & 0x20 != 0),
+    ("half-brite", |mode, pixel| mode.is_half_brite() && pixel.planes & 0x20 != 0),
     ("KILLEHB", |mode, pixel| {
-        !mode.half_brite && mode.depth == 6 && !mode.ham && !mode.dual && pixel.planes & 0x20 != 0
+        !mode.is_half_brite() && mode.depth == 6 && !mode.ham && !mode.dual && pixel.planes & 0x20 != 0
     }),
     ("HAM6", |mode, pixel| mode.ham && mode.depth <= 6 && pixel.planes & 0x30 != 0),
     ("HAM8", |mode, pixel| mode.ham && mode.depth == 8 && pixel.planes & 3 != 0),
     ("sprite over HAM", |mode, pixel| mode.ham && is_sprite(pixel)),
     ("BPLAM", |mode, pixel| mode.bplam != 0 && matches!(pixel.layer, Layer::Playfield(_))),
     ("border blank", |mode, pixel| mode.border_blank && pixel.layer == Layer::Border),
-    ("border sprites", |mode, pixel| mode.border_sprites && is_sprite(pixel)),
+    ("border sprites", |mode, pixel| mode.sprites_in.meets(Zones::BORDER) && is_sprite(pixel)),
     ("separate sprite banks", |mode, pixel| mode.sprite_bases[0] != mode.sprite_bases[1] && is_sprite(pixel)),
     ("SSCAN2", |mode, pixel| mode.fmode.sscan2 && is_sprite(pixel)),
-    ("ECS super-hires pairs", |mode, pixel| mode.paired && pixel.planes != 0),
+    ("ECS super-hires pairs", |mode, pixel| mode.pairing.is_some() && pixel.planes != 0),
     ("24-bit colour", |mode, pixel| {
-        mode.chipset.is_aga() && !mode.half_brite && !mode.ham && (pixel.rgb ^ pixel.rgb >> 4) & 0x0f_0f0f != 0
+        mode.chipset.is_aga() && !mode.is_half_brite() && !mode.ham && (pixel.rgb ^ pixel.rgb >> 4) & 0x0f_0f0f != 0
     }),
 ];
 

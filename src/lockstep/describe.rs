@@ -36,7 +36,7 @@ pub fn source_name(source: Source) -> String {
         Source::Sprite(n) => format!("sprite {n} DMA"),
         Source::Plane(n) => format!("plane {} DMA", n + 1),
         Source::Copper | Source::CopperSpare => "Copper".into(),
-        Source::CpuWrite | Source::CpuRead => "CPU".into(),
+        Source::CpuWrite | Source::CpuRead { .. } => "CPU".into(),
     }
 }
 
@@ -147,7 +147,7 @@ fn remember_writes(line: &LineTrace, last: Slot, writes: &mut VecDeque<(WriteNot
 pub fn describe(trial: &impl Trial, verdict: &Verdict, with_patterns: bool) -> Result<Option<Mismatch>, Crash> {
     let Some((ordinal, row, difference)) = verdict.shown.first else { return Ok(None) };
     let (slot, sample) = match difference {
-        Difference::Transfer { slot, .. } => (slot, 0),
+        Difference::Transfer { slot, .. } | Difference::LineLength { slot } => (slot, 0),
         Difference::Pixel { index, .. } => (Slot(index as u16 / 8), index),
         Difference::Read { expected, .. } => (expected.slot, 0),
     };
@@ -174,6 +174,7 @@ pub fn describe(trial: &impl Trial, verdict: &Verdict, with_patterns: bool) -> R
     };
     let sprite = match difference {
         Difference::Transfer { expected, actual, .. } => transfer(&mut mismatch, &expected, &actual),
+        Difference::LineLength { .. } => line_length(&mut mismatch),
         Difference::Read { expected, actual } => read(&mut mismatch, expected, actual),
         Difference::Pixel { row, column, expected, actual, .. } => {
             (mismatch.kind, mismatch.row, mismatch.slot, mismatch.x, mismatch.tick) =
@@ -192,7 +193,7 @@ pub fn describe(trial: &impl Trial, verdict: &Verdict, with_patterns: bool) -> R
     Ok(Some(mismatch))
 }
 
-/// Each of these three fills the mismatch in, and returns the sprite that is concerned.
+/// Each of these fills the mismatch in, and returns the sprite that is concerned.
 fn transfer(mismatch: &mut Mismatch, expected: &Transfer, actual: &Wire) -> Option<usize> {
     mismatch.kind = Kind::Transfer;
     (mismatch.expected, mismatch.actual) = (wire_text(&expected.into()), wire_text(actual));
@@ -210,11 +211,23 @@ fn transfer(mismatch: &mut Mismatch, expected: &Transfer, actual: &Wire) -> Opti
         _ if sprite.is_some() => "sprite fetches",
         Source::Plane(_) => "bitplane fetches",
         _ if actual.reg.as_plane_data().is_some() => "bitplane fetches",
-        Source::CpuRead | Source::CpuWrite => "CPU accesses",
+        Source::CpuRead { .. } | Source::CpuWrite => "CPU accesses",
         _ => "Copper fetches",
     }
     .into();
     sprite
+}
+
+fn line_length(mismatch: &mut Mismatch) -> Option<usize> {
+    mismatch.kind = Kind::Transfer;
+    mismatch.expected = "a line of 228 slots".into();
+    mismatch.actual = "a line of 227 slots".into();
+    mismatch.subject = "line lengths".into();
+    mismatch.model = "makes every second NTSC line long".into();
+    mismatch
+        .facts
+        .push("the lines' lengths were measured on the probe; the rest was compared on lines of 227 slots".into());
+    None
 }
 
 fn read(mismatch: &mut Mismatch, expected: Read, actual: Option<u16>) -> Option<usize> {

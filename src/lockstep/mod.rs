@@ -16,6 +16,8 @@ pub mod replay;
 pub mod rig;
 mod setup;
 mod target;
+#[cfg(test)]
+mod tests;
 pub mod trial;
 
 pub use bench::{Bench, Run, Worker};
@@ -26,10 +28,9 @@ pub use setup::{Options, Plan, claimed_chipsets};
 pub use target::Target;
 
 use crate::design::Chip;
-use crate::model::Quirks;
 use crate::sim::Crash;
 use compare::Difference;
-use judge::Verdict;
+use judge::{Allowance, Verdict};
 use trial::Trial;
 
 /// How much is found out about a mismatch.
@@ -48,10 +49,10 @@ pub fn conclude(
     trial: &impl Trial,
     depth: Depth,
     verdict: &Verdict,
-    accepted: Quirks,
+    allowance: Allowance,
 ) -> Result<Outcome, Crash> {
     let mut outcome = Outcome::new(scene, trial.target(), verdict.status, verdict.lack.map(|lack| lack.to_string()));
-    let allowed = accepted.union(Quirks::disputed());
+    let allowed = allowance.quirks();
     outcome.causes = verdict.causes.without(allowed).iter().collect();
     outcome.allowed = verdict.causes.within(allowed).iter().collect();
     outcome.mismatch = describe::describe(trial, verdict, !matches!(depth, Depth::Brief))?;

@@ -22,6 +22,10 @@ pub struct Timing {
     /// Slots from setting Agnus's beam to the start of the preamble.
     pub lead: u32,
     pub long_lines: LongLines,
+    /// No NTSC line is long. This is held against the core.
+    pub short_lines: bool,
+    /// The slot in which Agnus's strobe pin comes, counted from slot 0 of its DMA.
+    pub agnus_strobe: Option<i16>,
     pub early_blanking: EarlyBlanking,
     /// How many thousandths of the probe were wrong even so. This forgives nothing.
     pub misfit: u16,
@@ -36,6 +40,19 @@ pub struct Stimulus {
     /// The slot of the next line that gets the strobe.
     strobe_due: Option<usize>,
     was_blanked: bool,
+}
+
+impl Timing {
+    /// This picture timing, with what was measured on Agnus's beam.
+    pub fn with_beam(self, beam: Self) -> Self {
+        Self {
+            lead: beam.lead,
+            long_lines: beam.long_lines,
+            short_lines: beam.short_lines,
+            agnus_strobe: beam.agnus_strobe,
+            ..self
+        }
+    }
 }
 
 impl Stimulus {
@@ -162,6 +179,9 @@ impl<'a> Rig<'a> {
             for line in lines {
                 let (wires, later) = rest.split_at_mut(line.bus.len());
                 self.stimulus.blank(line, wires);
+                for (wire, transfer) in wires.iter_mut().zip(&line.bus).filter(|(wire, _)| wire.is(Wire::READ)) {
+                    wire.flags |= Wire::from(transfer).flags & Wire::READ_EARLY;
+                }
                 rest = later;
             }
         }

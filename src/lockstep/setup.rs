@@ -14,6 +14,8 @@ pub struct Options {
     pub profile: Profile,
     /// Registers start from random values with this seed, not from zero.
     pub power_on_seed: Option<u32>,
+    /// A side of a disputed case fails too.
+    pub strict: bool,
 }
 
 /// The designs that the wanted targets need.

@@ -1,5 +1,6 @@
 //! The three ways of putting RTL beside the model.
 
+use super::judge::short_lines;
 use super::rig::Timing;
 use crate::design::Chip;
 use crate::model::{Home, Quirks, Variant};
@@ -45,7 +46,8 @@ impl Target {
 
     /// The model to compare with. Only the chips that run as RTL get the quirks.
     pub(crate) fn variant(self, quirks: Quirks, timing: Timing) -> Variant {
-        let agnus = if self.runs(Chip::Agnus) { quirks } else { Quirks::NONE };
+        let measured = if timing.short_lines { short_lines() } else { Quirks::NONE };
+        let agnus = if self.runs(Chip::Agnus) { quirks.union(measured) } else { Quirks::NONE };
         Variant {
             agnus,
             denise: self.runs(Chip::Denise).then_some(quirks),

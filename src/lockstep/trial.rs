@@ -53,6 +53,11 @@ pub trait Trial {
 
     fn model(&self, quirks: Quirks) -> impl Expected;
 
+    /// True if the core's NTSC lines all have 227 slots, so that the model's must too.
+    fn lacks_long_lines(&self) -> bool {
+        false
+    }
+
     /// Runs both sides from the start.
     fn run(&self, quirks: Quirks, visit: Visit) -> Result<Option<Lack>, Crash>;
 }

@@ -1,6 +1,5 @@
 //! The chip bus: one transfer a slot.
 
-use super::fields::FetchMode;
 use super::{Reg, Slot};
 
 /// Who uses a slot.
@@ -17,7 +16,9 @@ pub enum Source {
     /// A slot that the Copper takes but gets nothing from. Whether it shows a fetch is unspecified.
     CopperSpare,
     CpuWrite,
-    CpuRead,
+    CpuRead {
+        held: bool,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,7 +43,7 @@ impl Transfer {
     pub fn cpu(access: Access) -> Self {
         match access.value {
             Some(value) => Self { burst: u64::from(value) << 48, ..Self::empty(Source::CpuWrite, access.reg) },
-            None => Self::empty(Source::CpuRead, access.reg),
+            None => Self::empty(Source::CpuRead { held: access.held }, access.reg),
         }
     }
 
@@ -64,17 +65,6 @@ impl Transfer {
     pub fn is_write(&self) -> bool {
         self.is_fetch() || self.source == Source::CpuWrite
     }
-
-    /// The four words that a fetch of this width delivers, leftmost first.
-    ///
-    /// Address bits that are set stay set, so a misaligned pointer repeats words, and page mode
-    /// alone delivers the addressed word twice (WinUAE).
-    pub fn fetched(&self, mode: FetchMode) -> u64 {
-        let offset = self.address >> 1 & 3;
-        let block = self.burst.rotate_right(16 * offset);
-        let reach = [0, 1, 0, 3][mode as usize];
-        (0..4).fold(0, |words, i| words << 16 | block >> (48 - 16 * (i & reach | offset)) & 0xffff)
-    }
 }
 
 /// A register access that stands in for the CPU.
@@ -83,15 +73,17 @@ pub struct Access {
     pub reg: Reg,
     /// What is written; `None` for a read.
     pub value: Option<u16>,
+    /// On the Minimig bus, a read's address stands for both 7 MHz cycles of its slot, not only the second.
+    pub held: bool,
 }
 
 impl Access {
     pub const fn write(reg: Reg, value: u16) -> Self {
-        Self { reg, value: Some(value) }
+        Self { reg, value: Some(value), held: false }
     }
 
     pub const fn read(reg: Reg) -> Self {
-        Self { reg, value: None }
+        Self { reg, value: None, held: false }
     }
 }
 

@@ -87,8 +87,8 @@ struct Corner {
 }
 
 impl Corner {
-    fn line(self, implied_bit_8: bool) -> Line {
-        Line(self.high.map_or(implied_bit_8.into(), |high| bits(high, 2, 0)) << 8 | self.low >> 8)
+    fn line(self, implied_bit_8: bool, high_bits: u16) -> Line {
+        Line(self.high.map_or(implied_bit_8.into(), |high| high & high_bits) << 8 | self.low >> 8)
     }
 
     fn column(self, implied_bit_8: bool, fine: bool) -> Column {
@@ -119,9 +119,9 @@ impl WindowRegs {
         }
     }
 
-    /// The first line of the window, and the first line below it.
-    pub fn lines(&self) -> (Line, Line) {
-        (self.start.line(false), self.stop.line(!bit(self.stop.low, 15)))
+    /// The first line of the window, and the first line below it. `high_bits` of DIWHIGH count.
+    pub fn lines(&self, high_bits: u16) -> (Line, Line) {
+        (self.start.line(false, high_bits), self.stop.line(!bit(self.stop.low, 15), high_bits))
     }
 
     /// The first column of the window, and the first column right of it.

@@ -24,5 +24,5 @@ pub fn lacking(reg: Reg, value: u16, chips: Chips) -> Option<&'static str> {
     }
 }
 
-/// What the model lacks when a fetch run reaches the end of the line.
+/// What the model lacks when a fetch run meets a refresh slot.
 pub const FETCH_IN_REFRESH: &str = "bitplane fetches that run into the refresh slots";

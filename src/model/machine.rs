@@ -3,6 +3,7 @@
 use super::agnus::{Agnus, LongLines};
 use super::lisa::{Lisa, Pixel};
 use super::program::{CLEARING_LINE, CLXDAT_SLOT};
+use super::rules::Rules;
 use super::{Column, EarlyBlanking, Line, Program, Quirks, Reg, Request, Row, Slot, TICKS_PER_SLOT, Transfer, lacks};
 use std::collections::VecDeque;
 
@@ -145,11 +146,11 @@ pub struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     pub fn new(program: &'a Program, variant: Variant) -> Self {
-        let first = program.first_row();
+        let (chips, first) = (program.chips, program.first_row());
         Self {
             program,
-            agnus: Agnus::new(program.chips, variant.agnus, variant.long_lines, first),
-            lisa: variant.denise.map(|quirks| Lisa::new(program.chips, quirks)),
+            agnus: Agnus::new(Rules::of(chips, variant.agnus).agnus, chips.video, variant.long_lines, first),
+            lisa: variant.denise.map(|quirks| Lisa::new(Rules::of(chips, quirks).lisa)),
             before: (first, 227),
             early_blanking: variant.early_blanking,
             waiting: VecDeque::new(),
@@ -190,6 +191,9 @@ impl<'a> Machine<'a> {
                 self.waiting.pop_front_if(|request| request.slot <= slot).map(|request| request.access)
             });
             watch.slot(row, slot, transfer, &self.agnus);
+            if self.agnus.fetched_in_refresh && !self.over && self.lack.is_none() {
+                self.lack = Some(Lack { what: lacks::FETCH_IN_REFRESH, row, slot });
+            }
             if transfer.is_write() && !transfer.is_display_fetch() && self.lack.is_none() {
                 let what = lacks::lacking(transfer.reg, transfer.value(), self.program.chips);
                 self.lack = what.map(|what| Lack { what, row, slot });
@@ -200,9 +204,6 @@ impl<'a> Machine<'a> {
             None => trace.pixels.clear(),
         }
         self.early_blanking.mark(trace);
-        if !self.over && self.agnus.planes.overran() && self.lack.is_none() {
-            self.lack = Some(Lack { what: lacks::FETCH_IN_REFRESH, row, slot: Slot(slots - 1) });
-        }
         if !self.over {
             self.agnus.beam.next_line();
         }

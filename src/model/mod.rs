@@ -13,6 +13,7 @@ mod memory;
 mod program;
 mod quirk;
 pub mod regs;
+pub mod rules;
 #[cfg(test)]
 mod tests;
 mod units;
@@ -25,6 +26,6 @@ pub use lacks::lacking;
 pub use machine::{BLANKED, Lack, LineTrace, Machine, Read, Variant, Watch, lack_in};
 pub use memory::{CHIP_RAM_BYTES, ChipRam};
 pub use program::{MAX_SETUP_WRITES, Program, Timed};
-pub use quirk::{Home, Quirk, Quirks, Standing};
+pub use quirk::{Evidence, Home, Quirk, Quirks, Standing};
 pub use regs::{Reg, SpriteReg};
 pub use units::{Column, Line, Row, Slot, TICKS_PER_SLOT, X};

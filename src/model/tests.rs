@@ -36,7 +36,7 @@ fn solid(chipset: Chipset, sprite: usize, (x, vstart, height): (u16, u16, u16), 
 
 /// The lines and columns that show something other than COLOR00.
 fn extent(draft: &Draft) -> (Vec<usize>, Vec<usize>) {
-    let pixels = render(&draft.program()).picture.pixels;
+    let pixels = render(&draft.program(), Quirks::NONE).picture.pixels;
     let lit = || (0..pixels.len()).filter(|&at| pixels[at] != pixels[0]);
     let sorted = |all: std::collections::BTreeSet<usize>| all.into_iter().collect();
     (sorted(lit().map(|at| at / COLUMNS).collect()), sorted(lit().map(|at| at % COLUMNS).collect()))
@@ -99,7 +99,7 @@ proptest! {
 
     #[test]
     fn clxcon_never_changes_the_picture(seed: u64, a: u16, b: u16) {
-        let [a, b] = [a, b].map(|value| render(&with_bits(seed, Reg::CLXCON, !0, value)).picture);
+        let [a, b] = [a, b].map(|value| render(&with_bits(seed, Reg::CLXCON, !0, value), Quirks::NONE).picture);
         prop_assert!(a == b);
     }
 
@@ -120,13 +120,13 @@ proptest! {
     }
 
     #[test]
-    fn drawing_equal_samples_together_changes_nothing(seed: u64, picks in prop::collection::vec(0..Quirk::ALL.len(), 0..12)) {
-        assert_grain_is_harmless(&random(seed).program(), picks.into_iter().map(|n| Quirk::ALL[n]).collect());
+    fn drawing_equal_samples_together_changes_nothing(seed: u64, picks in prop::collection::vec(0..Quirk::all().count(), 0..12)) {
+        assert_grain_is_harmless(&random(seed).program(), picks.into_iter().filter_map(|n| Quirk::all().nth(n)).fold(Quirks::NONE, Quirks::with));
     }
 }
 
 fn assert_grain_is_harmless(program: &Program, quirks: Quirks) {
-    let [mut quick, mut plain] = [(); 2].map(|()| Lisa::new(program.chips, quirks));
+    let [mut quick, mut plain] = [(); 2].map(|()| Lisa::new(rules::Rules::of(program.chips, quirks).lisa));
     plain.draw_tick_by_tick();
     for mut line in lines(program) {
         let mut other = line.clone();
@@ -165,21 +165,6 @@ fn bitplanes_steal_the_documented_slots() {
 }
 
 #[test]
-fn misaligned_fetches_repeat_words() {
-    let mut memory = ChipRam::default();
-    memory.store(8, &[0xa0, 0xa1, 0xa2, 0xa3]);
-    let fetched = |address: u32, mode: FetchMode| {
-        Transfer { address, burst: memory.burst(address), ..Transfer::IDLE }.fetched(mode)
-    };
-    assert_eq!(
-        [8, 10, 12, 14].map(|at| fetched(at, FetchMode::Quad)),
-        [0x00a0_00a1_00a2_00a3, 0x00a1_00a1_00a3_00a3, 0x00a2_00a3_00a2_00a3, 0x00a3_00a3_00a3_00a3]
-    );
-    assert_eq!([8, 10].map(|at| fetched(at, FetchMode::Wide)), [0x00a0_00a1_00a0_00a1, 0x00a1_00a1_00a1_00a1]);
-    assert_eq!(fetched(8, FetchMode::Paged), 0x00a0_00a0_00a0_00a0);
-}
-
-#[test]
 fn fields_and_lines_have_their_lengths() {
     let lengths = |name: &str| {
         lines(&built_in(name).unwrap()[0].program)
@@ -201,19 +186,4 @@ fn fields_and_lines_have_their_lengths() {
 #[test]
 fn the_stage_has_256_different_colours() {
     assert_eq!((0..256).map(stage::color).collect::<std::collections::BTreeSet<_>>().len(), 256);
-}
-
-/// A quirk that no scene shows could be neither diagnosed nor refuted.
-#[test]
-fn every_quirk_shows_in_the_suite() {
-    let scenes = built_in("*").unwrap();
-    let is_hidden = |&&quirk: &&Quirk| {
-        let quirks: Quirks = [quirk].into_iter().collect();
-        !scenes.iter().any(|scene| {
-            let models = [Variant::default(), Variant { agnus: quirks, denise: Some(quirks), ..Variant::default() }]
-                .map(|variant| Machine::new(&scene.program, variant));
-            crate::lockstep::can_tell_apart(models, scene.program.chips)
-        })
-    };
-    assert_eq!(Quirk::ALL.iter().filter(is_hidden).collect::<Vec<_>>(), Vec::<&Quirk>::new());
 }

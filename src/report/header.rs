@@ -24,7 +24,10 @@ pub fn header(bench: &Bench) -> String {
     for (&target, timing) in &bench.targets {
         let has_strobe = bench.build(Chip::Denise).is_some_and(|build| build.design.binding.has("strobe"));
         let mut constants = match target {
-            Target::Agnus => "slots numbered from the probe's first bitplane fetch".into(),
+            Target::Agnus => match timing.agnus_strobe {
+                Some(slot) => format!("slots numbered from its DMA; the strobe, in slot {slot}, is not judged here"),
+                None => "slots numbered from its DMA; it gives no strobe to hold that against".into(),
+            },
             _ => format!("output latency {} ticks", timing.latency),
         };
         if target == Target::Denise && has_strobe {

@@ -1,6 +1,6 @@
 //! A frame as a picture: a row a raster line, a column a tick.
 
-use crate::model::{Lack, LineTrace, Machine, Program, Reg, Variant};
+use crate::model::{Lack, LineTrace, Machine, Program, Quirks, Reg, Variant};
 use std::io;
 
 /// X runs to 455.
@@ -58,9 +58,10 @@ pub struct Rendering {
     pub lack: Option<Lack>,
 }
 
-pub fn render(program: &Program) -> Rendering {
+pub fn render(program: &Program, quirks: Quirks) -> Rendering {
     let last = program.frames - 1;
-    let (mut machine, mut line) = (Machine::new(program, Variant::default()), LineTrace::default());
+    let variant = Variant { agnus: quirks, denise: Some(quirks), ..Variant::default() };
+    let (mut machine, mut line) = (Machine::new(program, variant), LineTrace::default());
     let (mut picture, mut clxdat) = (Picture::default(), 0);
     while machine.run_line(&mut line, &mut ()) {
         if line.row.frame >= last {

@@ -3,7 +3,7 @@
 use super::stamp::Stamp;
 use crate::design::Chip;
 use crate::lockstep::{Outcome, Status, Target};
-use crate::model::{EarlyBlanking, Quirk};
+use crate::model::{EarlyBlanking, Evidence, Quirk, Standing};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -25,6 +25,9 @@ pub struct Group {
     pub status: Status,
     pub blame: Option<Chip>,
     pub scenes: Vec<String>,
+    /// For a quirk, who backs the model against it.
+    #[serde(default)]
+    pub witnesses: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -32,6 +35,9 @@ pub struct Results {
     #[serde(flatten)]
     pub stamp: Stamp,
     pub calibration: BTreeMap<Target, Calibration>,
+    /// The slot of its own DMA in which Agnus gives the strobe. The `agnus` target does not judge it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub agnus_strobe_slot: Option<i16>,
     pub notes: BTreeSet<String>,
     pub exit_code: u8,
     /// How many scenes have each status, a scene counting under its worst.
@@ -53,6 +59,7 @@ impl Results {
         let mut all = Self {
             stamp,
             calibration,
+            agnus_strobe_slot: None,
             notes,
             exit_code: 0,
             summary,
@@ -70,6 +77,7 @@ impl Results {
         let mut all = Self::new(stamp, Vec::new());
         for part in parts {
             all.calibration.extend(part.calibration);
+            all.agnus_strobe_slot = all.agnus_strobe_slot.or(part.agnus_strobe_slot);
             all.notes.extend(part.notes);
             all.unneeded_waivers.extend(part.unneeded_waivers);
             all.unneeded_baseline.extend(part.unneeded_baseline);
@@ -124,6 +132,11 @@ fn blame(cause: &str, outcome: &Outcome) -> Option<Chip> {
     }
 }
 
+fn witnesses(cause: &str) -> Vec<String> {
+    let backers = Quirk::named(cause).and_then(Quirk::evidence).map(Evidence::backers);
+    backers.into_iter().flatten().map(String::from).collect()
+}
+
 /// Worst first, then the most common.
 fn groups(outcomes: &[Outcome]) -> Vec<Group> {
     let mut all: BTreeMap<(Status, String), Group> = BTreeMap::new();
@@ -132,13 +145,18 @@ fn groups(outcomes: &[Outcome]) -> Vec<Group> {
             .filter(|_| outcome.status >= Status::Known && outcome.status != Status::Skipped)
             .unwrap_or_default();
         let allowed = outcome.allowed.iter().map(|quirk| {
-            (if quirk.case().is_some() { Status::Disputed } else { Status::Waived }, quirk.name().to_string())
+            (
+                if quirk.standing() == Standing::Disputed { Status::Disputed } else { Status::Waived },
+                quirk.name().to_string(),
+            )
         });
+        // Format 1 files can hold a disputed outcome that names no side.
         let unspecified = (outcome.status == Status::Disputed && outcome.allowed.is_empty())
             .then(|| (Status::Disputed, "unspecified timing or data".into()));
         for (status, cause) in own.into_iter().map(|cause| (outcome.status, cause)).chain(allowed).chain(unspecified) {
             let group = all.entry((status, cause.clone())).or_insert_with(|| Group {
                 blame: blame(&cause, outcome),
+                witnesses: witnesses(&cause),
                 cause,
                 status,
                 scenes: Vec::new(),

@@ -69,7 +69,8 @@ impl Stamp {
         let core = CoreStamp { name: bench.core.tree.label.clone(), commit: bench.core.commit.clone(), rtl };
         let config = &bench.core.config;
         let accepted: Vec<_> = config.accept.iter().collect();
-        let settings = format!("{accepted:?} {:?} {:?}", bench.options.power_on_seed, config.chipsets);
+        let options = &bench.options;
+        let settings = format!("{accepted:?} {:?} {:?} {}", options.power_on_seed, config.chipsets, options.strict);
         let mut stamp = Self {
             shard,
             ..Self::new(

@@ -5,7 +5,7 @@ use super::results::{Group, Results};
 use super::{count, printable};
 use crate::design::Chip;
 use crate::lockstep::{Mismatch, Outcome, Status, Target};
-use crate::model::Quirk;
+use crate::model::{Quirk, Standing};
 use anstyle::{AnsiColor, Style};
 use std::fmt::{self, Write};
 
@@ -27,26 +27,33 @@ pub fn styled(status: Status, text: impl fmt::Display) -> String {
 
 /// Where in a design such a quirk usually sits.
 fn advice(quirk: Quirk) -> Option<&'static str> {
-    Some(match quirk {
-        Quirk::PriorityInversion => {
+    Some(match quirk.name() {
+        "priority-inversion" => {
             "the sprite priority encoder, which picks one of the four pairs: it must test pair 0 (sprites 0 and 1) first"
         }
-        Quirk::AttachOrder => {
+        "attach-order" => {
             "where an attached pair's colour index is put together: from the top, {odd DATB, odd DATA, even DATB, even DATA}"
         }
-        Quirk::MissingGap => {
+        "missing-gap" => {
             "the sprite DMA channel's VSTOP compare: on line VSTOP itself it must stop and fetch POS and CTL"
         }
-        Quirk::FmodeIgnored => {
+        "fmode-ignored" => {
             "where SPRxDATA and SPRxDATB are latched: FMODE bits 3:2 must select 16, 32, 32 or 64 bits of the fetch"
         }
-        Quirk::LateShifterLoad => {
+        "late-shifter-load" => {
             "the sprite shifter's load signal: a delay belongs after the shifter, not before its load"
         }
-        Quirk::BorderCollisions => "the sprite inputs of the collision logic, which the display window must gate",
-        Quirk::ShallowStealing => "the DMA arbiter: sprites must yield for as long as the bitplane sequencer runs",
+        "border-collisions" => "the sprite inputs of the collision logic, which the display window must gate",
+        "shallow-stealing" => "the DMA arbiter: sprites must yield for as long as the bitplane sequencer runs",
         _ => return None,
     })
+}
+
+/// Who says that the hardware does not have this quirk, and who says that it does.
+fn witnesses(quirk: Quirk) -> Option<String> {
+    let evidence = quirk.evidence()?;
+    let observation = evidence.observation().map_or_else(String::new, |source| format!(" ({source})"));
+    Some(format!("{}: {}{observation}", quirk.name(), evidence.in_words()))
 }
 
 fn evidence(mismatch: &Mismatch) -> Vec<(&'static str, String)> {
@@ -74,7 +81,7 @@ fn evidence(mismatch: &Mismatch) -> Vec<(&'static str, String)> {
     let totals =
         [(mismatch.wrong_transfers, "transfer"), (mismatch.wrong_samples, "sample"), (mismatch.wrong_reads, "read")];
     let totals: Vec<String> = totals.into_iter().filter(|&(n, _)| n > 0).map(|(n, noun)| count(n, noun)).collect();
-    rows.push(("differing", totals.join(", ")));
+    rows.extend((!totals.is_empty()).then(|| ("differing", totals.join(", "))));
     rows
 }
 
@@ -94,6 +101,7 @@ pub fn block(outcome: &Outcome) -> String {
     if let Some(mismatch) = &outcome.mismatch {
         let _ = writeln!(text, "  --> {}", mismatch.place());
         rows.extend(outcome.causes.iter().map(|quirk| ("cause", format!("{}: {}", quirk.name(), quirk.summary()))));
+        rows.extend(outcome.causes.iter().filter_map(|&quirk| Some(("witnesses", witnesses(quirk)?))));
         rows.extend(outcome.causes.iter().filter_map(|&quirk| Some(("look at", advice(quirk)?.into()))));
         if outcome.causes.is_empty() && outcome.status >= Status::Known {
             rows.push(("cause", "no known quirk reproduces this".into()));
@@ -155,8 +163,12 @@ fn group_line(group: &Group) -> String {
     let about = Quirk::named(&group.cause).map_or_else(String::new, |quirk| format!(": {}", quirk.summary()));
     let scenes = if group.scenes.len() == 1 { group.scenes[0].clone() } else { count(group.scenes.len(), "scene") };
     let status = styled(group.status, format!("{:8}", group.status.name()));
+    let witnesses = match group.witnesses.is_empty() {
+        true => String::new(),
+        false => format!(" {DIM}[{}]{DIM:#}", printable(&group.witnesses.join(", "))),
+    };
     format!(
-        "  {status} {:6} {BOLD}{}{BOLD:#}{about} ({})\n",
+        "  {status} {:6} {BOLD}{}{BOLD:#}{about} ({}){witnesses}\n",
         group.blame.map_or("", Chip::name),
         printable(&group.cause),
         printable(&scenes)
@@ -183,10 +195,11 @@ pub fn summary(results: &Results) -> String {
             );
         }
     }
-    let waivers = results
-        .unneeded_waivers
-        .iter()
-        .map(|quirk| format!("the waiver `{}` is no longer needed: the core does not show it", quirk.name()));
+    let waivers = results.unneeded_waivers.iter().map(|quirk| {
+        let why =
+            if quirk.standing() == Standing::Retired { "it changes nothing" } else { "the core does not show it" };
+        format!("the waiver `{}` is no longer needed: {why}", quirk.name())
+    });
     let entries = results
         .unneeded_baseline
         .iter()

@@ -132,7 +132,8 @@ pub fn to_json(draft: &Draft, name: &str, description: &str) -> String {
         let place =
             frame.into_iter().chain([("line", json!(timed.line)), ("slot", json!(format!("${:02x}", request.slot.0)))]);
         let list = if request.access.value.is_some() { &mut writes } else { &mut reads };
-        list.push(entry(access(request.access.reg, request.access.value).chain(place).collect()));
+        let held = request.access.held.then(|| ("held", json!(true)));
+        list.push(entry(access(request.access.reg, request.access.value).chain(place).chain(held).collect()));
     }
     let lists = [("memory", memory.collect()), ("writes", writes), ("reads", reads)];
     members.extend(

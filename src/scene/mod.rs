@@ -9,6 +9,8 @@ pub mod random;
 pub mod savestate;
 mod select;
 pub mod stage;
+#[cfg(test)]
+mod twins;
 
 pub use parse::{parse, registers, value_range};
 pub use select::{built_in, select, select_one};

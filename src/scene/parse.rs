@@ -134,7 +134,7 @@ pub fn value_range(count: usize) -> RangeInclusive<i64> {
 }
 
 fn add_access(program: &mut Program, node: Node, is_write: bool, symbols: &Symbols) -> Result<()> {
-    let entry = node.table(&["value", "reg", "frame", "line", "slot"][usize::from(!is_write)..])?;
+    let entry = node.table(&[if is_write { "value" } else { "held" }, "reg", "frame", "line", "slot"])?;
     let name = entry.need("reg")?;
     let regs = registers(name.text()?).map_err(|cause| name.error(cause))?;
     let accesses: Vec<Access> = if is_write {
@@ -147,7 +147,7 @@ fn add_access(program: &mut Program, node: Node, is_write: bool, symbols: &Symbo
             .map(|(&reg, word)| Access::write(reg, (value >> (16 * word)) as u16))
             .collect()
     } else if matches!(regs[0], Reg::CLXDAT | Reg::DENISEID) || regs[0].as_color().is_some() {
-        vec![Access::read(regs[0])]
+        vec![Access { held: entry.read("held", Node::boolean)?.unwrap_or(false), ..Access::read(regs[0]) }]
     } else {
         return Err(
             name.error(format!("the model cannot read {}; it reads CLXDAT, DENISEID and the AGA palette", regs[0]))

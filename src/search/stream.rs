@@ -5,24 +5,28 @@
 
 use crate::lockstep::can_tell_apart;
 use crate::lockstep::coverage::{self, Point};
-use crate::model::{Chipset, Machine, Program, Quirk, Quirks, Variant, Video, lack_in};
+use crate::model::{Chipset, Machine, Program, Quirks, Variant, Video, lack_in};
 use crate::scene::draft::Draft;
 use crate::scene::random::{Dice, generate};
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
 pub const BATCH: usize = 20;
 
 /// Of this many candidates, the one that covers the rarest points is taken.
 const CANDIDATES: usize = 2;
 
-/// Of two quirks that pull in opposite directions, the second. They are tried apart.
-const OPPOSED: [Quirk; 5] = [
-    Quirk::ImmediateControlWrites,
-    Quirk::EarlyArming,
-    Quirk::LateSpriteRelease,
-    Quirk::LateModeWrites,
-    Quirk::EarlyPlaneControl,
-];
+/// Every side of every disputed case, in as few sets as their rivalries allow.
+static SIDES: LazyLock<Vec<Quirks>> = LazyLock::new(|| {
+    let mut sets: Vec<Quirks> = Vec::new();
+    for side in Quirks::disputed().iter() {
+        match sets.iter_mut().find(|set| set.within(side.rivals()).is_empty()) {
+            Some(set) => *set = set.with(side),
+            None => sets.push(side.into()),
+        }
+    }
+    sets
+});
 
 #[derive(Clone, Debug)]
 pub struct Stream {
@@ -35,11 +39,8 @@ pub struct Stream {
 pub fn is_settled(program: &Program) -> bool {
     let model =
         |quirks: Quirks| Machine::new(program, Variant { agnus: quirks, denise: Some(quirks), ..Variant::default() });
-    let opposed: Quirks = OPPOSED.into_iter().collect();
-    // Bit 15 is in every read, so no scene could stay out of that case.
-    let sides = [Quirks::disputed().without(opposed).toggled(Quirk::ClxdatBit15Clear), opposed];
-    lack_in(program).is_none()
-        && !sides.into_iter().any(|side| can_tell_apart([model(Quirks::NONE), model(side)], program.chips))
+    let changes_it = |&sides: &Quirks| can_tell_apart([model(Quirks::NONE), model(sides)], program.chips);
+    lack_in(program).is_none() && !SIDES.iter().any(changes_it)
 }
 
 impl Stream {

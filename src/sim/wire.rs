@@ -14,13 +14,14 @@ impl Wire {
     pub const BYTES: usize = 16;
     pub const IDLE: Self = Self { burst: 0, address: 0, reg: Reg::NOOP, flags: 0 };
 
-    /// The strobe pin is high in the second half of the slot. Bit 0 passes the first half's from
-    /// Agnus to Denise.
+    /// The strobe pin is high in the first half of the slot, or in the second.
+    pub const STROBE_EARLY: u16 = 1;
     pub const STROBE: u16 = 1 << 1;
     pub const HBLANK: u16 = 1 << 2;
     pub const VBLANK: u16 = 1 << 3;
     pub const DISPLAY_FETCH: u16 = 1 << 4;
-    /// The register is read in the second half of the slot, or in the first.
+    /// The register is read in the second half of the slot, or in the first. With both,
+    /// one read is held through the slot.
     pub const READ: u16 = 1 << 5;
     pub const READ_EARLY: u16 = 1 << 6;
     pub const RESET: u16 = 1 << 7;
@@ -71,7 +72,8 @@ impl From<&Transfer> for Wire {
             Source::Sprite(_) | Source::Plane(_) => Self::DMA | Self::DISPLAY_FETCH,
             Source::Refresh | Source::Copper | Source::CopperSpare => Self::DMA,
             Source::CpuWrite => Self::CPU,
-            Source::CpuRead => Self::CPU | Self::READ,
+            Source::CpuRead { held: false } => Self::CPU | Self::READ,
+            Source::CpuRead { held: true } => Self::CPU | Self::READ | Self::READ_EARLY,
         };
         Self { burst: transfer.burst, address: transfer.address, reg: transfer.reg, flags }
     }

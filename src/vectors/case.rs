@@ -2,12 +2,11 @@
 
 use crate::design::Convention;
 use crate::lockstep::Target;
-use crate::lockstep::compare::{compared_bits, compared_samples, is_open_slot};
+use crate::lockstep::compare::{compared_bits, compared_samples};
 use crate::lockstep::inspect::Detail;
-use crate::lockstep::judge::Alternatives;
 use crate::lockstep::rig::{Stimulus, Timing};
 use crate::model::agnus::ChannelState;
-use crate::model::{BLANKED, LineTrace, Machine, Program, Read, Row, Transfer};
+use crate::model::{BLANKED, LineTrace, Machine, Program, Quirks, Read, Row, Transfer};
 use crate::sim::Wire;
 use std::io;
 
@@ -45,6 +44,19 @@ fn cared_for(line: &LineTrace, others: &[LineTrace], mask: u32) -> Vec<Option<u3
     pixels
 }
 
+/// True if one of the `others` uses this slot otherwise than `own`.
+fn is_open_slot(slot: usize, own: &Transfer, others: &[LineTrace]) -> bool {
+    others
+        .iter()
+        .any(|other| other.bus.get(slot).is_none_or(|other| (other.reg, other.address) != (own.reg, own.address)))
+}
+
+/// The bits of a line's read number `index` on which the `others` agree.
+fn settled_bits(index: usize, read: &Read, others: &[LineTrace]) -> u16 {
+    let differing = |other: &LineTrace| other.reads.get(index).map_or(!0, |other| other.value ^ read.value);
+    others.iter().fold(compared_bits(read), |settled, other| settled & !differing(other))
+}
+
 /// Gives `emit` every line of a run, the preamble's too. Disputes count if they are `target`'s.
 pub fn for_each_line(
     program: &Program,
@@ -52,20 +64,21 @@ pub fn for_each_line(
     mut emit: impl FnMut(&CaseLine) -> io::Result<()>,
 ) -> io::Result<()> {
     let machine = |quirks| Machine::new(program, target.variant(quirks, Timing::default()));
-    let sides = crate::model::Quirks::disputed()
-        .within(target.quirks())
-        .iter()
-        // The Minimig bus does not carry STRLONG.
-        .filter(|&quirk| quirk != crate::model::Quirk::StrlongDelay)
-        .map(|quirk| machine([quirk].into_iter().collect()));
-    let (mut model, mut alternatives, mut detail) =
-        (machine(Default::default()), Alternatives::new(sides.collect()), Detail::default());
+    // The Minimig bus does not carry STRLONG.
+    let sides =
+        Quirks::disputed().within(target.quirks()).concerning(program.chips).without(Quirks::named(&["strlong-delay"]));
+    let mut alternatives: Vec<Machine> = sides.iter().map(|side| machine(side.into())).collect();
+    let mut others = vec![LineTrace::default(); alternatives.len()];
+    let (mut model, mut detail) = (machine(Quirks::NONE), Detail::default());
     let mut stimulus =
         Stimulus::new(Convention::Minimig, Timing { latency: LATENCY, ..Timing::default() }, program.chips);
     // The model's picture is a slot late, so a line ends with the first samples of the next.
     let mut held: Option<CaseLine> = None;
     while detail.next(&mut model) {
-        let (line, others) = (&detail.line, alternatives.next_lines());
+        for (alternative, other) in alternatives.iter_mut().zip(&mut others) {
+            alternative.run_line(other, &mut ());
+        }
+        let (line, others) = (&detail.line, &others[..]);
         let mut pixels = cared_for(line, others, program.chips.rgb_mask());
         let late: Vec<Option<u32>> = pixels.drain(..8).collect();
         if let Some(mut earlier) = held.take() {
@@ -74,7 +87,7 @@ pub fn for_each_line(
             emit(&earlier)?;
         }
         let is_disputed = |(slot, own): (usize, &Transfer)| is_open_slot(slot, own, others);
-        let masked = |(index, read): (usize, &Read)| Read { defined: compared_bits(index, read, others), ..*read };
+        let masked = |(index, read): (usize, &Read)| Read { defined: settled_bits(index, read, others), ..*read };
         let mut wires = Vec::new();
         stimulus.add_model_bus(line, &mut wires);
         held = Some(CaseLine {

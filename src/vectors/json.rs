@@ -33,7 +33,7 @@ fn transfer(slot: usize, transfer: &Transfer) -> Option<Value> {
     Some(match transfer.source {
         Source::Idle | Source::CopperSpare => return None,
         Source::Refresh => return transfer.reg.is_strobe().then(|| json!([slot, "strobe", reg])),
-        Source::CpuRead => json!([slot, "read", reg]),
+        Source::CpuRead { .. } => json!([slot, "read", reg]),
         Source::CpuWrite => json!([slot, "write", reg, value]),
         Source::Copper => json!([slot, "copper", reg, value, address]),
         Source::Sprite(_) => json!([slot, "sprite", reg, value, address]),

@@ -76,11 +76,11 @@ impl Knowledge {
     pub fn knows_color(&self, pixel: &Pixel, mode: &Mode) -> bool {
         let all = |entries: usize| self.palette[..entries].iter().all(|&known| known);
         match pixel.layer {
-            _ if mode.paired => all(32),
+            _ if mode.pairing.is_some() => all(32),
             Layer::Blanking | Layer::Border => self.palette[0],
             Layer::Sprite(sprite) => self.palette[usize::from(sprite.index)],
             Layer::Playfield(_) if mode.ham => all(if mode.depth > 6 { 64 } else { 16 }),
-            Layer::Playfield(index) if !mode.chipset.is_aga() || (mode.half_brite && index & 0x20 != 0) => {
+            Layer::Playfield(index) if !mode.chipset.is_aga() || (mode.is_half_brite() && index & 0x20 != 0) => {
                 self.palette[usize::from(index % 32)]
             }
             Layer::Playfield(index) => self.palette[usize::from(index)],

@@ -7,6 +7,7 @@ use crate::design::Convention;
 use crate::lockstep::trial::{Expected, Seen, UNDEFINED};
 use crate::model::agnus::owner;
 use crate::model::lisa::{Lisa, Pixel};
+use crate::model::rules::Rules;
 use crate::model::{
     Access, BLANKED, Chips, Lack, Line, LineTrace, Quirks, Reg, Row, Slot, Source, Transfer, Watch, lacking,
 };
@@ -73,7 +74,7 @@ impl<'a> Player<'a> {
             window: source.next().into_iter().collect(),
             source: Box::new(source),
             chips,
-            lisa: Lisa::new(chips, quirks),
+            lisa: Lisa::new(Rules::of(chips, quirks).lisa),
             knowledge: Knowledge::nothing(chips.denise),
             settled: 0,
             has_strobe: false,
@@ -131,7 +132,7 @@ impl<'a> Player<'a> {
         let fetches = captured.wire.is(Wire::DISPLAY_FETCH) || (captured.guess_fetch && in_own_slot);
         let source = match (sprite, reg.as_plane_data()) {
             _ if reg == Reg::NOOP || reg.is_strobe() => Source::Idle,
-            _ if reg < Reg::DSKPTH || reg == Reg::DENISEID => Source::CpuRead,
+            _ if reg < Reg::DSKPTH || reg == Reg::DENISEID => Source::CpuRead { held: false },
             (Some(sprite), _) if fetches => Source::Sprite(sprite as u8),
             (_, Some(plane)) if fetches => Source::Plane(plane as u8),
             _ => Source::CpuWrite,
@@ -145,7 +146,7 @@ impl<'a> Player<'a> {
         for (slot, (transfer, captured)) in line.bus.iter().zip(self.window.iter().skip(1)).enumerate() {
             if captured.lost || captured.chips != self.chips {
                 if std::mem::replace(&mut self.chips, captured.chips) != captured.chips {
-                    self.lisa = Lisa::new(self.chips, self.quirks);
+                    self.lisa = Lisa::new(Rules::of(self.chips, self.quirks).lisa);
                 }
                 (self.knowledge, self.has_strobe, intact) = (Knowledge::nothing(self.chips.denise), false, false);
                 if !self.has_write {

@@ -10,7 +10,6 @@ pub enum LongLines {
     #[default]
     Odd,
     Even,
-    None,
 }
 
 #[derive(Clone, Debug)]
@@ -27,16 +26,23 @@ pub struct Beam {
 
 impl Beam {
     /// A beam at the start of `row`, in the long field before frame 0.
-    pub fn new(video: Video, long_lines: LongLines, row: Row) -> Self {
-        let alternating = video == Video::Ntsc && long_lines != LongLines::None;
+    pub fn new(video: Video, long_lines: Option<LongLines>, row: Row) -> Self {
+        let alternating = long_lines.is_some();
         let odd = (video.lines() - row.line.0) % 2 == 1;
-        let long_line = alternating && odd == (long_lines == LongLines::Odd);
+        let long_line = alternating && odd == (long_lines == Some(LongLines::Odd));
         Self { row, slot: Slot(0), video, lace: false, long_field: true, alternating, long_line }
     }
 
     /// Slots in this line.
     pub fn slots(&self) -> u16 {
         227 + u16::from(self.long_line)
+    }
+
+    /// The slot that comes `ahead` slots after this one, in this line or the next.
+    #[inline]
+    pub fn slot_ahead(&self, ahead: u16) -> Slot {
+        let slot = self.slot.0 + ahead;
+        Slot(slot.checked_sub(self.slots()).unwrap_or(slot))
     }
 
     /// The last line of this field.

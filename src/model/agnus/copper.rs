@@ -4,6 +4,7 @@
 
 use super::Beam;
 use crate::model::regs::bit;
+use crate::model::rules::AgnusRules;
 use crate::model::{ChipRam, Chipset, Reg, Source, Transfer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +16,8 @@ enum Step {
     /// The slot that WAIT and SKIP pass before they compare.
     Pause,
     Compare,
+    /// A first word, with which the SKIP before it makes its comparison.
+    FirstWordAfterSkip,
     /// A MOVE named a protected register. Only a jump restarts the Copper.
     Halted,
 }
@@ -23,6 +26,7 @@ enum Step {
 pub struct Copper {
     chipset: Chipset,
     reach: u32,
+    skip_compares_at_fetch: bool,
     locations: [u32; 2],
     danger: bool,
     pc: u32,
@@ -32,10 +36,11 @@ pub struct Copper {
 }
 
 impl Copper {
-    pub fn new(chipset: Chipset, reach: u32) -> Self {
+    pub fn new(rules: &AgnusRules) -> Self {
         Self {
-            chipset,
-            reach,
+            chipset: rules.chipset,
+            reach: rules.reach,
+            skip_compares_at_fetch: rules.skip_compares_at_fetch,
             locations: [0; 2],
             danger: false,
             pc: 0,
@@ -68,7 +73,7 @@ impl Copper {
         // A line of 227 slots breaks the rhythm of two: $E0 is lost, and $E1 stands in for it.
         match (beam.slot.0, beam.slots()) {
             (0xe0, 227) => {
-                return matches!(self.step, Step::Jump(_) | Step::FirstWord | Step::SecondWord).then_some(SPARE);
+                return (!matches!(self.step, Step::Pause | Step::Compare | Step::Halted)).then_some(SPARE);
             }
             (0xe1, 227) => {}
             (slot, _) if slot % 2 == 1 => return None,
@@ -79,15 +84,17 @@ impl Copper {
                 (self.pc, self.step) = (self.locations[list], Step::FirstWord);
                 return Some(SPARE);
             }
-            Step::FirstWord => {
+            Step::FirstWord | Step::FirstWordAfterSkip => {
+                if self.step == Step::FirstWordAfterSkip && self.skip_compares_at_fetch {
+                    self.skipping = self.reached(beam, 2);
+                }
                 self.step = Step::SecondWord;
                 return Some(self.fetch(0, Reg::COPINS, memory));
             }
             Step::SecondWord => return Some(self.second_word(memory).unwrap_or(SPARE)),
             Step::Pause => self.step = Step::Compare,
-            // SKIP decides for the slot of the next fetch.
             Step::Compare if bit(self.words[1], 0) => {
-                (self.skipping, self.step) = (self.reached(beam, 4), Step::FirstWord)
+                (self.skipping, self.step) = (self.reached(beam, 4), Step::FirstWordAfterSkip)
             }
             Step::Compare if self.reached(beam, 2) => self.step = Step::FirstWord,
             Step::Compare | Step::Halted => {}

@@ -1,12 +1,10 @@
-//! Bitplane DMA: the vertical window, and the sequencer that DDFSTRT starts.
+//! Bitplane DMA: the vertical window, and which plane takes each slot of a run.
 
+use super::Beam;
+use super::sequencer::{Outlook, Sequencer};
 use crate::model::fields::{Fmode, WindowRegs, bpu};
-use crate::model::{Chipset, Line, Quirk, Quirks, Reg, Resolution, Slot};
-
-/// No run starts before this slot.
-const HARD_START: Slot = Slot(0x18);
-/// The first unit that begins at or after this slot is the last, whatever DDFSTOP says.
-const HARD_STOP: Slot = Slot(0xd8);
+use crate::model::rules::AgnusRules;
+use crate::model::{Line, Reg, Resolution, Slot};
 
 /// The order in which planes take the slots of a group of 2, 4 or 8. BPL1DAT comes last.
 const ORDER: [&[u8]; 3] = [&[1, 0], &[3, 1, 2, 0], &[7, 3, 5, 1, 6, 2, 4, 0]];
@@ -19,20 +17,15 @@ pub struct PlaneFetch {
     pub last: bool,
 }
 
-/// A run of fetch units.
-#[derive(Clone, Copy, Debug)]
-struct Run {
-    /// Slots since the unit began.
-    phase: u16,
-    last_unit: bool,
-}
-
 #[derive(Clone, Debug)]
 pub struct PlaneDma {
-    chipset: Chipset,
-    quirks: Quirks,
     pub pointers: [u32; 8],
-    pub enabled: bool,
+    /// BPLEN, as the fetches see it and as the sequencer does.
+    pub fetches_enabled: bool,
+    pub runs_enabled: bool,
+    /// There is none for a moment after a write.
+    pub ddfstrt: Option<Slot>,
+    ddfstop: Slot,
     modulos: [i16; 2],
     bplcon0: u16,
     fmode: Fmode,
@@ -42,20 +35,17 @@ pub struct PlaneDma {
     period: u16,
     window: WindowRegs,
     inside_window: bool,
-    start: Slot,
-    stop: Slot,
-    /// Set by DDFSTRT and cleared by DDFSTOP.
-    wanted: bool,
-    run: Option<Run>,
+    pub sequencer: Sequencer,
 }
 
-impl PlaneDma {
-    pub fn new(chipset: Chipset, quirks: Quirks) -> Self {
+impl Default for PlaneDma {
+    fn default() -> Self {
         Self {
-            chipset,
-            quirks,
             pointers: [0; 8],
-            enabled: false,
+            fetches_enabled: false,
+            runs_enabled: false,
+            ddfstrt: Some(Slot(0x38)),
+            ddfstop: Slot(0xd0),
             modulos: [0; 2],
             bplcon0: 0,
             fmode: Fmode::default(),
@@ -63,105 +53,92 @@ impl PlaneDma {
             period: 8,
             window: WindowRegs::default(),
             inside_window: false,
-            start: Slot(0x38),
-            stop: Slot(0xd0),
-            wanted: false,
-            run: None,
+            sequencer: Sequencer::default(),
         }
     }
+}
 
-    pub fn write(&mut self, reg: Reg, value: u16, line: Line) {
-        let slot = Slot(value & if self.chipset.has_ecs() { 0xfe } else { 0xfc });
+impl PlaneDma {
+    pub fn write(&mut self, reg: Reg, value: u16, beam: &Beam, rules: &AgnusRules) {
         match reg {
-            Reg::DDFSTRT => self.start = slot,
-            Reg::DDFSTOP => self.stop = slot,
+            Reg::DDFSTRT => self.ddfstrt = Some(Slot(value & rules.ddf_bits)),
+            Reg::DDFSTOP => self.ddfstop = Slot(value & rules.ddf_bits),
             Reg::BPL1MOD => self.modulos[0] = value as i16 & !1,
             Reg::BPL2MOD => self.modulos[1] = value as i16 & !1,
-            Reg::BPLCON0 => self.set_mode(value, self.fmode),
-            Reg::FMODE => self.set_mode(self.bplcon0, Fmode::decode(value)),
+            Reg::BPLCON0 => self.set_mode(value, self.fmode, rules),
+            Reg::FMODE => self.set_mode(self.bplcon0, Fmode::decode(value), rules),
             _ => {
-                self.window.write(reg, value, self.quirks.has(Quirk::DiwhighPerEdge));
-                self.compare_line(line);
+                self.window.write(reg, value, rules.diwhigh_per_edge);
+                self.compare_line(beam, rules);
             }
         }
     }
 
-    fn set_mode(&mut self, bplcon0: u16, fmode: Fmode) {
+    fn set_mode(&mut self, bplcon0: u16, fmode: Fmode, rules: &AgnusRules) {
         (self.bplcon0, self.fmode) = (bplcon0, fmode);
-        let resolution = Resolution::of(bplcon0, self.chipset);
+        let resolution = Resolution::of(bplcon0, rules.chipset);
         self.period = 2 * resolution.ticks() * fmode.planes.words();
         let limit = self.period.min(8) as u8;
-        self.depth = match bpu(bplcon0, self.chipset) {
-            7 if !self.chipset.is_aga() && resolution == Resolution::Lores => 4,
+        self.depth = match bpu(bplcon0, rules.chipset) {
+            7 if !rules.chipset.is_aga() && resolution == Resolution::Lores => 4,
             planes if planes <= limit => planes,
-            _ if self.quirks.has(Quirk::ExcessPlanesFetched) => limit,
+            _ if rules.fetches_excess_planes => limit,
             _ => 0,
         };
     }
 
-    pub fn begin_line(&mut self, line: Line) {
-        self.inside_window &= line != Line(0);
-        self.compare_line(line);
+    /// The vertical window is a flip-flop. Its stop line and the end of the field clear it.
+    pub fn begin_line(&mut self, beam: &Beam, rules: &AgnusRules) {
+        self.inside_window &= beam.row.line != Line(0);
+        self.compare_line(beam, rules);
     }
 
-    fn compare_line(&mut self, line: Line) {
-        let (start, stop) = self.window.lines();
-        self.inside_window = line != stop && (self.inside_window || line == start);
+    fn compare_line(&mut self, beam: &Beam, rules: &AgnusRules) {
+        let (line, (start, stop)) = (beam.row.line, self.window.lines(rules.diwhigh_line_bits));
+        let closes = line == stop || (line == beam.last_line() && !rules.planes_on_last_line);
+        self.inside_window = !closes && (self.inside_window || line == start);
     }
 
-    pub fn is_running(&self) -> bool {
-        self.run.is_some()
+    /// True if a run that fetches is under way.
+    pub fn is_fetching(&self) -> bool {
+        self.sequencer.is_running() && self.depth > 0 && self.fetches_enabled
     }
 
-    /// True if a run was still under way when the line ended.
-    pub fn overran(&self) -> bool {
-        self.run.is_some() && self.depth > 0 && self.enabled
-    }
-
-    /// True if a run is going to begin in `slot`.
-    pub fn starts_in(&self, slot: Slot) -> bool {
-        self.run.is_none() && self.may_fetch() && self.is_wanted(slot) && (HARD_START..HARD_STOP).contains(&slot)
-    }
-
-    fn may_fetch(&self) -> bool {
-        self.enabled && self.inside_window
-    }
-
-    /// OCS must be ready to fetch when DDFSTRT passes. Later chips can join a line under way.
-    fn is_wanted(&self, slot: Slot) -> bool {
-        let ecs = self.chipset.has_ecs();
-        let started = slot == self.start && (ecs || self.may_fetch());
-        started || (self.wanted && slot != self.stop && (ecs || slot != HARD_STOP))
-    }
-
-    /// Moves the sequencer into `slot`, and returns the fetch that it makes there.
+    /// Passes one slot, and returns the fetch that is made in it.
     #[inline]
-    pub fn step(&mut self, slot: Slot) -> Option<PlaneFetch> {
-        if slot.0.is_multiple_of(2) {
-            if self.starts_in(slot) {
-                self.run = Some(Run { phase: 0, last_unit: false });
-            }
-            self.wanted = self.is_wanted(slot);
-        }
-        let mut run = self.run?;
-        if run.phase == 0 {
-            run.last_unit = !self.wanted || slot >= HARD_STOP;
-        }
+    pub fn step(&mut self, rules: &AgnusRules) -> Option<PlaneFetch> {
         // A unit lasts 8, 16 or 32 slots, and fetches in the first 8, in groups of 2, 4 or 8.
+        let step = self.sequencer.step(self.period.max(8), rules)?;
         let group = self.period.min(8);
-        let plane = ORDER[usize::from(group / 4)][usize::from(run.phase & (group - 1))];
-        let fetches = run.phase < 8 && plane < self.depth && self.enabled;
-        let fetch = PlaneFetch { plane: plane.into(), last: run.last_unit && run.phase + group >= 8 };
-        let ends = run.phase == 7 && (run.last_unit || !self.inside_window);
-        run.phase = (run.phase + 1) & (self.period.max(8) - 1);
-        self.run = (!ends).then_some(run);
-        fetches.then_some(fetch)
+        let plane = ORDER[usize::from(group / 4)][usize::from(step.phase & (group - 1))];
+        let fetch = PlaneFetch { plane: plane.into(), last: step.last_unit && step.phase + group >= 8 };
+        (step.phase < 8 && plane < self.depth && self.fetches_enabled).then_some(fetch)
     }
 
-    /// How far a plane's pointer moves after `fetch`. BSCAN2 picks the modulo by line, not by plane.
-    pub fn stride(&self, fetch: PlaneFetch, line: Line) -> u32 {
-        let second = if self.fmode.bscan2 { usize::from(line.0 ^ self.window.lines().0.0) } else { fetch.plane } % 2;
-        let modulo = if fetch.last { self.modulos[second] } else { 0 };
-        self.fmode.planes.bytes().wrapping_add_signed(modulo.into())
+    /// Lets the sequencer decide on the slot after the beam's.
+    #[inline]
+    pub fn decide(&mut self, beam: &Beam, rules: &AgnusRules) {
+        let outlook = Outlook {
+            next: beam.slot_ahead(1),
+            after_next: beam.slot_ahead(2),
+            ddfstrt: self.ddfstrt,
+            ddfstop: self.ddfstop,
+            bplen: self.runs_enabled,
+            inside_window: self.inside_window,
+        };
+        self.sequencer.decide(&outlook, rules);
+    }
+
+    /// Where a plane's pointer stands after `fetch`. BSCAN2 picks the modulo by line, not by plane.
+    #[inline]
+    pub fn pointer_after(&self, fetch: PlaneFetch, line: Line, rules: &AgnusRules) -> u32 {
+        let (address, bytes) = (self.pointers[fetch.plane], self.fmode.planes.bytes());
+        let next = bytes + if rules.realigns_plane_pointers { address & !(bytes - 1) } else { address };
+        if !fetch.last {
+            return next;
+        }
+        let first_line = self.window.lines(0).0;
+        let parity = if self.fmode.bscan2 { usize::from(line.0 ^ first_line.0) } else { fetch.plane };
+        next.wrapping_add_signed(self.modulos[parity % 2].into())
     }
 }

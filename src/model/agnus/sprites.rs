@@ -3,12 +3,13 @@
 use super::Beam;
 use crate::model::fields::Fmode;
 use crate::model::regs::bit;
-use crate::model::{Chipset, Line, Quirk, Quirks, Slot, SpriteReg, Video};
+use crate::model::rules::{AgnusRules, SecondSlot};
+use crate::model::{Line, Slot, SpriteReg};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum ChannelState {
-    /// In vertical blanking, or no line of this field can match any more.
+    /// In vertical blanking, which begins on a field's last line, or no line of this field can match any more.
     #[default]
     Idle,
     /// Fetching POS and CTL.
@@ -50,61 +51,54 @@ pub struct Channel {
     pub pointer: u32,
     pub vstart: Line,
     pub vstop: Line,
+    /// The state in which it entered its first slot.
+    state_at_first: ChannelState,
     pos: u16,
     ctl: u16,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct SpriteDma {
-    chipset: Chipset,
-    quirks: Quirks,
-    reset_line: Line,
     pub channels: [Channel; 8],
     pub enabled: bool,
     pub fmode: Fmode,
 }
 
 impl SpriteDma {
-    pub fn new(chipset: Chipset, video: Video, quirks: Quirks) -> Self {
-        let early = video == Video::Ntsc && quirks.has(Quirk::EarlyNtscReset);
-        let reset_line = Line(video.reset_line().0 - u16::from(early));
-        Self { chipset, quirks, reset_line, channels: Default::default(), enabled: false, fmode: Fmode::default() }
-    }
-
     /// A POS or CTL write, from any source, reruns both compares. So it can wake an idle channel.
-    pub fn write(&mut self, sprite: usize, reg: SpriteReg, value: u16, beam: &Beam) {
+    pub fn write(&mut self, sprite: usize, reg: SpriteReg, value: u16, beam: &Beam, rules: &AgnusRules) {
         let channel = &mut self.channels[sprite];
         *if reg == SpriteReg::Pos { &mut channel.pos } else { &mut channel.ctl } = value;
-        let (ctl, ecs) = (channel.ctl, self.chipset.has_ecs());
+        let (ctl, ecs) = (channel.ctl, rules.chipset.has_ecs());
         let line = |word: u16, bit_8: u32, bit_9: u32| {
             Line(word >> 8 | u16::from(bit(ctl, bit_8)) << 8 | u16::from(bit(ctl, bit_9) && ecs) << 9)
         };
         (channel.vstart, channel.vstop) = (line(channel.pos, 2, 6), line(ctl, 1, 5));
-        channel.vstop.0 += u16::from(self.quirks.has(Quirk::MissingGap));
+        channel.vstop.0 += rules.lines_after_vstop;
         // A fetch that is under way goes on if its reason still stands.
-        let next = self.decide(sprite, beam);
+        let next = self.decide(sprite, beam, rules);
         let state = &mut self.channels[sprite].state;
         if (*state, next) != (ChannelState::Fetch, ChannelState::Rearm) {
             *state = next;
         }
     }
 
-    pub fn begin_line(&mut self, beam: &Beam) {
+    pub fn begin_line(&mut self, beam: &Beam, rules: &AgnusRules) {
         for sprite in 0..8 {
-            self.channels[sprite].state = self.decide(sprite, beam);
+            self.channels[sprite].state = self.decide(sprite, beam, rules);
         }
     }
 
     /// The compares are for equality only, and run whether or not DMA is on. VSTOP beats VSTART.
-    fn decide(&self, sprite: usize, beam: &Beam) -> ChannelState {
+    fn decide(&self, sprite: usize, beam: &Beam, rules: &AgnusRules) -> ChannelState {
         let Channel { state, vstart, vstop, .. } = self.channels[sprite];
         let line = beam.row.line;
         let still_ahead = |wanted: Line| wanted > line && wanted <= beam.last_line();
-        let wants_control = line == self.reset_line || line == vstop;
-        if line < self.reset_line || (line == beam.last_line() && self.quirks.has(Quirk::LastLineIdle)) {
+        let wants_control = line == rules.reset_line || line == vstop;
+        if line < rules.reset_line || (line == beam.last_line() && !rules.sprites_on_last_line) {
             ChannelState::Idle
         } else if wants_control && beam.slot <= second_slot(sprite) {
-            if line == self.reset_line { ChannelState::Fetch } else { ChannelState::Rearm }
+            if line == rules.reset_line { ChannelState::Fetch } else { ChannelState::Rearm }
         } else if !wants_control && (line == vstart || state == ChannelState::Shift) {
             ChannelState::Shift
         } else if still_ahead(vstart) || still_ahead(vstop) {
@@ -115,14 +109,22 @@ impl SpriteDma {
     }
 
     /// Enters one of a channel's slots, and returns the register that it wants to fetch.
-    pub fn take_turn(&mut self, sprite: usize, turn: Turn, line: Line) -> Option<SpriteReg> {
+    pub fn take_turn(&mut self, sprite: usize, turn: Turn, line: Line, rules: &AgnusRules) -> Option<SpriteReg> {
         let channel = &mut self.channels[sprite];
         if channel.state == ChannelState::Rearm {
             channel.state = ChannelState::Fetch;
         }
+        if turn == Turn::First {
+            channel.state_at_first = channel.state;
+        }
+        let state = match rules.second_slot {
+            SecondSlot::FollowsFirst => channel.state_at_first,
+            SecondSlot::Idle if channel.state != channel.state_at_first => return None,
+            SecondSlot::FollowsState | SecondSlot::Idle => channel.state,
+        };
         // Under SSCAN2, POS bit 7 makes every second line reuse the data that Lisa has.
         let repeats = self.fmode.sscan2 && bit(channel.pos, 7) && bit(line.0 ^ channel.vstart.0, 0);
-        let wanted = match (channel.state, turn) {
+        let wanted = match (state, turn) {
             (ChannelState::Fetch, Turn::First) => SpriteReg::Pos,
             (ChannelState::Fetch, Turn::Second) => SpriteReg::Ctl,
             (ChannelState::Shift, Turn::First) if !repeats => SpriteReg::Data,
@@ -133,8 +135,8 @@ impl SpriteDma {
     }
 
     /// Where a pointer stands after a fetch from `address`. A wide fetch realigns it.
-    pub fn pointer_after(&self, address: u32) -> u32 {
+    pub fn pointer_after(&self, address: u32, rules: &AgnusRules) -> u32 {
         let bytes = self.fmode.sprites.bytes();
-        bytes + if self.quirks.has(Quirk::PointerNotRealigned) { address } else { address & !(bytes - 1) }
+        bytes + if rules.realigns_sprite_pointers { address & !(bytes - 1) } else { address }
     }
 }

@@ -3,8 +3,9 @@
 use super::Mode;
 use super::playfield::FIELD_PLANES;
 use super::sprites::SpritePixels;
+use crate::model::Reg;
 use crate::model::regs::{bit, bits};
-use crate::model::{Quirk, Reg};
+use crate::model::rules::LisaRules;
 
 /// The sprite pairs of CLXDAT bits 9 to 14.
 const PAIRS: [(usize, usize); 6] = [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)];
@@ -28,7 +29,7 @@ pub struct Collisions {
     enabled_planes: u8,
     match_values: u8,
     /// Bits stay set until CLXDAT is read.
-    pub gathered: u16,
+    gathered: u16,
 }
 
 impl Collisions {
@@ -45,25 +46,46 @@ impl Collisions {
     }
 
     #[inline]
-    pub fn gather(&mut self, hits: u16, mode: &Mode) {
-        self.gathered = if mode.has(Quirk::ClxdatForgets) { hits } else { self.gathered | hits };
+    pub fn gather(&mut self, hits: u16, rules: &LisaRules) {
+        self.gathered = self.gathered & rules.clxdat_keeps | hits;
     }
 
-    /// The bits that one pixel sets. Priority and attachment play no part.
+    /// A read clears the bits. It is `held` if its address stands for the whole slot.
+    pub fn read(&mut self, held: bool, rules: &LisaRules) -> u16 {
+        let gathered = std::mem::take(&mut self.gathered);
+        rules.clxdat_ones | if held && !rules.clears_after_read { 0 } else { gathered }
+    }
+
+    /// Whether the odd planes match, and whether the even ones do. Planes that are not enabled always do.
     #[inline]
-    pub fn test(&self, planes: u8, sprites: SpritePixels, mode: &Mode) -> u16 {
+    fn matches(&self, planes: u8, rules: &LisaRules) -> [bool; 2] {
         let differing = (planes ^ self.match_values) & self.enabled_planes;
-        let any_matches = |field: u8| mode.has(Quirk::AnyPlaneMatches) && !differing & field & 0x3f != 0;
-        let [odd, even] = FIELD_PLANES.map(|field| differing & field == 0 || any_matches(field));
-        let mut hits = u16::from(odd && even);
-        if sprites != SpritePixels::NONE {
-            let is_present =
-                |p: usize| sprites.of(2 * p) != 0 || (sprites.of(2 * p + 1) != 0 && bit(self.odd_sprites, p as u32));
-            let present = (0..4).fold(0, |all, p| all | u16::from(is_present(p)) << p);
-            // In a single playfield the odd planes count only where the even ones match as well.
-            hits |= if odd && (mode.dual || even || mode.has(Quirk::OddPlanesAlone)) { present << 1 } else { 0 };
-            hits |= if even { present << 5 } else { 0 };
-            hits |= (9..).zip(PAIRS).fold(0, |all, (n, (a, b))| all | (present >> a & present >> b & 1) << n);
+        let one_matches = |field: u8| !differing & field & 0x3f != 0;
+        FIELD_PLANES.map(|field| differing & field == 0 || (rules.any_plane_matches && one_matches(field)))
+    }
+
+    /// Bit 0.
+    #[inline]
+    pub fn of_planes(&self, planes: u8, rules: &LisaRules) -> u16 {
+        u16::from(self.matches(planes, rules) == [true, true])
+    }
+
+    /// Bits 1 to 14. Priority and attachment play no part.
+    pub fn of_sprites(&self, sprites: SpritePixels, planes: u8, mode: &Mode, rules: &LisaRules) -> u16 {
+        let is_present = |pair: usize| {
+            sprites.of(2 * pair) != 0 || (sprites.of(2 * pair + 1) != 0 && bit(self.odd_sprites, pair as u32))
+        };
+        let present = (0..4).fold(0, |all, pair| all | u16::from(is_present(pair)) << pair);
+        let [odd, even] = self.matches(planes, rules);
+        let mut hits = 0;
+        if odd && (even || mode.dual || !rules.odd_planes_need_even) {
+            hits |= present << 1;
+        }
+        if even {
+            hits |= present << 5;
+        }
+        for (number, (a, b)) in (9..).zip(PAIRS) {
+            hits |= (present >> a & present >> b & 1) << number;
         }
         hits
     }

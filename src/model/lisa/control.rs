@@ -2,89 +2,117 @@
 
 use crate::model::fields::{Fmode, bpu};
 use crate::model::regs::{bit, bits};
-use crate::model::{Chips, Chipset, Quirk, Quirks, Resolution};
+use crate::model::rules::{LisaRules, Pairing, Plane6, Zones};
+use crate::model::{Chipset, FetchMode, Resolution};
 
-/// The registers as the pixel path sees them. Fields of one register can arrive at different
-/// times, so BPLCON0, BPLCON3 and BPLCON4 each have two copies.
+/// A control register, or the fields of one that have a delay of their own.
+#[derive(Clone, Copy, Debug)]
+pub enum Control {
+    Bplcon0,
+    HalfBrite,
+    Bplcon2,
+    Killehb,
+    Bplcon3,
+    BorderBlank,
+    SpriteBanks,
+    Bplam,
+    Fmode,
+}
+
+/// For each [`Control`], the whole word that has last arrived for it.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Registers {
-    pub bplcon0: u16,
-    pub bplcon0_half_brite: u16,
-    pub bplcon2: u16,
-    pub bplcon3: u16,
-    pub bplcon3_border_blank: u16,
-    pub bplcon4_banks: u16,
-    pub bplcon4_bplam: u16,
-    pub fmode: u16,
+pub struct Registers([u16; 9]);
+
+impl Registers {
+    pub fn write(&mut self, control: Control, value: u16) {
+        self.0[control as usize] = value;
+    }
+
+    fn get(&self, control: Control) -> u16 {
+        self.0[control as usize]
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Mode {
     pub chipset: Chipset,
-    pub quirks: Quirks,
+    pub fmode: Fmode,
+
     pub resolution: Resolution,
-    pub sprite_resolution: Resolution,
     /// Planes that are loaded into the shifters.
     pub depth: u8,
+    pub playfield_lags: bool,
     pub ham: bool,
     pub dual: bool,
-    pub half_brite: bool,
-    /// ECS super-hires, which looks up two pixels at once.
-    pub paired: bool,
+    pub plane_6: Plane6,
+    pub pairing: Option<Pairing>,
     pub pf2_in_front: bool,
     /// PF1P and PF2P.
     pub priorities: [u8; 2],
     /// What playfield 2 adds to its colour index.
     pub pf2_offset: u8,
-    pub border_blank: bool,
-    /// BRDSPRT, before BRDRBLNK has its say.
-    pub border_sprites: bool,
     pub bplam: u8,
+    pub border_blank: bool,
+
+    pub sprite_resolution: Resolution,
+    /// Which of the two fine bits of a sprite's position count.
+    pub fine_position: u16,
+    pub sprite_offset: u16,
+    /// The back 32 bits of a sprite's shifter feed the front.
+    pub halves_linked: bool,
     /// The first palette entry of even sprites, and of odd sprites and attached pairs.
     pub sprite_bases: [u8; 2],
-    pub fmode: Fmode,
+    pub sprites_in: Zones,
+    pub sprites_collide_in: Zones,
 }
 
 impl Mode {
-    pub fn decode(regs: &Registers, chips: Chips, quirks: Quirks) -> Self {
-        let chipset = chips.denise;
-        let (ecs, aga) = (chipset.has_ecs(), chipset.is_aga());
-        let aga_only = |value: u16, otherwise: u16| if aga { value } else { otherwise };
-        let bplcon3 = aga_only(regs.bplcon3, 0x0c00);
-        let banks = aga_only(regs.bplcon4_banks, 0x0011);
-        let ecsena = bit(regs.bplcon0, 0);
-        let resolution = Resolution::of(regs.bplcon0, chipset);
-        let narrow = resolution == Resolution::Shres || (bit(regs.bplcon0, 6) && quirks.has(Quirk::ShresSpritesOnOcs));
-        let plain_six = depth(regs.bplcon0_half_brite, chipset) == 6 && bits(regs.bplcon0_half_brite, 11, 10) == 0;
+    pub fn decode(registers: &Registers, rules: &LisaRules) -> Self {
+        let chipset = rules.chipset;
+        let on_aga = |control: Control, before: u16| if chipset.is_aga() { registers.get(control) } else { before };
+        let (bplcon0, bplcon2) = (registers.get(Control::Bplcon0), registers.get(Control::Bplcon2));
+        let (bplcon3, banks) = (on_aga(Control::Bplcon3, 0x0c00), on_aga(Control::SpriteBanks, 0x0011));
+        let fmode = Fmode::decode(on_aga(Control::Fmode, 0));
+        let resolution = Resolution::of(bplcon0, chipset);
+        let is_shres = resolution == Resolution::Shres;
+        let ecsena = bit(bplcon0, 0);
+        let border_blank = chipset.has_ecs() && ecsena && bit(registers.get(Control::BorderBlank), 5);
+        let brdsprt = rules.has_brdsprt && ecsena && bit(registers.get(Control::Bplcon3), 1);
         Self {
             chipset,
-            quirks,
+            fmode,
+
             resolution,
+            depth: depth(bplcon0, chipset),
+            playfield_lags: rules.lores_lags && resolution == Resolution::Lores,
+            ham: bit(bplcon0, 11),
+            dual: bit(bplcon0, 10),
+            plane_6: plane_6(registers.get(Control::HalfBrite), registers.get(Control::Killehb), rules),
+            pairing: rules.pairing.filter(|_| is_shres),
+            pf2_in_front: bit(bplcon2, 6),
+            priorities: [bits(bplcon2, 2, 0) as u8, bits(bplcon2, 5, 3) as u8],
+            pf2_offset: [0, 2, 4, 8, 16, 32, 64, 128][usize::from(bits(bplcon3, 12, 10))],
+            bplam: (on_aga(Control::Bplam, 0) >> 8) as u8,
+            border_blank,
+
             sprite_resolution: match bits(bplcon3, 7, 6) {
-                0 if narrow => Resolution::Hires,
+                0 if bit(bplcon0, 6) && rules.shres_narrows_sprites => Resolution::Hires,
                 0 | 1 => Resolution::Lores,
                 2 => Resolution::Hires,
                 _ => Resolution::Shres,
             },
-            depth: depth(regs.bplcon0, chipset),
-            ham: bit(regs.bplcon0, 11),
-            dual: bit(regs.bplcon0, 10),
-            half_brite: plain_six && !(ecs && bit(regs.bplcon2, 9)) && !chips.a1000,
-            paired: !aga && resolution == Resolution::Shres && !quirks.has(Quirk::ShresUnpaired),
-            pf2_in_front: bit(regs.bplcon2, 6),
-            priorities: [bits(regs.bplcon2, 2, 0) as u8, bits(regs.bplcon2, 5, 3) as u8],
-            pf2_offset: [0, 2, 4, 8, 16, 32, 64, 128][usize::from(bits(bplcon3, 12, 10))],
-            border_blank: ecs && ecsena && bit(regs.bplcon3_border_blank, 5),
-            border_sprites: ecsena && bit(regs.bplcon3, 1) && (aga || quirks.has(Quirk::BorderSpritesBeforeAga)),
-            bplam: (aga_only(regs.bplcon4_bplam, 0) >> 8) as u8,
+            fine_position: rules.fine_position[usize::from(is_shres)],
+            sprite_offset: rules.sprite_offset,
+            halves_linked: fmode.sprites == FetchMode::Quad || rules.halves_always_linked,
             sprite_bases: [16 * bits(banks, 7, 4) as u8, 16 * bits(banks, 3, 0) as u8],
-            fmode: Fmode::decode(aga_only(regs.fmode, 0)),
+            sprites_in: rules.sprites_in | Zones::VISIBLE.only_if(brdsprt && !border_blank),
+            sprites_collide_in: rules.sprites_collide_in | rules.brdsprt_collides_in.only_if(brdsprt),
         }
     }
 
-    #[inline]
-    pub fn has(&self, quirk: Quirk) -> bool {
-        self.quirks.has(quirk)
+    /// Six planes, of which the sixth halves the colour.
+    pub fn is_half_brite(&self) -> bool {
+        self.plane_6 == Plane6::Halves && self.depth == 6
     }
 }
 
@@ -94,5 +122,17 @@ fn depth(bplcon0: u16, chipset: Chipset) -> u8 {
         7 if !chipset.is_aga() => 6,
         9.. => 0,
         planes => planes,
+    }
+}
+
+/// Half-brite needs six planes, and no HAM, dual playfield or KILLEHB.
+fn plane_6(bplcon0: u16, bplcon2: u16, rules: &LisaRules) -> Plane6 {
+    let killehb = rules.chipset.has_ecs() && bit(bplcon2, 9);
+    if !rules.has_half_brite || killehb || bits(bplcon0, 11, 10) != 0 {
+        rules.plane_6_unhalved
+    } else if depth(bplcon0, rules.chipset) == 6 {
+        Plane6::Halves
+    } else {
+        rules.plane_6_beyond_depth
     }
 }

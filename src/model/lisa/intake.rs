@@ -1,31 +1,21 @@
 //! Lisa's side of the bus: turns each transfer into effects, and queues them with their delays.
 
-use super::Palette;
-use super::timing::{Delays, PIXEL, at};
+use super::control::Control;
+use super::fill::{filled, leading};
+use super::window::{Latch, Latches, blanking_start};
+use super::{PIXEL, Palette};
 use crate::model::delay::DelayLine;
 use crate::model::fields::Fmode;
 use crate::model::regs::{bit, bits};
-use crate::model::{Chipset, FetchMode, Quirk, Quirks, Read, Reg, Row, Slot, Source, SpriteReg, Transfer, X};
-
-/// A control register, or the fields of one that share a delay.
-#[derive(Clone, Copy, Debug)]
-pub enum Control {
-    Bplcon0,
-    HalfBrite,
-    Bplcon2,
-    Bplcon3,
-    BorderBlank,
-    SpriteBanks,
-    Bplam,
-    Fmode,
-}
+use crate::model::rules::{Delay, LisaRules, pixels};
+use crate::model::{Chipset, FetchMode, Read, Reg, Row, Slot, Source, SpriteReg, Transfer, X};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Effect {
     /// The picture's counter restarts.
-    Restart(X),
+    Restart,
     /// The comparators' counter, one pixel behind, restarts.
-    RestartComparators(X),
+    RestartComparators,
     /// Both counters lose one lores pixel.
     HoldCounters,
     VerticalBlank(bool),
@@ -37,22 +27,25 @@ pub enum Effect {
     Window(Reg, u16),
     Scroll(u16),
     PlaneData(u8, u64),
-    BorderEnd,
+    Release(Latches),
     LatchDepth,
     SpritePosition(u8, SpriteReg, u16),
     SpriteData(u8, SpriteReg, u64),
     Arm(u8),
     Clxcon(Reg, u16),
-    ReadClxdat(Row, Slot),
+    ReadClxdat {
+        row: Row,
+        slot: Slot,
+        held: bool,
+    },
 }
 
+type Queue = DelayLine<Effect>;
+
 /// The registers that steer how later transfers are understood. They act from the next slot on.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Intake {
-    chipset: Chipset,
-    quirks: Quirks,
-    delays: Delays,
-    fmode: Fmode,
+    fmode: u16,
     bank: u8,
     loct: bool,
     rdram: bool,
@@ -60,82 +53,65 @@ pub struct Intake {
     palette: Palette,
     /// The last word that crossed the bus.
     stale: u16,
-    /// Ticks by which STRLONG has put this line's planes back, for [`Quirk::StrlongDelay`].
-    lag: u16,
+    /// Ticks for which STRLONG has held the counter on this line. The planes wait as long.
+    held_ticks: u16,
 }
 
 impl Intake {
-    pub fn new(chipset: Chipset, quirks: Quirks) -> Self {
-        let delays = Delays::new(chipset, quirks);
-        Self {
-            chipset,
-            quirks,
-            delays,
-            fmode: Fmode::default(),
-            bank: 0,
-            loct: false,
-            rdram: false,
-            palette: Palette::default(),
-            stale: 0,
-            lag: 0,
-        }
-    }
-
     #[inline]
     pub fn accept(
         &mut self,
         transfer: &Transfer,
         (row, slot): (Row, Slot),
-        queue: &mut DelayLine<Effect>,
+        rules: &LisaRules,
+        queue: &mut Queue,
         reads: &mut Vec<Read>,
     ) {
         let reg = transfer.reg;
         match transfer.source {
             Source::Idle | Source::CopperSpare => {}
-            Source::Refresh => self.strobe(reg, queue),
-            Source::CpuRead if reg == Reg::CLXDAT => {
-                queue.after(self.delays.clxdat_read, Effect::ReadClxdat(row, slot))
+            Source::Refresh => self.strobe(reg, rules, queue),
+            Source::CpuRead { held } if reg == Reg::CLXDAT => {
+                queue.after(rules.delays.clxdat_read.for_picture(), Effect::ReadClxdat { row, slot, held })
             }
-            Source::CpuRead => {
-                let (value, defined) = self.read(reg);
+            Source::CpuRead { .. } => {
+                let (value, defined) = self.read(reg, rules.chipset);
                 reads.push(Read { row, slot, reg, value, defined });
             }
             Source::Sprite(_) | Source::Plane(_) | Source::Copper | Source::CpuWrite => {
                 if let Some(plane) = reg.as_plane_data() {
-                    self.write_plane(plane, transfer, queue);
+                    self.write_plane(plane, transfer, rules, queue);
                 } else if let Some((sprite, which)) = reg.as_sprite() {
-                    self.write_sprite(sprite as u8, which, transfer, queue);
+                    self.write_sprite(sprite as u8, which, transfer, rules, queue);
                 } else {
-                    self.write(reg, transfer.value(), queue);
+                    self.write(reg, transfer.value(), rules, queue);
                 }
                 self.stale = transfer.value();
             }
         }
     }
 
-    /// A strobe comes two slots before X = 2. The OCS counter runs on through STREQU.
-    fn strobe(&mut self, reg: Reg, queue: &mut DelayLine<Effect>) {
-        if reg == Reg::STRLONG && self.quirks.has(Quirk::StrlongDelay) {
-            self.lag = PIXEL as u16;
-            queue.after(at(2 * PIXEL), Effect::HoldCounters);
+    /// A strobe comes in the slot of X = −2. The OCS counter runs on through STREQU.
+    fn strobe(&mut self, reg: Reg, rules: &LisaRules, queue: &mut Queue) {
+        if reg == Reg::STRLONG && rules.strlong_holds {
+            self.held_ticks = PIXEL;
+            queue.after(pixels(2.0).for_picture(), Effect::HoldCounters);
         }
         if !reg.is_strobe() || reg == Reg::STRLONG {
             return;
         }
-        self.lag = 0;
-        let reaches = |x: X| (x.0 as i16 + 2) * PIXEL;
-        if reg != Reg::STREQU || self.chipset.has_ecs() {
-            let x = X(if self.quirks.has(Quirk::EarlyCounterRestart) { 0 } else { 2 });
-            queue.after(at(reaches(x)), Effect::Restart(x));
-            queue.after(at(reaches(x) + PIXEL), Effect::RestartComparators(x));
+        self.held_ticks = 0;
+        let reaches = |x: X| pixels(f32::from(x.0 + 2));
+        if reg != Reg::STREQU || rules.chipset.has_ecs() {
+            queue.after(reaches(rules.restart).for_picture(), Effect::Restart);
+            queue.after(reaches(rules.restart).for_comparators(), Effect::RestartComparators);
         }
-        queue
-            .after(at(reaches(super::window::blanking_start(self.chipset))), Effect::VerticalBlank(reg != Reg::STRHOR));
+        queue.after(reaches(blanking_start(rules.chipset)).for_picture(), Effect::VerticalBlank(reg != Reg::STRHOR));
     }
 
     /// The value of a read, and which of its bits are defined. OCS leaves the bus floating.
-    fn read(&self, reg: Reg) -> (u16, u16) {
-        match (reg.as_color(), self.chipset) {
+    fn read(&self, reg: Reg, chipset: Chipset) -> (u16, u16) {
+        match (reg.as_color(), chipset) {
             (Some(index), _) if self.rdram => (self.palette.read(self.bank * 32 + index as u8, self.loct), 0x0fff),
             (None, Chipset::Ecs) if reg == Reg::DENISEID => (0xfc, 0xff),
             (None, Chipset::Aga) if reg == Reg::DENISEID => (0xf8, 0xff),
@@ -143,104 +119,88 @@ impl Intake {
         }
     }
 
-    fn write(&mut self, reg: Reg, value: u16, queue: &mut DelayLine<Effect>) {
-        let (delays, aga) = (&self.delays, self.chipset.is_aga());
-        let mut control = |delay: u16, control: Control| queue.after(delay, Effect::Control(control, value));
+    fn write(&mut self, reg: Reg, value: u16, rules: &LisaRules, queue: &mut Queue) {
+        let (delays, aga) = (&rules.delays, rules.chipset.is_aga());
+        let mut show = |delay: Delay, effect: Effect| queue.after(delay.for_picture(), effect);
         match reg {
             Reg::BPLCON0 => {
-                control(delays.mode, Control::Bplcon0);
-                control(delays.half_brite, Control::HalfBrite);
+                show(delays.bplcon0, Effect::Control(Control::Bplcon0, value));
+                show(delays.half_brite, Effect::Control(Control::HalfBrite, value));
+            }
+            Reg::BPLCON1 => {
+                queue.after(delays.bplcon1.for_comparators(), Effect::Scroll(if aga { value } else { value & 0xff }))
             }
             Reg::BPLCON2 => {
                 self.rdram = aga && bit(value, 8);
-                control(delays.mode, Control::Bplcon2);
+                show(delays.bplcon2, Effect::Control(Control::Bplcon2, value));
+                show(delays.killehb, Effect::Control(Control::Killehb, value));
             }
             Reg::BPLCON3 => {
                 (self.bank, self.loct) = if aga { (bits(value, 15, 13) as u8, bit(value, 9)) } else { (0, false) };
-                control(delays.bplcon3, Control::Bplcon3);
-                control(delays.border_blank, Control::BorderBlank);
+                show(delays.bplcon3, Effect::Control(Control::Bplcon3, value));
+                show(delays.border_blank, Effect::Control(Control::BorderBlank, value));
             }
             Reg::BPLCON4 if aga => {
-                control(delays.sprite_banks, Control::SpriteBanks);
-                control(delays.bplam, Control::Bplam);
+                show(delays.sprite_banks, Effect::Control(Control::SpriteBanks, value));
+                show(delays.bplam, Effect::Control(Control::Bplam, value));
             }
             Reg::FMODE if aga => {
-                self.fmode = Fmode::decode(value);
-                control(delays.fmode, Control::Fmode);
+                self.fmode = value;
+                show(delays.fmode, Effect::Control(Control::Fmode, value));
             }
-            Reg::BPLCON1 => queue.after(delays.scroll, Effect::Scroll(if aga { value } else { value & 0xff })),
-            Reg::DIWSTRT | Reg::DIWSTOP => queue.after(delays.window, Effect::Window(reg, value)),
-            Reg::DIWHIGH if self.chipset.has_ecs() => queue.after(delays.diwhigh, Effect::Window(reg, value)),
-            Reg::CLXCON => queue.after(delays.clxcon, Effect::Clxcon(reg, value)),
-            Reg::CLXCON2 if aga => queue.after(delays.clxcon, Effect::Clxcon(reg, value)),
+            Reg::DIWSTRT | Reg::DIWSTOP => show(delays.window, Effect::Window(reg, value)),
+            Reg::DIWHIGH if rules.chipset.has_ecs() => show(delays.diwhigh, Effect::Window(reg, value)),
+            Reg::CLXCON => show(delays.clxcon, Effect::Clxcon(reg, value)),
+            Reg::CLXCON2 if aga => show(delays.clxcon, Effect::Clxcon(reg, value)),
             _ => {
                 if let Some(index) = reg.as_color().filter(|_| !self.rdram) {
                     let entry = self.bank * 32 + index as u8;
-                    queue
-                        .after(delays.color, Effect::Color { entry, rgb: self.palette.write(entry, value, self.loct) });
+                    show(delays.color, Effect::Color { entry, rgb: self.palette.write(entry, value, self.loct) });
                 }
             }
         }
     }
 
     #[inline]
-    fn write_plane(&self, plane: usize, transfer: &Transfer, queue: &mut DelayLine<Effect>) {
-        let mode = self.fmode.planes;
+    fn write_plane(&self, plane: usize, transfer: &Transfer, rules: &LisaRules, queue: &mut Queue) {
+        let (delays, mode) = (&rules.delays, Fmode::decode(self.fmode).planes);
         let data = match mode {
             FetchMode::Word => transfer.burst,
-            _ if transfer.is_display_fetch() => self.fetched(transfer, mode),
-            _ => self.written(transfer, mode),
+            _ if transfer.is_display_fetch() => filled(rules.plane_fetch[mode as usize], transfer, self.stale),
+            _ => filled(rules.manual_write[mode as usize], transfer, self.stale),
         };
-        queue.after(self.delays.plane_data + self.lag, Effect::PlaneData(plane as u8, leading(data, mode)));
-        if plane == 0 {
-            queue.after(self.delays.border_end + self.lag, Effect::BorderEnd);
-            if self.quirks.has(Quirk::LatchedDepth) {
-                queue.after(at(0), Effect::LatchDepth);
-            }
+        let mut after = |ticks: u16, effect: Effect| queue.after(ticks + self.held_ticks, effect);
+        after(delays.plane_data.for_comparators(), Effect::PlaneData(plane as u8, leading(data, mode)));
+        if plane != 0 {
+            return;
+        }
+        if delays.sprite_release == delays.playfield_release && delays.sprite_release == delays.blank_release {
+            after(delays.sprite_release.for_picture(), Effect::Release(Latches::All));
+        } else {
+            after(delays.sprite_release.for_picture(), Effect::Release(Latches::One(Latch::Sprites)));
+            after(delays.playfield_release.for_picture(), Effect::Release(Latches::One(Latch::Playfield)));
+            after(delays.blank_release.for_picture(), Effect::Release(Latches::One(Latch::Blank)));
+        }
+        if rules.latches_depth {
+            queue.after(pixels(0.0).for_picture(), Effect::LatchDepth);
         }
     }
 
-    fn write_sprite(&self, sprite: u8, reg: SpriteReg, transfer: &Transfer, queue: &mut DelayLine<Effect>) {
+    fn write_sprite(&self, sprite: u8, reg: SpriteReg, transfer: &Transfer, rules: &LisaRules, queue: &mut Queue) {
+        let delays = &rules.delays;
         if matches!(reg, SpriteReg::Pos | SpriteReg::Ctl) {
-            return queue.after(self.delays.sprite_position, Effect::SpritePosition(sprite, reg, transfer.value()));
+            let effect = Effect::SpritePosition(sprite, reg, transfer.value());
+            return queue.after(delays.sprite_position.for_comparators(), effect);
         }
-        let mode = if self.quirks.has(Quirk::FmodeIgnored) { FetchMode::Word } else { self.fmode.sprites };
-        // Every write replaces all 64 bits of the buffer.
-        let mut data = match mode {
-            FetchMode::Word => u64::from(transfer.value()) * 0x0001_0000_0001_0000,
-            _ if transfer.is_display_fetch() => self.fetched(transfer, mode),
-            _ => self.written(transfer, mode),
-        };
-        if self.quirks.has(Quirk::UngatedSpriteShifter) || self.quirks.has(Quirk::FmodeIgnored) {
-            data = leading(data, mode);
-        }
-        queue.after(self.delays.sprite_data, Effect::SpriteData(sprite, reg, data));
+        let mode = Fmode::decode(self.fmode & rules.sprite_width_bits).sprites;
+        let fills = if transfer.is_display_fetch() { rules.sprite_fetch } else { rules.manual_write };
+        let whole = filled(fills[mode as usize], transfer, self.stale);
+        let data = if rules.keeps_whole_fill { whole } else { leading(whole, mode) };
+        // A shifter that loads late sees data that comes as much later.
+        let delay = delays.sprite_data.minus(rules.shifter_load);
+        queue.after(delay.for_comparators(), Effect::SpriteData(sprite, reg, data));
         if reg == SpriteReg::Data {
-            queue.after(self.delays.sprite_arm, Effect::Arm(sprite));
+            queue.after(delays.sprite_arm.for_comparators(), Effect::Arm(sprite));
         }
     }
-
-    fn fetched(&self, transfer: &Transfer, mode: FetchMode) -> u64 {
-        match mode {
-            _ if !self.quirks.has(Quirk::BurstFetch) => transfer.fetched(mode),
-            FetchMode::Quad => transfer.burst,
-            _ => (transfer.burst >> 32) * 0x0000_0001_0000_0001,
-        }
-    }
-
-    /// A Copper or CPU write in a wide mode repeats its word. In page mode the first of the four
-    /// is whatever the bus carried before (WinUAE).
-    fn written(&self, transfer: &Transfer, mode: FetchMode) -> u64 {
-        if self.quirks.has(Quirk::ManualWideUnrepeated) {
-            return leading(transfer.burst, mode);
-        }
-        let stale = if self.quirks.has(Quirk::StaleWordInverted) { !self.stale } else { self.stale };
-        let first = if mode == FetchMode::Wide { transfer.value() } else { stale };
-        u64::from(first) << 48 | (u64::from(transfer.value()) * 0x0001_0001_0001)
-    }
-}
-
-/// The words of `data` that a fetch of this width covers.
-fn leading(data: u64, mode: FetchMode) -> u64 {
-    data & u64::MAX << (64 - 16 * mode.words())
 }

@@ -1,7 +1,9 @@
-//! The colour table, half-brite, and the paired look-up of ECS super-hires.
+//! The colour table, and half-brite.
 
 use super::Mode;
-use crate::model::Quirk;
+use crate::model::rules::{LisaRules, Plane6};
+
+const PLANE_6: u8 = 0x20;
 
 /// 256 entries of 24 bits. Before AGA only 32 exist, and both nibbles of a gun are the same.
 #[derive(Clone, Debug)]
@@ -40,37 +42,27 @@ impl Palette {
 
     /// The colour of a playfield index, to which BPLAM has been applied.
     #[inline]
-    pub fn playfield(&self, index: u8, mode: &Mode) -> u32 {
-        match mode.half_brite {
-            true if mode.has(Quirk::EhbBeforeXor) => self.half_brite(index, (index ^ mode.bplam) & 0x20 != 0, mode),
-            true => self.half_brite(index, index & 0x20 != 0, mode),
-            false => {
-                self.get(if mode.chipset.is_aga() || mode.has(Quirk::Plane6Unmasked) { index } else { index % 32 })
-            }
+    pub fn playfield(&self, index: u8, mode: &Mode, rules: &LisaRules) -> u32 {
+        let tested = if rules.half_brite_bit_before_bplam { index ^ mode.bplam } else { index };
+        match mode.plane_6 {
+            Plane6::Halves if tested & PLANE_6 != 0 => self.halved(index, mode),
+            Plane6::Halves if rules.half_brite_folds => self.get(index % 32),
+            Plane6::Halves | Plane6::Selects => self.get(index),
+            Plane6::Ignored => self.get(index % 32),
         }
     }
 
     #[inline]
-    pub fn sprite(&self, index: u8, mode: &Mode) -> u32 {
-        if mode.half_brite && mode.has(Quirk::EhbSprites) {
-            return self.half_brite(index % 32, index & 0x20 != 0, mode);
+    pub fn sprite(&self, index: u8, mode: &Mode, rules: &LisaRules) -> u32 {
+        match rules.half_brite_on_sprites && mode.plane_6 == Plane6::Halves {
+            true if index & PLANE_6 != 0 => self.halved(index, mode),
+            true => self.get(index % 32),
+            false => self.get(index),
         }
-        self.get(index)
     }
 
     /// Halving works on 8-bit guns on AGA and on 4-bit guns before.
-    fn half_brite(&self, index: u8, halved: bool, mode: &Mode) -> u32 {
-        match halved {
-            true if mode.chipset.is_aga() => self.get(index % 32) >> 1 & 0x7f_7f7f,
-            true => self.get(index % 32) >> 1 & 0x77_7777,
-            false => self.get(if mode.has(Quirk::EhbFoldsIndex) { index % 32 } else { index }),
-        }
-    }
-
-    /// Two super-hires pixels share an ECS entry: the first shows each gun's upper two bits, the
-    /// second its lower two.
-    pub fn paired(&self, [first, second]: [u8; 2], sprite: bool) -> [u32; 2] {
-        let rgb = self.get(first % 4 + 4 * (second % 4) + 16 * u8::from(sprite));
-        [rgb >> 2, rgb].map(|bits| (bits & 0x03_0303) * 0x55)
+    fn halved(&self, index: u8, mode: &Mode) -> u32 {
+        self.get(index % 32) >> 1 & if mode.chipset.is_aga() { 0x7f_7f7f } else { 0x77_7777 }
     }
 }

@@ -2,8 +2,9 @@
 
 use super::Mode;
 use super::playfield::FIELD_PLANES;
+use crate::model::Column;
 use crate::model::regs::bits;
-use crate::model::{Column, Quirk, Resolution};
+use crate::model::rules::LisaRules;
 
 /// A shifter holds 64 pixels at most, and nothing beyond them.
 const LENGTH: usize = 64;
@@ -20,19 +21,19 @@ const SPREAD: [u64; 256] = {
 
 /// The odd planes (1, 3, 5, 7) or the even ones, which scroll together.
 #[derive(Clone, Copy, Debug)]
-struct Group {
+pub(super) struct Group {
     holding: [u64; 4],
     /// The holding stage has data that the shifters have not taken.
-    waiting: bool,
+    pub(super) waiting: bool,
     /// The four shifters side by side: a byte a pixel, with each plane's bit in its place.
     pixels: [u8; LENGTH + 8],
     /// The pixels from `next` to `end` are still to come. The rest are zero or past.
-    next: usize,
-    end: usize,
+    pub(super) next: usize,
+    pub(super) end: usize,
     /// The scroll delay in ticks.
-    delay: u16,
+    pub(super) delay: u16,
     /// The tick, within a lores pixel, at which the shifters were loaded.
-    phase: u16,
+    pub(super) phase: u16,
 }
 
 impl Default for Group {
@@ -65,27 +66,27 @@ fn planes_up_to(depth: u8) -> u8 {
 #[derive(Clone, Debug, Default)]
 pub struct Planes {
     registers: [u64; 8],
-    groups: [Group; 2],
-    bplcon1: u16,
-    /// The depth at the last BPL1DAT write, for [`Quirk::LatchedDepth`].
+    pub(super) groups: [Group; 2],
+    pub(super) bplcon1: u16,
+    /// The depth at the last BPL1DAT write, where the rules latch it.
     latched_depth: u8,
-    /// How far the last BPL1DAT write was off the grid, for [`Quirk::CoarsePlaneLoad`].
+    /// How far the last BPL1DAT write was off the grid, where the rules follow that.
     skew: u16,
-    /// The previous tick's output, for [`Quirk::AgaPlayfieldOffset`].
-    lagging: u8,
+    /// The previous tick's output, where the playfield lags.
+    pub(super) previous: u8,
 }
 
 impl Planes {
     /// Writing BPL1DAT copies every plane's register to the holding stage.
     #[inline]
-    pub fn write(&mut self, plane: usize, data: u64, x: Column, mode: &Mode) {
+    pub fn write(&mut self, plane: usize, data: u64, x: Column, mode: &Mode, rules: &LisaRules) {
         self.registers[plane] = data;
         if plane == 0 {
             for (parity, group) in self.groups.iter_mut().enumerate() {
                 group.holding = std::array::from_fn(|i| self.registers[2 * i + parity]);
                 group.waiting = true;
             }
-            self.skew = if mode.has(Quirk::CoarsePlaneLoad) { x.0 % (16 * mode.fmode.planes.words()) } else { 0 };
+            self.skew = if rules.load_follows_bpl1dat { x.0 % (16 * mode.fmode.planes.words()) } else { 0 };
             self.set_delays();
         }
     }
@@ -94,9 +95,9 @@ impl Planes {
         self.latched_depth = mode.depth;
     }
 
-    pub fn write_scroll(&mut self, bplcon1: u16, mode: &Mode) {
+    pub fn write_scroll(&mut self, bplcon1: u16, rules: &LisaRules) {
         self.bplcon1 = bplcon1;
-        if !mode.has(Quirk::LatchedScroll) {
+        if !rules.latches_scroll {
             self.set_delays();
         }
     }
@@ -110,11 +111,11 @@ impl Planes {
     /// A group loads when the counter's low bits next equal its delay. As many bits count as one
     /// fetch takes to show.
     #[inline]
-    pub fn compare(&mut self, x: Column, mode: &Mode) {
+    pub fn compare(&mut self, x: Column, mode: &Mode, rules: &LisaRules) {
         for (parity, group) in self.groups.iter_mut().enumerate().filter(|(_, group)| group.waiting) {
             let compared = 16 * mode.fmode.planes.words() * mode.resolution.ticks() - 1;
             if (x.0.wrapping_sub(self.skew) ^ group.delay) & compared == 0 {
-                group.load(parity, if mode.has(Quirk::LatchedDepth) { 8 } else { mode.depth });
+                group.load(parity, if rules.latches_depth { 8 } else { mode.depth });
                 group.phase = x.tick();
             }
         }
@@ -129,13 +130,13 @@ impl Planes {
 
     /// The plane bits of this tick.
     #[inline]
-    pub fn output(&mut self, mode: &Mode) -> u8 {
+    pub fn output(&mut self, mode: &Mode, rules: &LisaRules) -> u8 {
         let mut value = self.peek(0);
-        if mode.has(Quirk::AgaPlayfieldOffset) {
-            let previous = std::mem::replace(&mut self.lagging, value);
-            value = if lags(mode) { previous } else { value };
+        if rules.lores_lags {
+            let previous = std::mem::replace(&mut self.previous, value);
+            value = if mode.playfield_lags { previous } else { value };
         }
-        if mode.has(Quirk::LatchedDepth) { value & planes_up_to(self.latched_depth) } else { value }
+        if rules.latches_depth { value & planes_up_to(self.latched_depth) } else { value }
     }
 
     /// Shifts each group whose pixel ends as the counter reaches `x`.
@@ -146,21 +147,4 @@ impl Planes {
                 usize::from((group.next < group.end) & ((x.0 ^ group.phase) & (mode.resolution.ticks() - 1) == 0));
         }
     }
-
-    /// True if nothing is waiting and every shifter has run empty.
-    #[inline]
-    pub fn is_empty(&self) -> bool {
-        self.groups.iter().all(|group| !group.waiting && group.next == group.end) && self.lagging == 0
-    }
-
-    /// The ticks within a lores pixel at which a plane may change, ORed together.
-    pub fn fine_ticks(&self, mode: &Mode) -> u16 {
-        let written = bits(self.bplcon1, 9, 8) | bits(self.bplcon1, 13, 12);
-        self.groups.iter().fold(written | u16::from(lags(mode)), |all, group| all | group.delay | group.phase) & 3
-    }
-}
-
-#[inline]
-fn lags(mode: &Mode) -> bool {
-    mode.has(Quirk::AgaPlayfieldOffset) && mode.chipset.is_aga() && mode.resolution == Resolution::Lores
 }

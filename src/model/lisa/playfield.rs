@@ -1,7 +1,7 @@
 //! From plane bits to a playfield's colour index.
 
 use super::Mode;
-use crate::model::Quirk;
+use crate::model::rules::LisaRules;
 
 /// The planes of playfield 1, and of playfield 2.
 pub const FIELD_PLANES: [u8; 2] = [0b0101_0101, 0b1010_1010];
@@ -15,21 +15,20 @@ pub fn front_field(planes: u8, mode: &Mode) -> Option<usize> {
 
 /// The colour index before BPLAM.
 #[inline]
-pub fn index(planes: u8, mode: &Mode) -> u8 {
+pub fn index(planes: u8, mode: &Mode, rules: &LisaRules) -> u8 {
     if mode.dual {
-        return front_field(planes, mode).map_or(0, |field| dual_index(planes, field, mode));
+        return front_field(planes, mode).map_or(0, |field| dual_index(planes, field, mode, rules));
     }
     // Before AGA, with an illegal PF2P, plane 5 overrides the others.
-    let first_illegal = if mode.has(Quirk::Plane5RuleFrom6) { 6 } else { 5 };
-    if mode.priorities[1] >= first_illegal && planes & 0x10 != 0 && !mode.chipset.is_aga() && !mode.ham {
-        return planes & if mode.has(Quirk::Plane5RuleKeeps6) { 0x30 } else { 0x10 };
+    if mode.priorities[1] >= rules.plane_5_wins_from && planes & 0x10 != 0 && !mode.ham {
+        return planes & rules.plane_5_keeps;
     }
     planes
 }
 
 /// Before AGA, a field with an illegal priority code is drawn as COLOR00 but still covers the other.
-fn dual_index(planes: u8, field: usize, mode: &Mode) -> u8 {
-    if mode.priorities[field] > 4 && !mode.chipset.is_aga() && !mode.has(Quirk::IllegalDualPriorityDrawn) {
+fn dual_index(planes: u8, field: usize, mode: &Mode, rules: &LisaRules) -> u8 {
+    if mode.priorities[field] > 4 && mode.depth >= rules.illegal_code_blanks_from {
         return 0;
     }
     let own = planes >> field;

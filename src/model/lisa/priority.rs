@@ -3,7 +3,7 @@
 use super::Mode;
 use super::playfield::{FIELD_PLANES, front_field};
 use super::sprites::{SpritePixels, Sprites};
-use crate::model::Quirk;
+use crate::model::rules::LisaRules;
 
 /// The sprite pixel that is in front of the other sprites.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,18 +17,18 @@ pub struct FrontSprite {
 
 /// The lowest-numbered pair wins, and within an unattached pair the even sprite.
 #[inline]
-pub fn front_sprite(pixels: SpritePixels, sprites: &Sprites, mode: &Mode) -> Option<FrontSprite> {
+pub fn front_sprite(pixels: SpritePixels, sprites: &Sprites, mode: &Mode, rules: &LisaRules) -> Option<FrontSprite> {
     if pixels == SpritePixels::NONE {
         return None;
     }
-    let pair =
-        (if mode.has(Quirk::PriorityInversion) { pixels.0.ilog2() } else { pixels.0.trailing_zeros() } / 4) as u8;
+    let winning_bit = if rules.lowest_pair_in_front { pixels.0.trailing_zeros() } else { pixels.0.ilog2() };
+    let pair = (winning_bit / 4) as u8;
     let (even, odd) = (pixels.of(usize::from(2 * pair)), pixels.of(usize::from(2 * pair + 1)));
     let [even_base, odd_base] = mode.sprite_bases;
-    let attached = sprites.is_attached(pair.into(), mode);
+    let attached = sprites.is_attached(pair.into(), rules);
     let (number, index) = match attached {
-        true if mode.has(Quirk::AttachOrder) => (2 * pair, odd_base + 4 * even + odd),
-        true => (2 * pair, odd_base + 4 * odd + even),
+        true if rules.odd_sprite_is_high => (2 * pair, odd_base + 4 * odd + even),
+        true => (2 * pair, odd_base + 4 * even + odd),
         false if even != 0 => (2 * pair, even_base + 4 * pair + even),
         false => (2 * pair + 1, odd_base + 4 * pair + odd),
     };
@@ -37,11 +37,11 @@ pub fn front_sprite(pixels: SpritePixels, sprites: &Sprites, mode: &Mode) -> Opt
 
 /// A non-zero playfield pixel with code k hides pair p when p ≥ k. A single playfield uses PF2P.
 #[inline]
-pub fn is_hidden(sprite: FrontSprite, planes: u8, mode: &Mode) -> bool {
+pub fn is_hidden(sprite: FrontSprite, planes: u8, mode: &Mode, rules: &LisaRules) -> bool {
     let outranks = |field: usize| sprite.number / 2 >= mode.priorities[field];
     match mode.dual {
         false => planes != 0 && outranks(1),
-        true if mode.has(Quirk::FrontFieldPriority) => front_field(planes, mode).is_some_and(outranks),
-        true => (0..2).any(|field| planes & FIELD_PLANES[field] != 0 && outranks(field)),
+        true if rules.rear_field_hides => (0..2).any(|field| planes & FIELD_PLANES[field] != 0 && outranks(field)),
+        true => front_field(planes, mode).is_some_and(outranks),
     }
 }

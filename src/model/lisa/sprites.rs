@@ -2,7 +2,8 @@
 
 use super::Mode;
 use crate::model::regs::{bit, bits};
-use crate::model::{Chipset, Column, FetchMode, Quirk, Resolution, SpriteReg};
+use crate::model::rules::LisaRules;
+use crate::model::{Column, SpriteReg};
 
 /// The two-bit pixels of all eight sprites, sprite 0 lowest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -14,42 +15,41 @@ impl SpritePixels {
     pub fn of(self, sprite: usize) -> u8 {
         (self.0 >> (2 * sprite) & 3) as u8
     }
+
+    /// The pixels of the first `count` sprites alone.
+    pub fn first(self, count: u16) -> Self {
+        Self(self.0 & u16::MAX >> (16 - 2 * count))
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Sprite {
+pub(super) struct Sprite {
     pos: u16,
     ctl: u16,
     /// DATA (colour bit 0) and DATB (colour bit 1).
     buffers: [u64; 2],
     shifters: [u64; 2],
     /// The tick, within a lores pixel, at which the shifters were loaded.
-    phase: u16,
+    pub(super) phase: u16,
 }
 
 impl Sprite {
     /// HSTART in ticks. AGA has both fine bits; ECS has the 70 ns one, in super-hires only.
     fn position(&self, mode: &Mode) -> u16 {
-        let fine = match mode.chipset {
-            _ if mode.has(Quirk::CoarseSpritePosition) => 0,
-            Chipset::Aga => 3,
-            Chipset::Ecs if mode.resolution == Resolution::Shres || mode.has(Quirk::EcsFinePosition) => 2,
-            _ => 0,
-        };
-        let late = if mode.has(Quirk::LateSprites) { 4 } else { 0 };
-        8 * bits(self.pos, 7, 0) + 4 * bits(self.ctl, 0, 0) + (bits(self.ctl, 4, 3) & fine) + late
+        let fine = bits(self.ctl, 4, 3) & mode.fine_position;
+        8 * bits(self.pos, 7, 0) + 4 * bits(self.ctl, 0, 0) + fine + mode.sprite_offset
     }
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Sprites {
-    sprites: [Sprite; 8],
+    pub(super) sprites: [Sprite; 8],
     /// Each sprite's position, decoded for the current mode.
-    positions: [u16; 8],
+    pub(super) positions: [u16; 8],
     /// One bit a sprite. Arming lasts across lines and fields.
-    armed: u8,
+    pub(super) armed: u8,
     /// Sprites whose shifters are not yet empty.
-    shifting: u8,
+    pub(super) shifting: u8,
     /// Sprites whose old position matched in the tick in which a new one arrived.
     matched: u8,
     /// Sprites whose new position comes too late for this tick.
@@ -57,7 +57,7 @@ pub struct Sprites {
 }
 
 /// The numbers of the bits that are set.
-fn each(mut set: u8) -> impl Iterator<Item = usize> {
+pub(super) fn each(mut set: u8) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let next = (set != 0).then(|| set.trailing_zeros() as usize);
         set &= set.wrapping_sub(1);
@@ -67,7 +67,15 @@ fn each(mut set: u8) -> impl Iterator<Item = usize> {
 
 impl Sprites {
     /// Any CTL write disarms. The old position is still tested in this tick.
-    pub fn write_position(&mut self, index: usize, reg: SpriteReg, value: u16, x: Column, mode: &Mode) {
+    pub fn write_position(
+        &mut self,
+        index: usize,
+        reg: SpriteReg,
+        value: u16,
+        x: Column,
+        mode: &Mode,
+        rules: &LisaRules,
+    ) {
         self.matched |= self.matching(x, mode) & 1 << index;
         let sprite = &mut self.sprites[index];
         if reg == SpriteReg::Pos {
@@ -77,7 +85,7 @@ impl Sprites {
             self.armed &= !(1 << index);
         }
         self.positions[index] = sprite.position(mode);
-        self.missed |= u8::from(mode.has(Quirk::LatePosition)) << index;
+        self.missed |= u8::from(!rules.matches_on_arrival) << index;
     }
 
     pub fn write_data(&mut self, index: usize, reg: SpriteReg, data: u64) {
@@ -126,33 +134,16 @@ impl Sprites {
     #[inline]
     pub fn shift(&mut self, x: Column, mode: &Mode) {
         for n in each(self.shifting) {
-            let linked = mode.fmode.sprites == FetchMode::Quad || mode.has(Quirk::UngatedSpriteShifter);
             let sprite = &mut self.sprites[n];
             if (x.0 ^ sprite.phase) & (mode.sprite_resolution.ticks() - 1) == 0 {
-                sprite.shifters = sprite.shifters.map(|bits| bits << 1 & !(u64::from(!linked) << 32));
+                sprite.shifters = sprite.shifters.map(|bits| bits << 1 & !(u64::from(!mode.halves_linked) << 32));
                 self.shifting &= !(u8::from(sprite.shifters == [0; 2]) << n);
             }
         }
     }
 
-    #[inline]
-    pub fn is_empty(&self) -> bool {
-        self.shifting == 0
-    }
-
-    /// Ticks from `x` until an armed sprite may next match, with or without SSCAN2.
-    pub fn calm(&self, x: Column) -> u16 {
-        each(self.armed).map(|n| self.positions[n].wrapping_sub(x.0) % 1024).fold(u16::MAX, u16::min)
-    }
-
     /// ATT is a live bit of the odd sprite, whether or not that sprite is armed.
-    pub fn is_attached(&self, pair: usize, mode: &Mode) -> bool {
-        let even_counts = mode.has(if mode.chipset.is_aga() { Quirk::EvenAttachAga } else { Quirk::EvenAttach });
-        bit(self.sprites[2 * pair + 1].ctl, 7) || (even_counts && bit(self.sprites[2 * pair].ctl, 7))
-    }
-
-    /// The ticks within a lores pixel at which a sprite may change, ORed together.
-    pub fn fine_ticks(&self) -> u16 {
-        (0..8).fold(0, |all, n| all | self.positions[n] | self.sprites[n].phase) & 3
+    pub fn is_attached(&self, pair: usize, rules: &LisaRules) -> bool {
+        bit(self.sprites[2 * pair + 1].ctl, 7) || (rules.even_sprite_attaches && bit(self.sprites[2 * pair].ctl, 7))
     }
 }

@@ -1,77 +1,116 @@
 //! Blanking, the horizontal window, and the border latch that BPL1DAT clears.
 
-use super::Mode;
+use super::PIXEL;
 use crate::model::fields::WindowRegs;
-use crate::model::{Chipset, Column, Quirk, Reg, X};
+use crate::model::rules::{LisaRules, Zones};
+use crate::model::{Chipset, Column, Reg, X};
+use std::ops::RangeInclusive;
 
 /// The first pixel after horizontal blanking.
 pub const BLANKING_END: X = X(0x5c);
 
-/// The same under [`Quirk::LateBlanking`].
-pub const LATE_BLANKING_END: X = X(0x5e);
+const COLOUR_BURST: RangeInclusive<X> = X(0x40)..=X(0x51);
 
 /// The first pixel of horizontal blanking.
 pub fn blanking_start(chipset: Chipset) -> X {
     X(if chipset.has_ecs() { 0x0f } else { 0x0e })
 }
 
+/// The border latch, as each of its three users sees it. Their delays may differ.
+#[derive(Clone, Copy, Debug)]
+pub enum Latch {
+    Sprites,
+    Playfield,
+    Blank,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Latches {
+    All,
+    One(Latch),
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Window {
     regs: WindowRegs,
-    start: Column,
-    stop: Column,
+    pub(super) start: Column,
+    pub(super) stop: Column,
     /// A flip-flop: if its stop never matches, it stays open into later lines.
-    pub open: bool,
-    /// Set as blanking begins, and cleared by a BPL1DAT write from any source.
-    pub released: bool,
+    open: bool,
+    /// The same flip-flop, for a blanked border.
+    open_for_blank: bool,
+    /// In the lores pixel before the window, and in the one after it.
+    pub(super) at_left_edge: bool,
+    pub(super) at_right_edge: bool,
+    /// For each [`Latch`]: BPL1DAT has been written since blanking began.
+    released: [bool; 3],
     horizontal_blank: bool,
     pub vertical_blank: bool,
 }
 
 impl Window {
-    pub fn write(&mut self, reg: Reg, value: u16, mode: &Mode) {
-        self.regs.write(reg, value, mode.has(Quirk::DiwhighPerEdge));
-        (self.start, self.stop) = self.regs.columns(mode.chipset.is_aga() && !mode.has(Quirk::CoarseWindow));
+    pub fn write(&mut self, reg: Reg, value: u16, rules: &LisaRules) {
+        self.regs.write(reg, value, rules.diwhigh_per_edge);
+        (self.start, self.stop) = self.regs.columns(rules.fine_window);
     }
 
-    /// The OCS Denise ignores BPL1DAT during the colour burst.
-    pub fn end_border(&mut self, x: Column, mode: &Mode) {
-        let in_burst = (X(0x40)..=X(0x51)).contains(&x.x());
-        self.released |= !in_burst || mode.chipset.has_ecs() || mode.has(Quirk::BurstIgnored);
-    }
-
-    /// The start pixel is inside the window, and the stop pixel outside.
-    #[inline]
-    pub fn compare(&mut self, x: Column, mode: &Mode) {
-        if x == self.stop {
-            self.open = x == self.start && mode.has(Quirk::EmptyWindowOpens);
-        } else if x == self.start {
-            self.open = true;
+    pub fn release(&mut self, latches: Latches, x: Column, rules: &LisaRules) {
+        match latches {
+            _ if rules.deaf_in_burst && COLOUR_BURST.contains(&x.x()) => {}
+            Latches::All => self.released = [true; 3],
+            Latches::One(latch) => self.released[latch as usize] = true,
         }
-        if x == blanking_start(mode.chipset).column() {
-            (self.horizontal_blank, self.released) = (true, false);
+    }
+
+    #[inline]
+    pub fn compare(&mut self, x: Column, rules: &LisaRules) {
+        let was_open = self.open;
+        self.open = self.flip_flop(was_open, x, rules);
+        self.open_for_blank = self.flip_flop(self.open_for_blank, Column(x.0 + rules.blank_lead), rules);
+        if x.tick() == 0 {
+            self.at_left_edge = !self.open && self.flip_flop(false, Column(x.0 + PIXEL), rules);
+            self.at_right_edge = was_open && !self.open;
+        }
+        if x == blanking_start(rules.chipset).column() {
+            (self.horizontal_blank, self.released) = (true, [false; 3]);
         } else if x == BLANKING_END.column() {
             self.horizontal_blank = false;
         }
     }
 
-    /// Ticks from `x` until anything here next matches.
-    pub fn calm(&self, x: Column, mode: &Mode) -> u16 {
-        let edges = [blanking_start(mode.chipset), BLANKING_END, LATE_BLANKING_END].map(X::column);
-        [self.start, self.stop]
-            .into_iter()
-            .chain(edges)
-            .map(|edge| edge.0.wrapping_sub(x.0) % 2048)
-            .fold(u16::MAX, u16::min)
-    }
-
+    /// The start pixel is inside the window, and the stop pixel outside.
     #[inline]
-    pub fn is_blanked(&self) -> bool {
-        self.horizontal_blank | self.vertical_blank
+    fn flip_flop(&self, was_open: bool, x: Column, rules: &LisaRules) -> bool {
+        if x == self.stop { x == self.start && rules.empty_window_opens } else { x == self.start || was_open }
     }
 
-    /// The ticks within a lores pixel at which the window may change, ORed together.
-    pub fn fine_ticks(&self) -> u16 {
-        self.start.tick() | self.stop.tick()
+    /// The zones that the beam is in.
+    #[inline]
+    pub fn place(&self, latch: Latch) -> Zones {
+        let released = self.released[latch as usize];
+        let zone = match (self.horizontal_blank || self.vertical_blank, self.open, released) {
+            (true, _, _) => Zones::BLANKING,
+            (false, true, true) => Zones::WINDOW,
+            (false, true, false) => Zones::EMPTY_WINDOW,
+            (false, false, false) => Zones::BORDER,
+            (false, false, true) => {
+                Zones::BORDER
+                    | Zones::LEFT_EDGE.only_if(self.at_left_edge)
+                    | Zones::RIGHT_EDGE.only_if(self.at_right_edge)
+            }
+        };
+        zone | Zones::AFTER_BPL1DAT.only_if(released)
+    }
+
+    /// True where the output is black, whatever is drawn.
+    #[inline]
+    pub fn is_black(&self, x: Column, border_blank: bool, rules: &LisaRules) -> bool {
+        let is_inside = || {
+            self.open_for_blank
+                && self.released[Latch::Blank as usize]
+                && !self.horizontal_blank
+                && !self.vertical_blank
+        };
+        (border_blank && !is_inside()) || x.x().0.wrapping_sub(BLANKING_END.0) < rules.black_after_blanking
     }
 }

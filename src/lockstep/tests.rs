@@ -1,0 +1,102 @@
+//! The verdict on a core whose quirks are known, because it is the model with those quirks.
+
+use super::explain::as_seen;
+use super::judge::{Allowance, Verdict, judge, short_lines};
+use super::trial::{Expected, Trial, Visit};
+use super::{Status, Target};
+use crate::model::{Chips, Lack, LineTrace, Machine, Program, Quirk, Quirks, Standing, Variant};
+use crate::scene::built_in;
+use crate::scene::random::Dice;
+use crate::sim::Crash;
+
+struct Imitation<'a> {
+    program: &'a Program,
+    quirks: Quirks,
+    /// Done to each of the core's lines.
+    damage: fn(&mut LineTrace),
+}
+
+impl Imitation<'_> {
+    fn machine(&self, quirks: Quirks) -> Machine<'_> {
+        Machine::new(self.program, Variant { agnus: quirks, denise: Some(quirks), ..Variant::default() })
+    }
+}
+
+impl Trial for Imitation<'_> {
+    fn target(&self) -> Target {
+        Target::Chipset
+    }
+
+    fn chips(&self) -> Chips {
+        self.program.chips
+    }
+
+    fn model(&self, quirks: Quirks) -> impl Expected {
+        self.machine(quirks)
+    }
+
+    fn run(&self, quirks: Quirks, visit: Visit) -> Result<Option<Lack>, Crash> {
+        let (mut model, mut core) = (self.machine(quirks), self.machine(self.quirks));
+        let (mut expected, mut actual) = (LineTrace::default(), LineTrace::default());
+        while model.run_line(&mut expected, &mut ()) && core.run_line(&mut actual, &mut ()) {
+            (self.damage)(&mut actual);
+            if !visit(&expected, &as_seen(&actual)) {
+                break;
+            }
+        }
+        Ok(model.lack())
+    }
+}
+
+fn verdict(scene: &str, quirks: Quirks, allowance: Allowance, damage: fn(&mut LineTrace)) -> Verdict {
+    let program = &built_in(scene).unwrap()[0].program;
+    judge(&Imitation { program, quirks, damage }, allowance, Quirks::NONE).unwrap()
+}
+
+fn searched() -> impl Iterator<Item = (Quirk, &'static str)> {
+    let all = Quirk::all().filter(|&quirk| !short_lines().has(quirk));
+    all.filter_map(|quirk| Some((quirk, quirk.evidence()?.scene.as_str())))
+}
+
+#[test]
+fn each_quirk_gets_the_status_of_its_standing_in_its_scene() {
+    let mut wrong = Vec::new();
+    for (quirk, scene) in searched() {
+        let status = |allowance: Allowance| verdict(scene, quirk.into(), allowance, |_| {}).status;
+        let expected = match quirk.standing() {
+            Standing::Departure => [Status::Mismatch, Status::Mismatch, Status::Waived],
+            _ => [Status::Disputed, Status::Mismatch, Status::Disputed],
+        };
+        let strict = Allowance { strict: true, ..Allowance::default() };
+        let found = [Allowance::default(), strict, Allowance { accepted: quirk.into(), ..strict }].map(status);
+        wrong.extend((found != expected).then_some((quirk, found)));
+    }
+    assert!(wrong.is_empty(), "{wrong:?}");
+}
+
+#[test]
+fn a_sample_that_a_disputed_side_changes_is_not_masked() {
+    let spoil =
+        |line: &mut LineTrace| line.pixels.iter_mut().filter(|rgb| **rgb != 0x00_1133).for_each(|rgb| *rgb ^= 0x80);
+    let early = Quirks::named(&["early-arming"]);
+    assert_eq!(verdict("timing-arm-sweep", early, Allowance::default(), |_| {}).status, Status::Disputed);
+    let spoilt = verdict("timing-arm-sweep", early, Allowance::default(), spoil);
+    assert_eq!((spoilt.status, spoilt.explained), (Status::Mismatch, false));
+}
+
+/// The verdict rests on a search, so that must find any mixture of sides.
+#[test]
+fn no_mixture_of_disputed_sides_fails() {
+    let (sides, mut dice, mut failed) = (Vec::from_iter(Quirks::disputed().iter()), Dice::new(1, 0), Vec::new());
+    let rounds = std::env::var("BEAMLOCK_TEST_MIXTURES").map_or(1, |rounds| rounds.parse().unwrap());
+    for scene in built_in("*").unwrap() {
+        for _ in 0..rounds {
+            let quirks = (0..30).map(|_| sides[dice.below(sides.len())]).fold(Quirks::NONE, Quirks::with);
+            let core = Imitation { program: &scene.program, quirks, damage: |_| {} };
+            if judge(&core, Allowance::default(), Quirks::NONE).unwrap().status.is_failure() {
+                failed.push((scene.name.clone(), quirks));
+            }
+        }
+    }
+    assert!(failed.is_empty(), "{failed:?}");
+}

@@ -1,0 +1,91 @@
+//! A set of quirks.
+
+use super::{Quirk, Standing};
+use crate::model::Chips;
+use std::sync::LazyLock;
+
+const WORDS: usize = 4;
+
+/// One bit a quirk.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Quirks([u64; WORDS]);
+
+impl Quirks {
+    pub const NONE: Self = Self([0; WORDS]);
+
+    /// Every quirk that `wanted` picks.
+    pub fn all(wanted: impl Fn(Quirk) -> bool) -> Self {
+        Quirk::all().filter(|&quirk| wanted(quirk)).collect()
+    }
+
+    /// Every side of every disputed case.
+    pub fn disputed() -> Self {
+        static DISPUTED: LazyLock<Quirks> =
+            LazyLock::new(|| Quirks::all(|quirk| quirk.standing() == Standing::Disputed));
+        *DISPUTED
+    }
+
+    /// The quirks that have one of these names.
+    pub fn named(names: &[&str]) -> Self {
+        names.iter().filter_map(|name| Quirk::named(name)).collect()
+    }
+
+    pub fn has(self, quirk: Quirk) -> bool {
+        !self.within(quirk.into()).is_empty()
+    }
+
+    /// These quirks with `quirk` in the place of its rivals.
+    pub fn with(self, quirk: Quirk) -> Self {
+        self.without(quirk.rivals()).union(quirk.into())
+    }
+
+    /// Without `quirk` if it is here, and otherwise [`with`](Self::with) it.
+    pub fn toggled(self, quirk: Quirk) -> Self {
+        if self.has(quirk) { self.without(quirk.into()) } else { self.with(quirk) }
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self(std::array::from_fn(|word| self.0[word] | other.0[word]))
+    }
+
+    pub fn within(self, other: Self) -> Self {
+        Self(std::array::from_fn(|word| self.0[word] & other.0[word]))
+    }
+
+    pub fn without(self, other: Self) -> Self {
+        Self(std::array::from_fn(|word| self.0[word] & !other.0[word]))
+    }
+
+    /// Those that change a rule of these chips.
+    pub fn concerning(self, chips: Chips) -> Self {
+        self.iter().filter(|quirk| quirk.concerns(chips)).collect()
+    }
+
+    pub fn is_empty(self) -> bool {
+        self == Self::NONE
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = Quirk> {
+        Quirk::all().filter(move |&quirk| self.has(quirk))
+    }
+}
+
+impl From<Quirk> for Quirks {
+    fn from(quirk: Quirk) -> Self {
+        let mut set = Self::NONE;
+        set.0[usize::from(quirk.0 / 64)] = 1 << (quirk.0 % 64);
+        set
+    }
+}
+
+impl FromIterator<Quirk> for Quirks {
+    fn from_iter<I: IntoIterator<Item = Quirk>>(quirks: I) -> Self {
+        quirks.into_iter().fold(Self::NONE, |set, quirk| set.union(quirk.into()))
+    }
+}
+
+impl std::fmt::Debug for Quirks {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_set().entries(self.iter()).finish()
+    }
+}
