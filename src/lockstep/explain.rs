@@ -2,7 +2,7 @@
 
 use super::compare::{Comparator, Difference, mix};
 use super::trial::{Expected, Seen, Tape, Trial};
-use crate::model::{Chips, LineTrace, Quirk, Quirks};
+use crate::model::{Chips, Home, LineTrace, Quirk, Quirks};
 use crate::sim::Wire;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -105,7 +105,10 @@ impl<T: Trial> Search<'_, T> {
         if own.0 == Reach::End || visited.len() == STEPS || !visited.insert(quirks) {
             return best;
         }
-        let attempts = self.candidates.iter().map(|quirk| (quirk, self.attempt(quirks.toggled(quirk))));
+        // A line's bus is compared first. Only Agnus can mend that, and only Denise the rest.
+        let bystander = if matches!(own.0, Reach::Until(_, Place::Slot(_))) { Home::Denise } else { Home::Agnus };
+        let candidates = self.candidates.iter().filter(|quirk| quirk.home() != bystander);
+        let attempts = candidates.map(|quirk| (quirk, self.attempt(quirks.toggled(quirk))));
         let (relevant, singles): (Vec<Quirk>, Vec<Reach>) =
             attempts.filter(|&(_, other)| other != own).map(|(quirk, (reach, _))| (quirk, reach)).unzip();
         for count in 1..=TOGETHER {

@@ -88,11 +88,12 @@ fn one(argument: &str) -> Result<Vec<Scene>> {
     Ok(scenes)
 }
 
-/// Loads the scene files among `paths`. `NAME.expected.json` belongs to a recording and is no scene.
+/// Loads the scene files among `paths`. What a witness saw of a scene lies beside it, and is none.
 fn load_all(paths: impl Iterator<Item = PathBuf>) -> Result<Vec<Scene>> {
     let is_scene = |path: &PathBuf| {
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        name.ends_with(".json") && !name.ends_with(".expected.json") && !name.starts_with('.')
+        let is_testimony = [".expected.json", ".probe.json", ".disputed.json"].iter().any(|end| name.ends_with(end));
+        name.ends_with(".json") && !is_testimony && !name.starts_with('.')
     };
     let mut paths: Vec<PathBuf> = paths.filter(is_scene).collect();
     paths.sort();

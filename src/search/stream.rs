@@ -19,7 +19,8 @@ const CANDIDATES: usize = 2;
 /// Every side of every disputed case, in as few sets as their rivalries allow.
 static SIDES: LazyLock<Vec<Quirks>> = LazyLock::new(|| {
     let mut sets: Vec<Quirks> = Vec::new();
-    for side in Quirks::disputed().iter() {
+    // The end of blanking is on every line, so no scene could stay out of that case.
+    for side in Quirks::disputed().without(Quirks::named(&["late-blanking"])).iter() {
         match sets.iter_mut().find(|set| set.within(side.rivals()).is_empty()) {
             Some(set) => *set = set.with(side),
             None => sets.push(side.into()),
@@ -39,7 +40,10 @@ pub struct Stream {
 pub fn is_settled(program: &Program) -> bool {
     let model =
         |quirks: Quirks| Machine::new(program, Variant { agnus: quirks, denise: Some(quirks), ..Variant::default() });
-    let changes_it = |&sides: &Quirks| can_tell_apart([model(Quirks::NONE), model(sides)], program.chips);
+    let changes_it = |sides: &Quirks| {
+        let sides = sides.concerning(program.chips);
+        !sides.is_empty() && can_tell_apart([model(Quirks::NONE), model(sides)], program.chips)
+    };
     lack_in(program).is_none() && !SIDES.iter().any(changes_it)
 }
 

@@ -55,13 +55,22 @@ fn links_lead_somewhere() {
 fn every_disputed_quirk_and_every_folder_is_documented() {
     let page = |name: &str| std::fs::read_to_string(format!("{ROOT}/docs/{name}")).unwrap();
     for line in Desk::new().run("list quirks").out.lines().filter(|line| line.contains("(disputed")) {
-        let (name, case) = (line.split(' ').next().unwrap(), line.rsplit(' ').next().unwrap().trim_end_matches(')'));
+        let (name, case) = (line.split(' ').next().unwrap(), line.split("(disputed: ").nth(1).unwrap());
+        let case = case.split(')').next().unwrap();
         assert!(
             page("disputed.md")
                 .lines()
                 .any(|row| row.starts_with(&format!("| {case} ")) && row.contains(&format!("`{name}`"))),
             "{line}"
         );
+    }
+    // A cause in the findings has the witnesses that the program gives it.
+    let (quirks, findings) = (Desk::new().run("list quirks").out, page("findings.md"));
+    let rows: Vec<Vec<&str>> = findings.lines().filter(|row| row.starts_with("| `")).map(|row| row.split('|').map(str::trim).collect()).collect();
+    assert!(rows.len() > 50);
+    for row in rows {
+        let line = quirks.lines().find(|line| line.split(' ').next() == Some(row[1].trim_matches('`'))).unwrap();
+        assert!(line.contains(&format!("for the model: {}; for the quirk: {};", row[5], row[6])), "{row:?}: {line}");
     }
     for entry in std::fs::read_dir(format!("{ROOT}/src")).unwrap().flatten().filter(|entry| entry.path().is_dir()) {
         assert!(page("architecture.md").contains(&format!("`src/{}`", entry.file_name().display())), "{entry:?}");

@@ -19,3 +19,4 @@ mod support;
 mod synthesis;
 mod vectors;
 mod vhdl;
+mod witnesses;

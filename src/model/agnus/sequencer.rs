@@ -102,7 +102,7 @@ impl Sequencer {
             self.ask_to_stop();
         }
         let is_equal = outlook.ddfstrt == Some(outlook.ddfstop);
-        if outlook.after_next == outlook.ddfstop && !(is_equal && rules.equal_limits == EqualLimits::StartOnly) {
+        if stops_here(outlook, is_equal, rules) {
             self.wanted = false;
             self.ask_to_stop();
         }
@@ -143,6 +143,15 @@ impl Sequencer {
                 (_, stop) => stop,
             });
         }
+    }
+}
+
+/// Whether DDFSTOP matches.
+fn stops_here(outlook: &Outlook, equals_start: bool, rules: &AgnusRules) -> bool {
+    match rules.equal_limits {
+        EqualLimits::StartOnly if equals_start => false,
+        EqualLimits::StartThenStop if equals_start => outlook.next == Slot(outlook.ddfstop.0 + 1),
+        _ => outlook.after_next == outlook.ddfstop,
     }
 }
 

@@ -92,6 +92,8 @@ pub enum EqualLimits {
     StopThenStartInWindow,
     /// The stop never matches.
     StartOnly,
+    /// The start matches first, so that a new run has two units.
+    StartThenStop,
     /// The run has one unit, and the start is not remembered.
     OneUnit,
 }
