@@ -66,7 +66,11 @@ fn every_disputed_quirk_and_every_folder_is_documented() {
     }
     // A cause in the findings has the witnesses that the program gives it.
     let (quirks, findings) = (Desk::new().run("list quirks").out, page("findings.md"));
-    let rows: Vec<Vec<&str>> = findings.lines().filter(|row| row.starts_with("| `")).map(|row| row.split('|').map(str::trim).collect()).collect();
+    let rows: Vec<Vec<&str>> = findings
+        .lines()
+        .filter(|row| row.starts_with("| `"))
+        .map(|row| row.split('|').map(str::trim).collect())
+        .collect();
     assert!(rows.len() > 50);
     for row in rows {
         let line = quirks.lines().find(|line| line.split(' ').next() == Some(row[1].trim_matches('`'))).unwrap();

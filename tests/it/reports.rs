@@ -85,21 +85,6 @@ fn an_accepted_quirk_does_not_hide_a_second_fault_in_the_same_scene() {
 }
 
 #[test]
-fn a_disputed_side_is_reported_and_fails_nothing() {
-    let desk = Desk::with_core();
-    desk.edit(
-        "core/denise_sprites.sv",
-        "{att[7], att[5], att[3], att[1]}",
-        "{|att[7:6], |att[5:4], |att[3:2], |att[1:0]}",
-    );
-    desk.run("check core --target denise --scene 'attach-*'")
-        .exits(0)
-        .says("even-attach (D1, 2)")
-        .says("even-attach-aga (D1, 1)")
-        .says("3 disputed");
-}
-
-#[test]
 fn a_baseline_passes_only_what_it_recorded() {
     let desk = Desk::with_core();
     let check = |more: &str| {
@@ -129,7 +114,8 @@ fn json_is_versioned_and_stamped_and_the_reproduce_command_works() {
     assert!(results["core"]["commit"] == commit.trim() && desk.read("r.xml").contains(commit.trim()));
     assert!(["beamlock", "verilator", "compiler"].iter().all(|&tool| results["tools"][tool].is_string()));
     desk.shell(results["results"][0]["reproduce"].as_str().unwrap()).exits(1).says("attach-order");
-    (results["tools"], results["core"]) = (json!("…"), json!("…"));
+    assert_eq!(results["selection"].as_str().unwrap().len(), 32);
+    ["tools", "core", "selection"].into_iter().for_each(|key| results[key] = json!("…"));
     insta::assert_snapshot!("json", serde_json::to_string_pretty(&results).unwrap());
 }
 

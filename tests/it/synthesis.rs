@@ -68,13 +68,13 @@ fn generates_tasks_and_old_keywords_do_no_harm() {
     );
     desk.edit(
         "core/denise_palette.sv",
-        "if (!loct) high[{bank, address1[5:1]}] <= word1[11:0];\n            low[{bank, address1[5:1]}] <= word1[11:0];",
-        "entry = {bank, address1[5:1]}; store;",
+        "if (!low_only) high[entry] <= value;\n            low[entry] <= value;",
+        "place = entry; store;",
     );
     desk.edit(
         "core/denise_palette.sv",
         "    // BANK, LOCT",
-        "logic [7:0] entry; task store; begin if (!loct) high[entry] <= word1[11:0]; low[entry] <= word1[11:0]; end endtask //",
+        "logic [7:0] place; task store; begin if (!low_only) high[place] <= value; low[place] <= value; end endtask //",
     );
     desk.write(
         "core/old_words.v",

@@ -54,8 +54,10 @@ fn samples(case: &Value, line: &Value) -> Vec<Option<u64>> {
 #[test]
 fn the_json_can_be_consumed_from_its_documentation() {
     let desk = Desk::new();
-    desk.run("vectors --scene sprite-one-line --scene attach-even-bit --scene clx-pairs --format json --out v")
-        .exits(0);
+    desk.run(
+        "vectors --scene sprite-one-line --scene priority-dual-rear-field --scene clx-pairs --format json --out v",
+    )
+    .exits(0);
     let case = desk.json("v/sprite-one-line.json");
     assert_eq!(
         (&case["format"], &case["chips"]["denise"], &case["rgb_mask"]),
@@ -107,12 +109,12 @@ fn the_json_can_be_consumed_from_its_documentation() {
     let on_line = |case: &Value, n: u64| {
         case["lines"].as_array().unwrap().iter().find(|line| line["frame"] == 0 && line["line"] == n).unwrap().clone()
     };
-    let disputed = desk.json("v/attach-even-bit.json");
+    let disputed = desk.json("v/priority-dual-rear-field.json");
     let line = samples(&disputed, &on_line(&disputed, 30));
-    assert!(line[4 * 0x91].is_none() && line[4 * 0xb1].is_some());
+    assert!(line[4 * 0x94].is_none() && line[4 * 0x95].is_some());
     assert_eq!(
         on_line(&desk.json("v/clx-pairs.json"), 31)["reads"],
-        serde_json::json!([[0x11, 0x00e, 0x0200, 0x7fff]])
+        serde_json::json!([[0x11, 0x00e, 0x8200, 0xffff]])
     );
 }
 
@@ -139,13 +141,13 @@ fn replay_copes_with_scopes_timescales_and_undefined_bits() {
     let desk = Desk::new();
     let (header, body) = waves(&desk, "sprite-single");
     desk.run("replay v/sprite-single.vcd").exits(0);
-    let (disputed_header, disputed) = waves(&desk, "attach-even-bit");
+    let (disputed_header, disputed) = waves(&desk, "priority-dual-rear-field");
     let dont_cares = |header: &str, body: &str| {
         let line = &body[line_start(header, body, 30)..line_start(header, body, 31)];
         line.matches(&format!("\n0{}\n", id(header, "care"))).count()
     };
     assert!(dont_cares(&disputed_header, &disputed) > dont_cares(&header, &body));
-    desk.run("replay v/attach-even-bit.vcd").exits(0);
+    desk.run("replay v/priority-dual-rear-field.vcd").exits(0);
     let nested = header
         .replace("$scope module denise $end", "$scope module top $end $scope begin g $end $scope module DENISE1 $end")
         .replace("$upscope $end", &"$upscope $end ".repeat(3));

@@ -21,7 +21,11 @@ fn a_named_side_is_let_off_unless_strict_and_a_core_on_no_side_fails() {
     desk.run(&format!("{check} --strict")).exits(1).says("cause  burst-fetch").says("--scene wide-32-paged --strict");
     desk.write("core/beamlock.toml", "accept = ['burst-fetch', 'paged-planes-unrepeated']");
     desk.run(&format!("{check} --strict")).exits(0);
-    desk.edit("core/denise_intake.sv", "offset[0] ? burst[63:48]", "mode == 2'b10 ? burst[63:48] & burst[47:32] : offset[0] ? burst[63:48]");
+    desk.edit(
+        "core/denise_intake.sv",
+        "offset[0] ? burst[63:48]",
+        "mode == 2'b10 ? burst[63:48] & burst[47:32] : offset[0] ? burst[63:48]",
+    );
     desk.run(check).exits(1).says("no known quirk reproduces this");
 }
 
@@ -42,7 +46,11 @@ fn slips_in_agnus_that_once_passed_are_named() {
     desk.edit("core/agnus.sv", "agnus_planes planes (", "agnus_planes planes (.address0, .word0, ");
     desk.edit("core/agnus_planes.sv", "address1, address2", "address0, address1, address2");
     desk.edit("core/agnus_planes.sv", "word1, word2", "word0, word1, word2");
-    desk.edit("core/agnus_planes.sv", "(address1 == BPL1MOD) modulo1 <= word1", "(address0 == BPL1MOD) modulo1 <= word0");
+    desk.edit(
+        "core/agnus_planes.sv",
+        "(address1 == BPL1MOD) modulo1 <= word1",
+        "(address0 == BPL1MOD) modulo1 <= word0",
+    );
     desk.edit("core/agnus_sequencer.sv", "two_on == stop ||", "(two_on == stop && stop != start) ||");
     let check = |scene: &str| desk.run(&format!("check core --target agnus --scene '{scene}'"));
     check("dma-modulo-write").exits(1).says("cause  early-modulo");
@@ -56,7 +64,9 @@ fn slips_in_agnus_that_once_passed_are_named() {
 fn a_strobe_that_is_a_slot_off_the_dma_is_printed_and_fails_the_pair() {
     let desk = Desk::with_core();
     desk.edit("core/agnus.sv", "slot == 8'd0", "slot == 8'd1");
-    desk.run("check core --target agnus --scene sprite-single --json r.json").exits(0).says("the strobe, in slot 1, is not judged");
+    desk.run("check core --target agnus --scene sprite-single --json r.json")
+        .exits(0)
+        .says("the strobe, in slot 1, is not judged");
     assert_eq!(desk.json("r.json")["agnus_strobe_slot"], 1);
     desk.run("check core --scene timing-color-sweep").exits(1).says("timing-color-sweep on chipset");
 }
@@ -69,7 +79,9 @@ fn a_read_that_is_held_and_twin_fields_are_tested() {
     desk.edit("core/denise_window.sv", "word2[12:11]", "word2[4:3]");
     desk.run("check core --scene clx-read-clears").exits(0);
     for target in ["denise", "chipset"] {
-        desk.run(&format!("check core --target {target} --scene clx-read-held")).exits(1).says("cause  clxdat-cleared-in-read");
+        desk.run(&format!("check core --target {target} --scene clx-read-held"))
+            .exits(1)
+            .says("cause  clxdat-cleared-in-read");
     }
     desk.run("check core --target denise --scene twins-diwhigh-aga").exits(1);
 }
