@@ -15,8 +15,8 @@ use crate::scene::{self, savestate};
 pub fn scene(bytes: &[u8]) {
     if let Some(scene) = scene::parse("fuzz", &decode(bytes), None).ok().filter(|scene| scene.program.frames == 1) {
         crate::report::picture::render(&scene.program, crate::model::Quirks::NONE);
-        let again =
-            scene::parse("again", &Draft::of(&scene).to_json("again", ""), None).expect("a written scene parses");
+        let again = scene::parse("again", &Draft::of(&scene.program, scene.staged_writes).to_json("again", ""), None)
+            .expect("a written scene parses");
         assert_eq!(
             (again.program.memory.stretches(), &again.program.setup),
             (scene.program.memory.stretches(), &scene.program.setup)

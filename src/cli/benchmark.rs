@@ -12,7 +12,7 @@ use crate::lockstep::{Bench, Target};
 use crate::model::{LineTrace, Machine, Program, Quirks, Source, TICKS_PER_SLOT, Variant};
 use crate::pool;
 use crate::report::picture::render;
-use crate::scene::{self, Scene};
+use crate::scene::{self, Scene, Written};
 use crate::sim::baseline::Baseline;
 use crate::sim::{Crash, Wire};
 use std::time::Instant;
@@ -124,16 +124,17 @@ pub fn run(args: &Args) -> Result<u8> {
         .filter(|design| design.binding.convention == Convention::Minimig);
     let denise = denise.ok_or_else(|| Error::untestable("the benchmark needs a Denise on the Minimig bus"))?;
     console::print(crate::report::header(&bench) + "\n");
-    let program = Scene::from_json(include_str!("benchmark.json"))?.program;
+    let program = scene::parse("benchmark", include_str!("benchmark.json"), None)?.program;
     let targets = [Target::Denise, Target::Chipset].into_iter().filter(|target| bench.targets.contains_key(target));
     let baselines = targets.map(|target| throughput(&bench, target, &program)).collect::<Result<Vec<_>>>()?;
     let (Some(&(cold, _)), Some(&(_, rate))) = (baselines.first(), baselines.last()) else { return Ok(0) };
 
     let suite = scene::built_in("*")?;
-    let whole_frames = |scene: &Scene| {
+    let whole_frames = |scene: &Written| {
         f64::from(scene.program.frames) * f64::from(scene.program.chips.video.lines()) * 227.0 * TICKS_PER_SLOT as f64
     };
-    let (seconds, _) = timed(|| pool::map(2, &suite, || bench.worker(), |worker, scene| worker.check(scene).len()));
+    let scenes = Scene::built_in("*")?;
+    let (seconds, _) = timed(|| pool::map(2, &scenes, || bench.worker(), |worker, scene| worker.check(scene).len()));
     row(
         "suite on two threads / baseline's time for whole frames",
         (seconds, suite.iter().map(whole_frames).sum::<f64>() / rate),

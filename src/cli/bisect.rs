@@ -6,11 +6,12 @@ use crate::design::config::{self, Config};
 use crate::design::git::{Commit, Repository};
 use crate::error::{Error, Result};
 use crate::model::Quirk;
+use crate::output;
 use crate::report::stamp::FORMAT;
 use crate::report::{count, printable};
+use crate::scene::Scene;
 use crate::search::bisect::{Bisector, Change, Memory, delta};
 use crate::sim::Builder;
-use crate::{output, scene};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
@@ -48,13 +49,10 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<u8> {
     args.json.iter().try_for_each(|path| crate::report::stale::retire_file(path))?;
-    let scenes = scene::select(&args.scenes.scene)?;
+    let scenes = args.scenes.select()?;
     let file =
         args.config.clone().or_else(|| Some(args.repository.join(config::FILE_NAME)).filter(|file| file.exists()));
-    output::must_be_apart(
-        args.json.as_deref(),
-        scenes.iter().filter_map(|scene| scene.path.as_deref()).chain(file.as_deref()),
-    )?;
+    output::must_be_apart(args.json.as_deref(), scenes.iter().flat_map(Scene::files).chain(file.as_deref()))?;
     let config = file.as_deref().map(Config::load).transpose()?.unwrap_or_default();
     let repository = Repository::open(&args.repository)?;
     let (from, to) = (repository.commit(&args.from)?, repository.commit(&args.to)?);

@@ -7,15 +7,15 @@ use crate::design::{Chip, Design};
 use crate::error::Result;
 use crate::lockstep::coverage::{self, Point};
 use crate::lockstep::trial::Trial;
-use crate::lockstep::{Bench, Mismatch, Outcome, Status, Target, Worker, can_tell_apart};
-use crate::model::{Quirk, Quirks, Standing};
+use crate::lockstep::{Bench, Checked, Mismatch, Outcome, Status, Target, Worker, can_tell_apart};
+use crate::model::{Program, Quirk, Quirks, Standing};
 use crate::report::baseline::Baseline;
 use crate::report::evidence::Evidence;
 use crate::report::html::Figures;
 use crate::report::results::{Calibration, Results, worst};
 use crate::report::stamp::{Stamp, is_mine};
 use crate::report::{self, printable, terminal, waves};
-use crate::scene::{self, Scene};
+use crate::scene::{Body, Scene};
 use crate::sim::{Crash, Profile};
 use crate::{output, pool};
 use std::collections::BTreeSet;
@@ -27,6 +27,7 @@ use std::sync::OnceLock;
 #[command(after_help = "Examples:
   beamlock check path/to/core
   beamlock check path/to/core --target denise --scene 'attach-*' --out report
+  beamlock check path/to/core --scene path/to/game.uss --frames 50
   beamlock check --fault missing-gap")]
 pub struct Args {
     #[command(flatten)]
@@ -58,8 +59,8 @@ pub fn run(args: &Args) -> Result<u8> {
 /// One run, in which the scenes named in `first` go first.
 pub fn once(args: &Args, first: &BTreeSet<String>) -> Result<Results> {
     args.report.retire_with_evidence()?;
-    let all = scene::select(&args.scenes.scene)?;
-    let inputs = all.iter().filter_map(|scene| scene.path.as_deref()).chain(args.core.core.as_deref());
+    let all = args.scenes.select()?;
+    let inputs = all.iter().flat_map(Scene::files).chain(args.core.core.as_deref());
     output::must_be_apart(args.report.files().chain(args.baseline.as_deref()), inputs)?;
     let mut baseline = args.baseline.as_ref().map(|path| Baseline::load(path, args.update_baseline)).transpose()?;
     let bench = args.core.bench_of_what_binds(args.report.out.as_deref())?;
@@ -110,7 +111,7 @@ pub fn once(args: &Args, first: &BTreeSet<String>) -> Result<Results> {
 }
 
 /// The command that runs one scene on one target again.
-pub fn reproduce(bench: &Bench, scene: &str, target: Target) -> String {
+pub fn reproduce(bench: &Bench, scene: &str, flags: Vec<String>, target: Target) -> String {
     let mut arguments = vec!["check".to_string()];
     arguments.extend(bench.core.arguments.iter().cloned());
     arguments.extend(["--target".into(), target.name().into()]);
@@ -118,6 +119,7 @@ pub fn reproduce(bench: &Bench, scene: &str, target: Target) -> String {
         true => arguments.push(format!("--scene={scene}")),
         false => arguments.extend(["--scene".into(), scene.into()]),
     }
+    arguments.extend(flags);
     arguments.extend(bench.options.power_on_seed.map(|seed| format!("--random-init={seed}")));
     arguments.extend((bench.options.profile == Profile::Plain).then(|| "--plain".into()));
     arguments.extend(bench.options.strict.then(|| "--strict".into()));
@@ -135,17 +137,17 @@ struct Session<'a> {
 impl Session<'_> {
     fn check(&self, worker: &Worker, scene: &Scene) -> Result<(Vec<Outcome>, Figures)> {
         let (mut outcomes, mut figures) = (Vec::new(), Figures::new());
-        for (mut outcome, verdict) in worker.check(scene) {
+        for Checked { mut outcome, grounds } in worker.check_watched(scene, &self.progress.of_frames(&scene.name)) {
             if !matches!(outcome.status, Status::Pass | Status::Skipped) {
-                outcome.reproduce = Some(reproduce(self.bench, &scene.argument(), outcome.target));
+                outcome.reproduce = Some(reproduce(self.bench, &scene.argument(), scene.flags(), outcome.target));
             }
-            if let (Some(folder), Some(verdict), Some(mismatch)) =
-                (self.args.report.folder_for(&outcome), verdict, &outcome.mismatch)
-                && let Ok(run) = worker.run(outcome.target, &scene.program)
+            if let (Some(folder), Some((program, verdict)), Some(mismatch)) =
+                (self.args.report.folder_for(&outcome), grounds, &outcome.mismatch)
+                && let Ok(run) = worker.run(outcome.target, &program)
                 && let Some((evidence, figure)) = self.args.report.pictures(&run, &outcome, &verdict)?
             {
                 figures.insert((scene.name.clone(), outcome.target), figure);
-                self.write_waves(&folder, scene, outcome.target, &evidence, mismatch)?;
+                self.write_waves(&folder, &program, &outcome, &evidence, mismatch)?;
             }
             outcomes.push(outcome);
         }
@@ -158,8 +160,8 @@ impl Session<'_> {
     fn write_waves(
         &self,
         folder: &Path,
-        scene: &Scene,
-        target: Target,
+        program: &Program,
+        outcome: &Outcome,
         evidence: &Evidence,
         mismatch: &Mismatch,
     ) -> Result<()> {
@@ -173,12 +175,12 @@ impl Session<'_> {
                 .collect()
         };
         let record =
-            |bench: &Bench| waves::waves(&bench.worker().run(target, &scene.program)?, ports, evidence, mismatch);
+            |bench: &Bench| waves::waves(&bench.worker().run(outcome.target, program)?, ports, evidence, mismatch);
         match traced.as_ref().map_err(|cause| Crash(cause.to_string())).and_then(record) {
             Ok((vcd, layout)) => output::write(&folder.join("trace.vcd"), vcd)
                 .and_then(|()| output::write(&folder.join("trace.gtkw"), layout)),
             Err(Crash(cause)) => {
-                console::warn(format_args!("no waves of {}: {cause}", scene.name));
+                console::warn(format_args!("no waves of {}: {cause}", outcome.scene));
                 Ok(())
             }
         }
@@ -195,6 +197,7 @@ fn unneeded_waivers(bench: &Bench, scenes: &[&Scene], outcomes: &[Vec<Outcome>])
             .zip(outcomes)
             .flat_map(|(scene, outcomes)| outcomes.iter().map(move |outcome| (scene, outcome)));
         judged.any(|(scene, outcome)| {
+            let Body::Written(scene) = &scene.body else { return false };
             let is_judged =
                 (outcome.status.is_success() || !outcome.causes.is_empty()) && outcome.target.quirks().has(quirk);
             let others: Quirks = outcome.allowed.iter().chain(&outcome.causes).copied().collect();
@@ -209,8 +212,15 @@ fn unneeded_waivers(bench: &Bench, scenes: &[&Scene], outcomes: &[Vec<Outcome>])
 }
 
 fn print_coverage(scenes: &[&Scene], jobs: usize) {
+    let measure = |scene: &Scene| match &scene.body {
+        Body::Written(written) => coverage::measure(&written.program),
+        Body::Hosted(hosted) => {
+            let clips = hosted.start(&|_| {}).into_iter().flatten().flatten();
+            clips.flat_map(|clip| coverage::measure(&clip)).collect()
+        }
+    };
     let hit: BTreeSet<Point> =
-        pool::map(jobs, scenes, || (), |(), scene| coverage::measure(&scene.program)).into_iter().flatten().collect();
+        pool::map(jobs, scenes, || (), |(), scene| measure(scene)).into_iter().flatten().collect();
     let mut all = Point::all();
     all.sort_by_key(|point| point.group());
     console::print(format_args!(

@@ -41,6 +41,18 @@ impl Progress {
         self.0.inc(1);
     }
 
+    /// Follows a program's frames. Without a terminal, a line comes for every ten seconds of it.
+    pub fn of_frames<'a>(&'a self, program: &'a str) -> impl Fn(i32) + Sync + 'a {
+        move |frame| {
+            let line = || format!("running  {}: frame {frame}", printable(program));
+            if !self.0.is_hidden() && frame % 25 == 0 {
+                self.0.set_message(line());
+            } else if self.0.is_hidden() && frame > 0 && frame % 500 == 0 {
+                inform(line());
+            }
+        }
+    }
+
     /// Counts a step. On a terminal its line stays only if it is `notable`.
     pub fn step(&self, notable: bool, line: String) {
         self.0.inc(1);

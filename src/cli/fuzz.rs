@@ -52,7 +52,7 @@ pub fn run(args: &Args) -> Result<u8> {
     drop(progress);
     args.json.iter().try_for_each(|path| output::write_json(path, &campaign))?;
     publish(&campaign, &args.out, |path, outcome| {
-        Some(super::check::reproduce(&bench, &path.to_string_lossy(), outcome.target))
+        Some(super::check::reproduce(&bench, &path.to_string_lossy(), Vec::new(), outcome.target))
     })
 }
 

@@ -1,8 +1,9 @@
 //! `beamlock import`.
 
 use super::console;
-use super::options::ChipsetName;
+use super::options::{ChipsetName, VideoName};
 use crate::error::{Error, Result};
+use crate::host::load::chunks;
 use crate::input::{self, limits};
 use crate::model::{CHIP_RAM_BYTES, Chips, Video, lack_in};
 use crate::output;
@@ -46,8 +47,8 @@ struct ListingArgs {
     #[arg(long, ignore_case = true)]
     chipset: Option<ChipsetName>,
     /// [default: pal]
-    #[arg(long, ignore_case = true, value_parser = ["pal", "ntsc"])]
-    video: Option<String>,
+    #[arg(long, ignore_case = true)]
+    video: Option<VideoName>,
     /// Where it is assembled to, unless it has an `org` [default: $1000]
     #[arg(long, value_name = "ADDRESS")]
     at: Option<String>,
@@ -81,11 +82,7 @@ fn from_listing(args: &Args, bytes: &[u8]) -> Result<Draft> {
         .ok()
         .filter(|&at| at < CHIP_RAM_BYTES && at % 2 == 0)
         .ok_or_else(|| Error::input("--at must be an even address in the 2 MiB of chip RAM"))?;
-    let video = if listing.video.as_ref().is_some_and(|name| name.eq_ignore_ascii_case("ntsc")) {
-        Video::Ntsc
-    } else {
-        Video::Pal
-    };
+    let video = listing.video.map_or(Video::Pal, Into::into);
     let (copper, sprites, planes, pokes) =
         (listing.copper.clone(), listing.sprite.clone(), listing.plane.clone(), listing.poke.clone());
     let setup = CpuSetup { origin, copper, sprites, planes, pokes, registers: args.set.clone() };
@@ -118,7 +115,7 @@ fn from_savestate(args: &Args, bytes: &[u8]) -> Result<Draft> {
 pub fn run(args: &Args) -> Result<u8> {
     output::must_be_apart([args.out.as_path()], [args.file.as_path()])?;
     let bytes = input::read_bytes(&args.file, limits::SAVESTATE_BYTES)?;
-    let is_savestate = bytes.starts_with(savestate::MAGIC);
+    let is_savestate = bytes.starts_with(chunks::MAGIC);
     if !is_savestate && args.file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("uss")) {
         return Err(Error::input(format!(
             "{}: this is no savestate: it does not begin with `ASF `",

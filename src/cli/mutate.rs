@@ -3,9 +3,10 @@
 use super::console::{self, Progress};
 use super::options::{CoreArgs, SceneArgs, ShardArgs};
 use crate::error::Result;
+use crate::output;
 use crate::report::{count, printable};
+use crate::scene::Scene;
 use crate::search::mutate::{Fate, Grade, Mutant, Trial, sites};
-use crate::{output, scene};
 use std::path::PathBuf;
 
 /// Grade the scenes: break the core in small ways, and count how many they catch
@@ -48,12 +49,9 @@ fn place(mutant: &Mutant) -> String {
 
 pub fn run(args: &Args) -> Result<u8> {
     args.json.iter().try_for_each(|path| crate::report::stale::retire_file(path))?;
-    let scenes = scene::select(&args.scenes.scene)?;
-    output::must_be_apart(
-        args.json.as_deref(),
-        scenes.iter().filter_map(|scene| scene.path.as_deref()).chain(args.core.core.as_deref()),
-    )?;
-    let bench = args.core.bench()?;
+    let scenes = args.scenes.select()?;
+    output::must_be_apart(args.json.as_deref(), scenes.iter().flat_map(Scene::files).chain(args.core.core.as_deref()))?;
+    let (scenes, bench) = (SceneArgs::written_out(&scenes)?, args.core.bench()?);
     console::print(crate::report::header(&bench));
     let (sites, shard) = (sites(&bench, &args.file)?, args.shard.shard);
     let trial = Trial {

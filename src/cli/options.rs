@@ -3,11 +3,14 @@
 use super::console;
 use crate::design::{Chip, Core, Design};
 use crate::error::{Error, Result};
+use crate::input::limits;
 use crate::lockstep::{Bench, Options, Plan, Target};
 use crate::report::probe;
 use crate::report::stamp::Shard;
+use crate::scene::{self, Body, ProgramOptions, Scene, Written};
 use crate::sim::{Builder, Profile};
 use clap::ValueEnum;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -134,9 +137,75 @@ fn must_be_whole(bench: Bench, is_spared: impl Fn(&Bench, Target) -> bool) -> Re
 
 #[derive(Clone, clap::Args)]
 pub struct SceneArgs {
-    /// A scene file, a folder of them, or a built-in name or glob; may be repeated [default: the built-in suite]
+    /// A scene file, a program (.adf, executable, .uss, .retrosh), a folder of them, or a built-in name or glob;
+    /// may be repeated [default: the built-in suite]
     #[arg(long, value_name = "S")]
     pub scene: Vec<String>,
+    #[command(flatten)]
+    program: ProgramArgs,
+}
+
+impl SceneArgs {
+    pub fn select(&self) -> Result<Vec<Scene>> {
+        let scenes = scene::select(&self.scene, &self.program.options())?;
+        self.program.warn_if_unused(&scenes);
+        Ok(scenes)
+    }
+
+    /// The scenes, with each program recorded.
+    pub fn written_out(scenes: &[Scene]) -> Result<Vec<Written>> {
+        let each = scenes.iter().map(|scene| scene.written_out(&console::Progress::new(1).of_frames(&scene.name)));
+        Ok(each.collect::<Result<Vec<_>>>()?.concat())
+    }
+}
+
+#[derive(Clone, clap::Args)]
+pub struct ProgramArgs {
+    /// The machine for a disk or an executable: an A500, an A500+ or an A1200 [default: ocs]
+    #[arg(long, ignore_case = true, help_heading = "For programs")]
+    chipset: Option<ChipsetName>,
+    /// Its video standard [default: pal]
+    #[arg(long, ignore_case = true, help_heading = "For programs")]
+    video: Option<VideoName>,
+    /// A program's first N frames, or frames A to B counted from 0 [default: those after the picture has settled]
+    #[arg(long, value_name = "N|A-B", value_parser = frames, help_heading = "For programs")]
+    frames: Option<Range<i32>>,
+}
+
+fn frames(text: &str) -> Result<Range<i32>, String> {
+    let number =
+        |text: &str| text.trim().parse::<i32>().map_err(|_| "write a count such as 50, or a range such as 100-120");
+    let frames = match text.split_once('-') {
+        Some((first, last)) => number(first)?..number(last)?.saturating_add(1),
+        None => 0..number(text)?,
+    };
+    if frames.is_empty() || i64::from(frames.end) > limits::FRAMES {
+        return Err(format!("it must name at least one frame, and none beyond the first {}", limits::FRAMES));
+    }
+    Ok(frames)
+}
+
+impl ProgramArgs {
+    fn options(&self) -> ProgramOptions {
+        ProgramOptions {
+            chipset: self.chipset.map(Into::into),
+            video: self.video.map(Into::into),
+            frames: self.frames.clone(),
+        }
+    }
+
+    pub fn select_one(&self, argument: &str) -> Result<Scene> {
+        let scene = scene::select_one(argument, &self.options())?;
+        self.warn_if_unused(std::slice::from_ref(&scene));
+        Ok(scene)
+    }
+
+    fn warn_if_unused(&self, scenes: &[Scene]) {
+        let flags = self.options().flags();
+        if !flags.is_empty() && scenes.iter().all(|scene| matches!(scene.body, Body::Written(_))) {
+            console::warn(format_args!("{} applies only to programs, and none is selected", flags.join(" ")));
+        }
+    }
 }
 
 #[derive(Clone, clap::Args)]
@@ -155,6 +224,18 @@ pub enum ChipsetName {
 
 impl From<ChipsetName> for crate::model::Chipset {
     fn from(name: ChipsetName) -> Self {
+        Self::ALL[name as usize]
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum VideoName {
+    Pal,
+    Ntsc,
+}
+
+impl From<VideoName> for crate::model::Video {
+    fn from(name: VideoName) -> Self {
         Self::ALL[name as usize]
     }
 }

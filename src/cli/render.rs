@@ -1,18 +1,26 @@
 //! `beamlock render`.
 
-use super::console;
+use super::console::{self, Progress};
+use super::options::ProgramArgs;
 use crate::error::{OnFile, Result};
+use crate::host::{Frames, Halt};
 use crate::input::suggestion;
-use crate::model::{Quirk, Quirks};
+use crate::lockstep::ScreenshotNote;
+use crate::model::{Program, Quirk, Quirks};
+use crate::output;
 use crate::report::picture::{self, COLUMNS};
-use crate::{output, scene};
+use crate::report::{printable, terminal};
+use crate::scene::{Body, Hosted};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 /// Draw a scene's last frame with the model alone; needs no Verilator
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  beamlock render attach-pairs --png frame.png")]
+#[command(after_help = "Examples:
+  beamlock render attach-pairs --png frame.png
+  beamlock render path/to/demo.adf --frames 300 --png frame.png")]
 pub struct Args {
-    /// A scene file or a built-in name
+    /// A scene file, a program or a built-in name
     scene: String,
     /// The picture: a row a raster line, a column a 35 ns tick
     #[arg(long, value_name = "FILE")]
@@ -23,6 +31,8 @@ pub struct Args {
     /// Draw what a core with this quirk would (see `list quirks`); may be repeated
     #[arg(long, value_name = "NAME", value_parser = quirk)]
     quirk: Vec<Quirk>,
+    #[command(flatten)]
+    program: ProgramArgs,
 }
 
 fn quirk(name: &str) -> Result<Quirk, String> {
@@ -30,16 +40,47 @@ fn quirk(name: &str) -> Result<Quirk, String> {
         .ok_or_else(|| format!("there is no such quirk{}", suggestion(name, Quirk::all().map(Quirk::name))))
 }
 
+/// The clip that ends with a program's last frame. Earlier frames are not recorded.
+fn last_clip(name: &str, hosted: &Hosted) -> Result<Program, Halt> {
+    let mut hosted = hosted.clone();
+    if let Frames::These(frames) = &mut hosted.frames {
+        frames.start = frames.start.max(frames.end - 2);
+    }
+    let progress = Progress::new(1);
+    hosted.start(&progress.of_frames(name))?.last().unwrap_or_else(|| Err(Halt("there is no frame to draw".into())))
+}
+
 pub fn run(args: &Args) -> Result<u8> {
-    let scene = scene::select_one(&args.scene)?;
-    output::must_be_apart([args.png.as_path()].into_iter().chain(args.json.as_deref()), scene.path.as_deref())?;
-    let rendering = picture::render(&scene.program, args.quirk.iter().copied().fold(Quirks::NONE, Quirks::with));
+    let scene = args.program.select_one(&args.scene)?;
+    output::must_be_apart([args.png.as_path()].into_iter().chain(args.json.as_deref()), scene.files())?;
+    let (program, screenshot) = match &scene.body {
+        Body::Written(written) => (written.program.clone(), None),
+        Body::Hosted(hosted) => {
+            let clip =
+                last_clip(&scene.name, hosted).map_err(|Halt(cause)| scene.error(format!("unsupported: {cause}")))?;
+            let screenshot = hosted.screenshot.as_ref().and_then(|screenshot| ScreenshotNote::of(screenshot, &clip));
+            (Arc::new(clip), screenshot)
+        }
+    };
+    let rendering = picture::render(&program, args.quirk.iter().copied().fold(Quirks::NONE, Quirks::with));
     let (clxdat, rows, lack) =
         (format!("${:04x}", rendering.clxdat), rendering.picture.rows(), rendering.lack.map(|lack| lack.to_string()));
     output::write(&args.png, rendering.picture.png().or_cannot("write", &args.png)?)?;
-    let about = serde_json::json!({"format": 1, "scene": scene.name, "width": COLUMNS, "height": rows, "clxdat": clxdat, "unsupported": lack});
+    let about = serde_json::json!({
+        "format": 1,
+        "scene": scene.name,
+        "width": COLUMNS,
+        "height": rows,
+        "clxdat": clxdat,
+        "unsupported": lack,
+        "frame": program.last_frame(),
+        "screenshot": screenshot,
+    });
     args.json.iter().try_for_each(|path| output::write_json(path, &about))?;
     lack.iter().for_each(|lack| console::warn(format_args!("{lack}; the picture may not be what the hardware shows")));
-    console::print(format_args!("{}: {COLUMNS} × {rows}, CLXDAT {clxdat}\n", args.png.display()));
+    let frame =
+        if matches!(scene.body, Body::Hosted(_)) { format!(", frame {}", program.last_frame()) } else { String::new() };
+    console::print(format_args!("{}: {COLUMNS} × {rows}, CLXDAT {clxdat}{frame}\n", args.png.display()));
+    screenshot.iter().for_each(|note| console::print(printable(&terminal::screenshot(note)) + "\n"));
     Ok(0)
 }

@@ -1,12 +1,14 @@
 //! `beamlock shrink`.
 
-use super::console;
-use super::options::CoreArgs;
-use crate::error::{Error, Result};
-use crate::lockstep::{Outcome, Target};
+use super::console::{self, Progress};
+use super::options::{CoreArgs, ProgramArgs};
+use crate::error::Result;
+use crate::lockstep::{Checked, Outcome, Target};
 use crate::output;
 use crate::report::{count, terminal};
-use crate::scene::{self, draft::Draft};
+use crate::scene::Body;
+use crate::scene::draft::Draft;
+use crate::search::cut::failing_frames;
 use crate::search::shrink::shrink;
 use std::path::PathBuf;
 
@@ -16,7 +18,7 @@ use std::path::PathBuf;
 pub struct Args {
     #[command(flatten)]
     core: CoreArgs,
-    /// A scene file or a built-in name
+    /// A scene file, a program or a built-in name
     #[arg(long, value_name = "S")]
     scene: String,
     /// The scene file to write
@@ -25,35 +27,40 @@ pub struct Args {
     /// Replace that file if it exists
     #[arg(long)]
     force: bool,
+    #[command(flatten)]
+    program: ProgramArgs,
 }
 
 pub fn run(args: &Args) -> Result<u8> {
-    let scene = scene::select_one(&args.scene)?;
-    output::must_be_apart([args.out.as_path()], scene.path.as_deref().into_iter().chain(args.core.core.as_deref()))?;
+    let scene = args.program.select_one(&args.scene)?;
+    output::must_be_apart([args.out.as_path()], scene.files().chain(args.core.core.as_deref()))?;
     let bench = args.core.bench()?;
     console::print(crate::report::header(&bench));
     let worker = bench.brief_worker();
-    let outcomes: Vec<Outcome> = worker.check(&scene).into_iter().map(|(outcome, _)| outcome).collect();
-    let Some(failure) = outcomes
-        .iter()
-        .filter(|outcome| outcome.status.is_failure())
-        .min_by_key(|outcome| outcome.target == Target::Chipset)
-    else {
+    let all = worker.check_watched(&scene, &Progress::new(1).of_frames(&scene.name));
+    let failures = all.iter().filter(|checked| checked.outcome.status.is_failure());
+    let Some(checked) = failures.min_by_key(|checked| checked.outcome.target == Target::Chipset) else {
+        let outcomes: Vec<Outcome> = all.into_iter().map(|checked| checked.outcome).collect();
         let status = crate::report::results::worst(&outcomes).name();
-        return Err(Error::input(format!(
-            "{}: the scene does not fail on this core ({status}), so there is nothing to shrink",
-            args.scene
-        )));
+        let cause = outcomes.iter().find_map(|outcome| outcome.message.as_ref()).map(|cause| format!(": {cause}"));
+        let cause = cause.filter(|_| status == "unsupported").unwrap_or_default();
+        return Err(scene
+            .error(format!("the scene does not fail on this core ({status}{cause}), so there is nothing to shrink")));
     };
-    let (small, outcome) = shrink(&worker, Draft::of(&scene), failure, failure.groups());
+    let (draft, failure) = match &scene.body {
+        Body::Written(written) => (Draft::of(&written.program, written.staged_writes), checked.outcome.clone()),
+        Body::Hosted(hosted) => failing_frames(&worker, hosted, &checked.outcome)
+            .ok_or_else(|| scene.error("the failure does not show once the program's code is taken out of memory"))?,
+    };
+    let (small, outcome) = shrink(&worker, draft, &failure, failure.groups());
     let (name, description) = (
         format!("{}-shrunk", scene.name),
         format!("The least of {} that shows: {}.", scene.name, outcome.groups().join(", ")),
     );
     output::write_new(&args.out, &small.to_json(&name, &description), args.force)?;
-    let (mut outcome, _) =
-        bench.worker().check_target(&small.scene(&name, ""), outcome.target, outcome.causes.iter().copied().collect());
-    outcome.reproduce = Some(super::check::reproduce(&bench, &args.out.to_string_lossy(), outcome.target));
+    let Checked { mut outcome, .. } =
+        bench.worker().check_target(&small.scene(&name), outcome.target, outcome.causes.iter().copied().collect());
+    outcome.reproduce = Some(super::check::reproduce(&bench, &args.out.to_string_lossy(), Vec::new(), outcome.target));
     let size =
         format!("{} and {} beyond the defaults", count(small.sprites(), "sprite"), count(small.write_count(), "write"));
     console::print(format_args!("\n{}\nwrote {}: {size}\n", terminal::block(&outcome), args.out.display()));

@@ -5,7 +5,7 @@ use super::options::SceneArgs;
 use crate::error::{Error, Result};
 use crate::model::lack_in;
 use crate::report::{count, printable};
-use crate::scene::{self, Scene};
+use crate::scene::Written;
 use crate::search::stream::{BATCH, Stream};
 use crate::vectors::{json, memh, vcd};
 use crate::{output, pool};
@@ -43,29 +43,30 @@ pub struct Args {
     out: PathBuf,
 }
 
-fn scenes(args: &Args) -> Result<Vec<Scene>> {
-    let mut scenes = if args.seed.is_none() || !args.scenes.scene.is_empty() {
-        scene::select(&args.scenes.scene)?
-    } else {
-        Vec::new()
-    };
+fn scenes(args: &Args) -> Result<Vec<Written>> {
+    let selected =
+        if args.seed.is_none() || !args.scenes.scene.is_empty() { args.scenes.select()? } else { Vec::new() };
+    let mut scenes = Vec::new();
+    for scene in &selected {
+        for written in SceneArgs::written_out(std::slice::from_ref(scene))? {
+            if let Some(lack) = lack_in(&written.program) {
+                return Err(scene.error(format!("{lack}, so its vectors would be wrong")));
+            }
+            scenes.push(written);
+        }
+    }
     if let Some(stream) = args.seed.map(Stream::for_any_core) {
         let count = args.count.unwrap_or(10) as usize;
         let drafts = (0..count.div_ceil(BATCH)).flat_map(|batch| stream.batch(batch, count));
-        scenes.extend(drafts.map(|(index, draft)| draft.scene(&stream.name(index), "A random scene.")));
+        scenes.extend(drafts.map(|(index, draft)| draft.written(&stream.name(index), "A random scene.")));
     }
-    match scenes.iter().find_map(|scene| Some((scene, lack_in(&scene.program)?))) {
-        Some((scene, lack)) => {
-            Err(Error::input(format!("{}: {lack}, so its vectors would be wrong", scene.argument())))
-        }
-        None => Ok(scenes),
-    }
+    Ok(scenes)
 }
 
 pub fn run(args: &Args) -> Result<u8> {
     let scenes = scenes(args)?;
-    let write_each = |extension: &str, write: fn(&mut dyn std::io::Write, &Scene) -> std::io::Result<()>| {
-        let files: Vec<(PathBuf, &Scene)> = scenes
+    let write_each = |extension: &str, write: fn(&mut dyn std::io::Write, &Written) -> std::io::Result<()>| {
+        let files: Vec<(PathBuf, &Written)> = scenes
             .iter()
             .map(|scene| (args.out.join(format!("{}.{extension}", output::file_stem(&scene.name))), scene))
             .collect();

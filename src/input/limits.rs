@@ -13,6 +13,12 @@ pub const DEPTH: usize = 64;
 pub const FRAMES: i64 = 100_000;
 /// Timed reads and writes in one scene.
 pub const TIMED_ACCESSES: usize = 100_000;
+/// Timed changes of memory in one scene.
+pub const STORES: usize = 150_000;
+/// A disk image or an executable.
+pub const PROGRAM_BYTES: usize = 16 << 20;
+/// Frames of a program that `vectors` and `mutate` take, since they hold them all at once.
+pub const WRITTEN_OUT_FRAMES: usize = 150;
 /// A savestate file, and the part of it that is unpacked.
 pub const SAVESTATE_BYTES: usize = 256 << 20;
 pub const UNPACKED_CHUNK_BYTES: usize = 16 << 20;

@@ -1,11 +1,10 @@
 //! A built and calibrated core, and the workers that run scenes on it.
 
-use super::compare::Difference;
-use super::judge::{Allowance, Verdict, judge};
+use super::judge::Allowance;
 use super::rig::{Rig, Stimulus, Timing};
 use super::setup::{Options, Plan, claimed_chipsets};
 use super::trial::{Expected, Trial, Visit};
-use super::{Depth, Outcome, Status, Target, calibrate, clocking, conclude, locate};
+use super::{Outcome, Target, calibrate, clocking, locate};
 use crate::design::{Chip, Convention, Core, Design};
 use crate::error::{Error, Result};
 use crate::model::{Chips, Chipset, Lack, Machine, Program, Quirks, Video};
@@ -41,7 +40,7 @@ impl Bench {
 
     /// Runs a scene on every target that the core has.
     pub fn check(&self, scene: &Scene) -> Vec<Outcome> {
-        self.worker().check(scene).into_iter().map(|(outcome, _)| outcome).collect()
+        self.worker().check(scene).into_iter().map(|checked| checked.outcome).collect()
     }
 
     /// Fails only if no target at all can run.
@@ -166,7 +165,7 @@ impl Bench {
 /// One thread's simulators. They start when first needed, and again after a crash.
 pub struct Worker<'a> {
     pub bench: &'a Bench,
-    brief: bool,
+    pub(super) brief: bool,
     simulators: RefCell<[Option<Simulator>; 2]>,
 }
 
@@ -252,48 +251,8 @@ impl<'a> Worker<'a> {
         Run { worker: self, target, program, timing: Timing::default() }
     }
 
-    /// Runs a scene on every target. What one shows is the first guess for the next.
-    ///
-    /// Agnus gets the same input alone as it does beside Denise. So if the pair's bus was right,
-    /// Agnus has passed and need not run again.
-    pub fn check(&self, scene: &Scene) -> Vec<(Outcome, Option<Verdict>)> {
-        let (mut all, mut hint, mut bus_matched) = (Vec::new(), Quirks::NONE, false);
-        for target in [Target::Denise, Target::Chipset, Target::Agnus]
-            .into_iter()
-            .filter(|target| self.bench.targets.contains_key(target))
-        {
-            let (outcome, verdict) = match bus_matched {
-                true => (Outcome::new(&scene.name, target, Status::Pass, None), None),
-                false => self.check_target(scene, target, hint),
-            };
-            if let Some(verdict) = verdict.as_ref().filter(|verdict| verdict.lack.is_none()) {
-                hint = hint.union(verdict.causes);
-                bus_matched = target == Target::Chipset && verdict.bus_matches;
-            }
-            all.push((outcome, verdict));
-        }
-        all.sort_by_key(|(outcome, _)| outcome.target);
-        all
-    }
-
-    pub fn check_target(&self, scene: &Scene, target: Target, hint: Quirks) -> (Outcome, Option<Verdict>) {
-        if let Some(reason) = self.bench.unclaimed(target, scene.program.chips) {
-            return (Outcome::new(&scene.name, target, Status::Skipped, Some(reason)), None);
-        }
-        let check = || {
-            let (run, allowance) = (self.run(target, &scene.program)?, self.bench.allowance());
-            let verdict = judge(&run, allowance, hint)?;
-            let is_collision = verdict.status == Status::Mismatch
-                && matches!(verdict.shown.first, Some((_, _, Difference::Read { .. })));
-            let probed = || is_collision.then(|| self.collision_lag(target)).flatten().map(|lag| (&run, lag));
-            let depth = if self.brief { Depth::Brief } else { Depth::Full(probed()) };
-            Ok((conclude(&scene.name, &run, depth, &verdict, allowance)?, Some(verdict)))
-        };
-        check().unwrap_or_else(|Crash(cause)| (Outcome::new(&scene.name, target, Status::Error, Some(cause)), None))
-    }
-
     /// If the core misses the probe's collision, its picture's latency is the best guide.
-    fn collision_lag(&self, target: Target) -> Option<isize> {
+    pub(super) fn collision_lag(&self, target: Target) -> Option<isize> {
         *self.bench.collision_lags[target as usize].get_or_init(|| {
             let probe = calibrate::probe(
                 include_str!("probes/collision.json"),
@@ -337,6 +296,10 @@ impl Trial for Run<'_> {
 
     fn model(&self, quirks: Quirks) -> impl Expected {
         self.machine(quirks)
+    }
+
+    fn first_frame(&self) -> i32 {
+        self.program.first_frame
     }
 
     fn lacks_long_lines(&self) -> bool {

@@ -171,7 +171,7 @@ pub fn short_lines() -> Quirks {
 }
 
 /// Makes missing long lines a cause. If nothing else is held against the core, the first difference
-/// is the first of them: one of the first two lines of frame 0, and line 1 by convention.
+/// is the first of them: one of the first two lines of the first frame, and line 1 by convention.
 fn add_short_lines(trial: &impl Trial, verdict: &mut Verdict, allowance: Allowance) {
     verdict.causes = verdict.causes.union(short_lines());
     verdict.bus_matches = false;
@@ -180,7 +180,7 @@ fn add_short_lines(trial: &impl Trial, verdict: &mut Verdict, allowance: Allowan
         return;
     }
     let (mut model, mut line, mut ordinal) = (trial.model(Quirks::NONE), LineTrace::default(), 0);
-    while model.run_line(&mut line, &mut ()) && (line.row.frame, line.row.line) < (0, Line(1)) {
+    while model.run_line(&mut line, &mut ()) && (line.row.frame, line.row.line) < (trial.first_frame(), Line(1)) {
         ordinal += 1;
     }
     let difference = Difference::LineLength { slot: Slot(226) };

@@ -2,6 +2,7 @@
 
 mod bench;
 mod calibrate;
+mod check;
 mod clocking;
 pub mod compare;
 pub mod coverage;
@@ -22,8 +23,9 @@ pub mod trial;
 
 pub use bench::{Bench, Run, Worker};
 pub use calibrate::picture_probe;
+pub use check::Checked;
 pub use explain::can_tell_apart;
-pub use outcome::{Kind, Mismatch, Outcome, Status};
+pub use outcome::{Kind, Mismatch, Outcome, ProgramNote, ScreenshotNote, Status};
 pub use setup::{Options, Plan, claimed_chipsets};
 pub use target::Target;
 
@@ -68,7 +70,7 @@ pub fn conclude(
     {
         locate::locate(trial, probed, verdict.reference, (expected, actual), mismatch)?;
     }
-    outcome.fingerprint = Some(format!("{:016x}", verdict.digest));
     outcome.blame = Some(if mismatch.kind == Kind::Transfer { Chip::Agnus } else { Chip::Denise });
+    outcome.set_digest(verdict.digest);
     Ok(outcome)
 }

@@ -2,8 +2,10 @@
 
 use super::Target;
 use crate::design::Chip;
+use crate::host::Choice;
 use crate::model::agnus::ChannelState;
-use crate::model::{Line, Quirk, Row, Slot, X};
+use crate::model::{Line, Program, Quirk, Row, Slot, X};
+use crate::scene::screenshot::Screenshot;
 use serde::{Deserialize, Serialize};
 
 /// What became of one scene on one target.
@@ -116,6 +118,37 @@ impl Mismatch {
     }
 }
 
+/// How the model's picture compares with a test's screenshot.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ScreenshotNote {
+    pub file: String,
+    /// Hires pixels in which they differ. `None` if the file cannot be used.
+    pub wrong_pixels: Option<u64>,
+    pub problem: Option<String>,
+}
+
+impl ScreenshotNote {
+    /// `None` if the test has no screenshot.
+    pub fn of(screenshot: &Screenshot, clip: &Program) -> Option<Self> {
+        let file = screenshot.file.as_ref()?;
+        let compared = screenshot.against_model(file, clip);
+        Some(Self { file: file.display().to_string(), wrong_pixels: compared.clone().ok(), problem: compared.err() })
+    }
+}
+
+/// Which frames of a program an outcome is about.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ProgramNote {
+    pub first_frame: i32,
+    pub last_frame: i32,
+    pub choice: Choice,
+    /// Each of them is of one colour.
+    pub one_color: bool,
+    pub screenshot: Option<ScreenshotNote>,
+    /// For a script: the hires pixels of its screenshot that the core draws otherwise than the model.
+    pub differing_pixels: Option<u64>,
+}
+
 /// The result of one scene on one target. It displays as it does in a report.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Outcome {
@@ -133,6 +166,8 @@ pub struct Outcome {
     /// A hash of everything that differs from the model.
     pub(crate) fingerprint: Option<String>,
     pub(crate) reproduce: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) program: Option<ProgramNote>,
 }
 
 impl Outcome {
@@ -149,7 +184,17 @@ impl Outcome {
             message,
             fingerprint: None,
             reproduce: None,
+            program: None,
         }
+    }
+
+    /// The fingerprint as a number.
+    pub(crate) fn digest(&self) -> Option<u64> {
+        u64::from_str_radix(self.fingerprint.as_ref()?, 16).ok()
+    }
+
+    pub(crate) fn set_digest(&mut self, digest: u64) {
+        self.fingerprint = Some(format!("{digest:016x}"));
     }
 
     /// The verdict.

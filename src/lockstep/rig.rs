@@ -162,8 +162,11 @@ impl<'a> Rig<'a> {
             return Ok(&self.wires);
         };
         for line in lines {
-            let mut requests = line.requests.iter().peekable();
+            let (mut requests, mut stores) = (line.requests.iter().peekable(), line.stores.iter().peekable());
             for (slot, transfer) in (0..).zip(&line.bus) {
+                while let Some(store) = stores.next_if(|store| store.slot.0 == slot) {
+                    self.wires.push(Wire::store(store));
+                }
                 while let Some(request) = requests.next_if(|request| request.slot.0 == slot) {
                     self.wires.push(Wire::access(request.access));
                 }

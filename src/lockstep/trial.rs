@@ -53,6 +53,11 @@ pub trait Trial {
 
     fn model(&self, quirks: Quirks) -> impl Expected;
 
+    /// The number of the frame that follows the preamble.
+    fn first_frame(&self) -> i32 {
+        0
+    }
+
     /// True if the core's NTSC lines all have 227 slots, so that the model's must too.
     fn lacks_long_lines(&self) -> bool {
         false
@@ -78,8 +83,12 @@ impl Tape {
 
     /// Adds `frame` and those around it.
     pub fn record(&mut self, trial: &impl Trial, frame: i32) -> Result<(), Crash> {
-        let first = if frame < Self::WINDOW - 1 { -1 } else { frame - 1 };
-        self.frames.extend(first..=first + Self::WINDOW);
+        if frame < trial.first_frame() + Self::WINDOW - 1 {
+            self.frames.push(-1);
+            self.frames.extend((trial.first_frame()..).take(Self::WINDOW as usize));
+        } else {
+            self.frames.extend(frame - 1..frame + Self::WINDOW);
+        }
         let (mut ordinal, last) = (0, self.frames.iter().copied().max().unwrap_or(0));
         self.lines.clear();
         self.whole = true;

@@ -4,7 +4,11 @@ use super::agnus::{Agnus, LongLines};
 use super::lisa::{Lisa, Pixel};
 use super::program::{CLEARING_LINE, CLXDAT_SLOT};
 use super::rules::Rules;
-use super::{Column, EarlyBlanking, Line, Program, Quirks, Reg, Request, Row, Slot, TICKS_PER_SLOT, Transfer, lacks};
+use super::{
+    ChipRam, Column, EarlyBlanking, Line, Program, Quirks, Reg, Request, Row, Slot, Store, TICKS_PER_SLOT, Transfer,
+    lacks,
+};
+use std::borrow::Cow;
 use std::collections::VecDeque;
 
 /// Marks a sample of [`LineTrace::pixels`] as lying in blanking.
@@ -68,6 +72,8 @@ pub struct LineTrace {
     /// True for the stub of a line that ends a run.
     pub tail: bool,
     pub requests: Vec<Request>,
+    /// The changes to chip RAM, each with the slot of this line before which it was made.
+    pub stores: Vec<Store>,
     /// One a slot.
     pub bus: Vec<Transfer>,
     /// 24-bit colours, eight a slot, with [`BLANKED`] set in blanking.
@@ -135,6 +141,9 @@ pub fn lack_in(program: &Program) -> Option<Lack> {
 #[derive(Clone)]
 pub struct Machine<'a> {
     program: &'a Program,
+    memory: Cow<'a, ChipRam>,
+    /// Those that are still to come.
+    stores: &'a [Store],
     agnus: Agnus,
     lisa: Option<Lisa>,
     before: (Row, u16),
@@ -149,6 +158,8 @@ impl<'a> Machine<'a> {
         let (chips, first) = (program.chips, program.first_row());
         Self {
             program,
+            memory: Cow::Borrowed(&program.memory),
+            stores: &program.stores,
             agnus: Agnus::new(Rules::of(chips, variant.agnus).agnus, chips.video, variant.long_lines, first),
             lisa: variant.denise.map(|quirks| Lisa::new(Rules::of(chips, quirks).lisa)),
             before: (first, 227),
@@ -162,6 +173,17 @@ impl<'a> Machine<'a> {
     /// Agnus alone, without quirks.
     pub fn bus_only(program: &'a Program) -> Self {
         Self::new(program, Variant { denise: None, ..Variant::default() })
+    }
+
+    /// The chips as a program's preamble leaves them, for a host to drive from there.
+    pub fn set_up(program: &Program) -> (Agnus, Lisa) {
+        let (mut machine, mut line) = (Machine::bus_only(program), LineTrace::default());
+        let mut lisa = Lisa::new(Rules::of(program.chips, Quirks::NONE).lisa);
+        for _ in 0..program.preamble_lines() {
+            machine.run_line(&mut line, &mut ());
+            lisa.draw_line(&mut line, &mut ());
+        }
+        (machine.agnus, lisa)
     }
 
     /// The first thing so far that the model could not follow.
@@ -185,9 +207,14 @@ impl<'a> Machine<'a> {
         // What the last line left waiting is overdue from slot 0 on.
         self.waiting.iter_mut().for_each(|request| request.slot = Slot(0));
         self.waiting.extend(&trace.requests);
+        self.take_stores(row, Slot(slots - 1), &mut trace.stores);
 
+        let mut stores = trace.stores.iter().peekable();
         for (slot, transfer) in (0..).map(Slot).zip(&mut trace.bus) {
-            *transfer = self.agnus.step(&self.program.memory, || {
+            while let Some(store) = stores.next_if(|store| store.slot == slot) {
+                self.memory.to_mut().store(store.address, &[store.word]);
+            }
+            *transfer = self.agnus.step(&self.memory, || {
                 self.waiting.pop_front_if(|request| request.slot <= slot).map(|request| request.access)
             });
             watch.slot(row, slot, transfer, &self.agnus);
@@ -207,7 +234,24 @@ impl<'a> Machine<'a> {
         if !self.over {
             self.agnus.beam.next_line();
         }
+        if row.frame < 0 && self.agnus.beam.row.frame == 0 {
+            self.agnus.beam.row.frame = self.program.first_frame;
+        }
         self.before = (row, slots);
         true
+    }
+
+    /// Moves the stores that are due by the end of a line into `due`. One that is meant for a slot
+    /// or line that did not come is made in slot 0.
+    fn take_stores(&mut self, row: Row, last_slot: Slot, due: &mut Vec<Store>) {
+        due.clear();
+        if row.frame < 0 {
+            return;
+        }
+        let now = Row { frame: row.frame - self.program.first_frame, ..row };
+        let count = self.stores.iter().take_while(|store| (store.row, store.slot) <= (now, last_slot)).count();
+        let (taken, later) = self.stores.split_at(count);
+        due.extend(taken.iter().map(|&store| if store.row == now { store } else { Store { slot: Slot(0), ..store } }));
+        self.stores = later;
     }
 }

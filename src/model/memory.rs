@@ -11,6 +11,7 @@ pub struct ChipRam {
 
 impl ChipRam {
     /// Stores `words` from the even `address` on.
+    #[inline]
     pub fn store(&mut self, address: u32, words: &[u16]) {
         let first = address as usize / 2;
         let end = first + words.len();

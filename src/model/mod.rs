@@ -25,7 +25,7 @@ pub use fields::{FetchMode, Resolution};
 pub use lacks::lacking;
 pub use machine::{BLANKED, Lack, LineTrace, Machine, Read, Variant, Watch, lack_in};
 pub use memory::{CHIP_RAM_BYTES, ChipRam};
-pub use program::{MAX_SETUP_WRITES, Program, Timed};
+pub use program::{ClxdatReads, MAX_SETUP_WRITES, Program, Store, Timed};
 pub use quirk::{Evidence, Home, Quirk, Quirks, Standing};
 pub use regs::{Reg, SpriteReg};
 pub use units::{Column, Line, Row, Slot, TICKS_PER_SLOT, X};

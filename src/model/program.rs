@@ -11,6 +11,24 @@ pub struct Timed {
     pub request: Request,
 }
 
+/// A word of chip RAM that changes as a slot begins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Store {
+    /// Its frame counts from 0.
+    pub row: Row,
+    pub slot: Slot,
+    pub address: u32,
+    pub word: u16,
+}
+
+/// How often CLXDAT is read, besides the reads that a program lists.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ClxdatReads {
+    Never,
+    EachFrame,
+    EachLine,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Program {
     pub chips: Chips,
@@ -19,11 +37,14 @@ pub struct Program {
     pub setup: Vec<(Reg, u16)>,
     /// Sorted by line.
     pub timed: Vec<Timed>,
+    /// In order of time.
+    pub stores: Vec<Store>,
+    /// The number that the first frame goes by in a run. It is not 0 in a clip of a longer program.
+    pub first_frame: i32,
     pub frames: i32,
     /// The last frame stops after this many lines.
     pub lines: Option<u16>,
-    /// Read CLXDAT after every line, not only after every frame.
-    pub clxdat_each_line: bool,
+    pub clxdat: ClxdatReads,
 }
 
 /// The most writes that fit before the first frame.
@@ -43,6 +64,25 @@ const RESET_LINES: u16 = 3;
 const FREE_SLOTS: usize = 223;
 
 impl Program {
+    /// One frame, with empty memory and no accesses.
+    pub fn new(chips: Chips) -> Self {
+        Self {
+            chips,
+            memory: ChipRam::default(),
+            setup: Vec::new(),
+            timed: Vec::new(),
+            stores: Vec::new(),
+            first_frame: 0,
+            frames: 1,
+            lines: None,
+            clxdat: ClxdatReads::EachFrame,
+        }
+    }
+
+    pub fn last_frame(&self) -> i32 {
+        self.first_frame + self.frames - 1
+    }
+
     /// The preamble takes the last lines of the field before frame 0. It has one of three
     /// lengths, so that a core's Agnus needs few alignments.
     pub fn preamble_lines(&self) -> u16 {
@@ -59,24 +99,28 @@ impl Program {
         if row.frame < 0 {
             return self.preamble(row, out);
         }
-        if row.line == Line(0)
-            || row == (Row { frame: 0, line: CLEARING_LINE })
-            || self.clxdat_each_line
-            || self.is_over(row)
-        {
+        let reads_clxdat = match self.clxdat {
+            ClxdatReads::Never => false,
+            ClxdatReads::EachFrame => {
+                row.line == Line(0) || row == (Row { frame: 0, line: CLEARING_LINE }) || self.is_over(row)
+            }
+            ClxdatReads::EachLine => true,
+        };
+        if reads_clxdat {
             out.push(Request { slot: CLXDAT_SLOT, access: Access::read(Reg::CLXDAT) });
         }
         if !self.is_over(row) {
             let first = self.timed.partition_point(|timed| timed.line < row.line);
             let here = self.timed[first..].iter().take_while(|timed| timed.line == row.line);
-            out.extend(here.filter(|timed| timed.frame.is_none_or(|f| f == row.frame)).map(|timed| timed.request));
+            let frame = row.frame - self.first_frame;
+            out.extend(here.filter(|timed| timed.frame.is_none_or(|own| own == frame)).map(|timed| timed.request));
             out.sort_by_key(|request| request.slot);
         }
     }
 
     /// True from the first line after the scene.
     pub fn is_over(&self, row: Row) -> bool {
-        row.frame >= self.frames || (row.frame == self.frames - 1 && self.lines.is_some_and(|n| row.line.0 >= n))
+        row.frame > self.last_frame() || (row.frame == self.last_frame() && self.lines.is_some_and(|n| row.line.0 >= n))
     }
 
     /// No time is meant to pass between set-up writes, so DMA starts only as the preamble ends.
@@ -98,6 +142,10 @@ impl Program {
         if row.line.0 == self.chips.video.lines() - 1 {
             let changes = self.setup.iter().filter(|(reg, _)| *reg == Reg::DMACON);
             let dmacon = changes.fold(0, |dmacon, &(_, value)| super::agnus::set_or_clear(dmacon, value));
+            if self.clxdat == ClxdatReads::Never {
+                // No later read clears what the preamble has gathered.
+                out.push(Request { slot: Slot(0xdc), access: Access::read(Reg::CLXDAT) });
+            }
             out.push(at(0xe0)((Reg::DMACON, 0x8000 | dmacon)));
         }
     }

@@ -91,6 +91,11 @@ impl Reg {
         Self(self.0 + 2 * words)
     }
 
+    /// The two writes that set the pointer whose high half this is.
+    pub fn pointer_writes(self, address: u32) -> [(Self, u16); 2] {
+        [(self, (address >> 16) as u16), (self.plus(1), address as u16)]
+    }
+
     /// BPLnPTH; planes count from 0 here.
     pub const fn plane_pointer(plane: usize) -> Self {
         Self(0x0e0 + 4 * plane as u16)

@@ -1,6 +1,7 @@
 //! A frame as a picture: a row a raster line, a column a tick.
 
-use crate::model::{Lack, LineTrace, Machine, Program, Quirks, Reg, Variant};
+use crate::model::{ClxdatReads, Lack, LineTrace, Machine, Program, Quirks, Reg, Variant};
+use std::borrow::Cow;
 use std::io;
 
 /// X runs to 455.
@@ -58,8 +59,18 @@ pub struct Rendering {
     pub lack: Option<Lack>,
 }
 
+/// The program with a read of CLXDAT after its last frame, and one before that. Such a read falls
+/// into vertical blanking, where it can hold up only an access that draws nothing.
+fn with_frame_reads(program: &Program) -> Cow<'_, Program> {
+    match program.clxdat {
+        ClxdatReads::Never => Cow::Owned(Program { clxdat: ClxdatReads::EachFrame, ..program.clone() }),
+        _ => Cow::Borrowed(program),
+    }
+}
+
 pub fn render(program: &Program, quirks: Quirks) -> Rendering {
-    let last = program.frames - 1;
+    let last = program.last_frame();
+    let program = &with_frame_reads(program);
     let variant = Variant { agnus: quirks, denise: Some(quirks), ..Variant::default() };
     let (mut machine, mut line) = (Machine::new(program, variant), LineTrace::default());
     let (mut picture, mut clxdat) = (Picture::default(), 0);

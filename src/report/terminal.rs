@@ -1,10 +1,10 @@
 //! The report as text. It reads like a compiler's: the verdict, the place, the evidence, the next
 //! command. Colours are dropped on the way out unless that is a terminal and `NO_COLOR` is unset.
 
-use super::results::{Group, Results};
+use super::results::{Group, Results, worst};
 use super::{count, printable};
 use crate::design::Chip;
-use crate::lockstep::{Mismatch, Outcome, Status, Target};
+use crate::lockstep::{Mismatch, Outcome, ProgramNote, ScreenshotNote, Status, Target};
 use crate::model::{Quirk, Standing};
 use anstyle::{AnsiColor, Style};
 use std::fmt::{self, Write};
@@ -85,6 +85,46 @@ fn evidence(mismatch: &Mismatch) -> Vec<(&'static str, String)> {
     rows
 }
 
+pub fn screenshot(note: &ScreenshotNote) -> String {
+    match note.wrong_pixels {
+        Some(0) => format!("the model's picture equals {}", note.file),
+        Some(wrong) => format!(
+            "the model's picture differs from {} in {}, so doubt the host or the model here",
+            note.file,
+            count(wrong, "hires pixel")
+        ),
+        None => format!("the screenshot was not compared: {}", note.problem.as_deref().unwrap_or_default()),
+    }
+}
+
+fn frames(note: &ProgramNote) -> String {
+    let plain = if note.one_color { "; the picture is of one colour" } else { "" };
+    format!("frames {} to {}, {}{plain}", note.first_frame, note.last_frame, note.choice.in_words())
+}
+
+/// A line for each program: what was run of it, and how a test's picture compares.
+fn programs(results: &Results) -> String {
+    let mut text = String::new();
+    for outcomes in results.scenes() {
+        let Some(note) = outcomes.iter().find_map(|outcome| outcome.program.as_ref()) else {
+            continue;
+        };
+        let widest = outcomes
+            .iter()
+            .rev()
+            .find_map(|outcome| Some((outcome.target, outcome.program.as_ref()?.differing_pixels?)));
+        let mut parts = vec![frames(note)];
+        parts.extend(widest.filter(|&(_, pixels)| pixels > 0).map(|(target, pixels)| {
+            format!("on {target}, {} of the screenshot differ from the model's", count(pixels, "hires pixel"))
+        }));
+        parts.extend(note.screenshot.iter().map(screenshot));
+        let status = worst(outcomes);
+        let line = format!("{}: {}", outcomes[0].scene, parts.join("; "));
+        let _ = writeln!(text, "  {} {}", styled(status, format!("{:8}", status.name())), printable(&line));
+    }
+    if text.is_empty() { text } else { format!("programs:\n{text}\n") }
+}
+
 /// One outcome in full.
 pub fn block(outcome: &Outcome) -> String {
     let blame = outcome
@@ -156,7 +196,7 @@ pub fn report(results: &Results, verbose: bool) -> String {
     if all.len() > shown.len() {
         let _ = writeln!(text, "\n{} more with the same causes; --verbose shows them all", all.len() - shown.len());
     }
-    text + "\n" + &summary(results)
+    text + "\n" + &programs(results) + &summary(results)
 }
 
 fn group_line(group: &Group) -> String {

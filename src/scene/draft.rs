@@ -1,8 +1,8 @@
 //! A scene in parts that can be added and taken away: what the generator, the shrinker and the
 //! importers work on.
 
-use super::{Scene, stage};
-use crate::model::{ChipRam, Chips, LineTrace, Machine, Program, Reg, Source, Timed};
+use super::{Scene, Written, stage};
+use crate::model::{ChipRam, Chips, ClxdatReads, LineTrace, Machine, Program, Reg, Source, Store, Timed};
 use std::collections::BTreeMap;
 
 /// The WAIT that ends a Copper list.
@@ -14,16 +14,24 @@ pub struct Block {
     pub words: Vec<u16>,
 }
 
+impl Block {
+    /// The stretches of a memory that are not zero.
+    pub fn all_of(memory: &ChipRam) -> Vec<Self> {
+        memory.stretches().into_iter().map(|(at, words)| Self { at, words: words.to_vec() }).collect()
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Draft {
     pub chips: Chips,
     pub frames: i32,
     pub lines: Option<u16>,
-    pub clxdat_each_line: bool,
+    pub clxdat: ClxdatReads,
     pub staged: bool,
     /// Set-up writes beyond the defaults.
     pub writes: Vec<(Reg, u16)>,
     pub timed: Vec<Timed>,
+    pub stores: Vec<Store>,
     /// The Copper list without its end. It is stored at `copper_at` unless it is empty.
     pub copper: Vec<[u16; 2]>,
     pub copper_at: u32,
@@ -69,37 +77,44 @@ pub fn uses(program: &Program) -> BTreeMap<u32, Use> {
 impl Draft {
     /// An empty scene of one frame.
     pub fn new(chips: Chips, staged: bool) -> Self {
-        let (writes, timed, copper, blocks) = Default::default();
         Self {
             chips,
             frames: 1,
             lines: None,
-            clxdat_each_line: false,
+            clxdat: ClxdatReads::EachFrame,
             staged,
-            writes,
-            timed,
-            copper,
+            writes: Vec::new(),
+            timed: Vec::new(),
+            stores: Vec::new(),
+            copper: Vec::new(),
             copper_at: stage::COPPER,
-            blocks,
+            blocks: Vec::new(),
         }
     }
 
-    /// A scene as it is, with all its memory as plain blocks.
-    pub fn of(scene: &Scene) -> Self {
-        let program = &scene.program;
-        let blocks =
-            program.memory.stretches().into_iter().map(|(at, words)| Block { at, words: words.to_vec() }).collect();
-        let (frames, lines, clxdat_each_line) = (program.frames, program.lines, program.clxdat_each_line);
-        let (writes, timed) = (program.setup[scene.staged_writes..].to_vec(), program.timed.clone());
+    /// A program as it is, with all its memory as plain blocks. Its frames count from 0.
+    pub fn of(program: &Program, staged_writes: usize) -> Self {
         Self {
-            frames,
-            lines,
-            clxdat_each_line,
-            writes,
-            timed,
-            blocks,
-            ..Self::new(program.chips, scene.staged_writes > 0)
+            frames: program.frames,
+            lines: program.lines,
+            clxdat: program.clxdat,
+            writes: program.setup[staged_writes..].to_vec(),
+            timed: program.timed.clone(),
+            stores: program.stores.clone(),
+            blocks: Block::all_of(&program.memory),
+            ..Self::new(program.chips, staged_writes > 0)
         }
+    }
+
+    /// A clip with none of its program's code or other data: only the words that DMA fetches.
+    pub fn of_fetched(clip: &Program) -> Self {
+        let (fetched, mut memory) = (uses(clip), ChipRam::default());
+        fetched.keys().for_each(|&at| memory.store(at, &[clip.memory.word(at)]));
+        let mut draft = Self { blocks: Block::all_of(&memory), ..Self::of(clip, 0) };
+        draft.stores.retain(|store| fetched.contains_key(&store.address));
+        // A scene file names no slot 227, and no fetch is made in it.
+        draft.stores.iter_mut().for_each(|store| store.slot.0 = store.slot.0.min(226));
+        draft
     }
 
     pub fn program(&self) -> Program {
@@ -113,25 +128,29 @@ impl Draft {
         let mut timed = self.timed.clone();
         timed.sort_by_key(|timed| timed.line);
         Program {
-            chips: self.chips,
             memory,
             setup,
             timed,
             frames: self.frames,
             lines: self.lines,
-            clxdat_each_line: self.clxdat_each_line,
+            stores: self.stores.clone(),
+            clxdat: self.clxdat,
+            ..Program::new(self.chips)
         }
     }
 
-    pub fn scene(&self, name: &str, description: &str) -> Scene {
+    pub fn written(&self, name: &str, description: &str) -> Written {
         let program = self.program();
-        Scene {
+        Written {
             name: name.into(),
             description: description.into(),
-            path: None,
             staged_writes: program.setup.len() - self.writes.len(),
-            program,
+            program: program.into(),
         }
+    }
+
+    pub fn scene(&self, name: &str) -> Scene {
+        self.written(name, "").into()
     }
 
     /// The scene's file, with its memory as annotated listings.

@@ -2,7 +2,7 @@
 
 use super::asm::{self, Listing, SourceLine, Symbols};
 use super::draft::{Block, COPPER_END, Draft};
-use super::{registers, stage, value_range};
+use super::{registers, value_range};
 use crate::error::{Error, Result};
 use crate::model::{CHIP_RAM_BYTES, ChipRam, Chips, Reg};
 use std::path::Path;
@@ -79,16 +79,14 @@ pub fn import(path: &Path, text: &str, chips: Chips, setup: &CpuSetup) -> Result
         .or(labelled)
         .unwrap_or(first);
     let mut draft = Draft::new(chips, false);
-    draft.writes.extend(stage::pointer(Reg::COP1LCH, copper));
+    draft.writes.extend(Reg::COP1LCH.pointer_writes(copper));
     draft.writes.extend([(Reg::COPJMP1, 0), (Reg::DMACON, 0x83a0)]);
     for (flag, list, first) in [("sprite", &setup.sprites, 0), ("plane", &setup.planes, 1)] {
         for pointer in list.iter().map(String::as_str).map(argument(flag)) {
             let (number, address) = pointer.sides()?;
             let n = (pointer.number(number, first..=first + 7)? - first) as usize;
-            let writes = stage::pointer(
-                if flag == "sprite" { Reg::sprite_pointer(n) } else { Reg::plane_pointer(n) },
-                pointer.address(address)?,
-            );
+            let high = if flag == "sprite" { Reg::sprite_pointer(n) } else { Reg::plane_pointer(n) };
+            let writes = high.pointer_writes(pointer.address(address)?);
             writes.into_iter().for_each(|write| patch_first_move(&mut memory, copper, write));
             draft.writes.extend(writes);
         }
@@ -100,7 +98,7 @@ pub fn import(path: &Path, text: &str, chips: Chips, setup: &CpuSetup) -> Result
     for set in setup.registers.iter().map(String::as_str).map(argument("set")) {
         draft.writes.extend(register_writes(set.text, symbols).map_err(|cause| set.error(cause))?);
     }
-    draft.blocks = memory.stretches().into_iter().map(|(at, words)| Block { at, words: words.to_vec() }).collect();
+    draft.blocks = Block::all_of(&memory);
     Ok(draft)
 }
 

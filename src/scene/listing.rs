@@ -2,7 +2,7 @@
 
 use super::draft::{Draft, Use, uses};
 use crate::model::regs::bit;
-use crate::model::{Reg, Source, SpriteReg};
+use crate::model::{ClxdatReads, Reg, Source, SpriteReg, Store};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
@@ -90,6 +90,16 @@ fn entry(members: Vec<(&str, Value)>) -> String {
     format!("  {{{}}}", members.iter().map(|(key, value)| format!("\"{key}\": {value}")).collect::<Vec<_>>().join(", "))
 }
 
+fn store(store: &Store) -> String {
+    entry(vec![
+        ("at", json!(format!("${:x}", store.address))),
+        ("value", json!(hex(&[store.word]))),
+        ("frame", json!(store.row.frame)),
+        ("line", json!(store.row.line)),
+        ("slot", json!(format!("${:02x}", store.slot.0))),
+    ])
+}
+
 pub fn to_json(draft: &Draft, name: &str, description: &str) -> String {
     let (program, chips) = (draft.program(), draft.chips);
     let mut head = vec![
@@ -105,7 +115,11 @@ pub fn to_json(draft: &Draft, name: &str, description: &str) -> String {
     head.extend([("video", json!(chips.video)), ("frames", json!(draft.frames))]);
     head.extend(draft.lines.map(|lines| ("lines", json!(lines))));
     head.extend(draft.staged.then(|| ("defaults", json!("stage"))));
-    head.extend(draft.clxdat_each_line.then(|| ("clxdat", json!("line"))));
+    match draft.clxdat {
+        ClxdatReads::EachFrame => {}
+        ClxdatReads::EachLine => head.push(("clxdat", json!("line"))),
+        ClxdatReads::Never => head.push(("clxdat", json!("never"))),
+    }
     let mut members: Vec<String> = head.iter().map(|(key, value)| format!(" \"{key}\": {value}")).collect();
 
     let uses = uses(&program);
@@ -135,7 +149,12 @@ pub fn to_json(draft: &Draft, name: &str, description: &str) -> String {
         let held = request.access.held.then(|| ("held", json!(true)));
         list.push(entry(access(request.access.reg, request.access.value).chain(place).chain(held).collect()));
     }
-    let lists = [("memory", memory.collect()), ("writes", writes), ("reads", reads)];
+    let lists = [
+        ("memory", memory.collect()),
+        ("writes", writes),
+        ("reads", reads),
+        ("stores", draft.stores.iter().map(store).collect()),
+    ];
     members.extend(
         lists
             .iter()

@@ -1,36 +1,61 @@
-//! Scenes: the format, the built-in suite, importers and the random generator.
+//! Scenes: the format, the built-in suite, programs as scenes, importers and the random generator.
 
 pub mod asm;
 pub mod draft;
+mod hosted;
 pub mod import;
 mod listing;
 mod parse;
 pub mod random;
 pub mod savestate;
+pub mod screenshot;
 mod select;
 pub mod stage;
 #[cfg(test)]
 mod twins;
 
+pub use hosted::{Hosted, ProgramOptions};
 pub use parse::{parse, registers, value_range};
 pub use select::{built_in, select, select_one};
 
 use crate::error::{Error, Result};
-use crate::input;
-use crate::model::Program;
+use crate::host::OnFrame;
+use crate::input::{self, limits};
+use crate::model::{Chips, Chipset, Program};
 use std::hash::{Hash, Hasher};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-/// Chip RAM, register accesses and the chips to run them on.
+/// What the chips are run through: chip RAM with register accesses, or a program that makes them.
 #[derive(Clone, Debug)]
 pub struct Scene {
     pub(crate) name: String,
-    pub(crate) description: String,
     /// The file that it came from, unless it is built in or generated.
     pub(crate) path: Option<PathBuf>,
+    pub(crate) body: Body,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Body {
+    Written(Written),
+    Hosted(Box<Hosted>),
+}
+
+/// A scene whose memory and accesses are all written down.
+#[derive(Clone, Debug)]
+pub struct Written {
+    pub name: String,
+    pub description: String,
     /// How many of the program's set-up writes come from the stage defaults.
-    pub(crate) staged_writes: usize,
-    pub(crate) program: Program,
+    pub staged_writes: usize,
+    pub program: Arc<Program>,
+}
+
+impl From<Written> for Scene {
+    fn from(written: Written) -> Self {
+        Self { name: written.name.clone(), path: None, body: Body::Written(written) }
+    }
 }
 
 /// A hasher whose result is the same in every process.
@@ -48,22 +73,52 @@ impl Hasher for ContentHasher {
 }
 
 impl Scene {
-    /// Reads a scene file.
+    /// Reads a scene file, or a program: a bootable disk, an executable, a savestate or a vAmigaTS script.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
-        let scene = parse(&path.display().to_string(), &input::read_text(path)?, Some(crate::output::folder_of(path)))?;
-        Ok(Self { path: Some(path.into()), ..scene })
+        Self::load_with(path.as_ref(), &ProgramOptions::default())
+    }
+
+    pub(crate) fn load_with(path: &Path, options: &ProgramOptions) -> Result<Self> {
+        if let Some(hosted) = Hosted::open(path, options)? {
+            let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+            return Ok(Self { name, path: Some(path.into()), body: Body::Hosted(Box::new(hosted)) });
+        }
+        let text = input::read_text(path)?;
+        let written = parse(&path.display().to_string(), &text, Some(crate::output::folder_of(path)))?;
+        Ok(Self { path: Some(path.into()), ..written.into() })
     }
 
     /// Reads a scene from its text, which cannot refer to other files.
     pub fn from_json(text: &str) -> Result<Self, Error> {
-        parse("scene", &input::decode(text.as_bytes()), None)
+        parse("scene", &input::decode(text.as_bytes()), None).map(Self::from)
     }
 
     /// The built-in scenes whose names match a glob; `"*"` gives the whole suite.
     pub fn built_in(pattern: &str) -> Result<Vec<Self>, Error> {
-        let scenes = built_in(pattern)?;
+        let scenes: Vec<Self> = built_in(pattern)?.into_iter().map(Self::from).collect();
         if scenes.is_empty() { Err(Error::input(format!("no built-in scene matches `{pattern}`"))) } else { Ok(scenes) }
+    }
+
+    /// Checks these frames of a program, counted from 0. A scene file keeps its own.
+    pub fn with_frames(self, frames: Range<u32>) -> Result<Self, Error> {
+        if frames.is_empty() || i64::from(frames.end) > limits::FRAMES {
+            return Err(Error::input(format!("frames {frames:?} are not some of the first {}", limits::FRAMES)));
+        }
+        self.with_options(|options| options.frames = Some(frames.start as i32..frames.end as i32))
+    }
+
+    /// Runs a disk or an executable on `"ocs"`, `"ecs"` or `"aga"`. Other files name their own chips.
+    pub fn with_chipset(self, name: &str) -> Result<Self, Error> {
+        let chipset = Chipset::ALL.into_iter().find(|chipset| chipset.name().eq_ignore_ascii_case(name));
+        let chipset = chipset.ok_or_else(|| Error::input(format!("`{name}` is not one of ocs, ecs and aga")))?;
+        self.with_options(|options| options.chipset = Some(chipset))
+    }
+
+    fn with_options(self, change: impl FnOnce(&mut ProgramOptions)) -> Result<Self> {
+        let (Body::Hosted(hosted), Some(path)) = (&self.body, &self.path) else { return Ok(self) };
+        let mut options = hosted.options.clone();
+        change(&mut options);
+        Self::load_with(path, &options)
     }
 
     /// The name that results go by.
@@ -71,15 +126,59 @@ impl Scene {
         &self.name
     }
 
-    /// Its name, and a hash of all that it does.
-    pub(crate) fn identity(&self) -> String {
+    pub(crate) fn chips(&self) -> Chips {
+        match &self.body {
+            Body::Written(written) => written.program.chips,
+            Body::Hosted(hosted) => hosted.computer.chips,
+        }
+    }
+
+    /// The scene as it is written, or each clip of a program as a scene of its own.
+    pub(crate) fn written_out(&self, on_frame: OnFrame) -> Result<Vec<Written>> {
+        match &self.body {
+            Body::Written(written) => Ok(vec![Written { name: self.name.clone(), ..written.clone() }]),
+            Body::Hosted(hosted) => hosted.written_out(&self.name, on_frame).map_err(|halt| self.error(halt.0)),
+        }
+    }
+
+    /// An error that names the scene.
+    pub(crate) fn error(&self, cause: impl std::fmt::Display) -> Error {
+        Error::input(format!("{}: {cause}", self.argument()))
+    }
+
+    /// Every file that it reads.
+    pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
+        let others = match &self.body {
+            Body::Written(_) => Vec::new(),
+            Body::Hosted(hosted) => hosted.files(),
+        };
+        self.path.as_deref().into_iter().chain(others)
+    }
+
+    /// A hash of all that it does.
+    fn digest(&self) -> blake3::Hash {
         let mut hasher = ContentHasher::default();
-        self.program.hash(&mut hasher);
-        format!("{} {}", self.name, hasher.0.finalize())
+        match &self.body {
+            Body::Written(written) => written.program.hash(&mut hasher),
+            Body::Hosted(hosted) => hosted.hash(&mut hasher),
+        }
+        hasher.0.finalize()
+    }
+
+    pub(crate) fn identity(&self) -> String {
+        format!("{} {}", self.name, self.digest())
     }
 
     /// What `--scene` takes to select this scene.
     pub(crate) fn argument(&self) -> String {
         self.path.as_ref().map_or_else(|| self.name.clone(), |path| path.display().to_string())
+    }
+
+    /// The flags that go with that.
+    pub(crate) fn flags(&self) -> Vec<String> {
+        match &self.body {
+            Body::Written(_) => Vec::new(),
+            Body::Hosted(hosted) => hosted.options.flags(),
+        }
     }
 }

@@ -1,17 +1,18 @@
 //! Scene format 1. `docs/scenes.md` describes it.
 
 use super::asm::{self, Listing, SourceLine, Symbols};
-use super::{Scene, stage};
+use super::{Written, stage};
 use crate::error::Result;
 use crate::input::{self, Document, Node, Table, excerpt, limits, suggestion};
 use crate::model::regs::NAMES;
 use crate::model::{
-    Access, CHIP_RAM_BYTES, ChipRam, Chips, Chipset, Line, MAX_SETUP_WRITES, Program, Reg, Request, Slot, Timed, Video,
+    Access, CHIP_RAM_BYTES, ChipRam, Chips, Chipset, ClxdatReads, Line, MAX_SETUP_WRITES, Program, Reg, Request, Row,
+    Slot, Store, Timed, Video,
 };
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-const KEYS: [&str; 14] = [
+const KEYS: [&str; 15] = [
     "format",
     "name",
     "description",
@@ -26,10 +27,14 @@ const KEYS: [&str; 14] = [
     "memory",
     "writes",
     "reads",
+    "stores",
 ];
 
+const CLXDAT_READS: [(&str, ClxdatReads); 3] =
+    [("frame", ClxdatReads::EachFrame), ("line", ClxdatReads::EachLine), ("never", ClxdatReads::Never)];
+
 /// Reads a scene. `file` names it in errors, and files that it refers to are looked for in `folder`.
-pub fn parse(file: &str, text: &str, folder: Option<&Path>) -> Result<Scene> {
+pub fn parse(file: &str, text: &str, folder: Option<&Path>) -> Result<Written> {
     let document = Document::json(file, text)?;
     document.root().check_format("scene", 1)?;
     let root = document.root().table(&KEYS)?;
@@ -39,17 +44,14 @@ pub fn parse(file: &str, text: &str, folder: Option<&Path>) -> Result<Scene> {
     let number = |key: &str, range: RangeInclusive<i64>| root.read(key, |node| number(node, &symbols, range));
     let staged = root.read("defaults", |node| node.choice(&[("reset", false), ("stage", true)]))?.unwrap_or(false);
     let mut program = Program {
-        chips,
         memory,
         setup: if staged { stage::writes(chips) } else { Vec::new() },
-        timed: Vec::new(),
         frames: number("frames", 1..=limits::FRAMES)?.unwrap_or(1) as i32,
         // Blanking alone would compare no pixel.
         lines: number("lines", i64::from(chips.video.reset_line().0) + 2..=chips.video.lines().into())?
             .map(|n| n as u16),
-        clxdat_each_line: root
-            .read("clxdat", |node| node.choice(&[("frame", false), ("line", true)]))?
-            .unwrap_or(false),
+        clxdat: root.read("clxdat", |node| node.choice(&CLXDAT_READS))?.unwrap_or(ClxdatReads::EachFrame),
+        ..Program::new(chips)
     };
     let staged_writes = program.setup.len();
     for (key, is_write) in [("writes", true), ("reads", false)] {
@@ -64,14 +66,17 @@ pub fn parse(file: &str, text: &str, folder: Option<&Path>) -> Result<Scene> {
         }
     }
     program.timed.sort_by_key(|timed| timed.line);
+    for node in root.list("stores")? {
+        add_store(&mut program, node, &symbols)?;
+    }
+    program.stores.sort_by_key(|store| (store.row, store.slot));
     let stem =
         || Path::new(file).file_stem().map_or_else(|| "scene".into(), |stem| stem.to_string_lossy().into_owned());
-    Ok(Scene {
+    Ok(Written {
         name: root.read("name", Node::text)?.filter(|name| !name.trim().is_empty()).map_or_else(stem, String::from),
         description: root.read("description", Node::text)?.unwrap_or("").into(),
-        path: None,
         staged_writes,
-        program,
+        program: program.into(),
     })
 }
 
@@ -157,14 +162,41 @@ fn add_access(program: &mut Program, node: Node, is_write: bool, symbols: &Symbo
         program.setup.extend(accesses.iter().filter_map(|access| Some((access.reg, access.value?))));
         return Ok(());
     }
+    let (frame, line, slot) = place(program, &entry, symbols)?;
+    program.timed.extend(accesses.into_iter().map(|access| Timed { frame, line, request: Request { slot, access } }));
+    Ok(())
+}
+
+fn add_store(program: &mut Program, node: Node, symbols: &Symbols) -> Result<()> {
+    let entry = node.table(&["at", "value", "frame", "line", "slot"])?;
+    let address = even_address(entry.need("at")?, symbols)?;
+    let word = number(entry.need("value")?, symbols, value_range(1))? as u16;
+    let (frame, line, slot) = place(program, &entry, symbols)?;
+    let frames = frame.map_or(0..program.frames, |frame| frame..frame + 1);
+    program.stores.extend(frames.map(|frame| Store { row: Row { frame, line }, slot, address, word }));
+    if program.stores.len() > limits::STORES {
+        return Err(node.error(format!("more than the limit of {} stores, counted in every frame", limits::STORES)));
+    }
+    Ok(())
+}
+
+fn even_address(node: Node, symbols: &Symbols) -> Result<u32> {
+    let at = number(node, symbols, 0..=i64::from(CHIP_RAM_BYTES) - 2)? as u32;
+    if at % 2 == 1 {
+        return Err(node.error(format!("`at` is ${at:x}, and must be even")));
+    }
+    Ok(at)
+}
+
+/// When a timed entry happens. Without a frame, that is in every one.
+fn place(program: &Program, entry: &Table, symbols: &Symbols) -> Result<(Option<i32>, Line, Slot)> {
     let frame =
         entry.read("frame", |node| number(node, symbols, 0..=i64::from(program.frames) - 1))?.map(|frame| frame as i32);
     let only_last = frame.map_or(program.frames == 1, |frame| frame == program.frames - 1);
     let lines = program.lines.filter(|_| only_last).unwrap_or(program.chips.video.lines());
     let line = Line(number(entry.need("line")?, symbols, 0..=i64::from(lines) - 1)? as u16);
     let slot = Slot(entry.read("slot", |node| number(node, symbols, 0..=226))?.unwrap_or(0) as u16);
-    program.timed.extend(accesses.into_iter().map(|access| Timed { frame, line, request: Request { slot, access } }));
-    Ok(())
+    Ok((frame, line, slot))
 }
 
 /// Chip RAM, and the labels of its listings. Where entries overlap, the later one wins.
@@ -173,10 +205,7 @@ fn memory(entries: &[Node], folder: Option<&Path>) -> Result<(ChipRam, Symbols)>
     let (mut listings, mut parts, mut stored) = (Vec::new(), Vec::new(), 0);
     for &node in entries {
         let entry = node.table(&["at", "words", "file", "listing", "listing_file"])?;
-        let at = number(entry.need("at")?, &Symbols::default(), 0..=i64::from(CHIP_RAM_BYTES) - 2)? as u32;
-        if at % 2 == 1 {
-            return Err(entry.need("at")?.error(format!("`at` is ${at:x}, and must be even")));
-        }
+        let at = even_address(entry.need("at")?, &Symbols::default())?;
         let given: Vec<_> = KINDS.iter().filter_map(|&kind| Some((kind, entry.get(kind)?))).collect();
         let [(kind, content)] = given[..] else {
             return Err(node.error("a memory entry takes exactly one of `words`, `file`, `listing` and `listing_file`"));

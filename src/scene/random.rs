@@ -3,7 +3,7 @@
 
 use super::draft::{Block, Draft};
 use super::stage;
-use crate::model::{Access, Chips, Chipset, Line, Reg, Request, Slot, SpriteReg, Timed, Video};
+use crate::model::{Access, Chips, Chipset, ClxdatReads, Line, Reg, Request, Slot, SpriteReg, Timed, Video};
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 use std::ops::Range;
@@ -72,7 +72,10 @@ pub fn generate(dice: &mut Dice, chipsets: &[Chipset], videos: &[Video]) -> Draf
     let chipset = if dice.chance(25) { chipsets[chipsets.len() - 1] } else { dice.pick(chipsets) };
     let video = if dice.chance(85) { videos[0] } else { dice.pick(videos) };
     let mut draft = Draft::new(Chips::new(chipset, video), true);
-    (draft.lines, draft.clxdat_each_line) = (Some(LINES.end + 2), dice.chance(60));
+    draft.lines = Some(LINES.end + 2);
+    if dice.chance(60) {
+        draft.clxdat = ClxdatReads::EachLine;
+    }
     let anchors = vec![dice.within(0x90..0x1b0)];
     let mut generator =
         Generator { dice, draft, aga: chipset.is_aga(), bplcon0: 0, fmode: 0, anchors, images: Vec::new() };
@@ -214,7 +217,7 @@ impl Generator<'_> {
                 stage::sprite(sprite)
             };
             if at == 0 {
-                self.draft.writes.extend(stage::pointer(Reg::sprite_pointer(sprite), 0));
+                self.draft.writes.extend(Reg::sprite_pointer(sprite).pointer_writes(0));
             }
             self.draft.blocks.push(Block { at, words });
         }

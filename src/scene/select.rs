@@ -1,10 +1,11 @@
 //! Turns `--scene` arguments into scenes: files, folders, built-in names and globs.
 
-use super::Scene;
+use super::hosted::{is_script, kind_of};
+use super::{ProgramOptions, Scene, Written};
 use crate::error::{Error, OnFile, Result};
-use crate::input::suggestion;
+use crate::input::{self, suggestion};
 use include_dir::{Dir, include_dir};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 static SUITE: Dir = include_dir!("$CARGO_MANIFEST_DIR/vectors");
@@ -19,7 +20,7 @@ fn suite() -> Vec<(&'static str, &'static str)> {
 }
 
 /// The built-in scenes whose names match a glob.
-pub fn built_in(pattern: &str) -> Result<Vec<Scene>> {
+pub fn built_in(pattern: &str) -> Result<Vec<Written>> {
     let glob =
         glob::Pattern::new(&pattern.to_lowercase()).map_err(|cause| Error::input(format!("`{pattern}`: {cause}")))?;
     suite()
@@ -30,17 +31,17 @@ pub fn built_in(pattern: &str) -> Result<Vec<Scene>> {
 }
 
 /// The scenes that these arguments name, each once. No argument means the built-in suite.
-pub fn select(arguments: &[String]) -> Result<Vec<Scene>> {
+pub fn select(arguments: &[String], options: &ProgramOptions) -> Result<Vec<Scene>> {
     if arguments.is_empty() {
-        return built_in("*");
+        return Scene::built_in("*");
     }
     let mut scenes: Vec<Scene> = Vec::new();
     let mut places: HashMap<String, usize> = HashMap::new();
     for argument in arguments {
-        for mut scene in one(argument)? {
+        for mut scene in one(argument, options)? {
             // Results and baselines go by name, so two different scenes cannot share one.
             if let Some(&earlier) = places.get(&scene.name) {
-                if scenes[earlier].program == scene.program {
+                if scenes[earlier].digest() == scene.digest() {
                     continue;
                 }
                 scene.name =
@@ -55,29 +56,27 @@ pub fn select(arguments: &[String]) -> Result<Vec<Scene>> {
 }
 
 /// Exactly one scene.
-pub fn select_one(argument: &str) -> Result<Scene> {
-    <[Scene; 1]>::try_from(one(argument)?).map(|[scene]| scene).map_err(|scenes| {
+pub fn select_one(argument: &str, options: &ProgramOptions) -> Result<Scene> {
+    <[Scene; 1]>::try_from(one(argument, options)?).map(|[scene]| scene).map_err(|scenes| {
         Error::input(format!("`{argument}` names {} scenes, and this command takes one", scenes.len()))
     })
 }
 
-fn one(argument: &str) -> Result<Vec<Scene>> {
+fn one(argument: &str, options: &ProgramOptions) -> Result<Vec<Scene>> {
     let path = Path::new(argument);
     if path.is_dir() {
-        let entries =
-            std::fs::read_dir(path).and_then(Iterator::collect::<std::io::Result<Vec<_>>>).or_cannot("read", path)?;
-        let scenes = load_all(entries.iter().map(std::fs::DirEntry::path))?;
+        let scenes = load_all(files_in(path)?, options)?;
         return if scenes.is_empty() {
-            Err(Error::input(format!("{argument}: the folder holds no scene (*.json)")))
+            Err(Error::input(format!("{argument}: the folder holds no scene (*.json) and no program")))
         } else {
             Ok(scenes)
         };
     } else if path.exists() {
-        return Ok(vec![Scene::load(path)?]);
+        return Ok(vec![Scene::load_with(path, options)?]);
     }
-    let mut scenes = built_in(argument)?;
+    let mut scenes: Vec<Scene> = built_in(argument)?.into_iter().map(Scene::from).collect();
     if scenes.is_empty() {
-        scenes = load_all(glob::glob(argument).into_iter().flatten().flatten())?;
+        scenes = load_all(glob::glob(argument).into_iter().flatten().flatten().collect(), options)?;
     }
     if scenes.is_empty() {
         let hint = suggestion(argument, suite().into_iter().map(|(name, _)| name));
@@ -88,14 +87,44 @@ fn one(argument: &str) -> Result<Vec<Scene>> {
     Ok(scenes)
 }
 
-/// Loads the scene files among `paths`. What a witness saw of a scene lies beside it, and is none.
-fn load_all(paths: impl Iterator<Item = PathBuf>) -> Result<Vec<Scene>> {
-    let is_scene = |path: &PathBuf| {
-        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        let is_testimony = [".expected.json", ".probe.json", ".disputed.json"].iter().any(|end| name.ends_with(end));
-        name.ends_with(".json") && !is_testimony && !name.starts_with('.')
-    };
-    let mut paths: Vec<PathBuf> = paths.filter(is_scene).collect();
+fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// A folder's files, and the programs in the folders below it.
+fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    let is_visible = |entry: &walkdir::DirEntry| entry.depth() == 0 || !file_name(entry.path()).starts_with('.');
+    for entry in walkdir::WalkDir::new(folder).min_depth(1).into_iter().filter_entry(is_visible) {
+        let entry = entry.or_cannot("read", folder)?;
+        if entry.depth() == 1 || !is_scene_file(entry.path()) {
+            files.push(entry.into_path());
+        }
+    }
+    Ok(files)
+}
+
+/// What a witness saw of a scene lies beside it, and is none.
+fn is_scene_file(path: &Path) -> bool {
+    let name = file_name(path);
+    name.ends_with(".json")
+        && ![".expected.json", ".probe.json", ".disputed.json"].iter().any(|end| name.ends_with(end))
+}
+
+/// Many files that end in `.ini` are no scripts.
+fn is_test_script(path: &Path) -> bool {
+    let has_setup = || input::read_text(path).is_ok_and(|text| text.to_lowercase().contains("regression setup"));
+    is_script(path) && (file_name(path).ends_with(".retrosh") || has_setup())
+}
+
+/// Loads the scenes and programs among `paths`. A disk that a script runs does not also run alone.
+fn load_all(mut paths: Vec<PathBuf>, options: &ProgramOptions) -> Result<Vec<Scene>> {
+    paths.retain(|path| !file_name(path).starts_with('.') && !path.is_dir());
+    paths.retain(|path| is_scene_file(path) || is_test_script(path) || kind_of(path).is_some());
     paths.sort();
-    paths.iter().map(Scene::load).collect()
+    let mut scenes = paths.iter().map(|path| Scene::load_with(path, options)).collect::<Result<Vec<Scene>>>()?;
+    let scripts = scenes.iter().filter(|scene| scene.path.as_deref().is_some_and(is_script));
+    let scripted: HashSet<PathBuf> = scripts.flat_map(|scene| scene.files().skip(1)).map(Path::to_path_buf).collect();
+    scenes.retain(|scene| scene.path.as_ref().is_none_or(|path| !scripted.contains(path)));
+    Ok(scenes)
 }

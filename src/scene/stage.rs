@@ -25,11 +25,6 @@ pub fn color(entry: usize) -> u16 {
     FIRST_COLORS.get(entry).copied().unwrap_or((entry as u16).wrapping_mul(0x2d7).wrapping_add(0x127) & 0xfff)
 }
 
-/// The two writes that set a pointer.
-pub fn pointer(high: Reg, address: u32) -> [(Reg, u16); 2] {
-    [(high, (address >> 16) as u16), (high.plus(1), address as u16)]
-}
-
 /// One lores plane in a window from line 28, sprites in front, and all three kinds of DMA on.
 /// The modulos make every line show the same 20 words.
 pub fn writes(chips: Chips) -> Vec<(Reg, u16)> {
@@ -38,10 +33,10 @@ pub fn writes(chips: Chips) -> Vec<(Reg, u16)> {
         writes.push((Reg::BPLCON3, bank << 13 | 0x0c00));
         writes.extend((0..32).map(|index| (Reg::color(index), color(usize::from(bank) * 32 + index))));
     }
-    writes.extend(pointer(Reg::COP1LCH, COPPER));
+    writes.extend(Reg::COP1LCH.pointer_writes(COPPER));
     for n in 0..8 {
-        writes.extend(pointer(Reg::sprite_pointer(n), sprite(n)));
-        writes.extend(pointer(Reg::plane_pointer(n), plane(n)));
+        writes.extend(Reg::sprite_pointer(n).pointer_writes(sprite(n)));
+        writes.extend(Reg::plane_pointer(n).pointer_writes(plane(n)));
     }
     writes.extend([(Reg::DIWSTRT, 0x1c81), (Reg::BPLCON0, 0x1200), (Reg::BPLCON2, 0x0024), (Reg::CLXCON, 0x00c3)]);
     writes.extend([(Reg::BPL1MOD, -40i16 as u16), (Reg::BPL2MOD, -40i16 as u16), (Reg::DMACON, 0x83a0)]);

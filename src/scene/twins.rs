@@ -65,7 +65,7 @@ fn subjects() -> Vec<Subject> {
     let mut scenes = built_in("*").unwrap();
     // Those made for the purpose come first, which saves time.
     scenes.sort_by_key(|scene| (!scene.name.starts_with("twins"), scene.program.chips.denise != Chipset::Aga));
-    scenes.into_iter().map(|scene| Subject::new(scene.program)).collect()
+    scenes.into_iter().map(|scene| Subject::new(Program::clone(&scene.program))).collect()
 }
 
 #[test]

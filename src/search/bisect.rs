@@ -95,11 +95,11 @@ impl Memory {
 
 type Behaviours = BTreeMap<Key, Behaviour>;
 
-fn behaviour(outcome: &Outcome, digest: Option<u64>) -> Option<Behaviour> {
+fn behaviour(outcome: &Outcome) -> Option<Behaviour> {
     let causes = if outcome.status.is_failure() { outcome.groups().into_iter().collect() } else { BTreeSet::new() };
     let is_unexplained = outcome.status == Status::Mismatch && outcome.causes.is_empty();
     (outcome.status.is_failure() || outcome.status.is_success())
-        .then(|| Behaviour { causes, digest: digest.filter(|_| is_unexplained) })
+        .then(|| Behaviour { causes, digest: outcome.digest().filter(|_| is_unexplained) })
 }
 
 impl Bisector<'_> {
@@ -153,8 +153,7 @@ impl Bisector<'_> {
             &missing,
             || bench.brief_worker(),
             |worker, &(scene, target)| {
-                let (outcome, verdict) = worker.check_target(&scenes[scene], target, Default::default());
-                behaviour(&outcome, verdict.map(|verdict| verdict.digest))
+                behaviour(&worker.check_target(&scenes[scene], target, Default::default()).outcome)
             },
         );
         memory.behaviours.extend(missing.into_iter().map(|key| (fingerprint.clone(), key)).zip(found));

@@ -3,7 +3,7 @@
 use super::shrink::shrink;
 use super::stream::{BATCH, Stream};
 use crate::design::Chip;
-use crate::lockstep::{Bench, Outcome, Status, Target, Worker};
+use crate::lockstep::{Bench, Checked, Outcome, Status, Target, Worker};
 use crate::model::{Chips, Quirks, Video};
 use crate::pool;
 use crate::report::stamp::{Shard, Stamp, is_mine};
@@ -74,15 +74,15 @@ fn finding(worker: &Worker, cause: &str, scenes: usize, (first, draft, outcome):
         .blame
         .map(|chip| if chip == Chip::Agnus { Target::Agnus } else { Target::Denise })
         .filter(|target| worker.bench.targets.contains_key(target));
-    let alone = alone.map(|target| worker.check_target(&draft.scene(&outcome.scene, ""), target, Quirks::NONE).0);
+    let alone = alone.map(|target| worker.check_target(&draft.scene(&outcome.scene), target, Quirks::NONE).outcome);
     let outcome = alone
         .filter(|alone| alone.status == outcome.status && alone.groups().iter().any(|group| group == cause))
         .unwrap_or_else(|| outcome.clone());
     let (small, outcome) = shrink(worker, draft.clone(), &outcome, vec![cause.into()]);
     let words = cause.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).take(8);
     let name = [outcome.scene.as_str()].into_iter().chain(words).collect::<Vec<_>>().join("-").to_lowercase();
-    let (outcome, _) = worker.bench.worker().check_target(
-        &small.scene(&name, ""),
+    let Checked { outcome, .. } = worker.bench.worker().check_target(
+        &small.scene(&name),
         outcome.target,
         outcome.causes.iter().copied().collect(),
     );
@@ -110,8 +110,8 @@ pub fn fuzz(
     let run = |worker: &mut Worker, &batch: &usize| {
         let (mut hint, mut statuses, mut failures) = (Quirks::NONE, Vec::new(), Vec::new());
         for (index, draft) in stream.batch(batch, count) {
-            let scene = draft.scene(&stream.name(index), "");
-            let outcomes = widest(bench).into_iter().map(|target| worker.check_target(&scene, target, hint).0);
+            let scene = draft.scene(&stream.name(index));
+            let outcomes = widest(bench).into_iter().map(|target| worker.check_target(&scene, target, hint).outcome);
             let Some(outcome) = outcomes.max_by_key(|outcome| outcome.status) else { continue };
             step(&outcome);
             hint = hint.union(outcome.causes.iter().copied().collect());

@@ -1,6 +1,7 @@
 //! From "something is wrong somewhere" to a small scene and a commit.
 
 pub mod bisect;
+pub mod cut;
 pub mod fuzz;
 pub mod mutants;
 pub mod mutate;

@@ -14,8 +14,8 @@ use crate::lockstep::{Bench, Options, Plan, Target, Worker};
 use crate::model::Quirks;
 use crate::pool;
 use crate::report::stamp::{Shard, Stamp, is_mine};
-use crate::scene::Scene;
 use crate::scene::random::Dice;
+use crate::scene::{Scene, Written};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
@@ -107,12 +107,12 @@ pub fn sites(bench: &Bench, patterns: &[glob::Pattern]) -> Result<Vec<Site>> {
 
 /// A scene with what the original does in it on each target, worked out when first needed.
 struct Witness {
-    scene: Scene,
+    scene: Written,
     digests: [OnceLock<Option<u64>>; 3],
 }
 
 /// A hash of all that differs from the model; `None` for a crash.
-fn digest(worker: &Worker, target: Target, scene: &Scene) -> Option<u64> {
+fn digest(worker: &Worker, target: Target, scene: &Written) -> Option<u64> {
     worker
         .run(target, &scene.program)
         .and_then(|run| compare(&run, Quirks::NONE, false))
@@ -131,8 +131,8 @@ pub struct Trial<'a> {
 
 impl Trial<'_> {
     /// `step` hears of each mutant.
-    pub fn run(&self, sites: &[Site], mut scenes: Vec<Scene>, jobs: usize, step: &(dyn Fn(&Mutant) + Sync)) -> Grade {
-        let mut selection: Vec<String> = scenes.iter().map(Scene::identity).collect();
+    pub fn run(&self, sites: &[Site], mut scenes: Vec<Written>, jobs: usize, step: &(dyn Fn(&Mutant) + Sync)) -> Grade {
+        let mut selection: Vec<String> = scenes.iter().map(|scene| Scene::from(scene.clone()).identity()).collect();
         selection.push(format!(
             "{} {} {} {:?}",
             self.seed,
@@ -148,13 +148,13 @@ impl Trial<'_> {
                 std::cmp::Reverse(scene.program.memory.stretches().len()),
             )
         });
-        let witness = |scene: Scene| Witness { scene, digests: Default::default() };
+        let witness = |scene: Written| Witness { scene, digests: Default::default() };
         let chosen: Vec<Witness> = scenes.into_iter().map(witness).collect();
         let (stream, random) = (stream_for(self.bench, self.seed), OnceLock::new());
         let make_random = || -> Vec<Witness> {
             let drafts =
                 (0..self.random_scenes.div_ceil(BATCH)).flat_map(|batch| stream.batch(batch, self.random_scenes));
-            drafts.map(|(index, draft)| witness(draft.scene(&stream.name(index), ""))).collect()
+            drafts.map(|(index, draft)| witness(draft.written(&stream.name(index), ""))).collect()
         };
         let (mut dice, mut left): (Dice, Vec<&Site>) = (Dice::new(self.seed, 0), sites.iter().collect());
         let sample = (0..self.count.min(sites.len())).map(|n| (n, left.swap_remove(dice.below(left.len()))));
@@ -217,7 +217,7 @@ impl Trial<'_> {
                     && digest(&mutant, target, scene)
                         != *digests[target as usize].get_or_init(|| digest(original, target, scene));
                 tolerated = tolerated.take().or(differs.then(|| scene.name.clone()));
-                differs && mutant.check_target(scene, target, Quirks::NONE).0.status.is_failure()
+                differs && mutant.check_target(&scene.clone().into(), target, Quirks::NONE).outcome.status.is_failure()
             };
             witnesses.iter().find(catches).map(|witness| witness.scene.name.clone())
         };

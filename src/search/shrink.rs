@@ -2,8 +2,8 @@
 
 use crate::lockstep::compare::Difference;
 use crate::lockstep::judge::compare;
-use crate::lockstep::{Outcome, Status, Target, Worker};
-use crate::model::{Line, LineTrace, Machine, Quirks, Reg, Source, SpriteReg};
+use crate::lockstep::{Checked, Outcome, Status, Target, Worker};
+use crate::model::{ClxdatReads, Line, LineTrace, Machine, Quirks, Reg, Source, SpriteReg};
 use crate::scene::draft::{Block, COPPER_END, Draft, uses};
 use crate::scene::stage;
 use std::mem::discriminant;
@@ -33,6 +33,7 @@ pub fn shrink(worker: &Worker, draft: Draft, outcome: &Outcome, wanted: Vec<Stri
     };
     shrinker.judge(shrinker.best.clone());
     shrinker.shorten();
+    shrinker.attempt(settle_memory);
     // A list that jumps is tried as the straight line that the Copper ran.
     let _ = [true, false].into_iter().any(|straight| shrinker.attempt(|draft| take_apart(draft, straight)));
     shrinker.attempt(|draft| draft.staged = true);
@@ -46,6 +47,28 @@ pub fn shrink(worker: &Worker, draft: Draft, outcome: &Outcome, wanted: Vec<Stri
             return (shrinker.best, shrinker.outcome);
         }
     }
+}
+
+/// Does away with timed stores: each word is from the start what it was when it was last fetched.
+fn settle_memory(draft: &mut Draft) {
+    if draft.stores.is_empty() {
+        return;
+    }
+    let program = draft.program();
+    let (mut machine, mut line, mut memory) =
+        (Machine::bus_only(&program), LineTrace::default(), program.memory.clone());
+    while machine.run_line(&mut line, &mut ()) && !line.tail {
+        for fetch in line.bus.iter().filter(|transfer| transfer.is_fetch()) {
+            for (n, &word) in (0..).zip(fetch.burst.to_be_bytes().as_chunks().0) {
+                let address = fetch.address & !7 | (fetch.address + 2 * n) & 7;
+                if n == 0 || (fetch.is_display_fetch() && draft.chips.agnus.is_aga()) {
+                    memory.store(address, &[u16::from_be_bytes(word)]);
+                }
+            }
+        }
+    }
+    draft.stores.clear();
+    draft.blocks = Block::all_of(&memory);
 }
 
 /// Keeps only the words that are fetched: the Copper's as instructions, the rest as a block for
@@ -84,8 +107,8 @@ fn take_apart(draft: &mut Draft, straight: bool) {
 impl Shrinker<'_> {
     /// Takes `draft` as the best if it fails in the same way.
     fn judge(&mut self, draft: Draft) -> bool {
-        let (outcome, verdict) = self.worker.check_target(
-            &draft.scene(&self.outcome.scene, ""),
+        let Checked { outcome, grounds } = self.worker.check_target(
+            &draft.scene(&self.outcome.scene),
             self.target,
             self.outcome.causes.iter().copied().collect(),
         );
@@ -94,8 +117,9 @@ impl Shrinker<'_> {
             && self.wanted.iter().all(|group| groups.contains(group))
             && groups.iter().all(|group| earlier.contains(group));
         if same {
-            (self.reference, self.first) = verdict
-                .map_or((Quirks::NONE, None), |verdict| (verdict.reference, verdict.shown.first.map(|first| first.2)));
+            (self.reference, self.first) = grounds.map_or((Quirks::NONE, None), |(_, verdict)| {
+                (verdict.reference, verdict.shown.first.map(|first| first.2))
+            });
             (self.best, self.outcome) = (draft, outcome);
         }
         same
@@ -143,7 +167,8 @@ impl Shrinker<'_> {
         self.by_halves(|draft| draft.timed.len(), 1, |draft, range| drop(draft.timed.drain(range)));
         self.by_halves(|draft| draft.blocks.len(), 1, |draft, range| drop(draft.blocks.drain(range)));
         self.by_halves(|draft| draft.writes.len(), 1, |draft, range| drop(draft.writes.drain(range)));
-        self.attempt(|draft| draft.clxdat_each_line = false);
+        self.by_halves(|draft| draft.stores.len(), 1, |draft, range| drop(draft.stores.drain(range)));
+        self.attempt(|draft| draft.clxdat = ClxdatReads::EachFrame);
         // A block that moves to the stage's place for it needs no pointer writes.
         for (index, block) in self.best.blocks.clone().into_iter().enumerate() {
             let (pointer, home) = match uses(&self.best.program()).get(&block.at).map(|usage| usage.source) {
@@ -175,6 +200,7 @@ impl Shrinker<'_> {
                     frame < frames - 1 || (frame == frames - 1 && lines.is_none_or(|lines| line.0 < lines))
                 };
                 draft.timed.retain(|timed| is_reached(timed.frame.unwrap_or(0), timed.line));
+                draft.stores.retain(|store| is_reached(store.row.frame, store.row.line));
             }
         };
         for frames in [1, row.frame, row.frame + 1].into_iter().filter(|&frames| frames > 0) {

@@ -1,6 +1,6 @@
 //! One bus slot as it crosses the pipe to or from a simulated chip. `bench/server.h` mirrors it.
 
-use crate::model::{Access, Reg, Source, Transfer};
+use crate::model::{Access, Reg, Source, Store, Transfer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Wire {
@@ -31,6 +31,8 @@ impl Wire {
     pub const CPU: u16 = 1 << 9;
     /// A refresh slot, which the CPU must leave alone.
     pub const NO_CPU: u16 = 1 << 10;
+    /// To Agnus's bench: this is no slot, but a word of chip RAM to change.
+    const STORE: u16 = 1 << 11;
 
     pub const fn with(self, flags: u16) -> Self {
         Self { flags: self.flags | flags, ..self }
@@ -46,6 +48,10 @@ impl Wire {
 
     pub fn access(access: Access) -> Self {
         Self::from(&Transfer::cpu(access))
+    }
+
+    pub fn store(store: &Store) -> Self {
+        Self { burst: u64::from(store.word) << 48, address: store.address, ..Self::IDLE.with(Self::STORE) }
     }
 
     pub fn to_bytes(self) -> [u8; Self::BYTES] {

@@ -6,7 +6,7 @@ use crate::lockstep::compare::{compared_bits, compared_samples};
 use crate::lockstep::inspect::Detail;
 use crate::lockstep::rig::{Stimulus, Timing};
 use crate::model::agnus::ChannelState;
-use crate::model::{BLANKED, LineTrace, Machine, Program, Quirks, Read, Row, Transfer};
+use crate::model::{BLANKED, LineTrace, Machine, Program, Quirks, Read, Row, Store, Transfer};
 use crate::sim::Wire;
 use std::io;
 
@@ -27,6 +27,7 @@ pub struct CaseLine {
     /// `defined` has the bits that count.
     pub reads: Vec<Read>,
     pub states: Vec<[ChannelState; 8]>,
+    pub stores: Vec<Store>,
 }
 
 fn cared_for(line: &LineTrace, others: &[LineTrace], mask: u32) -> Vec<Option<u32>> {
@@ -95,6 +96,7 @@ pub fn for_each_line(
             bus: line.bus.clone(),
             disputed: line.bus.iter().enumerate().map(is_disputed).collect(),
             wires,
+            stores: line.stores.clone(),
             pixels,
             colors: line.pixels[8..].to_vec(),
             reads: line.reads.iter().enumerate().map(masked).collect(),

@@ -3,7 +3,7 @@
 use super::case::{CaseLine, for_each_line};
 use crate::lockstep::Target;
 use crate::model::{Source, Transfer};
-use crate::scene::Scene;
+use crate::scene::Written;
 use serde_json::{Value, json};
 use std::collections::HashMap;
 use std::io::{self, Write};
@@ -51,7 +51,7 @@ fn channels(line: &CaseLine) -> Value {
         .collect()
 }
 
-pub fn write(out: &mut dyn Write, scene: &Scene) -> io::Result<()> {
+pub fn write(out: &mut dyn Write, scene: &Written) -> io::Result<()> {
     let (program, generator) = (&scene.program, concat!("beamlock ", env!("CARGO_PKG_VERSION")));
     let words = |words: &[u16]| words.iter().map(|word| format!("{word:04x}")).collect::<Vec<_>>().join(" ");
     let memory: Value = program
@@ -81,7 +81,8 @@ pub fn write(out: &mut dyn Write, scene: &Scene) -> io::Result<()> {
             .collect();
         let is_open = |&slot: &usize| line.disputed[slot] || line.bus[slot].source == Source::CopperSpare;
         let open: Vec<Value> = (0..line.bus.len()).filter(is_open).map(Value::from).collect();
-        [("reads", reads), ("open_slots", open)]
+        let stores = line.stores.iter().map(|store| json!([store.slot, store.address, store.word])).collect();
+        [("reads", reads), ("open_slots", open), ("stores", stores)]
             .into_iter()
             .filter(|(_, items)| !items.is_empty())
             .for_each(|(key, items)| entry[key] = items.into());

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::lockstep::{Target, picture_probe};
 use crate::model::{Chips, Line, Program};
 use crate::output;
-use crate::scene::Scene;
+use crate::scene::Written;
 use crate::sim::Wire;
 use std::io::{self, Write};
 use std::path::Path;
@@ -71,7 +71,7 @@ fn straps(chips: Chips) -> String {
 }
 
 /// Writes every scene's files and the benches that run them. Only plain file stems reach their text.
-pub fn write(folder: &Path, scenes: &[Scene]) -> Result<()> {
+pub fn write(folder: &Path, scenes: &[Written]) -> Result<()> {
     let probe = picture_probe(
         scenes.iter().map(|scene| scene.program.chips.denise).min().unwrap_or(crate::model::Chipset::Ocs),
     )?;

@@ -3,7 +3,7 @@
 use super::case::{LATENCY, for_each_line};
 use crate::lockstep::Target;
 use crate::report::picture::shown;
-use crate::scene::Scene;
+use crate::scene::Written;
 use crate::sim::Wire;
 use std::collections::VecDeque;
 use std::io::{self, Write};
@@ -60,7 +60,7 @@ impl Waves<'_> {
     }
 }
 
-pub fn write(out: &mut dyn Write, scene: &Scene) -> io::Result<()> {
+pub fn write(out: &mut dyn Write, scene: &Written) -> io::Result<()> {
     let mut waves = Waves { writer: Writer::new(out), signals: Vec::new() };
     waves.writer.comment(&format!("beamlock vectors, format 1; output latency {LATENCY} ticks"))?;
     waves.writer.timescale(1, TimescaleUnit::NS)?;

@@ -19,7 +19,7 @@ pub struct Beam {
     pub video: Video,
     /// BPLCON0 LACE: fields alternate between long and short.
     pub lace: bool,
-    long_field: bool,
+    pub long_field: bool,
     alternating: bool,
     long_line: bool,
 }
@@ -50,7 +50,7 @@ impl Beam {
         Line(self.video.lines() - 2 + u16::from(self.long_field))
     }
 
-    fn following_line(&self) -> Line {
+    pub fn following_line(&self) -> Line {
         Line(if self.row.line == self.last_line() { 0 } else { self.row.line.0 + 1 })
     }
 

@@ -8,7 +8,7 @@ use crate::model::rules::AgnusRules;
 use crate::model::{ChipRam, Chipset, Reg, Source, Transfer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Step {
+pub enum Step {
     /// Load the program counter from this location register, which takes a slot.
     Jump(usize),
     FirstWord,
@@ -30,9 +30,11 @@ pub struct Copper {
     locations: [u32; 2],
     danger: bool,
     pc: u32,
-    step: Step,
+    pub step: Step,
     words: [u16; 2],
     skipping: bool,
+    /// Only a host has a blitter, and sets this.
+    pub blitter_is_busy: bool,
 }
 
 impl Copper {
@@ -47,6 +49,7 @@ impl Copper {
             step: Step::Halted,
             words: [0; 2],
             skipping: false,
+            blitter_is_busy: false,
         }
     }
 
@@ -132,9 +135,10 @@ impl Copper {
         transfer
     }
 
-    /// The top bit of the line cannot be masked. There is no blitter to wait for.
+    /// The top bit of the line cannot be masked. With bit 15 clear, the blitter must be idle too.
     fn reached(&self, beam: &Beam, ahead: u16) -> bool {
         let mask = (self.words[1] | 0x8000) & !1;
-        beam.copper_position(ahead) & mask >= self.words[0] & mask
+        let waits_for_blitter = self.blitter_is_busy && !bit(self.words[1], 15);
+        beam.copper_position(ahead) & mask >= self.words[0] & mask && !waits_for_blitter
     }
 }

@@ -8,6 +8,7 @@ mod sequencer;
 mod sprites;
 
 pub use beam::{Beam, LongLines};
+pub use copper::Step as CopperStep;
 pub use intake::set_or_clear;
 pub use sprites::{Channel, ChannelState, owner};
 
@@ -27,7 +28,7 @@ pub struct Agnus {
     pub beam: Beam,
     planes: PlaneDma,
     pub sprites: SpriteDma,
-    copper: Copper,
+    pub copper: Copper,
     copper_enabled: bool,
     /// A run has been fetching during a refresh slot.
     pub fetched_in_refresh: bool,
@@ -45,6 +46,10 @@ impl Agnus {
             copper_enabled: false,
             fetched_in_refresh: false,
         }
+    }
+
+    pub fn plane_pointers(&self) -> [u32; 8] {
+        self.planes.pointers
     }
 
     /// Runs one slot. `cpu` is asked for an access if no DMA takes it.

@@ -25,7 +25,7 @@ pub use playfield::FIELD_PLANES;
 
 use super::delay::DelayLine;
 use super::rules::LisaRules;
-use super::{Column, LineTrace, Read, Reg, Slot, TICKS_PER_SLOT, Watch};
+use super::{Column, LineTrace, Read, Reg, Row, Slot, TICKS_PER_SLOT, Transfer, Watch};
 use collisions::Collisions;
 use control::Registers;
 use intake::{Effect, Intake};
@@ -99,10 +99,26 @@ impl Lisa {
     pub fn draw_line(&mut self, line: &mut LineTrace, watch: &mut impl Watch) {
         line.reads.clear();
         line.pixels.resize(line.bus.len() * TICKS_PER_SLOT, 0);
-        for (slot, (transfer, samples)) in (0..).map(Slot).zip(line.bus.iter().zip(line.pixels.as_chunks_mut().0)) {
+        self.draw_from(Slot(0), line, watch);
+    }
+
+    /// Draws from slot `first` to the end of as much of a line's bus as there is.
+    pub fn draw_from(&mut self, first: Slot, line: &mut LineTrace, watch: &mut impl Watch) {
+        line.pixels.resize(line.pixels.len().max(line.bus.len() * TICKS_PER_SLOT), 0);
+        let slots = (0..).map(Slot).zip(line.bus.iter().zip(line.pixels.as_chunks_mut().0));
+        for (slot, (transfer, samples)) in slots.skip(first.0.into()) {
             self.intake.accept(transfer, (line.row, slot), &self.rules, &mut self.pending, &mut line.reads);
             self.draw_slot(samples, &mut line.reads, watch);
         }
+    }
+
+    /// What a read in the next slot will return. CLXDAT is taken a little after its slot, so a copy
+    /// of the chip draws on until then.
+    pub fn answer(&self, read: Transfer, row: Row) -> Option<Read> {
+        let mut ahead = LineTrace { row, bus: vec![Transfer::IDLE; 4], ..LineTrace::default() };
+        ahead.bus[0] = read;
+        self.clone().draw_line(&mut ahead, &mut ());
+        ahead.reads.into_iter().rfind(|answer| answer.reg == read.reg)
     }
 
     /// How a tick begins: writes fall due, and the comparators load the shifters.

@@ -42,7 +42,8 @@ pub struct Stored {
 
 impl Stored {
     fn new(name: &str) -> Self {
-        let program = Scene::load(path(name, "json")).unwrap().program;
+        let program =
+            Program::clone(&Scene::load(path(name, "json")).unwrap().written_out(&|_| {}).unwrap()[0].program);
         Self { program, samples: Vec::new(), clxdat: None, credit: String::new() }
     }
 

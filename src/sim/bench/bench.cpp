@@ -104,12 +104,13 @@ inline Wire run_slot(uint16_t flags) {
 
 }  // namespace
 
-// A wire with the CPU flag is no slot: it joins the queue of accesses.
+// A wire with the CPU flag is no slot: it joins the queue of accesses. Nor is a store.
 size_t run(const Wire* slots, size_t count, uint32_t* out) {
     Wire* seen = reinterpret_cast<Wire*>(out);
     for (const Wire* slot = slots; slot != slots + count; ++slot) {
         progress = progress + 1;
         if (slot->flags & CPU) waiting[end_waiting++ % (1 << 18)] = *slot;
+        else if (slot->flags & STORE) chip_ram_store(slot->address, slot->burst >> 48);
         else *seen++ = run_slot(slot->flags);
     }
     return reinterpret_cast<uint32_t*>(seen) - out;

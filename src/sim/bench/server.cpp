@@ -146,6 +146,11 @@ uint64_t chip_ram_burst(uint32_t address) {
     return burst;
 }
 
+void chip_ram_store(uint32_t address, uint16_t word) {
+    chip_ram[address / 2] = word;
+    chip_ram_used = std::max<size_t>(chip_ram_used, address / 2 + 1);
+}
+
 void vl_finish(const char* file, int line, const char*) { fail_at(file, line, "the RTL called $finish"); }
 void vl_stop(const char* file, int line, const char*) { fail_at(file, line, "the RTL called $stop, $fatal or $error"); }
 // A memory that stays empty would give a false verdict.

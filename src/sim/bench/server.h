@@ -14,7 +14,7 @@ struct Wire {
 
 enum : uint16_t {
     STROBE_EARLY = 1 << 0, STROBE = 1 << 1, HBLANK = 1 << 2, VBLANK = 1 << 3, DISPLAY_FETCH = 1 << 4, READ = 1 << 5,
-    READ_EARLY = 1 << 6, RESET = 1 << 7, DMA = 1 << 8, CPU = 1 << 9, NO_CPU = 1 << 10,
+    READ_EARLY = 1 << 6, RESET = 1 << 7, DMA = 1 << 8, CPU = 1 << 9, NO_CPU = 1 << 10, STORE = 1 << 11,
 };
 
 // What bench.cpp provides.
@@ -28,3 +28,4 @@ size_t run(const Wire* slots, size_t count, uint32_t* out);
 // What server.cpp provides.
 extern volatile uint32_t progress;  // the watchdog expects this to keep changing
 uint64_t chip_ram_burst(uint32_t address);
+void chip_ram_store(uint32_t address, uint16_t word);

@@ -1,0 +1,25 @@
+//! What drives the chips and is not judged: a CPU, the blitter, the CIAs and stand-ins for the ROM.
+//!
+//! The host runs a program on the model alone, and records some frames of it as clips. A clip is an
+//! ordinary [`Program`](crate::model::Program), so the model and the core then get the same
+//! accesses and the same RAM. `docs/programs.md` says what the host has and lacks.
+
+mod audio;
+mod blitter;
+mod board;
+mod bus;
+mod cia;
+mod clips;
+mod computer;
+mod cpu;
+mod custom;
+mod floppy;
+mod interrupts;
+pub mod load;
+mod memory;
+mod os;
+mod record;
+mod settle;
+
+pub use clips::{Choice, Clips, Frames, Halt, OnFrame};
+pub use computer::{Computer, Processor};

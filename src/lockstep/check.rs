@@ -1,0 +1,183 @@
+//! One scene on each target: a written scene in one run, and a program clip by clip.
+
+use super::compare::{Difference, mix};
+use super::judge::{Verdict, judge};
+use super::outcome::{ProgramNote, ScreenshotNote};
+use super::{Depth, Outcome, Status, Target, Worker, conclude};
+use crate::design::Chip;
+use crate::host::{Halt, OnFrame};
+use crate::model::{Program, Quirk, Quirks};
+use crate::scene::screenshot::Screenshot;
+use crate::scene::{Body, Hosted, Scene};
+use crate::sim::Crash;
+use std::sync::Arc;
+
+/// An outcome, and what it rests on if it is a verdict.
+pub struct Checked {
+    pub outcome: Outcome,
+    /// Of a program, this is the clip that the outcome describes.
+    pub grounds: Option<(Arc<Program>, Verdict)>,
+}
+
+impl Checked {
+    fn without_run(scene: &str, target: Target, status: Status, message: Option<String>) -> Self {
+        Self { outcome: Outcome::new(scene, target, status, message), grounds: None }
+    }
+
+    /// The worse of two clips' outcomes, with the quirks of both. A mismatch that nothing explains
+    /// is worse than one with causes, so that named causes always account for every frame.
+    fn joined(self, later: Self) -> Self {
+        let rank = |checked: &Self| (checked.outcome.status, checked.outcome.causes.is_empty());
+        let digests = [&self, &later].map(|checked| checked.outcome.digest());
+        let (mut worse, other) = if rank(&later) > rank(&self) { (later, self) } else { (self, later) };
+        let add = |own: &mut Vec<Quirk>, more: &[Quirk]| {
+            own.extend(more);
+            own.sort();
+            own.dedup();
+        };
+        if !worse.outcome.causes.is_empty() {
+            add(&mut worse.outcome.causes, &other.outcome.causes);
+        }
+        add(&mut worse.outcome.allowed, &other.outcome.allowed);
+        if let [Some(first), Some(second)] = digests {
+            worse.outcome.set_digest(mix(first, second));
+            if let (Some(own), Some(more)) = (&mut worse.outcome.mismatch, &other.outcome.mismatch)
+                && worse.outcome.status == other.outcome.status
+            {
+                own.wrong_samples += more.wrong_samples;
+                own.wrong_transfers += more.wrong_transfers;
+                own.wrong_reads += more.wrong_reads;
+            }
+        }
+        worse
+    }
+}
+
+impl Worker<'_> {
+    /// Runs a scene on every target.
+    pub fn check(&self, scene: &Scene) -> Vec<Checked> {
+        self.check_watched(scene, &|_| {})
+    }
+
+    pub fn check_watched(&self, scene: &Scene, on_frame: OnFrame) -> Vec<Checked> {
+        let order = [Target::Denise, Target::Chipset, Target::Agnus];
+        let targets: Vec<Target> = order.into_iter().filter(|target| self.bench.targets.contains_key(target)).collect();
+        let mut all = self.check_targets(scene, &targets, Quirks::NONE, on_frame);
+        all.sort_by_key(|checked| checked.outcome.target);
+        all
+    }
+
+    /// `hint` is a guess at the causes.
+    pub fn check_target(&self, scene: &Scene, target: Target, hint: Quirks) -> Checked {
+        self.check_targets(scene, &[target], hint, &|_| {}).remove(0)
+    }
+
+    /// Gives one result for each of `targets`, in their order.
+    fn check_targets(&self, scene: &Scene, targets: &[Target], mut hint: Quirks, on_frame: OnFrame) -> Vec<Checked> {
+        let without_verdict = |cause: Option<String>| {
+            let one = |&target: &Target| match self.bench.unclaimed(target, scene.chips()) {
+                Some(reason) => Checked::without_run(&scene.name, target, Status::Skipped, Some(reason)),
+                None => Checked::without_run(&scene.name, target, Status::Unsupported, cause.clone()),
+            };
+            targets.iter().map(one).collect()
+        };
+        match &scene.body {
+            _ if targets.iter().all(|&target| self.bench.unclaimed(target, scene.chips()).is_some()) => {
+                without_verdict(None)
+            }
+            Body::Written(written) => self.check_program(&scene.name, &written.program, targets, &mut hint),
+            Body::Hosted(hosted) => self
+                .check_clips(&scene.name, hosted, targets, hint, on_frame)
+                .unwrap_or_else(|Halt(cause)| without_verdict(Some(cause))),
+        }
+    }
+
+    fn check_clips(
+        &self,
+        name: &str,
+        hosted: &Hosted,
+        targets: &[Target],
+        mut hint: Quirks,
+        on_frame: OnFrame,
+    ) -> Result<Vec<Checked>, Halt> {
+        let (mut clips, mut all) = (hosted.start(on_frame)?, Vec::<Checked>::new());
+        let (mut differing_pixels, mut last_clip) = (Vec::new(), None);
+        for clip in &mut clips {
+            let clip = Arc::new(clip?);
+            let results = self.check_program(name, &clip, targets, &mut hint);
+            if let Some(screenshot) = hosted.screenshot.as_ref().filter(|_| !self.brief) {
+                differing_pixels = results.iter().map(|checked| self.differing_pixels(screenshot, checked)).collect();
+            }
+            all = match last_clip.replace(clip) {
+                None => results,
+                Some(_) => all.into_iter().zip(results).map(|(earlier, later)| earlier.joined(later)).collect(),
+            };
+        }
+        let screenshot = hosted.screenshot.as_ref().zip(last_clip).filter(|_| !self.brief);
+        let note = ProgramNote {
+            first_frame: clips.frames.start,
+            last_frame: clips.frames.end - 1,
+            choice: clips.choice,
+            one_color: clips.is_plain,
+            screenshot: screenshot.and_then(|(screenshot, clip)| ScreenshotNote::of(screenshot, &clip)),
+            differing_pixels: None,
+        };
+        for (index, checked) in
+            all.iter_mut().enumerate().filter(|(_, checked)| checked.outcome.status != Status::Skipped)
+        {
+            let differing_pixels = differing_pixels.get(index).copied().flatten();
+            checked.outcome.program = Some(ProgramNote { differing_pixels, ..note.clone() });
+        }
+        Ok(all)
+    }
+
+    /// How many pixels of the last frame's screenshot the core draws otherwise than the model.
+    fn differing_pixels(&self, screenshot: &Screenshot, checked: &Checked) -> Option<u64> {
+        let (clip, verdict) = checked.grounds.as_ref().filter(|_| checked.outcome.target.runs(Chip::Denise))?;
+        match verdict.status {
+            Status::Unsupported => return None,
+            Status::Pass => return Some(0),
+            _ => {}
+        }
+        let (run, mut count) = (self.run(checked.outcome.target, clip).ok()?, 0);
+        let counted = verdict.tape.run(&run, Quirks::NONE, &mut |line, seen| {
+            count += screenshot.differing(line, &seen.pixels, clip.last_frame());
+            true
+        });
+        counted.ok().map(|()| count)
+    }
+
+    /// What one target shows is the first guess for the next.
+    ///
+    /// Agnus gets the same input alone as it does beside Denise. So if the pair's bus was right,
+    /// Agnus has passed and need not run again.
+    fn check_program(&self, name: &str, program: &Arc<Program>, targets: &[Target], hint: &mut Quirks) -> Vec<Checked> {
+        let (mut all, mut bus_matched) = (Vec::new(), false);
+        for &target in targets {
+            let checked = match self.bench.unclaimed(target, program.chips) {
+                Some(reason) => Checked::without_run(name, target, Status::Skipped, Some(reason)),
+                None if bus_matched => Checked::without_run(name, target, Status::Pass, None),
+                None => self
+                    .judged(name, program, target, *hint)
+                    .unwrap_or_else(|Crash(cause)| Checked::without_run(name, target, Status::Error, Some(cause))),
+            };
+            if let Some((_, verdict)) = checked.grounds.as_ref().filter(|(_, verdict)| verdict.lack.is_none()) {
+                *hint = hint.union(verdict.causes);
+                bus_matched = target == Target::Chipset && verdict.bus_matches;
+            }
+            all.push(checked);
+        }
+        all
+    }
+
+    fn judged(&self, name: &str, program: &Arc<Program>, target: Target, hint: Quirks) -> Result<Checked, Crash> {
+        let (run, allowance) = (self.run(target, program)?, self.bench.allowance());
+        let verdict = judge(&run, allowance, hint)?;
+        let is_collision =
+            verdict.status == Status::Mismatch && matches!(verdict.shown.first, Some((_, _, Difference::Read { .. })));
+        let probed = || is_collision.then(|| self.collision_lag(target)).flatten().map(|lag| (&run, lag));
+        let depth = if self.brief { Depth::Brief } else { Depth::Full(probed()) };
+        let outcome = conclude(name, &run, depth, &verdict, allowance)?;
+        Ok(Checked { outcome, grounds: Some((program.clone(), verdict)) })
+    }
+}

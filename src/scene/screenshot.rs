@@ -1,0 +1,72 @@
+//! The screenshot of a vAmigaTS test: which part of a frame it shows, and whether the model draws the same.
+//!
+//! A `.raw` file has three bytes for each hires pixel of that part. Four bits of each count.
+
+use crate::host::load::script::Script;
+use crate::input;
+use crate::model::{BLANKED, LineTrace, Machine, Program, Variant};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+/// The hires columns and the lines that a file holds.
+const COLUMNS: Range<u16> = 196..912;
+const LINES: Range<u16> = 26..311;
+const FILE_BYTES: usize = 3 * 716 * 285;
+
+const COUNTED_BITS: u32 = 0xf0_f0f0;
+
+#[derive(Clone, Debug)]
+pub struct Screenshot {
+    /// The `.raw` file beside the script, if there is one.
+    pub file: Option<PathBuf>,
+    /// The columns and lines that count.
+    cutout: [Range<u16>; 2],
+}
+
+impl Screenshot {
+    pub fn of(path: &Path, script: &Script) -> Self {
+        let saved_as = script.screenshot.as_ref().and_then(|name| Path::new(name).file_name());
+        let by_name = saved_as.map(|name| path.with_file_name(format!("{}.raw", name.display())));
+        let file = [Some(path.with_extension("raw")), by_name].into_iter().flatten().find(|file| file.is_file());
+        Self { file, cutout: script.cutout.clone().unwrap_or([COLUMNS, LINES]) }
+    }
+
+    /// The samples of a line that are pixels of `frame`'s screenshot, each with its place in the file.
+    fn pixels(&self, line: &LineTrace, frame: i32) -> impl Iterator<Item = (usize, usize)> {
+        (0..line.pixels.len()).step_by(2).filter_map(move |index| {
+            let (row, column) = line.place(index);
+            let (x, y) = (column.0 / 2, row.line.0);
+            let is_shown = COLUMNS.contains(&x) && LINES.contains(&y) && line.pixels[index] & BLANKED == 0;
+            let counts = row.frame == frame && self.cutout[0].contains(&x) && self.cutout[1].contains(&y);
+            (is_shown && counts)
+                .then(|| (index, usize::from(y - LINES.start) * COLUMNS.len() + usize::from(x - COLUMNS.start)))
+        })
+    }
+
+    /// How many pixels of `frame`'s screenshot differ between a line and the same line's `other` samples.
+    pub fn differing(&self, line: &LineTrace, other: &[u32], frame: i32) -> u64 {
+        let differs =
+            |index: usize| other.get(index).is_some_and(|other| (other ^ line.pixels[index]) & COUNTED_BITS != 0);
+        self.pixels(line, frame).filter(|&(index, _)| differs(index)).count() as u64
+    }
+
+    /// How many pixels of the file the model draws otherwise, in the clip's frame that is closest to it.
+    pub fn against_model(&self, file: &Path, clip: &Program) -> Result<u64, String> {
+        let raw = input::read_bytes(file, input::limits::PROGRAM_BYTES).map_err(|cause| cause.to_string())?;
+        if raw.len() != FILE_BYTES {
+            return Err(format!("{}: the file has {} bytes, and a screenshot {FILE_BYTES}", file.display(), raw.len()));
+        }
+        let colors = raw.as_chunks().0;
+        let color = |[red, green, blue]: [u8; 3]| u32::from_be_bytes([0, red, green, blue]);
+        let (mut machine, mut line) = (Machine::new(clip, Variant::default()), LineTrace::default());
+        let mut wrong = vec![0; clip.frames as usize];
+        while machine.run_line(&mut line, &mut ()) {
+            for (frame, wrong) in (clip.first_frame..).zip(&mut wrong).filter(|(frame, _)| *frame == line.row.frame) {
+                let differs =
+                    |&(index, at): &(usize, usize)| (line.pixels[index] ^ color(colors[at])) & COUNTED_BITS != 0;
+                *wrong += self.pixels(&line, frame).filter(differs).count() as u64;
+            }
+        }
+        Ok(wrong.into_iter().min().unwrap_or(0))
+    }
+}
