@@ -5,9 +5,12 @@ use crate::design::config::Config;
 use crate::design::tree::Tree;
 use crate::design::unproven;
 use crate::design::verilog::{Unit, pragmas};
+use crate::host::load::script::Script;
+use crate::host::load::{Image, Kind};
+use crate::host::{Clips, Computer, Frames};
 use crate::input::decode;
-use crate::model::lack_in;
-use crate::scene::asm::{Listing, SourceLine, assemble};
+use crate::model::{Chipset, Video, lack_in};
+use crate::scene::asm::{Dialect, Listing, SourceLine, assemble};
 use crate::scene::draft::Draft;
 use crate::scene::{self, savestate};
 
@@ -27,7 +30,8 @@ pub fn scene(bytes: &[u8]) {
 /// Any text as a listing.
 pub fn listing(bytes: &[u8]) {
     if let Ok(lines) = SourceLine::split("fuzz", &decode(bytes)) {
-        let _ = assemble(&[Listing { origin: 0x1000, lines, folder: None }]);
+        let listings = [Listing { origin: 0x1000, lines, folders: Vec::new() }];
+        let _ = [Dialect::Scene, Dialect::Source].map(|dialect| assemble(&listings, dialect));
     }
 }
 
@@ -53,6 +57,41 @@ pub fn savestate(bytes: &[u8]) {
     if let Ok((draft, _)) = savestate::import(bytes) {
         lack_in(&draft.program());
     }
+    run(Kind::Savestate, bytes);
+}
+
+/// Runs two frames of a program, and the model on their clip.
+fn run(kind: Kind, bytes: &[u8]) {
+    let Ok(image) = kind.parse(bytes) else { return };
+    let computer = match &image {
+        Image::Savestate(savestate) => savestate.computer,
+        _ => Computer::usual(Chipset::ALL[usize::from(bytes[bytes.len() / 2]) % 3], Video::Pal),
+    };
+    for clip in Clips::start(image, computer, &Frames::These(0..2), &|_| {}).into_iter().flatten().flatten() {
+        lack_in(&clip);
+    }
+}
+
+/// Any bytes as an executable, and as a script.
+pub fn executable(bytes: &[u8]) {
+    run(Kind::Executable, bytes);
+    let _ = Script::parse("fuzz", &decode(bytes));
+}
+
+/// Any bytes as the code of a boot block. Its exceptions lead back into it, so that it runs on.
+pub fn disk(bytes: &[u8]) {
+    // lea 8.w,a0; lea next(pc),a2; moveq #61,d0; fill: move.l a2,(a0)+; dbra d0,fill; bra.s code
+    // next: addq.l #2,2(sp); rte; code: lea $dff000,a5
+    const START: [u16; 15] = [
+        0x41f8, 0x0008, 0x45fa, 0x000c, 0x703d, 0x20ca, 0x51c8, 0xfffc, 0x6006, 0x54af, 0x0002, 0x4e73, 0x4bf9, 0x00df,
+        0xf000,
+    ];
+    run(Kind::Disk, bytes);
+    let mut image = [&b"DOS\0\0\0\0\0\0\0\0\0"[..], START.map(u16::to_be_bytes).as_flattened(), bytes].concat();
+    image.resize(901_120, 0);
+    let sum: u64 = image[..1024].as_chunks().0.iter().map(|&long| u64::from(u32::from_be_bytes(long))).sum();
+    image[4..8].copy_from_slice(&(!(sum % u64::from(u32::MAX)) as u32).to_be_bytes());
+    run(Kind::Disk, &image);
 }
 
 #[cfg(test)]
@@ -95,6 +134,20 @@ mod tests {
         #[test]
         fn rtl_never_panics(bytes in damaged(include_bytes!("../rtl/core/denise.sv"))) {
             super::rtl(&bytes);
+        }
+
+        #[test]
+        fn executables_and_scripts_never_panic(bytes in damaged(include_bytes!("cli/benchmark.exe")), script in damaged(b"regression setup A500_OCS_1MB rom\nmem set slow_ram 512\nregression run a.adf\nwait 9 seconds\nscreenshot set cutout x1=196 y1=36 x2=908 y2=314\n")) {
+            super::executable(&bytes);
+            super::executable(&script);
+        }
+
+        #[test]
+        fn random_code_never_panics(code in prop::collection::vec(any::<u8>(), 980), writes in prop::collection::vec((any::<u16>(), 0..0x100u16), 160)) {
+            super::disk(&code);
+            // move.w #value,register(a5)
+            let moves = writes.into_iter().flat_map(|(value, register)| [0x3b7c, value, 2 * register]);
+            super::disk(&moves.chain([0x60fe]).flat_map(u16::to_be_bytes).collect::<Vec<u8>>());
         }
 
         #[test]

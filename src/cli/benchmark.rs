@@ -10,11 +10,11 @@ use crate::lockstep::rig::{Stimulus, Timing};
 use crate::lockstep::trial::{Seen, Trial};
 use crate::lockstep::{Bench, Target};
 use crate::model::{LineTrace, Machine, Program, Quirks, Source, TICKS_PER_SLOT, Variant};
-use crate::pool;
 use crate::report::picture::render;
 use crate::scene::{self, Scene, Written};
 use crate::sim::baseline::Baseline;
 use crate::sim::{Crash, Wire};
+use crate::{output, pool};
 use std::time::Instant;
 
 /// Each pair is measured this often, one side right after the other, and the median is taken.
@@ -107,6 +107,27 @@ fn throughput(bench: &Bench, target: Target, program: &Program) -> Result<(f64, 
     Ok((cold, 1e6 * rates.1))
 }
 
+/// Prints how fast the host runs a program that keeps the CPU, the blitter and four planes busy,
+/// and how long a check of it takes. `rate` is the baseline's ticks a second.
+fn programs(bench: &Bench, rate: f64) -> Result<()> {
+    const FRAMES: i32 = 500;
+    /// A vAmigaTS script waits for nine seconds.
+    const TEST_FRAMES: f64 = 450.0;
+    let baseline = rate / (313.0 * 227.0 * TICKS_PER_SLOT as f64);
+    let folder = tempfile::tempdir().map_err(Error::input)?;
+    let path = folder.path().join("benchmark.exe");
+    output::write(&path, include_bytes!("benchmark.exe"))?;
+    let (settled, late) = (Scene::load(&path)?, Scene::load(&path)?.with_frames(FRAMES as u32 - 1..FRAMES as u32)?);
+    let host = || {
+        let (seconds, clips) = timed(|| late.written_out(&|_| {}));
+        clips.map(|_| (f64::from(FRAMES) / seconds, baseline))
+    };
+    row("host speed / baseline speed", paired(host)?, "frames/s");
+    let check = || Ok((timed(|| bench.check(&settled)).0, TEST_FRAMES / baseline));
+    row("check of a program / baseline's time for 450 frames", paired(check)?, "s");
+    Ok(())
+}
+
 /// Seconds to get ready after a change to Denise's top file that no earlier run has seen.
 fn rebuild(bench: &Bench, path: &str) -> Result<f64> {
     let core = bench
@@ -129,6 +150,7 @@ pub fn run(args: &Args) -> Result<u8> {
     let baselines = targets.map(|target| throughput(&bench, target, &program)).collect::<Result<Vec<_>>>()?;
     let (Some(&(cold, _)), Some(&(_, rate))) = (baselines.first(), baselines.last()) else { return Ok(0) };
 
+    programs(&bench, rate)?;
     let suite = scene::built_in("*")?;
     let whole_frames = |scene: &Written| {
         f64::from(scene.program.frames) * f64::from(scene.program.chips.video.lines()) * 227.0 * TICKS_PER_SLOT as f64

@@ -7,6 +7,7 @@ use crate::host::load::chunks;
 use crate::input::{self, limits};
 use crate::model::{CHIP_RAM_BYTES, Chips, Video, lack_in};
 use crate::output;
+use crate::report::printable;
 use crate::scene::asm::Symbols;
 use crate::scene::draft::Draft;
 use crate::scene::import::{CpuSetup, import, register_writes};
@@ -52,7 +53,10 @@ struct ListingArgs {
     /// Where it is assembled to, unless it has an `org` [default: $1000]
     #[arg(long, value_name = "ADDRESS")]
     at: Option<String>,
-    /// The Copper list [default: a label such as `copper` or `copperlist`, else the first data]
+    /// Another folder in which `include` and `incbin` look; may be repeated
+    #[arg(long, short = 'I', value_name = "DIR")]
+    include: Vec<PathBuf>,
+    /// The Copper list [default: a label such as `copper`, else data that looks like one]
     #[arg(long, value_name = "LABEL")]
     copper: Option<String>,
     /// Point sprite N (0 to 7) at a label, in the Copper list too; may be repeated
@@ -85,13 +89,24 @@ fn from_listing(args: &Args, bytes: &[u8]) -> Result<Draft> {
     let video = listing.video.map_or(Video::Pal, Into::into);
     let (copper, sprites, planes, pokes) =
         (listing.copper.clone(), listing.sprite.clone(), listing.plane.clone(), listing.poke.clone());
-    let setup = CpuSetup { origin, copper, sprites, planes, pokes, registers: args.set.clone() };
-    import(
+    let setup = CpuSetup {
+        origin,
+        folders: listing.include.clone(),
+        copper,
+        sprites,
+        planes,
+        pokes,
+        registers: args.set.clone(),
+    };
+    let imported = import(
         &args.file,
         &input::decode(bytes),
         Chips::new(listing.chipset.unwrap_or(ChipsetName::Ocs).into(), video),
         &setup,
-    )
+    )?;
+    imported.warnings.iter().for_each(console::warn);
+    imported.notes.iter().for_each(|note| console::print(printable(&format!("note: {note}\n"))));
+    Ok(imported.draft)
 }
 
 fn from_savestate(args: &Args, bytes: &[u8]) -> Result<Draft> {

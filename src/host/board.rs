@@ -42,7 +42,10 @@ pub struct Board {
     pub computer: Computer,
     pub memory: Memory,
     pub agnus: Agnus,
-    lisa: Lisa,
+    /// Drawing takes half the time, so it is left out until something needs it.
+    pub lisa: Option<Lisa>,
+    /// The program has read from a Denise that was left out, so the run must start again.
+    pub has_missed_lisa: bool,
     /// The line so far, and how much of it Lisa has drawn.
     line: LineTrace,
     drawn: Slot,
@@ -76,7 +79,8 @@ impl Board {
             memory: Memory::new(&computer),
             line: LineTrace { row: agnus.beam.row, ..LineTrace::default() },
             agnus,
-            lisa,
+            lisa: Some(lisa),
+            has_missed_lisa: false,
             drawn: Slot(0),
             blitter: Blitter::default(),
             interrupts: Interrupts::default(),
@@ -113,21 +117,23 @@ impl Board {
     #[inline]
     pub fn run_slot(&mut self, claim: Option<Claim>) -> bool {
         let gives_way = claim.is_some_and(|claim| claim.waited >= CPU_PATIENCE) && !bit(self.dmacon, BLITTER_IS_NASTY);
-        let blitter_runs = self.blitter.is_busy() && self.has_dma(BLITTER_DMA) && !gives_way;
-        let claim = claim.filter(|_| !(blitter_runs && self.blitter.wants_bus()));
+        let blitter_runs = self.blitter.is_busy() && self.has_dma(BLITTER_DMA);
+        let claim = claim.filter(|_| !(blitter_runs && !gives_way && self.blitter.wants_bus()));
         let (slot, mut is_free) = (self.agnus.beam.slot, false);
-        self.agnus.copper.blitter_is_busy = self.blitter.is_busy();
+        self.agnus.copper.blitter_is_busy = self.blitter.holds_copper();
         let transfer = self.agnus.step(&self.memory.chip, || {
             is_free = true;
             claim?.access
         });
-        self.line.bus.push(transfer);
+        if self.lisa.is_some() {
+            self.line.bus.push(transfer);
+        }
         self.recorder.follow(&transfer, slot, &self.agnus);
+        if blitter_runs && ((is_free && !gives_way) || !self.blitter.needs_free_slot()) {
+            self.run_blitter();
+        }
         if transfer.source == Source::Copper {
             self.write_register(transfer.reg, transfer.value());
-        }
-        if is_free && blitter_runs {
-            self.run_blitter();
         }
         is_free && claim.is_some()
     }
@@ -183,21 +189,26 @@ impl Board {
 
     /// What Denise answers to the read in the slot that has just run.
     pub fn denise_answer(&mut self) -> Option<Read> {
+        self.has_missed_lisa |= self.lisa.is_none();
         let read: Transfer = self.line.bus.pop()?;
         self.draw();
         self.line.bus.push(read);
-        self.lisa.answer(read, self.line.row)
+        self.lisa.as_ref()?.answer(read, self.line.row)
     }
 
     fn draw(&mut self) {
-        self.lisa.draw_from(self.drawn, &mut self.line, &mut ());
+        if let Some(lisa) = &mut self.lisa {
+            lisa.draw_from(self.drawn, &mut self.line, &mut ());
+        }
         self.drawn = Slot(self.line.bus.len() as u16);
     }
 
     #[cold]
     fn end_line(&mut self) {
         self.draw();
-        self.impression.add(&self.line);
+        if self.lisa.is_some() {
+            self.impression.add(&self.line);
+        }
         self.turn_disk();
         self.audio.end_line(&mut self.interrupts, self.now);
         self.cias[1].count_event();

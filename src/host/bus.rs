@@ -3,7 +3,7 @@
 use super::Processor;
 use super::board::{Board, Claim, E_CLOCK_SLOTS};
 use super::cia;
-use super::memory::{ADDRESS_MASK, Bank, Place};
+use super::memory::{Bank, Place, missing_rom};
 use crate::model::Access;
 use m68k::AddressBus;
 
@@ -151,10 +151,7 @@ impl Board {
             Place::Custom(reg) => self.chip_cycle(self.for_display_chips(reg, None), |board| board.read_register(reg)),
             Place::Cias => self.cia_cycle(address, None),
             Place::Rom => {
-                self.give_up(format!(
-                    "uses the Kickstart ROM at ${:06x}, and the host has none",
-                    address & ADDRESS_MASK
-                ));
+                self.give_up(missing_rom(address));
                 0
             }
             place @ (Place::Ram(..) | Place::Nothing) => {

@@ -3,7 +3,7 @@
 use super::Computer;
 use super::cpu::Host;
 use super::load::Image;
-use super::settle::{Ending, Settling};
+use super::settle::{Ending, Impression, Settling};
 use crate::model::Program;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -52,43 +52,82 @@ impl Choice {
 }
 
 pub struct Clips<'a> {
+    image: Image,
     host: Host,
     pub frames: Range<i32>,
     pub choice: Choice,
-    /// Each of the frames so far has been of one colour.
+    /// The run ahead has ended on a picture of one colour.
     pub is_plain: bool,
-    /// How many frames the host has described.
+    /// How many frames the host has run, and the first that has not been handed out.
     seen: i32,
+    next_frame: i32,
     on_frame: OnFrame<'a>,
 }
 
 impl<'a> Clips<'a> {
-    pub fn start(image: &Image, computer: Computer, frames: &Frames, on_frame: OnFrame<'a>) -> Result<Self, Halt> {
-        let host = Host::boot(image, computer)?;
-        let mut clips = Self { host, frames: 0..0, choice: Choice::Asked, is_plain: true, seen: 0, on_frame };
-        (clips.frames, clips.choice) = match (frames, image) {
+    pub fn start(image: Image, computer: Computer, frames: &Frames, on_frame: OnFrame<'a>) -> Result<Self, Halt> {
+        let host = Host::boot(&image, computer)?;
+        let choice = Choice::Asked;
+        let mut clips = Self { image, host, frames: 0..0, choice, is_plain: false, seen: 0, next_frame: 0, on_frame };
+        (clips.frames, clips.choice) = match (frames, &clips.image) {
             (Frames::These(frames), _) => (frames.clone(), Choice::Asked),
             (Frames::Settled { .. }, Image::Savestate(_)) => (0..SAVESTATE_FRAMES, Choice::Start),
             (Frames::Settled { deadline }, _) => clips.run_ahead(*deadline)?,
         };
+        clips.next_frame = clips.frames.start;
         if clips.choice == Choice::Gone {
-            (clips.host, clips.seen) = (Host::boot(image, computer)?, 0);
+            clips.restart()?;
         }
-        let board = &mut clips.host.board;
-        board.recorder.wanted = clips.frames.clone();
+        if clips.seen == 0 {
+            clips.host.board.lisa = None;
+        }
+        clips.record();
+        Ok(clips)
+    }
+
+    /// The host is deterministic, so a second run comes to the same frames.
+    fn restart(&mut self) -> Result<(), Halt> {
+        self.host = Host::boot(&self.image, self.host.board.computer)?;
+        self.seen = 0;
+        Ok(())
+    }
+
+    fn record(&mut self) {
+        let board = &mut self.host.board;
+        board.recorder.wanted = self.next_frame..self.frames.end;
         if board.now == 0 {
             board.recorder.begin_frame(&board.agnus, &board.memory.chip);
         }
-        Ok(clips)
+    }
+
+    fn run_frame(&mut self) -> Result<Impression, Halt> {
+        let impression = self.host.run_frame();
+        (self.on_frame)(self.seen);
+        self.seen += 1;
+        impression
+    }
+
+    fn next_clip(&mut self) -> Result<Program, Halt> {
+        loop {
+            let ran = self.run_frame();
+            if self.host.board.has_missed_lisa {
+                self.restart()?;
+                self.record();
+                continue;
+            }
+            ran?;
+            if let Some(clip) = self.host.board.recorder.clips.pop_front() {
+                return Ok(clip);
+            }
+        }
     }
 
     fn run_ahead(&mut self, deadline: Option<i32>) -> Result<(Range<i32>, Choice), Halt> {
         let mut settling = Settling::new(deadline);
         let ending = loop {
-            let impression = self.host.run_frame()?;
-            (self.on_frame)(self.seen);
-            self.seen += 1;
+            let impression = self.run_frame()?;
             if let Some(ending) = settling.watch(&impression, self.host.has_ended()) {
+                self.is_plain = impression.is_plain() && matches!(ending, Ending::Settled(_));
                 break ending;
             }
         };
@@ -111,25 +150,11 @@ impl Iterator for Clips<'_> {
     type Item = Result<Program, Halt>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        loop {
-            if let Some(clip) = self.host.board.recorder.clips.front()
-                && clip.last_frame() < self.seen
-            {
-                return self.host.board.recorder.clips.pop_front().map(Ok);
-            }
-            if self.seen >= self.frames.end {
-                return None;
-            }
-            match self.host.run_frame() {
-                Ok(impression) => self.is_plain &= !self.frames.contains(&self.seen) || impression.is_plain(),
-                Err(halt) => {
-                    self.seen = self.frames.end;
-                    self.host.board.recorder.clips.clear();
-                    return Some(Err(halt));
-                }
-            }
-            (self.on_frame)(self.seen);
-            self.seen += 1;
+        if self.next_frame >= self.frames.end {
+            return None;
         }
+        let clip = self.next_clip();
+        self.next_frame = clip.as_ref().map_or(self.frames.end, |clip| clip.last_frame() + 1);
+        Some(clip)
     }
 }

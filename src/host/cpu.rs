@@ -2,20 +2,19 @@
 
 use super::board::Board;
 use super::load::Image;
-use super::memory::{ADDRESS_MASK, Place, SYSTEM_START, scramble};
+use super::memory::{ADDRESS_MASK, Bank, Place, missing_rom, scramble};
 use super::os::{self, Os, Turn};
 use super::settle::Impression;
 use super::{Computer, Halt, Processor};
 use m68k::{CpuCore, CpuType, StepResult};
 
-/// A stopped or waiting CPU looks at its interrupt pins this often.
-const POLL_CLOCKS: u32 = 4;
+/// A stopped or waiting CPU looks at its interrupt pins this often, and takes as long again to wake.
+const POLL_CLOCKS: u32 = 2;
 
 pub struct Host {
     cpu: CpuCore,
     pub board: Board,
-    /// A savestate has none: its ROM is missing.
-    os: Option<Os>,
+    os: Os,
     /// The last instruction outside the stand-ins.
     last_pc: u32,
 }
@@ -30,16 +29,20 @@ impl Host {
         });
         cpu.fpu_present = false;
         let (board, os) = match image {
-            Image::Savestate(savestate) => (savestate.restore(&mut cpu), None),
+            Image::Savestate(savestate) => {
+                let mut board = savestate.restore(&mut cpu);
+                let os = Os::beside_saved_system(&mut board);
+                (board, os)
+            }
             Image::Disk(disk) => {
                 let (mut board, mut os) = os::start(computer, Some(disk.clone()), &mut cpu);
                 os.boot_disk(disk, &mut board, &mut cpu).map_err(Halt)?;
-                (board, Some(os))
+                (board, os)
             }
             Image::Executable(executable) => {
                 let (mut board, mut os) = os::start(computer, None, &mut cpu);
                 os.load_executable(executable, &mut board, &mut cpu).map_err(Halt)?;
-                (board, Some(os))
+                (board, os)
             }
         };
         cpu.invalidate_prefetch();
@@ -53,10 +56,10 @@ impl Host {
     }
 
     pub fn has_ended(&self) -> bool {
-        self.os.as_ref().is_some_and(|os| os.has_ended)
+        self.os.has_ended
     }
 
-    /// Runs until a frame has ended, and describes it.
+    /// Runs until a frame has ended, and describes it. It stops early if the board has missed its Lisa.
     pub fn run_frame(&mut self) -> Result<Impression, Halt> {
         loop {
             if let Some(trouble) = &self.board.trouble {
@@ -66,6 +69,9 @@ impl Host {
                 let registers = self.cpu.dar.iter().map(|&register| u64::from(register));
                 impression.state = registers.fold(impression.state, |state, register| scramble(state ^ register));
                 return Ok(impression);
+            }
+            if self.board.has_missed_lisa {
+                return Ok(Impression::default());
             }
             self.step();
         }
@@ -81,8 +87,12 @@ impl Host {
             }
         };
         self.end_instruction(clocks);
-        let (level, mask) = (u32::from(self.board.port.sampled_level), self.cpu.int_mask >> 8);
-        if level > mask && self.board.trouble.is_none() {
+        // A higher interrupt can come before the first instruction of a lower one's handler.
+        while u32::from(self.board.port.sampled_level) > self.cpu.int_mask >> 8 && self.board.trouble.is_none() {
+            let level = self.board.port.sampled_level.into();
+            if self.cpu.is_stopped() {
+                self.end_instruction(POLL_CLOCKS);
+            }
             // Given no time, the crate only enters the interrupt.
             self.cpu.int_level = level;
             self.cpu.execute(&mut self.board, 0);
@@ -94,9 +104,15 @@ impl Host {
     #[inline]
     fn turn(&mut self) -> Turn {
         let pc = self.cpu.pc & ADDRESS_MASK;
-        match (&mut self.os, self.board.memory.place(pc)) {
-            (Some(os), Place::Ram(..)) if pc >= SYSTEM_START => return os.serve(&mut self.cpu, &mut self.board),
-            (_, Place::Chip(_) | Place::Ram(..)) if pc < SYSTEM_START => self.last_pc = pc,
+        match self.board.memory.place(pc) {
+            Place::Ram(Bank::System, _) => return self.os.serve(&mut self.cpu, &mut self.board),
+            Place::Chip(_) | Place::Ram(..)
+                if self.os.is_saved && self.os.take_call(&mut self.cpu, &mut self.board) =>
+            {
+                return Turn::Wait;
+            }
+            Place::Chip(_) | Place::Ram(..) => self.last_pc = pc,
+            Place::Rom => self.board.give_up(missing_rom(pc)),
             _ => self.board.give_up(format!("crashed: it jumped to ${pc:06x}, where there is no RAM")),
         }
         Turn::Execute

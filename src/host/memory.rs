@@ -10,7 +10,7 @@ pub const SLOW_START: u32 = 0xc0_0000;
 pub const SYSTEM_START: u32 = 0xf0_0000;
 pub const SYSTEM_BYTES: u32 = 0x2_0000;
 
-pub const ROM_START: u32 = 0xf8_0000;
+const ROM_START: u32 = 0xf8_0000;
 pub const ADDRESS_MASK: u32 = 0xff_ffff;
 
 /// RAM that DMA cannot reach.
@@ -108,6 +108,11 @@ impl Memory {
         true
     }
 
+    /// A long word of RAM, read without the time that this takes.
+    pub fn long(&self, address: u32) -> u32 {
+        u32::from(self.get(self.place(address))) << 16 | u32::from(self.get(self.place(address.wrapping_add(2))))
+    }
+
     /// Fills RAM from an even address on, before the program starts.
     pub fn load(&mut self, address: u32, bytes: &[u8]) {
         for (at, pair) in (address..).step_by(2).zip(bytes.chunks(2)) {
@@ -115,6 +120,11 @@ impl Memory {
             self.set(self.place(at), word);
         }
     }
+}
+
+/// Completes "the program …".
+pub fn missing_rom(address: u32) -> String {
+    format!("uses the Kickstart ROM at ${:06x}, and the host has none", address & ADDRESS_MASK)
 }
 
 /// Spreads every bit of a value over the whole result.

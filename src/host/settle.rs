@@ -21,6 +21,7 @@ const MOVING_LENGTH: i32 = 6;
 
 /// More changes of RAM than this in a frame that shows no data are an unpacker's.
 const UNPACKING_CHANGES: u64 = 200;
+const UNPACKING_CHANGES_IF_PLAIN: u64 = 20;
 /// As many Copper writes to colours make a picture of their own.
 const COPPER_COLORS: u32 = 8;
 
@@ -72,8 +73,14 @@ impl Impression {
 
     fn has_picture(&self) -> bool {
         let is_blank = !self.has_many_colors && self.first_color.is_none_or(|color| BLANK_COLORS.contains(&color));
-        let is_unpacking = self.changes > UNPACKING_CHANGES && !self.shows_data && self.copper_colors < COPPER_COLORS;
-        !is_blank && !is_unpacking
+        !is_blank && !self.is_unpacking()
+    }
+
+    fn is_unpacking(&self) -> bool {
+        match self.has_many_colors {
+            true => self.changes > UNPACKING_CHANGES && !self.shows_data && self.copper_colors < COPPER_COLORS,
+            false => self.changes > UNPACKING_CHANGES_IF_PLAIN,
+        }
     }
 
     pub fn is_plain(&self) -> bool {
@@ -128,7 +135,8 @@ impl Settling {
     /// Takes the next frame. `has_ended` says that the program has returned to the system.
     pub fn watch(&mut self, seen: &Impression, has_ended: bool) -> Option<Ending> {
         self.frame += 1;
-        let count = |frames: i32, is_new: bool| if is_new || seen.reads_disk { 0 } else { frames + 1 };
+        let is_loading = seen.reads_disk || seen.is_unpacking();
+        let count = |frames: i32, is_new: bool| if is_new || is_loading { 0 } else { frames + 1 };
         self.frames_since_new_picture = count(self.frames_since_new_picture, self.pictures.insert(seen.picture));
         self.frames_since_new_state = count(self.frames_since_new_state, self.states.insert(seen.state) && !has_ended);
         let is_still = self.frames_since_new_state.min(self.frames_since_new_picture) >= STILL_FRAMES;

@@ -2,7 +2,7 @@
 
 use super::compare::{Difference, mix};
 use super::judge::{Verdict, judge};
-use super::outcome::{ProgramNote, ScreenshotNote};
+use super::outcome::{DifferingPixels, ProgramNote, ScreenshotNote};
 use super::{Depth, Outcome, Status, Target, Worker, conclude};
 use crate::design::Chip;
 use crate::host::{Halt, OnFrame};
@@ -131,20 +131,21 @@ impl Worker<'_> {
         Ok(all)
     }
 
-    /// How many pixels of the last frame's screenshot the core draws otherwise than the model.
-    fn differing_pixels(&self, screenshot: &Screenshot, checked: &Checked) -> Option<u64> {
-        let (clip, verdict) = checked.grounds.as_ref().filter(|_| checked.outcome.target.runs(Chip::Denise))?;
-        match verdict.status {
-            Status::Unsupported => return None,
-            Status::Pass => return Some(0),
-            _ => {}
+    fn differing_pixels(&self, screenshot: &Screenshot, checked: &Checked) -> Option<DifferingPixels> {
+        let has_picture = checked.outcome.target.runs(Chip::Denise) && checked.outcome.status != Status::Unsupported;
+        let (clip, verdict) = checked.grounds.as_ref().filter(|_| has_picture)?;
+        let (colors, frame) = (screenshot.colors().and_then(Result::ok), clip.last_frame());
+        if verdict.status == Status::Pass {
+            let from_screenshot = colors.map(|colors| screenshot.against_model(&colors, clip));
+            return Some(DifferingPixels { from_model: 0, from_screenshot });
         }
-        let (run, mut count) = (self.run(checked.outcome.target, clip).ok()?, 0);
+        let (run, mut from_model, mut from_file) = (self.run(checked.outcome.target, clip).ok()?, 0, 0);
         let counted = verdict.tape.run(&run, Quirks::NONE, &mut |line, seen| {
-            count += screenshot.differing(line, &seen.pixels, clip.last_frame());
+            from_model += screenshot.unlike_line(line, &seen.pixels, frame);
+            from_file += colors.as_ref().map_or(0, |colors| screenshot.unlike_file(line, &seen.pixels, frame, colors));
             true
         });
-        counted.ok().map(|()| count)
+        counted.ok().map(|()| DifferingPixels { from_model, from_screenshot: colors.map(|_| from_file) })
     }
 
     /// What one target shows is the first guess for the next.

@@ -131,7 +131,7 @@ impl ScreenshotNote {
     /// `None` if the test has no screenshot.
     pub fn of(screenshot: &Screenshot, clip: &Program) -> Option<Self> {
         let file = screenshot.file.as_ref()?;
-        let compared = screenshot.against_model(file, clip);
+        let compared = screenshot.colors()?.map(|colors| screenshot.against_model(&colors, clip));
         Some(Self { file: file.display().to_string(), wrong_pixels: compared.clone().ok(), problem: compared.err() })
     }
 }
@@ -142,11 +142,19 @@ pub struct ProgramNote {
     pub first_frame: i32,
     pub last_frame: i32,
     pub choice: Choice,
-    /// Each of them is of one colour.
+    /// The picture has settled on one colour.
     pub one_color: bool,
     pub screenshot: Option<ScreenshotNote>,
-    /// For a script: the hires pixels of its screenshot that the core draws otherwise than the model.
-    pub differing_pixels: Option<u64>,
+    /// For a script, on a target with a picture.
+    pub differing_pixels: Option<DifferingPixels>,
+}
+
+/// How many hires pixels of a test's screenshot the core draws otherwise, in the last frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct DifferingPixels {
+    pub from_model: u64,
+    /// `None` without a `.raw` file.
+    pub from_screenshot: Option<u64>,
 }
 
 /// The result of one scene on one target. It displays as it does in a report.

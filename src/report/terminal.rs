@@ -102,6 +102,16 @@ fn frames(note: &ProgramNote) -> String {
     format!("frames {} to {}, {}{plain}", note.first_frame, note.last_frame, note.choice.in_words())
 }
 
+fn differing_pixels(outcome: &Outcome) -> Option<String> {
+    let pixels = outcome.program.as_ref()?.differing_pixels?;
+    let from_file = match pixels.from_screenshot {
+        Some(count) if count != pixels.from_model => format!(", and from the screenshot in {count}"),
+        _ => String::new(),
+    };
+    let from_model = count(pixels.from_model, "hires pixel");
+    Some(format!("on {}, the picture differs from the model's in {from_model}{from_file}", outcome.target))
+}
+
 /// A line for each program: what was run of it, and how a test's picture compares.
 fn programs(results: &Results) -> String {
     let mut text = String::new();
@@ -109,14 +119,8 @@ fn programs(results: &Results) -> String {
         let Some(note) = outcomes.iter().find_map(|outcome| outcome.program.as_ref()) else {
             continue;
         };
-        let widest = outcomes
-            .iter()
-            .rev()
-            .find_map(|outcome| Some((outcome.target, outcome.program.as_ref()?.differing_pixels?)));
         let mut parts = vec![frames(note)];
-        parts.extend(widest.filter(|&(_, pixels)| pixels > 0).map(|(target, pixels)| {
-            format!("on {target}, {} of the screenshot differ from the model's", count(pixels, "hires pixel"))
-        }));
+        parts.extend(outcomes.iter().rev().find_map(differing_pixels));
         parts.extend(note.screenshot.iter().map(screenshot));
         let status = worst(outcomes);
         let line = format!("{}: {}", outcomes[0].scene, parts.join("; "));

@@ -24,10 +24,12 @@ pub struct ProgramOptions {
 
 impl ProgramOptions {
     pub fn flags(&self) -> Vec<String> {
-        let chipset = self.chipset.map(|chipset| format!("--chipset={}", chipset.name()));
-        let video = self.video.map(|video| format!("--video={}", video.name()));
-        let frames = self.frames.as_ref().map(|frames| format!("--frames={}-{}", frames.start, frames.end - 1));
-        [chipset, video, frames].into_iter().flatten().collect()
+        let all = [
+            ("--chipset", self.chipset.map(|chipset| chipset.name().to_string())),
+            ("--video", self.video.map(|video| video.name().to_string())),
+            ("--frames", self.frames.as_ref().map(|frames| format!("{}-{}", frames.start, frames.end - 1))),
+        ];
+        all.into_iter().filter_map(|(flag, value)| Some([flag.into(), value?])).flatten().collect()
     }
 }
 
@@ -147,7 +149,7 @@ impl Hosted {
             return Err(Halt(lack.clone()));
         }
         match read_image(&self.file, self.kind) {
-            Ok((image, digest)) if digest == self.digest => Clips::start(&image, self.computer, &self.frames, on_frame),
+            Ok((image, digest)) if digest == self.digest => Clips::start(image, self.computer, &self.frames, on_frame),
             Ok(_) => Err(Halt(format!("{} has changed since the run began", self.file.display()))),
             Err(cause) => Err(Halt(cause.to_string())),
         }

@@ -1,20 +1,18 @@
 //! Makes a scene of an assembler source file, given what its CPU code would have set.
 
-use super::asm::{self, Listing, SourceLine, Symbols};
+use super::asm::{self, Dialect, Listing, SourceLine, Symbols};
 use super::draft::{Block, COPPER_END, Draft};
-use super::{registers, value_range};
+use super::{copper_list, registers, value_range};
 use crate::error::{Error, Result};
 use crate::model::{CHIP_RAM_BYTES, ChipRam, Chips, Reg};
-use std::path::Path;
-
-/// Labels that are taken to mark the Copper list.
-const COPPER_LABELS: [&str; 8] =
-    ["copper", "copperlist", "copper_list", "coplist", "cop_list", "clist", "mycopper", "copper1"];
+use std::path::{Path, PathBuf};
 
 /// Each list holds arguments of the form `name=expression`.
 #[derive(Clone, Debug, Default)]
 pub struct CpuSetup {
     pub origin: u32,
+    /// More folders for `include` and `incbin` to look in.
+    pub folders: Vec<PathBuf>,
     pub copper: Option<String>,
     pub sprites: Vec<String>,
     pub planes: Vec<String>,
@@ -53,10 +51,17 @@ impl Argument<'_> {
     }
 }
 
-pub fn import(path: &Path, text: &str, chips: Chips, setup: &CpuSetup) -> Result<Draft> {
+pub struct Imported {
+    pub draft: Draft,
+    pub warnings: Vec<String>,
+    /// What was chosen for the user.
+    pub notes: Vec<String>,
+}
+
+pub fn import(path: &Path, text: &str, chips: Chips, setup: &CpuSetup) -> Result<Imported> {
     let lines = SourceLine::split(&path.display().to_string(), text)?;
-    let assembly =
-        asm::assemble(&[Listing { origin: setup.origin, lines, folder: Some(crate::output::folder_of(path).into()) }])?;
+    let folders = [&[crate::output::folder_of(path).into()], &setup.folders[..]].concat();
+    let assembly = asm::assemble(&[Listing { origin: setup.origin, lines, folders }], Dialect::Source)?;
     let (symbols, segments) = (&assembly.symbols, assembly.segments.concat());
     let first = segments
         .first()
@@ -68,16 +73,18 @@ pub fn import(path: &Path, text: &str, chips: Chips, setup: &CpuSetup) -> Result
     segments.iter().for_each(|(at, bytes)| memory.store_bytes(*at, bytes));
     let argument = |flag: &'static str| move |text| Argument { flag, text, symbols };
 
-    let labelled = COPPER_LABELS
-        .iter()
-        .find_map(|label| u32::try_from(symbols.own(label)?).ok().filter(|&at| at < CHIP_RAM_BYTES));
-    let copper = setup
-        .copper
-        .as_deref()
-        .map(|text| argument("copper")(text).address(text))
-        .transpose()?
-        .or(labelled)
-        .unwrap_or(first);
+    let (mut warnings, mut notes) = (assembly.warnings.clone(), Vec::new());
+    let copper = match setup.copper.as_deref() {
+        Some(text) => argument("copper")(text).address(text)?,
+        None => {
+            let (address, choice) = copper_list::find(&memory, &symbols.labels, first);
+            match choice {
+                Ok(note) => notes.push(note),
+                Err(warning) => warnings.push(warning),
+            }
+            address
+        }
+    };
     let mut draft = Draft::new(chips, false);
     draft.writes.extend(Reg::COP1LCH.pointer_writes(copper));
     draft.writes.extend([(Reg::COPJMP1, 0), (Reg::DMACON, 0x83a0)]);
@@ -99,7 +106,7 @@ pub fn import(path: &Path, text: &str, chips: Chips, setup: &CpuSetup) -> Result
         draft.writes.extend(register_writes(set.text, symbols).map_err(|cause| set.error(cause))?);
     }
     draft.blocks = Block::all_of(&memory);
-    Ok(draft)
+    Ok(Imported { draft, warnings, notes })
 }
 
 /// The writes that `REG=expression` stands for.

@@ -1,6 +1,7 @@
 //! Scenes: the format, the built-in suite, programs as scenes, importers and the random generator.
 
 pub mod asm;
+mod copper_list;
 pub mod draft;
 mod hosted;
 pub mod import;

@@ -1,6 +1,6 @@
 //! Scene format 1. `docs/scenes.md` describes it.
 
-use super::asm::{self, Listing, SourceLine, Symbols};
+use super::asm::{self, Dialect, Listing, SourceLine, Symbols};
 use super::{Written, stage};
 use crate::error::Result;
 use crate::input::{self, Document, Node, Table, excerpt, limits, suggestion};
@@ -227,7 +227,7 @@ fn memory(entries: &[Node], folder: Option<&Path>) -> Result<(ChipRam, Symbols)>
                     (SourceLine::split(&path.display().to_string(), &text)?, path.parent().map(Path::to_path_buf))
                 };
                 stored += lines.iter().map(|line| line.text.len() + 32).sum::<usize>();
-                listings.push(Listing { origin: at, lines, folder });
+                listings.push(Listing { origin: at, lines, folders: Vec::from_iter(folder) });
                 Vec::new()
             }
         };
@@ -242,7 +242,7 @@ fn memory(entries: &[Node], folder: Option<&Path>) -> Result<(ChipRam, Symbols)>
         }
         parts.push((!kind.starts_with("listing")).then_some((at, bytes)));
     }
-    let assembly = asm::assemble(&listings)?;
+    let assembly = asm::assemble(&listings, Dialect::Scene)?;
     let (mut assembled, mut memory) = (assembly.segments.into_iter(), ChipRam::default());
     for part in parts {
         for (at, bytes) in part.map_or_else(|| assembled.next().unwrap_or_default(), |segment| vec![segment]) {

@@ -44,29 +44,49 @@ impl Screenshot {
     }
 
     /// How many pixels of `frame`'s screenshot differ between a line and the same line's `other` samples.
-    pub fn differing(&self, line: &LineTrace, other: &[u32], frame: i32) -> u64 {
+    pub fn unlike_line(&self, line: &LineTrace, other: &[u32], frame: i32) -> u64 {
         let differs =
-            |index: usize| other.get(index).is_some_and(|other| (other ^ line.pixels[index]) & COUNTED_BITS != 0);
-        self.pixels(line, frame).filter(|&(index, _)| differs(index)).count() as u64
+            |&(index, _): &(usize, usize)| other.get(index).is_some_and(|&own| differ(own, line.pixels[index]));
+        self.pixels(line, frame).filter(differs).count() as u64
     }
 
-    /// How many pixels of the file the model draws otherwise, in the clip's frame that is closest to it.
-    pub fn against_model(&self, file: &Path, clip: &Program) -> Result<u64, String> {
-        let raw = input::read_bytes(file, input::limits::PROGRAM_BYTES).map_err(|cause| cause.to_string())?;
-        if raw.len() != FILE_BYTES {
-            return Err(format!("{}: the file has {} bytes, and a screenshot {FILE_BYTES}", file.display(), raw.len()));
-        }
-        let colors = raw.as_chunks().0;
-        let color = |[red, green, blue]: [u8; 3]| u32::from_be_bytes([0, red, green, blue]);
+    /// How many of a line's `samples` differ from the file's `colors`.
+    pub fn unlike_file(&self, line: &LineTrace, samples: &[u32], frame: i32, colors: &[u32]) -> u64 {
+        let differs = |&(index, at): &(usize, usize)| samples.get(index).is_some_and(|&own| differ(own, colors[at]));
+        self.pixels(line, frame).filter(differs).count() as u64
+    }
+
+    /// The file's pixels. `None` if there is no file.
+    pub fn colors(&self) -> Option<Result<Vec<u32>, String>> {
+        let file = self.file.as_ref()?;
+        Some(match input::read_bytes(file, input::limits::PROGRAM_BYTES) {
+            Ok(raw) if raw.len() == FILE_BYTES => Ok(raw
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&[red, green, blue]| u32::from_be_bytes([0, red, green, blue]))
+                .collect()),
+            Ok(raw) => {
+                Err(format!("{}: the file has {} bytes, and a screenshot {FILE_BYTES}", file.display(), raw.len()))
+            }
+            Err(cause) => Err(cause.to_string()),
+        })
+    }
+
+    /// How many of the file's pixels the model draws otherwise, in the clip's frame that is closest to it.
+    pub fn against_model(&self, colors: &[u32], clip: &Program) -> u64 {
         let (mut machine, mut line) = (Machine::new(clip, Variant::default()), LineTrace::default());
         let mut wrong = vec![0; clip.frames as usize];
         while machine.run_line(&mut line, &mut ()) {
-            for (frame, wrong) in (clip.first_frame..).zip(&mut wrong).filter(|(frame, _)| *frame == line.row.frame) {
-                let differs =
-                    |&(index, at): &(usize, usize)| (line.pixels[index] ^ color(colors[at])) & COUNTED_BITS != 0;
-                *wrong += self.pixels(&line, frame).filter(differs).count() as u64;
+            let frame = line.row.frame;
+            if let Some(wrong) = usize::try_from(frame - clip.first_frame).ok().and_then(|n| wrong.get_mut(n)) {
+                *wrong += self.unlike_file(&line, &line.pixels, frame, colors);
             }
         }
-        Ok(wrong.into_iter().min().unwrap_or(0))
+        wrong.into_iter().min().unwrap_or(0)
     }
+}
+
+fn differ(color: u32, other: u32) -> bool {
+    (color ^ other) & COUNTED_BITS != 0
 }

@@ -17,10 +17,64 @@ fn a_listing_as_people_write_it_draws_what_it_says() {
     assert_eq!([at(161, 0x50), at(168, 0x50), at(176, 0x52), at(161, 0x53)], [0xff0000, 0x00ff00, 0x00ffff, 0x334455]);
     desk.run("check --scene ship.json").exits(0);
 
-    desk.run("import ship.s --sprite 0=shp --out other.json").exits(2).says("did you mean `SHIP`");
+    desk.run("import ship.s --sprite 0=shp --out other.json").exits(2).says("did you mean `ship`");
     desk.run("import ship.s --poke ship=0 --out ship.json").exits(2).says("--force");
-    desk.write("code.s", "start:\n\tmove.w #$8020,$dff096\n");
-    desk.run("import code.s --out other.json").exits(2).says("code.s:2").says("68000 code");
+}
+
+/// The words of an imported source's first stretch of memory, and what `import` said.
+fn imported(desk: &Desk, source: &str) -> (String, Ran) {
+    desk.write("a.s", source);
+    let ran = desk.run("import a.s --force --out a.json").exits(0);
+    desk.run("vectors --scene a.json --format json --out v").exits(0);
+    (desk.json("v/a.json")["memory"][0]["words"].as_str().unwrap().into(), ran)
+}
+
+#[test]
+fn code_and_missing_files_are_skipped_with_a_warning() {
+    let desk = Desk::new();
+    let code =
+        " include exec/types.i\nstart: move.w #$8020,$dff096\n1$ btst #6,$bfe001\n bne.s 1$\n CALLEXEC Forbid\n rts\n";
+    let (words, ran) =
+        imported(&desk, &format!("{code}list: dc.w $180,$f00,$182,UNKNOWN,$ffff,$fffe\n incbin pic.raw"));
+    assert_eq!(words, "0180 0f00 0182 0000 ffff fffe");
+    ran.says("a.s:2: skipped 4 instruction")
+        .says("a.s:1: `exec/types.i` was not found")
+        .says("a.s:8: `pic.raw` was not found")
+        .says("a.s:5: unknown directive `callexec`")
+        .says("a.s:7: `UNKNOWN` is not a label")
+        .says("the Copper list is `list`, at $1000");
+    desk.write("a.s", "copper: dc.w COLR00,1");
+    desk.run("import a.s --out b.json").exits(2).says("a.s:1").says("did you mean `COLOR00`");
+    desk.write("b.json", r#"{"format": 1, "chipset": "ocs", "memory": [{"at": 0, "listing": " rts"}]}"#);
+    desk.run("render b.json --png a.png").exits(2).says("68000 code");
+}
+
+#[test]
+fn the_common_directives_mean_what_they_do_in_vasm() {
+    let desk = Desk::new();
+    desk.write("Inc/Regs.i", " ifnd REGS\nREGS set 1\n dc.w $11\n endc\n");
+    desk.write("bytes.bin", [1, 2, 3, 4, 5, 6]);
+    for (source, words) in [
+        (" incdir inc/\n include regs.i\n include REGS.I\n ifd REGS\n dc.w 2\n endif", "0011 0002"),
+        (" rsreset\na rs.b 1\nb rs.w 2\nc rs.l 1\nsize rs.b 0\n dc.w size,c,b,__RS", "000a 0006 0002 000a"),
+        (" dc.w $180,$f00 red\n rem\n dc.w 1\n erem\n incbin bytes.bin,2,2", "0180 0f00 0304"),
+        ("Width = 16\nWIDTH = 320\nTop = 3\n dc.w Width,WIDTH,TOP", "0010 0140 0003"),
+        (" section a,data\n dc.w 1\n section b,data\nb: dc.w 3\n section a,data\n dc.w b", "0001 1004 0003"),
+        ("m macro\n dc.\\0 NARG\n ifc '\\2',''\n mexit\n endc\n dc.w \\2\n endm\n m.w 5\n m.w 5,6", "0001 0002 0006"),
+        (" ifgt 1\n iflt 1\n dc.w 1\n elseif\n dc.w 2\n endc\n endc\n xdef a\n machine 68020", "0002"),
+    ] {
+        assert_eq!(imported(&desk, source).0, words, "{source}");
+    }
+}
+
+#[test]
+fn the_copper_list_is_found_by_its_looks_and_named() {
+    let desk = Desk::new();
+    let ship = "ship: dc.w $5060,$5200,$0ff0,0,0,0\n";
+    let lists = "intro: dc.w $100,$1200\ninside: dc.w $180,1,$ffff,$fffe\ngame: dc.w $2c01,$fffe,$180,2,$ffff,$fffe";
+    imported(&desk, &format!("{ship}{lists}")).1.says("`intro`, at $100c; --copper takes another, such as `game`\n");
+    assert!(desk.read("a.json").contains(r#""COP1LCL", "value": "$100c""#));
+    imported(&desk, ship).1.says("no data looks like a Copper list");
 }
 
 #[test]

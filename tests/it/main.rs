@@ -10,6 +10,7 @@ mod docs;
 mod history;
 mod importing;
 mod input;
+mod programs;
 mod recordings;
 mod reports;
 mod searching;

@@ -60,7 +60,7 @@ impl Blitter {
             self.combine();
         }
         if self.rows_left == 0 {
-            self.cycles.extend([Cycle::Idle, Cycle::Write]);
+            self.cycles.extend([Cycle::Pause, if self.uses(D) { Cycle::Write } else { Cycle::Pause }]);
             return;
         }
         self.cycles.push_back(if self.uses(A) { Cycle::Fetch(A) } else { Cycle::Idle });

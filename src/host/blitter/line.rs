@@ -37,6 +37,8 @@ impl Blitter {
             self.cycles.push_back(Cycle::Idle);
             self.cycles.extend(self.uses(B).then_some(Cycle::Fetch(B)));
             self.cycles.extend([if self.uses(C) { Cycle::Fetch(C) } else { Cycle::Idle }, Cycle::Idle]);
+        } else {
+            self.cycles.extend([Cycle::Pause; 2]);
         }
     }
 

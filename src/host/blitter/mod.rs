@@ -18,12 +18,14 @@ const B: usize = 1;
 const A: usize = 2;
 const D: usize = 3;
 
-/// Slots that pass between the write of the size and the first cycle.
-const START_UP: usize = 3;
+/// What comes between the write of the size and the first word.
+const START_UP: [Cycle; 3] = [Cycle::Pause, Cycle::Idle, Cycle::Idle];
 
 /// What the blitter does with one slot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Cycle {
+    /// It passes whoever has the slot.
+    Pause,
     /// It needs the slot to be free, and leaves it to the CPU.
     Idle,
     Fetch(usize),
@@ -78,13 +80,24 @@ impl Blitter {
         self.is_busy() && self.rows_left > 0
     }
 
+    /// The Copper goes on in the blit's last slot.
+    #[inline]
+    pub fn holds_copper(&self) -> bool {
+        self.cycles.len() > 1 || self.rows_left > 0
+    }
+
+    #[inline]
+    pub fn needs_free_slot(&self) -> bool {
+        self.cycles.front() != Some(&Cycle::Pause)
+    }
+
     /// True if its next cycle leaves no room for the CPU.
     #[inline]
     pub fn wants_bus(&self) -> bool {
         match self.cycles.front() {
             Some(Cycle::Fetch(_)) => true,
             Some(Cycle::Write) => self.result.is_some(),
-            Some(Cycle::Idle) | None => false,
+            Some(Cycle::Pause | Cycle::Idle) | None => false,
         }
     }
 
@@ -123,7 +136,7 @@ impl Blitter {
         self.is_zero = true;
         self.is_starting = true;
         self.cycles.clear();
-        self.cycles.extend([Cycle::Idle; START_UP]);
+        self.cycles.extend(START_UP);
     }
 
     fn uses(&self, channel: usize) -> bool {
@@ -142,7 +155,7 @@ impl Blitter {
         chosen.fold(0, |result, term| result | pick(term, 2, a) & pick(term, 1, b) & pick(term, 0, c))
     }
 
-    /// Uses a free slot.
+    /// Goes through its next cycle.
     pub fn step(&mut self, memory: &Memory) -> Progress {
         let mut progress = Progress::default();
         match self.cycles.pop_front() {
@@ -151,7 +164,7 @@ impl Blitter {
                 if self.draws_line() { self.line_fetched(channel, word) } else { self.area_fetched(channel, word) }
             }
             Some(Cycle::Write) => progress.stored = self.result.take(),
-            Some(Cycle::Idle) | None => {}
+            Some(Cycle::Pause | Cycle::Idle) | None => {}
         }
         if self.cycles.is_empty() && self.rows_left > 0 {
             let is_first = std::mem::take(&mut self.is_starting);

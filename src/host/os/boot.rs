@@ -4,7 +4,7 @@ use super::heap::{CHIP, Heap, PUBLIC};
 use super::trackdisk::{IO_COMMAND, READ};
 use super::{
     ACTIVE_VIEW, BOOT_BLOCK_RETURNS, COMMAND_LINE, DISPLAY_LIST, EMPTY_VIEW, EXCEPTIONS, EXEC_BASE, GRAPHICS_BASE,
-    IO_REQUEST, MAX_LIBRARIES, Os, PAGE_BYTES, PROCESS, PROGRAM_ENDS, RETURN_FROM_EXCEPTION, library_base,
+    IO_REQUEST, MAX_LIBRARIES, Os, PROCESS, PROGRAM_ENDS, library_base,
 };
 use crate::host::board::Board;
 use crate::host::load::disk::{BOOT_BLOCK_BYTES, BOOT_CODE_OFFSET, Disk};
@@ -13,9 +13,6 @@ use crate::host::memory::{Memory, SLOW_START};
 use crate::host::{Computer, Processor, cia};
 use crate::model::{Chipset, Reg, Video};
 use m68k::CpuCore;
-
-const RTS: u16 = 0x4e75;
-const RTE: u16 = 0x4e73;
 
 /// Where Kickstart 1.3 has its first Copper list, the empty list that this jumps to, and an empty sprite.
 const FIRST_LIST: u32 = 0x420;
@@ -61,7 +58,7 @@ pub fn start(computer: Computer, disk: Option<Disk>, cpu: &mut CpuCore) -> (Boar
     board.cias[0].write(cia::DDRA, 0x03);
     board.cias[1].write(cia::PRB, 0xff);
     board.cias[1].write(cia::DDRB, 0xff);
-    fill_code(&mut board.memory);
+    (2..64).for_each(|vector| put_long(&mut board.memory, 4 * vector, EXCEPTIONS + 2 * vector));
     fill_copper_lists(&mut board.memory);
     fill_structures(&mut board.memory, &computer);
 
@@ -72,17 +69,8 @@ pub fn start(computer: Computer, disk: Option<Disk>, cpu: &mut CpuCore) -> (Boar
     cpu.set_sp(top);
     cpu.set_sr(0);
     cpu.set_a(6, EXEC_BASE);
-    let libraries = vec!["exec.library".into(), "graphics.library".into()];
-    (board, Os { libraries, heap, handlers: Default::default(), disabled: 0, has_ended: false })
-}
-
-fn fill_code(memory: &mut Memory) {
-    let tables = (0..MAX_LIBRARIES).map(|index| library_base(index) - PAGE_BYTES / 2..library_base(index));
-    for code in tables.chain(std::iter::once(EXCEPTIONS..RETURN_FROM_EXCEPTION)) {
-        code.step_by(2).for_each(|address| put_word(memory, address, RTS));
-    }
-    put_word(memory, RETURN_FROM_EXCEPTION, RTE);
-    (2..64).for_each(|vector| put_long(memory, 4 * vector, EXCEPTIONS + 2 * vector));
+    let os = Os::new(heap, &mut board.memory);
+    (board, os)
 }
 
 /// The first list parks the sprites, and on line 12 jumps to the second.

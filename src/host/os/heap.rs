@@ -17,6 +17,7 @@ const GRANULE: u32 = 8;
 /// What is freed beyond this many pieces is lost, so that no program can make the search slow.
 const MAX_PIECES: usize = 1024;
 
+#[derive(Default)]
 pub struct Heap {
     /// By address.
     free: Vec<Range<u32>>,

@@ -9,12 +9,13 @@ mod heap;
 mod interrupts;
 mod libraries;
 mod names;
+mod saved;
 mod trackdisk;
 
 pub use boot::start;
 
 use super::board::Board;
-use super::memory::{ADDRESS_MASK, SYSTEM_BYTES, SYSTEM_START};
+use super::memory::{ADDRESS_MASK, Memory, SYSTEM_BYTES, SYSTEM_START};
 use heap::Heap;
 use m68k::{AddressBus, CpuCore};
 
@@ -54,6 +55,9 @@ const DISPLAY_LIST: u32 = GRAPHICS_BASE + 50;
 
 const CUSTOM: u32 = 0xdf_f000;
 
+const RTS: [u8; 2] = [0x4e, 0x75];
+const RTE: [u8; 2] = [0x4e, 0x73];
+
 /// What the CPU does next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Turn {
@@ -72,6 +76,8 @@ pub struct Os {
     disabled: u32,
     /// The program has returned to the system.
     pub has_ended: bool,
+    /// The program comes from a savestate, whose RAM holds a system of its own.
+    pub is_saved: bool,
 }
 
 /// A stand-in at work. Its accesses take their time on the bus, as the CPU's own do.
@@ -82,6 +88,16 @@ struct Call<'a> {
 }
 
 impl Os {
+    fn new(heap: Heap, memory: &mut Memory) -> Self {
+        let tables = (0..MAX_LIBRARIES).map(|index| library_base(index) - PAGE_BYTES / 2..library_base(index));
+        for code in tables.chain(std::iter::once(EXCEPTIONS..RETURN_FROM_EXCEPTION)) {
+            code.step_by(2).for_each(|address| memory.load(address, &RTS));
+        }
+        memory.load(RETURN_FROM_EXCEPTION, &RTE);
+        let libraries = vec!["exec.library".into(), "graphics.library".into()];
+        Self { libraries, heap, handlers: Default::default(), disabled: 0, has_ended: false, is_saved: false }
+    }
+
     /// Does what the word under the program counter stands for.
     pub fn serve(&mut self, cpu: &mut CpuCore, board: &mut Board) -> Turn {
         let pc = cpu.pc & ADDRESS_MASK;

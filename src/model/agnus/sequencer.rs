@@ -64,17 +64,18 @@ impl Sequencer {
         self.is_running() && self.winding_down.is_none()
     }
 
-    /// Passes one slot of a run whose units last `unit` slots. The last unit always has eight.
+    /// Passes one slot of a run whose units last `unit` slots, a power of two. The last unit always has eight.
     #[inline]
     pub fn step(&mut self, unit: u16, rules: &AgnusRules) -> Option<Step> {
         let count = self.count?;
-        let phase = if rules.count_wraps_with_mode { count } else { count % unit };
+        let in_unit = |count: u16| count & (unit - 1);
+        let phase = if rules.count_wraps_with_mode { count } else { in_unit(count) };
         let step = Step { phase, last_unit: self.stop == Stop::LastUnit };
-        self.count = Some((count + 1) % if rules.count_wraps_with_mode { unit } else { 32 });
+        self.count = Some(if rules.count_wraps_with_mode { in_unit(count + 1) } else { (count + 1) % 32 });
         if step.last_unit && phase % 8 == 7 {
             self.end_run(Stop::NotAsked);
             self.hard_window_open &= rules.hard_window != HardWindow::AfterRun;
-        } else if self.stop == Stop::Asked && phase % unit == unit - 1 {
+        } else if self.stop == Stop::Asked && in_unit(phase) == unit - 1 {
             self.stop = Stop::LastUnit;
         }
         Some(step)

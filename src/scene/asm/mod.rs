@@ -1,7 +1,12 @@
 //! An assembler for data: the Copper lists, sprites and bitmaps of a 68000 source file.
 
+mod conditions;
+mod data;
 mod expr;
+mod files;
+mod gaps;
 mod pass;
+mod sections;
 mod statement;
 mod symbols;
 
@@ -46,8 +51,19 @@ impl SourceLine {
 pub struct Listing {
     pub origin: u32,
     pub lines: Vec<SourceLine>,
-    /// Where `include` and `incbin` look. Without one they are refused.
-    pub folder: Option<PathBuf>,
+    /// Where `include` and `incbin` look, in order. Without any they are refused.
+    pub folders: Vec<PathBuf>,
+}
+
+/// What kind of text is assembled.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Dialect {
+    /// A scene's listing: data only, in any letter case.
+    #[default]
+    Scene,
+    /// A program's source as it is published. Its code and its missing files are skipped, and
+    /// names that differ in letter case are different.
+    Source,
 }
 
 /// Bytes for consecutive addresses.
@@ -57,17 +73,19 @@ pub struct Assembly {
     /// For each listing, what it stores.
     pub segments: Vec<Vec<Segment>>,
     pub symbols: Symbols,
+    /// What was skipped, and what could not be worked out without it.
+    pub warnings: Vec<String>,
 }
 
 /// Assembles listings that share their labels.
-pub fn assemble(listings: &[Listing]) -> Result<Assembly> {
+pub fn assemble(listings: &[Listing], dialect: Dialect) -> Result<Assembly> {
     let mut known = Symbols::default();
     for _ in 0..PASSES {
-        let mut pass = Pass::new(&known);
+        let mut pass = Pass::new(&known, dialect);
         let segments = listings.iter().map(|listing| pass.run(listing)).collect::<Result<_>>()?;
-        let (symbols, doubt, looked_ahead) = pass.finish();
+        let (symbols, gaps, looked_ahead) = pass.finish();
         if symbols == known || !looked_ahead {
-            return doubt.map_or(Ok(Assembly { segments, symbols }), Err);
+            return Ok(Assembly { segments, symbols, warnings: gaps.into_warnings()? });
         }
         known = symbols;
     }

@@ -1,70 +1,97 @@
-//! One pass over the listings: follows their structure and emits their data.
+//! One pass over the listings: follows their structure and defines their symbols.
 
-use super::statement::{self, DIRECTIVES, Statement};
-use super::{Listing, Segment, SourceLine, Symbols, expr};
-use crate::error::{Error, Result};
-use crate::input::{self, excerpt, limits, suggestion};
-use crate::model::CHIP_RAM_BYTES;
+use super::conditions::CONDITIONS;
+use super::data::sized;
+use super::gaps::Gaps;
+use super::sections::Sections;
+use super::statement::{self, Statement};
+use super::{Dialect, Listing, Segment, SourceLine, Symbols, expr};
+use crate::error::Result;
+use crate::input::{self, excerpt, limits};
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::rc::Rc;
 
 pub struct Pass<'a> {
+    pub(super) dialect: Dialect,
     /// What the pass before found, for forward references.
     known: &'a Symbols,
     symbols: Symbols,
     /// A symbol was used before this pass had defined it.
     looked_ahead: bool,
-    /// The first error that a later pass may make go away.
-    doubt: Option<Error>,
+    pub(super) gaps: Gaps,
     macros: HashMap<String, Rc<[SourceLine]>>,
-    /// The last ordinary label, which labels that begin with a dot belong to.
+    /// The last ordinary label, which local labels belong to.
     scope: String,
-    address: u32,
-    segments: Vec<Segment>,
-    folder: Option<PathBuf>,
-    ended: bool,
+    pub(super) address: u32,
+    /// The next offset that `rs` gives out.
+    offset: i64,
+    sections: Sections,
+    pub(super) segments: Vec<Segment>,
+    pub(super) folders: Vec<PathBuf>,
+    pub(super) ended: bool,
+    /// `mexit` has been met, and its macro has not yet been left.
+    leaves_macro: bool,
     lines: usize,
-    bytes: usize,
+    pub(super) bytes: usize,
+}
+
+fn is_local(name: &str) -> bool {
+    name.starts_with('.') || name.ends_with('$')
 }
 
 impl<'a> Pass<'a> {
-    pub fn new(known: &'a Symbols) -> Self {
+    pub fn new(known: &'a Symbols, dialect: Dialect) -> Self {
         Self {
+            dialect,
             known,
-            symbols: Symbols::default(),
+            symbols: Symbols::new(dialect),
             looked_ahead: false,
-            doubt: None,
+            gaps: Gaps::default(),
             macros: HashMap::new(),
             scope: String::new(),
             address: 0,
+            offset: 0,
+            sections: Sections::default(),
             segments: Vec::new(),
-            folder: None,
+            folders: Vec::new(),
             ended: false,
+            leaves_macro: false,
             lines: 0,
             bytes: 0,
         }
     }
 
     pub fn run(&mut self, listing: &Listing) -> Result<Vec<Segment>> {
-        (self.address, self.folder, self.ended) = (listing.origin, listing.folder.clone(), false);
+        (self.address, self.folders, self.ended) = (listing.origin, listing.folders.clone(), false);
+        self.sections.start(listing.origin);
         self.block(&listing.lines, 0)?;
+        self.sections.leave(self.address);
         Ok(std::mem::take(&mut self.segments))
     }
 
-    pub fn finish(self) -> (Symbols, Option<Error>, bool) {
-        (self.symbols, self.doubt, self.looked_ahead)
+    /// Also says whether another pass could come out otherwise.
+    pub fn finish(mut self) -> (Symbols, Gaps, bool) {
+        self.symbols.section_ends = self.sections.ends();
+        let looked_ahead = self.looked_ahead || !self.symbols.section_ends.is_empty();
+        (self.symbols, self.gaps, looked_ahead)
+    }
+
+    pub(super) fn is_macro(&self, word: &str) -> bool {
+        !self.macros.is_empty() && self.macros.contains_key(&word.to_lowercase())
+    }
+
+    pub(super) fn is_defined(&self, name: &str) -> bool {
+        self.symbols.exact(&self.qualified(name)).is_some()
     }
 
     fn parse<'t>(&mut self, line: &'t SourceLine) -> Result<Statement<'t>> {
         self.spend(line, line.text.len())?;
-        Ok(statement::parse(&line.text, |word| {
-            !self.macros.is_empty() && self.macros.contains_key(&word.to_lowercase())
-        }))
+        Ok(statement::parse(&line.text, self.dialect, |word| self.is_macro(word)))
     }
 
     /// Counts one line's work against the limits.
-    fn spend(&mut self, line: &SourceLine, bytes: usize) -> Result<()> {
+    pub(super) fn spend(&mut self, line: &SourceLine, bytes: usize) -> Result<()> {
         self.spend_lines(line, 1, bytes)
     }
 
@@ -78,7 +105,7 @@ impl<'a> Pass<'a> {
     }
 
     fn block(&mut self, mut lines: &[SourceLine], depth: usize) -> Result<()> {
-        while let Some((line, mut rest)) = lines.split_first().filter(|_| !self.ended) {
+        while let Some((line, mut rest)) = lines.split_first().filter(|_| !self.ended && !self.leaves_macro) {
             if depth > limits::DEPTH {
                 return Err(
                     line.error(format!("macros, blocks and includes nest deeper than the limit of {}", limits::DEPTH))
@@ -86,14 +113,15 @@ impl<'a> Pass<'a> {
             }
             let statement = self.parse(line)?;
             let first = statement.operands.first().copied().unwrap_or("");
+            let (stem, size) = sized(&statement.directive);
             match statement.directive.as_str() {
-                "equ" | "=" | "set" => self.define(line, &statement)?,
+                "equ" | "=" | "set" => self.define(line, &statement),
                 "macro" => {
                     let body = self.body(line, &mut rest, &["macro"], &["endm"])?.0;
                     self.macros.insert(statement.label.unwrap_or(first).to_lowercase(), body.into());
                 }
                 "rept" => {
-                    self.label(line, statement.label)?;
+                    self.label(line, statement.label);
                     let body = self.body(line, &mut rest, &["rept"], &["endr"])?.0;
                     let turns = self.value(line, first).max(0);
                     self.spend_lines(line, usize::try_from(turns).unwrap_or(usize::MAX), 0)?;
@@ -102,31 +130,48 @@ impl<'a> Pass<'a> {
                         self.block(body, depth + 1)?;
                     }
                 }
-                "if" | "ifne" | "ifeq" => {
-                    let (then, otherwise) = self.body(line, &mut rest, &["if", "ifne", "ifeq"], &["endc", "endif"])?;
-                    let holds = (self.value(line, first) == 0) == (statement.directive == "ifeq");
+                "include" => self.include(line, first, depth)?,
+                name if self.is_macro(name) => self.call(line, &statement, (name, ""), depth)?,
+                name if self.is_macro(stem) => self.call(line, &statement, (stem, &name[stem.len() + 1..]), depth)?,
+                name if CONDITIONS.contains(&name) => {
+                    let (then, otherwise) = self.body(line, &mut rest, CONDITIONS, &["endc", "endif"])?;
+                    let holds = self.holds(line, &statement);
                     self.block(if holds { then } else { otherwise }, depth + 1)?;
                 }
-                "include" => {
-                    let path = self.path(line, first)?;
-                    let text = input::read_text(&path).map_err(|cause| line.error(cause))?;
-                    self.spend(line, text.len())?;
-                    self.block(&SourceLine::split(&path.display().to_string(), &text)?, depth + 1)?;
-                }
-                name => match self.macros.get(name).cloned() {
-                    Some(body) => {
-                        self.label(line, statement.label)?;
-                        let lines = self.expand(&body, &statement.operands)?;
-                        self.block(&lines, depth + 1).map_err(|cause| {
-                            if depth == 0 { line.error(format!("in macro `{name}`: {cause}")) } else { cause }
-                        })?;
-                    }
-                    None => self.data(line, &statement)?,
-                },
+                "rem" => drop(self.body(line, &mut rest, &[], &["erem"])?),
+                "mexit" if depth > 0 => self.leaves_macro = true,
+                "rsreset" | "clrso" => self.offset = 0,
+                "rsset" | "setso" => self.offset = self.value(line, first),
+                _ if matches!(stem, "rs" | "so") && size.is_some() => self.reserve(line, &statement, size.unwrap_or(2)),
+                _ => self.data(line, &statement)?,
             }
             lines = rest;
         }
         Ok(())
+    }
+
+    fn include(&mut self, line: &SourceLine, file: &str, depth: usize) -> Result<()> {
+        let Some(path) = self.find_file(line, file)? else { return Ok(()) };
+        let text = input::read_text(&path).map_err(|cause| line.error(cause))?;
+        self.spend(line, text.len())?;
+        self.block(&SourceLine::split(&path.display().to_string(), &text)?, depth + 1)
+    }
+
+    fn call(
+        &mut self,
+        line: &SourceLine,
+        statement: &Statement,
+        (name, size): (&str, &str),
+        depth: usize,
+    ) -> Result<()> {
+        self.label(line, statement.label);
+        let body = self.macros.get(name).cloned().unwrap_or_default();
+        let lines = self.expand(&body, &[&[size], &statement.operands[..]].concat())?;
+        let outer_count = self.symbols.set("NARG", statement.operands.len() as i64);
+        let result = self.block(&lines, depth + 1);
+        self.symbols.set("NARG", outer_count.unwrap_or(0));
+        self.leaves_macro = false;
+        result.map_err(|cause| if depth == 0 { line.error(format!("in macro `{name}`: {cause}")) } else { cause })
     }
 
     /// Takes a block up to its closing directive off `rest`, split at its `else`.
@@ -146,14 +191,14 @@ impl<'a> Pass<'a> {
                     *rest = &lines[at + 1..];
                     return Ok(otherwise.map_or((&lines[..at], &[]), |split| (&lines[..split], &lines[split + 1..at])));
                 }
-                "else" if depth == 0 && opens.contains(&"if") => otherwise = Some(at),
+                "else" | "elseif" if depth == 0 && opens.contains(&"if") => otherwise = Some(at),
                 _ => {}
             }
         }
         Err(opener.error(format!("this block has no `{}`", closes[0])))
     }
 
-    /// A macro's lines with `\1` to `\9` and `\@` filled in.
+    /// A macro's lines with `\0` (its size) to `\9` and `\@` filled in.
     fn expand(&mut self, body: &[SourceLine], arguments: &[&str]) -> Result<Vec<SourceLine>> {
         let unique = format!("_{}", self.lines);
         let fill = |line: &SourceLine| {
@@ -161,8 +206,8 @@ impl<'a> Pass<'a> {
             let mut text = parts.next().unwrap_or("").to_string();
             for part in parts {
                 let (inserted, rest) = match part.as_bytes().first() {
-                    Some(digit @ b'1'..=b'9') => {
-                        (arguments.get(usize::from(digit - b'1')).copied().unwrap_or(""), &part[1..])
+                    Some(digit @ b'0'..=b'9') => {
+                        (arguments.get(usize::from(digit - b'0')).copied().unwrap_or(""), &part[1..])
                     }
                     Some(b'@') => (unique.as_str(), &part[1..]),
                     _ => ("\\", part),
@@ -175,175 +220,70 @@ impl<'a> Pass<'a> {
         body.iter().map(fill).collect()
     }
 
-    fn path(&self, line: &SourceLine, operand: &str) -> Result<PathBuf> {
-        let folder = self.folder.as_ref().ok_or_else(|| line.error("this listing has no folder to read files from"))?;
-        Ok(folder.join(operand.trim_matches(['"', '\''])))
+    pub(super) fn open_section(&mut self, name: String) {
+        self.sections.leave(self.address);
+        self.address = self.sections.open(name.to_lowercase().replace('"', ""), &self.known.section_ends);
     }
 
     fn qualified(&self, name: &str) -> String {
-        if name.starts_with('.') { format!("{}{name}", self.scope) } else { name.into() }
+        if is_local(name) { format!("{}{name}", self.scope) } else { name.into() }
     }
 
-    fn label(&mut self, line: &SourceLine, label: Option<&str>) -> Result<()> {
-        let Some(name) = label else { return Ok(()) };
-        if self.symbols.set(&self.qualified(name), self.address.into()).is_some() {
-            return Err(line.error(format!("`{}` is defined twice", excerpt(name))));
+    pub(super) fn label(&mut self, line: &SourceLine, label: Option<&str>) {
+        let Some(name) = label else { return };
+        // What is in the way of a source's local label is code, which was skipped.
+        let may_repeat = is_local(name) && self.dialect == Dialect::Source;
+        if !self.symbols.add_label(&self.qualified(name), self.address) && !may_repeat {
+            self.gaps.doubt(line, || format!("`{}` is defined twice", excerpt(name)));
         }
-        if !name.starts_with('.') {
+        if !is_local(name) {
             self.scope = name.chars().take(256).collect();
         }
-        Ok(())
     }
 
     /// `set` and `=` may give a symbol a new value; `equ` may not.
-    fn define(&mut self, line: &SourceLine, statement: &Statement) -> Result<()> {
+    fn define(&mut self, line: &SourceLine, statement: &Statement) {
         let (Some(name), [text]) = (statement.label, &statement.operands[..]) else {
-            return Err(line.error(format!("write this as `name {} value`", statement.directive)));
+            return self.gaps.doubt(line, || format!("write this as `name {} value`", statement.directive));
         };
         let value = self.value(line, text);
         if self.symbols.set(&self.qualified(name), value).is_some_and(|old| old != value)
             && statement.directive == "equ"
         {
-            self.suspect(line, || format!("`{}` is defined twice", excerpt(name)));
+            self.gaps.doubt(line, || format!("`{}` is defined twice", excerpt(name)));
         }
-        Ok(())
     }
 
-    fn suspect(&mut self, line: &SourceLine, cause: impl FnOnce() -> String) {
-        self.doubt.get_or_insert_with(|| line.error(cause()));
+    /// Gives a field of a structure its offset. Words and long words lie at even ones.
+    fn reserve(&mut self, line: &SourceLine, statement: &Statement, size: usize) {
+        if size > 1 {
+            self.offset = self.offset.wrapping_add(self.offset & 1);
+        }
+        if let Some(name) = statement.label {
+            self.symbols.set(&self.qualified(name), self.offset);
+        }
+        let count = statement.operands.first().map_or(0, |count| self.value(line, count));
+        self.offset = self.offset.wrapping_add(count.wrapping_mul(size as i64));
     }
 
     /// An expression that fails counts as 0 until the last pass, which reports it.
-    fn value(&mut self, line: &SourceLine, text: &str) -> i64 {
+    pub(super) fn value(&mut self, line: &SourceLine, text: &str) -> i64 {
         let mut looked_ahead = false;
         let result = expr::evaluate(text, &mut |name| {
             let name = self.qualified(name);
-            let here = if name == "*" { Some(self.address.into()) } else { self.symbols.own(&name) };
+            let here = match name.as_str() {
+                "*" => Some(self.address.into()),
+                "__RS" | "__SO" => Some(self.offset),
+                _ => self.symbols.exact(&name),
+            };
             looked_ahead |= here.is_none();
-            here.or_else(|| self.known.get(&name))
-                .ok_or_else(|| if self.doubt.is_none() { self.known.unknown(&name) } else { String::new() })
+            let value = here.or_else(|| self.known.get(&name)).or_else(|| self.symbols.get(&name));
+            value.ok_or_else(|| if self.gaps.lists_doubts() { self.known.unknown(&name) } else { String::new() })
         });
         self.looked_ahead |= looked_ahead;
         result.unwrap_or_else(|cause| {
-            self.suspect(line, || cause);
+            self.gaps.doubt(line, || cause);
             0
         })
     }
-
-    /// The directives that store bytes or move the address.
-    fn data(&mut self, line: &SourceLine, statement: &Statement) -> Result<()> {
-        let (name, size) = statement.directive.split_once('.').unwrap_or((&statement.directive, "w"));
-        if !statement.directive.is_empty() && !DIRECTIVES.contains(&statement.directive.as_str()) {
-            return Err(line.error(unknown_directive(&statement.directive, name)));
-        }
-        let size = [("b", 1), ("l", 4)].iter().find(|&&(letter, _)| letter == size).map_or(2, |&(_, bytes)| bytes);
-        if matches!(name, "dc" | "ds" | "dcb" | "blk") && size > 1 {
-            self.align(line, 0, 2)?;
-        }
-        self.label(line, statement.label)?;
-        match (name, &statement.operands[..]) {
-            ("", []) | ("section" | "data" | "data_c" | "bss" | "bss_c" | "xdef" | "xref" | "opt", _) => Ok(()),
-            ("", [text, ..]) => {
-                Err(line.error(match statement.label.map(|label| suggestion(label, DIRECTIVES.iter().copied())) {
-                    Some(hint) if !hint.is_empty() => {
-                        format!("unknown directive `{}`{hint}", statement.label.unwrap_or(""))
-                    }
-                    _ => format!("expected a directive such as `dc.w`, found `{}`", excerpt(text)),
-                }))
-            }
-            ("dc", operands @ [_, ..]) => operands.iter().try_for_each(|text| self.constant(line, text, size, 1)),
-            ("ds" | "dcb" | "blk", [count, fill @ ..]) if fill.len() < 2 => {
-                let count = self.value(line, count);
-                self.constant(line, fill.first().unwrap_or(&"0"), size, count)
-            }
-            ("even", _) => self.align(line, 0, 2),
-            ("cnop", [offset, step]) => {
-                let (offset, step) = (self.value(line, offset), self.value(line, step));
-                self.align(line, offset, step)
-            }
-            ("align", [bits]) => {
-                let bits = self.value(line, bits).clamp(0, 22);
-                self.align(line, 0, 1 << bits)
-            }
-            ("org", [address]) => {
-                let address = self.value(line, address);
-                match u32::try_from(address).ok().filter(|&address| address < CHIP_RAM_BYTES) {
-                    Some(address) => self.address = address,
-                    None => self.suspect(line, || format!("${address:x} is outside the 2 MiB of chip RAM")),
-                }
-                Ok(())
-            }
-            ("incbin", [file]) => {
-                let bytes = input::read_bytes(&self.path(line, file)?, CHIP_RAM_BYTES as usize)
-                    .map_err(|cause| line.error(cause))?;
-                self.emit(line, &bytes, 1)
-            }
-            ("end", _) => {
-                self.ended = true;
-                Ok(())
-            }
-            ("endr" | "endm" | "endc" | "endif" | "else", _) => Err(line.error(format!("`{name}` closes no block"))),
-            _ => Err(line.error(format!("`{}` has the wrong number of operands", statement.directive))),
-        }
-    }
-
-    fn constant(&mut self, line: &SourceLine, text: &str, size: usize, count: i64) -> Result<()> {
-        let quoted = ['"', '\'']
-            .into_iter()
-            .find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote).filter(|inner| !inner.contains(quote)));
-        if let Some(string) = quoted.filter(|_| size == 1) {
-            return self.emit(line, &string.chars().map(|c| c as u8).collect::<Vec<u8>>(), count);
-        }
-        let value = self.value(line, text);
-        // A register written as its full address, $dff180, means its offset.
-        let value = if size == 2 && (0xdf_f000..0xdf_f200).contains(&value) { value & 0x1ff } else { value };
-        if !(-(1 << (8 * size - 1))..1 << (8 * size)).contains(&value) {
-            self.suspect(line, || {
-                format!("`{}` is ${value:x}, which does not fit in {} bits", excerpt(text), 8 * size)
-            });
-        }
-        self.emit(line, &value.to_be_bytes()[8 - size..], count)
-    }
-
-    fn align(&mut self, line: &SourceLine, offset: i64, step: i64) -> Result<()> {
-        match offset.wrapping_sub(self.address.into()).rem_euclid(step.max(1)) {
-            0 => Ok(()),
-            gap => self.emit(line, &[0], gap),
-        }
-    }
-
-    fn emit(&mut self, line: &SourceLine, bytes: &[u8], count: i64) -> Result<()> {
-        let room = (CHIP_RAM_BYTES - self.address) as usize;
-        let Some(total) =
-            usize::try_from(count).ok().and_then(|count| count.checked_mul(bytes.len())).filter(|&total| total <= room)
-        else {
-            let address = self.address;
-            self.suspect(line, || {
-                format!("{count} × {} bytes at ${address:x} do not fit in the 2 MiB of chip RAM", bytes.len())
-            });
-            return Ok(());
-        };
-        self.bytes += total;
-        if self.segments.last().is_none_or(|(start, stored)| *start as usize + stored.len() != self.address as usize) {
-            self.segments.push((self.address, Vec::new()));
-        }
-        if let Some((_, stored)) = self.segments.last_mut() {
-            stored.extend(bytes.iter().cycle().take(total));
-        }
-        self.address += total as u32;
-        if self.bytes > limits::LISTING_BYTES { self.spend(line, 0) } else { Ok(()) }
-    }
-}
-
-fn unknown_directive(directive: &str, stem: &str) -> String {
-    const CODE: [&str; 16] = [
-        "move", "moveq", "movem", "lea", "jsr", "jmp", "rts", "bsr", "bra", "bne", "beq", "btst", "swap", "add", "dbf",
-        "clr",
-    ];
-    if CODE.contains(&stem) {
-        return format!(
-            "`{directive}` is 68000 code, and there is no CPU; remove it, and give what it sets as register writes (`import --set`)"
-        );
-    }
-    format!("unknown directive `{}`{}", excerpt(directive), suggestion(directive, DIRECTIVES.iter().copied()))
 }

@@ -1,5 +1,6 @@
 //! Splits a line of a listing into label, directive and operands, and drops its comment.
 
+use super::Dialect;
 use super::expr::{evaluate, is_symbol_char};
 
 #[derive(Debug, Default, PartialEq)]
@@ -10,6 +11,7 @@ pub struct Statement<'a> {
     pub operands: Vec<&'a str>,
 }
 
+/// The directives that may start a line. Any other word there is a label.
 pub const DIRECTIVES: &[&str] = &[
     "dc.w", "dc.l", "dc.b", "dc", "ds.w", "ds.l", "ds.b", "ds", "dcb.w", "dcb.l", "dcb.b", "dcb", "blk.w", "blk.l",
     "blk.b", "blk", "equ", "=", "set", "even", "cnop", "align", "org", "rept", "endr", "macro", "endm", "if", "ifne",
@@ -19,11 +21,15 @@ pub const DIRECTIVES: &[&str] = &[
 
 /// A word is a label if a colon follows it, if it is being given a value, or if it starts the
 /// line and is not a directive or a macro.
-pub fn parse(line: &str, is_macro: impl Fn(&str) -> bool) -> Statement<'_> {
+pub fn parse(line: &str, dialect: Dialect, is_macro: impl Fn(&str) -> bool) -> Statement<'_> {
     if line.trim_start().starts_with(['*', ';']) {
         return Statement::default();
     }
-    let (first, rest) = word(line);
+    let (mut first, mut rest) = word(line);
+    // A label that ends with `$` is local.
+    if !first.is_empty() && rest.strip_prefix('$').is_some_and(|rest| !rest.starts_with(is_symbol_char)) {
+        (first, rest) = line.trim_start().split_at(first.len() + 1);
+    }
     let is_directive = |word: &str| DIRECTIVES.iter().any(|known| known.eq_ignore_ascii_case(word)) || is_macro(word);
     let defines = ["equ", "=", "set", "macro"].iter().any(|known| known.eq_ignore_ascii_case(word(rest).0));
     // `data` and `end` are directives, and also labels that people use.
@@ -37,7 +43,7 @@ pub fn parse(line: &str, is_macro: impl Fn(&str) -> bool) -> Statement<'_> {
     if directive.is_empty() && rest.trim_start().starts_with('*') {
         return Statement { label, ..Statement::default() };
     }
-    Statement { label, directive: directive.to_lowercase(), operands: operands(rest) }
+    Statement { label, directive: directive.to_lowercase(), operands: operands(rest, dialect) }
 }
 
 fn word(text: &str) -> (&str, &str) {
@@ -46,7 +52,7 @@ fn word(text: &str) -> (&str, &str) {
 }
 
 /// Splits at commas outside quotes and brackets, up to the comment.
-fn operands(text: &str) -> Vec<&str> {
+fn operands(text: &str, dialect: Dialect) -> Vec<&str> {
     let (mut all, mut start, mut end) = (Vec::new(), 0, text.len());
     let (mut quote, mut depth, mut stars) = (None, 0, 0);
     for (at, c) in text.char_indices() {
@@ -61,7 +67,7 @@ fn operands(text: &str) -> Vec<&str> {
             }
             (None, _) => {
                 stars += usize::from(c == '*');
-                if c == ';' || (depth == 0 && stars < 64 && begins_comment(&text[start..at], &text[at..])) {
+                if c == ';' || (depth == 0 && stars < 64 && begins_comment(&text[start..at], &text[at..], dialect)) {
                     end = at;
                     break;
                 }
@@ -76,15 +82,15 @@ fn operands(text: &str) -> Vec<&str> {
 }
 
 /// After a whole operand, a wide gap before `*` or a word begins a comment. After a single space
-/// `*` multiplies, unless what follows is no expression.
-fn begins_comment(before: &str, after: &str) -> bool {
+/// `*` multiplies, unless what follows is no expression. In a source, a word after one begins a comment too.
+fn begins_comment(before: &str, after: &str, dialect: Dialect) -> bool {
     let is_star = after.starts_with('*');
     if !before.ends_with(char::is_whitespace) || !(is_star || after.starts_with(char::is_alphabetic)) {
         return false;
     }
     let whole = before.trim_end().ends_with(|c| is_symbol_char(c) || ")]'\"".contains(c));
     let wide = before.ends_with("  ") || before.ends_with('\t');
-    whole && (wide || (is_star && !starts_with_factor(&after[1..])))
+    whole && (wide || if is_star { !starts_with_factor(&after[1..]) } else { dialect == Dialect::Source })
 }
 
 /// True if `text` is an expression up to the operand's end, or up to where a comment could begin.

@@ -1,5 +1,7 @@
-//! Labels, constants and the register names that every listing knows. Letter case is ignored.
+//! Labels, constants and the register names that every listing knows.
 
+use super::Dialect;
+use super::sections::SectionEnds;
 use crate::input::{excerpt, suggestion};
 use crate::model::regs::NAMES;
 use std::collections::HashMap;
@@ -35,25 +37,54 @@ static BUILT_IN: LazyLock<HashMap<String, i64>> = LazyLock::new(|| {
 });
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Symbols(HashMap<String, i64>);
+pub struct Symbols {
+    dialect: Dialect,
+    /// In a scene's listing the names are in upper case.
+    values: HashMap<String, i64>,
+    /// For each name of a source in upper case, its first spelling.
+    spellings: HashMap<String, String>,
+    /// In the order of the text.
+    pub labels: Vec<(String, u32)>,
+    pub(super) section_ends: SectionEnds,
+}
 
 impl Symbols {
-    pub fn own(&self, name: &str) -> Option<i64> {
-        self.0.get(&name.to_uppercase()).copied()
+    pub(super) fn new(dialect: Dialect) -> Self {
+        Self { dialect, ..Self::default() }
     }
 
-    /// A listing's own symbols hide the built-in ones.
+    fn key(&self, name: &str) -> String {
+        if self.dialect == Dialect::Scene { name.to_uppercase() } else { name.into() }
+    }
+
+    /// The listing's own symbol of this name.
+    pub(super) fn exact(&self, name: &str) -> Option<i64> {
+        self.values.get(&self.key(name)).copied()
+    }
+
+    /// A listing's own symbols hide the built-in ones. Some assemblers ignore letter case, so
+    /// another spelling will do if there is nothing else.
     pub fn get(&self, name: &str) -> Option<i64> {
-        self.own(name).or_else(|| BUILT_IN.get(&name.to_uppercase()).copied())
+        let in_other_case = || self.exact(self.spellings.get(&name.to_uppercase())?);
+        self.exact(name).or_else(|| BUILT_IN.get(&name.to_uppercase()).copied()).or_else(in_other_case)
     }
 
     /// Returns the value that the name had.
-    pub fn set(&mut self, name: &str, value: i64) -> Option<i64> {
-        self.0.insert(name.to_uppercase(), value)
+    pub(super) fn set(&mut self, name: &str, value: i64) -> Option<i64> {
+        if self.dialect == Dialect::Source {
+            self.spellings.entry(name.to_uppercase()).or_insert_with(|| name.into());
+        }
+        self.values.insert(self.key(name), value)
     }
 
-    pub fn unknown(&self, name: &str) -> String {
-        let mut known: Vec<&str> = self.0.keys().map(String::as_str).collect();
+    /// Returns false if the name is taken.
+    pub(super) fn add_label(&mut self, name: &str, address: u32) -> bool {
+        self.labels.push((name.into(), address));
+        self.set(name, address.into()).is_none()
+    }
+
+    pub(super) fn unknown(&self, name: &str) -> String {
+        let mut known: Vec<&str> = self.values.keys().map(String::as_str).collect();
         known.sort_unstable();
         known.extend(NAMES.iter().map(|(name, _)| name.as_str()));
         format!("`{}` is not a label, a constant or a register{}", excerpt(name), suggestion(name, known))
