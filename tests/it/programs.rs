@@ -123,7 +123,8 @@ fn a_savestate_runs_on_with_its_cpu() {
         chunk("CPU ", &longs(&registers))
     };
     let saved = std::fs::read(format!("{ROOT}/tests/savestates/ocs.uss")).unwrap();
-    let state = |pc: u32| [chunk("ASF ", &[0; 8]), cpu(pc), chunk("CPUT", &[]), chunk("CRAM", &ram), saved.clone()].concat();
+    let state =
+        |pc: u32| [chunk("ASF ", &[0; 8]), cpu(pc), chunk("CPUT", &[]), chunk("CRAM", &ram), saved.clone()].concat();
     desk.write("a.uss", state(0x20000));
     desk.run("render a.uss --png a.png").exits(0);
     assert_eq!(Image::open(desk.path("a.png")).rgb(4 * 0x70, 100), 0x00aa55);
@@ -205,10 +206,7 @@ fn what_the_host_cannot_follow_gets_no_verdict() {
     for (source, cause) in [
         ("1: bra.s 1b", "hangs, or waits for input, without showing a picture (frame 27, line 0, PC $020000)"),
         ("rts", "ends without showing a picture"),
-        (
-            "nop; illegal",
-            "crashed on an illegal instruction, for which it has no handler (frame 0, line",
-        ),
+        ("nop; illegal", "crashed on an illegal instruction, for which it has no handler (frame 0, line"),
         ("move.w 0x20001,d0", "an address error"),
         ("jmp 0xe80000", "jumped to $e80000, where there is no RAM"),
         ("move.w 0xfc000c,d0", "uses the Kickstart ROM at $fc000c"),
