@@ -26,6 +26,7 @@
 mod cache;
 mod cli;
 mod design;
+mod diagnose;
 mod error;
 #[cfg(any(test, feature = "fuzzing"))]
 #[doc(hidden)]
@@ -46,6 +47,7 @@ mod vectors;
 #[doc(hidden)]
 pub use cli::main as cli_main;
 pub use design::Core;
+pub use diagnose::Outcome;
 pub use error::{Error, ErrorKind};
-pub use lockstep::{Bench, Outcome, Status, Target};
+pub use lockstep::{Bench, Status, Target};
 pub use scene::Scene;

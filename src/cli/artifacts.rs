@@ -1,15 +1,16 @@
 //! The files of a run: JSON, JUnit, and the report folder.
 
 use super::console;
+use crate::diagnose::Outcome;
 use crate::error::Result;
+use crate::lockstep::Status;
 use crate::lockstep::judge::Verdict;
 use crate::lockstep::trial::Trial;
-use crate::lockstep::{Outcome, Status};
 use crate::output;
 use crate::report::evidence::Evidence;
 use crate::report::html::{self, Figures};
 use crate::report::results::Results;
-use crate::report::{junit, stale, terminal};
+use crate::report::{junit, markdown, stale, summary};
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, clap::Args)]
@@ -23,19 +24,23 @@ pub struct ReportArgs {
     /// Write the results as JUnit XML
     #[arg(long, value_name = "FILE")]
     pub junit: Option<PathBuf>,
-    /// Show every difference in full, not one for each cause
+    /// Write a summary in Markdown, for a pull request
+    #[arg(long, value_name = "FILE")]
+    pub markdown: Option<PathBuf>,
+    /// Show every difference in full, and list everything
     #[arg(long, short)]
     pub verbose: bool,
 }
 
 impl ReportArgs {
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.json.iter().chain(&self.junit).map(PathBuf::as_path)
+        self.json.iter().chain(&self.junit).chain(&self.markdown).map(PathBuf::as_path)
     }
 
     /// Removes what an earlier run left in the places that this one writes, but for its `inputs`.
     pub fn retire(&self, inputs: &[PathBuf]) -> Result<()> {
-        let in_folder = self.out.iter().flat_map(|out| [out.join("results.json"), out.join("report.html")]);
+        let in_folder =
+            self.out.iter().flat_map(|out| ["results.json", "report.html", "summary.md"].map(|name| out.join(name)));
         let all = self.files().map(Path::to_path_buf).chain(in_folder);
         let mut outputs =
             all.filter(|path| output::must_be_apart([path.as_path()], inputs.iter().map(PathBuf::as_path)).is_ok());
@@ -60,7 +65,7 @@ impl ReportArgs {
         trial: &impl Trial,
         outcome: &Outcome,
         verdict: &Verdict,
-    ) -> Result<Option<(Evidence, String)>> {
+    ) -> Result<Option<(Evidence, serde_json::Value)>> {
         let (Some(folder), Some(mismatch)) = (self.folder_for(outcome), &outcome.mismatch) else { return Ok(None) };
         let evidence = match Evidence::gather(trial, verdict, mismatch) {
             Ok(evidence) => evidence,
@@ -74,14 +79,19 @@ impl ReportArgs {
         Ok(Some((evidence, figure)))
     }
 
-    /// Prints the report and writes its files. Returns the exit code.
-    pub fn publish(&self, results: &Results, figures: &Figures) -> Result<u8> {
-        console::print(terminal::report(results, self.verbose));
+    /// Prints the report and writes its files. Returns the exit code. `next` is a command to offer, and its purpose.
+    pub fn publish(&self, results: &Results, figures: &Figures, next: Option<(String, &str)>) -> Result<u8> {
+        console::print(summary::report(results, self.verbose, next));
         self.json.iter().try_for_each(|path| output::write_json(path, results))?;
         self.junit.iter().try_for_each(|path| output::write_with(path, |out| junit::write(out, results)))?;
+        self.markdown.iter().try_for_each(|path| output::write(path, markdown::page(results)))?;
         if let Some(out) = &self.out {
             output::write_json(&out.join("results.json"), results)?;
-            output::write(&out.join("report.html"), html::page(results, figures))?;
+            // A file of the user's may have this name.
+            if !out.join("summary.md").exists() {
+                output::write(&out.join("summary.md"), markdown::page(results))?;
+            }
+            output::write(&out.join("report.html"), html::page(results, figures)?)?;
             console::print(format_args!("report: {}\n", out.join("report.html").display()));
         }
         Ok(results.exit_code)

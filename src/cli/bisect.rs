@@ -8,9 +8,11 @@ use crate::error::{Error, Result};
 use crate::model::Quirk;
 use crate::output;
 use crate::report::stamp::FORMAT;
+use crate::report::summary::some_of;
 use crate::report::{count, printable};
 use crate::scene::Scene;
-use crate::search::bisect::{Bisector, Change, Memory, delta};
+use crate::search::bisect::{Bisector, Change, Effect, Label, Memory, delta};
+use crate::search::revision::History;
 use crate::sim::Builder;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
@@ -42,6 +44,9 @@ pub struct Args {
     /// A beamlock.toml for revisions that have none [default: the work tree's]
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
+    /// Visit every revision whose RTL differs, to see changes that are undone within the range too
+    #[arg(long)]
+    every: bool,
     /// Write the changes as JSON
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
@@ -71,13 +76,11 @@ pub fn run(args: &Args) -> Result<u8> {
     };
     let (builder, mut memory) = (Builder::new()?, Memory::default());
     let bisector = Bisector {
-        repository: &repository,
-        builder: &builder,
+        history: History { repository: &repository, builder: &builder, config, project: args.run.project.clone() },
         scenes: &scenes,
         options: args.run.options(),
         jobs: args.run.jobs(),
-        config,
-        project: args.run.project.clone(),
+        every: args.every,
         step: &step,
     };
     let changes = bisector.run(&mut memory, &line)?;
@@ -86,9 +89,10 @@ pub fn run(args: &Args) -> Result<u8> {
     args.json.iter().try_for_each(|path| output::write_json(path, &about))?;
     if changes.is_empty() {
         return Err(Error::input(format!(
-            "the scenes behave the same at {} and at {}, so there is nothing to bisect",
+            "the scenes behave the same at {} and at {}, so there is nothing to bisect{}",
             from.short(),
-            to.short()
+            to.short(),
+            if args.every { "" } else { "; --every finds changes that are undone in between" }
         )));
     }
     changes.iter().for_each(|change| console::print(printable(&details(change).replace('\t', "    "))));
@@ -98,7 +102,9 @@ pub fn run(args: &Args) -> Result<u8> {
         count(line.len() - 1, "commit"),
         count(memory.builds(), "build")
     ));
-    changes.iter().for_each(|change| console::print(printable(&format!("  {}\n", title(change)))));
+    changes
+        .iter()
+        .for_each(|change| console::print(printable(&format!("  {}\n    {}\n", title(change), verdict(change)))));
     Ok(0)
 }
 
@@ -115,40 +121,73 @@ fn title(change: &Change) -> String {
     }
 }
 
+fn verdict(change: &Change) -> String {
+    let label = match change.label {
+        Label::Fix => "a fix",
+        Label::Regression => "a regression",
+        Label::Both => "both a fix and a regression",
+        Label::Change => "neither a fix nor a regression",
+    };
+    let scenes = |wanted: fn(&Effect) -> bool| {
+        change.effects.iter().filter(|effect| wanted(effect)).map(|effect| &effect.scene).collect::<BTreeSet<_>>().len()
+    };
+    let counts = [
+        (change.better, "better"),
+        (change.worse, "worse"),
+        (scenes(|effect| !effect.before.runs), "run for the first time"),
+        (scenes(|effect| !effect.after.runs), "no longer run"),
+    ];
+    let counts = counts.into_iter().filter(|&(n, _)| n > 0).map(|(n, what)| format!("{} {what}", count(n, "scene")));
+    let passing = change.effects.iter().all(|effect| !effect.lasting).then(|| "undone or replaced later".to_string());
+    [label.into()].into_iter().chain(counts).chain(passing).collect::<Vec<String>>().join("; ")
+}
+
+/// What an effect does to which cause.
+fn deeds<'a>(change: &Change, effect: &'a Effect) -> Vec<(String, &'a str)> {
+    let with = |verb: &str, cause: &'a String| (verb.to_string(), cause.as_str());
+    if !effect.before.runs || !effect.after.runs {
+        return effect.after.causes.iter().map(|cause| with("first runs scenes that show", cause)).collect();
+    }
+    let (mut gone, mut come) = delta(&effect.before, &effect.after);
+    let [is_better, is_worse] = effect.trends();
+    // A cause that an opaque failure covers or uncovers is not known to have changed.
+    gone.retain(|cause| is_better && (!effect.after.is_opaque() || Quirk::named(cause).is_none()));
+    come.retain(|cause| is_worse && (!effect.before.is_opaque() || Quirk::named(cause).is_none()));
+    let mended = gone.iter().map(|&cause| match change.remaining.get(cause) {
+        Some(0) => with("fixes", cause),
+        Some(&left) => with(&format!("mends in some scenes, but not in {left},"), cause),
+        None => with("mends in some scenes", cause),
+    });
+    let verb = if is_worse {
+        "worsens"
+    } else if is_better {
+        "lessens"
+    } else {
+        "changes"
+    };
+    let same = effect.after.causes.iter().filter(|_| gone.is_empty() && come.is_empty()).map(|cause| with(verb, cause));
+    mended.chain(come.iter().map(|&cause| with("introduces", cause))).chain(same).collect()
+}
+
 fn details(change: &Change) -> String {
-    let mut text = format!("\ncommit {}\n", title(change));
+    let mut text = format!("\ncommit {}\n  {}\n", title(change), verdict(change));
     for commit in change.untestable.iter().chain([&change.commit]).filter(|_| !change.untestable.is_empty()) {
         text += &format!("  candidate {} {}\n", commit.short(), commit.subject);
     }
-    let mut behaviours: BTreeMap<(&str, &String), BTreeSet<String>> = BTreeMap::new();
+    let mut behaviours: BTreeMap<(String, &str), BTreeSet<String>> = BTreeMap::new();
     for effect in &change.effects {
-        let (mut gone, mut come) = delta(&effect.before, &effect.after);
-        // A quirk that an opaque failure covers or uncovers is not known to have changed.
-        gone.retain(|cause| !effect.after.is_opaque() || Quirk::named(cause).is_none());
-        come.retain(|cause| !effect.before.is_opaque() || Quirk::named(cause).is_none());
         let verdict = match (effect.before.causes.is_empty(), effect.after.causes.is_empty()) {
-            (true, _) => " now fails",
+            (true, _) if effect.before.runs => " now fails",
             (_, true) => " now passes",
             _ => "",
         };
-        let same =
-            effect.after.causes.iter().filter(|_| gone.is_empty() && come.is_empty()).map(|cause| ("changes", cause));
-        for key in gone
-            .iter()
-            .map(|&cause| ("fixes", cause))
-            .chain(come.iter().map(|&cause| ("introduces", cause)))
-            .chain(same)
-        {
-            behaviours.entry(key).or_default().insert(format!("{}{verdict}", effect.scene));
+        for deed in deeds(change, effect) {
+            behaviours.entry(deed).or_default().insert(format!("{}{verdict}", effect.scene));
         }
     }
     for ((verb, cause), scenes) in behaviours {
         let about = Quirk::named(cause).map_or_else(String::new, |quirk| format!(": {}", quirk.summary()));
-        let more = scenes.len().checked_sub(5).map_or_else(String::new, |n| format!(", and {} more", n + 1));
-        text += &format!(
-            "  {verb} {cause}{about}\n    {}{more}\n",
-            scenes.into_iter().take(4).collect::<Vec<_>>().join(", ")
-        );
+        text += &format!("  {verb} {cause}{about}\n    {}\n", some_of(&Vec::from_iter(scenes), 4));
     }
     text += "\n";
     text.extend(change.diff.lines().take(DIFF_LINES).map(|line| format!("{}\n", line.trim_end())));

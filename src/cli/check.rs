@@ -1,13 +1,15 @@
 //! `beamlock check`.
 
+use super::adopt::{accept_causes, bench_at, next_command};
 use super::artifacts::ReportArgs;
 use super::console::{self, Progress};
 use super::options::{CoreArgs, SceneArgs, ShardArgs};
 use crate::design::{Chip, Design};
+use crate::diagnose::{Mismatch, Outcome};
 use crate::error::Result;
 use crate::lockstep::coverage::{self, Point};
 use crate::lockstep::trial::Trial;
-use crate::lockstep::{Bench, Checked, Mismatch, Outcome, Status, Target, Worker, can_tell_apart};
+use crate::lockstep::{Bench, Status, Target, Worker, can_tell_apart};
 use crate::model::{Program, Quirk, Quirks, Standing};
 use crate::report::baseline::Baseline;
 use crate::report::evidence::Evidence;
@@ -16,6 +18,7 @@ use crate::report::results::{Calibration, Results, worst};
 use crate::report::stamp::{Stamp, is_mine};
 use crate::report::{self, printable, terminal, waves};
 use crate::scene::{Body, Scene};
+use crate::search::against::{self, Against};
 use crate::sim::{Crash, Profile};
 use crate::{output, pool};
 use std::collections::BTreeSet;
@@ -28,6 +31,7 @@ use std::sync::OnceLock;
   beamlock check path/to/core
   beamlock check path/to/core --target denise --scene 'attach-*' --out report
   beamlock check path/to/core --scene path/to/game.uss --frames 50
+  beamlock check path/to/core --against origin/master --markdown summary.md
   beamlock check --fault missing-gap")]
 pub struct Args {
     #[command(flatten)]
@@ -35,21 +39,27 @@ pub struct Args {
     #[command(flatten)]
     pub scenes: SceneArgs,
     #[command(flatten)]
-    shard: ShardArgs,
+    pub shard: ShardArgs,
     #[command(flatten)]
-    report: ReportArgs,
+    pub report: ReportArgs,
     /// Let the mismatches that this file records pass, as long as they stay exactly the same
     #[arg(long, value_name = "FILE")]
-    baseline: Option<PathBuf>,
+    pub baseline: Option<PathBuf>,
     /// Record this run's mismatches in the baseline
     #[arg(long, requires = "baseline", conflicts_with_all = ["watch", "shard"])]
     update_baseline: bool,
+    /// Fail only for what is worse than at this git revision, and list what is better
+    #[arg(long, value_name = "REV", requires = "core", conflicts_with = "baseline")]
+    pub against: Option<String>,
+    /// Add the causes that the core shows today to its beamlock.toml, and check it again
+    #[arg(long, requires = "core", conflicts_with_all = ["watch", "shard", "against", "baseline"])]
+    pub accept: bool,
     /// Print what the scenes cover, and what they leave out
     #[arg(long)]
     coverage: bool,
     /// Run again whenever a source changes, last failures first
     #[arg(long)]
-    watch: bool,
+    pub watch: bool,
 }
 
 pub fn run(args: &Args) -> Result<u8> {
@@ -63,17 +73,23 @@ pub fn once(args: &Args, first: &BTreeSet<String>) -> Result<Results> {
     let inputs = all.iter().flat_map(Scene::files).chain(args.core.core.as_deref());
     output::must_be_apart(args.report.files().chain(args.baseline.as_deref()), inputs)?;
     let mut baseline = args.baseline.as_ref().map(|path| Baseline::load(path, args.update_baseline)).transpose()?;
-    let bench = args.core.bench_of_what_binds(args.report.out.as_deref())?;
+    let mut bench = args.core.bench_of_what_binds(args.report.out.as_deref())?;
     console::print(crate::report::header(&bench));
+    let earlier = args.against.as_ref().map(|revision| bench_at(args, &bench, revision)).transpose()?;
+    if args.accept {
+        accept_causes(args, &mut bench, &all)?;
+    }
 
     let mut scenes: Vec<&Scene> =
         all.iter().enumerate().filter(|&(n, _)| is_mine(args.shard.shard, n)).map(|(_, scene)| scene).collect();
     scenes.sort_by_key(|scene| !first.contains(&scene.name));
     let session = Session { args, bench: &bench, traced: OnceLock::new(), progress: Progress::new(scenes.len()) };
+    let workers = || (bench.worker(), earlier.as_ref().map(|(_, old)| old.brief_worker()));
     let checked =
-        pool::map(args.core.run.jobs(), &scenes, || bench.worker(), |worker, scene| session.check(worker, scene));
+        pool::map(args.core.run.jobs(), &scenes, workers, |(new, old), scene| session.check(new, old.as_ref(), scene));
     drop(session);
-    let (outcomes, figures): (Vec<Vec<Outcome>>, Vec<Figures>) = checked.into_iter().collect::<Result<_>>()?;
+    let (outcomes, figures, trends): (Vec<Vec<Outcome>>, Vec<Figures>, Vec<Option<Against>>) =
+        checked.into_iter().collect::<Result<_>>()?;
 
     let selection: Vec<String> = all.iter().map(Scene::identity).collect();
     let mut results = Results::new(Stamp::of("check", &bench, &selection, args.shard.shard), outcomes.concat());
@@ -103,10 +119,13 @@ pub fn once(args: &Args, first: &BTreeSet<String>) -> Result<Results> {
         }
         baseline.apply(&mut results);
     }
+    let start = earlier.as_ref().map(|(commit, _)| Against { revision: commit.id.clone(), ..Against::default() });
+    results.against = trends.into_iter().fold(start, Against::joined);
+    results.group_unexplained(&all);
     if args.coverage {
         print_coverage(&scenes, args.core.run.jobs());
     }
-    args.report.publish(&results, &figures.into_iter().flatten().collect())?;
+    args.report.publish(&results, &figures.into_iter().flatten().collect(), next_command(args, &results))?;
     Ok(results)
 }
 
@@ -135,26 +154,35 @@ struct Session<'a> {
 }
 
 impl Session<'_> {
-    fn check(&self, worker: &Worker, scene: &Scene) -> Result<(Vec<Outcome>, Figures)> {
-        let (mut outcomes, mut figures) = (Vec::new(), Figures::new());
-        for Checked { mut outcome, grounds } in worker.check_watched(scene, &self.progress.of_frames(&scene.name)) {
+    /// `old` runs the revision that the core is held against.
+    fn check(
+        &self,
+        worker: &Worker,
+        old: Option<&Worker>,
+        scene: &Scene,
+    ) -> Result<(Vec<Outcome>, Figures, Option<Against>)> {
+        let all = worker.check_watched(scene, &self.progress.of_frames(&scene.name));
+        let (mut outcomes, grounds): (Vec<Outcome>, Vec<_>) =
+            all.into_iter().map(|checked| (checked.outcome, checked.grounds)).unzip();
+        let trends = old.map(|old| against::compare([old, worker], scene, &mut outcomes));
+        let mut figures = Figures::new();
+        for (outcome, grounds) in outcomes.iter_mut().zip(grounds) {
             if !matches!(outcome.status, Status::Pass | Status::Skipped) {
                 outcome.reproduce = Some(reproduce(self.bench, &scene.argument(), scene.flags(), outcome.target));
             }
             if let (Some(folder), Some((program, verdict)), Some(mismatch)) =
-                (self.args.report.folder_for(&outcome), grounds, &outcome.mismatch)
+                (self.args.report.folder_for(outcome), grounds, &outcome.mismatch)
                 && let Ok(run) = worker.run(outcome.target, &program)
-                && let Some((evidence, figure)) = self.args.report.pictures(&run, &outcome, &verdict)?
+                && let Some((evidence, figure)) = self.args.report.pictures(&run, outcome, &verdict)?
             {
                 figures.insert((scene.name.clone(), outcome.target), figure);
-                self.write_waves(&folder, &program, &outcome, &evidence, mismatch)?;
+                self.write_waves(&folder, &program, outcome, &evidence, mismatch)?;
             }
-            outcomes.push(outcome);
         }
         let status = worst(&outcomes);
         let line = format!("{} {}", terminal::styled(status, format!("{:8}", status.name())), printable(&scene.name));
-        self.progress.step(self.args.watch && status.is_failure(), line);
-        Ok((outcomes, figures))
+        self.progress.step(self.args.report.verbose || (self.args.watch && status.is_failure()), line);
+        Ok((outcomes, figures, trends))
     }
 
     fn write_waves(
@@ -199,7 +227,7 @@ fn unneeded_waivers(bench: &Bench, scenes: &[&Scene], outcomes: &[Vec<Outcome>])
         judged.any(|(scene, outcome)| {
             let Body::Written(scene) = &scene.body else { return false };
             let is_judged =
-                (outcome.status.is_success() || !outcome.causes.is_empty()) && outcome.target.quirks().has(quirk);
+                (outcome.status.is_success() || !outcome.causes.is_empty()) && outcome.target.could_have(quirk);
             let others: Quirks = outcome.allowed.iter().chain(&outcome.causes).copied().collect();
             is_judged
                 && worker.run(outcome.target, &scene.program).is_ok_and(|run| {

@@ -7,6 +7,8 @@ use crate::report::terminal::styled;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::fmt::Display;
 use std::io::Write;
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 /// Prints results.
 pub fn print(text: impl Display) {
@@ -26,46 +28,59 @@ pub fn error(error: &Error) {
     inform(format_args!("{}: {}", styled(Status::Error, "error"), printable(&error.to_string().replace('\t', " "))));
 }
 
-/// A bar on a terminal, and plain lines elsewhere.
-pub struct Progress(ProgressBar);
+/// Without a terminal, a line of progress comes at most this often.
+const QUIET: Duration = Duration::from_secs(60);
+
+/// A bar on a terminal, and a line now and then elsewhere.
+pub struct Progress {
+    bar: ProgressBar,
+    last_line: Mutex<Instant>,
+}
 
 impl Progress {
     pub fn new(steps: usize) -> Self {
         let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {elapsed} {wide_msg}")
             .unwrap_or_else(|_| ProgressStyle::default_bar());
-        Self(ProgressBar::new(steps as u64).with_style(style))
+        Self { bar: ProgressBar::new(steps as u64).with_style(style), last_line: Mutex::new(Instant::now()) }
     }
 
     /// Counts a step without a line of its own.
     pub fn tick(&self) {
-        self.0.inc(1);
+        self.bar.inc(1);
     }
 
-    /// Follows a program's frames. Without a terminal, a line comes for every ten seconds of it.
+    /// Follows a program's frames. Without a terminal, a lone program gets a line for every 500.
     pub fn of_frames<'a>(&'a self, program: &'a str) -> impl Fn(i32) + Sync + 'a {
         move |frame| {
             let line = || format!("running  {}: frame {frame}", printable(program));
-            if !self.0.is_hidden() && frame % 25 == 0 {
-                self.0.set_message(line());
-            } else if self.0.is_hidden() && frame > 0 && frame % 500 == 0 {
+            if self.bar.is_hidden() && self.bar.length() == Some(1) && frame > 0 && frame % 500 == 0 && frame <= 3000 {
                 inform(line());
+            } else if frame % 25 == 0 {
+                self.show(&line());
             }
         }
     }
 
-    /// Counts a step. On a terminal its line stays only if it is `notable`.
+    /// Counts a step. Its line stays only if it is `notable`.
     pub fn step(&self, notable: bool, line: String) {
-        self.0.inc(1);
-        if notable || self.0.is_hidden() {
-            self.0.suspend(|| inform(line));
-        } else {
-            self.0.set_message(anstream::adapter::strip_str(&line).to_string());
+        self.bar.inc(1);
+        if notable { self.bar.suspend(|| inform(line)) } else { self.show(&line) }
+    }
+
+    fn show(&self, line: &str) {
+        let line = anstream::adapter::strip_str(line).to_string();
+        let mut last_line = self.last_line.lock().unwrap_or_else(PoisonError::into_inner);
+        if !self.bar.is_hidden() {
+            self.bar.set_message(line);
+        } else if last_line.elapsed() >= QUIET {
+            *last_line = Instant::now();
+            inform(format_args!("{}/{}  {line}", self.bar.position(), self.bar.length().unwrap_or(0)));
         }
     }
 }
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        self.0.finish_and_clear();
+        self.bar.finish_and_clear();
     }
 }

@@ -2,8 +2,9 @@
 
 use super::console::{self, Progress};
 use super::options::{CoreArgs, ShardArgs};
+use crate::diagnose::Outcome;
 use crate::error::{Error, Result};
-use crate::lockstep::{Outcome, Status};
+use crate::lockstep::Status;
 use crate::output;
 use crate::report::{count, printable, terminal};
 use crate::search::fuzz::{Campaign, fuzz, stream_for};

@@ -5,6 +5,7 @@ use crate::error::{Error, Result};
 use crate::output;
 use crate::report::results::Results;
 use crate::report::stamp::{Stamp, load};
+use crate::scene::Scene;
 use crate::search::fuzz::Campaign;
 use crate::search::mutate::Grade;
 use serde::de::DeserializeOwned;
@@ -32,8 +33,13 @@ pub fn run(args: &Args) -> Result<u8> {
     let stamps: Vec<Stamp> = load_all(files)?;
     let stamp = Stamp::merged(&files.iter().map(PathBuf::as_path).zip(&stamps).collect::<Vec<_>>())?;
     match stamp.kind.as_str() {
-        "check" | "replay" => report.publish(&Results::merged(stamp, load_all(files)?), &Default::default()),
+        "check" | "replay" => {
+            let mut results = Results::merged(stamp, load_all(files)?);
+            results.group_unexplained(&Scene::built_in("*")?);
+            report.publish(&results, &Default::default(), None)
+        }
         _ if report.junit.is_some() => Err(Error::input("--junit needs the results of `check`")),
+        _ if report.markdown.is_some() => Err(Error::input("--markdown needs the results of `check`")),
         "fuzz" => {
             let campaign = Campaign::merged(stamp, load_all(files)?);
             report.json.iter().try_for_each(|path| output::write_json(path, &campaign))?;

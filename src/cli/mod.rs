@@ -1,5 +1,6 @@
 //! The command line: one file a verb. `docs/commands.md` is its manual.
 
+mod adopt;
 mod artifacts;
 mod benchmark;
 mod bisect;
@@ -7,6 +8,7 @@ mod cache;
 mod check;
 mod console;
 mod doctor;
+mod explain;
 mod fuzz;
 mod import;
 mod init;
@@ -44,6 +46,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Verb {
     Check(check::Args),
+    Explain(explain::Args),
     Render(render::Args),
     List(list::Args),
     Init(init::Args),
@@ -80,6 +83,7 @@ fn completions(shell: clap_complete::Shell) -> Result<u8> {
 pub fn main() -> ExitCode {
     let result = match Cli::parse().verb {
         Verb::Check(args) => check::run(&args),
+        Verb::Explain(args) => explain::run(&args),
         Verb::Render(args) => render::run(&args),
         Verb::List(args) => list::run(&args),
         Verb::Init(args) => init::run(&args),

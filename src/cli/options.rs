@@ -1,10 +1,11 @@
 //! Arguments that several verbs share.
 
 use super::console;
-use crate::design::{Chip, Core, Design};
+use crate::design::{Chip, Core, Design, config};
 use crate::error::{Error, Result};
 use crate::input::limits;
 use crate::lockstep::{Bench, Options, Plan, Target};
+use crate::model::Quirk;
 use crate::report::probe;
 use crate::report::stamp::Shard;
 use crate::scene::{self, Body, ProgramOptions, Scene, Written};
@@ -238,4 +239,9 @@ impl From<VideoName> for crate::model::Video {
     fn from(name: VideoName) -> Self {
         Self::ALL[name as usize]
     }
+}
+
+/// Reads a quirk's name.
+pub fn quirk(name: &str) -> Result<Quirk, String> {
+    Quirk::named(name).ok_or_else(|| config::unknown_quirk(name))
 }

@@ -1,15 +1,14 @@
 //! `beamlock render`.
 
 use super::console::{self, Progress};
-use super::options::ProgramArgs;
+use super::options::{ProgramArgs, quirk};
+use crate::diagnose::ScreenshotNote;
 use crate::error::{OnFile, Result};
 use crate::host::{Frames, Halt};
-use crate::input::suggestion;
-use crate::lockstep::ScreenshotNote;
 use crate::model::{Program, Quirk, Quirks};
 use crate::output;
 use crate::report::picture::{self, COLUMNS};
-use crate::report::{printable, terminal};
+use crate::report::{printable, programs};
 use crate::scene::{Body, Hosted};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -33,11 +32,6 @@ pub struct Args {
     quirk: Vec<Quirk>,
     #[command(flatten)]
     program: ProgramArgs,
-}
-
-fn quirk(name: &str) -> Result<Quirk, String> {
-    Quirk::named(name)
-        .ok_or_else(|| format!("there is no such quirk{}", suggestion(name, Quirk::all().map(Quirk::name))))
 }
 
 /// The clip that ends with a program's last frame. Earlier frames are not recorded.
@@ -81,6 +75,6 @@ pub fn run(args: &Args) -> Result<u8> {
     let frame =
         if matches!(scene.body, Body::Hosted(_)) { format!(", frame {}", program.last_frame()) } else { String::new() };
     console::print(format_args!("{}: {COLUMNS} × {rows}, CLXDAT {clxdat}{frame}\n", args.png.display()));
-    screenshot.iter().for_each(|note| console::print(printable(&terminal::screenshot(note)) + "\n"));
+    screenshot.iter().for_each(|note| console::print(printable(&programs::screenshot(note)) + "\n"));
     Ok(0)
 }

@@ -5,10 +5,11 @@ use super::console;
 use super::options::ChipsetName;
 use crate::design::Chip;
 use crate::design::config::Config;
+use crate::diagnose::{Depth, conclude, fit};
 use crate::error::{Error, Result};
+use crate::lockstep::Target;
 use crate::lockstep::judge::{Allowance, judge};
 use crate::lockstep::replay::Replay;
-use crate::lockstep::{Depth, Target, conclude};
 use crate::model::Quirks;
 use crate::output;
 use crate::report::results::{Calibration, Results};
@@ -94,7 +95,8 @@ pub fn run(args: &Args) -> Result<u8> {
 
     let crashed = |Crash(cause)| Error::untestable(cause);
     let allowance = Allowance { accepted: config.accept, strict: args.strict };
-    let verdict = judge(&replay, allowance, Quirks::NONE).map_err(crashed)?;
+    let mut verdict = judge(&replay, allowance, Quirks::NONE).map_err(crashed)?;
+    fit(&replay, &mut verdict, allowance, Quirks::NONE).map_err(crashed)?;
     let mut outcome = conclude(
         &path.file_name().unwrap_or_default().to_string_lossy(),
         &replay,
@@ -127,5 +129,5 @@ pub fn run(args: &Args) -> Result<u8> {
         survey.compared_lines,
         count(survey.lines, "visible line")
     ));
-    args.report.publish(&results, &figures.into_iter().collect())
+    args.report.publish(&results, &figures.into_iter().collect(), None)
 }

@@ -2,8 +2,9 @@
 
 use super::console::{self, Progress};
 use super::options::{CoreArgs, ProgramArgs};
+use crate::diagnose::{Checked, Outcome};
 use crate::error::Result;
-use crate::lockstep::{Checked, Outcome, Target};
+use crate::lockstep::Target;
 use crate::output;
 use crate::report::{count, terminal};
 use crate::scene::Body;

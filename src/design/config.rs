@@ -2,7 +2,7 @@
 
 use super::roles::{Chip, Convention, Role};
 use crate::error::Result;
-use crate::input::{Document, Node, excerpt};
+use crate::input::{Document, Node, excerpt, suggestion};
 use crate::model::{Chipset, Quirk, Quirks};
 use std::collections::BTreeMap;
 
@@ -53,7 +53,10 @@ impl Config {
             "denise",
             "agnus",
         ])?;
-        let quirks: Vec<(&str, Quirk)> = Quirk::all().map(|quirk| (quirk.name(), quirk)).collect();
+        let quirk = |node: Node| {
+            let name = node.text()?;
+            Quirk::named(name.trim()).ok_or_else(|| node.error(unknown_quirk(name)))
+        };
         let chipsets = |node: Node| -> Result<Vec<Chipset>> {
             let all = node
                 .strings()?
@@ -82,7 +85,7 @@ impl Config {
                 .collect::<Result<_>>()?,
             defines: root.read("defines", |node| literals(node, false))?.unwrap_or_default(),
             chipsets: root.read("chipsets", chipsets)?,
-            accept: root.list("accept")?.into_iter().map(|node| node.choice(&quirks)).collect::<Result<_>>()?,
+            accept: root.list("accept")?.into_iter().map(quirk).collect::<Result<_>>()?,
             chips: [chip(Chip::Denise)?, chip(Chip::Agnus)?],
         })
     }
@@ -111,6 +114,15 @@ fn chip_config(chip: Chip, node: Node) -> Result<ChipConfig> {
         ports: table.read("ports", ports)?.unwrap_or_default(),
         tie: table.read("tie", tie)?.unwrap_or_default(),
     })
+}
+
+pub fn unknown_quirk(name: &str) -> String {
+    let start = format!("{}=", name.split('=').next().unwrap_or(name).trim().to_lowercase());
+    let values: Vec<&str> = Quirk::all_fitted().filter_map(|quirk| quirk.name().strip_prefix(&start)).collect();
+    match values.is_empty() {
+        true => format!("`{}` is no quirk{}", excerpt(name), suggestion(name, Quirk::all().map(Quirk::name))),
+        false => format!("`{start}` takes one of the values {}", values.join(", ")),
+    }
 }
 
 pub fn is_identifier(name: &str) -> bool {

@@ -4,6 +4,7 @@
 //! view of the files. `gather` has the chip's files preprocessed, and `synthesis` makes a netlist
 //! of that text, into which `vhdl` has translated any entities. `unproven` is what runs when there can be no netlist.
 
+pub mod accept;
 mod binding;
 mod cells;
 mod chip;

@@ -4,11 +4,10 @@ use super::judge::Allowance;
 use super::rig::{Rig, Stimulus, Timing};
 use super::setup::{Options, Plan, claimed_chipsets};
 use super::trial::{Expected, Trial, Visit};
-use super::{Outcome, Target, calibrate, clocking, locate};
+use super::{Target, calibrate, clocking};
 use crate::design::{Chip, Convention, Core, Design};
 use crate::error::{Error, Result};
-use crate::model::{Chips, Chipset, Lack, Machine, Program, Quirks, Video};
-use crate::scene::Scene;
+use crate::model::{Chips, Chipset, Lack, Machine, Program, Quirk, Quirks, Video};
 use crate::sim::{Build, Builder, Crash, Profile, Simulator};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -29,18 +28,15 @@ pub struct Bench {
     pub(crate) notes: Vec<String>,
     /// Agnus's timing by video standard and length of preamble.
     beams: Mutex<BTreeMap<(Video, u16), Result<Timing>>>,
-    collision_lags: [OnceLock<Option<isize>>; 3],
+    pub(crate) collision_lags: [OnceLock<Option<isize>>; 3],
+    /// For each quirk that has been a cause: whether another scene shows that the core lacks it.
+    pub(crate) refuted: Mutex<BTreeMap<(Quirk, Target), bool>>,
 }
 
 impl Bench {
     /// Builds every chip that the core has, or takes it from the cache.
     pub fn new(core: &Core) -> Result<Self, Error> {
         Self::prepare(core, &Builder::new()?, &Options::default())?.without_problems()
-    }
-
-    /// Runs a scene on every target that the core has.
-    pub fn check(&self, scene: &Scene) -> Vec<Outcome> {
-        self.worker().check(scene).into_iter().map(|checked| checked.outcome).collect()
     }
 
     /// Fails only if no target at all can run.
@@ -71,6 +67,7 @@ impl Bench {
             notes: plan.notes.clone(),
             beams: Mutex::default(),
             collision_lags: Default::default(),
+            refuted: Mutex::default(),
         }
     }
 
@@ -165,7 +162,7 @@ impl Bench {
 /// One thread's simulators. They start when first needed, and again after a crash.
 pub struct Worker<'a> {
     pub bench: &'a Bench,
-    pub(super) brief: bool,
+    pub brief: bool,
     simulators: RefCell<[Option<Simulator>; 2]>,
 }
 
@@ -249,20 +246,6 @@ impl<'a> Worker<'a> {
     /// A run with no latency and no lead, on a chip whose constants could not be measured.
     pub fn run_uncalibrated(&'a self, target: Target, program: &'a Program) -> Run<'a> {
         Run { worker: self, target, program, timing: Timing::default() }
-    }
-
-    /// If the core misses the probe's collision, its picture's latency is the best guide.
-    pub(super) fn collision_lag(&self, target: Target) -> Option<isize> {
-        *self.bench.collision_lags[target as usize].get_or_init(|| {
-            let probe = calibrate::probe(
-                include_str!("probes/collision.json"),
-                *self.bench.chipsets_of(target).first()?,
-                Video::Pal,
-            )
-            .ok()?;
-            let run = self.run(target, &probe).ok()?;
-            locate::collision_lag(&run).ok()?.or(Some((run.timing.latency as isize - 9) / 4 * 4))
-        })
     }
 }
 

@@ -3,7 +3,7 @@
 use super::trial::{Seen, UNDEFINED};
 use crate::model::{BLANKED, Column, LineTrace, Read, Reg, Row, Slot, Source, Transfer};
 use crate::sim::Wire;
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 /// One place at which the core differs from the model.
 #[derive(Clone, Copy, Debug)]
@@ -60,10 +60,12 @@ pub struct Comparator {
     /// Reads that the core has answered and the model not yet.
     answered: VecDeque<(Reg, u16)>,
     pub found: Differences,
+    /// If they are wanted: a hash of the place of each difference, and of each wrong bit of a read.
+    pub places: Option<BTreeSet<u64>>,
 }
 
 /// Whether the core's use of a slot is the model's. Data is not compared: it follows from the address.
-fn same_transfer(expected: &Transfer, actual: &Wire) -> bool {
+pub fn same_transfer(expected: &Transfer, actual: &Wire) -> bool {
     let is_idle = actual.reg == Reg::NOOP;
     match expected.source {
         Source::Idle => is_idle,
@@ -92,7 +94,11 @@ pub fn compared_bits(read: &Read) -> u16 {
 
 impl Comparator {
     pub fn new(rgb_mask: u32) -> Self {
-        Self { rgb_mask, ordinal: 0, answered: VecDeque::new(), found: Differences::default() }
+        Self { rgb_mask, ordinal: 0, answered: VecDeque::new(), found: Differences::default(), places: None }
+    }
+
+    pub fn listing_places(rgb_mask: u32) -> Self {
+        Self { places: Some(BTreeSet::new()), ..Self::new(rgb_mask) }
     }
 
     /// Compares the next line, and returns whether it matches.
@@ -110,6 +116,16 @@ impl Comparator {
     fn note(&mut self, line: &LineTrace, difference: Difference, index: usize, sides: [u64; 2]) {
         let place = [line.row.frame as u64, line.row.line.0.into(), index as u64];
         self.found.digest = place.into_iter().chain(sides).fold(self.found.digest, mix);
+        if let Some(places) = &mut self.places {
+            let parts: Vec<u64> = match difference {
+                Difference::Transfer { .. } | Difference::LineLength { .. } => vec![16],
+                Difference::Pixel { .. } => vec![17],
+                Difference::Read { actual, .. } => {
+                    (0..16).filter(|bit| actual.is_none() || (sides[0] ^ sides[1]) >> bit & 1 != 0).collect()
+                }
+            };
+            places.extend(parts.into_iter().map(|part| place.into_iter().fold(mix(1, part), mix)));
+        }
         self.found.first.get_or_insert((self.ordinal, line.row, difference));
         *match difference {
             Difference::Transfer { .. } | Difference::LineLength { .. } => &mut self.found.transfers,

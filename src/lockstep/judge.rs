@@ -5,7 +5,7 @@
 
 use super::Status;
 use super::compare::{Comparator, Difference, Differences};
-use super::explain::Search;
+use super::search::Search;
 use super::trial::{Expected, Tape, Trial};
 use crate::model::{Lack, Line, LineTrace, Quirks, Slot};
 use crate::sim::Crash;
@@ -54,7 +54,7 @@ pub fn compare(trial: &impl Trial, quirks: Quirks, stop: bool) -> Result<(Compar
 }
 
 /// All that differs from the model with `quirks`.
-fn differences(trial: &impl Trial, tape: &Tape, quirks: Quirks) -> Result<Differences, Crash> {
+pub fn differences(trial: &impl Trial, tape: &Tape, quirks: Quirks) -> Result<Differences, Crash> {
     let mut comparator = Comparator::new(trial.chips().rgb_mask());
     tape.run(trial, quirks, &mut |line, seen| {
         comparator.line(line, seen);
@@ -98,6 +98,12 @@ pub fn judge(trial: &impl Trial, allowance: Allowance, hint: Quirks) -> Result<V
     Ok(verdict)
 }
 
+/// The quirks that can be searched for in a run: those of the catalogue, and `others`.
+pub fn possible(trial: &impl Trial, others: Quirks) -> Quirks {
+    let others: Quirks = others.iter().filter(|&quirk| trial.target().could_have(quirk)).collect();
+    trial.target().quirks().union(others).concerning(trial.chips()).without(short_lines())
+}
+
 /// Finds the causes of a run that first differs in `frame`, and fails it unless allowed ones suffice.
 fn weigh(
     trial: &impl Trial,
@@ -106,7 +112,7 @@ fn weigh(
     allowance: Allowance,
     hint: Quirks,
 ) -> Result<(), Crash> {
-    let possible = trial.target().quirks().concerning(trial.chips()).without(short_lines());
+    let possible = possible(trial, allowance.accepted);
     let (allowed, accepted) = (allowance.quirks().within(possible), allowance.accepted.within(possible));
     let guess = hint.union(accepted).within(possible).iter().fold(Quirks::NONE, Quirks::with);
     let tape = &mut verdict.tape;
@@ -138,7 +144,7 @@ fn weigh(
 
 /// Finds `candidates` that reproduce the core, recording more frames if those on the tape do not
 /// settle it. Also says whether they reproduce all of it.
-fn explain(
+pub fn explain(
     trial: &impl Trial,
     tape: &mut Tape,
     candidates: Quirks,

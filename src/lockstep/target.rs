@@ -3,7 +3,7 @@
 use super::judge::short_lines;
 use super::rig::Timing;
 use crate::design::Chip;
-use crate::model::{Home, Quirks, Variant};
+use crate::model::{Home, Quirk, Quirks, Variant};
 use serde::{Deserialize, Serialize};
 
 /// Which RTL runs, and so what is compared.
@@ -35,13 +35,17 @@ impl Target {
         !matches!((self, chip), (Self::Denise, Chip::Agnus) | (Self::Agnus, Chip::Denise))
     }
 
-    /// The quirks that the RTL of this target could have.
+    /// The quirks of the catalogue that the RTL of this target could have.
     pub(crate) fn quirks(self) -> Quirks {
-        Quirks::all(|quirk| match quirk.home() {
+        Quirks::all(|quirk| self.could_have(quirk))
+    }
+
+    pub(crate) fn could_have(self, quirk: Quirk) -> bool {
+        match quirk.home() {
             Home::Agnus => self.runs(Chip::Agnus),
             Home::Denise => self.runs(Chip::Denise),
             Home::Both => true,
-        })
+        }
     }
 
     /// The model to compare with. Only the chips that run as RTL get the quirks.

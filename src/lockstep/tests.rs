@@ -1,7 +1,7 @@
 //! The verdict on a core whose quirks are known, because it is the model with those quirks.
 
-use super::explain::as_seen;
 use super::judge::{Allowance, Verdict, judge, short_lines};
+use super::search::as_seen;
 use super::trial::{Expected, Trial, Visit};
 use super::{Status, Target};
 use crate::model::{Chips, Lack, LineTrace, Machine, Program, Quirk, Quirks, Standing, Variant};
@@ -9,11 +9,11 @@ use crate::scene::built_in;
 use crate::scene::random::Dice;
 use crate::sim::Crash;
 
-struct Imitation<'a> {
-    program: &'a Program,
-    quirks: Quirks,
+pub struct Imitation<'a> {
+    pub program: &'a Program,
+    pub quirks: Quirks,
     /// Done to each of the core's lines.
-    damage: fn(&mut LineTrace),
+    pub damage: fn(&mut LineTrace),
 }
 
 impl Imitation<'_> {

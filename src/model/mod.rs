@@ -21,7 +21,7 @@ mod units;
 pub use blanking::EarlyBlanking;
 pub use bus::{Access, Request, Source, Transfer};
 pub use chips::{Chips, Chipset, Video};
-pub use fields::{FetchMode, Resolution};
+pub use fields::{FetchMode, Fmode, Resolution, WindowRegs, bpu};
 pub use lacks::lacking;
 pub use machine::{BLANKED, Lack, LineTrace, Machine, Read, Variant, Watch, lack_in};
 pub use memory::{CHIP_RAM_BYTES, ChipRam};

@@ -43,6 +43,10 @@ impl Column {
         Slot(self.0 / 8)
     }
 
+    pub fn moved(self, ticks: i16) -> Self {
+        Self(self.0.saturating_add_signed(ticks))
+    }
+
     /// Counts on, wrapping as Denise's nine-bit counter does.
     pub fn advance(&mut self, ticks: u16) {
         self.0 = (self.0 + ticks) % 2048;

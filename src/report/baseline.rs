@@ -2,8 +2,9 @@
 
 use super::results::Results;
 use super::stamp::{self, FORMAT};
+use crate::diagnose::Outcome;
 use crate::error::{Error, Result};
-use crate::lockstep::{Outcome, Status, Target};
+use crate::lockstep::{Status, Target};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::Path;

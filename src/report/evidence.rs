@@ -1,9 +1,9 @@
 //! What a report shows of one failure: the frame from both sides, and the failing line in detail.
 
 use super::picture::{COLUMNS, Picture, shown};
-use crate::lockstep::Mismatch;
-use crate::lockstep::describe::drawing;
-use crate::lockstep::inspect::Detail;
+use crate::diagnose::Mismatch;
+use crate::diagnose::describe::drawing;
+use crate::diagnose::inspect::Detail;
 use crate::lockstep::judge::Verdict;
 use crate::lockstep::trial::{Seen, Trial};
 use crate::model::BLANKED;

@@ -1,173 +1,146 @@
-//! The HTML report: one file that needs no network. Its style and script are in `page/`.
+//! The HTML report: one file that needs no network. Its template, style and script are in `page/`.
 
 use super::evidence::{Evidence, Moment};
-use super::results::{Results, worst};
-use super::{count, escaped};
+use super::results::{Group, Results, worst};
+use super::{printable, summary};
 use crate::design::Chip;
-use crate::lockstep::describe::{source_name, wire_text};
-use crate::lockstep::{Mismatch, Outcome, Status, Target};
-use crate::model::agnus::ChannelState;
+use crate::diagnose::advice::look_at;
+use crate::diagnose::describe::{source_name, wire_text};
+use crate::diagnose::{Mismatch, Outcome};
+use crate::error::{Error, Result};
+use crate::lockstep::compare::same_transfer;
+use crate::lockstep::{Status, Target};
 use crate::model::{Quirk, Source};
 use crate::sim::Wire;
 use base64::Engine;
+use serde_json::{Value, json};
 use std::collections::BTreeMap;
-use std::fmt::Write;
 
-/// Ready-made HTML for the outcomes that have evidence.
-pub type Figures = BTreeMap<(String, Target), String>;
+/// What the template shows of the outcomes that have evidence.
+pub type Figures = BTreeMap<(String, Target), Value>;
 
-fn badge(status: Status) -> String {
-    format!("<span class=\"badge {0}\">{0}</span>", status.name())
+/// The pictures of one failure, and the slots of its line.
+pub fn figure(evidence: &Evidence, mismatch: &Mismatch) -> Value {
+    let picture = |(name, png): &(&str, Vec<u8>)| json!({"name": name, "data": base64::engine::general_purpose::STANDARD.encode(png)});
+    json!({
+        "line": mismatch.row.line,
+        "column": mismatch.x.map_or(8 * mismatch.slot.0, |x| x.column().0 + mismatch.tick.unwrap_or(0)),
+        "layers": serde_json::to_string(&evidence.layers).unwrap_or_default(),
+        "pictures": Value::from_iter(evidence.pictures.iter().map(picture)),
+        "dma": evidence.failing(mismatch).map(|moment| dma(moment, mismatch)),
+    })
 }
 
-/// The viewer and the slot table of one failure.
-pub fn figure(evidence: &Evidence, mismatch: &Mismatch) -> String {
-    let mut html = String::new();
-    if !evidence.pictures.is_empty() {
-        let column = mismatch.x.map_or(8 * mismatch.slot.0, |x| x.column().0 + mismatch.tick.unwrap_or(0));
-        let layers = escaped(&serde_json::to_string(&evidence.layers).unwrap_or_default());
-        let _ = write!(
-            html,
-            "<div class=\"viewer\" data-line=\"{}\" data-column=\"{column}\" data-layers=\"{layers}\">",
-            mismatch.row.line.0
-        );
-        html += "<p class=\"tools\"><label>Zoom <input type=\"range\" min=\"0\" max=\"5\" value=\"3\"></label> <button>Go to the mismatch</button></p><div class=\"panes\">";
-        for (name, png) in &evidence.pictures {
-            let data = base64::engine::general_purpose::STANDARD.encode(png);
-            let _ = write!(
-                html,
-                "<figure><figcaption>{name}</figcaption><div class=\"pane\"><img alt=\"{name}\" src=\"data:image/png;base64,{data}\"><i></i></div></figure>"
-            );
-        }
-        html += "</div><p class=\"readout\"></p></div>";
-    }
-    html + &evidence.failing(mismatch).map_or_else(String::new, |moment| slots(moment, mismatch))
-}
-
-/// The failing line's DMA: a strip of all its slots, then those in use with the channels' states.
-fn slots(moment: &Moment, mismatch: &Mismatch) -> String {
+fn dma(moment: &Moment, mismatch: &Mismatch) -> Value {
     let (line, channels) = (&moment.detail.line, &moment.detail.insides.channels);
-    let (mut strip, mut rows) = (String::new(), String::new());
-    for (slot, transfer) in line.bus.iter().enumerate() {
-        let (owner, expected) = (source_name(transfer.source), wire_text(&Wire::from(transfer)));
-        let actual = moment.seen.bus.get(slot).map(wire_text);
-        let wrong = actual.as_ref().is_some_and(|actual| *actual != expected && transfer.source != Source::CopperSpare);
-        let here = slot == usize::from(mismatch.slot.0);
-        let class = format!(
-            "{}{}{}",
-            owner.split(' ').next().unwrap_or_default(),
-            if wrong { " wrong" } else { "" },
-            if here { " here" } else { "" }
-        );
-        let _ = write!(strip, "<i class=\"{class}\" title=\"slot ${slot:02x}: {owner}, {expected}\"></i>");
-        if wrong || here || transfer.source != Source::Idle {
-            let state = |state: ChannelState| format!("<td class=\"{state:?}\">{state:?}</td>");
-            let states: String = channels.get(slot).into_iter().flatten().map(|channel| state(channel.state)).collect();
-            let value = if transfer.is_write() { format!("${:04x}", transfer.value()) } else { String::new() };
-            let actual = actual.map_or_else(String::new, |actual| format!("<td>{actual}</td>"));
-            let _ = write!(
-                rows,
-                "<tr class=\"{class}\"><td>${slot:02x}</td><td>{owner}</td><td>{expected}</td><td>{value}</td>{actual}{states}</tr>"
-            );
-        }
-    }
-    let core = if moment.seen.bus.is_empty() { "" } else { "<th>core</th>" };
-    let sprites: String =
-        (0..if channels.is_empty() { 0 } else { 8 }).map(|n| format!("<th>sprite {n}</th>")).collect();
-    format!(
-        "<h4>DMA slots and channel states, {}</h4><div class=\"strip\">{strip}</div><div class=\"slots\"><table><tr><th>slot</th><th>owner</th><th>model</th><th>word</th>{core}{sprites}</tr>{rows}</table></div>",
-        line.row
-    )
+    let slots = line.bus.iter().enumerate().map(|(slot, transfer)| {
+        let (owner, actual) = (source_name(transfer.source), moment.seen.bus.get(slot));
+        let is_wrong = actual.is_some_and(|actual| !same_transfer(transfer, actual));
+        let is_here = slot == usize::from(mismatch.slot.0);
+        let is_listed = is_wrong || is_here || transfer.source != Source::Idle;
+        let classes = [owner.split(' ').next(), is_wrong.then_some("wrong"), is_here.then_some("here")];
+        let states = channels
+            .get(slot)
+            .filter(|_| is_listed)
+            .into_iter()
+            .flatten()
+            .map(|channel| format!("{:?}", channel.state));
+        json!({
+            "number": format!("${slot:02x}"),
+            "class": classes.into_iter().flatten().collect::<Vec<_>>().join(" "),
+            "is_listed": is_listed,
+            "owner": owner,
+            "expected": wire_text(&Wire::from(transfer)),
+            "word": if transfer.is_write() { format!("${:04x}", transfer.value()) } else { String::new() },
+            "actual": actual.map(wire_text),
+            "states": Value::from_iter(states),
+        })
+    });
+    json!({"row": line.row.to_string(), "has_core": !moment.seen.bus.is_empty(), "has_channels": !channels.is_empty(), "slots": Value::from_iter(slots)})
 }
 
-fn section(index: usize, outcome: &Outcome, figures: &Figures, open: bool) -> String {
-    let figure = figures.get(&(outcome.scene.clone(), outcome.target)).map_or("", String::as_str);
-    let causes = if outcome.status >= Status::Known { outcome.groups().join(", ") } else { String::new() };
-    let title = format!(
-        "{} <b>{}</b> on {} <em>{}</em>",
-        badge(outcome.status),
-        escaped(&outcome.scene),
-        outcome.target,
-        escaped(&causes)
-    );
-    format!(
-        "<details id=\"r{index}\"{}><summary>{title}</summary><pre>{}</pre>{figure}</details>\n",
-        if open { " open" } else { "" },
-        escaped(&outcome.to_string())
-    )
+/// The id of an outcome's section, if it has one.
+fn anchor(results: &Results, outcome: &Outcome) -> Option<String> {
+    let index =
+        results.results.binary_search_by_key(&(&outcome.scene, outcome.target), |other| (&other.scene, other.target));
+    index.ok().filter(|_| !matches!(outcome.status, Status::Pass | Status::Skipped)).map(|index| format!("r{index}"))
 }
 
-pub fn page(results: &Results, figures: &Figures) -> String {
+fn cause(results: &Results, group: &Group) -> Value {
+    let shows = |outcome: &&Outcome| {
+        outcome.groups().contains(&group.cause) || group.quirk().is_some_and(|quirk| outcome.allowed.contains(&quirk))
+    };
+    let link = |outcome: &Outcome| json!({"name": printable(&outcome.scene), "anchor": anchor(results, outcome)});
+    let own = results.scenes().filter(|outcomes| group.scenes.contains(&outcomes[0].scene));
+    let evidence = group.quirk().and_then(Quirk::evidence);
+    json!({
+        "name": printable(&group.cause),
+        "status": group.status,
+        "blame": group.blame.map_or("", Chip::name),
+        "summary": group.quirk().map_or("", Quirk::summary),
+        "backing": summary::backing(group),
+        "testimonies": evidence.map_or_else(Vec::new, |evidence| evidence.testimonies()),
+        "look_at": group.quirk().map(look_at),
+        "example": results.example(group).and_then(|outcome| anchor(results, outcome)),
+        "scenes": Value::from_iter(own.filter_map(|outcomes| outcomes.iter().find(shows)).map(link)),
+    })
+}
+
+/// The section of the first failure to look at comes first, and is open.
+fn sections(results: &Results, figures: &Figures) -> Value {
+    let first = results.failing().next().and_then(|group| results.example(group));
+    let mut outcomes: Vec<&Outcome> =
+        results.results.iter().filter(|outcome| anchor(results, outcome).is_some()).collect();
+    outcomes.sort_by_key(|&outcome| {
+        std::cmp::Reverse((first.is_some_and(|first| std::ptr::eq(first, outcome)), outcome.status))
+    });
+    let section = |outcome: &Outcome| {
+        json!({
+            "anchor": anchor(results, outcome),
+            "status": outcome.status,
+            "scene": printable(&outcome.scene),
+            "target": outcome.target,
+            "causes": if outcome.status >= Status::Known { printable(&outcome.groups().join(", ")) } else { super::terminal::names(&outcome.allowed) },
+            "text": outcome.to_string(),
+            "figure": figures.get(&(outcome.scene.clone(), outcome.target)),
+        })
+    };
+    outcomes.into_iter().map(section).collect()
+}
+
+pub fn page(results: &Results, figures: &Figures) -> Result<String> {
     let stamp = &results.stamp;
     let mut about: Vec<String> = stamp.core.commit.iter().map(|commit| format!("commit {commit}")).collect();
-    about.extend(
-        stamp.tools.iter().filter(|(tool, _)| *tool != "compiler").map(|(tool, version)| format!("{tool} {version}")),
-    );
-    about.extend(
-        results
-            .calibration
-            .iter()
-            .map(|(target, constants)| format!("{target} latency {} ticks", constants.latency_ticks)),
-    );
-    let counts: Vec<String> = results.summary.iter().map(|(&status, n)| format!("{n} {}", badge(status))).collect();
-    let mut body = format!(
-        "<h1>beamlock: {}</h1><p class=\"about\">{}</p><p>{}</p>\n",
-        escaped(&stamp.core.name),
-        escaped(&about.join(" · ")),
-        counts.join(" ")
-    );
-    results.notes.iter().for_each(|note| body += &format!("<p class=\"about\">{}</p>", escaped(note)));
-
-    if !results.causes.is_empty() {
-        body += "<h2>Causes</h2><table id=\"causes\">";
-        for group in &results.causes {
-            let (blame, summary) =
-                (group.blame.map_or("", Chip::name), Quirk::named(&group.cause).map_or("", Quirk::summary));
-            let cells = format!(
-                "<td>{}</td><td>{blame}</td><td><b>{}</b></td><td>{}</td>",
-                badge(group.status),
-                escaped(&group.cause),
-                escaped(summary)
-            );
-            let _ = write!(
-                body,
-                "<tr>{cells}<td title=\"{}\">{}</td></tr>",
-                escaped(&group.scenes.join(", ")),
-                count(group.scenes.len(), "scene")
-            );
-        }
-        body += "</table>\n<h2>Differences</h2>";
-    }
-    let mut detailed: Vec<(usize, &Outcome)> = results
-        .results
-        .iter()
-        .enumerate()
-        .filter(|(_, o)| !matches!(o.status, Status::Pass | Status::Skipped))
-        .collect();
-    detailed.sort_by_key(|(_, outcome)| std::cmp::Reverse(outcome.status));
-    body.extend(
-        detailed.iter().enumerate().map(|(place, &(index, outcome))| section(index, outcome, figures, place == 0)),
-    );
-
-    let heads: String = stamp.targets.iter().map(|target| format!("<th>{target}</th>")).collect();
-    let _ = write!(body, "<h2>Verdicts</h2><table id=\"verdicts\"><tr><th>scene</th>{heads}</tr>");
-    let mut index = 0;
-    for outcomes in results.scenes() {
-        let _ = write!(body, "<tr class=\"{}\"><td>{}</td>", worst(outcomes).name(), escaped(&outcomes[0].scene));
-        for outcome in outcomes {
-            let linked = !matches!(outcome.status, Status::Pass | Status::Skipped);
-            body += &if linked {
-                format!("<td><a href=\"#r{index}\">{}</a></td>", badge(outcome.status))
-            } else {
-                format!("<td>{}</td>", badge(outcome.status))
-            };
-            index += 1;
-        }
-        body += "</tr>\n";
-    }
-    let (style, script) = (include_str!("page/style.css"), include_str!("page/viewer.js"));
-    format!(
-        "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><title>beamlock: {}</title><style>\n{style}</style></head>\n<body>{body}</table>\n<script>\n{script}</script></body></html>\n",
-        escaped(&stamp.core.name)
-    )
+    let tools = stamp.tools.iter().filter(|(tool, _)| *tool != "compiler");
+    about.extend(tools.map(|(tool, version)| format!("{tool} {version}")));
+    let latencies = results.calibration.iter();
+    about.extend(latencies.map(|(target, constants)| format!("{target} latency {} ticks", constants.latency_ticks)));
+    let mut notes: Vec<String> = results.unchecked.values().cloned().collect();
+    notes.extend(results.against.iter().flat_map(summary::against_lines).chain(summary::causes_gone(results)));
+    notes.extend(results.unexplained.iter().filter_map(summary::likeness_line).chain(summary::notes(results)));
+    let programs = super::programs::lines(results, usize::MAX);
+    let verdicts = results.scenes().map(|outcomes| {
+        let cells =
+            outcomes.iter().map(|outcome| json!({"status": outcome.status, "anchor": anchor(results, outcome)}));
+        json!({"scene": printable(&outcomes[0].scene), "status": worst(outcomes), "cells": Value::from_iter(cells)})
+    });
+    let (word, status, counts) = summary::verdict(results);
+    let context = json!({
+        "core": printable(&stamp.core.name),
+        "about": printable(&about.join(" · ")),
+        "verdict": {"word": word, "status": status, "counts": counts},
+        "notes": Value::from_iter(notes.iter().map(|note| printable(note))),
+        "programs": anstream::adapter::strip_str(&programs.join("\n")).to_string(),
+        "causes": Value::from_iter(results.causes.iter().map(|group| cause(results, group))),
+        "sections": sections(results, figures),
+        "targets": stamp.targets,
+        "verdicts": Value::from_iter(verdicts),
+        "style": include_str!("page/style.css"),
+        "script": include_str!("page/viewer.js"),
+    });
+    // The name's ending turns escaping on.
+    let context = minijinja::Value::from(minijinja::value::Serde(&context));
+    let rendered =
+        minijinja::Environment::new().render_named_str("report.html", include_str!("page/report.html"), context);
+    rendered.map_err(|cause| Error::input(format!("cannot make the HTML report: {cause}")))
 }

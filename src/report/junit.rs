@@ -2,7 +2,8 @@
 
 use super::printable;
 use super::results::Results;
-use crate::lockstep::{Outcome, Status, Target};
+use crate::diagnose::Outcome;
+use crate::lockstep::{Status, Target};
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 use std::io::{self, Write};

@@ -1,15 +1,18 @@
-//! Results in every form: terminal, JSON, JUnit, HTML, pictures and waves.
+//! Results in every form: terminal, JSON, JUnit, Markdown, HTML, pictures and waves.
 
 pub mod baseline;
 pub mod evidence;
 mod header;
 pub mod html;
 pub mod junit;
+pub mod markdown;
 pub mod picture;
 pub mod probe;
+pub mod programs;
 pub mod results;
 pub mod stale;
 pub mod stamp;
+pub mod summary;
 pub mod terminal;
 pub mod waves;
 
@@ -28,11 +31,6 @@ pub fn printable(text: &str) -> String {
     text.chars()
         .map(|c| if (c.is_control() && c != '\n') || matches!(c, '\u{fffe}' | '\u{ffff}') { '\u{fffd}' } else { c })
         .collect()
-}
-
-/// Text for HTML or XML, in an element or an attribute.
-pub fn escaped(text: &str) -> String {
-    quick_xml::escape::escape(printable(text)).into_owned()
 }
 
 /// A command line that a shell reads back as these arguments.

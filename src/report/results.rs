@@ -2,8 +2,12 @@
 
 use super::stamp::Stamp;
 use crate::design::Chip;
-use crate::lockstep::{Outcome, Status, Target};
+use crate::diagnose::Outcome;
+use crate::diagnose::likeness::{self, Likeness};
+use crate::lockstep::{Status, Target};
 use crate::model::{EarlyBlanking, Evidence, Quirk, Standing};
+use crate::scene::{Body, Scene};
+use crate::search::against::Against;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -28,6 +32,27 @@ pub struct Group {
     /// For a quirk, who backs the model against it.
     #[serde(default)]
     pub witnesses: Vec<String>,
+    /// How visible it is: its scenes' wrong samples, each scene's shared out among its causes.
+    #[serde(default)]
+    pub wrong_samples: u64,
+}
+
+impl Group {
+    pub fn quirk(&self) -> Option<Quirk> {
+        Quirk::named(&self.cause)
+    }
+
+    /// The higher, the sooner it should be read. What nobody has seen before is most likely new in
+    /// the core. Then comes what a real machine speaks against.
+    fn rank(&self) -> impl Ord + use<> {
+        let evidence = match self.quirk().map(Quirk::evidence) {
+            None => 3,
+            Some(None) => 2,
+            Some(Some(evidence)) => u8::from(evidence.observation().is_some()),
+        };
+        let urgency = (self.status.is_failure(), self.status == Status::Error, self.status);
+        (urgency, evidence, self.wrong_samples, self.scenes.len())
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -50,6 +75,11 @@ pub struct Results {
     /// Chips that are there and were not checked, with the cause. Such a run is no pass.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub unchecked: BTreeMap<Chip, String>,
+    /// The unexplained failures, by what their scenes share.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unexplained: Vec<Likeness>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub against: Option<Against>,
     pub results: Vec<Outcome>,
 }
 
@@ -67,6 +97,8 @@ impl Results {
             unneeded_waivers,
             unneeded_baseline,
             unchecked: BTreeMap::new(),
+            unexplained: Vec::new(),
+            against: None,
             results,
         };
         all.sum_up();
@@ -83,9 +115,35 @@ impl Results {
             all.unneeded_baseline.extend(part.unneeded_baseline);
             all.unchecked.extend(part.unchecked);
             all.results.extend(part.results);
+            all.against = Against::joined(all.against.take(), part.against);
         }
         all.sum_up();
         all
+    }
+
+    /// Groups the unexplained failures. Only those of `scenes` that are written out can be.
+    pub fn group_unexplained(&mut self, scenes: &[Scene]) {
+        let programs = scenes.iter().filter_map(|scene| match &scene.body {
+            Body::Written(written) => Some((scene.name.as_str(), &*written.program)),
+            Body::Hosted(_) => None,
+        });
+        self.unexplained = likeness::group(&self.results, &programs.collect());
+    }
+
+    /// The groups that keep the run from passing.
+    pub fn failing(&self) -> impl Iterator<Item = &Group> {
+        self.causes.iter().filter(|group| group.status >= Status::Unsupported)
+    }
+
+    /// The outcome that shows a group best: the one with the fewest other causes, on one chip alone.
+    pub fn example(&self, group: &Group) -> Option<&Outcome> {
+        let shows = |outcome: &&Outcome| outcome.status == group.status && outcome.groups().contains(&group.cause);
+        let own_scene = group.quirk().and_then(Quirk::evidence).map(|evidence| &evidence.scene);
+        let clutter = |outcome: &&Outcome| {
+            let closest = outcome.mismatch.as_ref().map_or(0, |mismatch| mismatch.closest.len());
+            (outcome.causes.len() + closest, outcome.target == Target::Chipset, Some(&outcome.scene) != own_scene)
+        };
+        self.results.iter().filter(shows).min_by_key(clutter)
     }
 
     /// Each scene's outcomes.
@@ -137,7 +195,7 @@ fn witnesses(cause: &str) -> Vec<String> {
     backers.into_iter().flatten().map(String::from).collect()
 }
 
-/// Worst first, then the most common.
+/// In the order in which they should be read.
 fn groups(outcomes: &[Outcome]) -> Vec<Group> {
     let mut all: BTreeMap<(Status, String), Group> = BTreeMap::new();
     for outcome in outcomes {
@@ -160,13 +218,17 @@ fn groups(outcomes: &[Outcome]) -> Vec<Group> {
                 cause,
                 status,
                 scenes: Vec::new(),
+                wrong_samples: 0,
             });
             if group.scenes.last() != Some(&outcome.scene) {
                 group.scenes.push(outcome.scene.clone());
+                let samples =
+                    outcome.mismatch.as_ref().filter(|_| status == outcome.status).map_or(0, |m| m.wrong_samples);
+                group.wrong_samples += samples / outcome.causes.len().max(1) as u64;
             }
         }
     }
     let mut groups: Vec<Group> = all.into_values().collect();
-    groups.sort_by_key(|group| std::cmp::Reverse((group.status, group.scenes.len())));
+    groups.sort_by_cached_key(|group| std::cmp::Reverse(group.rank()));
     groups
 }

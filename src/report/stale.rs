@@ -25,10 +25,12 @@ fn starts_like_a_report(path: &Path) -> bool {
     let mut start = Vec::new();
     let _ = std::fs::File::open(path).and_then(|file| file.take(512).read_to_end(&mut start));
     let start = String::from_utf8_lossy(&start);
-    start.contains("<testsuites name=\"beamlock\"") || start.contains("<title>beamlock")
+    start.contains("<testsuites name=\"beamlock\"")
+        || start.contains("<title>beamlock")
+        || start.starts_with(super::markdown::START)
 }
 
-/// Removes `path` if it holds results as JSON, JUnit or HTML.
+/// Removes `path` if it holds results as JSON, JUnit, Markdown or HTML.
 pub fn retire_file(path: &Path) -> Result<()> {
     if path.is_file() && (starts_like_a_report(path) || is_json_results(path)) { output::remove(path) } else { Ok(()) }
 }

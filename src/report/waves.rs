@@ -2,8 +2,9 @@
 
 use super::evidence::{Evidence, Moment};
 use crate::design::Chip;
+use crate::diagnose::{Kind, Mismatch};
+use crate::lockstep::Run;
 use crate::lockstep::trial::{Expected, Trial};
-use crate::lockstep::{Kind, Mismatch, Run};
 use crate::model::agnus::ChannelState;
 use crate::model::{BLANKED, LineTrace, Quirks, TICKS_PER_SLOT};
 use crate::sim::{Crash, Wire};

@@ -1,7 +1,8 @@
 //! Cuts the failing frames out of a program, as a scene that needs no CPU.
 
+use crate::diagnose::Outcome;
 use crate::host::Frames;
-use crate::lockstep::{Outcome, Worker};
+use crate::lockstep::Worker;
 use crate::scene::Hosted;
 use crate::scene::draft::Draft;
 

@@ -3,7 +3,8 @@
 use super::shrink::shrink;
 use super::stream::{BATCH, Stream};
 use crate::design::Chip;
-use crate::lockstep::{Bench, Checked, Outcome, Status, Target, Worker};
+use crate::diagnose::{Checked, Outcome};
+use crate::lockstep::{Bench, Status, Target, Worker};
 use crate::model::{Chips, Quirks, Video};
 use crate::pool;
 use crate::report::stamp::{Shard, Stamp, is_mine};

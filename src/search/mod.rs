@@ -1,9 +1,11 @@
 //! From "something is wrong somewhere" to a small scene and a commit.
 
+pub mod against;
 pub mod bisect;
 pub mod cut;
 pub mod fuzz;
 pub mod mutants;
 pub mod mutate;
+pub mod revision;
 pub mod shrink;
 pub mod stream;

@@ -1,8 +1,9 @@
 //! Reduces a failing scene for as long as it keeps the same mismatch.
 
+use crate::diagnose::{Checked, Outcome};
 use crate::lockstep::compare::Difference;
 use crate::lockstep::judge::compare;
-use crate::lockstep::{Checked, Outcome, Status, Target, Worker};
+use crate::lockstep::{Status, Target, Worker};
 use crate::model::{ClxdatReads, Line, LineTrace, Machine, Quirks, Reg, Source, SpriteReg};
 use crate::scene::draft::{Block, COPPER_END, Draft, uses};
 use crate::scene::stage;
@@ -107,7 +108,7 @@ fn take_apart(draft: &mut Draft, straight: bool) {
 impl Shrinker<'_> {
     /// Takes `draft` as the best if it fails in the same way.
     fn judge(&mut self, draft: Draft) -> bool {
-        let Checked { outcome, grounds } = self.worker.check_target(
+        let Checked { outcome, grounds, .. } = self.worker.check_target(
             &draft.scene(&self.outcome.scene),
             self.target,
             self.outcome.causes.iter().copied().collect(),

@@ -1,9 +1,9 @@
 //! A scene as lines of stimulus and expectation, with everything disputed marked as don't-care.
 
 use crate::design::Convention;
+use crate::diagnose::inspect::Detail;
 use crate::lockstep::Target;
 use crate::lockstep::compare::{compared_bits, compared_samples};
-use crate::lockstep::inspect::Detail;
 use crate::lockstep::rig::{Stimulus, Timing};
 use crate::model::agnus::ChannelState;
 use crate::model::{BLANKED, LineTrace, Machine, Program, Quirks, Read, Row, Store, Transfer};

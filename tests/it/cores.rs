@@ -81,7 +81,7 @@ fn a_strobe_in_another_slot_is_measured_and_a_wrong_delay_is_not_absorbed() {
     desk.run("check core --target denise --scene sprite-single")
         .exits(1)
         .says("latency 17")
-        .says("every sprite pixel 1 lores pixel further left");
+        .says("every sprite is 1 lores pixel further left");
 }
 
 #[test]

@@ -78,7 +78,7 @@ fn a_hung_simulator_dies_with_beamlock() {
     let desk = misbehaving();
     std::fs::create_dir(desk.path("tmp")).unwrap();
     let mut command =
-        desk.beamlock("check core --target denise --scene sprite-single --scene scenes/way-5.json --jobs 1");
+        desk.beamlock("check core --target denise --scene sprite-single --scene scenes/way-5.json --jobs 1 -v");
     let mut child = command
         .env("TMPDIR", desk.path("tmp"))
         .stdout(Stdio::null())
@@ -105,7 +105,7 @@ fn watch_runs_again_on_save_with_the_last_failures_first() {
     desk.set_fault("attach-order", true);
     let log = std::fs::File::create(desk.path("log")).unwrap();
     let mut command =
-        desk.beamlock("check core --watch --target denise --jobs 1 --scene sprite-single --scene attach-pairs");
+        desk.beamlock("check core --watch -v --target denise --jobs 1 --scene sprite-single --scene attach-pairs");
     let mut child = command.stdout(log.try_clone().unwrap()).stderr(log).spawn().unwrap();
     let runs = || desk.read("log").matches("watching for changes").count();
     let watched = std::panic::catch_unwind(|| {

@@ -86,7 +86,8 @@ fn every_verb_has_help_and_completions() {
     let desk = Desk::new();
     let completions = desk.run("completions bash").exits(0).out;
     for verb in [
-        "check", "render", "list", "init", "fuzz", "shrink", "bisect", "mutate", "vectors", "replay", "import", "merge",
+        "check", "render", "list", "init", "fuzz", "shrink", "bisect", "mutate", "vectors", "replay", "import",
+        "merge", "explain",
     ] {
         desk.run(&format!("{verb} --help")).exits(0).says(&format!("  beamlock {verb}"));
         assert!(completions.contains(verb));

@@ -1,6 +1,8 @@
 //! The command as users run it. One binary, so that it links once.
 
+mod adopting;
 mod cache;
+mod causes;
 mod cells;
 mod choices;
 mod clocking;

@@ -51,7 +51,7 @@ fn the_host_draws_what_vamiga_does_and_the_bundled_core_passes() {
         write_test(&desk, &format!("suite/{name}"), "boot", name);
     }
     write_test(&desk, "suite/deep/down", "trackloader", "blitter");
-    let ran = desk.run("check --strict --scene suite --json r.json").exits(0).says("match: 6 scenes");
+    let ran = desk.run("check --strict -v --scene suite --json r.json").exits(0).says("match: 6 scenes");
     assert_eq!(ran.out.matches("the model's picture equals suite/").count(), 6, "{}", ran.out);
     let results = desk.json("r.json");
     assert!(results["results"].as_array().unwrap().iter().all(|outcome| outcome["program"]["choice"] == "settled"));

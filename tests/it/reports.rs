@@ -128,7 +128,7 @@ fn colour_is_for_terminals_without_no_color() {
     assert!(on_terminal("").contains("\x1b[32m") && on_terminal("").contains('░'));
     assert!(!on_terminal("NO_COLOR=1").contains("\x1b[32m"));
     let piped = desk.run("check --target agnus --scene sprite-single");
-    assert_eq!((piped.out.contains('\x1b'), piped.err.as_str()), (false, "pass     sprite-single\n"));
+    assert_eq!((piped.out.contains('\x1b'), piped.err.as_str()), (false, ""));
 }
 
 const HOSTILE: &str = "<script>document.title='hacked'</script>\"'&../../x";
@@ -162,11 +162,16 @@ fn the_html_report_works_in_a_browser() {
     assert!(!page.contains("http://") && !page.contains("https://"));
     // Points at line 31, X $b6 after zooming in, and leaves what it sees in the page.
     let driver = "<script>addEventListener('load', () => setTimeout(() => {
-        const slider = document.querySelector('input'), image = document.querySelector('img');
+        const slider = document.querySelector('input[type=range]'), image = document.querySelector('img');
         slider.value = 4; slider.dispatchEvent(new Event('input'));
         const box = image.getBoundingClientRect();
         image.dispatchEvent(new PointerEvent('pointermove', {clientX: box.left + 16 * 0xb6 + 2, clientY: box.top + 16 * 31 + 8}));
-        document.body.dataset.seen = [document.title, box.width, document.querySelector('#verdicts td').textContent === document.querySelector('summary b').textContent].join('|');
+        const cause = document.querySelector('.cause a'), linked = document.querySelector(cause.getAttribute('href'));
+        const isNamed = document.querySelector('#verdicts .mismatch td').textContent === linked.querySelector('b').textContent;
+        const filter = document.getElementById('filter');
+        filter.value = 'single'; filter.dispatchEvent(new Event('input'));
+        const left = [...document.querySelectorAll('[data-words]')].filter((item) => !item.hidden).map((item) => item.dataset.words);
+        document.body.dataset.seen = [document.title, box.width, cause.textContent, isNamed && linked.open, left].join('|');
     }, 200))</script></body>";
     desk.write("driven.html", page.replace("</body>", driver));
     let flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync";
@@ -176,7 +181,7 @@ fn the_html_report_works_in_a_browser() {
     let [expected, actual] =
         ["expected.png", "actual.png"].map(|name| Image::open(folder.join(name)).rgb(4 * 0xb6, 31));
     assert_ne!(expected, actual);
-    ran.says("data-seen=\"beamlock: the bundled core with the fault attach-order|7296|true\"")
+    ran.says("data-seen=\"beamlock: the bundled core with the fault attach-order|7296|attach-order|true|pass sprite-single\"")
         .says(&format!("line 31, X $0b6, tick 0: expected ${expected:06x}, actual ${actual:06x}; the model draws sprites 2 and 3 attached"))
         .says("<td class=\"Shift\">Shift</td>");
 }

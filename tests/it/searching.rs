@@ -24,13 +24,7 @@ fn fuzz_finds_and_shrinks_faults_whatever_the_jobs() {
                 "{finding}"
             );
         }
-        assert!(
-            !desk
-                .run(&format!("check --fault {fault} --target {target} --scene {fault}"))
-                .exits(1)
-                .err
-                .contains("pass ")
-        );
+        desk.run(&format!("check --fault {fault} --target {target} --scene {fault}")).exits(1).lacks(" pass");
         desk.run(&format!("check --scene {fault}")).exits(0);
     }
 }
@@ -79,7 +73,7 @@ impl History {
         self.commit(tag)
     }
 
-    /// Runs bisect, and returns the commits that it names.
+    /// Runs bisect, and returns the commits whose changes last.
     fn bisect(&self, arguments: &str) -> (Ran, Vec<String>) {
         let state =
             || self.0.shell("git rev-parse HEAD; git status --porcelain; git reflog | wc -l; cksum .git/index").out;
@@ -93,6 +87,7 @@ impl History {
                 .as_array()
                 .unwrap()
                 .iter()
+                .filter(|change| change["effects"].as_array().unwrap().iter().any(|effect| effect["lasting"] == true))
                 .map(|change| change["commit"]["id"].as_str().unwrap()[..7].into())
                 .collect(),
         )
@@ -132,6 +127,37 @@ fn bisect_finds_each_change_in_either_direction_through_moves_and_other_departur
     assert_eq!(desk.read("rtl/denise.sv"), "uncommitted work");
     desk.run("bisect . --from start --to main --scene sprite-single").exits(2).says("behave the same");
     desk.run("bisect . --from=--output=hacked --to main").exits(2).says("names no commit");
+}
+
+#[test]
+fn bisect_labels_commits_and_with_every_sees_what_is_undone() {
+    let history = History::new();
+    history.fault("attach-order", true, "start");
+    let broken = history.fault("priority-inversion", true, "broken");
+    let mended = history.fault("priority-inversion", false, "mended");
+    history.0.set_fault("attach-order", false);
+    history.fault("sprite-banks-swapped", true, "trade");
+    let scenes = "--scene attach-pairs --scene sprite-overlap --scene half-brite-sprite-banks";
+    history.0.run(&format!("bisect . --from start --to mended {scenes}")).exits(2).says("--every");
+    let (ran, _) = history.bisect(&format!("--from start --to main {scenes} --every"));
+    let summary: Vec<&str> = ran.out.rsplit_once("builds:\n").unwrap().1.lines().map(str::trim).collect();
+    assert!(summary[0].starts_with(&broken) && summary[2].starts_with(&mended), "{summary:?}");
+    assert_eq!(summary[1], "a regression; 1 scene worse; undone or replaced later");
+    assert!(summary[3].starts_with("a fix; 1 scene better"), "{summary:?}");
+    assert_eq!(summary[5], "both a fix and a regression; 1 scene better; 1 scene worse");
+}
+
+#[test]
+fn bisect_keeps_scenes_that_only_one_end_runs() {
+    let history = History::new();
+    history.0.write("core/beamlock.toml", "chipsets = [\"ocs\"]");
+    history.0.shell("mv core/* .").exits(0);
+    history.commit("start");
+    history.0.shell("echo > beamlock.toml").exits(0);
+    let grown = history.commit("grown");
+    let (ran, found) = history.bisect("--from start --to main --scene wide-32");
+    assert_eq!(found, [grown]);
+    ran.says("1 scene run for the first time");
 }
 
 #[test]

@@ -18,7 +18,10 @@ fn a_named_side_is_let_off_unless_strict_and_a_core_on_no_side_fails() {
     let paged = "offset[0] || mode == 2'b10 ? burst[63:48]";
     desk.edit("core/denise_intake.sv", paged, "offset[0] ? burst[63:48]");
     desk.run(check).exits(0).says("burst-fetch (D6, ").says("paged-planes-unrepeated (D6, 1)");
-    desk.run(&format!("{check} --strict")).exits(1).says("cause  burst-fetch").says("--scene wide-32-paged --strict");
+    desk.run(&format!("{check} --strict -v"))
+        .exits(1)
+        .says("cause  burst-fetch")
+        .says("--scene wide-32-paged --strict");
     desk.write("core/beamlock.toml", "accept = ['burst-fetch', 'paged-planes-unrepeated']");
     desk.run(&format!("{check} --strict")).exits(0);
     desk.edit(
@@ -34,8 +37,8 @@ fn a_report_says_who_backs_the_model() {
     let desk = Desk::new();
     desk.run("check --fault border-collisions --target denise --scene clx-border --json r.json")
         .exits(1)
-        .says("witnesses  border-collisions: for the model: a real machine, WinUAE 6")
-        .says("(A500: dirkwhoffmann/vAmigaTS Denise/Sprites/collision/README.md");
+        .says("witnesses  for the model: a real machine, WinUAE 6")
+        .says("seen on  A500: dirkwhoffmann/vAmigaTS Denise/Sprites/collision/README.md");
     assert_eq!(desk.json("r.json")["causes"][0]["witnesses"][0], "a real machine");
 }
 
@@ -90,7 +93,9 @@ fn a_read_that_is_held_and_twin_fields_are_tested() {
 fn every_quirk_name_of_format_1_is_accepted_and_listed() {
     let (desk, names) = (Desk::with_core(), Vec::from_iter(include_str!("../formats/1/quirks.txt").lines()));
     desk.write("core/beamlock.toml", format!("accept = {names:?}"));
-    desk.run(ATTACH).exits(0).says("the waiver `last-line-idle` is no longer needed: it changes nothing");
+    desk.run(&format!("{ATTACH} -v"))
+        .exits(0)
+        .says("the waiver `last-line-idle` is no longer needed: it changes nothing");
     let listed = desk.run("list quirks").out;
     for name in names {
         assert!(listed.lines().any(|line| line.split(' ').next() == Some(name)), "{name}");

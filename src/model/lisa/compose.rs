@@ -27,6 +27,9 @@ pub struct Pixel {
     pub sprites: SpritePixels,
     /// The CLXDAT bits that this sample sets.
     pub hits: u16,
+    /// The colour that it would have without sprites.
+    pub behind: u32,
+    pub place: Zones,
 }
 
 impl Pixel {
@@ -44,6 +47,7 @@ impl Lisa {
         let (all_planes, all_sprites) = (self.planes.output(&self.mode, &self.rules), self.sprites.pixels());
         let place = self.window.place(Latch::Sprites);
         let (mut layer, mut rgb) = self.background(all_planes);
+        let behind = rgb;
         let planes = if matches!(layer, Layer::Playfield(_)) { all_planes } else { 0 };
 
         let sprites = if place.meets(self.mode.sprites_in) { all_sprites } else { SpritePixels::NONE };
@@ -62,7 +66,7 @@ impl Lisa {
         let is_tested = (self.x.0 + ticks) & (self.rules.collision_step - 1) == 0;
         let hits = if is_tested { self.collide(place, all_planes, all_sprites) } else { 0 };
         self.collisions.gather(hits, &self.rules);
-        Pixel { rgb, layer, planes, sprites, hits }
+        Pixel { rgb, layer, planes, sprites, hits, behind, place }
     }
 
     /// What shows where no sprite does: the playfield, or the border in COLOR00.
@@ -70,15 +74,18 @@ impl Lisa {
     fn background(&mut self, planes: u8) -> (Layer, u32) {
         let (mode, rules) = (&self.mode, &self.rules);
         let place = self.window.place(Latch::Playfield);
+        let has_bplam = self.window.open_for_bplam == place.meets(Zones::WINDOW | Zones::EMPTY_WINDOW);
         if place.meets(rules.playfield_in) {
-            let index = playfield::index(planes, mode, rules) ^ mode.bplam;
+            let index = playfield::index(planes, mode, rules) ^ if has_bplam { mode.bplam } else { 0 };
             self.hold = match mode.ham {
                 true => ham::next(self.hold, planes, &self.palette, mode, rules),
                 false => self.palette.playfield(index, mode, rules),
             };
             return (Layer::Playfield(index), self.hold);
         }
-        let border = self.palette.get(0);
+        // Only where BPLAM's window is wider than the playfield's does it reach the border.
+        let spills = !has_bplam && place.meets(Zones::BORDER) && place.meets(Zones::AFTER_BPL1DAT);
+        let border = self.palette.get(if spills { mode.bplam } else { 0 });
         self.hold =
             if place.meets(rules.ham_in) { ham::next(self.hold, planes, &self.palette, mode, rules) } else { border };
         (if place.meets(Zones::BLANKING) { Layer::Blanking } else { Layer::Border }, border)

@@ -42,6 +42,7 @@ pub struct Mode {
     /// Planes that are loaded into the shifters.
     pub depth: u8,
     pub playfield_lags: bool,
+    pub playfield_offset: i16,
     pub ham: bool,
     pub dual: bool,
     pub plane_6: Plane6,
@@ -57,7 +58,7 @@ pub struct Mode {
     pub sprite_resolution: Resolution,
     /// Which of the two fine bits of a sprite's position count.
     pub fine_position: u16,
-    pub sprite_offset: u16,
+    pub sprite_offset: i16,
     /// The back 32 bits of a sprite's shifter feed the front.
     pub halves_linked: bool,
     /// The first palette entry of even sprites, and of odd sprites and attached pairs.
@@ -85,6 +86,7 @@ impl Mode {
             resolution,
             depth: depth(bplcon0, chipset),
             playfield_lags: rules.lores_lags && resolution == Resolution::Lores,
+            playfield_offset: rules.playfield_offset(bplcon0),
             ham: bit(bplcon0, 11),
             dual: bit(bplcon0, 10),
             plane_6: plane_6(registers.get(Control::HalfBrite), registers.get(Control::Killehb), rules),

@@ -55,6 +55,7 @@ pub struct Intake {
     stale: u16,
     /// Ticks for which STRLONG has held the counter on this line. The planes wait as long.
     held_ticks: u16,
+    playfield_offset: i16,
 }
 
 impl Intake {
@@ -84,7 +85,7 @@ impl Intake {
                 } else if let Some((sprite, which)) = reg.as_sprite() {
                     self.write_sprite(sprite as u8, which, transfer, rules, queue);
                 } else {
-                    self.write(reg, transfer.value(), rules, queue);
+                    self.write(reg, rules.ignored_bits.heard(reg, transfer.value()), rules, queue);
                 }
                 self.stale = transfer.value();
             }
@@ -124,6 +125,7 @@ impl Intake {
         let mut show = |delay: Delay, effect: Effect| queue.after(delay.for_picture(), effect);
         match reg {
             Reg::BPLCON0 => {
+                self.playfield_offset = rules.playfield_offset(value);
                 show(delays.bplcon0, Effect::Control(Control::Bplcon0, value));
                 show(delays.half_brite, Effect::Control(Control::HalfBrite, value));
             }
@@ -170,7 +172,8 @@ impl Intake {
             _ => filled(rules.manual_write[mode as usize], transfer, self.stale),
         };
         let mut after = |ticks: u16, effect: Effect| queue.after(ticks + self.held_ticks, effect);
-        after(delays.plane_data.for_comparators(), Effect::PlaneData(plane as u8, leading(data, mode)));
+        let arrival = delays.plane_data.later_by(self.playfield_offset);
+        after(arrival.for_comparators(), Effect::PlaneData(plane as u8, leading(data, mode)));
         if plane != 0 {
             return;
         }

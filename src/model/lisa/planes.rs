@@ -114,7 +114,7 @@ impl Planes {
     pub fn compare(&mut self, x: Column, mode: &Mode, rules: &LisaRules) {
         for (parity, group) in self.groups.iter_mut().enumerate().filter(|(_, group)| group.waiting) {
             let compared = 16 * mode.fmode.planes.words() * mode.resolution.ticks() - 1;
-            if (x.0.wrapping_sub(self.skew) ^ group.delay) & compared == 0 {
+            if (x.0.wrapping_sub(self.skew).wrapping_add_signed(-mode.playfield_offset) ^ group.delay) & compared == 0 {
                 group.load(parity, if rules.latches_depth { 8 } else { mode.depth });
                 group.phase = x.tick();
             }

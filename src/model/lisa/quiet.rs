@@ -103,7 +103,7 @@ impl Lisa {
 
 impl Window {
     fn calm(&self, x: Column, rules: &LisaRules) -> u16 {
-        if self.at_left_edge || self.at_right_edge {
+        if self.at_left_edge || self.at_right_edge || rules.has_own_edges() || rules.early_border.is_some() {
             return 0;
         }
         let black_end = Column(BLANKING_END.column().0 + PIXEL * rules.black_after_blanking);
@@ -115,7 +115,7 @@ impl Window {
     }
 
     fn fine_ticks(&self, rules: &LisaRules) -> u16 {
-        self.start.tick() | self.stop.tick() | rules.blank_lead
+        self.start.tick() | self.stop.tick() | rules.blank_lead | u16::from(rules.has_own_edges())
     }
 }
 
@@ -138,7 +138,10 @@ impl Planes {
     }
 
     fn fine_ticks(&self, mode: &Mode) -> u16 {
-        let written = bits(self.bplcon1, 9, 8) | bits(self.bplcon1, 13, 12) | u16::from(mode.playfield_lags);
+        let written = bits(self.bplcon1, 9, 8)
+            | bits(self.bplcon1, 13, 12)
+            | u16::from(mode.playfield_lags)
+            | mode.playfield_offset as u16;
         self.groups.iter().fold(written, |all, group| all | group.delay | group.phase) & 3
     }
 }

@@ -16,6 +16,11 @@ impl SpritePixels {
         (self.0 >> (2 * sprite) & 3) as u8
     }
 
+    /// One bit for each sprite that has a pixel.
+    pub fn present(self) -> u8 {
+        (0..8).fold(0, |set, sprite| set | u8::from(self.of(sprite) != 0) << sprite)
+    }
+
     /// The pixels of the first `count` sprites alone.
     pub fn first(self, count: u16) -> Self {
         Self(self.0 & u16::MAX >> (16 - 2 * count))
@@ -37,7 +42,7 @@ impl Sprite {
     /// HSTART in ticks. AGA has both fine bits; ECS has the 70 ns one, in super-hires only.
     fn position(&self, mode: &Mode) -> u16 {
         let fine = bits(self.ctl, 4, 3) & mode.fine_position;
-        8 * bits(self.pos, 7, 0) + 4 * bits(self.ctl, 0, 0) + fine + mode.sprite_offset
+        (8 * bits(self.pos, 7, 0) + 4 * bits(self.ctl, 0, 0) + fine).wrapping_add_signed(mode.sprite_offset)
     }
 }
 

@@ -39,6 +39,8 @@ pub struct Window {
     open: bool,
     /// The same flip-flop, for a blanked border.
     open_for_blank: bool,
+    open_for_sprites: bool,
+    pub(super) open_for_bplam: bool,
     /// In the lores pixel before the window, and in the one after it.
     pub(super) at_left_edge: bool,
     pub(super) at_right_edge: bool,
@@ -51,7 +53,8 @@ pub struct Window {
 impl Window {
     pub fn write(&mut self, reg: Reg, value: u16, rules: &LisaRules) {
         self.regs.write(reg, value, rules.diwhigh_per_edge);
-        (self.start, self.stop) = self.regs.columns(rules.fine_window);
+        let (start, stop) = self.regs.columns(rules.fine_window);
+        (self.start, self.stop) = (start.moved(rules.window_edges[0]), stop.moved(rules.window_edges[1]));
     }
 
     pub fn release(&mut self, latches: Latches, x: Column, rules: &LisaRules) {
@@ -67,6 +70,13 @@ impl Window {
         let was_open = self.open;
         self.open = self.flip_flop(was_open, x, rules);
         self.open_for_blank = self.flip_flop(self.open_for_blank, Column(x.0 + rules.blank_lead), rules);
+        (self.open_for_sprites, self.open_for_bplam) = match rules.has_own_edges() {
+            true => (
+                self.moved_flip_flop(self.open_for_sprites, x, rules.sprite_edges),
+                self.moved_flip_flop(self.open_for_bplam, x, rules.bplam_edges),
+            ),
+            false => (self.open, self.open),
+        };
         if x.tick() == 0 {
             self.at_left_edge = !self.open && self.flip_flop(false, Column(x.0 + PIXEL), rules);
             self.at_right_edge = was_open && !self.open;
@@ -75,6 +85,8 @@ impl Window {
             (self.horizontal_blank, self.released) = (true, [false; 3]);
         } else if x == BLANKING_END.column() {
             self.horizontal_blank = false;
+        } else if rules.early_border.map(X::column) == Some(x) {
+            self.released = [false; 3];
         }
     }
 
@@ -84,11 +96,16 @@ impl Window {
         if x == self.stop { x == self.start && rules.empty_window_opens } else { x == self.start || was_open }
     }
 
+    fn moved_flip_flop(&self, was_open: bool, x: Column, [start, stop]: [i16; 2]) -> bool {
+        x != self.stop.moved(stop) && (was_open || x == self.start.moved(start))
+    }
+
     /// The zones that the beam is in.
     #[inline]
     pub fn place(&self, latch: Latch) -> Zones {
         let released = self.released[latch as usize];
-        let zone = match (self.horizontal_blank || self.vertical_blank, self.open, released) {
+        let is_open = if matches!(latch, Latch::Sprites) { self.open_for_sprites } else { self.open };
+        let zone = match (self.horizontal_blank || self.vertical_blank, is_open, released) {
             (true, _, _) => Zones::BLANKING,
             (false, true, true) => Zones::WINDOW,
             (false, true, false) => Zones::EMPTY_WINDOW,

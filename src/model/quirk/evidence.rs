@@ -107,6 +107,27 @@ impl Evidence {
         self.despite.iter().fold(sides, |text, (name, why)| format!("{text}; not settled by {name}, since {why}"))
     }
 
+    /// Each witness with its source, the model's first.
+    pub fn testimonies(&self) -> Vec<String> {
+        let mut all = Vec::new();
+        for (side, witnesses) in [("for the model", &self.model), ("for the quirk", &self.quirk)] {
+            for (witness, testimony) in witnesses {
+                let source = match testimony {
+                    Testimony::Stored(name) | Testimony::Read { read: name }
+                        if FILE.observations.contains_key(name) =>
+                    {
+                        FILE.observations[name].clone()
+                    }
+                    Testimony::Stored(name) => format!("its recorded picture of {name}"),
+                    Testimony::Read { read } => read.clone(),
+                };
+                all.push(format!("{side}: {} ({source})", witness.name()));
+            }
+        }
+        all.extend(self.despite.iter().map(|(name, why)| format!("not settled by {name}, since {why}")));
+        all
+    }
+
     /// The machine and the publication, if an observation backs the model.
     pub fn observation(&self) -> Option<&'static str> {
         match self.model.get(&Witness::Machine)? {

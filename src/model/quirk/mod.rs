@@ -3,6 +3,7 @@
 mod agnus;
 mod denise;
 mod evidence;
+mod parameters;
 mod set;
 #[cfg(test)]
 mod stored;
@@ -15,6 +16,7 @@ pub use set::Quirks;
 
 use super::rules::{AgnusRules, LisaRules, Rules};
 use super::{Chips, Chipset, Video};
+use parameters::{SETTINGS, Setting};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::sync::LazyLock;
 
@@ -80,49 +82,80 @@ static RIVALS: LazyLock<Vec<Quirks>> = LazyLock::new(|| {
     Quirk::all().map(|quirk| Quirks::all(|other| order_matters(quirk, other))).collect()
 });
 
-/// A place in the catalogue.
+/// A place in the catalogue, or beyond it among the parameters' settings.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Quirk(u8);
+pub struct Quirk(u16);
+
+enum Entry {
+    Named(&'static Definition),
+    Fitted(&'static Setting),
+}
 
 impl Quirk {
+    /// Those of the catalogue.
     pub fn all() -> impl Iterator<Item = Self> + Clone {
-        (0..CATALOGUE.len()).map(|index| Self(index as u8))
+        (0..CATALOGUE.len()).map(|index| Self(index as u16))
+    }
+
+    /// Every value of every parameter.
+    pub fn all_fitted() -> impl Iterator<Item = Self> + Clone {
+        (0..SETTINGS.len()).map(|index| Self((CATALOGUE.len() + index) as u16))
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        Self::all().find(|quirk| quirk.name().eq_ignore_ascii_case(name))
+        let name = name.replace(' ', "").replace("=+", "=");
+        Self::all().chain(Self::all_fitted()).find(|quirk| quirk.name().eq_ignore_ascii_case(&name))
     }
 
-    fn definition(self) -> &'static Definition {
-        CATALOGUE[usize::from(self.0)]
-    }
-
-    pub fn name(self) -> &'static str {
-        self.definition().name
-    }
-
-    pub fn summary(self) -> &'static str {
-        self.definition().summary
-    }
-
-    pub fn home(self) -> Home {
-        match self.definition().change {
-            Change::Agnus(_) => Home::Agnus,
-            Change::Denise(_) => Home::Denise,
-            Change::Both(_) => Home::Both,
+    fn entry(self) -> Entry {
+        match CATALOGUE.get(usize::from(self.0)) {
+            Some(definition) => Entry::Named(definition),
+            None => Entry::Fitted(&SETTINGS[usize::from(self.0) - CATALOGUE.len()]),
         }
     }
 
-    /// `None` for a retired quirk.
+    pub fn name(self) -> &'static str {
+        match self.entry() {
+            Entry::Named(definition) => definition.name,
+            Entry::Fitted(setting) => &setting.name,
+        }
+    }
+
+    pub fn summary(self) -> &'static str {
+        match self.entry() {
+            Entry::Named(definition) => definition.summary,
+            Entry::Fitted(setting) => &setting.summary,
+        }
+    }
+
+    /// For a fitted quirk, a number that the other values of its parameter share.
+    pub fn parameter(self) -> Option<usize> {
+        match self.entry() {
+            Entry::Named(_) => None,
+            Entry::Fitted(setting) => Some(setting.parameter),
+        }
+    }
+
+    pub fn home(self) -> Home {
+        match self.entry() {
+            Entry::Named(Definition { change: Change::Agnus(_), .. }) => Home::Agnus,
+            Entry::Named(Definition { change: Change::Denise(_), .. }) => Home::Denise,
+            Entry::Named(Definition { change: Change::Both(_), .. }) => Home::Both,
+            Entry::Fitted(setting) => setting.home(),
+        }
+    }
+
+    /// `None` for a retired or a fitted quirk.
     pub fn evidence(self) -> Option<&'static Evidence> {
         evidence::of(self.name())
     }
 
+    /// A fitted quirk is on no named side, so it is a departure.
     pub fn standing(self) -> Standing {
-        match self.evidence() {
-            _ if self.definition().on.is_empty() => Standing::Retired,
-            Some(evidence) => evidence.standing(),
-            None => Standing::Disputed,
+        match self.entry() {
+            Entry::Named(definition) if definition.on.is_empty() => Standing::Retired,
+            Entry::Named(_) => self.evidence().map_or(Standing::Disputed, Evidence::standing),
+            Entry::Fitted(_) => Standing::Departure,
         }
     }
 
@@ -133,7 +166,10 @@ impl Quirk {
 
     /// The quirks that no core can have together with this one.
     pub fn rivals(self) -> Quirks {
-        RIVALS[usize::from(self.0)]
+        match self.parameter() {
+            None => RIVALS[usize::from(self.0)],
+            own => Self::all_fitted().filter(|&other| other != self && other.parameter() == own).collect(),
+        }
     }
 
     /// False if this quirk leaves the rules of these chips as they are.
@@ -142,8 +178,11 @@ impl Quirk {
     }
 
     pub(super) fn change(self, chips: Chips, rules: &mut Rules) {
-        let on = self.definition().on;
-        match self.definition().change {
+        let Definition { on, change, .. } = match self.entry() {
+            Entry::Named(definition) => definition,
+            Entry::Fitted(setting) => return setting.change(chips, rules),
+        };
+        match change {
             Change::Agnus(change) if on.contains(&chips.agnus) => change(&mut rules.agnus),
             Change::Denise(change) if on.contains(&chips.denise) => change(&mut rules.lisa),
             Change::Both(change) if on.contains(&chips.agnus) || on.contains(&chips.denise) => change(rules),

@@ -4,7 +4,7 @@ use super::{Quirk, Standing};
 use crate::model::Chips;
 use std::sync::LazyLock;
 
-const WORDS: usize = 4;
+const WORDS: usize = 14;
 
 /// One bit a quirk.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -13,7 +13,7 @@ pub struct Quirks([u64; WORDS]);
 impl Quirks {
     pub const NONE: Self = Self([0; WORDS]);
 
-    /// Every quirk that `wanted` picks.
+    /// Every quirk of the catalogue that `wanted` picks.
     pub fn all(wanted: impl Fn(Quirk) -> bool) -> Self {
         Quirk::all().filter(|&quirk| wanted(quirk)).collect()
     }
@@ -66,7 +66,10 @@ impl Quirks {
     }
 
     pub fn iter(self) -> impl Iterator<Item = Quirk> {
-        Quirk::all().filter(move |&quirk| self.has(quirk))
+        let words = (0..).step_by(64).zip(self.0).filter(|&(_, word)| word != 0);
+        words.flat_map(|(first, word)| {
+            (0..64).filter(move |bit| word >> bit & 1 != 0).map(move |bit| Quirk(first + bit))
+        })
     }
 }
 

@@ -1,6 +1,6 @@
 //! The facts of Agnus and Alice.
 
-use super::AgnusDelays;
+use super::{AgnusDelays, IgnoredBits};
 use crate::model::{CHIP_RAM_BYTES, Chips, Chipset, Line, Video};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +44,7 @@ pub struct AgnusRules {
     pub bplen_interrupts: bool,
     /// A change of mode shortens the count of a unit that is under way.
     pub count_wraps_with_mode: bool,
+    pub ignored_bits: IgnoredBits,
 }
 
 /// What a channel's second slot does if a write has changed its state since the first.
@@ -138,6 +139,7 @@ impl AgnusRules {
             interruption: if ecs { Interruption::StopRequest } else { Interruption::LastUnit },
             bplen_interrupts: true,
             count_wraps_with_mode: false,
+            ignored_bits: IgnoredBits::default(),
         }
     }
 }

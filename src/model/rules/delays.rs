@@ -27,8 +27,13 @@ impl Delay {
         self.for_picture() + Self::COMPARATOR_LAG
     }
 
+    /// No write can show before the picture has it.
+    pub fn later_by(self, ticks: i16) -> Self {
+        Self((self.0 + ticks).max(-Self::PICTURE_LAG))
+    }
+
     pub fn minus(self, other: Self) -> Self {
-        Self(self.0 - other.0)
+        self.later_by(-other.0)
     }
 }
 

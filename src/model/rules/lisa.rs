@@ -1,7 +1,8 @@
 //! The facts of Denise and Lisa.
 
+use super::IgnoredBits;
 use super::{Delay, LisaDelays, pixels};
-use crate::model::{Chips, Chipset, X};
+use crate::model::{Chips, Chipset, Resolution, X};
 use std::ops::{BitOr, BitOrAssign};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +16,9 @@ pub struct LisaRules {
     pub strlong_holds: bool,
     /// Lores pixels after horizontal blanking that are still black.
     pub black_after_blanking: u16,
+    /// Where the border that BPL1DAT ends comes back, if that is before blanking.
+    pub early_border: Option<X>,
+    pub ignored_bits: IgnoredBits,
     /// BPL1DAT does not end the border during the colour burst.
     pub deaf_in_burst: bool,
     /// DIWHIGH's 70 and 35 ns bits count.
@@ -25,6 +29,10 @@ pub struct LisaRules {
     pub empty_window_opens: bool,
     /// Ticks by which a blanked border's edges come before the window's.
     pub blank_lead: u16,
+    /// Ticks by which the window's start and stop lie further right: for all, and for sprites and BPLAM besides.
+    pub window_edges: [i16; 2],
+    pub sprite_edges: [i16; 2],
+    pub bplam_edges: [i16; 2],
 
     pub playfield_in: Zones,
     /// Where pixels change the HAM hold colour.
@@ -48,7 +56,7 @@ pub struct LisaRules {
     /// How long after a match the shifter takes the buffer.
     pub shifter_load: Delay,
     /// Ticks that are added to every sprite's position.
-    pub sprite_offset: u16,
+    pub sprite_offset: i16,
     /// Which of SPRxCTL's bits 4:3 count, as ticks: in lores and hires, and in super-hires.
     pub fine_position: [u16; 2],
     /// A new position can match in the tick in which it arrives.
@@ -70,6 +78,8 @@ pub struct LisaRules {
     pub load_follows_bpl1dat: bool,
     /// A lores playfield comes a tick late.
     pub lores_lags: bool,
+    /// Ticks by which a lores, a hires and a super-hires playfield lie further right.
+    pub playfield_offsets: [i16; 3],
     /// From this PF2P on, plane 5 of a single playfield overrides the others.
     pub plane_5_wins_from: u8,
     /// The planes that are left when it does.
@@ -208,6 +218,16 @@ pub struct Pairing {
 pub const NEVER: u8 = u8::MAX;
 
 impl LisaRules {
+    /// True if sprites or BPLAM have a window of their own.
+    #[inline]
+    pub fn has_own_edges(&self) -> bool {
+        self.sprite_edges != [0; 2] || self.bplam_edges != [0; 2]
+    }
+
+    pub fn playfield_offset(&self, bplcon0: u16) -> i16 {
+        self.playfield_offsets[Resolution::of(bplcon0, self.chipset) as usize]
+    }
+
     pub fn of(chips: Chips) -> Self {
         use Word::{Ored, Own, Stale, Zero};
         let chipset = chips.denise;
@@ -222,11 +242,16 @@ impl LisaRules {
             restart: X(2),
             strlong_holds: false,
             black_after_blanking: 0,
+            early_border: None,
+            ignored_bits: IgnoredBits::default(),
             deaf_in_burst: !ecs,
             fine_window: aga,
             diwhigh_per_edge: false,
             empty_window_opens: false,
             blank_lead: 0,
+            window_edges: [0; 2],
+            sprite_edges: [0; 2],
+            bplam_edges: [0; 2],
 
             playfield_in: Zones::WINDOW,
             ham_in: Zones::WINDOW,
@@ -254,6 +279,7 @@ impl LisaRules {
             latches_scroll: false,
             load_follows_bpl1dat: false,
             lores_lags: false,
+            playfield_offsets: [0; 3],
             plane_5_wins_from: if aga { NEVER } else { 5 },
             plane_5_keeps: 0x10,
             illegal_code_blanks_from: if aga { NEVER } else { 0 },

@@ -11,7 +11,27 @@ pub use agnus::{AgnusRules, EqualLimits, HardWindow, Interruption, SecondSlot, S
 pub use delays::{AgnusDelays, Delay, LisaDelays, pixels};
 pub use lisa::{Fill, LisaRules, NEVER, Pairing, Plane6, Word, Zones};
 
-use super::{Chips, Quirks};
+use super::{Chips, Quirks, Reg};
+
+/// The bits of the mode registers that a chip takes for zero. The hardware has none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct IgnoredBits([u16; 4]);
+
+impl IgnoredBits {
+    fn index(reg: Reg) -> Option<usize> {
+        [Reg::BPLCON0, Reg::BPLCON2, Reg::BPLCON3, Reg::FMODE].iter().position(|&mode| mode == reg)
+    }
+
+    pub fn add(&mut self, reg: Reg, bit: u16) {
+        Self::index(reg).into_iter().for_each(|index| self.0[index] |= 1 << bit);
+    }
+
+    /// What the chip makes of a write.
+    #[inline]
+    pub fn heard(&self, reg: Reg, value: u16) -> u16 {
+        Self::index(reg).map_or(value, |index| value & !self.0[index])
+    }
+}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Rules {

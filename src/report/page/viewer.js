@@ -72,9 +72,21 @@ function opened(section) {
 
 function followLink() {
   const section = document.getElementById(location.hash.slice(1));
-  if (section instanceof HTMLDetailsElement) section.open = true;
+  if (!(section instanceof HTMLDetailsElement)) return;
+  section.hidden = false;
+  section.open = true;
+  section.scrollIntoView();
 }
 
+/** Hides whatever lacks one of the words. @param {string} text */
+function filter(text) {
+  const words = text.toLowerCase().split(/\s+/);
+  for (const item of document.querySelectorAll("[data-words]")) {
+    item.hidden = !words.every((word) => item.dataset.words.toLowerCase().includes(word));
+  }
+}
+
+document.getElementById("filter").addEventListener("input", (event) => filter(event.target.value));
 for (const section of document.querySelectorAll("details")) {
   section.addEventListener("toggle", () => opened(section));
   opened(section);

@@ -1,11 +1,12 @@
 //! One scene on each target: a written scene in one run, and a program clip by clip.
 
-use super::compare::{Difference, mix};
-use super::judge::{Verdict, judge};
 use super::outcome::{DifferingPixels, ProgramNote, ScreenshotNote};
-use super::{Depth, Outcome, Status, Target, Worker, conclude};
+use super::{Depth, Outcome, conclude};
 use crate::design::Chip;
 use crate::host::{Halt, OnFrame};
+use crate::lockstep::compare::{Difference, mix};
+use crate::lockstep::judge::{Verdict, judge};
+use crate::lockstep::{Bench, Status, Target, Worker};
 use crate::model::{Program, Quirk, Quirks};
 use crate::scene::screenshot::Screenshot;
 use crate::scene::{Body, Hosted, Scene};
@@ -41,6 +42,8 @@ impl Checked {
         add(&mut worse.outcome.allowed, &other.outcome.allowed);
         if let [Some(first), Some(second)] = digests {
             worse.outcome.set_digest(mix(first, second));
+            // What was measured on one clip need not hold for the other.
+            worse.outcome.mismatch.iter_mut().for_each(|mismatch| mismatch.shape.clear());
             if let (Some(own), Some(more)) = (&mut worse.outcome.mismatch, &other.outcome.mismatch)
                 && worse.outcome.status == other.outcome.status
             {
@@ -50,6 +53,13 @@ impl Checked {
             }
         }
         worse
+    }
+}
+
+impl Bench {
+    /// Runs a scene on every target that the core has.
+    pub fn check(&self, scene: &Scene) -> Vec<Outcome> {
+        self.worker().check(scene).into_iter().map(|checked| checked.outcome).collect()
     }
 }
 
@@ -85,7 +95,13 @@ impl Worker<'_> {
             _ if targets.iter().all(|&target| self.bench.unclaimed(target, scene.chips()).is_some()) => {
                 without_verdict(None)
             }
-            Body::Written(written) => self.check_program(&scene.name, &written.program, targets, &mut hint),
+            Body::Written(written) => {
+                let mut all = self.check_program(&scene.name, &written.program, targets, &mut hint);
+                for mismatch in all.iter_mut().filter_map(|checked| checked.outcome.mismatch.as_mut()) {
+                    mismatch.about = written.description.clone();
+                }
+                all
+            }
             Body::Hosted(hosted) => self
                 .check_clips(&scene.name, hosted, targets, hint, on_frame)
                 .unwrap_or_else(|Halt(cause)| without_verdict(Some(cause))),
@@ -173,7 +189,8 @@ impl Worker<'_> {
 
     fn judged(&self, name: &str, program: &Arc<Program>, target: Target, hint: Quirks) -> Result<Checked, Crash> {
         let (run, allowance) = (self.run(target, program)?, self.bench.allowance());
-        let verdict = judge(&run, allowance, hint)?;
+        let mut verdict = judge(&run, allowance, hint)?;
+        super::fit::fit_checked(&run, &mut verdict, (allowance, hint), |quirk| self.refutes(quirk, target))?;
         let is_collision =
             verdict.status == Status::Mismatch && matches!(verdict.shown.first, Some((_, _, Difference::Read { .. })));
         let probed = || is_collision.then(|| self.collision_lag(target)).flatten().map(|lag| (&run, lag));

@@ -3,14 +3,14 @@
 //! A bit that only the model sets is located in the model. For one that only the core sets, the
 //! core is run to a trial point and CLXDAT is read there; bits stay set, so the point is bisected.
 
-use super::bench::Run;
 use super::describe::drawing;
 use super::inspect::Detail;
 use super::outcome::Mismatch;
-use super::trial::{Expected, Trial};
 use crate::design::Convention;
+use crate::lockstep::trial::{Expected, Trial};
+use crate::lockstep::{Run, Target, Worker, calibrate};
 use crate::model::lisa::collision_meaning;
-use crate::model::{LineTrace, Quirks, Read, Reg};
+use crate::model::{LineTrace, Quirks, Read, Reg, Video};
 use crate::sim::{Crash, Simulator, Wire};
 
 /// The lines since the CLXDAT read before `read`, and the slots of both reads counted through them.
@@ -95,7 +95,7 @@ impl Interval {
 }
 
 /// Ticks from the model's sample to the core's first read that shows its collision, on the probe.
-pub fn collision_lag(probe: &Run) -> Result<Option<isize>, Crash> {
+fn collision_lag(probe: &Run) -> Result<Option<isize>, Crash> {
     let (mut model, mut line, mut last) = (probe.model(Quirks::NONE), LineTrace::default(), None);
     while model.run_line(&mut line, &mut ()) {
         last = line.reads.last().copied();
@@ -132,4 +132,20 @@ pub fn locate(
     mismatch.tick = (side == "model").then(|| column.tick());
     mismatch.model = format!("draws {}", drawing(&detail.insides.pixels[index]));
     Ok(())
+}
+
+impl Worker<'_> {
+    /// If the core misses the probe's collision, its picture's latency is the best guide.
+    pub(super) fn collision_lag(&self, target: Target) -> Option<isize> {
+        *self.bench.collision_lags[target as usize].get_or_init(|| {
+            let probe = calibrate::probe(
+                include_str!("collision-probe.json"),
+                *self.bench.chipsets_of(target).first()?,
+                Video::Pal,
+            )
+            .ok()?;
+            let run = self.run(target, &probe).ok()?;
+            collision_lag(&run).ok()?.or(Some((run.timing.latency as isize - 9) / 4 * 4))
+        })
+    }
 }

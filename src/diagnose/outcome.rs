@@ -1,69 +1,20 @@
 //! The result of one scene on one target. Its JSON form is described in `docs/reports.md`.
 
-use super::Target;
 use crate::design::Chip;
 use crate::host::Choice;
+use crate::lockstep::{Status, Target};
 use crate::model::agnus::ChannelState;
 use crate::model::{Line, Program, Quirk, Row, Slot, X};
 use crate::scene::screenshot::Screenshot;
 use serde::{Deserialize, Serialize};
 
-/// What became of one scene on one target.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Status {
-    /// The core did exactly what the model did.
-    Pass,
-    /// It differs only where the references disagree.
-    Disputed,
-    /// It differs only by quirks that its `beamlock.toml` accepts, or in disputed ways.
-    Waived,
-    /// It differs exactly as the baseline says.
-    Known,
-    /// Not run: the core does not claim the scene's chipset or video standard.
-    Skipped,
-    /// No verdict: the scene uses something that the model lacks.
-    Unsupported,
-    /// The RTL stopped, crashed or hung.
-    Error,
-    /// It differs from the model.
-    Mismatch,
-}
-
-impl Status {
-    pub(crate) const ALL: [Self; 8] = [
-        Self::Pass,
-        Self::Disputed,
-        Self::Waived,
-        Self::Known,
-        Self::Skipped,
-        Self::Unsupported,
-        Self::Error,
-        Self::Mismatch,
-    ];
-
-    pub(crate) fn name(self) -> &'static str {
-        ["pass", "disputed", "waived", "known", "skipped", "unsupported", "error", "mismatch"][self as usize]
-    }
-
-    /// True if the core is at fault.
-    pub fn is_failure(self) -> bool {
-        matches!(self, Self::Error | Self::Mismatch)
-    }
-
-    /// True if the scene ran and nothing is held against the core.
-    pub fn is_success(self) -> bool {
-        self <= Self::Known
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Kind {
     Transfer,
     Pixel,
     Collision,
+    #[default]
     Read,
 }
 
@@ -86,7 +37,7 @@ pub struct WriteNote {
 }
 
 /// The first difference of a run, and what can be shown about it.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Mismatch {
     pub kind: Kind,
     #[serde(flatten)]
@@ -106,6 +57,21 @@ pub struct Mismatch {
     pub wrong_samples: u64,
     pub wrong_transfers: u64,
     pub wrong_reads: u64,
+    /// The scene's sentence.
+    #[serde(default)]
+    pub about: String,
+    /// Why the model did that.
+    #[serde(default)]
+    pub because: Option<String>,
+    /// The registers that govern the place, decoded.
+    #[serde(default)]
+    pub registers: Vec<String>,
+    /// What holds for all of the scene's wrong samples, or all of its wrong transfers.
+    #[serde(default)]
+    pub shape: Vec<String>,
+    /// For an unexplained mismatch: quirks that account for a part of it. The rest is described.
+    #[serde(default)]
+    pub closest: Vec<Quirk>,
 }
 
 impl Mismatch {
@@ -218,6 +184,10 @@ impl Outcome {
     /// The names of the quirks that explain a mismatch. Empty if none does.
     pub fn causes(&self) -> impl Iterator<Item = &str> {
         self.causes.iter().map(|quirk| quirk.name())
+    }
+
+    pub(crate) fn is_unexplained(&self) -> bool {
+        self.status == Status::Mismatch && self.causes.is_empty()
     }
 
     /// What failures are grouped under: each cause, or else what is concerned.

@@ -7,12 +7,21 @@ use crate::sim::Wire;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-/// At most this many quirks are changed together to get past one difference.
-const TOGETHER: usize = 3;
+/// An explanation may have this many fitted values. With more, anything could be explained.
+const GUESSES: usize = 3;
 /// More than two are combined only among the first this many that change the failing line.
 const RELEVANT: usize = 12;
 /// Steps after which the search gives up.
 const STEPS: usize = 48;
+
+/// The ways of getting past one difference, cheapest first.
+enum Round {
+    Singles,
+    Pairs,
+    Triples,
+    /// A quirk that changes the failing line, with one that does so only beside it.
+    HiddenPartners,
+}
 
 pub struct Search<'a, T> {
     pub trial: &'a T,
@@ -107,17 +116,28 @@ impl<T: Trial> Search<'_, T> {
         }
         // A line's bus is compared first. Only Agnus can mend that, and only Denise the rest.
         let bystander = if matches!(own.0, Reach::Until(_, Place::Slot(_))) { Home::Denise } else { Home::Agnus };
-        let candidates = self.candidates.iter().filter(|quirk| quirk.home() != bystander);
-        let attempts = candidates.map(|quirk| (quirk, self.attempt(quirks.toggled(quirk))));
-        let (relevant, singles): (Vec<Quirk>, Vec<Reach>) =
-            attempts.filter(|&(_, other)| other != own).map(|(quirk, (reach, _))| (quirk, reach)).unzip();
-        for count in 1..=TOGETHER {
-            let choices = if count > 2 { &relevant[..relevant.len().min(RELEVANT)] } else { &relevant };
-            let sets = toggles(quirks, choices, count);
-            let reaches = if count == 1 { singles.clone() } else { sets.iter().map(|&set| self.reach(set)).collect() };
-            let mut better: Vec<(Reach, Quirks)> =
-                reaches.into_iter().zip(sets).filter(|&(reach, _)| reach > own.0).collect();
-            better.sort_by_key(|&(reach, set)| (Reverse(reach), set.without(self.allowed).iter().count()));
+        let candidates: Vec<Quirk> = self.candidates.iter().filter(|quirk| quirk.home() != bystander).collect();
+        let singles = self.relevant(&candidates, quirks, own);
+        let named: Vec<Quirk> =
+            singles.iter().map(|&(quirk, _)| quirk).filter(|&quirk| !self.is_guess(quirk)).collect();
+        let few = &named[..named.len().min(RELEVANT)];
+        let with_reach = |sets: Vec<Quirks>| sets.into_iter().map(|set| (self.reach(set), set)).collect();
+        for round in [Round::Singles, Round::Pairs, Round::Triples, Round::HiddenPartners] {
+            let mut better: Vec<(Reach, Quirks)> = match round {
+                Round::Singles => singles.iter().map(|&(quirk, reach)| (reach, quirks.toggled(quirk))).collect(),
+                Round::Pairs => with_reach(toggles(quirks, &named, 2)),
+                Round::Triples => with_reach(toggles(quirks, few, 3)),
+                Round::HiddenPartners if best.0 > own.0 => break,
+                Round::HiddenPartners => {
+                    let hidden = candidates.iter().filter(|&&quirk| !named.contains(&quirk) && !self.is_guess(quirk));
+                    let pairs = hidden.flat_map(|&partner| few.iter().map(move |&quirk| (quirk, partner)));
+                    with_reach(pairs.map(|(quirk, partner)| quirks.toggled(quirk).toggled(partner)).collect())
+                }
+            };
+            let guesses = |set: Quirks| set.iter().filter(|&quirk| self.is_guess(quirk)).count();
+            better.retain(|&(reach, set)| reach > own.0 && guesses(set) <= GUESSES);
+            better
+                .sort_by_key(|&(reach, set)| (Reverse(reach), guesses(set), set.without(self.allowed).iter().count()));
             for (_, set) in better {
                 let found = self.extend(set, visited);
                 if found.0 == Reach::End {
@@ -130,8 +150,28 @@ impl<T: Trial> Search<'_, T> {
         best
     }
 
+    /// A fitted value that nobody has accepted.
+    fn is_guess(&self, quirk: Quirk) -> bool {
+        quirk.parameter().is_some() && !self.allowed.has(quirk)
+    }
+
+    /// The candidates that change the failing line, each with how far it gets. A parameter's values
+    /// are tried only if one of its extremes does.
+    fn relevant(&self, candidates: &[Quirk], quirks: Quirks, own: (Reach, u64)) -> Vec<(Quirk, Reach)> {
+        let changes = |&quirk: &Quirk| {
+            let other = self.attempt(quirks.toggled(quirk));
+            (other != own).then_some((quirk, other.0))
+        };
+        let parameters = candidates.chunk_by(|a, b| a.parameter().is_some() && a.parameter() == b.parameter());
+        let matters = |values: &&[Quirk]| match values {
+            [least, _, .., most] => changes(least).or_else(|| changes(most)).is_some(),
+            _ => true,
+        };
+        parameters.filter(matters).flatten().filter_map(changes).collect()
+    }
+
     /// How much of the tape the model with these quirks gets wrong, counted up to `limit`.
-    fn errors(&self, quirks: Quirks, limit: u64) -> u64 {
+    pub fn errors(&self, quirks: Quirks, limit: u64) -> u64 {
         let mut comparator = self.comparator();
         self.tape.play(self.trial.model(quirks), |_, line, seen| {
             comparator.line(line, seen) || comparator.found.total() <= limit

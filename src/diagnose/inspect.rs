@@ -1,6 +1,6 @@
 //! Runs the model again, slowly, keeping what it drew and why.
 
-use super::trial::Expected;
+use crate::lockstep::trial::Expected;
 use crate::model::agnus::{Agnus, Channel};
 use crate::model::lisa::{Lisa, Pixel};
 use crate::model::{LineTrace, Row, Slot, Transfer, Watch};

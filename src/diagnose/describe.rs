@@ -1,0 +1,302 @@
+//! Puts a difference into words. Everything said here is measured; no cause is guessed.
+
+use super::inspect::Detail;
+use super::outcome::{ChannelNote, Kind, Mismatch, WriteNote};
+use super::registers::{Registers, Topic};
+use crate::lockstep::compare::Difference;
+use crate::lockstep::judge::Verdict;
+use crate::lockstep::trial::{Expected, Trial, UNDEFINED};
+use crate::model::agnus::{ChannelState, owner};
+use crate::model::lisa::{Layer, Pixel, collision_meaning};
+use crate::model::regs::bit;
+use crate::model::rules::Zones;
+use crate::model::{Chips, Read, Reg, Slot, Source, SpriteReg, Transfer};
+use crate::sim::Wire;
+
+const LAST_WRITES: usize = 3;
+
+/// A colour as the chipset's registers would give it.
+pub fn color(rgb: u32, chips: Chips) -> String {
+    if rgb & UNDEFINED != 0 {
+        "x or z".into()
+    } else if chips.denise.is_aga() {
+        format!("${:06x}", rgb & 0xff_ffff)
+    } else {
+        format!("${:x}{:x}{:x}", rgb >> 20 & 15, rgb >> 12 & 15, rgb >> 4 & 15)
+    }
+}
+
+pub fn entry_name(entry: usize) -> String {
+    if entry < 32 { Reg::color(entry).to_string() } else { format!("palette entry {entry}") }
+}
+
+pub fn source_name(source: Source) -> String {
+    match source {
+        Source::Idle => "nobody".into(),
+        Source::Refresh => "refresh".into(),
+        Source::Sprite(n) => format!("sprite {n} DMA"),
+        Source::Plane(n) => format!("plane {} DMA", n + 1),
+        Source::Copper | Source::CopperSpare => "Copper".into(),
+        Source::CpuWrite | Source::CpuRead { .. } => "CPU".into(),
+    }
+}
+
+/// A slot's transfer in a few words.
+pub fn wire_text(wire: &Wire) -> String {
+    match wire.reg {
+        reg if reg == Reg::NOOP || reg.is_strobe() => "no transfer".into(),
+        reg if wire.is(Wire::DMA) => format!("{reg} from ${:06x}", wire.address),
+        reg => format!("{reg} by the CPU"),
+    }
+}
+
+/// The sprites that have a pixel, other than those in `except`.
+fn sprites_of(pixel: &Pixel, except: &[u8]) -> Option<String> {
+    let all: Vec<String> =
+        (0..8).filter(|&n| pixel.sprites.of(n.into()) != 0 && !except.contains(&n)).map(|n| n.to_string()).collect();
+    (!all.is_empty()).then(|| format!("sprite{} {}", if all.len() > 1 { "s" } else { "" }, all.join(", ")))
+}
+
+pub fn drawing(pixel: &Pixel) -> String {
+    let (front, drawn) = match pixel.layer {
+        Layer::Blanking => ("blanking".into(), vec![]),
+        Layer::Border => ("the border".into(), vec![]),
+        Layer::Playfield(index) => (format!("the playfield, planes %{:b}, index {index}", pixel.planes), vec![]),
+        Layer::Sprite(sprite) => {
+            let (n, entry) = (sprite.number, entry_name(sprite.index.into()));
+            let value = |n: u8| pixel.sprites.of(n.into());
+            match sprite.attached {
+                true => (
+                    format!("sprites {n} and {} attached, values {} and {}, {entry}", n + 1, value(n), value(n + 1)),
+                    vec![n, n + 1],
+                ),
+                false => (format!("sprite {n}, value {}, {entry}", value(n)), vec![n]),
+            }
+        }
+    };
+    sprites_of(pixel, &drawn).map_or(front.clone(), |others| format!("{front}, in front of {others}"))
+}
+
+/// The failing line, the registers as they stand there, and the writes of that line and the one before.
+struct Context {
+    detail: Detail,
+    registers: Registers,
+    writes: Vec<(WriteNote, Reg)>,
+}
+
+impl Context {
+    fn at(trial: &impl Trial, verdict: &Verdict, ordinal: u32, slot: Slot, sample: usize) -> Self {
+        let mut model = trial.model(verdict.reference);
+        let mut context =
+            Self { detail: Detail::default(), registers: Registers::new(trial.chips()), writes: Vec::new() };
+        for number in 0..ordinal {
+            model.run_line(&mut context.detail.line, &mut ());
+            context.remember_writes(Slot(u16::MAX), number + 1 == ordinal);
+        }
+        context.detail.insides.palette_at = Some(sample);
+        context.detail.next(&mut model);
+        context.remember_writes(slot, true);
+        context
+    }
+
+    /// Follows the line's writes before slot `end`.
+    fn remember_writes(&mut self, end: Slot, are_recent: bool) {
+        let line = &self.detail.line;
+        for (slot, transfer) in (0..end.0).map(Slot).zip(&line.bus) {
+            if !transfer.is_write() || matches!(transfer.source, Source::Plane(_)) {
+                continue;
+            }
+            self.registers.write(transfer.reg, transfer.value());
+            if are_recent && line.row.frame >= 0 {
+                let (reg, value) = (transfer.reg.to_string(), format!("${:04x}", transfer.value()));
+                let note = WriteNote { line: line.row.line, slot, reg, value, by: source_name(transfer.source) };
+                self.writes.push((note, transfer.reg));
+            }
+        }
+    }
+
+    /// The last of the recent writes that bear on a topic.
+    fn last_writes(&self, topic: Topic) -> Vec<WriteNote> {
+        let governing = Registers::of_topic(topic).concat();
+        let bears = |reg: Reg| match (topic, reg.as_sprite()) {
+            (Topic::SpritePixel(own) | Topic::SpriteFetch(own), Some((sprite, _))) => sprite == own,
+            (Topic::SpriteFetch(own), None) => reg.as_sprite_pointer() == Some(own),
+            (Topic::PlaneFetch, None) => reg.as_plane_pointer().is_some(),
+            (Topic::SpritePixel(_) | Topic::Playfield | Topic::Border, None) => reg.as_color().is_some(),
+            _ => false,
+        };
+        let all: Vec<&WriteNote> = self
+            .writes
+            .iter()
+            .filter(|(_, reg)| governing.contains(reg) || bears(*reg))
+            .map(|(note, _)| note)
+            .collect();
+        all[all.len().saturating_sub(LAST_WRITES)..].iter().copied().cloned().collect()
+    }
+
+    /// Why a sprite's channel does what it does in one of its slots, where its state says so.
+    fn sprite_reason(&self, sprite: usize, slot: Slot, expected: &Transfer) -> Option<&'static str> {
+        let channel = self.detail.insides.channels.get(usize::from(slot.0))?[sprite];
+        let pos = self.registers.get(Reg::sprite(sprite, SpriteReg::Pos));
+        let is_odd_line = bit(self.detail.line.row.line.0 ^ channel.vstart.0, 0);
+        let repeats = bit(self.registers.get(Reg::FMODE), 15) && bit(pos, 7) && is_odd_line;
+        Some(match (channel.state, expected.source == Source::Sprite(sprite as u8)) {
+            (ChannelState::Shift, true) => "the channel is between VSTART and VSTOP",
+            (ChannelState::Fetch, true) => "the channel needs new control words",
+            (ChannelState::Shift, false) if repeats => {
+                "SSCAN2 repeats the line before, an odd number of lines after VSTART"
+            }
+            (ChannelState::Compare, false) => "the channel is waiting for VSTART",
+            (ChannelState::Idle, false) => "the channel is idle",
+            _ => return None,
+        })
+    }
+
+    fn channel(&self, sprite: usize, slot: Slot) -> Option<ChannelNote> {
+        let channel = self.detail.insides.channels.get(usize::from(slot.0))?[sprite];
+        Some(ChannelNote {
+            number: sprite as u8,
+            state: channel.state,
+            vstart: channel.vstart,
+            vstop: channel.vstop,
+            pointer: format!("${:06x}", channel.pointer),
+        })
+    }
+}
+
+/// The verdict's first difference, if it has one.
+pub fn describe(trial: &impl Trial, verdict: &Verdict) -> Option<Mismatch> {
+    let (ordinal, row, difference) = verdict.shown.first?;
+    let (slot, sample) = match difference {
+        Difference::Transfer { slot, .. } | Difference::LineLength { slot } => (slot, 0),
+        Difference::Pixel { index, .. } => (Slot(index as u16 / 8), index),
+        Difference::Read { expected, .. } => (expected.slot, 0),
+    };
+    let context = Context::at(trial, verdict, ordinal, slot, sample);
+    let mut mismatch = Mismatch {
+        row,
+        slot,
+        wrong_samples: verdict.shown.samples,
+        wrong_transfers: verdict.shown.transfers,
+        wrong_reads: verdict.shown.reads,
+        ..Mismatch::default()
+    };
+    let topic = match difference {
+        Difference::Transfer { expected, actual, .. } => transfer(&mut mismatch, &context, &expected, &actual),
+        Difference::LineLength { .. } => line_length(&mut mismatch),
+        Difference::Read { expected, actual } => read(&mut mismatch, expected, actual),
+        Difference::Pixel { row, column, expected, actual, .. } => {
+            (mismatch.kind, mismatch.row, mismatch.slot) = (Kind::Pixel, row, column.slot());
+            (mismatch.x, mismatch.tick) = (Some(column.x()), Some(column.tick()));
+            (mismatch.expected, mismatch.actual) = (color(expected, trial.chips()), color(actual, trial.chips()));
+            pixel(&mut mismatch, &context.detail, sample, actual, trial.chips())
+        }
+    };
+    if let Topic::SpritePixel(sprite) | Topic::SpriteFetch(sprite) = topic {
+        mismatch.channel = context.channel(sprite, slot);
+    }
+    mismatch.registers = context.registers.governing(topic);
+    if topic != Topic::Collision {
+        mismatch.last_writes = context.last_writes(topic);
+    }
+    Some(mismatch)
+}
+
+/// Why the model draws what it does, where something else could be expected.
+fn pixel_reason(pixel: &Pixel) -> Option<&'static str> {
+    Some(match pixel.layer {
+        Layer::Border if pixel.place.meets(Zones::EMPTY_WINDOW) => "BPL1DAT has not been written on this line",
+        Layer::Border if pixel.place.meets(Zones::BORDER) => "the beam is outside the window",
+        Layer::Playfield(_) if pixel.sprites.present() != 0 => "BPLCON2 puts the playfield in front of the sprite",
+        Layer::Playfield(_) if pixel.place.meets(Zones::WINDOW) => "the window is open and no sprite has a pixel here",
+        Layer::Sprite(_) if pixel.planes != 0 => "BPLCON2 puts the sprite in front of the playfield",
+        Layer::Sprite(_) => "it has a pixel here and no plane does",
+        _ => return None,
+    })
+}
+
+/// Each of these fills the mismatch in, and returns what it is about.
+fn transfer(mismatch: &mut Mismatch, context: &Context, expected: &Transfer, actual: &Wire) -> Topic {
+    mismatch.kind = Kind::Transfer;
+    (mismatch.expected, mismatch.actual) = (wire_text(&expected.into()), wire_text(actual));
+    mismatch.model = format!("gives the slot to {}", source_name(expected.source));
+    if expected.is_fetch() && expected.reg == actual.reg {
+        mismatch.facts.push(format!(
+            "the core's address is off by {:+} bytes",
+            i64::from(actual.address) - i64::from(expected.address)
+        ));
+    }
+    let sprite = owner(mismatch.slot)
+        .map(|(sprite, _)| sprite)
+        .filter(|_| matches!(expected.source, Source::Sprite(_)) || actual.reg.as_sprite().is_some());
+    mismatch.subject = match expected.source {
+        _ if sprite.is_some() => "sprite fetches",
+        Source::Plane(_) => "bitplane fetches",
+        _ if actual.reg.as_plane_data().is_some() => "bitplane fetches",
+        Source::CpuRead { .. } | Source::CpuWrite => "CPU accesses",
+        _ => "Copper fetches",
+    }
+    .into();
+    mismatch.because =
+        sprite.and_then(|sprite| context.sprite_reason(sprite, mismatch.slot, expected)).map(String::from);
+    match sprite {
+        Some(sprite) => Topic::SpriteFetch(sprite),
+        None if expected.reg.as_plane_data().or(actual.reg.as_plane_data()).is_some() => Topic::PlaneFetch,
+        None => Topic::Other,
+    }
+}
+
+fn line_length(mismatch: &mut Mismatch) -> Topic {
+    mismatch.kind = Kind::Transfer;
+    mismatch.expected = "a line of 228 slots".into();
+    mismatch.actual = "a line of 227 slots".into();
+    mismatch.subject = "line lengths".into();
+    mismatch.model = "makes every second NTSC line long".into();
+    mismatch
+        .facts
+        .push("the lines' lengths were measured on the probe; the rest was compared on lines of 227 slots".into());
+    Topic::Other
+}
+
+fn read(mismatch: &mut Mismatch, expected: Read, actual: Option<u16>) -> Topic {
+    mismatch.row = expected.row;
+    mismatch.expected = format!("{} ${:04x}", expected.reg, expected.value);
+    mismatch.actual = actual.map_or_else(|| "no answer".into(), |value| format!("{} ${value:04x}", expected.reg));
+    (mismatch.subject, mismatch.model) = (format!("{} reads", expected.reg), format!("reads {}", expected.reg));
+    if let Some(actual) = actual.filter(|_| expected.reg == Reg::CLXDAT) {
+        (mismatch.kind, mismatch.subject) = (Kind::Collision, "collisions".into());
+        let wrong = (0..16).filter(|bit| ((expected.value ^ actual) & expected.defined) >> bit & 1 != 0);
+        let side = |bit: usize| if actual >> bit & 1 != 0 { "set only by the core" } else { "set only by the model" };
+        mismatch.facts = wrong.map(|bit| format!("bit {bit} ({}) is {}", collision_meaning(bit), side(bit))).collect();
+        return Topic::Collision;
+    }
+    Topic::Other
+}
+
+fn pixel(mismatch: &mut Mismatch, detail: &Detail, sample: usize, actual: u32, chips: Chips) -> Topic {
+    let Some(pixel) = detail.insides.pixels.get(sample) else { return Topic::Other };
+    mismatch.because = pixel_reason(pixel).map(String::from);
+    mismatch.model = format!("draws {}", drawing(pixel));
+    let entries: Vec<usize> = (0..)
+        .zip(&detail.insides.palette)
+        .filter(|(_, rgb)| *rgb & chips.rgb_mask() == actual)
+        .map(|(entry, _)| entry)
+        .collect();
+    if let [entry] = entries[..] {
+        mismatch.actual += &format!(", the colour of {}", entry_name(entry));
+    }
+    let sprite = (0..8).find(|&n| pixel.sprites.of(n) != 0);
+    mismatch.subject = match pixel.layer {
+        Layer::Sprite(_) => "sprite pixels",
+        Layer::Playfield(_) if sprite.is_some() => "playfield pixels that hide a sprite",
+        Layer::Playfield(_) => "playfield pixels",
+        Layer::Border | Layer::Blanking => "border pixels",
+    }
+    .into();
+    match (pixel.layer, sprite) {
+        (Layer::Sprite(front), _) => Topic::SpritePixel(front.number.into()),
+        (Layer::Playfield(_), Some(sprite)) => Topic::SpritePixel(sprite),
+        (Layer::Playfield(_), None) => Topic::Playfield,
+        (Layer::Border | Layer::Blanking, _) => Topic::Border,
+    }
+}

@@ -1,0 +1,107 @@
+//! Looks further for the causes of a mismatch that no named quirks explain.
+
+use crate::lockstep::Status;
+use crate::lockstep::compare::Comparator;
+use crate::lockstep::judge::{Allowance, Verdict, differences, explain, possible, short_lines};
+use crate::lockstep::search::{Search, as_seen};
+use crate::lockstep::trial::{Expected, Tape, Trial};
+use crate::model::{LineTrace, Quirk, Quirks};
+use crate::sim::Crash;
+
+/// A quirk is part of the closest model if the core agrees with this many tenths of what it changes.
+const AGREEMENT_TENTHS: u64 = 9;
+
+/// After this many explanations that other scenes refute, a mismatch stays unexplained.
+const ROUNDS: usize = 6;
+
+/// Tries the parameters' values too. If that reproduces the core, they become its causes. Otherwise
+/// the mismatch is measured against the closest model, so that it shows what no quirk accounts for.
+pub fn fit(trial: &impl Trial, verdict: &mut Verdict, allowance: Allowance, hint: Quirks) -> Result<(), Crash> {
+    fit_without(trial, verdict, allowance, hint, Quirks::NONE)
+}
+
+/// Like [`fit`], and looks again for as long as a cause is one that the core is seen not to have.
+pub fn fit_checked(
+    trial: &impl Trial,
+    verdict: &mut Verdict,
+    (allowance, hint): (Allowance, Quirks),
+    is_refuted: impl Fn(Quirk) -> bool,
+) -> Result<(), Crash> {
+    let (mut refuted, innocent) = (Quirks::NONE, allowance.quirks().union(short_lines()));
+    fit(trial, verdict, allowance, hint)?;
+    for round in 1.. {
+        let named = verdict.causes.union(verdict.reference).without(innocent);
+        let more: Quirks = named.iter().filter(|&quirk| is_refuted(quirk)).collect();
+        if more.is_empty() {
+            break;
+        }
+        refuted = refuted.union(more);
+        (verdict.explained, verdict.causes) = (false, verdict.causes.within(innocent));
+        verdict.reference = verdict.reference.within(innocent);
+        verdict.shown = differences(trial, &verdict.tape, verdict.reference)?;
+        if round < ROUNDS {
+            fit_without(trial, verdict, allowance, hint, refuted)?;
+        }
+    }
+    Ok(())
+}
+
+fn fit_without(
+    trial: &impl Trial,
+    verdict: &mut Verdict,
+    allowance: Allowance,
+    hint: Quirks,
+    refuted: Quirks,
+) -> Result<(), Crash> {
+    if verdict.status != Status::Mismatch || verdict.explained {
+        return Ok(());
+    }
+    let candidates = possible(trial, Quirk::all_fitted().collect()).without(refuted);
+    let allowed = allowance.quirks().within(candidates);
+    let guess = hint.within(candidates).iter().fold(Quirks::NONE, Quirks::with);
+    let (found, is_exact) = explain(trial, &mut verdict.tape, candidates, allowed, guess)?;
+    if is_exact && found.without(allowed).is_empty() {
+        return Ok(());
+    }
+    let reference = if is_exact { found.within(allowed) } else { closest(trial, verdict, found, allowed) };
+    let shown = differences(trial, &verdict.tape, reference)?;
+    if shown.total() == 0 {
+        return Ok(());
+    }
+    let measured = verdict.causes.within(short_lines());
+    verdict.causes = measured.union(if is_exact { found } else { reference.within(allowed) });
+    (verdict.explained, verdict.reference, verdict.shown) = (is_exact, reference, shown);
+    Ok(())
+}
+
+/// The verdict's own reference, with those of the `found` quirks that the core plainly has.
+fn closest(trial: &impl Trial, verdict: &Verdict, found: Quirks, allowed: Quirks) -> Quirks {
+    let search = Search { trial, tape: &verdict.tape, candidates: found, allowed };
+    let mut best = (search.errors(verdict.reference, u64::MAX), verdict.reference);
+    for quirk in found.without(verdict.reference).iter() {
+        let with = best.1.with(quirk);
+        let errors = search.errors(with, best.0);
+        if errors < best.0 && 10 * (best.0 - errors) >= AGREEMENT_TENTHS * changes(trial, &verdict.tape, [best.1, with])
+        {
+            best = (errors, with);
+        }
+    }
+    best.1
+}
+
+/// In how many places of the tape two models differ.
+fn changes(trial: &impl Trial, tape: &Tape, [first, second]: [Quirks; 2]) -> u64 {
+    let (mut other, mut other_line, mut next) = (trial.model(second), LineTrace::default(), 0);
+    let mut comparator = Comparator::new(trial.chips().rgb_mask());
+    tape.play(trial.model(first), |ordinal, line, seen| {
+        let is_reached = (next..=ordinal).all(|_| other.run_line(&mut other_line, &mut ()));
+        next = ordinal + 1;
+        let mut theirs = as_seen(&other_line);
+        if seen.bus.is_empty() {
+            theirs.bus = Default::default();
+        }
+        comparator.line(line, &theirs);
+        is_reached
+    });
+    comparator.found.total()
+}

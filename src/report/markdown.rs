@@ -1,0 +1,68 @@
+//! A run's summary in Markdown, for a pull request or a CI job's page.
+
+use super::results::{Group, Results};
+use super::{printable, programs, summary};
+use crate::design::Chip;
+use crate::lockstep::Status;
+
+/// How every summary begins.
+pub const START: &str = "<!-- beamlock -->";
+
+/// Rows of a table or a list, beyond which the rest is counted.
+const ROWS: usize = 15;
+
+/// Text that cannot become markup, mention anyone or end a table's cell.
+fn plain(text: &str) -> String {
+    let escaped = |c: char| match c {
+        '\n' => " ".into(),
+        '\\' | '`' | '*' | '_' | '[' | ']' | '<' | '>' | '|' | '&' | '#' | '@' | '$' | '~' => {
+            format!("&#{};", u32::from(c))
+        }
+        _ => c.to_string(),
+    };
+    printable(text).chars().map(escaped).collect()
+}
+
+fn table(groups: &[&Group]) -> Vec<String> {
+    let row = |group: &&Group| {
+        let about = group.quirk().map_or("", |quirk| quirk.summary());
+        let backing = summary::backing(group).unwrap_or_default();
+        let cells =
+            [group.cause.as_str(), group.blame.map_or("", Chip::name), about, &summary::scenes_of(group), &backing];
+        format!("| {} |", cells.map(plain).join(" | "))
+    };
+    let mut lines =
+        vec!["| Cause | Chip | What the core does | Scenes | Evidence |\n|---|---|---|---|---|".to_string()];
+    lines.extend(groups.iter().take(ROWS).map(row));
+    lines.extend((groups.len() > ROWS).then(|| format!("\nThere are {} more.", groups.len() - ROWS)));
+    lines
+}
+
+pub fn page(results: &Results) -> String {
+    let (word, _, counts) = summary::verdict(results);
+    let mut parts = vec![format!("{START}\n## beamlock: {word}"), plain(&counts)];
+    let failing: Vec<&Group> = results.failing().collect();
+    parts.extend((!failing.is_empty()).then(|| table(&failing).join("\n")));
+
+    let mut remarks: Vec<String> = results.against.iter().flat_map(summary::against_lines).collect();
+    remarks.extend(summary::causes_gone(results));
+    remarks.extend(results.unchecked.values().cloned());
+    remarks.extend(results.unexplained.iter().filter_map(summary::likeness_line).take(ROWS));
+    remarks.extend(programs::lines(results, ROWS).iter().map(|line| anstream::adapter::strip_str(line).to_string()));
+    remarks.extend(summary::notes(results).into_iter().take(ROWS));
+    let list: Vec<String> = remarks.iter().map(|remark| format!("- {}", plain(remark.trim()))).collect();
+    parts.extend((!list.is_empty()).then(|| list.join("\n")));
+
+    if let Some(example) = failing.first().and_then(|group| results.example(group)) {
+        // An indented block has no fence that a scene's name could close.
+        let block: Vec<String> = example.to_string().lines().map(|line| format!("    {line}")).collect();
+        parts.extend(["### The first failure to look at".into(), block.join("\n")]);
+    }
+    let allowed: Vec<&Group> = results.causes.iter().filter(|group| group.status <= Status::Known).collect();
+    if !allowed.is_empty() {
+        let title =
+            format!("<details><summary>{} that fail nothing</summary>", super::count(allowed.len(), "difference"));
+        parts.extend([title, table(&allowed).join("\n"), "</details>".into()]);
+    }
+    parts.join("\n\n") + "\n"
+}

@@ -1,0 +1,61 @@
+//! What a report says of programs: which frames were run, and how a test's picture compares.
+
+use super::results::{Results, worst};
+use super::terminal::styled;
+use super::{count, printable};
+use crate::diagnose::{Outcome, ProgramNote, ScreenshotNote};
+use std::cmp::Reverse;
+
+pub fn screenshot(note: &ScreenshotNote) -> String {
+    match note.wrong_pixels {
+        Some(0) => format!("the model's picture equals {}", note.file),
+        Some(wrong) => format!(
+            "the model's picture differs from {} in {}, so doubt the host or the model here",
+            note.file,
+            count(wrong, "hires pixel")
+        ),
+        None => format!("the screenshot was not compared: {}", note.problem.as_deref().unwrap_or_default()),
+    }
+}
+
+fn frames(note: &ProgramNote) -> String {
+    let plain = if note.one_color { "; the picture is of one colour" } else { "" };
+    format!("frames {} to {}, {}{plain}", note.first_frame, note.last_frame, note.choice.in_words())
+}
+
+fn differing_pixels(outcome: &Outcome) -> Option<String> {
+    let pixels = outcome.program.as_ref()?.differing_pixels?;
+    let from_file = match pixels.from_screenshot {
+        Some(count) if count != pixels.from_model => format!(", and from the screenshot in {count}"),
+        _ => String::new(),
+    };
+    let from_model = count(pixels.from_model, "hires pixel");
+    Some(format!("on {}, the picture differs from the model's in {from_model}{from_file}", outcome.target))
+}
+
+/// A line for each program, the worst first, up to `most`. The rest is summed up.
+pub fn lines(results: &Results, most: usize) -> Vec<String> {
+    let with_note =
+        |outcomes| Some((outcomes, <[Outcome]>::iter(outcomes).find_map(|outcome| outcome.program.as_ref())?));
+    let mut programs: Vec<(&[Outcome], &ProgramNote)> = results.scenes().filter_map(with_note).collect();
+    programs.sort_by_key(|(outcomes, _)| Reverse(worst(outcomes)));
+    let line = |&(outcomes, note): &(&[Outcome], &ProgramNote)| {
+        let mut parts = vec![frames(note)];
+        parts.extend(outcomes.iter().rev().find_map(differing_pixels));
+        parts.extend(note.screenshot.iter().map(screenshot));
+        let (status, text) = (worst(outcomes), format!("{}: {}", outcomes[0].scene, parts.join("; ")));
+        format!("  {} {}", styled(status, format!("{:8}", status.name())), printable(&text))
+    };
+    let mut lines: Vec<String> = programs.iter().take(most).map(line).collect();
+    if programs.len() > most {
+        let screenshots: Vec<&ScreenshotNote> =
+            programs.iter().filter_map(|(_, note)| note.screenshot.as_ref()).collect();
+        let equal = screenshots.iter().filter(|screenshot| screenshot.wrong_pixels == Some(0)).count();
+        let mut rest = format!("  {:8} and {} more", "", programs.len() - most);
+        if !screenshots.is_empty() {
+            rest += &format!("; the model's picture equals {equal} of all {}", count(screenshots.len(), "screenshot"));
+        }
+        lines.push(rest);
+    }
+    lines
+}

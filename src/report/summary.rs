@@ -1,0 +1,176 @@
+//! A run on one screen: its most important failure, the causes in their order, the verdict, and
+//! the next command.
+
+use super::results::{Group, Results};
+use super::terminal::{BOLD, DIM, block, styled};
+use super::{count, printable, programs};
+use crate::design::Chip;
+use crate::diagnose::likeness::Likeness;
+use crate::lockstep::Status;
+use crate::model::{Quirk, Standing};
+use crate::search::against::Against;
+
+/// How many lines each list gets on one screen.
+const CAUSES: usize = 6;
+const OTHER_LISTS: usize = 4;
+
+/// Names in a line, before the rest are only counted.
+const NAMES: usize = 4;
+
+/// "a, b, c, and 2 more".
+pub fn some_of(names: &[impl AsRef<str>], most: usize) -> String {
+    let listed: Vec<&str> = names.iter().take(most).map(AsRef::as_ref).collect();
+    let rest = if names.len() > most { format!(", and {} more", names.len() - most) } else { String::new() };
+    listed.join(", ") + &rest
+}
+
+/// Who speaks against a cause, in a few words.
+pub fn backing(group: &Group) -> Option<String> {
+    let quirk = group.quirk()?;
+    Some(match quirk.evidence() {
+        Some(evidence) if evidence.observation().is_some() => "a real machine differs".into(),
+        Some(_) if quirk.standing() == Standing::Disputed => "disputed".into(),
+        Some(_) => format!("{} differ", group.witnesses.join(", ")),
+        None => "fitted".into(),
+    })
+}
+
+pub fn scenes_of(group: &Group) -> String {
+    if let [only] = &group.scenes[..] { only.clone() } else { count(group.scenes.len(), "scene") }
+}
+
+fn labelled(status: Status, label: &str, text: &str) -> String {
+    format!("  {} {text}", styled(status, format!("{label:8}")))
+}
+
+fn cause_line(group: &Group) -> String {
+    let about = group.quirk().map_or_else(String::new, |quirk| format!(": {}", quirk.summary()));
+    let backing = backing(group).map_or_else(String::new, |backing| format!(" {DIM}[{}]{DIM:#}", printable(&backing)));
+    let (blame, cause, scenes) =
+        (group.blame.map_or("", Chip::name), printable(&group.cause), printable(&scenes_of(group)));
+    labelled(group.status, group.status.name(), &format!("{blame:6} {BOLD}{cause}{BOLD:#}{about} ({scenes}){backing}"))
+}
+
+/// Groups by name alone: on one line, or with `verbose` on as many as they need.
+fn name_lines(status: Status, label: &str, groups: &[&Group], verbose: bool) -> Vec<String> {
+    let named = |group: &&Group| {
+        let case = group.quirk().and_then(Quirk::case).map_or_else(String::new, |case| format!("D{case}, "));
+        printable(&format!("{} ({case}{})", group.cause, group.scenes.len()))
+    };
+    let names: Vec<String> = groups.iter().map(named).collect();
+    let rows = names.chunks(if verbose { NAMES } else { usize::MAX }).enumerate();
+    rows.map(|(row, names)| labelled(status, if row == 0 { label } else { "" }, &some_of(names, NAMES))).collect()
+}
+
+fn cause_lines(results: &Results, verbose: bool) -> Vec<String> {
+    let failing: Vec<&Group> = results.failing().collect();
+    let (first, rest) = failing.split_at(if verbose { failing.len() } else { failing.len().min(CAUSES) });
+    let mut lines: Vec<String> = first.iter().copied().map(cause_line).collect();
+    lines.extend(name_lines(Status::Mismatch, "then", rest, verbose));
+    for status in [Status::Known, Status::Waived, Status::Disputed] {
+        let groups: Vec<&Group> = results.causes.iter().filter(|group| group.status == status).collect();
+        lines.extend(name_lines(status, status.name(), &groups, verbose));
+    }
+    lines
+}
+
+/// `None` if there is nothing to say of these scenes.
+pub fn likeness_line(likeness: &Likeness) -> Option<String> {
+    let shared = (!likeness.shared.is_empty())
+        .then(|| format!("only unexplained scenes use {}", likeness.shared.join(" together with ")));
+    let nearest = likeness.nearest_passing.as_ref().map(|scene| format!("the nearest that passes is {scene}"));
+    let parts: Vec<String> = [shared, nearest].into_iter().flatten().collect();
+    (!parts.is_empty())
+        .then(|| format!("{} on {}: {}", some_of(&likeness.scenes, 2), likeness.target, parts.join("; ")))
+}
+
+pub fn against_lines(against: &Against) -> Vec<String> {
+    let revision = &against.revision[..against.revision.len().min(7)];
+    let lists = [("worse", &against.worse), ("failing, and not run there", &against.new), ("better", &against.better)];
+    let mut lines: Vec<String> = Vec::new();
+    for (label, scenes) in lists.into_iter().filter(|(_, scenes)| !scenes.is_empty()) {
+        let names = Vec::from_iter(scenes);
+        lines.push(format!(
+            "against {revision}, {label}: {} ({})",
+            count(scenes.len(), "scene"),
+            some_of(&names, NAMES)
+        ));
+    }
+    lines.extend(lines.is_empty().then(|| format!("against {revision}: nothing is worse or better")));
+    lines
+}
+
+/// The causes that the revision had, and that no scene can still be hiding.
+pub fn causes_gone(results: &Results) -> Option<String> {
+    let is_gone = |cause: &&String| results.causes.iter().all(|group| group.cause != **cause);
+    let against = results.against.as_ref().filter(|_| results.stamp.shard.is_none())?;
+    let gone: Vec<&String> = against.mended_causes.difference(&against.hidden_causes).filter(is_gone).collect();
+    (!gone.is_empty()).then(|| format!("gone: {}", some_of(&gone, 2 * NAMES)))
+}
+
+pub fn notes(results: &Results) -> Vec<String> {
+    let waivers = results.unneeded_waivers.iter().map(|quirk| {
+        let why =
+            if quirk.standing() == Standing::Retired { "it changes nothing" } else { "the core does not show it" };
+        format!("the waiver `{}` is no longer needed: {why}", quirk.name())
+    });
+    let entries = results.unneeded_baseline.iter();
+    let entries =
+        entries.map(|entry| format!("the baseline entry for {entry} is no longer needed; --update-baseline drops it"));
+    let skipped = results.results.iter().filter(|outcome| outcome.status == Status::Skipped);
+    let reasons: std::collections::BTreeSet<&String> = skipped.flat_map(|outcome| &outcome.message).collect();
+    let skips = reasons.into_iter().map(|reason| format!("scenes were skipped: {reason}"));
+    results.notes.iter().cloned().chain(skips).chain(waivers).chain(entries).collect()
+}
+
+/// The verdict's word, the status whose colour it has, and the counts.
+pub fn verdict(results: &Results) -> (&'static str, Status, String) {
+    let (word, status) = match results.exit_code {
+        0 => ("match", Status::Pass),
+        1 => ("FAILED", Status::Mismatch),
+        _ => ("NO VERDICT", Status::Unsupported),
+    };
+    let counts: Vec<String> =
+        results.summary.iter().map(|(status, scenes)| format!("{scenes} {}", status.name())).collect();
+    let targets: Vec<&str> = results.stamp.targets.iter().map(|target| target.name()).collect();
+    (
+        word,
+        status,
+        format!("{} on {}: {}", count(results.scenes().count(), "scene"), targets.join(", "), counts.join(", ")),
+    )
+}
+
+/// `next` is a command to offer, and what it is for.
+pub fn report(results: &Results, verbose: bool, next: Option<(String, &str)>) -> String {
+    let most = if verbose { usize::MAX } else { OTHER_LISTS };
+    let mut shown: Vec<_> = results.failing().take(1).filter_map(|group| results.example(group)).collect();
+    if verbose {
+        shown = results.results.iter().filter(|o| o.status >= Status::Unsupported || o.mismatch.is_some()).collect();
+    }
+    let mut lines: Vec<String> = shown.iter().map(|outcome| format!("\n{}", block(outcome).trim_end())).collect();
+    lines.push(String::new());
+    lines.extend(programs::lines(results, most));
+    lines.extend(cause_lines(results, verbose));
+    let alike = results.unexplained.iter().filter_map(likeness_line).take(most);
+    lines.extend(alike.map(|line| labelled(Status::Mismatch, "alike", &printable(&line))));
+    lines.extend(
+        results.against.iter().flat_map(against_lines).chain(causes_gone(results)).map(|line| printable(&line)),
+    );
+    let notes = notes(results);
+    lines.extend(notes.iter().take(most).map(|note| format!("note: {}", printable(note))));
+    lines.extend((notes.len() > most).then(|| format!("note: --verbose shows {} more notes", notes.len() - most)));
+    lines.extend(
+        results.unchecked.values().map(|cause| format!("{}: {}", styled(Status::Error, "error"), printable(cause))),
+    );
+    if !verbose && results.failing().map(|group| group.scenes.len()).sum::<usize>() > 1 {
+        lines.push(format!(
+            "{DIM}--verbose shows every failure, and the verb `explain` says more of a named cause{DIM:#}"
+        ));
+    }
+    let (word, status, counts) = verdict(results);
+    lines.push(format!("{}: {counts}", styled(status, word)));
+    lines.extend(
+        next.map(|(command, purpose)| format!("{DIM}{purpose}{DIM:#}\n{BOLD}next:{BOLD:#} {}", printable(&command))),
+    );
+    lines.join("\n") + "\n"
+}
