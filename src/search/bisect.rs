@@ -79,8 +79,8 @@ impl Effect {
             let (healed, broken) = (only_in(before, after), only_in(after, before));
             // A little of the one beside much of the other comes about by chance.
             [
-                (healed > 0 && healed >= CLEARLY * broken) || (healed > 0 && !after.is_opaque()),
-                (broken > 0 && broken >= CLEARLY * healed) || (broken > 0 && !before.is_opaque()),
+                healed > 0 && (healed >= CLEARLY * broken || !after.is_opaque()),
+                broken > 0 && (broken >= CLEARLY * healed || !before.is_opaque()),
             ]
         }
     }
