@@ -54,21 +54,23 @@ pub fn accept_causes(args: &Args, bench: &mut Bench, scenes: &[Scene]) -> Result
     Ok(())
 }
 
-/// What to run after a failure, and what that is for.
-pub fn next_command(args: &Args, results: &Results) -> Option<(String, &'static str)> {
-    let first = results.failing().next().filter(|group| group.status == Status::Mismatch && !args.watch)?;
+/// This command line with another verb, and without the flags that only `check` acts on.
+fn own_command(verb: &str, more: &[&str]) -> String {
+    let own: Vec<String> = std::env::args_os().skip(2).map(|word| word.to_string_lossy().into_owned()).collect();
+    let kept = own.iter().map(String::as_str).filter(|&word| word != "--accept");
+    report::command([verb].into_iter().chain(kept).chain(more.iter().copied()))
+}
+
+/// What to run after a failure, each with what it is for. The last is the likeliest to be wanted.
+pub fn next_commands(args: &Args, results: &Results) -> Vec<(String, &'static str)> {
+    let first = results.failing().next().filter(|group| group.status == Status::Mismatch);
+    let Some(first) = first.filter(|_| !args.watch && args.shard.shard.is_none()) else { return Vec::new() };
     let is_adoption = args.core.core.is_some() && args.against.is_none() && args.baseline.is_none() && !args.accept;
-    if is_adoption && args.shard.shard.is_none() && results.failing().all(|group| group.quirk().is_some()) {
-        let own: Vec<String> = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect();
-        let command = report::command(own.iter().map(String::as_str).chain(["--accept"]));
-        return Some((command, "To live with today's causes, and fail only for new ones:"));
+    let locate = (own_command("locate", &[]), "To find the line that this comes from:");
+    if is_adoption && results.failing().all(|group| group.quirk().is_some()) {
+        let of_first = (own_command("locate", &["--cause", &first.cause]), "To find the line of the first cause:");
+        let accept = (own_command("check", &["--accept"]), "To live with today's causes, and fail only for new ones:");
+        return vec![of_first, accept];
     }
-    let reproduce = results.example(first)?.reproduce.as_ref()?;
-    match args.report.out {
-        None => Some((format!("{reproduce} --out report"), "For pictures and waves of that failure:")),
-        Some(_) => {
-            let shrink = reproduce.replacen("beamlock check", "beamlock shrink", 1);
-            Some((format!("{shrink} --out small.json"), "For the smallest scene that shows that failure:"))
-        }
-    }
+    vec![locate]
 }

@@ -10,8 +10,11 @@ use crate::output;
 use crate::report::evidence::Evidence;
 use crate::report::html::{self, Figures};
 use crate::report::results::Results;
-use crate::report::{junit, markdown, stale, summary};
+use crate::report::{junit, markdown, stale, summary, suspects};
 use std::path::{Path, PathBuf};
+
+/// The file of suspects in a report's folder.
+const SARIF: &str = "suspects.sarif";
 
 #[derive(Clone, clap::Args)]
 pub struct ReportArgs {
@@ -39,8 +42,10 @@ impl ReportArgs {
 
     /// Removes what an earlier run left in the places that this one writes, but for its `inputs`.
     pub fn retire(&self, inputs: &[PathBuf]) -> Result<()> {
-        let in_folder =
-            self.out.iter().flat_map(|out| ["results.json", "report.html", "summary.md"].map(|name| out.join(name)));
+        let in_folder = self
+            .out
+            .iter()
+            .flat_map(|out| ["results.json", "report.html", "summary.md", SARIF].map(|name| out.join(name)));
         let all = self.files().map(Path::to_path_buf).chain(in_folder);
         let mut outputs =
             all.filter(|path| output::must_be_apart([path.as_path()], inputs.iter().map(PathBuf::as_path)).is_ok());
@@ -79,8 +84,8 @@ impl ReportArgs {
         Ok(Some((evidence, figure)))
     }
 
-    /// Prints the report and writes its files. Returns the exit code. `next` is a command to offer, and its purpose.
-    pub fn publish(&self, results: &Results, figures: &Figures, next: Option<(String, &str)>) -> Result<u8> {
+    /// Prints the report and writes its files. Returns the exit code. `next` has commands to offer, each with its purpose.
+    pub fn publish(&self, results: &Results, figures: &Figures, next: &[(String, &str)]) -> Result<u8> {
         console::print(summary::report(results, self.verbose, next));
         self.json.iter().try_for_each(|path| output::write_json(path, results))?;
         self.junit.iter().try_for_each(|path| output::write_with(path, |out| junit::write(out, results)))?;
@@ -90,6 +95,9 @@ impl ReportArgs {
             // A file of the user's may have this name.
             if !out.join("summary.md").exists() {
                 output::write(&out.join("summary.md"), markdown::page(results))?;
+            }
+            if results.located.is_some() {
+                output::write_json(&out.join(SARIF), &suspects::sarif(results))?;
             }
             output::write(&out.join("report.html"), html::page(results, figures)?)?;
             console::print(format_args!("report: {}\n", out.join("report.html").display()));

@@ -1,6 +1,6 @@
 //! `beamlock check`.
 
-use super::adopt::{accept_causes, bench_at, next_command};
+use super::adopt::{accept_causes, bench_at, next_commands};
 use super::artifacts::ReportArgs;
 use super::console::{self, Progress};
 use super::options::{CoreArgs, SceneArgs, ShardArgs};
@@ -47,7 +47,7 @@ pub struct Args {
     pub baseline: Option<PathBuf>,
     /// Record this run's mismatches in the baseline
     #[arg(long, requires = "baseline", conflicts_with_all = ["watch", "shard"])]
-    update_baseline: bool,
+    pub update_baseline: bool,
     /// Fail only for what is worse than at this git revision, and list what is better
     #[arg(long, value_name = "REV", requires = "core", conflicts_with = "baseline")]
     pub against: Option<String>,
@@ -66,8 +66,25 @@ pub fn run(args: &Args) -> Result<u8> {
     if args.watch { super::watch::run(args) } else { once(args, &BTreeSet::new()).map(|results| results.exit_code) }
 }
 
+/// A run that has its verdicts, and is not yet reported.
+pub struct Finished {
+    pub results: Results,
+    pub figures: Figures,
+    pub scenes: Vec<Scene>,
+    pub bench: Bench,
+    /// The revision that the core was held against.
+    pub earlier: Option<Bench>,
+    pub baseline: Option<Baseline>,
+}
+
 /// One run, in which the scenes named in `first` go first.
 pub fn once(args: &Args, first: &BTreeSet<String>) -> Result<Results> {
+    let Finished { results, figures, .. } = finish(args, first)?;
+    args.report.publish(&results, &figures, &next_commands(args, &results))?;
+    Ok(results)
+}
+
+pub fn finish(args: &Args, first: &BTreeSet<String>) -> Result<Finished> {
     args.report.retire_with_evidence()?;
     let all = args.scenes.select()?;
     let inputs = all.iter().flat_map(Scene::files).chain(args.core.core.as_deref());
@@ -125,8 +142,8 @@ pub fn once(args: &Args, first: &BTreeSet<String>) -> Result<Results> {
     if args.coverage {
         print_coverage(&scenes, args.core.run.jobs());
     }
-    args.report.publish(&results, &figures.into_iter().flatten().collect(), next_command(args, &results))?;
-    Ok(results)
+    let (figures, earlier) = (figures.into_iter().flatten().collect(), earlier.map(|(_, bench)| bench));
+    Ok(Finished { results, figures, scenes: all, bench, earlier, baseline })
 }
 
 /// The command that runs one scene on one target again.

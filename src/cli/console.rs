@@ -49,6 +49,11 @@ impl Progress {
         self.bar.inc(1);
     }
 
+    /// Says what is being done now.
+    pub fn announce(&self, doing: &str) {
+        if self.bar.is_hidden() { inform(printable(doing)) } else { self.bar.set_message(printable(doing)) }
+    }
+
     /// Follows a program's frames. Without a terminal, a lone program gets a line for every 500.
     pub fn of_frames<'a>(&'a self, program: &'a str) -> impl Fn(i32) + Sync + 'a {
         move |frame| {

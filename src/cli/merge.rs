@@ -36,7 +36,7 @@ pub fn run(args: &Args) -> Result<u8> {
         "check" | "replay" => {
             let mut results = Results::merged(stamp, load_all(files)?);
             results.group_unexplained(&Scene::built_in("*")?);
-            report.publish(&results, &Default::default(), None)
+            report.publish(&results, &Default::default(), &[])
         }
         _ if report.junit.is_some() => Err(Error::input("--junit needs the results of `check`")),
         _ if report.markdown.is_some() => Err(Error::input("--markdown needs the results of `check`")),

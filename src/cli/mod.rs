@@ -13,6 +13,7 @@ mod fuzz;
 mod import;
 mod init;
 mod list;
+mod locate;
 mod merge;
 mod mutate;
 mod options;
@@ -30,6 +31,7 @@ const AFTER_HELP: &str = "\
 Examples:
   beamlock check                          check the bundled core
   beamlock check path/to/core --out out   check your core, and write an HTML report
+  beamlock locate path/to/core            name the line that a failure comes from
   beamlock bisect path/to/repo --from v1 --to HEAD --scene 'timing-*'
 
 Exit codes:
@@ -47,6 +49,7 @@ struct Cli {
 enum Verb {
     Check(check::Args),
     Explain(explain::Args),
+    Locate(locate::Args),
     Render(render::Args),
     List(list::Args),
     Init(init::Args),
@@ -84,6 +87,7 @@ pub fn main() -> ExitCode {
     let result = match Cli::parse().verb {
         Verb::Check(args) => check::run(&args),
         Verb::Explain(args) => explain::run(&args),
+        Verb::Locate(args) => locate::run(&args),
         Verb::Render(args) => render::run(&args),
         Verb::List(args) => list::run(&args),
         Verb::Init(args) => init::run(&args),

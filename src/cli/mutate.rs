@@ -6,7 +6,8 @@ use crate::error::Result;
 use crate::output;
 use crate::report::{count, printable};
 use crate::scene::Scene;
-use crate::search::mutate::{Fate, Grade, Mutant, Trial, sites};
+use crate::search::mutants::Stock;
+use crate::search::mutate::{Fate, Grade, Mutant, Trial};
 use std::path::PathBuf;
 
 /// Grade the scenes: break the core in small ways, and count how many they catch
@@ -19,7 +20,7 @@ pub struct Args {
     core: CoreArgs,
     #[command(flatten)]
     scenes: SceneArgs,
-    /// Files to mutate; may be repeated [default: those named after sprites, priority or collisions]
+    /// Files to mutate; may be repeated [default: every Verilog file of the chips]
     #[arg(long, value_name = "GLOB")]
     file: Vec<glob::Pattern>,
     /// How many mutants to sample
@@ -41,10 +42,17 @@ pub struct Args {
 fn place(mutant: &Mutant) -> String {
     let change = if mutant.to.is_empty() {
         format!("without `{}`", mutant.from)
+    } else if mutant.from.is_empty() {
+        format!("with `{}`", mutant.to)
     } else {
         format!("`{}` to `{}`", mutant.from, mutant.to)
     };
-    printable(&format!("{}:{}:{}: {change}", mutant.file, mutant.line, mutant.column))
+    printable(
+        &format!("{}:{}:{}: {change}", mutant.file, mutant.line, mutant.column)
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" "),
+    )
 }
 
 pub fn run(args: &Args) -> Result<u8> {
@@ -53,7 +61,7 @@ pub fn run(args: &Args) -> Result<u8> {
     output::must_be_apart(args.json.as_deref(), scenes.iter().flat_map(Scene::files).chain(args.core.core.as_deref()))?;
     let (scenes, bench) = (SceneArgs::written_out(&scenes)?, args.core.bench()?);
     console::print(crate::report::header(&bench));
-    let (sites, shard) = (sites(&bench, &args.file)?, args.shard.shard);
+    let (stock, shard) = (Stock::of(&bench, &args.file)?, args.shard.shard);
     let trial = Trial {
         bench: &bench,
         seed: args.seed,
@@ -61,11 +69,11 @@ pub fn run(args: &Args) -> Result<u8> {
         random_scenes: args.random_scenes as usize,
         shard,
     };
-    let progress = Progress::new(trial.count.min(sites.len()).div_ceil(shard.map_or(1, |shard| shard.count)));
+    let progress = Progress::new(trial.count.min(stock.len()).div_ceil(shard.map_or(1, |shard| shard.count)));
     let step = |mutant: &Mutant| {
         progress.step(false, format!("{:17} {}", format!("{:?}", mutant.fate).to_lowercase(), place(mutant)))
     };
-    let grade = trial.run(&sites, scenes, args.core.run.jobs(), &step);
+    let grade = trial.run(&stock, scenes, args.core.run.jobs(), &step);
     drop(progress);
     args.json.iter().try_for_each(|path| output::write_json(path, &grade))?;
     Ok(publish(&grade))

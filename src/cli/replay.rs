@@ -129,5 +129,5 @@ pub fn run(args: &Args) -> Result<u8> {
         survey.compared_lines,
         count(survey.lines, "visible line")
     ));
-    args.report.publish(&results, &figures.into_iter().collect(), None)
+    args.report.publish(&results, &figures.into_iter().collect(), &[])
 }

@@ -56,6 +56,8 @@ pub struct Design {
     pub units: Vec<Unit>,
     pub races: Vec<Race>,
     pub logic: Logic,
+    /// It holds variants, one of which is chosen at power-on.
+    pub is_woven: bool,
 }
 
 fn data(scope: &Scope, text: &Text, from_copy: &str, name: &str) -> Result<Option<Data>> {
@@ -89,7 +91,14 @@ impl Design {
         let logic = loop {
             let real = |message: &str| with_real_names(&text.sources, message);
             let top = &nominee.module.name;
-            let request = Request { units: &text.units, top, parameters: &parameters, binding: &binding, data: &files };
+            let request = Request {
+                units: &text.units,
+                top,
+                parameters: &parameters,
+                binding: &binding,
+                data: &files,
+                is_woven: false,
+            };
             match synthesis::synthesize(tools, &request)? {
                 Outcome::Netlist(netlist) => {
                     notes.extend(netlist.notes.iter().map(|note| real(note)));
@@ -145,7 +154,29 @@ impl Design {
             data: files,
             units: text.units,
             logic,
+            is_woven: false,
         })
+    }
+
+    /// This chip with a text that has variants woven in.
+    pub(super) fn with_choices(&self, units: Vec<Unit>, tools: &Tools) -> Result<Self> {
+        let (top, parameters, binding, data) = (&self.top, &self.parameters, &self.binding, &self.data);
+        match synthesis::synthesize(tools, &Request { units: &units, top, parameters, binding, data, is_woven: true })?
+        {
+            Outcome::Netlist(netlist) => {
+                Ok(Self { units, logic: Logic::Netlist(netlist.into()), is_woven: true, ..self.clone() })
+            }
+            Outcome::NoYosys(cause) | Outcome::Unreadable(cause) | Outcome::Refused(cause) => {
+                Err(Error::untestable(self.with_real_names(&cause)))
+            }
+            Outcome::NeedsFile { .. } | Outcome::NeedsVariants(_) => {
+                Err(Error::untestable("a variant needs a file or an entity that the chip does not"))
+            }
+        }
+    }
+
+    pub fn has_vhdl(&self) -> bool {
+        self.sources.iter().any(Source::is_vhdl)
     }
 
     pub fn netlist(&self) -> Option<&Netlist> {
@@ -187,13 +218,6 @@ impl Design {
     /// The text that synthesis is asked about.
     pub fn preprocessed(&self) -> String {
         self.units.iter().map(Unit::with_line_directives).collect()
-    }
-
-    /// The lines of the file at `path` that the chip is made from.
-    pub fn lines_in_force(&self, path: &str) -> BTreeSet<usize> {
-        let copy = self.sources.iter().find(|source| source.path == path).map_or("", |source| &source.copy);
-        let places = self.units.iter().flat_map(Unit::lines).map(|(_, place)| place);
-        places.filter(|place| *place.file == *copy).map(|place| place.line).collect()
     }
 
     /// A message from a tool or the RTL, with the user's file names in place of the copies'.

@@ -27,6 +27,7 @@ mod synthesis;
 mod tools;
 pub mod tree;
 pub mod unproven;
+pub mod variants;
 pub mod verilog;
 mod vhdl;
 

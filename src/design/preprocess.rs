@@ -40,6 +40,10 @@ pub struct Source {
 }
 
 impl Source {
+    pub fn is_vhdl(&self) -> bool {
+        super::tree::extension(&self.path).starts_with("vhd")
+    }
+
     /// `folder` tells this copy from others of the same name.
     pub fn read(scope: &Scope, path: &str, folder: &str) -> Result<Self> {
         let plain = |c: char| if c.is_ascii_alphanumeric() || c == '.' { c } else { '_' };

@@ -190,7 +190,7 @@ impl Worker<'_> {
     fn judged(&self, name: &str, program: &Arc<Program>, target: Target, hint: Quirks) -> Result<Checked, Crash> {
         let (run, allowance) = (self.run(target, program)?, self.bench.allowance());
         let mut verdict = judge(&run, allowance, hint)?;
-        super::fit::fit_checked(&run, &mut verdict, (allowance, hint), |quirk| self.refutes(quirk, target))?;
+        super::fit::fit_checked(&run, &mut verdict, (allowance, hint), &super::refute::Other(self, target))?;
         let is_collision =
             verdict.status == Status::Mismatch && matches!(verdict.shown.first, Some((_, _, Difference::Read { .. })));
         let probed = || is_collision.then(|| self.collision_lag(target)).flatten().map(|lag| (&run, lag));

@@ -17,7 +17,16 @@ const ROUNDS: usize = 6;
 /// Tries the parameters' values too. If that reproduces the core, they become its causes. Otherwise
 /// the mismatch is measured against the closest model, so that it shows what no quirk accounts for.
 pub fn fit(trial: &impl Trial, verdict: &mut Verdict, allowance: Allowance, hint: Quirks) -> Result<(), Crash> {
-    fit_without(trial, verdict, allowance, hint, Quirks::NONE)
+    search(trial, verdict, allowance, hint, possible(trial, Quirk::all_fitted().collect()))
+}
+
+/// What other scenes say about the same core.
+pub trait Acquaintance {
+    /// True if the core is seen not to have this quirk.
+    fn refutes(&self, quirk: Quirk) -> bool;
+
+    /// The quirks that it is seen to have.
+    fn shown(&self) -> Quirks;
 }
 
 /// Like [`fit`], and looks again for as long as a cause is one that the core is seen not to have.
@@ -25,38 +34,48 @@ pub fn fit_checked(
     trial: &impl Trial,
     verdict: &mut Verdict,
     (allowance, hint): (Allowance, Quirks),
-    is_refuted: impl Fn(Quirk) -> bool,
+    core: &impl Acquaintance,
 ) -> Result<(), Crash> {
     let (mut refuted, innocent) = (Quirks::NONE, allowance.quirks().union(short_lines()));
-    fit(trial, verdict, allowance, hint)?;
-    for round in 1.. {
+    for round in 0..=ROUNDS {
         let named = verdict.causes.union(verdict.reference).without(innocent);
-        let more: Quirks = named.iter().filter(|&quirk| is_refuted(quirk)).collect();
-        if more.is_empty() {
+        let more: Quirks = named.iter().filter(|&quirk| core.refutes(quirk)).collect();
+        if !more.is_empty() {
+            refuted = refuted.union(more);
+            (verdict.explained, verdict.causes) = (false, verdict.causes.within(innocent));
+            verdict.reference = verdict.reference.within(innocent);
+            verdict.shown = differences(trial, &verdict.tape, verdict.reference)?;
+        }
+        if round == ROUNDS || verdict.status != Status::Mismatch || verdict.explained || (round > 0 && more.is_empty())
+        {
             break;
         }
-        refuted = refuted.union(more);
-        (verdict.explained, verdict.causes) = (false, verdict.causes.within(innocent));
-        verdict.reference = verdict.reference.within(innocent);
-        verdict.shown = differences(trial, &verdict.tape, verdict.reference)?;
-        if round < ROUNDS {
-            fit_without(trial, verdict, allowance, hint, refuted)?;
+        // Quirks that change a collision only together leave no trail to follow, so the search starts from them all.
+        if verdict.shown.total() == verdict.shown.reads || !refuted.is_empty() {
+            let shown = possible(trial, Quirks::NONE).within(core.shown());
+            search(
+                trial,
+                verdict,
+                allowance,
+                shown,
+                shown.union(allowance.quirks().within(possible(trial, Quirks::NONE))),
+            )?;
         }
+        search(trial, verdict, allowance, hint, possible(trial, Quirk::all_fitted().collect()).without(refuted))?;
     }
     Ok(())
 }
 
-fn fit_without(
+fn search(
     trial: &impl Trial,
     verdict: &mut Verdict,
     allowance: Allowance,
     hint: Quirks,
-    refuted: Quirks,
+    candidates: Quirks,
 ) -> Result<(), Crash> {
     if verdict.status != Status::Mismatch || verdict.explained {
         return Ok(());
     }
-    let candidates = possible(trial, Quirk::all_fitted().collect()).without(refuted);
     let allowed = allowance.quirks().within(candidates);
     let guess = hint.within(candidates).iter().fold(Quirks::NONE, Quirks::with);
     let (found, is_exact) = explain(trial, &mut verdict.tape, candidates, allowed, guess)?;

@@ -21,7 +21,7 @@ pub struct Likeness {
 type Features = BTreeSet<String>;
 
 /// What a scene uses.
-fn features(program: &Program) -> Features {
+pub fn features(program: &Program) -> Features {
     let chips = program.chips;
     let mut all = Features::from([chips.denise.name().to_uppercase(), chips.video.name().to_uppercase()]);
     let (mut machine, mut line, mut writes) = (Machine::bus_only(program), LineTrace::default(), BTreeSet::new());

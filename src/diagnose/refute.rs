@@ -1,9 +1,10 @@
 //! Holds a cause against other scenes. One scene may look just as it would with a quirk that the
 //! core does not have, and the quirk's sentence would then be false.
 
+use super::fit::Acquaintance;
 use crate::lockstep::judge::compare;
 use crate::lockstep::trial::Trial;
-use crate::lockstep::{Target, Worker, can_tell_apart};
+use crate::lockstep::{Run, Target, Worker, can_tell_apart};
 use crate::model::{Quirk, Quirks};
 use crate::scene::{Written, built_in};
 use std::sync::{LazyLock, PoisonError};
@@ -13,25 +14,51 @@ const SCENES: usize = 4;
 
 static SUITE: LazyLock<Vec<Written>> = LazyLock::new(|| built_in("*").unwrap_or_default());
 
-impl Worker<'_> {
-    /// True if the core does just what the model does, in a scene that the quirk would change.
-    pub(super) fn refutes(&self, quirk: Quirk, target: Target) -> bool {
-        let known = || self.bench.refuted.lock().unwrap_or_else(PoisonError::into_inner);
+/// The core that a worker runs, on one target.
+pub struct Other<'a>(pub &'a Worker<'a>, pub Target);
+
+impl Other<'_> {
+    /// Those of `scenes` that a quirk changes.
+    fn changed<'s>(&'s self, quirk: Quirk, scenes: &'s [Written]) -> impl Iterator<Item = Run<'s>> {
+        let Self(worker, target) = *self;
+        let programs = scenes.iter().map(|scene| &*scene.program);
+        let possible = programs
+            .filter(move |one| worker.bench.unclaimed(target, one.chips).is_none() && quirk.concerns(one.chips));
+        let runs = possible.filter_map(move |program| worker.run(target, program).ok());
+        runs.filter(move |run| can_tell_apart([Quirks::NONE, quirk.into()].map(|set| run.model(set)), run.chips()))
+    }
+}
+
+fn own_scene(quirk: Quirk) -> Option<Vec<Written>> {
+    built_in(&quirk.evidence()?.scene).ok()
+}
+
+fn is_like_model(run: &Run, quirks: Quirks) -> bool {
+    compare(run, quirks, true).is_ok_and(|(compared, lack)| compared.found.first.is_none() && lack.is_none())
+}
+
+impl Acquaintance for Other<'_> {
+    /// The core does just what the model does, in a scene that the quirk would change.
+    fn refutes(&self, quirk: Quirk) -> bool {
+        let Self(worker, target) = *self;
+        let known = || worker.bench.refuted.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(&answer) = known().get(&(quirk, target)) {
             return answer;
         }
-        let own = quirk.evidence().and_then(|evidence| built_in(&evidence.scene).ok());
-        let scenes = own.as_ref().unwrap_or_else(|| &SUITE).iter().map(|scene| &scene.program);
-        let possible = scenes.filter(|scene| self.bench.unclaimed(target, scene.chips).is_none());
-        let runs =
-            possible.filter(|scene| quirk.concerns(scene.chips)).filter_map(|scene| self.run(target, scene).ok());
-        let changed =
-            runs.filter(|run| can_tell_apart([Quirks::NONE, quirk.into()].map(|set| run.model(set)), run.chips()));
-        let answer = changed.take(SCENES).any(|run| {
-            compare(&run, Quirks::NONE, true)
-                .is_ok_and(|(compared, lack)| compared.found.first.is_none() && lack.is_none())
-        });
+        let own = own_scene(quirk);
+        let scenes = own.as_deref().unwrap_or_else(|| &SUITE);
+        let answer = self.changed(quirk, scenes).take(SCENES).any(|run| is_like_model(&run, Quirks::NONE));
         known().insert((quirk, target), answer);
         answer
+    }
+
+    /// Each reproduces the core in its own scene.
+    fn shown(&self) -> Quirks {
+        let Self(worker, target) = *self;
+        let is_shown = |quirk: Quirk| {
+            let own = own_scene(quirk).filter(|_| target.could_have(quirk)).unwrap_or_default();
+            self.changed(quirk, &own).any(|run| is_like_model(&run, quirk.into()))
+        };
+        *worker.bench.shown[target as usize].get_or_init(|| Quirks::all(is_shown))
     }
 }

@@ -9,9 +9,12 @@ use crate::design::{Chip, Convention, Core, Design};
 use crate::error::{Error, Result};
 use crate::model::{Chips, Chipset, Lack, Machine, Program, Quirk, Quirks, Video};
 use crate::sim::{Build, Builder, Crash, Profile, Simulator};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+/// An Agnus whose beam cannot be set shows the probe within this many lines.
+const THREE_FRAMES: usize = 3 * 313;
 
 /// A core that has been built and calibrated, ready to run scenes.
 pub struct Bench {
@@ -19,6 +22,8 @@ pub struct Bench {
     pub(crate) builder: Builder,
     pub(crate) options: Options,
     builds: [Option<Arc<Build>>; 2],
+    /// Which variant a woven chip is.
+    choice: u16,
     /// The targets that can run, with their picture timing.
     pub(crate) targets: BTreeMap<Target, Timing>,
     /// The targets that should run and cannot.
@@ -31,6 +36,8 @@ pub struct Bench {
     pub(crate) collision_lags: [OnceLock<Option<isize>>; 3],
     /// For each quirk that has been a cause: whether another scene shows that the core lacks it.
     pub(crate) refuted: Mutex<BTreeMap<(Quirk, Target), bool>>,
+    /// For each target, the quirks that the core shows in their own scenes.
+    pub(crate) shown: [OnceLock<Quirks>; 3],
 }
 
 impl Bench {
@@ -61,6 +68,7 @@ impl Bench {
             builder: builder.clone(),
             options: options.clone(),
             builds: built.map(|build| build?.ok()),
+            choice: 0,
             targets: BTreeMap::new(),
             problems,
             unbound: plan.unbound.clone(),
@@ -68,13 +76,24 @@ impl Bench {
             beams: Mutex::default(),
             collision_lags: Default::default(),
             refuted: Mutex::default(),
+            shown: Default::default(),
         }
     }
 
     /// Builds the chips as they are bound, and measures each target's constants.
     pub(super) fn calibrated(core: &Core, builder: &Builder, options: &Options, plan: &Plan) -> Result<Self> {
-        let mut bench = Self::built(core, builder, options, plan);
-        for &target in &plan.targets {
+        Self::built(core, builder, options, plan).calibrate(&plan.targets)
+    }
+
+    /// One variant of a woven chip, as if it had been built and calibrated alone.
+    pub(crate) fn with_choice(&self, choice: u16, targets: &[Target]) -> Result<Self> {
+        let empty = Self::built(&self.core, &self.builder, &self.options, &Plan::default());
+        Self { builds: self.builds.clone(), choice, ..empty }.calibrate(targets)
+    }
+
+    fn calibrate(self, targets: &[Target]) -> Result<Self> {
+        let mut bench = self;
+        for &target in targets {
             let measured = match bench.problems.first() {
                 _ if bench.problems.iter().any(|&(broken, _)| broken == target) => continue,
                 Some((_, cause)) if target == Target::Chipset => Err(cause.clone()),
@@ -150,7 +169,7 @@ impl Bench {
     }
 
     pub(crate) fn worker(&self) -> Worker<'_> {
-        Worker { bench: self, brief: false, simulators: RefCell::default() }
+        Worker { bench: self, brief: false, choice: Cell::new(self.choice), simulators: RefCell::default() }
     }
 
     /// A worker that finds out only a mismatch's cause and subject.
@@ -163,6 +182,8 @@ impl Bench {
 pub struct Worker<'a> {
     pub bench: &'a Bench,
     pub brief: bool,
+    /// Which variant a woven chip is in the next run.
+    pub choice: Cell<u16>,
     simulators: RefCell<[Option<Simulator>; 2]>,
 }
 
@@ -188,6 +209,7 @@ impl<'a> Worker<'a> {
                 *simulator = Some(Simulator::start(build)?);
             }
         }
+        simulators.iter_mut().flatten().for_each(|simulator| simulator.choice = self.choice.get());
         let [denise, agnus] = &mut *simulators;
         let result = work(
             agnus.as_mut().filter(|_| target.runs(Chip::Agnus)),
@@ -224,17 +246,19 @@ impl<'a> Worker<'a> {
         if !target.runs(Chip::Agnus) {
             return Ok(Timing::default());
         }
-        let chipset = self.bench.chipsets(Chip::Agnus).first().copied().unwrap_or(Chipset::Ocs);
-        let measure = || {
-            let measured = self.with_simulators(Target::Agnus, |agnus, _| {
-                let agnus = agnus.ok_or_else(|| Crash("there is no Agnus".into()))?;
-                calibrate::beam(agnus, program, chipset, self.bench.options.power_on_seed)
-                    .map_err(|cause| Crash(cause.to_string()))
-            });
-            measured.map_err(|Crash(cause)| Error::untestable(cause))
-        };
         let mut beams = self.bench.beams.lock().unwrap_or_else(PoisonError::into_inner);
-        beams.entry((program.chips.video, program.preamble_lines())).or_insert_with(measure).clone()
+        let known = beams.entry((program.chips.video, program.preamble_lines()));
+        known.or_insert_with(|| self.measure_beam(program, THREE_FRAMES)).clone()
+    }
+
+    /// Agnus gets `lines` lines to show the probe.
+    pub fn measure_beam(&self, program: &Program, lines: usize) -> Result<Timing> {
+        let chipset = self.bench.chipsets(Chip::Agnus).first().copied().unwrap_or(Chipset::Ocs);
+        let measured = self.with_simulators(Target::Agnus, |agnus, _| {
+            let agnus = agnus.ok_or_else(|| Crash("there is no Agnus".into()))?;
+            Ok(calibrate::beam(agnus, program, chipset, self.bench.options.power_on_seed, lines))
+        });
+        measured.map_err(|Crash(cause)| Error::untestable(cause))?.inspect_err(|_| drop(self.simulators.take()))
     }
 
     pub fn run(&'a self, target: Target, program: &'a Program) -> Result<Run<'a>, Crash> {
@@ -245,7 +269,12 @@ impl<'a> Worker<'a> {
 
     /// A run with no latency and no lead, on a chip whose constants could not be measured.
     pub fn run_uncalibrated(&'a self, target: Target, program: &'a Program) -> Run<'a> {
-        Run { worker: self, target, program, timing: Timing::default() }
+        self.run_timed(target, program, Timing::default())
+    }
+
+    /// A run with constants that were measured on another build.
+    pub fn run_timed(&'a self, target: Target, program: &'a Program, timing: Timing) -> Run<'a> {
+        Run { worker: self, target, program, timing }
     }
 }
 

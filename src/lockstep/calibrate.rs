@@ -173,7 +173,14 @@ fn model_witnesses(probe: &Program, long_lines: Option<LongLines>) -> Witnesses 
 }
 
 /// How long Agnus idles before the preamble of a program like `like`, and which lines are long.
-pub fn beam(agnus: &mut Simulator, like: &Program, chipset: Chipset, seed: Option<u32>) -> Result<Timing> {
+/// Agnus gets `lines` lines to show the probe.
+pub fn beam(
+    agnus: &mut Simulator,
+    like: &Program,
+    chipset: Chipset,
+    seed: Option<u32>,
+    lines: usize,
+) -> Result<Timing> {
     let mut program = probe(include_str!("probes/beam.json"), chipset, like.chips.video)?;
     let mut accesses = Vec::new();
     let (mut model, mut line) = (Machine::bus_only(&program), LineTrace::default());
@@ -188,7 +195,7 @@ pub fn beam(agnus: &mut Simulator, like: &Program, chipset: Chipset, seed: Optio
         start_agnus(agnus, &program, seed)?;
         agnus.run_agnus(&accesses, &mut Vec::new())?;
         let (mut witnesses, mut bus) = (Witnesses::default(), Vec::new());
-        while witnesses.planes.len() < 3 && bus.len() < 3 * 313 * 228 {
+        while witnesses.planes.len() < 3 && bus.len() < lines * 228 {
             let first = bus.len();
             agnus.run_agnus(&[Wire::IDLE; 1024], &mut bus)?;
             (first..).zip(&bus[first..]).for_each(|(time, wire)| witnesses.see(time, wire, earliest));

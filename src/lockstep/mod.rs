@@ -18,6 +18,7 @@ pub mod trial;
 
 pub use bench::{Bench, Run, Worker};
 pub use calibrate::picture_probe;
+pub use rig::{Rig, Timing};
 pub use search::can_tell_apart;
 pub use setup::{Options, Plan, claimed_chipsets};
 pub use status::Status;

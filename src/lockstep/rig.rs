@@ -1,9 +1,9 @@
 //! Drives the core's chips through the model's lines, and lines their answers up with them.
 
-use super::trial::{Seen, Visit};
+use super::trial::{Expected, Seen, Visit};
 use crate::design::Convention;
 use crate::model::agnus::LongLines;
-use crate::model::{Access, Chips, EarlyBlanking, Lack, LineTrace, Machine, Program, Reg, Source};
+use crate::model::{Access, Chips, EarlyBlanking, Lack, LineTrace, Program, Reg, Source};
 use crate::sim::{Crash, Simulator, Wire};
 use serde::{Deserialize, Serialize};
 use std::collections::VecDeque;
@@ -205,7 +205,7 @@ impl<'a> Rig<'a> {
     }
 
     /// Runs `model` and the chips to the end, or until `visit` has seen enough.
-    pub fn lockstep(mut self, mut model: Machine, visit: Visit) -> Result<Option<Lack>, Crash> {
+    pub fn lockstep(mut self, mut model: impl Expected, visit: Visit) -> Result<Option<Lack>, Crash> {
         // A batch's last line waits for the next batch, which pushes its last samples out of Denise.
         let (mut lines, mut held) = (vec![LineTrace::default(); BATCH + 1], 0);
         loop {

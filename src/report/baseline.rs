@@ -35,6 +35,11 @@ impl Baseline {
         }
     }
 
+    /// The hash of a known mismatch.
+    pub fn digest(&self, scene: &str, target: Target) -> Option<u64> {
+        u64::from_str_radix(&self.known.get(scene)?.get(&target)?.fingerprint, 16).ok()
+    }
+
     /// Replaces the entries of the scenes that got a verdict, and keeps the others.
     pub fn update(&mut self, outcomes: &[Outcome]) {
         for outcome in outcomes {

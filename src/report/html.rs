@@ -118,6 +118,7 @@ pub fn page(results: &Results, figures: &Figures) -> Result<String> {
     let mut notes: Vec<String> = results.unchecked.values().cloned().collect();
     notes.extend(results.against.iter().flat_map(summary::against_lines).chain(summary::causes_gone(results)));
     notes.extend(results.unexplained.iter().filter_map(summary::likeness_line).chain(summary::notes(results)));
+    notes.extend(results.located.iter().flat_map(super::suspects::remarks));
     let programs = super::programs::lines(results, usize::MAX);
     let verdicts = results.scenes().map(|outcomes| {
         let cells =
@@ -130,6 +131,7 @@ pub fn page(results: &Results, figures: &Figures) -> Result<String> {
         "about": printable(&about.join(" · ")),
         "verdict": {"word": word, "status": status, "counts": counts},
         "notes": Value::from_iter(notes.iter().map(|note| printable(note))),
+        "suspects": results.located.as_ref().map(|located| &located.suspects),
         "programs": anstream::adapter::strip_str(&programs.join("\n")).to_string(),
         "causes": Value::from_iter(results.causes.iter().map(|group| cause(results, group))),
         "sections": sections(results, figures),

@@ -46,6 +46,8 @@ pub fn page(results: &Results) -> String {
 
     let mut remarks: Vec<String> = results.against.iter().flat_map(summary::against_lines).collect();
     remarks.extend(summary::causes_gone(results));
+    let suspects = results.located.iter().flat_map(|located| &located.suspects).take(3);
+    remarks.extend(suspects.map(|suspect| format!("suspect {}:{}: {}", suspect.file, suspect.line, suspect.reason)));
     remarks.extend(results.unchecked.values().cloned());
     remarks.extend(results.unexplained.iter().filter_map(summary::likeness_line).take(ROWS));
     remarks.extend(programs::lines(results, ROWS).iter().map(|line| anstream::adapter::strip_str(line).to_string()));

@@ -13,6 +13,7 @@ pub mod results;
 pub mod stale;
 pub mod stamp;
 pub mod summary;
+pub mod suspects;
 pub mod terminal;
 pub mod waves;
 

@@ -8,6 +8,7 @@ use crate::lockstep::{Status, Target};
 use crate::model::{EarlyBlanking, Evidence, Quirk, Standing};
 use crate::scene::{Body, Scene};
 use crate::search::against::Against;
+use crate::search::locate::Located;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -80,6 +81,9 @@ pub struct Results {
     pub unexplained: Vec<Likeness>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub against: Option<Against>,
+    /// What `locate` has found.
+    #[serde(flatten, default, skip_serializing_if = "Option::is_none")]
+    pub located: Option<Located>,
     pub results: Vec<Outcome>,
 }
 
@@ -99,6 +103,7 @@ impl Results {
             unchecked: BTreeMap::new(),
             unexplained: Vec::new(),
             against: None,
+            located: None,
             results,
         };
         all.sum_up();

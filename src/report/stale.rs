@@ -27,10 +27,11 @@ fn starts_like_a_report(path: &Path) -> bool {
     let start = String::from_utf8_lossy(&start);
     start.contains("<testsuites name=\"beamlock\"")
         || start.contains("<title>beamlock")
+        || (start.contains("sarif") && start.contains("\"name\": \"beamlock\""))
         || start.starts_with(super::markdown::START)
 }
 
-/// Removes `path` if it holds results as JSON, JUnit, Markdown or HTML.
+/// Removes `path` if it holds results as JSON, JUnit, Markdown, SARIF or HTML.
 pub fn retire_file(path: &Path) -> Result<()> {
     if path.is_file() && (starts_like_a_report(path) || is_json_results(path)) { output::remove(path) } else { Ok(()) }
 }

@@ -140,8 +140,8 @@ pub fn verdict(results: &Results) -> (&'static str, Status, String) {
     )
 }
 
-/// `next` is a command to offer, and what it is for.
-pub fn report(results: &Results, verbose: bool, next: Option<(String, &str)>) -> String {
+/// `next` has commands to offer, each with what it is for.
+pub fn report(results: &Results, verbose: bool, next: &[(String, &str)]) -> String {
     let most = if verbose { usize::MAX } else { OTHER_LISTS };
     let mut shown: Vec<_> = results.failing().take(1).filter_map(|group| results.example(group)).collect();
     if verbose {
@@ -169,8 +169,10 @@ pub fn report(results: &Results, verbose: bool, next: Option<(String, &str)>) ->
     }
     let (word, status, counts) = verdict(results);
     lines.push(format!("{}: {counts}", styled(status, word)));
-    lines.extend(
-        next.map(|(command, purpose)| format!("{DIM}{purpose}{DIM:#}\n{BOLD}next:{BOLD:#} {}", printable(&command))),
-    );
+    for (n, (command, purpose)) in next.iter().enumerate() {
+        let label = if n + 1 == next.len() { format!("{BOLD}next:{BOLD:#}") } else { "     ".into() };
+        lines.push(format!("{DIM}{purpose}{DIM:#}\n{label} {}", printable(command)));
+    }
+    lines.extend(results.located.iter().map(|located| super::suspects::text(located, verbose)));
     lines.join("\n") + "\n"
 }

@@ -1,76 +1,73 @@
-//! Small automatic changes to Verilog: one operator, constant or bit index each.
+//! The mutants that a core's files have, and a seeded sample of them.
 
-use crate::design::verilog::{Kind, without_directives};
-use std::collections::BTreeSet;
-use std::ops::Range;
+use crate::design::Chip;
+use crate::design::tree::file_name;
+use crate::design::variants::{Catalogue, LIKELY, Patch, SiteId, Slip, Variant};
+use crate::error::{Error, Result};
+use crate::lockstep::{Bench, Target};
+use crate::scene::random::Dice;
+use std::collections::{BTreeMap, BTreeSet};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Mutation {
-    pub span: Range<usize>,
-    pub replacement: String,
+pub struct Mutation<'a> {
+    pub chip: Chip,
+    pub variant: &'a Variant,
+    pub patch: Patch,
 }
 
-impl Mutation {
-    pub fn apply(&self, text: &str) -> String {
-        [&text[..self.span.start], &self.replacement, &text[self.span.end..]].concat()
-    }
+pub struct Stock<'a> {
+    /// Each chip that runs, with the target that it is graded on.
+    chips: BTreeMap<Chip, (Target, Catalogue<'a>, Vec<Variant>)>,
+    pub files: BTreeSet<&'a str>,
 }
 
-const SWAPS: [(&str, &str); 14] = [
-    ("&&", "||"),
-    ("||", "&&"),
-    ("&", "|"),
-    ("|", "&"),
-    ("^", "|"),
-    ("==", "!="),
-    ("!=", "=="),
-    (">", ">="),
-    (">=", ">"),
-    ("<", "<="),
-    ("+", "-"),
-    ("-", "+"),
-    ("<<", ">>"),
-    (">>", "<<"),
-];
-
-/// A sized constant with its lowest bit flipped.
-fn flipped(number: &str) -> Option<String> {
-    let (head, last) = number.split_at(number.len() - 1);
-    let is_sized = head.split_once('\'').is_some_and(|(_, base)| !base.is_empty());
-    let digit = last.chars().next()?.to_digit(16).filter(|_| is_sized)?;
-    Some(format!("{head}{:x}", digit ^ 1))
-}
-
-/// Every mutation of the code on the lines in force. Widths, part selects, delays and loop headers are left
-/// alone, since changing them seldom gives a design that still builds.
-pub fn mutations(text: &str, lines_in_force: &BTreeSet<usize>) -> Vec<Mutation> {
-    let mut s = without_directives(text);
-    let breaks: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
-    s.list.retain(|token| lines_in_force.contains(&(breaks.partition_point(|&at| at < token.start) + 1)));
-    let (mut all, mut at) = (Vec::new(), 1);
-    while at < s.len() {
-        let (token, word, before) = (s.list[at], s.text(at), s.text(at - 1));
-        let is_range = || (at..s.past_brackets(at)).any(|inner| matches!(s.text(inner), ":" | "+:" | "-:"));
-        let is_size = || {
-            at > 1
-                && (matches!(s.text(at - 2), "]" | "logic" | "reg" | "wire" | ",")
-                    && matches!(s.text(s.past_brackets(at)), ";" | ","))
-        };
-        if (word == "[" && (is_range() || is_size())) || matches!(before, "#" | "@" | "for") {
-            at = s.past_brackets(at);
-            continue;
+impl<'a> Stock<'a> {
+    /// Every likely slip in the files that `patterns` pick, or in all if there are none.
+    pub fn of(bench: &'a Bench, patterns: &[glob::Pattern]) -> Result<Self> {
+        let mut stock = Self { chips: BTreeMap::new(), files: BTreeSet::new() };
+        let matches = |path: &str| patterns.iter().any(|glob| glob.matches(path) || glob.matches(file_name(path)));
+        for (chip, build) in Chip::ALL.into_iter().filter_map(|chip| Some((chip, bench.build(chip)?))) {
+            let Some(&target) = bench.targets.keys().find(|target| target.runs(chip)) else { continue };
+            let catalogue = Catalogue::of(&build.design);
+            let file = |site: SiteId| catalogue.lines(site).0;
+            let is_wanted = |path: &str| !stock.files.contains(path) && (patterns.is_empty() || matches(path));
+            let sites: Vec<SiteId> = catalogue.sites().filter(|&site| is_wanted(file(site))).collect();
+            stock.files.extend(sites.iter().map(|&site| file(site)));
+            let variants = catalogue.variants(&sites, |slip, oddness| LIKELY.contains(&oddness) || slip == Slip::Later);
+            stock.chips.insert(chip, (target, catalogue, variants));
         }
-        let is_binary = s.is(at - 1, Kind::Word) || s.is(at - 1, Kind::Number) || matches!(before, ")" | "]" | "}");
-        let replacement = match word {
-            "!" | "~" => Some(String::new()),
-            _ if token.kind == Kind::Number && (before, s.text(at + 1)) == ("[", "]") => {
-                word.parse::<u32>().ok().map(|n| n.checked_sub(1).unwrap_or(1).to_string())
-            }
-            _ if token.kind == Kind::Number => flipped(word),
-            _ => SWAPS.iter().find(|&&(from, _)| from == word && is_binary).map(|&(_, to)| to.into()),
-        };
-        all.extend(replacement.map(|replacement| Mutation { span: token.start..token.end, replacement }));
-        at += 1;
+        if stock.len() == 0 {
+            return Err(Error::input("no Verilog file of the core has anything to mutate, and matches --file"));
+        }
+        Ok(stock)
     }
-    all
+
+    pub fn len(&self) -> usize {
+        self.chips.values().map(|(.., variants)| variants.len()).sum()
+    }
+
+    pub fn target(&self, chip: Chip) -> Target {
+        self.chips[&chip].0
+    }
+
+    pub fn catalogue(&self, chip: Chip) -> &Catalogue<'a> {
+        &self.chips[&chip].1
+    }
+
+    /// Takes from each kind of slip in turn, so that a kind with many places does not crowd out the others.
+    pub fn sample(&self, seed: u64, count: usize) -> Vec<Mutation<'_>> {
+        let mut kinds: BTreeMap<Slip, Vec<(Chip, &Variant)>> = BTreeMap::new();
+        for (&chip, (.., variants)) in &self.chips {
+            variants.iter().for_each(|variant| kinds.entry(variant.slip).or_default().push((chip, variant)));
+        }
+        let (mut dice, mut sample) = (Dice::new(seed, 0), Vec::new());
+        while sample.len() < count && !kinds.is_empty() {
+            for left in kinds.values_mut() {
+                let (chip, variant) = left.swap_remove(dice.below(left.len()));
+                sample.extend(self.catalogue(chip).patch(variant).map(|patch| Mutation { chip, variant, patch }));
+            }
+            kinds.retain(|_, left| !left.is_empty());
+        }
+        sample.truncate(count);
+        sample
+    }
 }

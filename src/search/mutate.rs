@@ -3,25 +3,26 @@
 //! A mutant is caught if `check` with a baseline of the unchanged core would fail it: a new or
 //! changed mismatch, a crash, or a probe that it no longer passes.
 
+use super::batch;
 use super::fuzz::stream_for;
-use super::mutants::{Mutation, mutations};
+use super::mutants::{Mutation, Stock};
 use super::stream::BATCH;
-use crate::design::Chip;
-use crate::design::tree::file_name;
-use crate::error::{Error, Result};
-use crate::lockstep::judge::compare;
+use crate::design::variants::{Patch, Variant};
+use crate::error::Result;
+use crate::lockstep::judge::{compare, judge};
 use crate::lockstep::{Bench, Options, Plan, Target, Worker};
 use crate::model::Quirks;
 use crate::pool;
 use crate::report::stamp::{Shard, Stamp, is_mine};
-use crate::scene::random::Dice;
 use crate::scene::{Scene, Written};
+use crate::sim::Profile;
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeSet;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
-/// A file whose name has one of these is about sprites, priority or collisions.
-const TOPICS: [&str; 4] = ["spr", "prio", "collision", "clx"];
+/// Mutants in one simulator. Each may have to run every scene, so it must stay fast.
+const MUTANTS_A_BUILD: usize = 50;
+/// With no mutant chosen, such a simulator must do what the core does in this many scenes.
+const SOUNDNESS_SCENES: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -49,6 +50,9 @@ pub struct Mutant {
     pub fate: Fate,
     /// The scene that tells it from the original.
     pub scene: Option<String>,
+    /// The change, as `git apply` takes it.
+    #[serde(default)]
+    pub patch: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -64,44 +68,10 @@ impl Grade {
     pub fn merged(stamp: Stamp, parts: Vec<Self>) -> Self {
         let (possible, mut mutants): (usize, Vec<Mutant>) =
             (parts[0].possible, parts.into_iter().flat_map(|part| part.mutants).collect());
-        mutants.sort_by(|a, b| (&a.file, a.line, a.column).cmp(&(&b.file, b.line, b.column)));
+        mutants.sort_by(|a, b| {
+            (&a.file, a.line, a.column, &a.from, &a.to).cmp(&(&b.file, b.line, b.column, &b.from, &b.to))
+        });
         Self { stamp, possible, mutants }
-    }
-}
-
-pub struct Site {
-    target: Target,
-    path: String,
-    text: Arc<str>,
-    mutation: Mutation,
-}
-
-/// Every mutation of the files that `patterns` pick, or else of those on [`TOPICS`].
-pub fn sites(bench: &Bench, patterns: &[glob::Pattern]) -> Result<Vec<Site>> {
-    let (mut all, mut seen) = (Vec::new(), BTreeSet::new());
-    let is_wanted = |path: &str| match patterns {
-        [] => TOPICS.iter().any(|topic| file_name(path).to_lowercase().contains(topic)),
-        _ => patterns.iter().any(|pattern| pattern.matches(path) || pattern.matches(file_name(path))),
-    };
-    for (chip, build) in Chip::ALL.into_iter().filter_map(|chip| Some((chip, bench.build(chip)?))) {
-        let Some(&target) = bench.targets.keys().find(|target| target.runs(chip)) else { continue };
-        for source in build.design.sources.iter().filter(|source| !source.path.is_empty() && is_wanted(&source.path)) {
-            let (text, lines) = (&source.text, build.design.lines_in_force(&source.path));
-            let found = if seen.insert(&source.path) { mutations(text, &lines) } else { Vec::new() };
-            all.extend(found.into_iter().map(|mutation| Site {
-                target,
-                path: source.path.clone(),
-                text: text.clone(),
-                mutation,
-            }));
-        }
-    }
-    if all.is_empty() {
-        Err(Error::input(
-            "no source file of the core has a name about sprites, priority or collisions, or matches --file",
-        ))
-    } else {
-        Ok(all)
     }
 }
 
@@ -109,6 +79,12 @@ pub fn sites(bench: &Bench, patterns: &[glob::Pattern]) -> Result<Vec<Site>> {
 struct Witness {
     scene: Written,
     digests: [OnceLock<Option<u64>>; 3],
+}
+
+impl Witness {
+    fn digest(&self, original: &Worker, target: Target) -> Option<u64> {
+        *self.digests[target as usize].get_or_init(|| digest(original, target, &self.scene))
+    }
 }
 
 /// A hash of all that differs from the model; `None` for a crash.
@@ -131,15 +107,9 @@ pub struct Trial<'a> {
 
 impl Trial<'_> {
     /// `step` hears of each mutant.
-    pub fn run(&self, sites: &[Site], mut scenes: Vec<Written>, jobs: usize, step: &(dyn Fn(&Mutant) + Sync)) -> Grade {
+    pub fn run(&self, stock: &Stock, mut scenes: Vec<Written>, jobs: usize, step: &(dyn Fn(&Mutant) + Sync)) -> Grade {
         let mut selection: Vec<String> = scenes.iter().map(|scene| Scene::from(scene.clone()).identity()).collect();
-        selection.push(format!(
-            "{} {} {} {:?}",
-            self.seed,
-            self.count,
-            self.random_scenes,
-            sites.iter().map(|site| &site.path).collect::<BTreeSet<_>>()
-        ));
+        selection.push(format!("{} {} {} {:?}", self.seed, self.count, self.random_scenes, stock.files));
         // Short scenes with many sprites catch the most, soonest.
         scenes.sort_by_key(|scene| {
             (
@@ -156,75 +126,107 @@ impl Trial<'_> {
                 (0..self.random_scenes.div_ceil(BATCH)).flat_map(|batch| stream.batch(batch, self.random_scenes));
             drafts.map(|(index, draft)| witness(draft.written(&stream.name(index), ""))).collect()
         };
-        let (mut dice, mut left): (Dice, Vec<&Site>) = (Dice::new(self.seed, 0), sites.iter().collect());
-        let sample = (0..self.count.min(sites.len())).map(|n| (n, left.swap_remove(dice.below(left.len()))));
-        let sample: Vec<&Site> = sample.filter(|&(n, _)| is_mine(self.shard, n)).map(|(_, site)| site).collect();
-        let mutants = pool::map(
-            jobs,
-            &sample,
-            || self.bench.brief_worker(),
-            |original, site| {
-                let (fate, scene) = self.fate(original, site, &chosen, || random.get_or_init(make_random));
-                let (span, text) = (&site.mutation.span, &site.text);
-                let line_start = text[..span.start].rfind('\n').map_or(0, |at| at + 1);
-                let (line, column) = (text[..span.start].matches('\n').count() + 1, span.start - line_start + 1);
-                let source = text[line_start..]
-                    .lines()
-                    .next()
-                    .unwrap_or_default()
-                    .split_whitespace()
-                    .collect::<Vec<_>>()
-                    .join(" ");
-                let mutant = Mutant {
-                    file: site.path.clone(),
-                    line,
-                    column,
-                    from: text[span.clone()].into(),
-                    to: site.mutation.replacement.clone(),
-                    source,
-                    fate,
-                    scene,
-                };
-                step(&mutant);
-                mutant
-            },
-        );
+        let sample = stock.sample(self.seed, self.count).into_iter().enumerate();
+        let sample: Vec<Mutation> = sample.filter(|&(n, _)| is_mine(self.shard, n)).map(|(_, one)| one).collect();
+        let woven = self.weave(stock, &sample, &chosen, jobs);
+        let grade = |original: &mut Worker, mutation: &Mutation| {
+            let target = stock.target(mutation.chip);
+            let is_own = |variant: &&Variant| std::ptr::eq(*variant, mutation.variant);
+            let shared = woven.iter().find_map(|(bench, held)| Some((bench, held.iter().position(is_own)?)));
+            let bench = match shared {
+                Some((bench, at)) => Some(bench.with_choice(at as u16 + 1, &[target])),
+                None => self.build_alone(&mutation.patch, target),
+            };
+            let (fate, scene) = match bench {
+                None => (Fate::Invalid, None),
+                Some(Err(_)) => (Fate::Caught, Some("the probe".into())),
+                Some(Ok(bench)) => {
+                    fate([original, &bench.brief_worker()], target, &chosen, || random.get_or_init(make_random))
+                }
+            };
+            let Patch { file, line, column, from, to, .. } = mutation.patch.clone();
+            let (source, patch) = (mutation.patch.source_line(), mutation.patch.unified(&self.bench.core.tree));
+            let mutant = Mutant { file, line, column, from, to, source, fate, scene, patch };
+            step(&mutant);
+            mutant
+        };
+        let mutants = pool::map(jobs, &sample, || self.bench.brief_worker(), grade);
         let stamp = Stamp::of("mutate", self.bench, &selection, self.shard);
-        Grade::merged(stamp.clone(), vec![Grade { stamp, possible: sites.len(), mutants }])
+        Grade::merged(stamp.clone(), vec![Grade { stamp, possible: stock.len(), mutants }])
     }
 
-    fn fate<'w>(
+    /// Simulators that each hold many of the mutants. A chip gets none if it has no netlist, or has
+    /// system tasks that a mutant could set off, or is to run without shortcuts.
+    fn weave<'v>(
         &self,
-        original: &Worker,
-        site: &Site,
-        chosen: &[Witness],
-        random: impl FnOnce() -> &'w Vec<Witness>,
-    ) -> (Fate, Option<String>) {
-        let (core, builder, target) =
-            (self.bench.core.with_file(&site.path, &site.mutation.apply(&site.text)), &self.bench.builder, site.target);
+        stock: &Stock,
+        sample: &[Mutation<'v>],
+        scenes: &[Witness],
+        jobs: usize,
+    ) -> Vec<(Bench, Vec<&'v Variant>)> {
+        let can_weave = |mutation: &&Mutation| {
+            let netlist = self.bench.build(mutation.chip).and_then(|build| build.design.netlist());
+            self.bench.options.profile == Profile::Fast && netlist.is_some_and(|netlist| !netlist.has_system_tasks)
+        };
+        let mut sample: Vec<&Mutation> = sample.iter().filter(can_weave).collect();
+        sample.sort_by_key(|mutation| mutation.chip);
+        let by_chip = sample.chunk_by(|a, b| a.chip == b.chip);
+        let batches: Vec<&[&Mutation]> = by_chip.flat_map(|own| own.chunks(MUTANTS_A_BUILD)).collect();
+        let build = |original: &mut Worker, batch: &&[&Mutation<'v>]| {
+            let (chip, variants) = (batch[0].chip, Vec::from_iter(batch.iter().map(|mutation| mutation.variant)));
+            let target = stock.target(chip);
+            let is_sound = |woven: &Bench| {
+                let claimed =
+                    scenes.iter().filter(|one| self.bench.unclaimed(target, one.scene.program.chips).is_none());
+                woven.with_choice(0, &[target]).is_ok_and(|woven| {
+                    claimed
+                        .take(SOUNDNESS_SCENES)
+                        .all(|one| digest(&woven.worker(), target, &one.scene) == one.digest(original, target))
+                })
+            };
+            batch::build(self.bench, chip, stock.catalogue(chip), &variants, &is_sound, &|| false)
+        };
+        pool::map(jobs, &batches, || self.bench.brief_worker(), build).into_iter().flatten().collect()
+    }
+
+    /// `None` if it does not build, and an error if it fails the probe.
+    fn build_alone(&self, patch: &Patch, target: Target) -> Option<Result<Bench>> {
+        let (core, builder) = (self.bench.core.with_file(&patch.file, &patch.after), &self.bench.builder);
         let options = Options { targets: vec![target], ..self.bench.options.clone() };
         let builds = |plan: &Plan| plan.build(builder, options.profile).iter().flatten().all(Result::is_ok);
-        let Some(plan) = Plan::new(&core, builder, &options.targets).ok().filter(builds) else {
-            return (Fate::Invalid, None);
+        let plan = Plan::new(&core, builder, &options.targets).ok().filter(builds)?;
+        Some(Bench::from_plan(&core, builder, &options, &plan))
+    }
+}
+
+/// What becomes of a mutant, and the scene that decides it.
+fn fate<'w>(
+    [original, mutant]: [&Worker; 2],
+    target: Target,
+    chosen: &[Witness],
+    random: impl FnOnce() -> &'w Vec<Witness>,
+) -> (Fate, Option<String>) {
+    let mut tolerated = None;
+    let mut catcher = |witnesses: &[Witness]| {
+        let catches = |witness: &&Witness| {
+            let scene = &witness.scene;
+            let is_claimed = mutant.bench.unclaimed(target, scene.program.chips).is_none();
+            if !is_claimed || digest(mutant, target, scene) == witness.digest(original, target) {
+                return false;
+            }
+            tolerated.get_or_insert_with(|| scene.name.clone());
+            let verdict =
+                mutant.run(target, &scene.program).and_then(|run| judge(&run, mutant.bench.allowance(), Quirks::NONE));
+            verdict.map_or(true, |verdict| verdict.status.is_failure())
         };
-        let Ok(bench) = Bench::from_plan(&core, builder, &options, &plan) else {
-            return (Fate::Caught, Some("the probe".into()));
-        };
-        let (mutant, mut tolerated) = (bench.brief_worker(), None);
-        let mut catcher = |witnesses: &[Witness]| {
-            let catches = |Witness { scene, digests }: &&Witness| {
-                let differs = bench.unclaimed(target, scene.program.chips).is_none()
-                    && digest(&mutant, target, scene)
-                        != *digests[target as usize].get_or_init(|| digest(original, target, scene));
-                tolerated = tolerated.take().or(differs.then(|| scene.name.clone()));
-                differs && mutant.check_target(&scene.clone().into(), target, Quirks::NONE).outcome.status.is_failure()
-            };
-            witnesses.iter().find(catches).map(|witness| witness.scene.name.clone())
-        };
-        let found =
-            catcher(chosen).map(|scene| (Fate::Caught, scene)).or_else(|| Some((Fate::Survived, catcher(random())?)));
-        found
-            .or(tolerated.map(|scene| (Fate::Tolerated, scene)))
-            .map_or((Fate::Indistinguishable, None), |(fate, scene)| (fate, Some(scene)))
+        witnesses.iter().find(catches).map(|witness| witness.scene.name.clone())
+    };
+    if let Some(scene) = catcher(chosen) {
+        return (Fate::Caught, Some(scene));
+    }
+    match catcher(random()) {
+        Some(scene) => (Fate::Survived, Some(scene)),
+        None if tolerated.is_some() => (Fate::Tolerated, tolerated),
+        None => (Fate::Indistinguishable, None),
     }
 }

@@ -41,11 +41,9 @@ pub enum Profile {
 }
 
 impl Profile {
-    fn optimisation(self) -> &'static [&'static str] {
-        match self {
-            Self::Fast => &["-O2"],
-            Self::Plain | Self::Traced => &["-O1"],
-        }
+    /// A woven chip is large, and runs only briefly.
+    fn optimisation(self, design: &Design) -> &'static [&'static str] {
+        if self == Self::Fast && !design.is_woven { &["-O2"] } else { &["-O1"] }
     }
 }
 
@@ -106,7 +104,7 @@ impl Builder {
     }
 
     pub fn build(&self, design: &Design, profile: Profile) -> Result<Build> {
-        let recipe = format!("{profile:?} {:?} {FLAGS:?} {}", profile.optimisation(), env!("CARGO_PKG_VERSION"));
+        let recipe = format!("{profile:?} {:?} {FLAGS:?} {}", profile.optimisation(design), env!("CARGO_PKG_VERSION"));
         let mut parts = vec![design.fingerprint(), self.runtime_key(profile), BENCH_CPP.into(), recipe];
         parts.extend(
             verilate::inputs(design, profile, Insides::of(design), &Default::default())
@@ -198,7 +196,7 @@ impl Builder {
             write(&work.join(format!("{unit}.cpp")), &includes)?;
             let mut command = self.compiler(&work, profile);
             command
-                .args(if cold { &["-O0"] } else { profile.optimisation() })
+                .args(if cold { &["-O0"] } else { profile.optimisation(design) })
                 .arg("-I")
                 .arg(runtime)
                 .args(["-Iobj", "-include", "common.h"]);

@@ -25,6 +25,8 @@ enum Request {
 
 pub struct Simulator {
     build: Arc<Build>,
+    /// Which variant a woven chip is from the next power-on.
+    pub choice: u16,
     child: Child,
     /// Its working folder, which has the files that the RTL reads, and takes those that it writes.
     folder: Scratch,
@@ -49,7 +51,7 @@ impl Simulator {
                 .stdout(Stdio::piped())
                 .stderr(log.try_clone()?)
                 .spawn()?;
-            Ok(Self { build: build.clone(), child, folder, log, request: Vec::new(), reply: Vec::new() })
+            Ok(Self { build: build.clone(), choice: 0, child, folder, log, request: Vec::new(), reply: Vec::new() })
         };
         start().map_err(|cause| Crash(format!("cannot start {}: {cause}", build.executable().display())))
     }
@@ -63,7 +65,7 @@ impl Simulator {
         // Verilator takes a positive 32-bit seed.
         self.call(
             Request::PowerOn,
-            [straps, seed.map_or(0, |seed| seed % 0x7fff_fffe + 1)],
+            [straps | u32::from(self.choice) << 4, seed.map_or(0, |seed| seed % 0x7fff_fffe + 1)],
             std::iter::empty::<[u8; 0]>(),
         )
         .map(drop)

@@ -47,6 +47,7 @@ pub fn wrapper(design: &Design, profile: Profile, insides: Insides) -> String {
         text += &instance(&source, "core", &connections);
     } else {
         connections.extend((profile == Profile::Fast).then(|| format!(".{}(enabled_clock)", Netlist::ENABLED_CLOCK)));
+        connections.extend(design.is_woven.then(|| format!(".{}(choice)", Netlist::CHOICE)));
         text += &instance(NETLIST_TOP, "core", &connections);
     }
     let defines: String = switches(design).iter().map(|name| format!("`define {name}\n")).collect();

@@ -108,6 +108,26 @@ impl<'a> Tokens<'a> {
         self.list[tokens.start].start..self.list[tokens.end.min(self.len()) - 1].end
     }
 
+    /// Some tokens as they are written, on one line.
+    pub fn spelling(&self, tokens: Range<usize>) -> String {
+        self.source[self.bytes(tokens)].replace('\n', " ")
+    }
+
+    /// The parts of a list. Commas within brackets do not count.
+    pub fn split_at_commas(&self, list: Range<usize>) -> Vec<Range<usize>> {
+        let (mut parts, mut start, mut at) = (Vec::new(), list.start, list.start);
+        while at < list.end {
+            if self.text(at) == "," {
+                parts.push(start..at);
+                start = at + 1;
+            }
+            at = self.past_brackets(at);
+        }
+        parts.push(start..list.end);
+        parts.retain(|part| !part.is_empty());
+        parts
+    }
+
     /// The contents of every string.
     pub fn strings(&self) -> impl Iterator<Item = &'a str> {
         (0..self.len()).filter(|&at| self.is(at, Kind::String)).map(|at| self.text(at).trim_matches('"'))

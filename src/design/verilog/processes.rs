@@ -22,10 +22,16 @@ pub enum Trigger {
 #[derive(Clone, Debug)]
 pub struct Process {
     pub trigger: Trigger,
+    /// Its first token.
+    pub start: usize,
     /// Its statement, or all of a task or function after its header.
     pub body: Range<usize>,
     /// Assignments, calls and declarations, each with its semicolon.
     pub statements: Vec<Range<usize>>,
+    /// What each `if` tests.
+    pub conditions: Vec<Range<usize>>,
+    /// What each `case` looks at, and its labels.
+    pub selectors: Vec<Range<usize>>,
     /// Assertions, each with its label and its actions.
     pub assertions: Vec<Range<usize>>,
     /// It stands in a generate block.
@@ -69,8 +75,16 @@ fn process(tokens: &Tokens, at: usize, is_generated: bool) -> Option<Process> {
         _ if is_assertion(tokens, at) => (Trigger::Assertion, at),
         _ => return None,
     };
-    let mut process =
-        Process { trigger, body: start..start, statements: Vec::new(), assertions: Vec::new(), is_generated };
+    let mut process = Process {
+        trigger,
+        start: at,
+        body: start..start,
+        conditions: Vec::new(),
+        selectors: Vec::new(),
+        statements: Vec::new(),
+        assertions: Vec::new(),
+        is_generated,
+    };
     process.body.end = match process.trigger {
         Trigger::Call => process.sequence(tokens, start, &["endtask", "endfunction"], 0)?,
         _ => process.statement(tokens, start, 0)?,
@@ -86,6 +100,10 @@ fn is_assertion(tokens: &Tokens, at: usize) -> bool {
 }
 
 impl Process {
+    pub fn tokens(&self) -> Range<usize> {
+        self.start..self.body.end
+    }
+
     /// Reads statements up to one of `closers`, and returns that token.
     fn sequence(&mut self, tokens: &Tokens, mut at: usize, closers: &[&str], depth: usize) -> Option<usize> {
         while !closers.contains(&tokens.text(at)) {
@@ -128,6 +146,7 @@ impl Process {
     /// A chain of `else if` is read in a loop, so that its length does not count as depth.
     fn conditional(&mut self, tokens: &Tokens, mut at: usize, depth: usize) -> Option<usize> {
         loop {
+            self.conditions.push(at + 2..tokens.past_brackets(at + 1) - 1);
             at = self.statement(tokens, tokens.past_brackets(at + 1), depth + 1)?;
             match (tokens.text(at), tokens.text(at + 1)) {
                 ("else", "if") => at += 1,
@@ -139,9 +158,13 @@ impl Process {
 
     fn case(&mut self, tokens: &Tokens, start: usize, depth: usize) -> Option<usize> {
         let mut at = tokens.past_brackets(start + 1);
+        self.selectors.push(start + 2..at - 1);
         while tokens.text(at) != "endcase" {
             let has_colon = tokens.text(at) != "default" || tokens.text(at + 1) == ":";
             let label_end = if has_colon { tokens.find_outside_brackets(at, ":") } else { at };
+            if tokens.text(at) != "default" {
+                self.selectors.extend(tokens.split_at_commas(at..label_end));
+            }
             at = self.statement(tokens, label_end + 1, depth + 1)?;
         }
         Some(at + 1)

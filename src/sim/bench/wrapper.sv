@@ -10,7 +10,7 @@ module beamlock (
     input  logic [3:0]  next_phases,
     input  logic        next_cck,
     input  logic [2:0]  slow_clocks,
-    input  logic [3:0]  straps,
+    input  logic [19:0] straps,         // the chipset's four pins, and above them a woven chip's variant
     input  logic [31:0] next_control,
     input  logic [63:0] next_data,
 `ifdef BEAMLOCK_AGNUS
@@ -26,6 +26,8 @@ module beamlock (
     logic [15:0] data_in;
     logic [47:0] wide_data;
     logic        a1k, ecs, aga, ntsc;
+    logic [15:0] choice;
+    initial choice = straps[19:4];
 `ifdef BEAMLOCK_BASELINE
     // The benchmark's plain bench drives the core directly.
     always @* {phases, colour_clock} = {next_phases, next_cck};
@@ -44,7 +46,7 @@ module beamlock (
 `endif
         control <= next_control;
         {data_in, wide_data} <= next_data;
-        {ntsc, aga, ecs, a1k} <= straps;
+        {ntsc, aga, ecs, a1k} <= straps[3:0];
     end
 
     // The bits are those of `PHASES` and `Control` in bench.cpp.

@@ -1,0 +1,145 @@
+//! `beamlock locate`.
+
+use super::adopt::bench_at;
+use super::check::{self, Finished};
+use super::console::{self, Progress};
+use crate::design::Chip;
+use crate::error::{Error, ErrorKind, Result};
+use crate::lockstep::{Bench, Plan, Status, Target};
+use crate::model::{Quirk, Quirks};
+use crate::output;
+use crate::report::baseline::Baseline;
+use crate::report::results::Results;
+use crate::report::stamp::Stamp;
+use crate::report::{stale, suspects};
+use crate::scene::Scene;
+use crate::search::locate::{Goal, Located, Locator};
+use crate::sim::Builder;
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// The exit code of a process that Ctrl-C has ended.
+const INTERRUPTED: i32 = 130;
+
+/// Name the line of RTL that a failure comes from, and try to find the fix
+#[derive(clap::Args)]
+#[group(id = "locate")]
+#[command(
+    about = "Name the line of RTL that a failure comes from, and try to find the fix",
+    mut_arg("watch", |watch| watch.hide(true)),
+    after_help = "It runs `check` first, and exits as that does. Ctrl-C ends the search and shows what it has.
+
+Examples:
+  beamlock locate path/to/core --against HEAD --patch fix.patch
+  beamlock locate path/to/core --cause even-attach
+  beamlock locate --fault attach-order"
+)]
+pub struct Args {
+    #[command(flatten)]
+    check: check::Args,
+    /// Look for this named cause, or for `unexplained` [default: all that fails]
+    #[arg(long, value_name = "CAUSE", value_parser = cause)]
+    cause: Option<String>,
+    /// Give up after about this many edits
+    #[arg(long, value_name = "N", default_value_t = 3500)]
+    trials: usize,
+    /// Write the patch here, if one is found, for `git apply` in the core's folder
+    #[arg(long, value_name = "FILE")]
+    patch: Option<PathBuf>,
+    /// Replace that file if it exists
+    #[arg(long, requires = "patch")]
+    force: bool,
+    /// Write the suspects as SARIF
+    #[arg(long, value_name = "FILE")]
+    sarif: Option<PathBuf>,
+}
+
+fn cause(name: &str) -> Result<String, String> {
+    if name.starts_with("unexplained") { Ok(name.into()) } else { Ok(super::options::quirk(name)?.name().into()) }
+}
+
+pub fn run(args: &Args) -> Result<u8> {
+    if args.check.watch || args.check.shard.shard.is_some() {
+        return Err(Error::input("`locate` searches once and on one machine, so it takes neither --watch nor --shard"));
+    }
+    if let Some(path) = args.patch.as_ref().filter(|path| path.exists() && !args.force) {
+        return Err(Error::input(format!("{}: the file exists; --force replaces it", path.display())));
+    }
+    let scenes = args.check.scenes.select()?;
+    let inputs = scenes.iter().flat_map(Scene::files).chain(args.check.core.core.as_deref());
+    output::must_be_apart(args.patch.as_deref().into_iter().chain(args.sarif.as_deref()), inputs)?;
+    args.sarif.iter().try_for_each(|path| stale::retire_file(path))?;
+    let (mut run, goal) = match check::finish(&args.check, &BTreeSet::new()) {
+        Ok(run) => goal_of(args, &run).map(|goal| (run, goal))?,
+        Err(cause) if cause.kind() == ErrorKind::Untestable => failing_the_probe(args, scenes, cause)?,
+        Err(cause) => return Err(cause),
+    };
+    let located = match goal {
+        Some(goal) => search(args, &run, &goal)?,
+        None => {
+            Located { remarks: vec!["no scene mismatches, so there is nothing to locate".into()], ..Located::default() }
+        }
+    };
+    let patch = located.suspects.iter().find_map(|suspect| suspect.patch.clone());
+    run.results.located = Some(located);
+    let code = args.check.report.publish(&run.results, &run.figures, &[])?;
+    args.sarif.iter().try_for_each(|path| output::write_json(path, &suspects::sarif(&run.results)))?;
+    args.patch.iter().zip(patch).try_for_each(|(path, patch)| output::write_new(path, &patch, args.force))?;
+    Ok(code)
+}
+
+fn goal_of(args: &Args, run: &Finished) -> Result<Option<Goal>> {
+    let failing = run.results.failing().filter(|group| group.status == Status::Mismatch);
+    let ranked: Vec<&str> = failing.map(|group| group.cause.as_str()).collect();
+    let is_vetted = run.baseline.is_some() || run.earlier.is_some() || !run.bench.core.config.accept.is_empty();
+    Goal::choose(&run.results.results, &ranked, args.cause.as_deref(), is_vetted)
+}
+
+/// A run without verdicts, if `cause` is that a chip builds and fails the probe. Otherwise that error.
+fn failing_the_probe(args: &Args, scenes: Vec<Scene>, cause: Error) -> Result<(Finished, Option<Goal>)> {
+    let (core, builder, options) = (args.check.core.open()?, Builder::new()?, args.check.core.run.options());
+    let bench = Bench::built(&core, &builder, &options, &Plan::new(&core, &builder, &options.targets)?);
+    let fails = |&chip: &Chip| bench.build(chip).is_some() && bench.with_choice(0, &[Target::alone(chip)]).is_err();
+    let Some(chip) = Chip::ALL.into_iter().find(fails) else { return Err(cause) };
+    console::print(crate::report::header(&bench));
+    let earlier = args.check.against.as_ref().map(|revision| bench_at(&args.check, &bench, revision)).transpose()?;
+    let baseline = args.check.baseline.as_ref().map(|path| Baseline::load(path, false)).transpose()?;
+    let mut results = Results::new(Stamp::of("check", &bench, &[], None), Vec::new());
+    results.unchecked.insert(chip, cause.to_string());
+    results.sum_up();
+    let goal = Goal { target: Target::alone(chip), chip, scenes: BTreeSet::new(), others: Quirks::NONE, only: None };
+    let earlier = earlier.map(|(_, bench)| bench);
+    Ok((Finished { results, figures: Default::default(), scenes, bench, earlier, baseline }, Some(goal)))
+}
+
+fn search(args: &Args, run: &Finished, goal: &Goal) -> Result<Located> {
+    // Without the handler, Ctrl-C simply ends the process.
+    let _ = ctrlc::set_handler(|| {
+        if IS_INTERRUPTED.swap(true, Ordering::Relaxed) {
+            std::process::exit(INTERRUPTED);
+        }
+    });
+    let progress = Progress::new(args.trials);
+    let locator = Locator {
+        bench: &run.bench,
+        earlier: run.earlier.as_ref(),
+        recorded: &|scene, target| run.baseline.as_ref()?.digest(scene, target),
+        scenes: &run.scenes,
+        outcomes: &run.results.results,
+        jobs: args.check.core.run.jobs(),
+        trials: args.trials,
+        is_stopped: &|| IS_INTERRUPTED.load(Ordering::Relaxed),
+        step: &|doing, tried| if tried == 0 { progress.announce(doing) } else { progress.tick() },
+    };
+    let mut located = locator.run(goal)?;
+    if let Some(only) = goal.only.as_ref().filter(|_| args.cause.is_none()) {
+        let what = if Quirk::named(only).is_some() { format!("`{only}`") } else { "what is unexplained".into() };
+        located
+            .remarks
+            .push(format!("the core has many causes, and the search was for {what}; --cause chooses another"));
+    }
+    Ok(located)
+}

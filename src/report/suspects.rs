@@ -1,0 +1,75 @@
+//! What `locate` has found: as a compiler would print it, and as SARIF 2.1.0.
+
+use super::results::Results;
+use super::terminal::{BOLD, DIM};
+use super::{count, printable};
+use crate::search::locate::{Divergence, Located, Suspect};
+use serde_json::{Value, json};
+
+/// Suspects on one screen.
+const SHOWN: usize = 5;
+const RULE: &str = "suspect-line";
+
+fn divergence(found: &Divergence) -> String {
+    let Divergence { scene, signal, before, after, beam, slot, tick, .. } = found;
+    let place =
+        found.file.as_ref().zip(found.line).map_or_else(String::new, |(file, line)| format!(" ({file}:{line})"));
+    let others = if found.others == 0 { String::new() } else { format!(", with {}", count(found.others, "other")) };
+    format!(
+        "the first signal that differs from that revision in {scene} is `{signal}`{place}{others}: it is {after} and \
+         was {before}, at {beam}, {slot}, tick {tick}"
+    )
+}
+
+pub fn remarks(located: &Located) -> Vec<String> {
+    located.first_differing_signal.iter().map(divergence).chain(located.remarks.iter().cloned()).collect()
+}
+
+pub fn text(located: &Located, verbose: bool) -> String {
+    let mut lines = vec![String::new()];
+    let shown = located.suspects.iter().take(if verbose { usize::MAX } else { SHOWN });
+    for (rank, Suspect { file, line, source, reason, .. }) in (1..).zip(shown) {
+        lines.push(format!("{BOLD}{}:{line}: suspect {rank}:{BOLD:#} {}", printable(file), printable(reason)));
+        lines.push(format!("{DIM}{line:>6} |{DIM:#} {}", printable(source)));
+    }
+    lines.extend(remarks(located).iter().map(|remark| format!("note: {}", printable(remark))));
+    if let Some(patch) = located.suspects.iter().find_map(|suspect| suspect.patch.as_ref()) {
+        lines.push("\nThis patch was built, and tried on every scene. `--patch FILE` saves it for `git apply`.".into());
+        let changes = patch.lines().skip(2).filter(|line| line.starts_with(['-', '+']));
+        lines.extend(changes.map(|line| printable(&line.trim_end().replace('\t', "    "))));
+    }
+    lines.join("\n")
+}
+
+/// A relative path as a URI reference.
+fn uri(path: &str) -> String {
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte);
+    path.bytes().map(|byte| if is_plain(byte) { char::from(byte).into() } else { format!("%{byte:02X}") }).collect()
+}
+
+pub fn sarif(results: &Results) -> Value {
+    let result = |(n, suspect): (usize, &Suspect)| {
+        let region = json!({"startLine": suspect.line, "snippet": {"text": suspect.source}});
+        let file = json!({"uri": uri(&suspect.file), "uriBaseId": "CORE"});
+        json!({
+            "ruleId": RULE,
+            "level": if suspect.patch.is_some() { "error" } else if n == 0 { "warning" } else { "note" },
+            "rank": 100.0 / (n + 1) as f64,
+            // Braces would be placeholders, and square brackets links.
+            "message": {"text": suspect.reason.replace('{', "{{").replace('}', "}}").replace('[', "\\[").replace(']', "\\]")},
+            "locations": [{"physicalLocation": {"artifactLocation": file, "region": region}}],
+            "properties": {"patch": suspect.patch},
+        })
+    };
+    let rule = json!({"id": RULE, "shortDescription": {"text": "A change to this line heals the chip's output"}});
+    let suspects = results.located.iter().flat_map(|located| &located.suspects);
+    json!({
+        "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
+        "version": "2.1.0",
+        "runs": [{
+            "tool": {"driver": {"name": "beamlock", "version": env!("CARGO_PKG_VERSION"), "rules": [rule]}},
+            "originalUriBaseIds": {"CORE": {"description": {"text": "The core's folder"}}},
+            "results": Value::from_iter(suspects.enumerate().map(result)),
+        }],
+    })
+}

@@ -1,0 +1,57 @@
+//! One simulator that holds many variants of a chip.
+
+use crate::design::Chip;
+use crate::design::variants::{Catalogue, Variant};
+use crate::error::Result;
+use crate::lockstep::{Bench, Options, Plan};
+use crate::sim::Profile;
+
+/// A batch that does not build is split this many times, and then given up.
+const SPLITS: usize = 3;
+
+/// Benches that are not calibrated, each with its variants in the order of their choices, from 1.
+/// Variants that keep a batch from building, or from being `sound`, are left out with their neighbours.
+pub fn build<'v>(
+    original: &Bench,
+    chip: Chip,
+    catalogue: &Catalogue,
+    variants: &[&'v Variant],
+    is_sound: &dyn Fn(&Bench) -> bool,
+    is_stopped: &dyn Fn() -> bool,
+) -> Vec<(Bench, Vec<&'v Variant>)> {
+    let (mut waiting, mut built) = (vec![(variants.to_vec(), 0)], Vec::new());
+    while let Some((mut batch, splits)) = waiting.pop().filter(|_| !is_stopped()) {
+        let cause = match woven(original, chip, catalogue, &batch) {
+            _ if batch.is_empty() => continue,
+            Ok(bench) if is_sound(&bench) => {
+                built.push((bench, batch));
+                continue;
+            }
+            Ok(_) => String::new(),
+            Err(cause) => cause.to_string(),
+        };
+        if std::env::var_os("LOCATE_DEBUG").is_some() {
+            eprintln!("batch of {} failed: {cause}", batch.len());
+        }
+        let count = batch.len();
+        batch.retain(|variant| {
+            let (file, mut lines) = catalogue.lines(variant.site);
+            !lines.any(|line| cause.contains(&format!("{file}:{line}:")))
+        });
+        if batch.len() < count {
+            waiting.push((batch, splits));
+        } else if splits < SPLITS && count > 1 {
+            batch.sort_by_key(|variant| variant.site);
+            waiting.extend([(batch.split_off(count / 2), splits + 1), (batch, splits + 1)]);
+        }
+    }
+    built
+}
+
+fn woven(original: &Bench, chip: Chip, catalogue: &Catalogue, variants: &[&Variant]) -> Result<Bench> {
+    let design = catalogue.woven(variants, &original.builder.tools)?;
+    let options = Options { profile: Profile::Fast, ..original.options.clone() };
+    let designs = original.designs().filter(|other| other.chip != chip).chain([&design]);
+    let plan = Plan::of(designs, vec![crate::lockstep::Target::alone(chip)]);
+    Bench::built(&original.core, &original.builder, &options, &plan).without_problems()
+}

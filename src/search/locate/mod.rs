@@ -1,0 +1,121 @@
+//! Finds the line of RTL that a failure comes from, and often the fix.
+//!
+//! The model is an exact oracle, so the search is for a small edit that heals the output. `hunt`
+//! tries thousands, `exam` grades each on short excerpts, and `verify` gives the best a real build.
+//! Where no edit heals everything, the lines are ranked by how much their best edit heals.
+
+mod divergence;
+mod exam;
+mod excerpt;
+mod goal;
+mod habits;
+mod hunt;
+mod probe;
+mod suspects;
+mod verify;
+
+pub use divergence::Divergence;
+pub use goal::Goal;
+pub use suspects::Suspect;
+
+use crate::design::variants::Catalogue;
+use crate::diagnose::Outcome;
+use crate::error::{Error, Result};
+use crate::lockstep::judge::compare;
+use crate::lockstep::{Bench, Target};
+use crate::model::Quirks;
+use crate::scene::{Body, Scene};
+use exam::{Exam, SceneExam};
+use hunt::Hunt;
+use probe::ProbeExam;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
+
+/// A best suspect that scores less than this is no good one.
+const GOOD: f64 = 0.4;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Located {
+    /// The best first.
+    pub suspects: Vec<Suspect>,
+    /// What the reader should know about the search.
+    #[serde(default)]
+    pub remarks: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub first_differing_signal: Option<Divergence>,
+}
+
+pub struct Locator<'a> {
+    pub bench: &'a Bench,
+    /// The revision that the core is held against.
+    pub earlier: Option<&'a Bench>,
+    /// The baseline's fingerprint of a scene.
+    pub recorded: &'a (dyn Fn(&str, Target) -> Option<u64> + Sync),
+    pub scenes: &'a [Scene],
+    pub outcomes: &'a [Outcome],
+    pub jobs: usize,
+    /// No more rounds begin once this many variants have been tried.
+    pub trials: usize,
+    pub is_stopped: &'a (dyn Fn() -> bool + Sync),
+    /// Hears what is being done, and how many more variants have been tried.
+    pub step: &'a (dyn Fn(&str, u64) + Sync),
+}
+
+impl Locator<'_> {
+    fn outcome(&self, scene: &str, target: Target) -> Option<&Outcome> {
+        self.outcomes.iter().find(|outcome| outcome.scene == scene && outcome.target == target)
+    }
+
+    /// True if a scene differed from the model before the fault came.
+    fn was_wrong(&self, scene: &Scene, target: Target) -> bool {
+        let differs = |(earlier, written): (&Bench, &crate::scene::Written)| {
+            let worker = earlier.brief_worker();
+            let compared = worker.run(target, &written.program).and_then(|run| compare(&run, Quirks::NONE, true));
+            compared.is_ok_and(|(comparator, _)| comparator.found.first.is_some())
+        };
+        let written = if let Body::Written(written) = &scene.body { Some(written) } else { None };
+        (self.recorded)(&scene.name, target).is_some() || self.earlier.zip(written).is_some_and(differs)
+    }
+
+    /// A goal without scenes is a chip that fails the probe.
+    pub fn run(&self, goal: &Goal) -> Result<Located> {
+        let chip = goal.chip;
+        let build = self.bench.build(chip).ok_or_else(|| Error::untestable(format!("{} is not built", chip.name())))?;
+        if let Some(missing) = build.design.missing_guarantee() {
+            return Err(Error::untestable(format!("`locate` needs a netlist, and {missing}")));
+        }
+        let (catalogue, mut found) = (Catalogue::of(&build.design), Located::default());
+        if build.design.has_vhdl() {
+            found.remarks.push("only Verilog is searched, and this chip has VHDL".into());
+        }
+        let old_design = self.earlier.and_then(|earlier| earlier.build(chip));
+        let new_lines = old_design.map_or(BTreeSet::new(), |old| habits::new_lines(&old.design, &build.design));
+        let mut exam: Box<dyn Exam> = if goal.scenes.is_empty() {
+            Box::new(ProbeExam::new(self.bench, chip)?)
+        } else {
+            (self.step)("choosing scenes", 0);
+            let exam = SceneExam::new(self, self.bench, goal).ok_or_else(|| {
+                Error::untestable("no failing scene can be cut short enough to search with; `shrink` makes one")
+            })?;
+            if let Some(earlier) = self.earlier.filter(|_| old_design.is_some()) {
+                (self.step)("comparing the revisions' signals", 0);
+                found.first_differing_signal =
+                    divergence::find([earlier, self.bench], chip, &exam.witnesses[0], (&catalogue, &new_lines));
+            }
+            Box::new(exam)
+        };
+        let mut hunt = Hunt::new((self, goal, &catalogue), &mut *exam, &new_lines);
+        hunt.run();
+        found.suspects = suspects::list(&hunt.candidates, &catalogue, goal.target, &self.bench.core.tree);
+        if (self.is_stopped)() {
+            found.remarks.push("the search was interrupted".into());
+        }
+        if hunt.candidates.iter().all(|one| one.grade.score < GOOD) {
+            let tried = hunt.candidates.len();
+            found
+                .remarks
+                .push(format!("there is no good suspect: none of the {tried} changes tried comes near to a fix"));
+        }
+        Ok(found)
+    }
+}

@@ -1,0 +1,139 @@
+//! From graded variants to a list of lines, each with a sentence that says what was seen.
+
+use super::exam::Grade;
+use crate::design::variants::{Catalogue, Slip, Variant};
+use crate::input::excerpt;
+use crate::lockstep::Target;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
+
+/// How many lines are named.
+const MOST: usize = 10;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Suspect {
+    /// Relative to the core.
+    pub file: String,
+    pub line: usize,
+    pub source: String,
+    pub reason: String,
+    /// Only a patch that was built and run on every scene.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub patch: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Proof {
+    Untried,
+    /// A real build mends so many failing scenes of so many in all.
+    Mends {
+        failing: usize,
+        all: usize,
+    },
+    /// A real build does not, as this scene shows.
+    Fails(Option<String>),
+}
+
+pub struct Candidate {
+    pub variant: Variant,
+    pub grade: Grade,
+    pub proof: Proof,
+    /// Its line is not in the revision that the core is held against.
+    pub is_new: bool,
+    /// How much more the changed line is like the rest of its file than the line as it stands.
+    pub naturalness: f64,
+    /// The build that holds it, and its number there.
+    pub build: usize,
+    pub choice: u16,
+}
+
+impl Candidate {
+    /// The higher, the likelier that its line is the wrong one.
+    pub fn weight(&self) -> f64 {
+        let oddness = if self.variant.slip == Slip::Forced { 3 } else { self.variant.oddness };
+        let plausibility = 1.0 - 0.012 * f64::from(oddness) + 0.01 * self.naturalness.clamp(-1.5, 1.5);
+        let standing = match self.proof {
+            Proof::Mends { .. } => 2.0,
+            Proof::Untried if self.grade.is_cure => 1.2,
+            _ => 1.0,
+        };
+        self.grade.score * plausibility * standing * if self.is_new { 3.0 } else { 1.0 }
+    }
+
+    fn change(&self, catalogue: &Catalogue) -> String {
+        let one_line = |text: &str| excerpt(&text.split_whitespace().collect::<Vec<_>>().join(" "));
+        let subject = catalogue.subject(self.variant.site);
+        let Some(patch) = catalogue.patch(&self.variant) else { return format!("a change to {subject}") };
+        let (from, to) = (one_line(&patch.from), one_line(&patch.to));
+        match self.variant.slip {
+            Slip::Forced if to == "1'b0" => format!("holding {subject} at zero"),
+            Slip::Forced if to == "~1'b0" => format!("holding {subject} at all ones"),
+            Slip::Later if to.starts_with("delayed_") => format!("passing `{from}` through one more register"),
+            _ if from.is_empty() => format!("adding `{to}` in column {}", patch.column),
+            _ if to.is_empty() || to == ";" => format!("leaving out `{from}`"),
+            _ => format!("changing `{from}` to `{to}`"),
+        }
+    }
+
+    fn reason(&self, catalogue: &Catalogue, target: Target) -> String {
+        let Grade { scenes, wrong, healed, broken, guards, failed_guards, .. } = self.grade;
+        let plural = |n: usize| if n == 1 { "" } else { "s" };
+        let effect = match &self.proof {
+            Proof::Mends { failing: 0, all } => format!("passes the probe, and all {all} scenes on {target}"),
+            Proof::Mends { failing, all } => format!(
+                "mends the {failing} failing scene{} on {target}, and breaks none of the other {}",
+                plural(*failing),
+                all - failing
+            ),
+            _ if scenes == 0 => {
+                format!("passes the probe, and then {} of {guards} scenes tried", guards - failed_guards)
+            }
+            proof => {
+                let mut text = format!(
+                    "puts {healed} of the first {wrong} wrong values right in {scenes} scene{}",
+                    plural(scenes)
+                );
+                text.extend((broken > 0).then(|| format!(", and makes {broken} right ones wrong")));
+                match proof {
+                    Proof::Fails(Some(scene)) => text += &format!("; {scene} fails with it"),
+                    _ if failed_guards > 0 => {
+                        text += &format!("; {failed_guards} of {guards} passing scenes fail with it")
+                    }
+                    _ if guards > 0 => text += &format!("; the {guards} passing scenes tried still pass"),
+                    _ => {}
+                }
+                text
+            }
+        };
+        let news = if self.is_new { "this line is new since that revision, and " } else { "" };
+        format!("{news}{} {effect}", self.change(catalogue))
+    }
+}
+
+/// The best candidate of each line, the likeliest first. `candidates` must be in that order.
+pub fn list(
+    candidates: &[Candidate],
+    catalogue: &Catalogue,
+    target: Target,
+    tree: &crate::design::tree::Tree,
+) -> Vec<Suspect> {
+    let mut seen = BTreeSet::new();
+    let best = candidates.iter().filter(|one| one.grade.score > 0.0 && seen.insert(catalogue.line(&one.variant)));
+    let suspect = |one: &Candidate| {
+        let (file, line) = catalogue.line(&one.variant);
+        let patch = catalogue.patch(&one.variant).filter(|_| matches!(one.proof, Proof::Mends { .. }));
+        Suspect {
+            file: file.into(),
+            line,
+            source: source_line(tree, file, line),
+            reason: one.reason(catalogue, target),
+            patch: patch.and_then(|patch| patch.unified(tree)),
+        }
+    };
+    best.take(MOST).map(suspect).collect()
+}
+
+pub fn source_line(tree: &crate::design::tree::Tree, file: &str, line: usize) -> String {
+    let text = tree.text(file).unwrap_or_default();
+    text.lines().nth(line.saturating_sub(1)).unwrap_or_default().trim().replace('\t', " ")
+}
