@@ -1,10 +1,11 @@
 //! Entry points for fuzzing the parsers that this crate wrote. Each must return, whatever it gets.
 
-use crate::design::Core;
 use crate::design::config::Config;
 use crate::design::tree::Tree;
 use crate::design::unproven;
+use crate::design::variants::Catalogue;
 use crate::design::verilog::{Unit, pragmas};
+use crate::design::{Core, Source};
 use crate::host::load::script::Script;
 use crate::host::load::{Image, Kind};
 use crate::host::{Clips, Computer, Frames};
@@ -49,7 +50,12 @@ pub fn rtl(bytes: &[u8]) {
     let units = [Unit::verbatim("denise.v", &text)];
     unproven::text(&units, &Default::default());
     pragmas::cut_regions(&text, 0, &Default::default());
-    crate::search::mutants::mutations(&text, &(0..1000).collect());
+    let (path, shown, copy) = ("denise.v".into(), "denise.v".into(), "denise.v".into());
+    let sources = [Source { path, shown, copy, text: text.as_str().into() }];
+    let catalogue = Catalogue::of_text(&units, &sources, "denise", false);
+    let variants = catalogue.variants(&Vec::from_iter(catalogue.sites().take(20)), |_, _| true);
+    catalogue.woven(&Vec::from_iter(&variants));
+    variants.iter().take(50).for_each(|variant| drop(catalogue.patch(variant)));
 }
 
 /// A savestate that imports must also run.

@@ -19,6 +19,8 @@ use std::path::PathBuf;
 
 /// Lines of a diff that are printed. The JSON file has them all.
 const DIFF_LINES: usize = 120;
+/// What a commit does to a cause that it takes from some scenes, and not from all.
+const PARTLY: &str = "partly mends";
 
 /// Find the commits at which scenes change their verdict, for better or worse
 #[derive(clap::Args)]
@@ -152,11 +154,13 @@ fn deeds<'a>(change: &Change, effect: &'a Effect) -> Vec<(String, &'a str)> {
     let [is_better, is_worse] = effect.trends();
     // A cause that an opaque failure covers or uncovers is not known to have changed.
     gone.retain(|cause| is_better && (!effect.after.is_opaque() || Quirk::named(cause).is_none()));
-    come.retain(|cause| is_worse && (!effect.before.is_opaque() || Quirk::named(cause).is_none()));
+    let is_seen_to_come = |cause: &&String| !effect.before.is_opaque() || Quirk::named(cause).is_none();
+    let is_lesser = is_better && !gone.is_empty() && !effect.before.is_opaque();
+    come.retain(|cause| (is_worse || is_lesser) && is_seen_to_come(cause));
+    let arrival = if is_worse { "introduces" } else { "leaves the lesser" };
     let mended = gone.iter().map(|&cause| match change.remaining.get(cause) {
         Some(0) => with("fixes", cause),
-        Some(&left) => with(&format!("mends in some scenes, but not in {left},"), cause),
-        None => with("mends in some scenes", cause),
+        _ => with(PARTLY, cause),
     });
     let verb = if is_worse {
         "worsens"
@@ -166,7 +170,7 @@ fn deeds<'a>(change: &Change, effect: &'a Effect) -> Vec<(String, &'a str)> {
         "changes"
     };
     let same = effect.after.causes.iter().filter(|_| gone.is_empty() && come.is_empty()).map(|cause| with(verb, cause));
-    mended.chain(come.iter().map(|&cause| with("introduces", cause))).chain(same).collect()
+    mended.chain(come.iter().map(|&cause| with(arrival, cause))).chain(same).collect()
 }
 
 fn details(change: &Change) -> String {
@@ -188,6 +192,9 @@ fn details(change: &Change) -> String {
     for ((verb, cause), scenes) in behaviours {
         let about = Quirk::named(cause).map_or_else(String::new, |quirk| format!(": {}", quirk.summary()));
         text += &format!("  {verb} {cause}{about}\n    {}\n", some_of(&Vec::from_iter(scenes), 4));
+        if let Some(&left) = change.remaining.get(cause).filter(|_| verb == PARTLY) {
+            text += &format!("    it is still seen, or may be hidden, in {}\n", count(left, "scene"));
+        }
     }
     text += "\n";
     text.extend(change.diff.lines().take(DIFF_LINES).map(|line| format!("{}\n", line.trim_end())));

@@ -159,7 +159,7 @@ impl Design {
     }
 
     /// This chip with a text that has variants woven in.
-    pub(super) fn with_choices(&self, units: Vec<Unit>, tools: &Tools) -> Result<Self> {
+    pub fn with_choices(&self, units: Vec<Unit>, tools: &Tools) -> Result<Self> {
         let (top, parameters, binding, data) = (&self.top, &self.parameters, &self.binding, &self.data);
         match synthesis::synthesize(tools, &Request { units: &units, top, parameters, binding, data, is_woven: true })?
         {

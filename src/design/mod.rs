@@ -36,6 +36,8 @@ pub use chip::{Design, Logic};
 pub use core::Core;
 pub use discover::{Absence, Nominee};
 pub use index::is_verilog;
+#[cfg(any(test, feature = "fuzzing"))]
+pub use preprocess::Source;
 pub use roles::{Chip, Convention};
 pub use synthesis::{INSTALL as INSTALL_YOSYS, NETLIST_TOP, Netlist};
 pub use tools::Tools;

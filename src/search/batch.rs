@@ -2,7 +2,7 @@
 
 use crate::design::Chip;
 use crate::design::variants::{Catalogue, Variant};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::lockstep::{Bench, Options, Plan};
 use crate::sim::Profile;
 
@@ -30,9 +30,6 @@ pub fn build<'v>(
             Ok(_) => String::new(),
             Err(cause) => cause.to_string(),
         };
-        if std::env::var_os("LOCATE_DEBUG").is_some() {
-            eprintln!("batch of {} failed: {cause}", batch.len());
-        }
         let count = batch.len();
         batch.retain(|variant| {
             let (file, mut lines) = catalogue.lines(variant.site);
@@ -49,7 +46,8 @@ pub fn build<'v>(
 }
 
 fn woven(original: &Bench, chip: Chip, catalogue: &Catalogue, variants: &[&Variant]) -> Result<Bench> {
-    let design = catalogue.woven(variants, &original.builder.tools)?;
+    let build = original.build(chip).ok_or_else(|| Error::untestable(format!("{} is not built", chip.name())))?;
+    let design = build.design.with_choices(catalogue.woven(variants), &original.builder.tools)?;
     let options = Options { profile: Profile::Fast, ..original.options.clone() };
     let designs = original.designs().filter(|other| other.chip != chip).chain([&design]);
     let plan = Plan::of(designs, vec![crate::lockstep::Target::alone(chip)]);

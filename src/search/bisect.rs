@@ -64,13 +64,15 @@ pub struct Effect {
 }
 
 impl Effect {
-    /// Whether it got better, and whether it got worse. Where one cause replaces another, it did both.
+    /// Whether it got better, and whether it got worse. Where one cause replaces another, the wrong places decide.
     pub fn trends(&self) -> [bool; 2] {
         let (before, after) = (&self.before, &self.after);
         let (gone, come) = delta(before, after);
+        let is_opaque = before.is_opaque() || after.is_opaque();
+        let is_trade = !gone.is_empty() && !come.is_empty();
         if !before.runs || !after.runs {
             [false; 2]
-        } else if before.causes.is_empty() || after.causes.is_empty() || !(before.is_opaque() || after.is_opaque()) {
+        } else if before.causes.is_empty() || after.causes.is_empty() || !(is_opaque || is_trade) {
             [!gone.is_empty(), !come.is_empty()]
         } else {
             let only_in = |one: &Behaviour, other: &Behaviour| {

@@ -33,7 +33,7 @@ pub enum Form {
     Ternary,
     Brackets,
     Concatenation,
-    /// With the tokens of the count.
+    /// With the tokens of the count. Its parts are those inside the inner braces.
     Replication(Range<usize>),
     /// A function's call, a cast, or what cannot be read.
     Other,
@@ -160,7 +160,7 @@ impl Parser<'_> {
         let mut parts = vec![self.expression(depth)?];
         if self.peek() == "{" {
             let repeated = self.operand(depth + 1)?;
-            return self.take("}").map(|()| (Form::Replication(parts.remove(0).tokens), vec![repeated]));
+            return self.take("}").map(|()| (Form::Replication(parts.remove(0).tokens), repeated.parts));
         }
         match self.take(",") {
             Some(()) => parts.extend(self.list("}", depth)?),

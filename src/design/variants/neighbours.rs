@@ -147,7 +147,14 @@ impl<'a> Neighbours<'a> {
         graded.collect()
     }
 
-    /// The registers of the same shape that the same process writes.
+    /// True if no bit of `name` is written outside the site's process, so that the site may write any.
+    pub fn is_only_driver(&self, site: &Site, name: &str) -> bool {
+        let is_generated = (self.body.module.span.start..site.item).any(|at| self.body.tokens.text(at) == "genvar");
+        let writes_it = |other: &&&Site| other.drives.iter().any(|driven| driven == name);
+        !is_generated && self.sites.iter().filter(writes_it).all(|other| other.item == site.item)
+    }
+
+    /// The registers of the same shape that only the same process writes.
     pub fn other_targets(&self, site: &Site, target: &Node) -> Vec<(&'a str, u8)> {
         let Some(own) = self.signal(target) else { return Vec::new() };
         let written = self.sites.iter().filter(|other| other.item == site.item).flat_map(|other| &other.drives);
@@ -155,6 +162,7 @@ impl<'a> Neighbours<'a> {
         let fits = |name: &&str| {
             let other = self.body.signals.find(name, target.tokens.start);
             other.is_some_and(|other| (&other.range, other.is_array) == (&own.range, own.is_array))
+                && (own.scope != self.body.module.span || self.is_only_driver(site, name))
         };
         names.into_iter().filter(fits).map(|name| (name, if unlikeness(&own.name, name).1 { 2 } else { 4 })).collect()
     }

@@ -72,6 +72,7 @@ impl Signals {
     pub fn width(&self, tokens: &Tokens, node: &Node, at: usize) -> Option<u32> {
         let part = |n: usize| self.width(tokens, node.parts.get(n)?, at);
         let count = |range: &Range<usize>| u32::try_from(constant(tokens, range.clone())?).ok();
+        let sum = || (0..node.parts.len()).try_fold(0_u32, |sum, n| sum.checked_add(part(n)?));
         let first = tokens.text(node.tokens.start);
         match (&node.form, node.operator(tokens)) {
             (Form::Number, _) => Some(Literal::parse(first)?.width.unwrap_or(32)),
@@ -89,8 +90,8 @@ impl Signals {
             (Form::Binary(_), "&" | "|" | "^" | "+" | "-" | "*" | "/" | "%") => Some(part(0)?.max(part(1)?)),
             (Form::Unary | Form::Binary(_), _) => Some(1),
             (Form::Ternary, _) => Some(part(1)?.max(part(2)?)),
-            (Form::Concatenation, _) => (0..node.parts.len()).try_fold(0_u32, |sum, n| sum.checked_add(part(n)?)),
-            (Form::Replication(times), _) => count(times)?.checked_mul(part(0)?),
+            (Form::Concatenation, _) => sum(),
+            (Form::Replication(times), _) => count(times)?.checked_mul(sum()?),
             (Form::Other, _) => first.strip_suffix('\'')?.parse().ok(),
         }
     }

@@ -54,7 +54,11 @@ pub(super) struct Body<'a> {
 
 /// Every site in the user's Verilog.
 pub struct Catalogue<'a> {
-    pub(super) design: &'a Design,
+    pub(super) units: &'a [Unit],
+    sources: &'a [Source],
+    top: &'a str,
+    /// The configuration gives the top's parameters other values than its own.
+    has_parameters: bool,
     pub(super) bodies: Vec<Body<'a>>,
     pub(super) sites: Vec<Site>,
     /// Names that some module uses as a clock. A change to them would be a gated clock.
@@ -63,8 +67,13 @@ pub struct Catalogue<'a> {
 
 impl<'a> Catalogue<'a> {
     pub fn of(design: &'a Design) -> Self {
-        let mut all = Self { design, bodies: Vec::new(), sites: Vec::new(), clocks: BTreeSet::new() };
-        for (unit_number, unit) in design.units.iter().enumerate() {
+        Self::of_text(&design.units, &design.sources, &design.top, !design.parameters.is_empty())
+    }
+
+    pub fn of_text(units: &'a [Unit], sources: &'a [Source], top: &'a str, has_parameters: bool) -> Self {
+        let (bodies, sites, clocks) = (Vec::new(), Vec::new(), BTreeSet::new());
+        let mut all = Self { units, sources, top, has_parameters, bodies, sites, clocks };
+        for (unit_number, unit) in units.iter().enumerate() {
             let tokens = unit.tokens();
             let edges = (0..tokens.len()).filter(|&at| matches!(tokens.text(at), "posedge" | "negedge"));
             all.clocks.extend(edges.map(|at| tokens.text(at + 1)));
@@ -83,7 +92,7 @@ impl<'a> Catalogue<'a> {
 
     /// The user's file whose private copy has this name.
     pub(super) fn source_of(&self, copy: &str) -> Option<&'a Source> {
-        self.design.sources.iter().find(|source| source.copy == copy && !source.path.is_empty() && !source.is_vhdl())
+        self.sources.iter().find(|source| source.copy == copy && !source.path.is_empty() && !source.is_vhdl())
     }
 
     pub fn sites(&self) -> impl Iterator<Item = SiteId> + use<> {
@@ -107,7 +116,7 @@ impl<'a> Catalogue<'a> {
     /// The sites that decide a signal such as `sprites.first.armed`, each with the signals that it reads.
     pub fn drivers(&self, path: &str) -> Vec<(SiteId, Vec<String>)> {
         let (scope, name) = path.split_at(path.rfind('.').map_or(0, |dot| dot + 1));
-        let mut module = self.module_named(&self.design.top);
+        let mut module = self.module_named(self.top);
         // A generate block is a part of the path, and no instance.
         for part in scope.split('.') {
             if let Some(inner) = module.and_then(|module| self.bodies[module].instances.get(part)) {
@@ -132,7 +141,7 @@ impl<'a> Catalogue<'a> {
 
     /// The top and what is below it. If the top is not Verilog, all may be.
     fn modules_in_use(&self) -> Vec<usize> {
-        let Some(top) = self.module_named(&self.design.top) else { return (0..self.bodies.len()).collect() };
+        let Some(top) = self.module_named(self.top) else { return (0..self.bodies.len()).collect() };
         let (mut used, mut next) = (vec![top], 0);
         while let Some(&module) = used.get(next) {
             let inner = self.bodies[module].module.instantiated.iter().filter_map(|name| self.module_named(name));
@@ -211,7 +220,7 @@ impl<'a> Catalogue<'a> {
             let sets = |at: usize| other.tokens.text(at) == body.module.name && other.tokens.text(at + 1) == "#";
             other.module.span.clone().skip(2).any(|at| sets(at) || other.tokens.text(at) == "defparam")
         };
-        (body.module.name == self.design.top && !self.design.parameters.is_empty()) || self.bodies.iter().any(overrides)
+        (body.module.name == self.top && self.has_parameters) || self.bodies.iter().any(overrides)
     }
 }
 

@@ -101,7 +101,9 @@ impl Slips<'_> {
         }
         for target in if root.form == Form::Concatenation { &root.parts[..] } else { std::slice::from_ref(root) } {
             let Form::Name(selects) = &target.form else { continue };
-            selects.iter().for_each(|select| self.move_select(target, select));
+            if self.neighbours.is_only_driver(self.site, self.body.tokens.text(target.tokens.start)) {
+                selects.iter().for_each(|select| self.move_select(target, select));
+            }
             for (name, oddness) in self.neighbours.other_targets(self.site, target) {
                 self.replace(Slip::Signal, oddness, target.tokens.start..target.tokens.start + 1, name);
             }
@@ -146,7 +148,7 @@ impl Slips<'_> {
                 self.swap(2, first, second);
                 [first, second].into_iter().for_each(|kept| self.keep_only(3, node, kept));
             }
-            (Form::Concatenation, parts) => {
+            (Form::Concatenation | Form::Replication(_), parts) => {
                 for (n, first) in parts.iter().enumerate() {
                     let later = parts[n + 1..].iter().take(4).zip([1, 3, 3, 3]);
                     later.for_each(|(second, oddness)| self.swap(oddness, first, second));

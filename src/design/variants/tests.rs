@@ -1,1 +1,74 @@
+use super::*;
+use crate::design::Source;
+use crate::design::verilog::Unit;
 
+const PORTS: &str = "module m (input clk, en, a, b, input [3:0] data2, data3, output reg [3:0] q, r, output y);";
+
+/// Runs `look` on a module with these items on its second line.
+fn with_items<T>(items: &str, look: impl FnOnce(&Catalogue, &[Variant]) -> T) -> T {
+    let text = format!("{PORTS}\n{items}\nendmodule\n");
+    let units = [Unit::verbatim("m.v", &text)];
+    let sources = [Source { path: "m.v".into(), shown: "m.v".into(), copy: "m.v".into(), text: text.into() }];
+    let catalogue = Catalogue::of_text(&units, &sources, "m", false);
+    look(&catalogue, &catalogue.variants(&Vec::from_iter(catalogue.sites()), |_, _| true))
+}
+
+/// What each variant of one kind makes of the items.
+fn changed(items: &str, slip: Slip) -> Vec<String> {
+    with_items(items, |catalogue, variants| {
+        let patches = variants.iter().filter(|one| one.slip == slip).filter_map(|one| catalogue.patch(one));
+        patches.map(|patch| patch.after[PORTS.len()..].replace("endmodule", "").trim().to_string()).collect()
+    })
+}
+
+#[test]
+fn each_kind_of_slip_is_made() {
+    let clocked = |statement: &str| format!("always @(posedge clk) {statement}");
+    let cases = [
+        (Slip::Operator, "assign y = a && b;".into(), "assign y = a || b;".into()),
+        (Slip::Negation, "assign y = a & ~b;".into(), "assign y = a & b;".into()),
+        (Slip::Constant, "assign y = data2 == 4'hA;".into(), "assign y = data2 == 4'hB;".into()),
+        (Slip::Index, "assign y = ^data2[2:1];".into(), "assign y = ^data2[3:2];".into()),
+        (Slip::Signal, clocked("q <= data2;"), clocked("q <= data3;")),
+        (Slip::Swap, clocked("q <= {a, b, 2'd0};"), clocked("q <= {b, a, 2'd0};")),
+        (Slip::DroppedTerm, "assign y = a && b;".into(), "assign y = b;".into()),
+        (Slip::AddedTerm, clocked("if (a) q <= 0;"), clocked("if (a && !b) q <= 0;")),
+        (Slip::Earlier, clocked("begin r <= data2; q <= r; end"), clocked("begin r <= data2; q <= data2; end")),
+    ];
+    for (slip, before, after) in cases {
+        let all = changed(&before, slip);
+        assert!(all.contains(&after), "{slip:?}: {all:#?}");
+    }
+}
+
+#[test]
+fn an_extra_stage_declares_its_register() {
+    let all = changed("always @(posedge clk) if (en) q <= data2;", Slip::Later);
+    let is_whole = |text: &String| text.starts_with("reg [3:0] delayed_") && text.contains("if (en) q <= delayed_");
+    assert!(all.iter().any(is_whole), "{all:#?}");
+}
+
+#[test]
+fn no_variant_makes_a_loop_or_a_second_driver() {
+    let all = changed("wire w; assign w = a; assign y = w;", Slip::Signal);
+    assert!(all.iter().any(|text| text.contains("w = b;")) && !all.iter().any(|text| text.contains("w = y;")));
+    let all = changed("always @(posedge clk) q[0] <= a; always @(posedge clk) q[1] <= b;", Slip::Index);
+    assert_eq!(all, [""; 0]);
+}
+
+#[test]
+fn a_replication_keeps_its_inner_braces() {
+    with_items("always @(posedge clk) q <= {2{a, b}};", |catalogue, variants| {
+        let woven = catalogue.woven(&Vec::from_iter(variants)).remove(0);
+        assert!(woven.text().contains("{2{(beamlock_choice") && !woven.text().contains("{2("), "{}", woven.text());
+    });
+}
+
+#[test]
+fn weaving_moves_no_line() {
+    with_items("assign y = a\n && b;\nalways @(posedge clk) q <= data2;", |catalogue, variants| {
+        let woven = catalogue.woven(&Vec::from_iter(variants)).remove(0);
+        assert!(woven.text().lines().nth(3).unwrap().contains("always @(posedge clk)"));
+        assert_eq!(woven.text().lines().count(), 5);
+    });
+}

@@ -6,9 +6,8 @@
 use super::expr::{Form, Node};
 use super::sites::{Body, Catalogue, Role, Site};
 use super::variant::Variant;
+use crate::design::Netlist;
 use crate::design::verilog::{Edit, Tokens, Unit, edited};
-use crate::design::{Design, Netlist, Tools};
-use crate::error::Result;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
@@ -91,20 +90,16 @@ fn covers(outer: &Range<usize>, inner: &Range<usize>) -> bool {
 }
 
 impl Catalogue<'_> {
-    /// The chip with all of `variants` in it. Choice k is `variants[k - 1]`, and choice 0 is the chip as it is.
-    pub fn woven(&self, variants: &[&Variant], tools: &Tools) -> Result<Design> {
-        self.design.with_choices(self.woven_units(variants), tools)
-    }
-
-    pub(super) fn woven_units(&self, variants: &[&Variant]) -> Vec<Unit> {
-        let mut edits: Vec<Vec<Edit>> = vec![Vec::new(); self.design.units.len()];
+    /// The text with all of `variants` in it. Choice k is `variants[k - 1]`, and choice 0 is the chip as it is.
+    pub fn woven(&self, variants: &[&Variant]) -> Vec<Unit> {
+        let mut edits: Vec<Vec<Edit>> = vec![Vec::new(); self.units.len()];
         let modules: BTreeSet<usize> = variants.iter().map(|variant| self.sites[variant.site.0].module).collect();
         for module in modules {
             let numbered = (1..).zip(variants.iter().copied());
             let own: Vec<_> = numbered.filter(|(_, variant)| self.sites[variant.site.0].module == module).collect();
             edits[self.bodies[module].unit_number].extend(weave(&self.bodies[module], &own));
         }
-        self.design.units.iter().zip(edits).map(|(unit, edits)| unit.edited(edits)).collect()
+        self.units.iter().zip(edits).map(|(unit, edits)| unit.edited(edits)).collect()
     }
 }
 

@@ -9,6 +9,8 @@ use std::collections::BTreeSet;
 
 /// How many lines are named.
 const MOST: usize = 10;
+/// A line that scores less than this share of the best is left out.
+const FAINT: f64 = 0.02;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Suspect {
@@ -118,7 +120,8 @@ pub fn list(
     tree: &crate::design::tree::Tree,
 ) -> Vec<Suspect> {
     let mut seen = BTreeSet::new();
-    let best = candidates.iter().filter(|one| one.grade.score > 0.0 && seen.insert(catalogue.line(&one.variant)));
+    let least = FAINT * candidates.first().map_or(0.0, |best| best.grade.score);
+    let best = candidates.iter().filter(|one| one.grade.score > least && seen.insert(catalogue.line(&one.variant)));
     let suspect = |one: &Candidate| {
         let (file, line) = catalogue.line(&one.variant);
         let patch = catalogue.patch(&one.variant).filter(|_| matches!(one.proof, Proof::Mends { .. }));
