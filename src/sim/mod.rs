@@ -5,6 +5,7 @@ mod build;
 #[cfg(test)]
 mod differential;
 mod process;
+mod shortcuts;
 pub mod toolchain;
 mod verilate;
 mod wire;

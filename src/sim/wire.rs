@@ -54,6 +54,12 @@ impl Wire {
         Self { burst: u64::from(store.word) << 48, address: store.address, ..Self::IDLE.with(Self::STORE) }
     }
 
+    /// Only what Denise's pins can carry, so that two slots which she cannot tell apart are equal.
+    pub fn at_denise(self) -> Self {
+        const WORD_IN_BURST: u32 = 0b110;
+        Self { address: self.address & WORD_IN_BURST, flags: self.flags & !(Self::DMA | Self::CPU), ..self }
+    }
+
     pub fn to_bytes(self) -> [u8; Self::BYTES] {
         let high = u64::from(self.address) | u64::from(self.reg.0) << 32 | u64::from(self.flags) << 48;
         (u128::from(self.burst) | u128::from(high) << 64).to_le_bytes()

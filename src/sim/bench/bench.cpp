@@ -47,7 +47,12 @@ inline void tick(int t, uint32_t control, uint64_t data) {
     if (bus_changes) top->eval();
 #endif
     top->bus_clock = bus_changes;
+#ifdef BEAMLOCK_STATE
+    // eval() adds only what threads and system tasks need.
+    Vbeamlock___024root___eval(top->rootp);
+#else
     top->eval();
+#endif
 #if VM_TRACE
     if (trace) trace->dump(ticks++);
 #endif
@@ -63,6 +68,8 @@ uint32_t first_waiting, end_waiting;
 bool is_in_step;
 
 void clear() { first_waiting = end_waiting = 0, is_in_step = false; }
+
+State bench_state() { return {{}, {&is_in_step, sizeof is_in_step}, first_waiting == end_waiting}; }
 
 // An Agnus that makes the colour clock decides where slots begin. Once out of reset, it runs until
 // that clock has been high for half a slot.
@@ -105,20 +112,22 @@ inline Wire run_slot(uint16_t flags) {
 }  // namespace
 
 // A wire with the CPU flag is no slot: it joins the queue of accesses. Nor is a store.
-size_t run(const Wire* slots, size_t count, uint32_t* out) {
-    Wire* seen = reinterpret_cast<Wire*>(out);
+void run(const Wire* slots, size_t count, Answer& answer) {
+    Wire* seen = reinterpret_cast<Wire*>(answer.slots);
     for (const Wire* slot = slots; slot != slots + count; ++slot) {
         progress = progress + 1;
         if (slot->flags & CPU) waiting[end_waiting++ % (1 << 18)] = *slot;
         else if (slot->flags & STORE) chip_ram_store(slot->address, slot->burst >> 48);
         else *seen++ = run_slot(slot->flags);
     }
-    return reinterpret_cast<uint32_t*>(seen) - out;
+    answer.slots = reinterpret_cast<uint32_t*>(seen);
 }
 #else
 Wire previous;
 
 void clear() { previous = {0, 0, 0x1fe, 0}; }
+
+State bench_state() { return {{}, {&previous, sizeof previous}, true}; }
 
 // Runs one slot into eight colours. Returns the word that a read gave, or -1.
 inline int run_slot(const Wire& slot, uint32_t* colors) {
@@ -155,17 +164,28 @@ inline int run_slot(const Wire& slot, uint32_t* colors) {
 
 }  // namespace
 
-// The reply has eight colours a slot, then the words that were read.
-size_t run(const Wire* slots, size_t count, uint32_t* out) {
-    size_t end = 8 * count;
-    for (size_t i = 0; i < count; ++i) {
+// The answer has eight colours a slot.
+void run(const Wire* slots, size_t count, Answer& answer) {
+    for (const Wire* slot = slots; slot != slots + count; ++slot) {
         progress = progress + 1;
-        const int word = run_slot(slots[i], out + 8 * i);
-        if (word >= 0) out[end++] = word;
+        const int word = run_slot(*slot, answer.slots);
+        answer.slots += 8;
+        if (word >= 0) *answer.reads++ = word;
     }
-    return end;
 }
 #endif
+
+State chip_state() {
+    State state = bench_state();
+#ifdef BEAMLOCK_STATE
+    // The chip's variables run from the one that BEAMLOCK_STATE names up to Verilator's own pointer.
+    char* first = reinterpret_cast<char*>(&top->rootp->BEAMLOCK_STATE);
+    state.chip = {first, size_t(reinterpret_cast<const char*>(&top->rootp->vlSymsp) - first)};
+#else
+    state.is_whole = false;
+#endif
+    return state;
+}
 
 void power_on(VerilatedContext* context, uint32_t straps) {
 #if VM_TRACE

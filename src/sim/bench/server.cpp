@@ -1,5 +1,6 @@
 // Serves one Verilated chip over a pipe, in a process of its own so that whatever the RTL does,
 // beamlock lives to report it. process.rs is the other end.
+#include "memo.h"
 #include "server.h"
 
 #include <algorithm>
@@ -8,6 +9,9 @@
 #include <cstring>
 #include <fcntl.h>
 #include <memory>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 #include <sys/resource.h>
 #include <sys/time.h>
 #include <sys/wait.h>
@@ -28,6 +32,7 @@ pid_t parent;
 volatile bool busy;
 std::vector<uint16_t> chip_ram(1 << 20);
 size_t chip_ram_used;
+Memo memo;
 
 // Takes along whatever the RTL started with $system.
 [[noreturn]] void leave() {
@@ -137,9 +142,29 @@ void restart(uint32_t straps, uint32_t seed) {
     power_on(context.get(), straps);
 }
 
+// Runs slots a line at a time, since it is lines that repeat. Returns how many words of `out` it filled.
+size_t run_lines(const Wire* slots, size_t count, uint32_t* out) {
+    const size_t SHORTEST = 128, LONGEST = 512;
+    static std::vector<uint32_t> reads;
+    reads.resize(count);
+    Answer answer = {out, reads.data()};
+    for (size_t first = 0, end; first < count; first = end) {
+        const size_t last = std::min(count, first + LONGEST);
+        end = std::min(last, first + SHORTEST);
+        while (end < last && !(slots[end].flags & (HBLANK | NO_CPU))) ++end;
+        memo.run_or_recall(slots + first, end - first, answer);
+    }
+    return std::copy(reads.data(), answer.reads, answer.slots) - out;
+}
+
 }  // namespace
 
 uint64_t chip_ram_burst(uint32_t address) {
+    memo.fetches.push_back({address, peek_chip_ram(address)});
+    return memo.fetches.back().burst;
+}
+
+uint64_t peek_chip_ram(uint32_t address) {
     uint64_t burst = 0;
     const uint32_t word = address / 2;
     for (uint32_t i = 0; i < 4; ++i) burst = burst << 16 | chip_ram[(word & ~3u) | ((word + i) & 3)];
@@ -147,6 +172,7 @@ uint64_t chip_ram_burst(uint32_t address) {
 }
 
 void chip_ram_store(uint32_t address, uint16_t word) {
+    memo.has_stored = true;
     chip_ram[address / 2] = word;
     chip_ram_used = std::max<size_t>(chip_ram_used, address / 2 + 1);
 }
@@ -165,6 +191,10 @@ void vl_fatal(const char* file, int line, const char*, const char* cause) {
 }
 
 int main() {
+#ifdef __GLIBC__
+    // New memory is cleared, so that the padding in two equal states is equal too.
+    mallopt(M_PERTURB, 0xff);
+#endif
     isolate();
     std::vector<Wire> payload;
     std::vector<uint32_t> reply;
@@ -201,7 +231,7 @@ int main() {
             start_watchdog();
             busy = true;
             [[fallthrough]];
-        case RUN: words = run(payload.data(), slots, &reply[2]); break;
+        case RUN: words = run_lines(payload.data(), slots, &reply[2]); break;
         }
         busy = false;
         reply[0] = 0, reply[1] = 4 * words;
