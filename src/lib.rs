@@ -41,6 +41,7 @@ mod report;
 mod scene;
 mod search;
 mod sim;
+mod stamp;
 mod tool;
 mod vectors;
 

@@ -5,7 +5,7 @@ use crate::diagnose::Outcome;
 use crate::error::Result;
 use crate::lockstep::Status;
 use crate::lockstep::judge::Verdict;
-use crate::lockstep::trial::Trial;
+use crate::lockstep::sides::Repeatable;
 use crate::output;
 use crate::report::evidence::Evidence;
 use crate::report::html::{self, Figures};
@@ -67,12 +67,12 @@ impl ReportArgs {
     /// Writes a failure's pictures. Returns its evidence, and its part of the HTML report.
     pub fn pictures(
         &self,
-        trial: &impl Trial,
+        run: &impl Repeatable,
         outcome: &Outcome,
         verdict: &Verdict,
     ) -> Result<Option<(Evidence, serde_json::Value)>> {
         let (Some(folder), Some(mismatch)) = (self.folder_for(outcome), &outcome.mismatch) else { return Ok(None) };
-        let evidence = match Evidence::gather(trial, verdict, mismatch) {
+        let evidence = match Evidence::gather(run, verdict, mismatch) {
             Ok(evidence) => evidence,
             Err(crash) => {
                 console::warn(format_args!("no pictures of {}: {}", outcome.scene, crash.0));

@@ -6,13 +6,13 @@ use crate::design::{Chip, Convention};
 use crate::error::{Error, Result};
 use crate::lockstep::compare::Comparator;
 use crate::lockstep::judge::compare;
-use crate::lockstep::rig::{Stimulus, Timing};
-use crate::lockstep::trial::{Seen, Trial};
+use crate::lockstep::sides::{Repeatable, Seen};
 use crate::lockstep::{Bench, Target};
+use crate::lockstep::{Stimulus, Timing};
 use crate::model::{LineTrace, Machine, Program, Quirks, Source, TICKS_PER_SLOT, Variant};
 use crate::report::picture::render;
 use crate::scene::{self, Scene, Written};
-use crate::sim::baseline::Baseline;
+use crate::sim::baseline::PlainBench;
 use crate::sim::{Crash, Wire};
 use crate::{output, pool};
 use std::time::Instant;
@@ -69,7 +69,7 @@ fn throughput(bench: &Bench, target: Target, program: &Program) -> Result<(f64, 
         .filter(|&chip| target.runs(chip))
         .filter_map(|chip| Some(&bench.build(chip)?.design))
         .collect();
-    let (cold, baseline) = timed(|| Baseline::build(&bench.builder, &designs));
+    let (cold, baseline) = timed(|| PlainBench::build(&bench.builder, &designs));
     let (baseline, slots, worker) = (baseline?, slots(program, target), bench.worker());
     let crashed = |Crash(cause)| Error::untestable(cause);
     let (run, megaticks) = (worker.run(target, program).map_err(crashed)?, (slots.len() * TICKS_PER_SLOT) as f64 / 1e6);
@@ -83,7 +83,7 @@ fn throughput(bench: &Bench, target: Target, program: &Program) -> Result<(f64, 
 
     // The model and the comparison alone, against what the core did in one run.
     let mut seen: Vec<Seen> = Vec::new();
-    run.run(Quirks::NONE, &mut |_, line| {
+    run.repeat(Quirks::NONE, &mut |_, line| {
         seen.push(line.to_owned());
         true
     })

@@ -7,13 +7,13 @@ use crate::design::git::{Commit, Repository};
 use crate::error::{Error, Result};
 use crate::model::Quirk;
 use crate::output;
-use crate::report::stamp::FORMAT;
 use crate::report::summary::some_of;
 use crate::report::{count, printable};
 use crate::scene::Scene;
 use crate::search::bisect::{Bisector, Change, Effect, Label, Memory, delta};
 use crate::search::revision::History;
 use crate::sim::Builder;
+use crate::stamp::FORMAT;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 

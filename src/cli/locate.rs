@@ -1,21 +1,20 @@
 //! `beamlock locate`.
 
-use super::adopt::bench_at;
 use super::check::{self, Finished};
 use super::console::{self, Progress};
 use crate::design::Chip;
 use crate::error::{Error, ErrorKind, Result};
-use crate::lockstep::{Bench, Plan, Status, Target};
+use crate::lockstep::{Bench, Designs, Status, Target};
 use crate::model::{Quirk, Quirks};
 use crate::output;
 use crate::report::baseline::Baseline;
 use crate::report::results::Results;
-use crate::report::stamp::Stamp;
 use crate::report::{stale, suspects};
 use crate::scene::Scene;
 use crate::search::locate::{Goal, Located, Locator};
 use crate::sim::Builder;
-use std::collections::BTreeSet;
+use crate::stamp::Stamp;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -72,7 +71,7 @@ pub fn run(args: &Args) -> Result<u8> {
     let inputs = scenes.iter().flat_map(Scene::files).chain(args.check.core.core.as_deref());
     output::must_be_apart(args.patch.as_deref().into_iter().chain(args.sarif.as_deref()), inputs)?;
     args.sarif.iter().try_for_each(|path| stale::retire_file(path))?;
-    let (mut run, goal) = match check::finish(&args.check, &BTreeSet::new()) {
+    let (mut run, goal) = match check::finish(&args.check, &BTreeMap::new()) {
         Ok(run) => goal_of(args, &run).map(|goal| (run, goal))?,
         Err(cause) if cause.kind() == ErrorKind::Untestable => failing_the_probe(args, scenes, cause)?,
         Err(cause) => return Err(cause),
@@ -101,11 +100,12 @@ fn goal_of(args: &Args, run: &Finished) -> Result<Option<Goal>> {
 /// A run without verdicts, if `cause` is that a chip builds and fails the probe. Otherwise that error.
 fn failing_the_probe(args: &Args, scenes: Vec<Scene>, cause: Error) -> Result<(Finished, Option<Goal>)> {
     let (core, builder, options) = (args.check.core.open()?, Builder::new()?, args.check.core.run.options());
-    let bench = Bench::built(&core, &builder, &options, &Plan::new(&core, &builder, &options.targets)?);
+    let bench = Bench::built(&core, &builder, &options, &Designs::new(&core, &builder, &options.targets)?);
     let fails = |&chip: &Chip| bench.build(chip).is_some() && bench.with_choice(0, &[Target::alone(chip)]).is_err();
     let Some(chip) = Chip::ALL.into_iter().find(fails) else { return Err(cause) };
     console::print(crate::report::header(&bench));
-    let earlier = args.check.against.as_ref().map(|revision| bench_at(&args.check, &bench, revision)).transpose()?;
+    let earlier =
+        args.check.against.as_ref().map(|revision| check::bench_at(&args.check, &bench, revision)).transpose()?;
     let baseline = args.check.baseline.as_ref().map(|path| Baseline::load(path, false)).transpose()?;
     let mut results = Results::new(Stamp::of("check", &bench, &[], None), Vec::new());
     results.unchecked.insert(chip, cause.to_string());

@@ -4,10 +4,10 @@ use super::artifacts::ReportArgs;
 use crate::error::{Error, Result};
 use crate::output;
 use crate::report::results::Results;
-use crate::report::stamp::{Stamp, load};
 use crate::scene::Scene;
 use crate::search::fuzz::Campaign;
-use crate::search::mutate::Grade;
+use crate::search::mutate::Tally;
+use crate::stamp::{Stamp, load};
 use serde::de::DeserializeOwned;
 use std::path::{Path, PathBuf};
 
@@ -46,7 +46,7 @@ pub fn run(args: &Args) -> Result<u8> {
             super::fuzz::publish(&campaign, report.out.as_deref().unwrap_or(Path::new("beamlock-out")), |_, _| None)
         }
         "mutate" => {
-            let grade = Grade::merged(stamp, load_all(files)?);
+            let grade = Tally::merged(stamp, load_all(files)?);
             report.json.iter().try_for_each(|path| output::write_json(path, &grade))?;
             Ok(super::mutate::publish(&grade))
         }

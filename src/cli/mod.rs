@@ -1,6 +1,5 @@
 //! The command line: one file a verb. `docs/commands.md` is its manual.
 
-mod adopt;
 mod artifacts;
 mod benchmark;
 mod bisect;
@@ -21,7 +20,6 @@ mod render;
 mod replay;
 mod shrink;
 mod vectors;
-mod watch;
 
 use crate::error::Result;
 use clap::{CommandFactory, Parser, Subcommand};

@@ -7,7 +7,7 @@ use crate::output;
 use crate::report::{count, printable};
 use crate::scene::Scene;
 use crate::search::mutants::Stock;
-use crate::search::mutate::{Fate, Grade, Mutant, Trial};
+use crate::search::mutate::{Fate, Grader, Mutant, Tally};
 use std::path::PathBuf;
 
 /// Grade the scenes: break the core in small ways, and count how many they catch
@@ -62,25 +62,25 @@ pub fn run(args: &Args) -> Result<u8> {
     let (scenes, bench) = (SceneArgs::written_out(&scenes)?, args.core.bench()?);
     console::print(crate::report::header(&bench));
     let (stock, shard) = (Stock::of(&bench, &args.file)?, args.shard.shard);
-    let trial = Trial {
+    let grader = Grader {
         bench: &bench,
         seed: args.seed,
         count: args.count as usize,
         random_scenes: args.random_scenes as usize,
         shard,
     };
-    let progress = Progress::new(trial.count.min(stock.len()).div_ceil(shard.map_or(1, |shard| shard.count)));
+    let progress = Progress::new(grader.count.min(stock.len()).div_ceil(shard.map_or(1, |shard| shard.count)));
     let step = |mutant: &Mutant| {
         progress.step(false, format!("{:17} {}", format!("{:?}", mutant.fate).to_lowercase(), place(mutant)))
     };
-    let grade = trial.run(&stock, scenes, args.core.run.jobs(), &step);
+    let grade = grader.run(&stock, scenes, args.core.run.jobs(), &step);
     drop(progress);
     args.json.iter().try_for_each(|path| output::write_json(path, &grade))?;
     Ok(publish(&grade))
 }
 
 /// A grade is a measurement, not a verdict on the core, so the exit code is 0.
-pub fn publish(grade: &Grade) -> u8 {
+pub fn publish(grade: &Tally) -> u8 {
     let of = |fate: Fate| grade.mutants.iter().filter(move |mutant| mutant.fate == fate);
     let survivors = [
         (Fate::Survived, "survivors that a random scene catches, which are holes in the scenes"),

@@ -4,12 +4,12 @@ use super::console;
 use crate::design::{Chip, Core, Design, config};
 use crate::error::{Error, Result};
 use crate::input::limits;
-use crate::lockstep::{Bench, Options, Plan, Target};
+use crate::lockstep::{Bench, Designs, Options, Target};
 use crate::model::Quirk;
 use crate::report::probe;
-use crate::report::stamp::Shard;
 use crate::scene::{self, Body, ProgramOptions, Scene, Written};
 use crate::sim::{Builder, Profile};
+use crate::stamp::Shard;
 use clap::ValueEnum;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -99,10 +99,10 @@ impl CoreArgs {
 
     fn prepare(&self, out: Option<&Path>) -> Result<Bench> {
         let (core, builder, options) = (self.open()?, Builder::new()?, self.run.options());
-        let plan = Plan::new(&core, &builder, &options.targets)?;
-        let bench = Bench::from_plan(&core, &builder, &options, &plan);
+        let designs = Designs::new(&core, &builder, &options.targets)?;
+        let bench = Bench::from_designs(&core, &builder, &options, &designs);
         for chip in Chip::ALL {
-            let Some(planned) = &plan.designs[chip as usize] else { continue };
+            let Some(planned) = &designs.by_chip[chip as usize] else { continue };
             let running = bench.as_ref().ok().and_then(|bench| bench.build(chip)).map(|build| &build.design);
             let design = running.or(planned.as_ref().ok());
             if let (Some(folder), Some(Ok(build))) =
@@ -112,7 +112,7 @@ impl CoreArgs {
             }
             let passed = bench.as_ref().is_ok_and(|bench| bench.targets.keys().any(|target| target.runs(chip)));
             if let Some(out) = out.filter(|_| !passed) {
-                let partly_bound = plan.unbound.contains(&chip).then(|| core.partly_bound(&builder.tools, chip));
+                let partly_bound = designs.unbound.contains(&chip).then(|| core.partly_bound(&builder.tools, chip));
                 show_probe(&core, &builder, design.or(partly_bound.flatten().as_ref()), out);
             }
         }

@@ -13,11 +13,11 @@ use crate::lockstep::replay::Replay;
 use crate::model::Quirks;
 use crate::output;
 use crate::report::results::{Calibration, Results};
-use crate::report::stamp::{CoreStamp, Stamp};
 use crate::report::{self, count, printable};
 use crate::scene::asm::Symbols;
 use crate::scene::import::register_writes;
 use crate::sim::Crash;
+use crate::stamp::{CoreStamp, Stamp};
 use crate::vectors::capture::{self, Settings};
 use std::path::PathBuf;
 

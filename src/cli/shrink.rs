@@ -42,7 +42,7 @@ pub fn run(args: &Args) -> Result<u8> {
     let failures = all.iter().filter(|checked| checked.outcome.status.is_failure());
     let Some(checked) = failures.min_by_key(|checked| checked.outcome.target == Target::Chipset) else {
         let outcomes: Vec<Outcome> = all.into_iter().map(|checked| checked.outcome).collect();
-        let status = crate::report::results::worst(&outcomes).name();
+        let status = crate::report::results::worst(outcomes.iter().map(Outcome::status)).name();
         let cause = outcomes.iter().find_map(|outcome| outcome.message.as_ref()).map(|cause| format!(": {cause}"));
         let cause = cause.filter(|_| status == "unsupported").unwrap_or_default();
         return Err(scene

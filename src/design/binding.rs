@@ -2,18 +2,12 @@
 //! telling word in a name together with the width.
 
 use super::config::ChipConfig;
-use super::roles::{Chip, Convention, Role};
+use super::roles::{Chip, Convention, OPEN_CLOCKS, Role, plain_name};
 use super::verilog::{Direction, Module, Port};
 use crate::input::{excerpt, suggestion};
 
 /// The roles that a clock of unknown frequency may have, likeliest first.
 const CLOCKS: [&str; 3] = ["clock", "clock7", "clock14"];
-
-/// Names of a clock that do not say how fast it is.
-pub(super) const OPEN_CLOCKS: [&str; 5] = ["clk", "clock", "sysclk", "clksys", "mclk"];
-
-/// An `n` before or after one of these makes it active low, even without an underscore.
-const OFTEN_LOW: [&str; 8] = ["reset", "rst", "cdac", "csync", "blank", "hblank", "vblank", "cck"];
 
 #[derive(Clone, Debug)]
 pub struct Bound {
@@ -31,17 +25,6 @@ pub struct Binding {
     pub tied: Vec<(String, i64)>,
     /// Clock ports whose role is a guess, for the probe to settle.
     pub open_clocks: Vec<String>,
-}
-
-/// A port's name as the aliases spell it, and whether it is active low.
-pub(super) fn plain_name(port: &str) -> (String, bool) {
-    let name = port.to_lowercase();
-    let name = ["i_", "o_", "io_"].iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(&name);
-    let name = ["_i", "_o", "_io"].iter().find_map(|suffix| name.strip_suffix(suffix)).unwrap_or(name);
-    let low = name.strip_prefix('_').or(name.strip_prefix("n_")).or(name.strip_suffix("_n"));
-    let unmarked = [name.strip_prefix('n'), name.strip_suffix('n')].into_iter().flatten();
-    let low = low.or(unmarked.into_iter().find(|rest| OFTEN_LOW.contains(rest)));
-    (low.unwrap_or(name).replace('_', ""), low.is_some())
 }
 
 /// The words of a name such as `vga_r` or `RedOut`, in lower case.
@@ -103,8 +86,8 @@ impl Binding {
 
     /// Like `new`, but roles may be left unbound.
     pub fn partial(chip: Chip, module: &Module, config: &ChipConfig) -> Result<Self, String> {
-        let (bound, tied, open_clocks) = Default::default();
-        let mut binding = Self { convention: Convention::Minimig, bound, tied, open_clocks };
+        let mut binding =
+            Self { convention: Convention::Minimig, bound: Vec::new(), tied: Vec::new(), open_clocks: Vec::new() };
         for (name, value) in &config.tie {
             binding.tied.push((port(module, name, Direction::Input)?.name.clone(), *value));
         }

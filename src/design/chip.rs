@@ -1,13 +1,13 @@
 //! One chip, ready to build: where it came from, how it is wired, and its logic.
 
 use super::binding::Binding;
+use super::data::{Data, find_data, named_data};
 use super::discover::Found;
-use super::gather::{Text, gather};
+use super::gather::gather;
 use super::preprocess::{Source, with_real_names};
 use super::roles::Chip;
-use super::scope::Scope;
 use super::syntax::check_named_sources;
-use super::synthesis::{self, Netlist, Outcome, Request};
+use super::synthesis::{self, Netlist, Request, Synthesized};
 use super::tools::Tools;
 use super::unproven::{self, Race};
 use super::verilog::Unit;
@@ -27,14 +27,6 @@ pub enum Logic {
         reason: String,
         remedy: &'static str,
     },
-}
-
-/// A file for `$readmemh` or `$readmemb`.
-#[derive(Clone, Debug)]
-pub struct Data {
-    /// What the RTL calls it.
-    pub name: String,
-    pub source: Source,
 }
 
 #[derive(Clone, Debug)]
@@ -60,27 +52,6 @@ pub struct Design {
     pub is_woven: bool,
 }
 
-fn data(scope: &Scope, text: &Text, from_copy: &str, name: &str) -> Result<Option<Data>> {
-    let from = text.sources.iter().find(|source| source.copy == from_copy).map_or("", |source| &source.path);
-    let Some(path) = scope.locate(from, name)? else { return Ok(None) };
-    Ok(Some(Data { name: name.into(), source: Source::read(scope, &path, "data")? }))
-}
-
-/// In a text that loads memories, the files that its strings name. Synthesis asks for any others.
-pub fn named_data(scope: &Scope, text: &Text) -> Vec<Data> {
-    let mut all: Vec<Data> = Vec::new();
-    if text.units.iter().any(|unit| unit.text().contains("$readmem")) {
-        for unit in &text.units {
-            for name in unit.tokens().strings().filter(|name| !name.is_empty()) {
-                if all.iter().all(|known| known.name != name) {
-                    all.extend(data(scope, text, &unit.file, name).ok().flatten());
-                }
-            }
-        }
-    }
-    all
-}
-
 impl Design {
     pub fn elaborate(chip: Chip, found: Found, tools: &Tools) -> Result<Self> {
         let Found { scope, agreeing, nominee, binding, mut text } = found;
@@ -100,16 +71,18 @@ impl Design {
                 is_woven: false,
             };
             match synthesis::synthesize(tools, &request)? {
-                Outcome::Netlist(netlist) => {
+                Synthesized::Netlist(netlist) => {
                     notes.extend(netlist.notes.iter().map(|note| real(note)));
                     break Logic::Netlist(netlist.into());
                 }
-                Outcome::NoYosys(cause) => break Logic::Source { reason: cause, remedy: synthesis::INSTALL },
-                Outcome::Unreadable(cause) => break Logic::Source { reason: real(&cause), remedy: synthesis::UPGRADE },
-                Outcome::Refused(cause) => {
+                Synthesized::NoYosys(cause) => break Logic::Source { reason: cause, remedy: synthesis::INSTALL },
+                Synthesized::Unreadable(cause) => {
+                    break Logic::Source { reason: real(&cause), remedy: synthesis::UPGRADE };
+                }
+                Synthesized::Refused(cause) => {
                     return Err(Error::untestable(format!("{} cannot be built: {}", chip.name(), real(&cause))));
                 }
-                Outcome::NeedsVariants(wanted) => {
+                Synthesized::NeedsVariants(wanted) => {
                     let known = variants.clone();
                     for (entity, generics) in wanted {
                         variants.entry(entity).or_default().insert(generics);
@@ -124,9 +97,9 @@ impl Design {
                     }
                     text = gather(&scope, tools, top, &variants)?;
                 }
-                Outcome::NeedsFile { place, name } => {
+                Synthesized::NeedsFile { place, name } => {
                     let is_new = files.iter().all(|known| known.name != name) && Scratch::can_hold(&name);
-                    let file = data(&scope, &text, place.split(':').next().unwrap_or_default(), &name)?;
+                    let file = find_data(&scope, &text, place.split(':').next().unwrap_or_default(), &name)?;
                     files.push(file.filter(|_| is_new).ok_or_else(|| {
                         Error::untestable(format!(
                             "{}: the memory file `{name}` was not found\nhelp: add it to the core, or its folder to \
@@ -163,13 +136,13 @@ impl Design {
         let (top, parameters, binding, data) = (&self.top, &self.parameters, &self.binding, &self.data);
         match synthesis::synthesize(tools, &Request { units: &units, top, parameters, binding, data, is_woven: true })?
         {
-            Outcome::Netlist(netlist) => {
+            Synthesized::Netlist(netlist) => {
                 Ok(Self { units, logic: Logic::Netlist(netlist.into()), is_woven: true, ..self.clone() })
             }
-            Outcome::NoYosys(cause) | Outcome::Unreadable(cause) | Outcome::Refused(cause) => {
+            Synthesized::NoYosys(cause) | Synthesized::Unreadable(cause) | Synthesized::Refused(cause) => {
                 Err(Error::untestable(self.with_real_names(&cause)))
             }
-            Outcome::NeedsFile { .. } | Outcome::NeedsVariants(_) => {
+            Synthesized::NeedsFile { .. } | Synthesized::NeedsVariants(_) => {
                 Err(Error::untestable("a variant needs a file or an entity that the chip does not"))
             }
         }

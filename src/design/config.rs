@@ -1,6 +1,8 @@
 //! `beamlock.toml`: what discovery cannot guess. `docs/cores.md` describes the keys.
 
 use super::roles::{Chip, Convention, Role};
+use super::roles::{OPEN_CLOCKS, plain_name};
+use super::verilog::Direction;
 use crate::error::Result;
 use crate::input::{Document, Node, excerpt, suggestion};
 use crate::model::{Chipset, Quirk, Quirks};
@@ -92,6 +94,18 @@ impl Config {
 
     pub fn chip(&self, chip: Chip) -> &ChipConfig {
         &self.chips[chip as usize]
+    }
+}
+
+impl ChipConfig {
+    /// The direction that a signal of this name would have as a port of `chip`, if it has a role.
+    pub fn direction_of(&self, chip: Chip, name: &str) -> Option<Direction> {
+        let named = self.ports.iter().find(|(_, port)| port.trim_start_matches('!').eq_ignore_ascii_case(name));
+        let plain = plain_name(name).0;
+        // Where roles of several directions share a name, it is that of a two-way bus.
+        let usual = chip.roles().filter(|role| role.aliases.contains(&plain.as_str())).last();
+        let clock = OPEN_CLOCKS.contains(&plain.as_str()).then_some(Direction::Input);
+        named.map(|&(role, _)| role).or(usual).map(|role| role.direction).or(clock)
     }
 }
 

@@ -120,7 +120,7 @@ fn nominate_in(scope: &Scope, chip: Chip) -> Result<Result<Nominee, Absence>> {
     let index = scope.index;
     let mut rivals = candidates(index, chip);
     // A module that merely comes close must not hide a chip that is less surely in use.
-    if rivals.iter().any(|rival| (rival.is_named || rival.unbound == 0) && scope.standing(rival.path).current) {
+    if rivals.iter().any(|rival| (rival.is_named || rival.unbound == 0) && scope.currency(rival.path).current) {
         rivals.retain(|rival| rival.is_named || rival.unbound == 0);
     }
     let best = scope.best(rivals.iter().map(|rival| rival.path));
@@ -173,7 +173,7 @@ fn garbled_file(scope: &Scope, chip: Chip, best: Option<&str>) -> Result<Option<
         chip.is_called(stem(path))
             && !is_project(path)
             && !extension(path).ends_with('h')
-            && Some(scope.standing(path)) > best.map(|best| scope.standing(best))
+            && Some(scope.currency(path)) > best.map(|best| scope.currency(best))
     };
     if let Some((_, cause)) = index.unreadable.iter().find(|(path, _)| matters(path)) {
         return Err(cause.clone());
@@ -252,7 +252,7 @@ pub fn find<'a>(index: &'a Index<'a>, tools: &Tools, chip: Chip) -> Result<Resul
     for scope in scopes(index, chip)? {
         let found = find_in(scope, tools, chip);
         let essence = found.as_ref().ok().and_then(|found| found.as_ref().ok()).map(|found| {
-            let data = super::chip::named_data(&scope, &found.text);
+            let data = super::data::named_data(&scope, &found.text);
             let data = crate::cache::key(data.iter().map(|file| file.source.text.as_bytes()));
             found.text.essence() + &data
         });

@@ -70,9 +70,17 @@ struct Round {
 
 /// `variants` are the generics with which Verilog is known to instantiate VHDL.
 pub fn gather(scope: &Scope, tools: &Tools, top: &str, variants: &Variants) -> Result<Text> {
-    let (needed, leading, providers, vhdl_sources) = Default::default();
-    let files = Providers::new(scope);
-    let mut gatherer = Gatherer { scope, tools, variants, files, top, needed, leading, providers, vhdl_sources };
+    let mut gatherer = Gatherer {
+        scope,
+        tools,
+        variants,
+        files: Providers::new(scope),
+        top,
+        needed: Vec::new(),
+        leading: Vec::new(),
+        providers: BTreeMap::new(),
+        vhdl_sources: Vec::new(),
+    };
     gatherer.provide(top, None)?;
     loop {
         let order = arrange(scope, &gatherer.needed, &gatherer.leading);

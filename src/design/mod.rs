@@ -10,6 +10,7 @@ mod cells;
 mod chip;
 pub mod config;
 mod core;
+mod data;
 mod discover;
 pub mod faults;
 mod gather;

@@ -112,7 +112,7 @@ impl Arranger<'_> {
             true => !self.is_included_anywhere(path),
             false => sketch.outline.modules.iter().all(|module| !module.ports.is_empty()),
         };
-        is_verilog(path) && self.scope.standing(path).current && is_part && self.sets_macros(path)
+        is_verilog(path) && self.scope.currency(path).current && is_part && self.sets_macros(path)
     }
 
     /// The same files with `unordered` the other way round.

@@ -86,8 +86,8 @@ struct Job<'a> {
 /// Preprocesses `files` in order, so that each sees the macros of those before it. A missing
 /// include is an error only in the `needed` ones.
 pub fn preprocess(scope: &Scope, tools: &Tools, files: &[String], needed: &[String]) -> Result<Expansion> {
-    let (sources, aliases, ignored) = Default::default();
-    let mut job = Job { scope, tools, files, needed, sources, aliases, ignored };
+    let mut job =
+        Job { scope, tools, files, needed, sources: Vec::new(), aliases: BTreeMap::new(), ignored: BTreeSet::new() };
     if files.is_empty() {
         return Ok(Expansion::default());
     }

@@ -43,13 +43,13 @@ impl<'a> Providers<'a> {
         }
         self.must_not_replace_a_broken_file(name, best.first().copied())?;
         let Some(&path) = best.first() else { return Ok(None) };
-        let standing = scope.standing(path);
-        if !standing.current {
+        let currency = scope.currency(path);
+        if !currency.current {
             self.notes.insert(format!("`{name}` is from {path}, whose name says that it is out of use"));
-        } else if let Some(project) = scope.project.filter(|_| !standing.listed && !scope.index.is_named(path)) {
+        } else if let Some(project) = scope.project.filter(|_| !currency.listed && !scope.index.is_named(path)) {
             self.notes.insert(format!("`{name}` is from {path}, which {} does not list", project.path));
         }
-        let old = all.iter().find(|other| !scope.standing(other).current && standing.current && !standing.listed);
+        let old = all.iter().find(|other| !scope.currency(other).current && currency.current && !currency.listed);
         if let Some(old) = old.filter(|_| !std::mem::replace(&mut self.has_noted_old_copies, true)) {
             self.notes
                 .insert(format!("copies such as {old} are passed over, because their names say that they are old"));
@@ -79,13 +79,13 @@ impl<'a> Providers<'a> {
             super::index::is_source(path)
                 && (stem(path) == name || chosen.is_some_and(|chosen| file_name(chosen) == file_name(path)))
         };
-        let standing = chosen.map(|path| scope.standing(path));
+        let currency = chosen.map(|path| scope.currency(path));
         let mut unreadable = index.unreadable.iter();
-        if let Some((_, cause)) = unreadable.find(|(path, _)| is_meant(path) && Some(scope.standing(path)) >= standing)
+        if let Some((_, cause)) = unreadable.find(|(path, _)| is_meant(path) && Some(scope.currency(path)) >= currency)
         {
             return Err(cause.clone());
         }
-        let Some(chosen) = chosen.filter(|path| !scope.standing(path).listed) else { return Ok(()) };
+        let Some(chosen) = chosen.filter(|path| !scope.currency(path).listed) else { return Ok(()) };
         let refuse = |cause: String| {
             Err(Error::untestable(format!(
                 "{cause}; {} is not taken in its place\nhelp: mend that, or list the files in use under `sources` in \
@@ -98,7 +98,7 @@ impl<'a> Providers<'a> {
                 return refuse(format!("{} lists {path}, which is not there", index.tree.shown(&project.path)));
             }
         }
-        let is_better = |path: &&String| file_name(path) == file_name(chosen) && Some(scope.standing(path)) > standing;
+        let is_better = |path: &&String| file_name(path) == file_name(chosen) && Some(scope.currency(path)) > currency;
         match index.sketches.keys().find(is_better) {
             Some(path) => refuse(format!("{} does not declare `{name}`", index.tree.shown(path))),
             None => Ok(()),

@@ -1,7 +1,5 @@
 //! The roles that a chip's ports can play, with their usual names and widths.
 
-use super::binding::plain_name;
-use super::config::ChipConfig;
 use super::verilog::Direction;
 use Direction::{Inout, Input, Output};
 use serde::{Deserialize, Serialize};
@@ -108,6 +106,23 @@ const AGNUS: &[Role] = &[
     role("display_fetch", Output, &["displayfetch"]),
 ];
 
+/// Names of a clock that do not say how fast it is.
+pub(super) const OPEN_CLOCKS: [&str; 5] = ["clk", "clock", "sysclk", "clksys", "mclk"];
+
+/// An `n` before or after one of these makes it active low, even without an underscore.
+const OFTEN_LOW: [&str; 8] = ["reset", "rst", "cdac", "csync", "blank", "hblank", "vblank", "cck"];
+
+/// A port's name as the aliases spell it, and whether it is active low.
+pub(super) fn plain_name(port: &str) -> (String, bool) {
+    let name = port.to_lowercase();
+    let name = ["i_", "o_", "io_"].iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(&name);
+    let name = ["_i", "_o", "_io"].iter().find_map(|suffix| name.strip_suffix(suffix)).unwrap_or(name);
+    let low = name.strip_prefix('_').or(name.strip_prefix("n_")).or(name.strip_suffix("_n"));
+    let unmarked = [name.strip_prefix('n'), name.strip_suffix('n')].into_iter().flatten();
+    let low = low.or(unmarked.into_iter().find(|rest| OFTEN_LOW.contains(rest)));
+    (low.unwrap_or(name).replace('_', ""), low.is_some())
+}
+
 impl Chip {
     pub const ALL: [Self; 2] = [Self::Denise, Self::Agnus];
 
@@ -127,20 +142,6 @@ impl Chip {
 
     pub fn roles(self) -> impl Iterator<Item = &'static Role> + Clone {
         COMMON.iter().chain([DENISE, AGNUS][self as usize])
-    }
-
-    /// The direction that a signal of this name would have as a port, if it has a role.
-    pub fn direction_of(self, name: &str, config: &ChipConfig) -> Option<Direction> {
-        let named = config
-            .ports
-            .iter()
-            .find(|(_, port)| port.trim_start_matches('!').eq_ignore_ascii_case(name))
-            .map(|&(role, _)| role);
-        let plain = plain_name(name).0;
-        // Where roles of several directions share a name, it is that of a two-way bus.
-        let usual = self.roles().filter(|role| role.aliases.contains(&plain.as_str())).last();
-        let clock = super::binding::OPEN_CLOCKS.contains(&plain.as_str()).then_some(Input);
-        named.or(usual).map(|role| role.direction).or(clock)
     }
 
     /// One role of each group must be bound.

@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 
 /// How likely a file is to be in use: listed by a project, then not under a name like `old`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Standing {
+pub struct Currency {
     pub listed: bool,
     pub current: bool,
 }
@@ -29,9 +29,9 @@ impl<'a> Scope<'a> {
         self.project.into_iter().chain(&self.index.named_projects)
     }
 
-    pub fn standing(&self, path: &str) -> Standing {
+    pub fn currency(&self, path: &str) -> Currency {
         let listed = self.projects().any(|project| project.lists(path));
-        Standing { listed, current: listed || self.index.is_named(path) || !looks_old(path) }
+        Currency { listed, current: listed || self.index.is_named(path) || !looks_old(path) }
     }
 
     /// The projects' macros, then the configuration's.
@@ -58,7 +58,7 @@ impl<'a> Scope<'a> {
                     groups.extend(unplaced.take().into_iter().flat_map(in_order));
                 }
                 Selection::Many(paths) => {
-                    groups.push(paths.iter().map(String::as_str).filter(|path| self.standing(path).current).collect());
+                    groups.push(paths.iter().map(String::as_str).filter(|path| self.currency(path).current).collect());
                 }
             }
         }
@@ -107,11 +107,11 @@ impl<'a> Scope<'a> {
         all
     }
 
-    /// The candidates with the best standing.
+    /// The most current of the candidates.
     pub fn best<'p>(&self, candidates: impl Iterator<Item = &'p str>) -> Vec<&'p str> {
-        let mut all: Vec<(Standing, &str)> = candidates.map(|path| (self.standing(path), path)).collect();
-        let best = all.iter().map(|&(standing, _)| standing).max();
-        all.retain(|&(standing, _)| Some(standing) == best);
+        let mut all: Vec<(Currency, &str)> = candidates.map(|path| (self.currency(path), path)).collect();
+        let best = all.iter().map(|&(currency, _)| currency).max();
+        all.retain(|&(currency, _)| Some(currency) == best);
         all.into_iter().map(|(_, path)| path).collect()
     }
 

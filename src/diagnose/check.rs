@@ -156,7 +156,7 @@ impl Worker<'_> {
             return Some(DifferingPixels { from_model: 0, from_screenshot });
         }
         let (run, mut from_model, mut from_file) = (self.run(checked.outcome.target, clip).ok()?, 0, 0);
-        let counted = verdict.tape.run(&run, Quirks::NONE, &mut |line, seen| {
+        let counted = verdict.recorded.repeat(&run, Quirks::NONE, &mut |line, seen| {
             from_model += screenshot.unlike_line(line, &seen.pixels, frame);
             from_file += colors.as_ref().map_or(0, |colors| screenshot.unlike_file(line, &seen.pixels, frame, colors));
             true

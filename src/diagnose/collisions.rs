@@ -7,7 +7,7 @@ use super::describe::drawing;
 use super::inspect::Detail;
 use super::outcome::Mismatch;
 use crate::design::Convention;
-use crate::lockstep::trial::{Expected, Trial};
+use crate::lockstep::sides::{Expected, Repeatable};
 use crate::lockstep::{Run, Target, Worker, calibrate};
 use crate::model::lisa::collision_meaning;
 use crate::model::{LineTrace, Quirks, Read, Reg, Video};
@@ -22,8 +22,8 @@ struct Interval {
 }
 
 impl Interval {
-    fn before(trial: &impl Trial, quirks: Quirks, read: Read) -> Self {
-        let (mut model, mut detail) = (trial.model(quirks), Detail::default());
+    fn before(run: &impl Repeatable, quirks: Quirks, read: Read) -> Self {
+        let (mut model, mut detail) = (run.model(quirks), Detail::default());
         let mut interval = Self { skipped: 0, lines: Vec::new(), slots: 0..0 };
         while detail.next(&mut model) {
             let mut first_slot: usize = interval.lines.iter().map(|earlier| earlier.line.bus.len()).sum();
@@ -53,18 +53,18 @@ impl Interval {
 
     /// The first tick at which a read from the core would give one of `bits`, and those that it gives.
     fn core_sets(&self, run: &Run, bits: u16) -> Result<Option<(usize, u16)>, Crash> {
-        run.with_rig(|mut rig| {
+        run.with_simulators(|mut simulators| {
             let (mut model, mut line) = (run.model(Quirks::NONE), [LineTrace::default()]);
             for _ in 0..self.skipped {
                 model.run_line(&mut line[0], &mut ());
-                rig.feed(&line)?;
+                simulators.feed(&line)?;
             }
             let mut wires = Vec::new();
             for _ in &self.lines {
                 model.run_line(&mut line[0], &mut ());
-                wires.extend(rig.prepare(&line)?);
+                wires.extend(simulators.prepare(&line)?);
             }
-            rig.denise.map_or(Ok(None), |denise| self.bisect(denise, run.convention(), &wires, bits))
+            simulators.denise.map_or(Ok(None), |denise| self.bisect(denise, run.convention(), &wires, bits))
         })
     }
 
@@ -108,14 +108,14 @@ fn collision_lag(probe: &Run) -> Result<Option<isize>, Crash> {
 /// Moves a collision mismatch from the read that showed it to the pixel at which it began.
 /// `core` is a run that can be probed, with its [`collision_lag`].
 pub fn locate(
-    trial: &impl Trial,
+    run: &impl Repeatable,
     core: Option<(&Run, isize)>,
     quirks: Quirks,
     (read, actual): (Read, u16),
     mismatch: &mut Mismatch,
 ) -> Result<(), Crash> {
     let wrong = (read.value ^ actual) & read.defined & 0x7fff;
-    let interval = Interval::before(trial, quirks, read);
+    let interval = Interval::before(run, quirks, read);
     let missing = interval.model_sets(wrong & read.value).map(|found| (found, "model"));
     let extra = match core.filter(|_| wrong & actual != 0) {
         Some((run, lag)) => interval

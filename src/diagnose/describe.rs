@@ -5,7 +5,7 @@ use super::outcome::{ChannelNote, Kind, Mismatch, WriteNote};
 use super::registers::{Registers, Topic};
 use crate::lockstep::compare::Difference;
 use crate::lockstep::judge::Verdict;
-use crate::lockstep::trial::{Expected, Trial, UNDEFINED};
+use crate::lockstep::sides::{Expected, Repeatable, UNDEFINED};
 use crate::model::agnus::{ChannelState, owner};
 use crate::model::lisa::{Layer, Pixel, collision_meaning};
 use crate::model::regs::bit;
@@ -85,10 +85,10 @@ struct Context {
 }
 
 impl Context {
-    fn at(trial: &impl Trial, verdict: &Verdict, ordinal: u32, slot: Slot, sample: usize) -> Self {
-        let mut model = trial.model(verdict.reference);
+    fn at(run: &impl Repeatable, verdict: &Verdict, ordinal: u32, slot: Slot, sample: usize) -> Self {
+        let mut model = run.model(verdict.reference);
         let mut context =
-            Self { detail: Detail::default(), registers: Registers::new(trial.chips()), writes: Vec::new() };
+            Self { detail: Detail::default(), registers: Registers::new(run.chips()), writes: Vec::new() };
         for number in 0..ordinal {
             model.run_line(&mut context.detail.line, &mut ());
             context.remember_writes(Slot(u16::MAX), number + 1 == ordinal);
@@ -165,14 +165,14 @@ impl Context {
 }
 
 /// The verdict's first difference, if it has one.
-pub fn describe(trial: &impl Trial, verdict: &Verdict) -> Option<Mismatch> {
+pub fn describe(run: &impl Repeatable, verdict: &Verdict) -> Option<Mismatch> {
     let (ordinal, row, difference) = verdict.shown.first?;
     let (slot, sample) = match difference {
         Difference::Transfer { slot, .. } | Difference::LineLength { slot } => (slot, 0),
         Difference::Pixel { index, .. } => (Slot(index as u16 / 8), index),
         Difference::Read { expected, .. } => (expected.slot, 0),
     };
-    let context = Context::at(trial, verdict, ordinal, slot, sample);
+    let context = Context::at(run, verdict, ordinal, slot, sample);
     let mut mismatch = Mismatch {
         row,
         slot,
@@ -188,8 +188,8 @@ pub fn describe(trial: &impl Trial, verdict: &Verdict) -> Option<Mismatch> {
         Difference::Pixel { row, column, expected, actual, .. } => {
             (mismatch.kind, mismatch.row, mismatch.slot) = (Kind::Pixel, row, column.slot());
             (mismatch.x, mismatch.tick) = (Some(column.x()), Some(column.tick()));
-            (mismatch.expected, mismatch.actual) = (color(expected, trial.chips()), color(actual, trial.chips()));
-            pixel(&mut mismatch, &context.detail, sample, actual, trial.chips())
+            (mismatch.expected, mismatch.actual) = (color(expected, run.chips()), color(actual, run.chips()));
+            pixel(&mut mismatch, &context.detail, sample, actual, run.chips())
         }
     };
     if let Topic::SpritePixel(sprite) | Topic::SpriteFetch(sprite) = topic {

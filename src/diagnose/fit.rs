@@ -4,7 +4,7 @@ use crate::lockstep::Status;
 use crate::lockstep::compare::Comparator;
 use crate::lockstep::judge::{Allowance, Verdict, differences, explain, possible, short_lines};
 use crate::lockstep::search::{Search, as_seen};
-use crate::lockstep::trial::{Expected, Tape, Trial};
+use crate::lockstep::sides::{Expected, Recorded, Repeatable};
 use crate::model::{LineTrace, Quirk, Quirks};
 use crate::sim::Crash;
 
@@ -16,8 +16,8 @@ const ROUNDS: usize = 6;
 
 /// Tries the parameters' values too. If that reproduces the core, they become its causes. Otherwise
 /// the mismatch is measured against the closest model, so that it shows what no quirk accounts for.
-pub fn fit(trial: &impl Trial, verdict: &mut Verdict, allowance: Allowance, hint: Quirks) -> Result<(), Crash> {
-    search(trial, verdict, allowance, hint, possible(trial, Quirk::all_fitted().collect()))
+pub fn fit(run: &impl Repeatable, verdict: &mut Verdict, allowance: Allowance, hint: Quirks) -> Result<(), Crash> {
+    search(run, verdict, allowance, hint, possible(run, Quirk::all_fitted().collect()))
 }
 
 /// What other scenes say about the same core.
@@ -31,7 +31,7 @@ pub trait Acquaintance {
 
 /// Like [`fit`], and looks again for as long as a cause is one that the core is seen not to have.
 pub fn fit_checked(
-    trial: &impl Trial,
+    run: &impl Repeatable,
     verdict: &mut Verdict,
     (allowance, hint): (Allowance, Quirks),
     core: &impl Acquaintance,
@@ -44,7 +44,7 @@ pub fn fit_checked(
             refuted = refuted.union(more);
             (verdict.explained, verdict.causes) = (false, verdict.causes.within(innocent));
             verdict.reference = verdict.reference.within(innocent);
-            verdict.shown = differences(trial, &verdict.tape, verdict.reference)?;
+            verdict.shown = differences(run, &verdict.recorded, verdict.reference)?;
         }
         if round == ROUNDS || verdict.status != Status::Mismatch || verdict.explained || (round > 0 && more.is_empty())
         {
@@ -52,22 +52,22 @@ pub fn fit_checked(
         }
         // Quirks that change a collision only together leave no trail to follow, so the search starts from them all.
         if verdict.shown.total() == verdict.shown.reads || !refuted.is_empty() {
-            let shown = possible(trial, Quirks::NONE).within(core.shown());
+            let shown = possible(run, Quirks::NONE).within(core.shown());
             search(
-                trial,
+                run,
                 verdict,
                 allowance,
                 shown,
-                shown.union(allowance.quirks().within(possible(trial, Quirks::NONE))),
+                shown.union(allowance.quirks().within(possible(run, Quirks::NONE))),
             )?;
         }
-        search(trial, verdict, allowance, hint, possible(trial, Quirk::all_fitted().collect()).without(refuted))?;
+        search(run, verdict, allowance, hint, possible(run, Quirk::all_fitted().collect()).without(refuted))?;
     }
     Ok(())
 }
 
 fn search(
-    trial: &impl Trial,
+    run: &impl Repeatable,
     verdict: &mut Verdict,
     allowance: Allowance,
     hint: Quirks,
@@ -78,12 +78,12 @@ fn search(
     }
     let allowed = allowance.quirks().within(candidates);
     let guess = hint.within(candidates).iter().fold(Quirks::NONE, Quirks::with);
-    let (found, is_exact) = explain(trial, &mut verdict.tape, candidates, allowed, guess)?;
+    let (found, is_exact) = explain(run, &mut verdict.recorded, candidates, allowed, guess)?;
     if is_exact && found.without(allowed).is_empty() {
         return Ok(());
     }
-    let reference = if is_exact { found.within(allowed) } else { closest(trial, verdict, found, allowed) };
-    let shown = differences(trial, &verdict.tape, reference)?;
+    let reference = if is_exact { found.within(allowed) } else { closest(run, verdict, found, allowed) };
+    let shown = differences(run, &verdict.recorded, reference)?;
     if shown.total() == 0 {
         return Ok(());
     }
@@ -94,13 +94,14 @@ fn search(
 }
 
 /// The verdict's own reference, with those of the `found` quirks that the core plainly has.
-fn closest(trial: &impl Trial, verdict: &Verdict, found: Quirks, allowed: Quirks) -> Quirks {
-    let search = Search { trial, tape: &verdict.tape, candidates: found, allowed };
+fn closest(run: &impl Repeatable, verdict: &Verdict, found: Quirks, allowed: Quirks) -> Quirks {
+    let search = Search { run, recorded: &verdict.recorded, candidates: found, allowed };
     let mut best = (search.errors(verdict.reference, u64::MAX), verdict.reference);
     for quirk in found.without(verdict.reference).iter() {
         let with = best.1.with(quirk);
         let errors = search.errors(with, best.0);
-        if errors < best.0 && 10 * (best.0 - errors) >= AGREEMENT_TENTHS * changes(trial, &verdict.tape, [best.1, with])
+        if errors < best.0
+            && 10 * (best.0 - errors) >= AGREEMENT_TENTHS * changes(run, &verdict.recorded, [best.1, with])
         {
             best = (errors, with);
         }
@@ -108,11 +109,11 @@ fn closest(trial: &impl Trial, verdict: &Verdict, found: Quirks, allowed: Quirks
     best.1
 }
 
-/// In how many places of the tape two models differ.
-fn changes(trial: &impl Trial, tape: &Tape, [first, second]: [Quirks; 2]) -> u64 {
-    let (mut other, mut other_line, mut next) = (trial.model(second), LineTrace::default(), 0);
-    let mut comparator = Comparator::new(trial.chips().rgb_mask());
-    tape.play(trial.model(first), |ordinal, line, seen| {
+/// In how many places of the record two models differ.
+fn changes(run: &impl Repeatable, recorded: &Recorded, [first, second]: [Quirks; 2]) -> u64 {
+    let (mut other, mut other_line, mut next) = (run.model(second), LineTrace::default(), 0);
+    let mut comparator = Comparator::new(run.chips().rgb_mask());
+    recorded.play(run.model(first), |ordinal, line, seen| {
         let is_reached = (next..=ordinal).all(|_| other.run_line(&mut other_line, &mut ()));
         next = ordinal + 1;
         let mut theirs = as_seen(&other_line);

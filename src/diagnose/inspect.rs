@@ -1,7 +1,8 @@
 //! Runs the model again, slowly, keeping what it drew and why.
 
-use crate::lockstep::trial::Expected;
+use crate::lockstep::sides::Expected;
 use crate::model::agnus::{Agnus, Channel};
+use crate::model::lisa::PixelWatch;
 use crate::model::lisa::{Lisa, Pixel};
 use crate::model::{LineTrace, Row, Slot, Transfer, Watch};
 
@@ -27,7 +28,9 @@ impl Watch for Insides {
     fn slot(&mut self, _: Row, _: Slot, _: &Transfer, agnus: &Agnus) {
         self.channels.push(agnus.sprites.channels);
     }
+}
 
+impl PixelWatch for Insides {
     fn pixel(&mut self, pixel: &Pixel, ticks: u16, lisa: &Lisa) {
         self.pixels.extend(std::iter::repeat_n(*pixel, ticks.into()));
         if self.palette_at.take_if(|at| *at < self.pixels.len()).is_some() {

@@ -11,6 +11,7 @@ mod outcome;
 mod refute;
 mod registers;
 mod shape;
+pub mod waivers;
 
 pub use check::Checked;
 pub use fit::fit;
@@ -19,7 +20,7 @@ pub use outcome::{Kind, Mismatch, Outcome, ProgramNote, ScreenshotNote};
 use crate::design::Chip;
 use crate::lockstep::compare::Difference;
 use crate::lockstep::judge::{Allowance, Verdict};
-use crate::lockstep::trial::Trial;
+use crate::lockstep::sides::Repeatable;
 use crate::lockstep::{Run, Status};
 use crate::sim::Crash;
 
@@ -36,26 +37,26 @@ pub enum Depth<'a> {
 /// Puts a verdict into words.
 pub fn conclude(
     scene: &str,
-    trial: &impl Trial,
+    run: &impl Repeatable,
     depth: Depth,
     verdict: &Verdict,
     allowance: Allowance,
 ) -> Result<Outcome, Crash> {
-    let mut outcome = Outcome::new(scene, trial.target(), verdict.status, verdict.lack.map(|lack| lack.to_string()));
+    let mut outcome = Outcome::new(scene, run.target(), verdict.status, verdict.lack.map(|lack| lack.to_string()));
     let allowed = allowance.quirks();
     outcome.causes = verdict.causes.without(allowed).iter().collect();
     outcome.allowed = verdict.causes.within(allowed).iter().collect();
-    let (Some(mut mismatch), Some((_, _, first))) = (describe::describe(trial, verdict), verdict.shown.first) else {
+    let (Some(mut mismatch), Some((_, _, first))) = (describe::describe(run, verdict), verdict.shown.first) else {
         return Ok(outcome);
     };
     mismatch.closest = verdict.reference.without(allowed).iter().collect();
     if let (Status::Mismatch, Depth::Full(probed)) = (verdict.status, depth) {
         match first {
             Difference::Read { expected, actual: Some(actual) } if mismatch.kind == Kind::Collision => {
-                collisions::locate(trial, probed, verdict.reference, (expected, actual), &mut mismatch)?;
+                collisions::locate(run, probed, verdict.reference, (expected, actual), &mut mismatch)?;
             }
             Difference::Pixel { .. } | Difference::Transfer { .. } => {
-                mismatch.shape = shape::measure(trial, verdict)?.iter().map(ToString::to_string).collect();
+                mismatch.shape = shape::measure(run, verdict)?.iter().map(ToString::to_string).collect();
             }
             _ => {}
         }

@@ -146,13 +146,12 @@ pub struct Outcome {
 
 impl Outcome {
     pub(crate) fn new(scene: &str, target: Target, status: Status, message: Option<String>) -> Self {
-        let (causes, allowed) = Default::default();
         Self {
             scene: scene.into(),
             target,
             status,
-            causes,
-            allowed,
+            causes: Vec::new(),
+            allowed: Vec::new(),
             blame: None,
             mismatch: None,
             message,

@@ -3,7 +3,7 @@
 
 use super::fit::Acquaintance;
 use crate::lockstep::judge::compare;
-use crate::lockstep::trial::Trial;
+use crate::lockstep::sides::Repeatable;
 use crate::lockstep::{Run, Target, Worker, can_tell_apart};
 use crate::model::{Quirk, Quirks};
 use crate::scene::{Written, built_in};

@@ -3,12 +3,12 @@
 use super::Computer;
 use super::audio::Audio;
 use super::blitter::Blitter;
-use super::bus::CpuPort;
 use super::cia::{self, Cia};
 use super::floppy::Floppy;
 use super::interrupts::{Interrupts, Request};
 use super::load::disk::Disk;
 use super::memory::{Memory, Place};
+use super::port::CpuPort;
 use super::record::Recorder;
 use super::settle::Impression;
 use crate::model::agnus::Agnus;

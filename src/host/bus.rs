@@ -1,9 +1,9 @@
 //! The CPU's accesses, and the time that each takes.
 
-use super::Processor;
 use super::board::{Board, Claim, E_CLOCK_SLOTS};
 use super::cia;
 use super::memory::{Bank, Place, missing_rom};
+use super::port::CACHE_ENTRIES;
 use crate::model::Access;
 use m68k::AddressBus;
 
@@ -12,9 +12,6 @@ const CYCLE_CLOCKS: u32 = 4;
 
 /// A CPU that has waited for this many slots, about a second, will not get the bus again.
 const LONGEST_WAIT: u32 = 3_500_000;
-
-/// Long words in the 68020's instruction cache.
-const CACHE_ENTRIES: usize = 64;
 
 /// The bytes of a word that a write changes.
 #[derive(Clone, Copy)]
@@ -25,34 +22,6 @@ impl Lanes {
 
     fn of_byte(address: u32) -> Self {
         Self(if address.is_multiple_of(2) { 0xff00 } else { 0x00ff })
-    }
-}
-
-/// The state of the CPU's pins.
-pub struct CpuPort {
-    is_68020: bool,
-    /// Clocks that are less than a slot, and have yet to pass.
-    owed_clocks: u32,
-    /// The clocks of this instruction that have passed, not counting waits.
-    spent_clocks: u32,
-    /// The interrupt level as the CPU last sampled it.
-    pub sampled_level: u8,
-    /// This instruction has taken the sample that counts.
-    holds_sample: bool,
-    /// Which long word each entry of the cache holds. The cache only saves time: it has no data to go stale.
-    cached: [u32; CACHE_ENTRIES],
-}
-
-impl CpuPort {
-    pub fn new(processor: Processor) -> Self {
-        Self {
-            is_68020: processor == Processor::M68020,
-            owed_clocks: 0,
-            spent_clocks: 0,
-            sampled_level: 0,
-            holds_sample: false,
-            cached: [u32::MAX; CACHE_ENTRIES],
-        }
     }
 }
 

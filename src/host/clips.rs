@@ -1,7 +1,7 @@
 //! Runs a program ahead to the frames that matter, and hands those out as clips.
 
 use super::Computer;
-use super::cpu::Host;
+use super::cpu::{Halt, Host};
 use super::load::Image;
 use super::settle::{Ending, Impression, Settling};
 use crate::model::Program;
@@ -10,10 +10,6 @@ use std::ops::Range;
 
 /// A savestate was taken at the moment that matters, so this many of its first frames are checked.
 const SAVESTATE_FRAMES: i32 = 6;
-
-/// Why the host cannot run a program on.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Halt(pub String);
 
 /// Hears the number of each frame that the host has run.
 pub type OnFrame<'a> = &'a (dyn Fn(i32) + Sync);

@@ -5,8 +5,12 @@ use super::load::Image;
 use super::memory::{ADDRESS_MASK, Bank, Place, missing_rom, scramble};
 use super::os::{self, Os, Turn};
 use super::settle::Impression;
-use super::{Computer, Halt, Processor};
+use super::{Computer, Processor};
 use m68k::{CpuCore, CpuType, StepResult};
+
+/// Why the host cannot run a program on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Halt(pub String);
 
 /// A stopped or waiting CPU looks at its interrupt pins this often, and takes as long again to wake.
 const POLL_CLOCKS: u32 = 2;

@@ -18,8 +18,10 @@ mod interrupts;
 pub mod load;
 mod memory;
 mod os;
+mod port;
 mod record;
 mod settle;
 
-pub use clips::{Choice, Clips, Frames, Halt, OnFrame};
+pub use clips::{Choice, Clips, Frames, OnFrame};
 pub use computer::{Computer, Processor};
+pub use cpu::Halt;

@@ -1,21 +1,22 @@
 //! Finds on the probe how fast a clock is, where its name does not say.
 
-use super::{Bench, Options, Plan, Target};
+use super::{Bench, Designs, Options, Target};
 use crate::design::{Core, Design};
 use crate::sim::Builder;
 
 /// A clocking under which fewer thousandths of the probe are wrong is taken at once.
 const CLOSE_ENOUGH: u16 = 20;
 
-/// The plan with each chip under the clocking that fits the probe best. If none passes it, the
+/// The designs with each chip under the clocking that fits the probe best. If none passes the probe, the
 /// likeliest stays, and fails there again with its message.
-pub fn settle(core: &Core, builder: &Builder, options: &Options, plan: &Plan) -> Plan {
-    let mut plan = plan.clone();
-    for design in plan.designs.iter_mut().flatten().flatten().filter(|design| !design.binding.open_clocks.is_empty()) {
+pub fn settle(core: &Core, builder: &Builder, options: &Options, designs: &Designs) -> Designs {
+    let mut designs = designs.clone();
+    for design in designs.by_chip.iter_mut().flatten().flatten().filter(|design| !design.binding.open_clocks.is_empty())
+    {
         let mut best: Option<(u16, Design)> = None;
         for candidate in design.clockings() {
             let target = Target::alone(candidate.chip);
-            let bench = Bench::calibrated(core, builder, options, &Plan::of([&candidate], vec![target]));
+            let bench = Bench::calibrated(core, builder, options, &Designs::of([&candidate], vec![target]));
             let Some(misfit) = bench.ok().and_then(|bench| Some(bench.targets.get(&target)?.misfit)) else { continue };
             if best.as_ref().is_none_or(|(least, _)| misfit < *least) {
                 best = Some((misfit, candidate));
@@ -28,5 +29,5 @@ pub fn settle(core: &Core, builder: &Builder, options: &Options, plan: &Plan) ->
             *design = found;
         }
     }
-    plan
+    designs
 }

@@ -1,9 +1,15 @@
 //! Compares the two sides line by line.
 
-use super::trial::{Seen, UNDEFINED};
-use crate::model::{BLANKED, Column, LineTrace, Read, Reg, Row, Slot, Source, Transfer};
+use super::sides::{Seen, UNDEFINED};
+use crate::model::{BLANKED, Column, LineTrace, Read, Reg, Row, Slot, Source, TICKS_PER_SLOT, Transfer};
 use crate::sim::Wire;
 use std::collections::{BTreeSet, VecDeque};
+
+/// So many samples of a run's last, cut line are compared.
+const TAIL_SAMPLES: usize = 16 * TICKS_PER_SLOT;
+/// What tells the kinds of place apart. Below these are the bits of a read.
+const TRANSFER_PLACE: u64 = 16;
+const PIXEL_PLACE: u64 = 17;
 
 /// One place at which the core differs from the model.
 #[derive(Clone, Copy, Debug)]
@@ -82,7 +88,7 @@ pub fn same_transfer(expected: &Transfer, actual: &Wire) -> bool {
 
 /// The samples of a line that are compared. The tail's last ones wait in the core's pipeline.
 pub fn compared_samples(line: &LineTrace) -> std::ops::Range<usize> {
-    let end = if line.tail { line.pixels.len().min(8 * 16) } else { line.pixels.len() };
+    let end = if line.tail { line.pixels.len().min(TAIL_SAMPLES) } else { line.pixels.len() };
     line.first_sample().min(end)..end
 }
 
@@ -118,8 +124,8 @@ impl Comparator {
         self.found.digest = place.into_iter().chain(sides).fold(self.found.digest, mix);
         if let Some(places) = &mut self.places {
             let parts: Vec<u64> = match difference {
-                Difference::Transfer { .. } | Difference::LineLength { .. } => vec![16],
-                Difference::Pixel { .. } => vec![17],
+                Difference::Transfer { .. } | Difference::LineLength { .. } => vec![TRANSFER_PLACE],
+                Difference::Pixel { .. } => vec![PIXEL_PLACE],
                 Difference::Read { actual, .. } => {
                     (0..16).filter(|bit| actual.is_none() || (sides[0] ^ sides[1]) >> bit & 1 != 0).collect()
                 }

@@ -1,6 +1,7 @@
 //! Functional coverage: which of the model's states, modes and rules a set of scenes exercises.
 
 use crate::model::agnus::{Agnus, ChannelState, owner};
+use crate::model::lisa::PixelWatch;
 use crate::model::lisa::{FIELD_PLANES, Layer, Lisa, Mode, Pixel, collision_meaning};
 use crate::model::rules::Zones;
 use crate::model::{
@@ -174,7 +175,9 @@ impl Watch for Collector {
             self.hit.insert(Point::Interlace);
         }
     }
+}
 
+impl PixelWatch for Collector {
     fn pixel(&mut self, pixel: &Pixel, _: u16, lisa: &Lisa) {
         if self.last.replace(*pixel) == Some(*pixel) {
             return;

@@ -1,17 +1,15 @@
-//! From two runs to a verdict.
-//!
-//! A core passes if it does exactly what the model does. It is let off if it does exactly what the
-//! model does with some quirks that are allowed. Anything else is a mismatch: no sample is masked.
+//! From two runs to a verdict. [`judge`] states the rule. No sample is ever masked.
 
 use super::Status;
 use super::compare::{Comparator, Difference, Differences};
 use super::search::Search;
-use super::trial::{Expected, Tape, Trial};
+use super::sides::{Expected, Recorded, Repeatable};
 use crate::model::{Lack, Line, LineTrace, Quirks, Slot};
 use crate::sim::Crash;
 
 /// A long run is explained in at most this many windows of frames.
 const WINDOWS: usize = 16;
+const LAST_SLOT_OF_SHORT_LINE: Slot = Slot(226);
 
 /// Which quirks fail no core.
 #[derive(Clone, Copy, Debug, Default)]
@@ -43,155 +41,174 @@ pub struct Verdict {
     /// Every transfer of the run was the model's.
     pub bus_matches: bool,
     pub lack: Option<Lack>,
-    pub tape: Tape,
+    pub recorded: Recorded,
 }
 
 /// Compares with the model that has these quirks. With `stop`, only up to the first difference.
-pub fn compare(trial: &impl Trial, quirks: Quirks, stop: bool) -> Result<(Comparator, Option<Lack>), Crash> {
-    let mut comparator = Comparator::new(trial.chips().rgb_mask());
-    let lack = trial.run(quirks, &mut |line, seen| comparator.line(line, seen) || !stop)?;
+pub fn compare(run: &impl Repeatable, quirks: Quirks, stop: bool) -> Result<(Comparator, Option<Lack>), Crash> {
+    let mut comparator = Comparator::new(run.chips().rgb_mask());
+    let lack = run.repeat(quirks, &mut |line, seen| comparator.line(line, seen) || !stop)?;
     Ok((comparator, lack))
 }
 
 /// All that differs from the model with `quirks`.
-pub fn differences(trial: &impl Trial, tape: &Tape, quirks: Quirks) -> Result<Differences, Crash> {
-    let mut comparator = Comparator::new(trial.chips().rgb_mask());
-    tape.run(trial, quirks, &mut |line, seen| {
+pub fn differences(run: &impl Repeatable, recorded: &Recorded, quirks: Quirks) -> Result<Differences, Crash> {
+    let mut comparator = Comparator::new(run.chips().rgb_mask());
+    recorded.repeat(run, quirks, &mut |line, seen| {
         comparator.line(line, seen);
         true
     })?;
     Ok(comparator.found)
 }
 
-/// `hint` is a guess at the causes, which saves searching if it is right.
-pub fn judge(trial: &impl Trial, allowance: Allowance, hint: Quirks) -> Result<Verdict, Crash> {
-    let (first, mut lack) = compare(trial, Quirks::NONE, true)?;
-    let mut verdict = Verdict {
-        status: Status::Pass,
-        causes: Quirks::NONE,
-        explained: true,
-        reference: Quirks::NONE,
-        shown: Differences::default(),
-        digest: 0,
-        bus_matches: true,
-        lack,
-        tape: Tape::default(),
-    };
-    if first.found.first.is_some() && lack.is_none() {
-        let (mut model, mut line) = (trial.model(Quirks::NONE), LineTrace::default());
-        while model.run_line(&mut line, &mut ()) {}
-        lack = model.lack();
-    }
+/// Decides whether a core passes a run. The rule is:
+///
+/// 1. If the program uses something that the model lacks, there is no verdict.
+/// 2. If the core does exactly what the model does, it passes.
+/// 3. If it does exactly what the model does with some allowed quirks, it is let off.
+/// 4. Otherwise it mismatches.
+///
+/// `hint` is a guess at the causes. It saves searching if it is right.
+pub fn judge(run: &impl Repeatable, allowance: Allowance, hint: Quirks) -> Result<Verdict, Crash> {
+    let (compared, lack) = compare(run, Quirks::NONE, true)?;
+    let first_wrong_frame = compared.found.first.map(|(_, row, _)| row.frame);
+    // A comparison that has stopped early has not seen all of the program.
+    let lack = if first_wrong_frame.is_some() { lack_in_whole(run) } else { lack };
     if lack.is_some() {
-        return Ok(Verdict { status: Status::Unsupported, lack, ..verdict });
+        return Ok(Verdict { status: Status::Unsupported, lack, ..Verdict::without_difference() });
     }
-    if let Some((_, row, _)) = first.found.first {
-        weigh(trial, &mut verdict, row.frame, allowance, hint)?;
+    let mut verdict = match first_wrong_frame {
+        None => Verdict::without_difference(),
+        Some(frame) => find_causes(run, frame, allowance, hint)?,
+    };
+    if run.lacks_long_lines() {
+        add_short_lines(run, &mut verdict, allowance);
     }
-    if trial.lacks_long_lines() {
-        add_short_lines(trial, &mut verdict, allowance);
+    Ok(Verdict { status: verdict.status_under(allowance), ..verdict })
+}
+
+impl Verdict {
+    fn without_difference() -> Self {
+        Self {
+            status: Status::Pass,
+            causes: Quirks::NONE,
+            explained: true,
+            reference: Quirks::NONE,
+            shown: Differences::default(),
+            digest: 0,
+            bus_matches: true,
+            lack: None,
+            recorded: Recorded::default(),
+        }
     }
-    if verdict.status != Status::Mismatch && !verdict.causes.is_empty() {
-        let is_disputed = verdict.causes.without(Quirks::disputed()).is_empty();
-        verdict.status = if is_disputed { Status::Disputed } else { Status::Waived };
+
+    /// Steps 2 to 4 of the rule.
+    fn status_under(&self, allowance: Allowance) -> Status {
+        let are_all_in = |set: Quirks| self.causes.without(set).is_empty();
+        if !self.explained || !are_all_in(allowance.quirks()) {
+            Status::Mismatch
+        } else if self.causes.is_empty() {
+            Status::Pass
+        } else if are_all_in(Quirks::disputed()) {
+            Status::Disputed
+        } else {
+            Status::Waived
+        }
     }
-    Ok(verdict)
+}
+
+fn lack_in_whole(run: &impl Repeatable) -> Option<Lack> {
+    let (mut model, mut line) = (run.model(Quirks::NONE), LineTrace::default());
+    while model.run_line(&mut line, &mut ()) {}
+    model.lack()
 }
 
 /// The quirks that can be searched for in a run: those of the catalogue, and `others`.
-pub fn possible(trial: &impl Trial, others: Quirks) -> Quirks {
-    let others: Quirks = others.iter().filter(|&quirk| trial.target().could_have(quirk)).collect();
-    trial.target().quirks().union(others).concerning(trial.chips()).without(short_lines())
+pub fn possible(run: &impl Repeatable, others: Quirks) -> Quirks {
+    let others: Quirks = others.iter().filter(|&quirk| run.target().could_have(quirk)).collect();
+    run.target().quirks().union(others).concerning(run.chips()).without(short_lines())
 }
 
-/// Finds the causes of a run that first differs in `frame`, and fails it unless allowed ones suffice.
-fn weigh(
-    trial: &impl Trial,
-    verdict: &mut Verdict,
-    frame: i32,
-    allowance: Allowance,
-    hint: Quirks,
-) -> Result<(), Crash> {
-    let possible = possible(trial, allowance.accepted);
-    let (allowed, accepted) = (allowance.quirks().within(possible), allowance.accepted.within(possible));
-    let guess = hint.union(accepted).within(possible).iter().fold(Quirks::NONE, Quirks::with);
-    let tape = &mut verdict.tape;
-    tape.record(trial, frame)?;
-    let (found, is_exact) = explain(trial, tape, possible, allowed, guess)?;
-    let (excuse, is_excused) = match is_exact && found.without(allowed).is_empty() {
-        true => (found, true),
-        false => explain(trial, tape, allowed, allowed, found.within(allowed))?,
-    };
-    let all = differences(trial, tape, Quirks::NONE)?;
-    (verdict.digest, verdict.bus_matches) = (all.digest, all.transfers == 0);
-    if is_excused {
-        (verdict.causes, verdict.shown) = (excuse, all);
-        return Ok(());
-    }
-    let search = Search { trial, tape, candidates: allowed, allowed };
-    let reference = if is_exact { found.within(allowed) } else { search.closest(excuse, allowed) };
-    verdict.shown = differences(trial, tape, reference)?;
-    verdict.reference = reference;
-    verdict.causes = if is_exact { found } else { reference };
-    verdict.explained = is_exact;
-    if verdict.shown.total() > 0 {
-        verdict.status = Status::Mismatch;
+/// The causes of a run that first differs in `frame`. Allowed quirks are taken whenever they suffice.
+fn find_causes(run: &impl Repeatable, frame: i32, allowance: Allowance, hint: Quirks) -> Result<Verdict, Crash> {
+    let possible = possible(run, allowance.accepted);
+    let allowed = allowance.quirks().within(possible);
+    let guess = hint.union(allowance.accepted).within(possible).iter().fold(Quirks::NONE, Quirks::with);
+    let mut recorded = Recorded::default();
+    recorded.record(run, frame)?;
+    let (found, is_exact) = explain(run, &mut recorded, possible, allowed, guess)?;
+    let (excuse, is_excused) = if is_exact && found.without(allowed).is_empty() {
+        (found, true)
     } else {
-        (verdict.causes, verdict.explained, verdict.reference, verdict.shown) = (reference, true, Quirks::NONE, all);
+        explain(run, &mut recorded, allowed, allowed, found.within(allowed))?
+    };
+    // The model that comes closest to the core with allowed quirks alone.
+    let closest = if is_excused {
+        excuse
+    } else if is_exact {
+        found.within(allowed)
+    } else {
+        Search { run, recorded: &recorded, candidates: allowed, allowed }.closest(excuse, allowed)
+    };
+    let left = if is_excused { Differences::default() } else { differences(run, &recorded, closest)? };
+    let all = differences(run, &recorded, Quirks::NONE)?;
+    let verdict =
+        Verdict { digest: all.digest, bus_matches: all.transfers == 0, recorded, ..Verdict::without_difference() };
+    if left.total() == 0 {
+        return Ok(Verdict { causes: closest, shown: all, ..verdict });
     }
-    Ok(())
+    let causes = if is_exact { found } else { closest };
+    Ok(Verdict { causes, explained: is_exact, reference: closest, shown: left, ..verdict })
 }
 
-/// Finds `candidates` that reproduce the core, recording more frames if those on the tape do not
+/// Finds `candidates` that reproduce the core, recording more frames if those on the record do not
 /// settle it. Also says whether they reproduce all of it.
 pub fn explain(
-    trial: &impl Trial,
-    tape: &mut Tape,
+    run: &impl Repeatable,
+    recorded: &mut Recorded,
     candidates: Quirks,
     allowed: Quirks,
     mut quirks: Quirks,
 ) -> Result<(Quirks, bool), Crash> {
     for _ in 0..WINDOWS {
-        let search = Search { trial, tape, candidates, allowed };
+        let search = Search { run, recorded, candidates, allowed };
         let is_exact;
         (quirks, is_exact) = match search.explain(quirks) {
             (_, false) if !quirks.is_empty() => search.explain(Quirks::NONE),
             found => found,
         };
-        if !is_exact || tape.whole {
+        if !is_exact || recorded.whole {
             return Ok((quirks, is_exact));
         }
-        match compare(trial, quirks, true)?.0.found.first {
+        match compare(run, quirks, true)?.0.found.first {
             None => return Ok((quirks, true)),
-            Some((_, row, _)) if tape.has(row.frame) => break,
-            Some((_, row, _)) => tape.record(trial, row.frame)?,
+            Some((_, row, _)) if recorded.has(row.frame) => break,
+            Some((_, row, _)) => recorded.record(run, row.frame)?,
         }
     }
     Ok((quirks, false))
 }
 
 /// This quirk is measured on the probe and not searched for, because the bench must know the
-/// lines' lengths to keep in step. The model of such a trial always has it.
+/// lines' lengths to keep in step. The model of such a run always has it.
 pub fn short_lines() -> Quirks {
     Quirks::named(&["short-ntsc-lines"])
 }
 
 /// Makes missing long lines a cause. If nothing else is held against the core, the first difference
 /// is the first of them: one of the first two lines of the first frame, and line 1 by convention.
-fn add_short_lines(trial: &impl Trial, verdict: &mut Verdict, allowance: Allowance) {
+fn add_short_lines(run: &impl Repeatable, verdict: &mut Verdict, allowance: Allowance) {
+    let has_failed = verdict.status_under(allowance) == Status::Mismatch;
     verdict.causes = verdict.causes.union(short_lines());
     verdict.bus_matches = false;
-    let fails = !short_lines().without(allowance.quirks()).is_empty();
-    if verdict.status == Status::Mismatch || !(fails || verdict.shown.first.is_none()) {
+    let fails_now = verdict.status_under(allowance) == Status::Mismatch;
+    if has_failed || (!fails_now && verdict.shown.first.is_some()) {
         return;
     }
-    let (mut model, mut line, mut ordinal) = (trial.model(Quirks::NONE), LineTrace::default(), 0);
-    while model.run_line(&mut line, &mut ()) && (line.row.frame, line.row.line) < (trial.first_frame(), Line(1)) {
+    let (mut model, mut line, mut ordinal) = (run.model(Quirks::NONE), LineTrace::default(), 0);
+    while model.run_line(&mut line, &mut ()) && (line.row.frame, line.row.line) < (run.first_frame(), Line(1)) {
         ordinal += 1;
     }
-    let difference = Difference::LineLength { slot: Slot(226) };
+    let difference = Difference::LineLength { slot: LAST_SLOT_OF_SHORT_LINE };
     verdict.shown = Differences { first: Some((ordinal, line.row, difference)), ..Differences::default() };
-    if fails {
-        verdict.status = Status::Mismatch;
-    }
 }

@@ -1,7 +1,7 @@
 //! Looks for the quirks with which the model does exactly what the core did.
 
 use super::compare::{Comparator, Difference, mix};
-use super::trial::{Expected, Seen, Tape, Trial};
+use super::sides::{Expected, Recorded, Repeatable, Seen};
 use crate::model::{Chips, Home, LineTrace, Quirk, Quirks};
 use crate::sim::Wire;
 use std::cmp::Reverse;
@@ -24,15 +24,15 @@ enum Round {
 }
 
 pub struct Search<'a, T> {
-    pub trial: &'a T,
-    pub tape: &'a Tape,
+    pub run: &'a T,
+    pub recorded: &'a Recorded,
     /// The quirks that may be tried.
     pub candidates: Quirks,
     /// Quirks that fail no core. Of two explanations, the one that needs fewer others is taken.
     pub allowed: Quirks,
 }
 
-/// Where the model first gets the tape wrong. Further is better.
+/// Where the model first gets the record wrong. Further is better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Reach {
     /// The line's ordinal in the run, and the place in the order in which a line is compared.
@@ -63,15 +63,15 @@ fn toggles(quirks: Quirks, choices: &[Quirk], count: usize) -> Vec<Quirks> {
     choices.iter().enumerate().flat_map(with_first).collect()
 }
 
-impl<T: Trial> Search<'_, T> {
+impl<T: Repeatable> Search<'_, T> {
     fn comparator(&self) -> Comparator {
-        Comparator::new(self.trial.chips().rgb_mask())
+        Comparator::new(self.run.chips().rgb_mask())
     }
 
     /// How far the model with these quirks gets, and a hash of the line that it fails on.
     fn attempt(&self, quirks: Quirks) -> (Reach, u64) {
         let (mut comparator, mut found) = (self.comparator(), (Reach::End, 0));
-        self.tape.play(self.trial.model(quirks), |ordinal, line, seen| {
+        self.recorded.play(self.run.model(quirks), |ordinal, line, seen| {
             comparator.line(line, seen);
             let Some((_, _, difference)) = comparator.found.first else { return true };
             let place = match difference {
@@ -89,7 +89,7 @@ impl<T: Trial> Search<'_, T> {
         self.attempt(quirks).0
     }
 
-    /// The quirks that reproduce most of the tape, from `start`, and whether that is all of it.
+    /// The quirks that reproduce most of the record, from `start`, and whether that is all of it.
     /// No quirk in a whole explanation can be left out.
     pub fn explain(&self, start: Quirks) -> (Quirks, bool) {
         let (reach, mut quirks) = self.extend(start, &mut BTreeSet::new());
@@ -170,10 +170,10 @@ impl<T: Trial> Search<'_, T> {
         parameters.filter(matters).flatten().filter_map(changes).collect()
     }
 
-    /// How much of the tape the model with these quirks gets wrong, counted up to `limit`.
+    /// How much of the record the model with these quirks gets wrong, counted up to `limit`.
     pub fn errors(&self, quirks: Quirks, limit: u64) -> u64 {
         let mut comparator = self.comparator();
-        self.tape.play(self.trial.model(quirks), |_, line, seen| {
+        self.recorded.play(self.run.model(quirks), |_, line, seen| {
             comparator.line(line, seen) || comparator.found.total() <= limit
         });
         comparator.found.total()

@@ -20,9 +20,9 @@ pub struct Options {
 
 /// The designs that the wanted targets need.
 #[derive(Clone, Default)]
-pub struct Plan {
+pub struct Designs {
     /// Denise, then Agnus. An error is a chip that is there but cannot be used.
-    pub designs: [Option<Result<Design>>; 2],
+    pub by_chip: [Option<Result<Design>>; 2],
     /// The chips whose error is that their ports cannot be bound.
     pub unbound: Vec<Chip>,
     pub targets: Vec<Target>,
@@ -38,21 +38,21 @@ fn not_found(chip: Chip, reason: &str) -> Error {
     ))
 }
 
-impl Plan {
+impl Designs {
     pub fn new(core: &Core, builder: &Builder, wanted: &[Target]) -> Result<Self> {
-        let mut plan = Self::default();
+        let mut designs = Self::default();
         let is_wanted = |&chip: &Chip| wanted.is_empty() || wanted.iter().any(|target| target.runs(chip));
         let chips: Vec<Chip> = Chip::ALL.into_iter().filter(is_wanted).collect();
         let mut absent = Vec::new();
         for (&chip, design) in chips.iter().zip(core.designs(&builder.tools, &chips)?) {
-            plan.designs[chip as usize] = match design {
+            designs.by_chip[chip as usize] = match design {
                 Ok(Ok(design)) => Some(Ok(design)),
                 Err(cause) if cause.kind() == ErrorKind::Input => return Err(cause),
                 Err(cause) => Some(Err(cause)),
                 Ok(Err(Absence { reason, suspect: Some(path) })) => {
                     let text = core.tree.text(&path).ok().filter(|_| is_verilog(&path));
                     let errors = text.and_then(|text| builder.toolchain.syntax_error(&core.tree.shown(&path), &text));
-                    plan.unbound.extend(errors.is_none().then_some(chip));
+                    designs.unbound.extend(errors.is_none().then_some(chip));
                     Some(Err(Error::untestable(match errors {
                         Some(errors) => format!(
                             "Verilator cannot read {}:\n{errors}\nhelp: fix the RTL at the place named above",
@@ -74,31 +74,32 @@ impl Plan {
         if let Some((chip, reason)) = absent.first().filter(|_| !wanted.is_empty() || absent.len() == 2) {
             return Err(not_found(*chip, reason));
         }
-        plan.notes.extend(absent.iter().map(|(chip, reason)| format!("{} is not checked: {reason}", chip.name())));
+        designs.notes.extend(absent.iter().map(|(chip, reason)| format!("{} is not checked: {reason}", chip.name())));
         for target in Target::ALL.into_iter().filter(|target| wanted.is_empty() || wanted.contains(target)) {
-            let present = Chip::ALL.into_iter().all(|chip| !target.runs(chip) || plan.designs[chip as usize].is_some());
-            match plan.why_apart().filter(|_| target == Target::Chipset) {
+            let present =
+                Chip::ALL.into_iter().all(|chip| !target.runs(chip) || designs.by_chip[chip as usize].is_some());
+            match designs.why_apart().filter(|_| target == Target::Chipset) {
                 Some(reason) if wanted.is_empty() => {
-                    plan.notes.push(format!("the chips are not checked together: {reason}"))
+                    designs.notes.push(format!("the chips are not checked together: {reason}"))
                 }
                 Some(reason) => return Err(Error::untestable(format!("the chips cannot be run together: {reason}"))),
-                None => plan.targets.extend(present.then_some(target)),
+                None => designs.targets.extend(present.then_some(target)),
             }
         }
-        Ok(plan)
+        Ok(designs)
     }
 
-    /// A plan for designs that are already made.
-    pub fn of<'a>(designs: impl IntoIterator<Item = &'a Design>, targets: Vec<Target>) -> Self {
-        let mut plan = Self { targets, ..Self::default() };
-        for design in designs {
-            plan.designs[design.chip as usize] = Some(Ok(design.clone()));
+    /// Holds designs that are already made.
+    pub fn of<'a>(made: impl IntoIterator<Item = &'a Design>, targets: Vec<Target>) -> Self {
+        let mut designs = Self { targets, ..Self::default() };
+        for design in made {
+            designs.by_chip[design.chip as usize] = Some(Ok(design.clone()));
         }
-        plan
+        designs
     }
 
     fn why_apart(&self) -> Option<&'static str> {
-        let [Some(Ok(denise)), Some(Ok(agnus))] = &self.designs else { return None };
+        let [Some(Ok(denise)), Some(Ok(agnus))] = &self.by_chip else { return None };
         if denise.binding.convention == Convention::Pins {
             return Some("Denise has the real chip's pins, and Agnus the Minimig bus");
         }
@@ -110,7 +111,7 @@ impl Plan {
         let build = |design: &Option<Result<Design>>| {
             design.clone().map(|design| builder.build(&design?, profile).map(Arc::new))
         };
-        let mut built = crate::pool::map(2, &self.designs, || (), |(), design| build(design)).into_iter();
+        let mut built = crate::pool::map(2, &self.by_chip, || (), |(), design| build(design)).into_iter();
         [(); 2].map(|()| built.next().flatten())
     }
 }

@@ -1,7 +1,7 @@
 //! The three ways of putting RTL beside the model.
 
+use super::Timing;
 use super::judge::short_lines;
-use super::rig::Timing;
 use crate::design::Chip;
 use crate::model::{Home, Quirk, Quirks, Variant};
 use serde::{Deserialize, Serialize};

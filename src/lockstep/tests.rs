@@ -2,7 +2,7 @@
 
 use super::judge::{Allowance, Verdict, judge, short_lines};
 use super::search::as_seen;
-use super::trial::{Expected, Trial, Visit};
+use super::sides::{Expected, Repeatable, Visit};
 use super::{Status, Target};
 use crate::model::{Chips, Lack, LineTrace, Machine, Program, Quirk, Quirks, Standing, Variant};
 use crate::scene::built_in;
@@ -22,7 +22,7 @@ impl Imitation<'_> {
     }
 }
 
-impl Trial for Imitation<'_> {
+impl Repeatable for Imitation<'_> {
     fn target(&self) -> Target {
         Target::Chipset
     }
@@ -35,7 +35,7 @@ impl Trial for Imitation<'_> {
         self.machine(quirks)
     }
 
-    fn run(&self, quirks: Quirks, visit: Visit) -> Result<Option<Lack>, Crash> {
+    fn repeat(&self, quirks: Quirks, visit: Visit) -> Result<Option<Lack>, Crash> {
         let (mut model, mut core) = (self.machine(quirks), self.machine(self.quirks));
         let (mut expected, mut actual) = (LineTrace::default(), LineTrace::default());
         while model.run_line(&mut expected, &mut ()) && core.run_line(&mut actual, &mut ()) {

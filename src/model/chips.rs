@@ -74,3 +74,9 @@ impl Chips {
         if self.denise.is_aga() { 0xff_ffff } else { 0xf0_f0f0 }
     }
 }
+
+/// A colour as it is shown: before AGA, each gun's four bits times 17.
+pub fn displayed(sample: u32, rgb_mask: u32) -> u32 {
+    let rgb = sample & rgb_mask;
+    if rgb_mask & 1 == 0 { rgb | rgb >> 4 } else { rgb }
+}

@@ -1,22 +1,11 @@
 //! Agnus and Lisa on one bus, run a line at a time.
 
 use super::agnus::{Agnus, LongLines};
-use super::lisa::{Lisa, Pixel};
-use super::program::{CLEARING_LINE, CLXDAT_SLOT};
+use super::lisa::{Lisa, PixelWatch};
 use super::rules::Rules;
-use super::{
-    ChipRam, Column, EarlyBlanking, Line, Program, Quirks, Reg, Request, Row, Slot, Store, TICKS_PER_SLOT, Transfer,
-    lacks,
-};
+use super::{ChipRam, EarlyBlanking, LineTrace, Program, Quirks, Request, Row, Slot, Store, Transfer, lacks};
 use std::borrow::Cow;
 use std::collections::VecDeque;
-
-/// Marks a sample of [`LineTrace::pixels`] as lying in blanking.
-pub const BLANKED: u32 = 1 << 24;
-
-/// Lisa's picture trails the bus by a slot, and a row begins at X = 2. So the first two slots'
-/// samples of a line finish the row before.
-const LATE_SAMPLES: usize = 2 * TICKS_PER_SLOT;
 
 /// A run ends with this many slots of the following line, which finish the last row and read CLXDAT.
 const TAIL_SLOTS: u16 = 40;
@@ -42,72 +31,10 @@ impl Default for Variant {
     }
 }
 
-/// What a register read returned.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Read {
-    pub row: Row,
-    pub slot: Slot,
-    pub reg: Reg,
-    pub value: u16,
-    /// The bits that the chip defines.
-    pub defined: u16,
-}
-
-impl Read {
-    /// The frame whose collisions a CLXDAT read returns. The first of a frame closes the one before.
-    pub fn gathered_in(&self) -> i32 {
-        let line = if self.row.frame == 0 { CLEARING_LINE } else { Line(0) };
-        self.row.frame - i32::from((self.row.line, self.slot) <= (line, CLXDAT_SLOT))
-    }
-}
-
-/// Everything that happened during one line of the bus.
-#[derive(Clone, Debug, Default)]
-pub struct LineTrace {
-    pub row: Row,
-    /// The row before, and how many slots it had.
-    pub before: (Row, u16),
-    /// True on the lines of vertical blanking.
-    pub vertical_blank: bool,
-    /// True for the stub of a line that ends a run.
-    pub tail: bool,
-    pub requests: Vec<Request>,
-    /// The changes to chip RAM, each with the slot of this line before which it was made.
-    pub stores: Vec<Store>,
-    /// One a slot.
-    pub bus: Vec<Transfer>,
-    /// 24-bit colours, eight a slot, with [`BLANKED`] set in blanking.
-    pub pixels: Vec<u32>,
-    pub reads: Vec<Read>,
-}
-
-impl LineTrace {
-    /// Where in the picture sample `index` lies.
-    pub fn place(&self, index: usize) -> (Row, Column) {
-        match self.before {
-            (row, slots) if index < LATE_SAMPLES => (row, Column(8 * (slots - 1) + index as u16)),
-            _ => (self.row, Column(index as u16 - 8)),
-        }
-    }
-
-    /// The first sample that belongs to the scene and not to its preamble.
-    pub fn first_sample(&self) -> usize {
-        match (self.row.frame, self.before.0.frame) {
-            (..0, _) => self.pixels.len(),
-            // The preamble's last row is visible up to the blanking of this one.
-            (_, ..0) => 8 * TICKS_PER_SLOT + 4,
-            _ => 0,
-        }
-    }
-}
-
 /// Looks on while the machine runs. `()` sees nothing and costs nothing.
-pub trait Watch {
+pub trait Watch: PixelWatch {
     /// Called once Agnus has chosen the slot's transfer.
     fn slot(&mut self, _row: Row, _slot: Slot, _transfer: &Transfer, _agnus: &Agnus) {}
-
-    /// Called for each stretch of `ticks` equal samples.
-    fn pixel(&mut self, _pixel: &Pixel, _ticks: u16, _lisa: &Lisa) {}
 }
 
 impl Watch for () {}

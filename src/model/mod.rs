@@ -16,16 +16,18 @@ pub mod regs;
 pub mod rules;
 #[cfg(test)]
 mod tests;
+mod trace;
 mod units;
 
 pub use blanking::EarlyBlanking;
 pub use bus::{Access, Request, Source, Transfer};
-pub use chips::{Chips, Chipset, Video};
+pub use chips::{Chips, Chipset, Video, displayed};
 pub use fields::{FetchMode, Fmode, Resolution, WindowRegs, bpu};
 pub use lacks::lacking;
-pub use machine::{BLANKED, Lack, LineTrace, Machine, Read, Variant, Watch, lack_in};
+pub use machine::{Lack, Machine, Variant, Watch, lack_in};
 pub use memory::{CHIP_RAM_BYTES, ChipRam};
 pub use program::{ClxdatReads, MAX_SETUP_WRITES, Program, Store, Timed};
 pub use quirk::{Evidence, Home, Quirk, Quirks, Standing};
 pub use regs::{Reg, SpriteReg};
+pub use trace::{BLANKED, LineTrace, Read};
 pub use units::{Column, Line, Row, Slot, TICKS_PER_SLOT, X};

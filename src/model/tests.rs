@@ -106,6 +106,7 @@ proptest! {
     #[test]
     fn a_channel_fetches_only_what_its_state_allows(seed: u64) {
         struct Check;
+        impl lisa::PixelWatch for Check {}
         impl Watch for Check {
             fn slot(&mut self, _: Row, slot: Slot, transfer: &Transfer, agnus: &agnus::Agnus) {
                 if let (Source::Sprite(n), Some((sprite, which))) = (transfer.source, transfer.reg.as_sprite()) {

@@ -1,10 +1,10 @@
 //! Baselines: mismatches that are known, each pinned by the hash of all its differences.
 
 use super::results::Results;
-use super::stamp::{self, FORMAT};
 use crate::diagnose::Outcome;
 use crate::error::{Error, Result};
 use crate::lockstep::{Status, Target};
+use crate::stamp::{self, FORMAT};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -40,6 +40,12 @@ impl Baseline {
         u64::from_str_radix(&self.known.get(scene)?.get(&target)?.fingerprint, 16).ok()
     }
 
+    /// True for a mismatch that is exactly as recorded.
+    pub fn knows(&self, outcome: &Outcome) -> bool {
+        let recorded = self.digest(&outcome.scene, outcome.target);
+        outcome.status == Status::Mismatch && recorded.is_some() && recorded == outcome.digest()
+    }
+
     /// Replaces the entries of the scenes that got a verdict, and keeps the others.
     pub fn update(&mut self, outcomes: &[Outcome]) {
         for outcome in outcomes {
@@ -64,7 +70,7 @@ impl Baseline {
             };
             if outcome.status.is_success() {
                 results.unneeded_baseline.insert(format!("{} on {}", outcome.scene, outcome.target));
-            } else if outcome.status == Status::Mismatch && outcome.fingerprint.as_ref() == Some(&known.fingerprint) {
+            } else if self.knows(outcome) {
                 outcome.status = Status::Known;
             } else if let Some(mismatch) = &mut outcome.mismatch {
                 mismatch.facts.push(format!("this has changed since the baseline, which has {}", known.about));

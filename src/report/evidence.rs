@@ -1,12 +1,13 @@
 //! What a report shows of one failure: the frame from both sides, and the failing line in detail.
 
-use super::picture::{COLUMNS, Picture, shown};
+use super::picture::{COLUMNS, Picture};
 use crate::diagnose::Mismatch;
 use crate::diagnose::describe::drawing;
 use crate::diagnose::inspect::Detail;
 use crate::lockstep::judge::Verdict;
-use crate::lockstep::trial::{Seen, Trial};
+use crate::lockstep::sides::{Repeatable, Seen};
 use crate::model::BLANKED;
+use crate::model::displayed;
 use crate::sim::Crash;
 use serde::Serialize;
 use std::collections::HashMap;
@@ -37,12 +38,12 @@ pub struct Evidence {
 }
 
 impl Evidence {
-    pub fn gather(trial: &impl Trial, verdict: &Verdict, mismatch: &Mismatch) -> Result<Self, Crash> {
-        let (mut model, mut detail, frame) = (trial.model(verdict.reference), Detail::default(), mismatch.row.frame);
+    pub fn gather(run: &impl Repeatable, verdict: &Verdict, mismatch: &Mismatch) -> Result<Self, Crash> {
+        let (mut model, mut detail, frame) = (run.model(verdict.reference), Detail::default(), mismatch.row.frame);
         let [mut expected, mut actual, mut drawn] = [(); 3].map(|()| Picture::default());
         let (mut names, mut moments) = (HashMap::<String, u32>::new(), Vec::new());
         let (mut ordinal, mut start) = (0, 0);
-        verdict.tape.run(trial, verdict.reference, &mut |line, seen| {
+        verdict.recorded.repeat(run, verdict.reference, &mut |line, seen| {
             detail.next(&mut model);
             if line.row.frame >= frame {
                 expected.paint(frame, line, &line.pixels);
@@ -72,7 +73,7 @@ impl Evidence {
             .map(|row| row.chunk_by(PartialEq::eq).map(|run| (run.len(), run[0])).collect())
             .collect();
         let layers = Layers { names: names.into_iter().map(|(name, _)| name).collect(), rows };
-        Ok(Self { pictures: pictures(expected, actual, trial.chips().rgb_mask()), layers, moments })
+        Ok(Self { pictures: pictures(expected, actual, run.chips().rgb_mask()), layers, moments })
     }
 
     /// The line that the mismatch is on.
@@ -87,7 +88,7 @@ fn pictures(mut expected: Picture, mut actual: Picture, mask: u32) -> Vec<(&'sta
     actual.pixels.resize(expected.pixels.len(), 0);
     for (index, (model, core)) in expected.pixels.iter_mut().zip(&mut actual.pixels).enumerate() {
         let compared = *model & BLANKED == 0 && index % COLUMNS >= 8;
-        (*model, *core) = if compared { (shown(*model, mask), shown(*core, mask)) } else { (0, 0) };
+        (*model, *core) = if compared { (displayed(*model, mask), displayed(*core, mask)) } else { (0, 0) };
     }
     let mark = |(model, core): (&u32, &u32)| if model == core { model >> 2 & 0x3f_3f3f } else { WRONG };
     let difference = Picture { pixels: expected.pixels.iter().zip(&actual.pixels).map(mark).collect() };

@@ -123,7 +123,7 @@ pub fn page(results: &Results, figures: &Figures) -> Result<String> {
     let verdicts = results.scenes().map(|outcomes| {
         let cells =
             outcomes.iter().map(|outcome| json!({"status": outcome.status, "anchor": anchor(results, outcome)}));
-        json!({"scene": printable(&outcomes[0].scene), "status": worst(outcomes), "cells": Value::from_iter(cells)})
+        json!({"scene": printable(&outcomes[0].scene), "status": worst(outcomes.iter().map(Outcome::status)), "cells": Value::from_iter(cells)})
     });
     let (word, status, counts) = summary::verdict(results);
     let context = json!({

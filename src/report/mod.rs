@@ -11,7 +11,6 @@ pub mod probe;
 pub mod programs;
 pub mod results;
 pub mod stale;
-pub mod stamp;
 pub mod summary;
 pub mod suspects;
 pub mod terminal;

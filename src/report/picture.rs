@@ -1,5 +1,6 @@
 //! A frame as a picture: a row a raster line, a column a tick.
 
+use crate::model::displayed;
 use crate::model::{ClxdatReads, Lack, LineTrace, Machine, Program, Quirks, Reg, Variant};
 use std::borrow::Cow;
 use std::io;
@@ -45,12 +46,6 @@ impl Picture {
     }
 }
 
-/// A colour as it is shown: before AGA, each gun's four bits times 17.
-pub fn shown(sample: u32, rgb_mask: u32) -> u32 {
-    let rgb = sample & rgb_mask;
-    if rgb_mask & 1 == 0 { rgb | rgb >> 4 } else { rgb }
-}
-
 /// The model's picture of a scene's last frame.
 pub struct Rendering {
     pub picture: Picture,
@@ -81,6 +76,6 @@ pub fn render(program: &Program, quirks: Quirks) -> Rendering {
         let gathered = line.reads.iter().filter(|read| read.reg == Reg::CLXDAT && read.gathered_in() == last);
         clxdat = gathered.fold(clxdat, |all, read| all | read.value);
     }
-    picture.pixels.iter_mut().for_each(|pixel| *pixel = shown(*pixel, program.chips.rgb_mask()));
+    picture.pixels.iter_mut().for_each(|pixel| *pixel = displayed(*pixel, program.chips.rgb_mask()));
     Rendering { picture, clxdat, lack: machine.lack() }
 }

@@ -1,11 +1,12 @@
 //! What a chip did on the probe, for when it cannot be bound or does not pass it.
 
-use super::picture::{Picture, shown};
+use super::picture::Picture;
 use super::waves;
 use crate::design::{Chip, Core, Design};
 use crate::error::{Error, Result};
-use crate::lockstep::trial::Trial;
-use crate::lockstep::{Bench, Options, Plan, Target, picture_probe};
+use crate::lockstep::sides::Repeatable;
+use crate::lockstep::{Bench, Designs, Options, Target, picture_probe};
+use crate::model::displayed;
 use crate::model::{BLANKED, Chipset, Line, Quirks};
 use crate::output;
 use crate::sim::{Builder, Crash, Profile};
@@ -19,7 +20,7 @@ const LINES: usize = 3;
 pub fn write(core: &Core, builder: &Builder, design: &Design, out: &Path) -> Result<PathBuf> {
     let target = Target::alone(design.chip);
     let options = Options { profile: Profile::Traced, ..Options::default() };
-    let bench = Bench::built(core, builder, &options, &Plan::of([design], vec![target])).without_problems()?;
+    let bench = Bench::built(core, builder, &options, &Designs::of([design], vec![target])).without_problems()?;
     let program = picture_probe(bench.chipsets(design.chip).first().copied().unwrap_or(Chipset::Ocs))?;
     let (worker, folder) = (bench.worker(), out.join(format!("probe.{target}")));
     let run = worker.run_uncalibrated(target, &program);
@@ -28,13 +29,13 @@ pub fn write(core: &Core, builder: &Builder, design: &Design, out: &Path) -> Res
     if design.chip == Chip::Denise {
         let (mut expected, mut actual) = (Picture::default(), Picture::default());
         let mask = program.chips.rgb_mask();
-        let mut paint = |line: &crate::model::LineTrace, seen: &crate::lockstep::trial::Seen| {
-            let model = line.pixels.iter().map(|&pixel| if pixel & BLANKED == 0 { shown(pixel, mask) } else { 0 });
+        let mut paint = |line: &crate::model::LineTrace, seen: &crate::lockstep::sides::Seen| {
+            let model = line.pixels.iter().map(|&pixel| if pixel & BLANKED == 0 { displayed(pixel, mask) } else { 0 });
             expected.paint(0, line, &model.collect::<Vec<_>>());
-            actual.paint(0, line, &seen.pixels.iter().map(|&pixel| shown(pixel, mask)).collect::<Vec<_>>());
+            actual.paint(0, line, &seen.pixels.iter().map(|&pixel| displayed(pixel, mask)).collect::<Vec<_>>());
             true
         };
-        run.run(Quirks::NONE, &mut paint).map_err(crashed)?;
+        run.repeat(Quirks::NONE, &mut paint).map_err(crashed)?;
         for (name, picture) in [("expected.png", expected), ("actual.png", actual)] {
             output::write(&folder.join(name), picture.png().map_err(Error::untestable)?)?;
         }

@@ -38,12 +38,13 @@ pub fn lines(results: &Results, most: usize) -> Vec<String> {
     let with_note =
         |outcomes| Some((outcomes, <[Outcome]>::iter(outcomes).find_map(|outcome| outcome.program.as_ref())?));
     let mut programs: Vec<(&[Outcome], &ProgramNote)> = results.scenes().filter_map(with_note).collect();
-    programs.sort_by_key(|(outcomes, _)| Reverse(worst(outcomes)));
+    programs.sort_by_key(|(outcomes, _)| Reverse(worst(outcomes.iter().map(Outcome::status))));
     let line = |&(outcomes, note): &(&[Outcome], &ProgramNote)| {
         let mut parts = vec![frames(note)];
         parts.extend(outcomes.iter().rev().find_map(differing_pixels));
         parts.extend(note.screenshot.iter().map(screenshot));
-        let (status, text) = (worst(outcomes), format!("{}: {}", outcomes[0].scene, parts.join("; ")));
+        let (status, text) =
+            (worst(outcomes.iter().map(Outcome::status)), format!("{}: {}", outcomes[0].scene, parts.join("; ")));
         format!("  {} {}", styled(status, format!("{:8}", status.name())), printable(&text))
     };
     let mut lines: Vec<String> = programs.iter().take(most).map(line).collect();

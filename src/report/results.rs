@@ -1,6 +1,5 @@
 //! The results of `check` and `replay`, as the JSON file has them.
 
-use super::stamp::Stamp;
 use crate::design::Chip;
 use crate::diagnose::Outcome;
 use crate::diagnose::likeness::{self, Likeness};
@@ -9,8 +8,13 @@ use crate::model::{EarlyBlanking, Evidence, Quirk, Standing};
 use crate::scene::{Body, Scene};
 use crate::search::against::Against;
 use crate::search::locate::Located;
+use crate::stamp::Stamp;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
+
+const EXIT_MISMATCH: u8 = 1;
+const EXIT_BAD_INPUT: u8 = 2;
+const EXIT_UNTESTABLE: u8 = 125;
 
 /// A target's forgiven constants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -89,17 +93,16 @@ pub struct Results {
 
 impl Results {
     pub fn new(stamp: Stamp, results: Vec<Outcome>) -> Self {
-        let (calibration, notes, summary, causes, unneeded_waivers, unneeded_baseline) = Default::default();
         let mut all = Self {
             stamp,
-            calibration,
+            calibration: BTreeMap::new(),
             agnus_strobe_slot: None,
-            notes,
+            notes: BTreeSet::new(),
             exit_code: 0,
-            summary,
-            causes,
-            unneeded_waivers,
-            unneeded_baseline,
+            summary: BTreeMap::new(),
+            causes: Vec::new(),
+            unneeded_waivers: BTreeSet::new(),
+            unneeded_baseline: BTreeSet::new(),
             unchecked: BTreeMap::new(),
             unexplained: Vec::new(),
             against: None,
@@ -160,30 +163,33 @@ impl Results {
     pub fn sum_up(&mut self) {
         self.results.sort_by(|a, b| (&a.scene, a.target).cmp(&(&b.scene, b.target)));
         let mut summary = BTreeMap::new();
-        self.scenes().for_each(|outcomes| *summary.entry(worst(outcomes)).or_default() += 1);
+        self.scenes()
+            .for_each(|outcomes| *summary.entry(worst(outcomes.iter().map(Outcome::status))).or_default() += 1);
         self.summary = summary;
         self.causes = groups(&self.results);
         self.unneeded_waivers.retain(|quirk| self.results.iter().all(|outcome| !outcome.allowed.contains(quirk)));
+        self.exit_code = self.exit_code();
+    }
+
+    fn exit_code(&self) -> u8 {
         let any = |wanted: fn(Status) -> bool| self.results.iter().any(|outcome| wanted(outcome.status));
-        self.exit_code = match () {
-            () if any(Status::is_failure) => 1,
-            () if any(|status| status == Status::Unsupported) => 2,
-            () if !self.unchecked.is_empty() => 125,
-            // One shard may get nothing that it can run. A whole run that checked nothing is no pass.
-            () if !any(Status::is_success) && self.stamp.shard.is_none() => 125,
-            () => 0,
-        };
+        // One shard may get nothing that it can run. A whole run that checked nothing is no pass.
+        let checked_nothing = !any(Status::is_success) && self.stamp.shard.is_none();
+        if any(Status::is_failure) {
+            EXIT_MISMATCH
+        } else if any(|status| status == Status::Unsupported) {
+            EXIT_BAD_INPUT
+        } else if checked_nothing || !self.unchecked.is_empty() {
+            EXIT_UNTESTABLE
+        } else {
+            0
+        }
     }
 }
 
 /// A scene's status over its targets. It is skipped only if every target skipped it.
-pub fn worst(outcomes: &[Outcome]) -> Status {
-    outcomes
-        .iter()
-        .map(|outcome| outcome.status)
-        .filter(|&status| status != Status::Skipped)
-        .max()
-        .unwrap_or(Status::Skipped)
+pub fn worst(statuses: impl Iterator<Item = Status>) -> Status {
+    statuses.filter(|&status| status != Status::Skipped).max().unwrap_or(Status::Skipped)
 }
 
 /// The chip that a cause lies in.

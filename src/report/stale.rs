@@ -1,10 +1,10 @@
 //! Removes an earlier run's results as a run starts, so that they cannot pass for its own if it
 //! ends early. Only files that beamlock wrote are touched.
 
-use super::stamp::load;
 use crate::error::Result;
 use crate::lockstep::Target;
 use crate::output;
+use crate::stamp::load;
 use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::io::Read;

@@ -4,7 +4,7 @@ use super::evidence::{Evidence, Moment};
 use crate::design::Chip;
 use crate::diagnose::{Kind, Mismatch};
 use crate::lockstep::Run;
-use crate::lockstep::trial::{Expected, Trial};
+use crate::lockstep::sides::{Expected, Repeatable};
 use crate::model::agnus::ChannelState;
 use crate::model::{BLANKED, LineTrace, Quirks, TICKS_PER_SLOT};
 use crate::sim::{Crash, Wire};
@@ -79,15 +79,15 @@ fn model_signals(moments: &[Moment], latency: u16, mask: u32) -> Signals {
 /// Runs a traced build through `count` lines from ordinal `first` on. Gives each chip's VCD, in which
 /// time 0 is their start.
 fn record(run: &Run, first: usize, count: usize) -> Result<Vec<(Chip, Vec<u8>)>, Crash> {
-    run.with_rig(|mut rig| {
+    run.with_simulators(|mut simulators| {
         let (mut model, mut line) = (run.model(Quirks::NONE), [LineTrace::default()]);
         let mut files = Vec::new();
         for (lines, tracing) in [(first, true), (count, false)] {
             for _ in 0..lines {
                 model.run_line(&mut line[0], &mut ());
-                rig.feed(&line)?;
+                simulators.feed(&line)?;
             }
-            let simulators = [(Chip::Denise, &mut rig.denise), (Chip::Agnus, &mut rig.agnus)];
+            let simulators = [(Chip::Denise, &mut simulators.denise), (Chip::Agnus, &mut simulators.agnus)];
             files = simulators
                 .into_iter()
                 .filter_map(|(chip, simulator)| Some(simulator.as_mut()?.trace(tracing).map(|path| (chip, path))))

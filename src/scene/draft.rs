@@ -153,11 +153,6 @@ impl Draft {
         self.written(name, "").into()
     }
 
-    /// The scene's file, with its memory as annotated listings.
-    pub fn to_json(&self, name: &str, description: &str) -> String {
-        super::listing::to_json(self, name, description)
-    }
-
     /// The sprite channels that have data in memory or in a write.
     pub fn sprites(&self) -> usize {
         let program = self.program();

@@ -100,7 +100,14 @@ fn store(store: &Store) -> String {
     ])
 }
 
-pub fn to_json(draft: &Draft, name: &str, description: &str) -> String {
+impl Draft {
+    /// The scene's file, with its memory as annotated listings.
+    pub fn to_json(&self, name: &str, description: &str) -> String {
+        scene_file(self, name, description)
+    }
+}
+
+fn scene_file(draft: &Draft, name: &str, description: &str) -> String {
     let (program, chips) = (draft.program(), draft.chips);
     let mut head = vec![
         ("format", json!(1)),

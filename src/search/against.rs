@@ -2,7 +2,7 @@
 
 use crate::diagnose::Outcome;
 use crate::lockstep::compare::Comparator;
-use crate::lockstep::trial::{Seen, Trial};
+use crate::lockstep::sides::{Repeatable, Seen};
 use crate::lockstep::{Status, Target, Worker};
 use crate::model::{LineTrace, Program, Quirks};
 use crate::scene::{Body, Scene};
@@ -49,7 +49,7 @@ pub fn wrong_places(worker: &Worker, program: &Program, target: Target) -> Optio
         comparator.line(line, seen);
         true
     };
-    worker.run(target, program).ok()?.run(Quirks::NONE, &mut visit).ok()?;
+    worker.run(target, program).ok()?.repeat(Quirks::NONE, &mut visit).ok()?;
     comparator.places
 }
 

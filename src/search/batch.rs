@@ -3,7 +3,7 @@
 use crate::design::Chip;
 use crate::design::variants::{Catalogue, Variant};
 use crate::error::{Error, Result};
-use crate::lockstep::{Bench, Options, Plan};
+use crate::lockstep::{Bench, Designs, Options};
 use crate::sim::Profile;
 
 /// A batch that does not build is split this many times, and then given up.
@@ -50,6 +50,6 @@ fn woven(original: &Bench, chip: Chip, catalogue: &Catalogue, variants: &[&Varia
     let design = build.design.with_choices(catalogue.woven(variants), &original.builder.tools)?;
     let options = Options { profile: Profile::Fast, ..original.options.clone() };
     let designs = original.designs().filter(|other| other.chip != chip).chain([&design]);
-    let plan = Plan::of(designs, vec![crate::lockstep::Target::alone(chip)]);
-    Bench::built(&original.core, &original.builder, &options, &plan).without_problems()
+    let designs = Designs::of(designs, vec![crate::lockstep::Target::alone(chip)]);
+    Bench::built(&original.core, &original.builder, &options, &designs).without_problems()
 }

@@ -159,10 +159,10 @@ fn behaviour(worker: &Worker, scene: &Scene, target: Target) -> Behaviour {
 
 impl Bisector<'_> {
     fn bench(&self, memory: &mut Memory, commit: &Commit, targets: &[Target]) -> Result<(String, Rc<Bench>)> {
-        let Revision { core, plan, fingerprint } =
+        let Revision { core, designs, fingerprint } =
             self.history.revision(commit, targets).inspect_err(|cause| (self.step)(commit, Some(cause)))?;
         let bench = memory.benches.entry(fingerprint.clone()).or_insert_with(|| {
-            let bench = Bench::from_plan(&core, self.history.builder, &self.options, &plan);
+            let bench = Bench::from_designs(&core, self.history.builder, &self.options, &designs);
             (self.step)(commit, bench.as_ref().err());
             bench.map(Rc::new)
         });
@@ -332,8 +332,8 @@ impl Bisector<'_> {
         let targets: Vec<Target> = effects.iter().map(|effect| effect.target).collect();
         let mut paths = BTreeSet::from([config::FILE_NAME.to_string()]);
         for end in [&parent, &commit] {
-            let Revision { core, plan, .. } = self.history.revision(end, &targets)?;
-            for design in plan.designs.iter().flatten().flatten() {
+            let Revision { core, designs, .. } = self.history.revision(end, &targets)?;
+            for design in designs.by_chip.iter().flatten().flatten() {
                 let files = design.sources.iter().chain(design.data.iter().map(|data| &data.source));
                 let files = files.map(|source| &source.path).chain(&design.projects);
                 for path in files.filter(|path| !path.is_empty() && !path.starts_with('/')) {

@@ -7,8 +7,8 @@ use crate::diagnose::{Checked, Outcome};
 use crate::lockstep::{Bench, Status, Target, Worker};
 use crate::model::{Chips, Quirks, Video};
 use crate::pool;
-use crate::report::stamp::{Shard, Stamp, is_mine};
 use crate::scene::draft::Draft;
+use crate::stamp::{Shard, Stamp, is_mine};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 

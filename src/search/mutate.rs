@@ -10,12 +10,12 @@ use super::stream::BATCH;
 use crate::design::variants::{Patch, Variant};
 use crate::error::Result;
 use crate::lockstep::judge::{compare, judge};
-use crate::lockstep::{Bench, Options, Plan, Target, Worker};
+use crate::lockstep::{Bench, Designs, Options, Target, Worker};
 use crate::model::Quirks;
 use crate::pool;
-use crate::report::stamp::{Shard, Stamp, is_mine};
 use crate::scene::{Scene, Written};
 use crate::sim::Profile;
+use crate::stamp::{Shard, Stamp, is_mine};
 use serde::{Deserialize, Serialize};
 use std::sync::OnceLock;
 
@@ -56,7 +56,7 @@ pub struct Mutant {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Grade {
+pub struct Tally {
     #[serde(flatten)]
     pub stamp: Stamp,
     /// How many mutants the files have, of which these are a sample.
@@ -64,7 +64,7 @@ pub struct Grade {
     pub mutants: Vec<Mutant>,
 }
 
-impl Grade {
+impl Tally {
     pub fn merged(stamp: Stamp, parts: Vec<Self>) -> Self {
         let (possible, mut mutants): (usize, Vec<Mutant>) =
             (parts[0].possible, parts.into_iter().flat_map(|part| part.mutants).collect());
@@ -76,12 +76,12 @@ impl Grade {
 }
 
 /// A scene with what the original does in it on each target, worked out when first needed.
-struct Witness {
+struct Reference {
     scene: Written,
     digests: [OnceLock<Option<u64>>; 3],
 }
 
-impl Witness {
+impl Reference {
     fn digest(&self, original: &Worker, target: Target) -> Option<u64> {
         *self.digests[target as usize].get_or_init(|| digest(original, target, &self.scene))
     }
@@ -96,7 +96,7 @@ fn digest(worker: &Worker, target: Target, scene: &Written) -> Option<u64> {
         .map(|(comparator, _)| comparator.found.digest)
 }
 
-pub struct Trial<'a> {
+pub struct Grader<'a> {
     pub bench: &'a Bench,
     pub seed: u64,
     pub count: usize,
@@ -105,9 +105,9 @@ pub struct Trial<'a> {
     pub shard: Option<Shard>,
 }
 
-impl Trial<'_> {
+impl Grader<'_> {
     /// `step` hears of each mutant.
-    pub fn run(&self, stock: &Stock, mut scenes: Vec<Written>, jobs: usize, step: &(dyn Fn(&Mutant) + Sync)) -> Grade {
+    pub fn run(&self, stock: &Stock, mut scenes: Vec<Written>, jobs: usize, step: &(dyn Fn(&Mutant) + Sync)) -> Tally {
         let mut selection: Vec<String> = scenes.iter().map(|scene| Scene::from(scene.clone()).identity()).collect();
         selection.push(format!("{} {} {} {:?}", self.seed, self.count, self.random_scenes, stock.files));
         // Short scenes with many sprites catch the most, soonest.
@@ -118,13 +118,13 @@ impl Trial<'_> {
                 std::cmp::Reverse(scene.program.memory.stretches().len()),
             )
         });
-        let witness = |scene: Written| Witness { scene, digests: Default::default() };
-        let chosen: Vec<Witness> = scenes.into_iter().map(witness).collect();
+        let reference = |scene: Written| Reference { scene, digests: Default::default() };
+        let chosen: Vec<Reference> = scenes.into_iter().map(reference).collect();
         let (stream, random) = (stream_for(self.bench, self.seed), OnceLock::new());
-        let make_random = || -> Vec<Witness> {
+        let make_random = || -> Vec<Reference> {
             let drafts =
                 (0..self.random_scenes.div_ceil(BATCH)).flat_map(|batch| stream.batch(batch, self.random_scenes));
-            drafts.map(|(index, draft)| witness(draft.written(&stream.name(index), ""))).collect()
+            drafts.map(|(index, draft)| reference(draft.written(&stream.name(index), ""))).collect()
         };
         let sample = stock.sample(self.seed, self.count).into_iter().enumerate();
         let sample: Vec<Mutation> = sample.filter(|&(n, _)| is_mine(self.shard, n)).map(|(_, one)| one).collect();
@@ -152,7 +152,7 @@ impl Trial<'_> {
         };
         let mutants = pool::map(jobs, &sample, || self.bench.brief_worker(), grade);
         let stamp = Stamp::of("mutate", self.bench, &selection, self.shard);
-        Grade::merged(stamp.clone(), vec![Grade { stamp, possible: stock.len(), mutants }])
+        Tally::merged(stamp.clone(), vec![Tally { stamp, possible: stock.len(), mutants }])
     }
 
     /// Simulators that each hold many of the mutants. A chip gets none if it has no netlist, or has
@@ -161,7 +161,7 @@ impl Trial<'_> {
         &self,
         stock: &Stock,
         sample: &[Mutation<'v>],
-        scenes: &[Witness],
+        scenes: &[Reference],
         jobs: usize,
     ) -> Vec<(Bench, Vec<&'v Variant>)> {
         let can_weave = |mutation: &&Mutation| {
@@ -193,9 +193,9 @@ impl Trial<'_> {
     fn build_alone(&self, patch: &Patch, target: Target) -> Option<Result<Bench>> {
         let (core, builder) = (self.bench.core.with_file(&patch.file, &patch.after), &self.bench.builder);
         let options = Options { targets: vec![target], ..self.bench.options.clone() };
-        let builds = |plan: &Plan| plan.build(builder, options.profile).iter().flatten().all(Result::is_ok);
-        let plan = Plan::new(&core, builder, &options.targets).ok().filter(builds)?;
-        Some(Bench::from_plan(&core, builder, &options, &plan))
+        let builds = |designs: &Designs| designs.build(builder, options.profile).iter().flatten().all(Result::is_ok);
+        let designs = Designs::new(&core, builder, &options.targets).ok().filter(builds)?;
+        Some(Bench::from_designs(&core, builder, &options, &designs))
     }
 }
 
@@ -203,15 +203,15 @@ impl Trial<'_> {
 fn fate<'w>(
     [original, mutant]: [&Worker; 2],
     target: Target,
-    chosen: &[Witness],
-    random: impl FnOnce() -> &'w Vec<Witness>,
+    chosen: &[Reference],
+    random: impl FnOnce() -> &'w Vec<Reference>,
 ) -> (Fate, Option<String>) {
     let mut tolerated = None;
-    let mut catcher = |witnesses: &[Witness]| {
-        let catches = |witness: &&Witness| {
-            let scene = &witness.scene;
+    let mut catcher = |references: &[Reference]| {
+        let catches = |reference: &&Reference| {
+            let scene = &reference.scene;
             let is_claimed = mutant.bench.unclaimed(target, scene.program.chips).is_none();
-            if !is_claimed || digest(mutant, target, scene) == witness.digest(original, target) {
+            if !is_claimed || digest(mutant, target, scene) == reference.digest(original, target) {
                 return false;
             }
             tolerated.get_or_insert_with(|| scene.name.clone());
@@ -219,7 +219,7 @@ fn fate<'w>(
                 mutant.run(target, &scene.program).and_then(|run| judge(&run, mutant.bench.allowance(), Quirks::NONE));
             verdict.map_or(true, |verdict| verdict.status.is_failure())
         };
-        witnesses.iter().find(catches).map(|witness| witness.scene.name.clone())
+        references.iter().find(catches).map(|reference| reference.scene.name.clone())
     };
     if let Some(scene) = catcher(chosen) {
         return (Fate::Caught, Some(scene));

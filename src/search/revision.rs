@@ -4,13 +4,13 @@ use crate::design::config::{self, Config};
 use crate::design::git::{Commit, Repository};
 use crate::design::{Core, Design};
 use crate::error::{Error, ErrorKind, Result};
-use crate::lockstep::{Plan, Target};
+use crate::lockstep::{Designs, Target};
 use crate::sim::Builder;
 
 /// A revision's chips, before they are built.
 pub struct Revision {
     pub core: Core,
-    pub plan: Plan,
+    pub designs: Designs,
     /// Revisions with the same fingerprint behave alike.
     pub fingerprint: String,
 }
@@ -34,14 +34,18 @@ impl History<'_> {
         // A waiver that comes or goes is no change of the RTL.
         core.config.accept = self.config.accept;
         core.config.project = self.project.clone().or(core.config.project);
-        let plan = Plan::new(&core, self.builder, targets).or_else(|cause| {
+        let designs = Designs::new(&core, self.builder, targets).or_else(|cause| {
             // Files move, and today's list of sources may not fit an old revision.
             let retry = cause.kind() == ErrorKind::Input && !std::mem::take(&mut core.config.sources).is_empty();
-            if retry { Plan::new(&core, self.builder, targets) } else { Err(cause) }
+            if retry { Designs::new(&core, self.builder, targets) } else { Err(cause) }
         })?;
-        let designs = plan.designs.iter().flatten();
+        let chips = designs.by_chip.iter().flatten();
         let parts: Vec<String> =
-            designs.map(|design| design.as_ref().map_or_else(Error::to_string, Design::fingerprint)).collect();
-        Ok(Revision { fingerprint: format!("{parts:?} {:?} {:?}", plan.targets, core.config.chipsets), core, plan })
+            chips.map(|design| design.as_ref().map_or_else(Error::to_string, Design::fingerprint)).collect();
+        Ok(Revision {
+            fingerprint: format!("{parts:?} {:?} {:?}", designs.targets, core.config.chipsets),
+            core,
+            designs,
+        })
     }
 }

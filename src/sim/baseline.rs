@@ -9,11 +9,11 @@ use crate::model::ChipRam;
 use crate::tool::{run, write};
 use std::process::Command;
 
-pub struct Baseline {
+pub struct PlainBench {
     folder: tempfile::TempDir,
 }
 
-impl Baseline {
+impl PlainBench {
     /// Builds from nothing. `designs` is Denise, or Denise and Agnus.
     pub fn build(builder: &Builder, designs: &[&Design]) -> Result<Self> {
         let folder = tempfile::tempdir().map_err(Error::untestable)?;

@@ -1,5 +1,6 @@
 //! Turns a design into a simulator: Verilator, then the compiler, through the cache.
 
+use super::Profile;
 use super::shortcuts;
 use super::toolchain::Toolchain;
 use super::verilate::{self, FLAGS};
@@ -30,24 +31,6 @@ const COMPILER_FLAGS: &[&str] = &[
     "-DVM_SC=0",
     "-DVL_TIME_CONTEXT",
 ];
-
-/// What a build is for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Profile {
-    #[default]
-    Fast,
-    /// No shortcuts: little optimisation, and both clock edges evaluated.
-    Plain,
-    /// Plain, and able to record waves.
-    Traced,
-}
-
-impl Profile {
-    /// A woven chip is large, and runs only briefly.
-    fn optimisation(self, design: &Design) -> &'static [&'static str] {
-        if self == Self::Fast && !design.is_woven { &["-O2"] } else { &["-O1"] }
-    }
-}
 
 #[derive(Debug)]
 pub struct Build {

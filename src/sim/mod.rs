@@ -5,12 +5,14 @@ mod build;
 #[cfg(test)]
 mod differential;
 mod process;
+mod profile;
 mod shortcuts;
 pub mod toolchain;
 mod verilate;
 mod wire;
 mod wrapper;
 
-pub use build::{Build, Builder, Profile};
+pub use build::{Build, Builder};
 pub use process::{Crash, Simulator};
+pub use profile::Profile;
 pub use wire::Wire;

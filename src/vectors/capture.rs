@@ -8,7 +8,7 @@ use crate::design::verilog::{Module, Port};
 use crate::design::{Binding, Chip, Convention};
 use crate::error::{Error, OnFile, Result};
 use crate::lockstep::replay::{Capture, CaptureWriter, Captured};
-use crate::lockstep::trial::UNDEFINED;
+use crate::lockstep::sides::UNDEFINED;
 use crate::model::{Chips, Chipset, Reg, Video};
 use crate::sim::Wire;
 use std::path::Path;
@@ -93,7 +93,7 @@ fn bind(hierarchy: &Hierarchy, scope: &Scope, config: &ChipConfig) -> Result<(Pi
     let ports = vars.iter().filter_map(|var| {
         Some(Port {
             name: var.name(hierarchy).into(),
-            direction: Chip::Denise.direction_of(var.name(hierarchy), config)?,
+            direction: config.direction_of(Chip::Denise, var.name(hierarchy))?,
             width: var.length(hierarchy),
         })
     });
@@ -121,7 +121,7 @@ fn find_pins(hierarchy: &Hierarchy, settings: &Settings) -> Result<(String, Pins
             scope.full_name(hierarchy),
             scope
                 .vars(hierarchy)
-                .filter_map(|var| Chip::Denise.direction_of(hierarchy[var].name(hierarchy), settings.ports))
+                .filter_map(|var| settings.ports.direction_of(Chip::Denise, hierarchy[var].name(hierarchy)))
                 .count(),
         );
         match bind(hierarchy, scope, settings.ports) {

@@ -4,7 +4,7 @@ use crate::design::Convention;
 use crate::diagnose::inspect::Detail;
 use crate::lockstep::Target;
 use crate::lockstep::compare::{compared_bits, compared_samples};
-use crate::lockstep::rig::{Stimulus, Timing};
+use crate::lockstep::{Stimulus, Timing};
 use crate::model::agnus::ChannelState;
 use crate::model::{BLANKED, LineTrace, Machine, Program, Quirks, Read, Row, Store, Transfer};
 use crate::sim::Wire;

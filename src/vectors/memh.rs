@@ -11,8 +11,8 @@ use std::io::{self, Write};
 use std::path::Path;
 
 /// Each bench's name, text, mark of a comment, and way of writing the straps.
-type Bench = (&'static str, &'static str, &'static str, fn(&str) -> String);
-const BENCHES: [Bench; 2] = [
+type Template = (&'static str, &'static str, &'static str, fn(&str) -> String);
+const BENCHES: [Template; 2] = [
     ("bench.sv", include_str!("bench.sv"), "//", |bits| format!("3'b{bits}")),
     ("bench.vhd", include_str!("bench.vhd"), "--", |bits| format!("\"{bits}\"")),
 ];

@@ -2,7 +2,7 @@
 
 use super::case::{LATENCY, for_each_line};
 use crate::lockstep::Target;
-use crate::report::picture::shown;
+use crate::model::displayed;
 use crate::scene::Written;
 use crate::sim::Wire;
 use std::collections::VecDeque;
@@ -104,7 +104,7 @@ pub fn write(out: &mut dyn Write, scene: &Written) -> io::Result<()> {
             levels.extend(read.map_or([0, 0], |read| [read.value, read.defined]).map(u64::from));
             let (color, care) = colors.pop_front().unwrap_or_default();
             levels.push(care.into());
-            levels.extend([16, 8, 0].map(|shift| u64::from(shown(color, chips.rgb_mask()) >> shift & 0xff)));
+            levels.extend([16, 8, 0].map(|shift| u64::from(displayed(color, chips.rgb_mask()) >> shift & 0xff)));
             let states = line.states[slot].iter().rev().fold(0, |all, &state| all << 3 | state as u64);
             levels.extend([
                 u64::from(line.row.frame as u32),

@@ -11,7 +11,7 @@ use std::sync::Arc;
 /// Links are followed this often in one path, which ends any that lead in a circle.
 const LINKS: usize = 40;
 
-enum Entry {
+enum Object {
     File(Arc<Objects>, String),
     Link(String),
     /// A file of a submodule's work tree, whose commit cannot be read.
@@ -23,7 +23,7 @@ pub struct Snapshot {
     top: PathBuf,
     /// The core's folder.
     root: String,
-    entries: BTreeMap<String, Entry>,
+    entries: BTreeMap<String, Object>,
     submodules: Vec<String>,
 }
 
@@ -49,10 +49,10 @@ impl Snapshot {
             if about.starts_with("160000") {
                 self.add_submodule(&Self::stores(folder, &self.top.join(&path)), id, &path);
             } else if about.starts_with("120000") {
-                let link = objects.read(id).map(|target| Entry::Link(String::from_utf8_lossy(&target).into()));
-                self.entries.insert(path, link.unwrap_or_else(Entry::Lost));
+                let link = objects.read(id).map(|target| Object::Link(String::from_utf8_lossy(&target).into()));
+                self.entries.insert(path, link.unwrap_or_else(Object::Lost));
             } else {
-                self.entries.insert(path, Entry::File(objects.clone(), id.into()));
+                self.entries.insert(path, Object::File(objects.clone(), id.into()));
             }
         }
         Ok(())
@@ -74,7 +74,7 @@ impl Snapshot {
         if stores.iter().all(|store| self.add(store, commit, path).is_err()) {
             for file in files_under(&self.top.join(path)) {
                 let cause = format!("the submodule {path} lacks the commit {commit}; fetch it");
-                self.entries.insert(join(path, &file), Entry::Lost(cause));
+                self.entries.insert(join(path, &file), Object::Lost(cause));
             }
         }
     }
@@ -85,7 +85,7 @@ impl Snapshot {
         for _ in 0..LINKS {
             let ends = path.match_indices('/').map(|(at, _)| at).chain([path.len()]);
             let link = ends.into_iter().find_map(|end| match self.entries.get(&path[..end]) {
-                Some(Entry::Link(target)) => Some((end, target)),
+                Some(Object::Link(target)) => Some((end, target)),
                 _ => None,
             });
             let Some((end, target)) = link else { return Some(path) };
@@ -107,7 +107,7 @@ impl Snapshot {
                 continue;
             }
             let path = join(folder, name);
-            let target = matches!(entry, Entry::Link(_)).then(|| self.resolve(&path)).flatten();
+            let target = matches!(entry, Object::Link(_)).then(|| self.resolve(&path)).flatten();
             match target.filter(|target| self.is_folder(target)) {
                 None => drop(paths.insert(join(shown, name))),
                 Some(target) => {
@@ -121,7 +121,7 @@ impl Snapshot {
         open.pop();
     }
 
-    fn under<'a>(&'a self, folder: &str) -> impl Iterator<Item = (&'a str, &'a Entry)> + use<'a> {
+    fn under<'a>(&'a self, folder: &str) -> impl Iterator<Item = (&'a str, &'a Object)> + use<'a> {
         let prefix = if folder.is_empty() { String::new() } else { format!("{folder}/") };
         let from = self.entries.range(prefix.clone()..);
         from.map_while(move |(path, entry)| Some((path.strip_prefix(&prefix)?, entry)))
@@ -136,8 +136,8 @@ impl Store for Snapshot {
     fn read(&self, path: &str) -> Result<Vec<u8>, String> {
         let real = self.resolve(&join(&self.root, path)).ok_or("its links lead in a circle")?;
         match self.entries.get(&real) {
-            Some(Entry::File(objects, id)) => objects.read(id),
-            Some(Entry::Lost(cause)) => Err(cause.clone()),
+            Some(Object::File(objects, id)) => objects.read(id),
+            Some(Object::Lost(cause)) => Err(cause.clone()),
             _ if is_outside(&real) => self.top.read(&real),
             _ => Err("no such file in this revision".into()),
         }

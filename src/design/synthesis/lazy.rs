@@ -12,11 +12,20 @@ use std::collections::{BTreeMap, BTreeSet};
 /// One item of the module that Yosys wrote.
 enum Item<'a> {
     /// `wire [7:0] name;`. The text is all after `wire`.
-    Wire { name: &'a str, text: &'a str },
+    Wire {
+        name: &'a str,
+        text: &'a str,
+    },
     /// `assign name = value;`. The text is all after `assign`.
-    Assignment { name: &'a str, text: &'a str },
+    Assignment {
+        name: &'a str,
+        text: &'a str,
+    },
     /// `always @(posedge clock) body`.
-    Process { clock: &'a str, body: &'a str },
+    Process {
+        clock: &'a str,
+        body: &'a str,
+    },
     Other(&'a str),
 }
 
@@ -146,7 +155,9 @@ pub fn rewrite(netlist: &str, phases: &[&str]) -> String {
     let mut module = String::new();
     for item in items {
         match item {
-            Item::Wire { name, text } => module.extend([if moved_names.contains(name) { "  reg" } else { "  wire" }, text]),
+            Item::Wire { name, text } => {
+                module.extend([if moved_names.contains(name) { "  reg" } else { "  wire" }, text])
+            }
             Item::Assignment { name, .. } if moved_names.contains(name) => {}
             Item::Assignment { text, .. } => module.extend(["  assign", text]),
             Item::Process { clock, body } => *processes.entry(clock).or_default() += body,

@@ -17,7 +17,7 @@ mod yosys;
 pub use yosys::Yosys;
 
 use super::binding::Binding;
-use super::chip::Data;
+use super::data::Data;
 use super::tools::Tools;
 use super::verilog::{Direction, Unit};
 use super::vhdl::{Generics, NEEDS_VARIANT};
@@ -98,7 +98,7 @@ impl Netlist {
 
 /// Places in these messages are in the sources' copies.
 #[derive(Serialize, Deserialize)]
-pub enum Outcome {
+pub enum Synthesized {
     Netlist(Netlist),
     NoYosys(String),
     /// Yosys cannot read the text, or is seen to misread it.
@@ -114,10 +114,10 @@ pub enum Outcome {
     Refused(String),
 }
 
-pub fn synthesize(tools: &Tools, request: &Request) -> Result<Outcome> {
+pub fn synthesize(tools: &Tools, request: &Request) -> Result<Synthesized> {
     let yosys = match &tools.yosys {
         Ok(yosys) => yosys,
-        Err(cause) => return Ok(Outcome::NoYosys(cause.clone())),
+        Err(cause) => return Ok(Synthesized::NoYosys(cause.clone())),
     };
     let mut parts: Vec<String> = request.units.iter().map(Unit::with_line_directives).collect();
     parts.extend(request.data.iter().flat_map(|data| [data.name.clone(), data.source.text.to_string()]));
@@ -136,7 +136,7 @@ fn variant(cell: &graph::Cell) -> (String, Generics) {
     (generics.remove("BEAMLOCK_ENTITY").unwrap_or_default().trim_matches('"').into(), generics)
 }
 
-fn run(yosys: &Yosys, request: &Request) -> Result<Outcome> {
+fn run(yosys: &Yosys, request: &Request) -> Result<Synthesized> {
     let scratch = Scratch::new()?;
     let read = match read::read(yosys, &scratch, request)? {
         Ok(read) => read,
@@ -146,7 +146,7 @@ fn run(yosys: &Yosys, request: &Request) -> Result<Outcome> {
     let asking = graph.cells.values().filter(|cell| cell.kind == NEEDS_VARIANT);
     let wanted: Vec<(String, Generics)> = asking.map(variant).collect();
     if !wanted.is_empty() {
-        return Ok(Outcome::NeedsVariants(wanted));
+        return Ok(Synthesized::NeedsVariants(wanted));
     }
     if request.is_woven {
         choice::connect(&mut graph);
@@ -155,8 +155,8 @@ fn run(yosys: &Yosys, request: &Request) -> Result<Outcome> {
     let compared: Vec<&str> = request.binding.bound.iter().filter(is_output).map(|bound| bound.port.as_str()).collect();
     let notes = match cone::close(&mut graph, &compared) {
         Ok(notes) => notes,
-        Err(cone::Fault::NoModel(cause)) => return Ok(Outcome::Refused(cause)),
-        Err(cone::Fault::Conflict(cause)) => return Ok(Outcome::Unreadable(format!("{yosys} finds that {cause}"))),
+        Err(cone::Fault::NoModel(cause)) => return Ok(Synthesized::Refused(cause)),
+        Err(cone::Fault::Conflict(cause)) => return Ok(Synthesized::Unreadable(format!("{yosys} finds that {cause}"))),
     };
     let mut script = WRITE_FAST.to_string();
     if !request.is_woven {
@@ -170,14 +170,14 @@ fn run(yosys: &Yosys, request: &Request) -> Result<Outcome> {
     names::rewire(&mut graph, false);
     scratch.write("fast.json", &graph.into_json()?)?;
     if let Err(cause) = yosys.run(&scratch, &script)?.result {
-        return Ok(Outcome::Unreadable(format!("{yosys} cannot write its netlist: {cause}")));
+        return Ok(Synthesized::Unreadable(format!("{yosys} cannot write its netlist: {cause}")));
     }
     let mut fast = scratch.read("fast.v")?;
     if ignores_falling_edge {
         let phases = ["clk7_en", "clk7n_en", "c1", "c3"].iter().filter_map(|role| request.binding.of_role(role));
         fast = lazy::rewrite(&fast, &Vec::from_iter(phases.map(|bound| bound.port.as_str())));
     }
-    Ok(Outcome::Netlist(Netlist {
+    Ok(Synthesized::Netlist(Netlist {
         plain: if request.is_woven { String::new() } else { scratch.read("plain.v")? },
         fast,
         only_rising_clock: request

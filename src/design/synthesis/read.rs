@@ -1,7 +1,7 @@
 //! Gets Yosys to read a chip's text, with the front end and the dialect that can.
 
 use super::graph::Graph;
-use super::{Outcome, Request, Yosys};
+use super::{Request, Synthesized, Yosys};
 use crate::design::cells;
 use crate::design::verilog::{Edit, Kind, Tokens, Trigger, Unit, outline, processes};
 use crate::error::Result;
@@ -29,7 +29,7 @@ pub struct Read {
 }
 
 /// The error is any outcome but a netlist.
-pub fn read(yosys: &Yosys, scratch: &Scratch, request: &Request) -> Result<Result<Read, Outcome>> {
+pub fn read(yosys: &Yosys, scratch: &Scratch, request: &Request) -> Result<Result<Read, Synthesized>> {
     let mut has_system_tasks = false;
     let units: Vec<Unit> = request.units.iter().map(|unit| synthesizable(unit, &mut has_system_tasks)).collect();
     for unit in &units {
@@ -53,10 +53,8 @@ pub fn read(yosys: &Yosys, scratch: &Scratch, request: &Request) -> Result<Resul
     }
     Ok(match attempt {
         Ok(script) => Ok(Read { graph: Graph::from_json(&scratch.read("read.json")?)?, script, has_system_tasks }),
-        Err(cause) => {
-            Err(missing_file(&cause)
-                .unwrap_or_else(|| Outcome::Unreadable(format!("{yosys} cannot read it ({cause})"))))
-        }
+        Err(cause) => Err(missing_file(&cause)
+            .unwrap_or_else(|| Synthesized::Unreadable(format!("{yosys} cannot read it ({cause})")))),
     })
 }
 
@@ -153,11 +151,11 @@ fn with_slang(
 }
 
 /// The outcome for an error of `$readmemh` or `$readmemb`, as either front end words it.
-fn missing_file(cause: &str) -> Option<Outcome> {
+fn missing_file(cause: &str) -> Option<Synthesized> {
     let (place, rest) = cause.split_once("Can not open file ").or(cause.split_once("failed to open file "))?;
     let name = rest.get(1..)?.split(['`', '\'']).next()?;
     let place = place.trim_end_matches("error: ").trim_end_matches([':', ' ']);
-    Some(Outcome::NeedsFile { place: place.into(), name: name.into() })
+    Some(Synthesized::NeedsFile { place: place.into(), name: name.into() })
 }
 
 /// Yosys makes a new, undriven wire of any name that it does not know, such as a typing error or a

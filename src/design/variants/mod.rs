@@ -4,6 +4,8 @@
 //! person's mistakes, and `weave` writes them all into the text, each behind a test of one number.
 //! The simulator sets that number at power-on, so trying a change costs a run and not a build.
 
+mod arm;
+mod change;
 mod expr;
 mod neighbours;
 mod patch;
@@ -15,6 +17,7 @@ mod tests;
 mod variant;
 mod weave;
 
+pub use change::{FORCED, LIKELY, Slip};
 pub use patch::Patch;
 pub use sites::{Catalogue, SiteId};
-pub use variant::{FORCED, LIKELY, Slip, Variant};
+pub use variant::Variant;

@@ -1,9 +1,9 @@
 //! What else in a module could stand in the place of a name, or beside an expression.
 
+use super::change::Slip;
 use super::expr::{Form, Node};
 use super::signals::Signal;
 use super::sites::{Body, Catalogue, Role, Site};
-use super::variant::Slip;
 use crate::design::verilog::Trigger;
 use std::collections::{BTreeMap, BTreeSet};
 

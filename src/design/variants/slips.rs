@@ -1,9 +1,9 @@
 //! The changes that imitate a person's slips, and so also undo them.
 
+use super::change::{Change, Slip};
 use super::expr::{Form, Literal, Node, Select, constant};
 use super::neighbours::Neighbours;
 use super::sites::{Body, Site};
-use super::variant::{Change, Slip};
 use crate::design::verilog::Edit;
 use std::ops::Range;
 

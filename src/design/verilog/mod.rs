@@ -11,5 +11,5 @@ mod unit;
 pub use lex::{Kind, Tokens};
 pub use outline::{Direction, Module, Outline, Port, outline};
 pub use processes::{Process, Trigger, processes};
-pub use sketch::{Sketch, includes, without_directives};
+pub use sketch::{Generic, Sketch, includes, without_directives};
 pub use unit::{Edit, Place, Unit, edited};

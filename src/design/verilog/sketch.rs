@@ -2,8 +2,7 @@
 //! a sketch only nominates files. The preprocessor then shows what they do hold.
 
 use super::{Kind, Outline, Tokens, outline};
-use crate::design::vhdl::VhdlSketch;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 #[derive(Clone, Debug, Default)]
@@ -20,6 +19,30 @@ pub struct Sketch {
     /// It has no module or package, and declares types or constants for the files after it.
     pub is_declarations: bool,
     pub vhdl: VhdlSketch,
+}
+
+/// A generic of a VHDL entity.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Generic {
+    pub name: String,
+    /// The name of its type, in lower case.
+    pub kind: String,
+    pub width: Option<u32>,
+    pub has_default: bool,
+}
+
+/// What only VHDL has. Entities and packages are in the sketch's outline.
+#[derive(Clone, Debug, Default)]
+pub struct VhdlSketch {
+    /// Entities with an architecture here, and packages with a body here.
+    pub bodies: BTreeSet<String>,
+    /// Entities that it instantiates, and packages that it names.
+    pub uses: BTreeSet<String>,
+    /// Units that it names in a library, such as `components` for `unisim.components`.
+    pub from_libraries: BTreeSet<String>,
+    /// Its libraries, other than `ieee` and `std`.
+    pub libraries: BTreeSet<String>,
+    pub generics: BTreeMap<String, Vec<Generic>>,
 }
 
 impl Sketch {

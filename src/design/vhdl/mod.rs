@@ -10,7 +10,7 @@ mod sketch;
 
 pub use ghdl::Ghdl;
 pub use shell::NEEDS_VARIANT;
-pub use sketch::{VhdlSketch, sketch};
+pub use sketch::sketch;
 
 use super::preprocess::{Source, with_real_names};
 use super::tools::Tools;

@@ -5,8 +5,8 @@
 //! which synthesis learns the values to ask for.
 
 use super::ghdl::verilog_name;
-use super::sketch::Generic;
 use super::{Entity, Generics};
+use crate::design::verilog::Generic;
 use crate::design::verilog::{Direction, Port, Unit, outline};
 use std::fmt::Write;
 

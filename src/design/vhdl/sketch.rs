@@ -1,32 +1,8 @@
 //! What a VHDL file declares and uses. Names of units are in lower case.
 
 use super::lex::Words;
-use crate::design::verilog::{Direction, Module, Port, Sketch};
-use std::collections::{BTreeMap, BTreeSet};
+use crate::design::verilog::{Direction, Generic, Module, Port, Sketch};
 use std::ops::Range;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Generic {
-    pub name: String,
-    /// The name of its type, in lower case.
-    pub kind: String,
-    pub width: Option<u32>,
-    pub has_default: bool,
-}
-
-/// What only VHDL has. Entities and packages are in the sketch's outline.
-#[derive(Clone, Debug, Default)]
-pub struct VhdlSketch {
-    /// Entities with an architecture here, and packages with a body here.
-    pub bodies: BTreeSet<String>,
-    /// Entities that it instantiates, and packages that it names.
-    pub uses: BTreeSet<String>,
-    /// Units that it names in a library, such as `components` for `unisim.components`.
-    pub from_libraries: BTreeSet<String>,
-    /// Its libraries, other than `ieee` and `std`.
-    pub libraries: BTreeSet<String>,
-    pub generics: BTreeMap<String, Vec<Generic>>,
-}
 
 pub fn sketch(text: &str) -> Sketch {
     let words = Words::of(text);

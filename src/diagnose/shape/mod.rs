@@ -8,7 +8,7 @@ mod transfers;
 use super::inspect::Detail;
 use crate::lockstep::compare::Difference;
 use crate::lockstep::judge::Verdict;
-use crate::lockstep::trial::Trial;
+use crate::lockstep::sides::Repeatable;
 use crate::model::{Line, X};
 use crate::sim::Crash;
 use picture::PictureSurvey;
@@ -109,11 +109,11 @@ fn widened<T: Copy + Ord>(range: Option<[T; 2]>, value: T) -> Option<[T; 2]> {
 }
 
 /// What holds for all wrong transfers if there are any, and otherwise for all wrong samples.
-pub fn measure(trial: &impl Trial, verdict: &Verdict) -> Result<Vec<Claim>, Crash> {
+pub fn measure(run: &impl Repeatable, verdict: &Verdict) -> Result<Vec<Claim>, Crash> {
     let is_about_transfers = matches!(verdict.shown.first, Some((_, _, Difference::Transfer { .. })));
-    let (mut model, mut detail) = (trial.model(verdict.reference), Detail::default());
-    let (mut picture, mut transfers) = (PictureSurvey::new(trial.chips()), TransferSurvey::new());
-    verdict.tape.run(trial, verdict.reference, &mut |line, seen| {
+    let (mut model, mut detail) = (run.model(verdict.reference), Detail::default());
+    let (mut picture, mut transfers) = (PictureSurvey::new(run.chips()), TransferSurvey::new());
+    verdict.recorded.repeat(run, verdict.reference, &mut |line, seen| {
         if is_about_transfers {
             transfers.add(line, &seen.bus);
         } else {

@@ -4,7 +4,7 @@ use super::{Claim, widened};
 use crate::diagnose::describe::color;
 use crate::diagnose::inspect::Detail;
 use crate::lockstep::compare::compared_samples;
-use crate::lockstep::trial::UNDEFINED;
+use crate::lockstep::sides::UNDEFINED;
 use crate::model::lisa::{Layer, Pixel};
 use crate::model::rules::Zones;
 use crate::model::{BLANKED, Chips, Line, X};

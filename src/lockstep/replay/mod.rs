@@ -8,7 +8,7 @@ pub use store::{Capture, CaptureWriter, Captured};
 
 use super::Target;
 use super::calibrate::MAX_LATENCY;
-use super::trial::{Expected, Trial, Visit};
+use super::sides::{Expected, Repeatable, Visit};
 use crate::design::Convention;
 use crate::model::{BLANKED, Chips, Lack, LineTrace, Quirks, Reg, Video};
 use crate::sim::Crash;
@@ -76,9 +76,9 @@ impl Replay<'_> {
         let strobes = strobe.map_or(usual.to_vec(), |strobe| vec![strobe]);
         let mut fits: Vec<(f64, Self)> = Vec::new();
         for &strobe in &strobes {
-            let trial = Self { strobe, latency: latency.unwrap_or(0), ..self };
-            let misses = (0..).zip(trial.misses()).filter(|&(tried, _)| latency.is_none_or(|given| given == tried));
-            fits.extend(misses.map(|(latency, share)| (share, Self { latency, ..trial })));
+            let run = Self { strobe, latency: latency.unwrap_or(0), ..self };
+            let misses = (0..).zip(run.misses()).filter(|&(tried, _)| latency.is_none_or(|given| given == tried));
+            fits.extend(misses.map(|(latency, share)| (share, Self { latency, ..run })));
             if fits.iter().any(|&(share, _)| share == 0.0) {
                 break;
             }
@@ -95,7 +95,7 @@ impl Replay<'_> {
     }
 }
 
-impl Trial for Replay<'_> {
+impl Repeatable for Replay<'_> {
     fn target(&self) -> Target {
         Target::Denise
     }
@@ -108,7 +108,7 @@ impl Trial for Replay<'_> {
         Player::new(self, quirks)
     }
 
-    fn run(&self, quirks: Quirks, visit: Visit) -> Result<Option<Lack>, Crash> {
+    fn repeat(&self, quirks: Quirks, visit: Visit) -> Result<Option<Lack>, Crash> {
         let (mut player, mut line) = (Player::new(self, quirks), LineTrace::default());
         while player.run_line(&mut line, &mut ()) && visit(&line, &player.seen(&line, self.latency.into())) {}
         Ok(player.lack())

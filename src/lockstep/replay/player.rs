@@ -4,14 +4,14 @@ use super::Replay;
 use super::knowledge::Knowledge;
 use super::store::Captured;
 use crate::design::Convention;
-use crate::lockstep::trial::{Expected, Seen, UNDEFINED};
+use crate::lockstep::sides::{Expected, Seen, UNDEFINED};
 use crate::model::agnus::owner;
-use crate::model::lisa::{Lisa, Pixel};
+use crate::model::displayed;
+use crate::model::lisa::{Lisa, Pixel, PixelWatch};
 use crate::model::rules::Rules;
 use crate::model::{
     Access, BLANKED, Chips, Lack, Line, LineTrace, Quirks, Reg, Row, Slot, Source, Transfer, Watch, lacking,
 };
-use crate::report::picture::shown;
 use crate::sim::Wire;
 use std::collections::VecDeque;
 
@@ -55,7 +55,7 @@ struct Spy<'a, W> {
     has_sprites: bool,
 }
 
-impl<W: Watch> Watch for Spy<'_, W> {
+impl<W: PixelWatch> PixelWatch for Spy<'_, W> {
     fn pixel(&mut self, pixel: &Pixel, ticks: u16, lisa: &Lisa) {
         self.known.extend(std::iter::repeat_n(self.knowledge.knows_color(pixel, lisa.mode()), ticks.into()));
         self.has_sprites |= pixel.sprites.0 != 0;
@@ -176,7 +176,7 @@ impl<'a> Player<'a> {
         let color = |tick: usize| {
             self.window
                 .get(tick / 8)
-                .map_or(0, |slot| shown(slot.colors[tick % 8], mask) | slot.colors[tick % 8] & UNDEFINED)
+                .map_or(0, |slot| displayed(slot.colors[tick % 8], mask) | slot.colors[tick % 8] & UNDEFINED)
         };
         // An x or z bit is taken to be wrong.
         let answer = |read: &crate::model::Read| {
@@ -216,7 +216,7 @@ impl Expected for Player<'_> {
         let latency = usize::from(self.replay.latency);
         for (index, (pixel, known)) in line.pixels.iter_mut().zip(&spy.known).enumerate() {
             let is_blanked = self.window.get((index + latency) / 8).is_some_and(|slot| slot.wire.is(Wire::HBLANK));
-            *pixel = shown(*pixel, chips.rgb_mask())
+            *pixel = displayed(*pixel, chips.rgb_mask())
                 | *pixel & BLANKED
                 | if is_settled && *known && !is_blanked { 0 } else { BLANKED };
         }

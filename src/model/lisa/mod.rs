@@ -25,7 +25,7 @@ pub use playfield::FIELD_PLANES;
 
 use super::delay::DelayLine;
 use super::rules::LisaRules;
-use super::{Column, LineTrace, Read, Reg, Row, Slot, TICKS_PER_SLOT, Transfer, Watch};
+use super::{Column, LineTrace, Read, Reg, Row, Slot, TICKS_PER_SLOT, Transfer};
 use collisions::Collisions;
 use control::Registers;
 use intake::{Effect, Intake};
@@ -41,6 +41,14 @@ const PIXEL: u16 = 4;
 
 /// The counters wrap at 512 lores pixels.
 const ONE_PIXEL_BACK: u16 = 511 * PIXEL;
+
+/// Looks on while Lisa draws. `()` sees nothing and costs nothing.
+pub trait PixelWatch {
+    /// Called for each stretch of `ticks` equal samples.
+    fn pixel(&mut self, _pixel: &Pixel, _ticks: u16, _lisa: &Lisa) {}
+}
+
+impl PixelWatch for () {}
 
 #[derive(Clone, Debug)]
 pub struct Lisa {
@@ -96,14 +104,14 @@ impl Lisa {
     }
 
     /// Fills in a line's pixels and reads from its bus.
-    pub fn draw_line(&mut self, line: &mut LineTrace, watch: &mut impl Watch) {
+    pub fn draw_line(&mut self, line: &mut LineTrace, watch: &mut impl PixelWatch) {
         line.reads.clear();
         line.pixels.resize(line.bus.len() * TICKS_PER_SLOT, 0);
         self.draw_from(Slot(0), line, watch);
     }
 
     /// Draws from slot `first` to the end of as much of a line's bus as there is.
-    pub fn draw_from(&mut self, first: Slot, line: &mut LineTrace, watch: &mut impl Watch) {
+    pub fn draw_from(&mut self, first: Slot, line: &mut LineTrace, watch: &mut impl PixelWatch) {
         line.pixels.resize(line.pixels.len().max(line.bus.len() * TICKS_PER_SLOT), 0);
         let slots = (0..).map(Slot).zip(line.bus.iter().zip(line.pixels.as_chunks_mut().0));
         for (slot, (transfer, samples)) in slots.skip(first.0.into()) {

@@ -6,10 +6,10 @@ use super::intake::Effect;
 use super::planes::Planes;
 use super::sprites::{Sprites, each};
 use super::window::{BLANKING_END, Window, blanking_start};
-use super::{Lisa, Mode, PIXEL, Pixel};
+use super::{Lisa, Mode, PIXEL, Pixel, PixelWatch};
 use crate::model::regs::bits;
 use crate::model::rules::LisaRules;
-use crate::model::{Column, Read, TICKS_PER_SLOT, Watch};
+use crate::model::{Column, Read, TICKS_PER_SLOT};
 
 const SLOT: u16 = TICKS_PER_SLOT as u16;
 
@@ -36,7 +36,7 @@ impl Lisa {
         &mut self,
         samples: &mut [u32; TICKS_PER_SLOT],
         reads: &mut Vec<Read>,
-        watch: &mut impl Watch,
+        watch: &mut impl PixelWatch,
     ) {
         if self.pending.calm(SLOT) < SLOT || self.pace.still.is_some_and(|(_, ticks)| ticks < SLOT) {
             self.pace.still = None;
@@ -53,7 +53,7 @@ impl Lisa {
     }
 
     #[inline]
-    fn draw_grains(&mut self, samples: &mut [u32; TICKS_PER_SLOT], reads: &mut Vec<Read>, watch: &mut impl Watch) {
+    fn draw_grains(&mut self, samples: &mut [u32; TICKS_PER_SLOT], reads: &mut Vec<Read>, watch: &mut impl PixelWatch) {
         let mut tick = 0;
         while tick < SLOT {
             self.begin_tick(reads);

@@ -86,9 +86,20 @@ static RIVALS: LazyLock<Vec<Quirks>> = LazyLock::new(|| {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Quirk(u16);
 
-enum Entry {
+enum Origin {
     Named(&'static Definition),
     Fitted(&'static Setting),
+}
+
+impl Rules {
+    /// The hardware's rules, as `quirks` change them.
+    pub fn of(chips: Chips, quirks: Quirks) -> Self {
+        let mut rules = Self { agnus: AgnusRules::of(chips), lisa: LisaRules::of(chips) };
+        for quirk in quirks.iter() {
+            quirk.change(chips, &mut rules);
+        }
+        rules
+    }
 }
 
 impl Quirk {
@@ -107,41 +118,41 @@ impl Quirk {
         Self::all().chain(Self::all_fitted()).find(|quirk| quirk.name().eq_ignore_ascii_case(&name))
     }
 
-    fn entry(self) -> Entry {
+    fn entry(self) -> Origin {
         match CATALOGUE.get(usize::from(self.0)) {
-            Some(definition) => Entry::Named(definition),
-            None => Entry::Fitted(&SETTINGS[usize::from(self.0) - CATALOGUE.len()]),
+            Some(definition) => Origin::Named(definition),
+            None => Origin::Fitted(&SETTINGS[usize::from(self.0) - CATALOGUE.len()]),
         }
     }
 
     pub fn name(self) -> &'static str {
         match self.entry() {
-            Entry::Named(definition) => definition.name,
-            Entry::Fitted(setting) => &setting.name,
+            Origin::Named(definition) => definition.name,
+            Origin::Fitted(setting) => &setting.name,
         }
     }
 
     pub fn summary(self) -> &'static str {
         match self.entry() {
-            Entry::Named(definition) => definition.summary,
-            Entry::Fitted(setting) => &setting.summary,
+            Origin::Named(definition) => definition.summary,
+            Origin::Fitted(setting) => &setting.summary,
         }
     }
 
     /// For a fitted quirk, a number that the other values of its parameter share.
     pub fn parameter(self) -> Option<usize> {
         match self.entry() {
-            Entry::Named(_) => None,
-            Entry::Fitted(setting) => Some(setting.parameter),
+            Origin::Named(_) => None,
+            Origin::Fitted(setting) => Some(setting.parameter),
         }
     }
 
     pub fn home(self) -> Home {
         match self.entry() {
-            Entry::Named(Definition { change: Change::Agnus(_), .. }) => Home::Agnus,
-            Entry::Named(Definition { change: Change::Denise(_), .. }) => Home::Denise,
-            Entry::Named(Definition { change: Change::Both(_), .. }) => Home::Both,
-            Entry::Fitted(setting) => setting.home(),
+            Origin::Named(Definition { change: Change::Agnus(_), .. }) => Home::Agnus,
+            Origin::Named(Definition { change: Change::Denise(_), .. }) => Home::Denise,
+            Origin::Named(Definition { change: Change::Both(_), .. }) => Home::Both,
+            Origin::Fitted(setting) => setting.home(),
         }
     }
 
@@ -153,9 +164,9 @@ impl Quirk {
     /// A fitted quirk is on no named side, so it is a departure.
     pub fn standing(self) -> Standing {
         match self.entry() {
-            Entry::Named(definition) if definition.on.is_empty() => Standing::Retired,
-            Entry::Named(_) => self.evidence().map_or(Standing::Disputed, Evidence::standing),
-            Entry::Fitted(_) => Standing::Departure,
+            Origin::Named(definition) if definition.on.is_empty() => Standing::Retired,
+            Origin::Named(_) => self.evidence().map_or(Standing::Disputed, Evidence::standing),
+            Origin::Fitted(_) => Standing::Departure,
         }
     }
 
@@ -179,8 +190,8 @@ impl Quirk {
 
     pub(super) fn change(self, chips: Chips, rules: &mut Rules) {
         let Definition { on, change, .. } = match self.entry() {
-            Entry::Named(definition) => definition,
-            Entry::Fitted(setting) => return setting.change(chips, rules),
+            Origin::Named(definition) => definition,
+            Origin::Fitted(setting) => return setting.change(chips, rules),
         };
         match change {
             Change::Agnus(change) if on.contains(&chips.agnus) => change(&mut rules.agnus),

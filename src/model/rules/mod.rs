@@ -11,7 +11,7 @@ pub use agnus::{AgnusRules, EqualLimits, HardWindow, Interruption, SecondSlot, S
 pub use delays::{AgnusDelays, Delay, LisaDelays, pixels};
 pub use lisa::{Fill, LisaRules, NEVER, Pairing, Plane6, Word, Zones};
 
-use super::{Chips, Quirks, Reg};
+use super::Reg;
 
 /// The bits of the mode registers that a chip takes for zero. The hardware has none.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,15 +37,4 @@ impl IgnoredBits {
 pub struct Rules {
     pub agnus: AgnusRules,
     pub lisa: LisaRules,
-}
-
-impl Rules {
-    /// The hardware's rules, as `quirks` change them.
-    pub fn of(chips: Chips, quirks: Quirks) -> Self {
-        let mut rules = Self { agnus: AgnusRules::of(chips), lisa: LisaRules::of(chips) };
-        for quirk in quirks.iter() {
-            quirk.change(chips, &mut rules);
-        }
-        rules
-    }
 }

@@ -1,31 +1,9 @@
-//! The directives that open a conditional block.
+//! Whether a conditional block is assembled.
 
 use super::SourceLine;
 use super::files::unquoted;
 use super::pass::Pass;
 use super::statement::Statement;
-
-pub const CONDITIONS: &[&str] = &[
-    "if",
-    "ifne",
-    "ifeq",
-    "ifgt",
-    "ifge",
-    "iflt",
-    "ifle",
-    "ifmi",
-    "ifpl",
-    "ifd",
-    "ifnd",
-    "ifdef",
-    "ifndef",
-    "ifc",
-    "ifnc",
-    "ifb",
-    "ifnb",
-    "ifmacrod",
-    "ifmacrond",
-];
 
 impl Pass<'_> {
     pub(super) fn holds(&mut self, line: &SourceLine, statement: &Statement) -> bool {

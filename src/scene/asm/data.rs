@@ -2,6 +2,7 @@
 
 use super::gaps::is_instruction;
 use super::pass::Pass;
+use super::statement::sized;
 use super::statement::{DIRECTIVES, Statement};
 use super::{Dialect, SourceLine};
 use crate::error::Result;
@@ -19,14 +20,6 @@ const WITHOUT_EFFECT: &[&str] = &[
 /// Each opens the section of its own name.
 const SECTIONS: &[&str] =
     &["code", "code_c", "code_f", "data", "data_c", "data_f", "bss", "bss_c", "bss_f", "text", "cseg", "dseg"];
-
-/// The bytes of each item of a directive such as `dc.w`, and its name without them.
-pub fn sized(directive: &str) -> (&str, Option<usize>) {
-    match directive.split_once('.') {
-        None => (directive, Some(2)),
-        Some((name, letter)) => (name, ["b", "w", "l"].iter().position(|&known| known == letter).map(|n| 1 << n)),
-    }
-}
 
 impl Pass<'_> {
     pub(super) fn data(&mut self, line: &SourceLine, statement: &Statement) -> Result<()> {

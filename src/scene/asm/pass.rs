@@ -1,10 +1,8 @@
 //! One pass over the listings: follows their structure and defines their symbols.
 
-use super::conditions::CONDITIONS;
-use super::data::sized;
 use super::gaps::Gaps;
 use super::sections::Sections;
-use super::statement::{self, Statement};
+use super::statement::{self, CONDITIONS, Statement, sized};
 use super::{Dialect, Listing, Segment, SourceLine, Symbols, expr};
 use crate::error::Result;
 use crate::input::{self, excerpt, limits};

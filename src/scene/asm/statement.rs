@@ -102,3 +102,18 @@ fn starts_with_factor(text: &str) -> bool {
         .filter(|&at| ["\t", "  ", " *"].iter().any(|gap| operand[at..].starts_with(gap)));
     gaps.take(16).chain([operand.len()]).any(|end| evaluate(&operand[..end], &mut |_| Ok(1)).is_ok())
 }
+
+/// The directives that open a conditional block.
+#[rustfmt::skip]
+pub const CONDITIONS: &[&str] = &[
+    "if", "ifne", "ifeq", "ifgt", "ifge", "iflt", "ifle", "ifmi", "ifpl", "ifd", "ifnd", "ifdef", "ifndef",
+    "ifc", "ifnc", "ifb", "ifnb", "ifmacrod", "ifmacrond",
+];
+
+/// The bytes of each item of a directive such as `dc.w`, and its name without them.
+pub fn sized(directive: &str) -> (&str, Option<usize>) {
+    match directive.split_once('.') {
+        None => (directive, Some(2)),
+        Some((name, letter)) => (name, ["b", "w", "l"].iter().position(|&known| known == letter).map(|n| 1 << n)),
+    }
+}

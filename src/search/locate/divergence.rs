@@ -3,7 +3,7 @@
 use super::excerpt::Excerpt;
 use crate::design::Chip;
 use crate::design::variants::Catalogue;
-use crate::lockstep::{Bench, Options, Plan, Rig};
+use crate::lockstep::{Bench, Designs, Options, Simulators};
 use crate::model::{Row, Slot, TICKS_PER_SLOT};
 use crate::sim::{Crash, Profile};
 use serde::{Deserialize, Serialize};
@@ -44,16 +44,17 @@ impl Waves {
         let (target, program, _) = excerpt.stage();
         let designs = bench.designs().filter(|design| target.runs(design.chip));
         let options = Options { profile: Profile::Traced, ..bench.options.clone() };
-        let traced = Bench::from_plan(&bench.core, &bench.builder, &options, &Plan::of(designs, vec![target])).ok()?;
+        let traced =
+            Bench::from_designs(&bench.core, &bench.builder, &options, &Designs::of(designs, vec![target])).ok()?;
         let worker = traced.worker();
-        let recorded = worker.run(target, program).ok()?.with_rig(|mut rig| {
-            let trace = |rig: &mut Rig, on: bool| {
-                let simulator = if chip == Chip::Denise { &mut rig.denise } else { &mut rig.agnus };
+        let recorded = worker.run(target, program).ok()?.with_simulators(|mut simulators| {
+            let trace = |simulators: &mut Simulators, on: bool| {
+                let simulator = if chip == Chip::Denise { &mut simulators.denise } else { &mut simulators.agnus };
                 simulator.as_mut().ok_or_else(|| Crash("the chip does not run".into()))?.trace(on)
             };
-            trace(&mut rig, true)?;
-            rig.feed(excerpt.lines())?;
-            std::fs::File::open(trace(&mut rig, false)?).map_err(|cause| Crash(cause.to_string()))
+            trace(&mut simulators, true)?;
+            simulators.feed(excerpt.lines())?;
+            std::fs::File::open(trace(&mut simulators, false)?).map_err(|cause| Crash(cause.to_string()))
         });
         let mut parser = vcd::Parser::new(BufReader::new(recorded.ok()?));
         let header = parser.parse_header().ok()?;

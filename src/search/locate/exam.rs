@@ -5,7 +5,7 @@ use super::excerpt::{Effect, Excerpt};
 use super::goal::Goal;
 use crate::diagnose::Outcome;
 use crate::diagnose::likeness::features;
-use crate::lockstep::trial::Trial;
+use crate::lockstep::sides::Repeatable;
 use crate::lockstep::{Bench, Status, Worker, can_tell_apart};
 use crate::model::{Program, Quirks};
 use crate::pool;

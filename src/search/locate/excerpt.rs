@@ -2,7 +2,7 @@
 //! variants can be run through it.
 
 use crate::lockstep::compare::Comparator;
-use crate::lockstep::trial::{Expected, Trial, Visit};
+use crate::lockstep::sides::{Expected, Repeatable, Visit};
 use crate::lockstep::{Target, Timing, Worker};
 use crate::model::{Lack, LineTrace, Program, Quirks, Reg, Source, Watch};
 use crate::sim::Crash;
@@ -36,9 +36,9 @@ pub struct Effect {
     pub is_felt: bool,
 }
 
-struct Recorded<'a>(std::slice::Iter<'a, LineTrace>);
+struct Prepared<'a>(std::slice::Iter<'a, LineTrace>);
 
-impl Expected for Recorded<'_> {
+impl Expected for Prepared<'_> {
     fn run_line(&mut self, line: &mut LineTrace, _: &mut impl Watch) -> bool {
         self.0.next().inspect(|next| line.clone_from(next)).is_some()
     }
@@ -78,7 +78,10 @@ pub fn play(
     lines: &[LineTrace],
     visit: Visit,
 ) -> Result<(), Crash> {
-    worker.run_timed(target, program, timing).with_rig(|rig| rig.lockstep(Recorded(lines.iter()), visit)).map(drop)
+    worker
+        .run_timed(target, program, timing)
+        .with_simulators(|simulators| simulators.lockstep(Prepared(lines.iter()), visit))
+        .map(drop)
 }
 
 impl Excerpt {

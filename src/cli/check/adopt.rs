@@ -1,17 +1,17 @@
 //! The parts of `check` that let a core with known faults pass: `--accept`, `--against`, and the offer of either.
 
-use super::check::Args;
-use super::console::{self, Progress};
+use super::Args;
+use crate::cli::console::{self, Progress};
 use crate::design::git::{Commit, Repository};
 use crate::design::{accept, config};
+use crate::diagnose::waivers;
 use crate::error::{Error, Result};
-use crate::lockstep::{Bench, Status, Worker};
-use crate::model::Quirks;
+use crate::lockstep::{Bench, Status};
+use crate::output;
 use crate::report::results::Results;
 use crate::report::{self, printable};
 use crate::scene::Scene;
 use crate::search::revision::History;
-use crate::{output, pool};
 use std::path::{Path, PathBuf};
 
 /// The core's folder, and its configuration file, which need not exist.
@@ -30,7 +30,7 @@ pub fn bench_at(args: &Args, bench: &Bench, revision: &str) -> Result<(Commit, B
     let history = History { repository: &repository, builder: &bench.builder, config, project };
     let old = history
         .revision(&commit, &bench.options.targets)
-        .and_then(|old| Bench::from_plan(&old.core, &bench.builder, &bench.options, &old.plan))
+        .and_then(|old| Bench::from_designs(&old.core, &bench.builder, &bench.options, &old.designs))
         .map_err(|cause| Error::untestable(format!("revision {} cannot be tested: {cause}", commit.short())))?;
     Ok((commit, old))
 }
@@ -38,13 +38,8 @@ pub fn bench_at(args: &Args, bench: &Bench, revision: &str) -> Result<(Commit, B
 /// Writes every named cause that fails a scene into the configuration, and lets the bench accept them.
 pub fn accept_causes(args: &Args, bench: &mut Bench, scenes: &[Scene]) -> Result<()> {
     let progress = Progress::new(scenes.len());
-    let causes_in = |worker: &mut Worker, scene: &Scene| {
-        progress.tick();
-        worker.check(scene).into_iter().flat_map(|checked| checked.outcome.causes).collect::<Quirks>()
-    };
-    let found = pool::map(args.core.run.jobs(), scenes, || bench.brief_worker(), causes_in);
+    let causes = waivers::needed(bench, scenes, args.core.run.jobs(), &|| progress.tick());
     drop(progress);
-    let causes = found.into_iter().fold(Quirks::NONE, Quirks::union);
     if !causes.is_empty() {
         let (file, list) = (core_paths(args).1, Vec::from_iter(causes.iter()));
         accept::add(&file, &list)?;

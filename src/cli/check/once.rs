@@ -1,70 +1,27 @@
-//! `beamlock check`.
+//! One run of `check`, from its flags to its results.
 
+use super::Args;
 use super::adopt::{accept_causes, bench_at, next_commands};
-use super::artifacts::ReportArgs;
-use super::console::{self, Progress};
-use super::options::{CoreArgs, SceneArgs, ShardArgs};
+use super::coverage::print_coverage;
+use crate::cli::console::{self, Progress};
 use crate::design::{Chip, Design};
-use crate::diagnose::{Mismatch, Outcome};
+use crate::diagnose::{Mismatch, Outcome, waivers};
 use crate::error::Result;
-use crate::lockstep::coverage::{self, Point};
-use crate::lockstep::trial::Trial;
-use crate::lockstep::{Bench, Status, Target, Worker, can_tell_apart};
-use crate::model::{Program, Quirk, Quirks, Standing};
+use crate::lockstep::{Bench, Status, Target, Worker};
+use crate::model::Program;
 use crate::report::baseline::Baseline;
 use crate::report::evidence::Evidence;
 use crate::report::html::Figures;
 use crate::report::results::{Calibration, Results, worst};
-use crate::report::stamp::{Stamp, is_mine};
 use crate::report::{self, printable, terminal, waves};
-use crate::scene::{Body, Scene};
+use crate::scene::Scene;
 use crate::search::against::{self, Against};
 use crate::sim::{Crash, Profile};
-use crate::{output, pool};
-use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use crate::stamp::{Stamp, is_mine};
+use crate::{cache, output, pool};
+use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::OnceLock;
-
-/// Run scenes on a core and on the model, and compare every tick
-#[derive(clap::Args)]
-#[command(after_help = "Examples:
-  beamlock check path/to/core
-  beamlock check path/to/core --target denise --scene 'attach-*' --out report
-  beamlock check path/to/core --scene path/to/game.uss --frames 50
-  beamlock check path/to/core --against origin/master --markdown summary.md
-  beamlock check --fault missing-gap")]
-pub struct Args {
-    #[command(flatten)]
-    pub core: CoreArgs,
-    #[command(flatten)]
-    pub scenes: SceneArgs,
-    #[command(flatten)]
-    pub shard: ShardArgs,
-    #[command(flatten)]
-    pub report: ReportArgs,
-    /// Let the mismatches that this file records pass, as long as they stay exactly the same
-    #[arg(long, value_name = "FILE")]
-    pub baseline: Option<PathBuf>,
-    /// Record this run's mismatches in the baseline
-    #[arg(long, requires = "baseline", conflicts_with_all = ["watch", "shard"])]
-    pub update_baseline: bool,
-    /// Fail only for what is worse than at this git revision, and list what is better
-    #[arg(long, value_name = "REV", requires = "core", conflicts_with = "baseline")]
-    pub against: Option<String>,
-    /// Add the causes that the core shows today to its beamlock.toml, and check it again
-    #[arg(long, requires = "core", conflicts_with_all = ["watch", "shard", "against", "baseline"])]
-    pub accept: bool,
-    /// Print what the scenes cover, and what they leave out
-    #[arg(long)]
-    coverage: bool,
-    /// Run again whenever a source changes, last failures first
-    #[arg(long)]
-    pub watch: bool,
-}
-
-pub fn run(args: &Args) -> Result<u8> {
-    if args.watch { super::watch::run(args) } else { once(args, &BTreeSet::new()).map(|results| results.exit_code) }
-}
 
 /// A run that has its verdicts, and is not yet reported.
 pub struct Finished {
@@ -77,14 +34,25 @@ pub struct Finished {
     pub baseline: Option<Baseline>,
 }
 
-/// One run, in which the scenes named in `first` go first.
-pub fn once(args: &Args, first: &BTreeSet<String>) -> Result<Results> {
-    let Finished { results, figures, .. } = finish(args, first)?;
+/// An order in which a new failure is met soon: the last run's failures, then the scenes that passed
+/// plainly, which are the quickest. Scenes of one family fail together, so each part is shuffled.
+fn urgency(scene: &Scene, last_run: &BTreeMap<String, Status>) -> (u8, String) {
+    let part = match last_run.get(&scene.name) {
+        Some(status) if status.is_failure() => 0,
+        Some(Status::Pass) | None => 1,
+        Some(_) => 2,
+    };
+    (part, cache::key([&scene.name]))
+}
+
+/// One run. `last_run` has each scene's status in the run before, if there was one.
+pub fn once(args: &Args, last_run: &BTreeMap<String, Status>) -> Result<Results> {
+    let Finished { results, figures, .. } = finish(args, last_run)?;
     args.report.publish(&results, &figures, &next_commands(args, &results))?;
     Ok(results)
 }
 
-pub fn finish(args: &Args, first: &BTreeSet<String>) -> Result<Finished> {
+pub fn finish(args: &Args, last_run: &BTreeMap<String, Status>) -> Result<Finished> {
     args.report.retire_with_evidence()?;
     let all = args.scenes.select()?;
     let inputs = all.iter().flat_map(Scene::files).chain(args.core.core.as_deref());
@@ -99,8 +67,16 @@ pub fn finish(args: &Args, first: &BTreeSet<String>) -> Result<Finished> {
 
     let mut scenes: Vec<&Scene> =
         all.iter().enumerate().filter(|&(n, _)| is_mine(args.shard.shard, n)).map(|(_, scene)| scene).collect();
-    scenes.sort_by_key(|scene| !first.contains(&scene.name));
-    let session = Session { args, bench: &bench, traced: OnceLock::new(), progress: Progress::new(scenes.len()) };
+    if !last_run.is_empty() {
+        scenes.sort_by_cached_key(|scene| urgency(scene, last_run));
+    }
+    let session = Session {
+        args,
+        bench: &bench,
+        baseline: baseline.as_ref(),
+        traced: OnceLock::new(),
+        progress: Progress::new(scenes.len()),
+    };
     let workers = || (bench.worker(), earlier.as_ref().map(|(_, old)| old.brief_worker()));
     let checked =
         pool::map(args.core.run.jobs(), &scenes, workers, |(new, old), scene| session.check(new, old.as_ref(), scene));
@@ -128,7 +104,7 @@ pub fn finish(args: &Args, first: &BTreeSet<String>) -> Result<Finished> {
         results.unchecked.insert(chip, format!("{cause}; --target {other} checks the other chip alone"));
     }
     results.sum_up();
-    results.unneeded_waivers = unneeded_waivers(&bench, &scenes, &outcomes);
+    results.unneeded_waivers = waivers::unneeded(&bench, &scenes, &outcomes);
     if let (Some(baseline), Some(path)) = (&mut baseline, &args.baseline) {
         if args.update_baseline {
             baseline.update(&results.results);
@@ -165,6 +141,7 @@ pub fn reproduce(bench: &Bench, scene: &str, flags: Vec<String>, target: Target)
 struct Session<'a> {
     args: &'a Args,
     bench: &'a Bench,
+    baseline: Option<&'a Baseline>,
     /// The same core able to record waves, built when the first failure needs it.
     traced: OnceLock<Result<Bench>>,
     progress: Progress,
@@ -196,7 +173,9 @@ impl Session<'_> {
                 self.write_waves(&folder, &program, outcome, &evidence, mismatch)?;
             }
         }
-        let status = worst(&outcomes);
+        let is_known = |outcome: &Outcome| self.baseline.is_some_and(|baseline| baseline.knows(outcome));
+        let status =
+            worst(outcomes.iter().map(|outcome| if is_known(outcome) { Status::Known } else { outcome.status }));
         let line = format!("{} {}", terminal::styled(status, format!("{:8}", status.name())), printable(&scene.name));
         self.progress.step(self.args.report.verbose || (self.args.watch && status.is_failure()), line);
         Ok((outcomes, figures, trends))
@@ -229,53 +208,5 @@ impl Session<'_> {
                 Ok(())
             }
         }
-    }
-}
-
-/// The accepted quirks that the core does not show, though a scene that it passed would show them.
-fn unneeded_waivers(bench: &Bench, scenes: &[&Scene], outcomes: &[Vec<Outcome>]) -> BTreeSet<Quirk> {
-    let used: Quirks = outcomes.iter().flatten().flat_map(|outcome| outcome.allowed.iter().copied()).collect();
-    let worker = bench.worker();
-    let would_show = |&quirk: &Quirk| {
-        let mut judged = scenes
-            .iter()
-            .zip(outcomes)
-            .flat_map(|(scene, outcomes)| outcomes.iter().map(move |outcome| (scene, outcome)));
-        judged.any(|(scene, outcome)| {
-            let Body::Written(scene) = &scene.body else { return false };
-            let is_judged =
-                (outcome.status.is_success() || !outcome.causes.is_empty()) && outcome.target.could_have(quirk);
-            let others: Quirks = outcome.allowed.iter().chain(&outcome.causes).copied().collect();
-            is_judged
-                && worker.run(outcome.target, &scene.program).is_ok_and(|run| {
-                    can_tell_apart([others, others.toggled(quirk)].map(|set| run.model(set)), run.chips())
-                })
-        })
-    };
-    let is_unneeded = |quirk: &Quirk| quirk.standing() == Standing::Retired || would_show(quirk);
-    bench.core.config.accept.without(used).iter().filter(is_unneeded).collect()
-}
-
-fn print_coverage(scenes: &[&Scene], jobs: usize) {
-    let measure = |scene: &Scene| match &scene.body {
-        Body::Written(written) => coverage::measure(&written.program),
-        Body::Hosted(hosted) => {
-            let clips = hosted.start(&|_| {}).into_iter().flatten().flatten();
-            clips.flat_map(|clip| coverage::measure(&clip)).collect()
-        }
-    };
-    let hit: BTreeSet<Point> =
-        pool::map(jobs, scenes, || (), |(), scene| measure(scene)).into_iter().flatten().collect();
-    let mut all = Point::all();
-    all.sort_by_key(|point| point.group());
-    console::print(format_args!(
-        "\ncoverage: {} of {} points\n",
-        all.iter().filter(|point| hit.contains(point)).count(),
-        all.len()
-    ));
-    for points in all.chunk_by(|a, b| a.group() == b.group()) {
-        let holes: Vec<&Point> = points.iter().filter(|point| !hit.contains(point)).collect();
-        console::print(format_args!("  {:16} {} of {}\n", points[0].group(), points.len() - holes.len(), points.len()));
-        holes.iter().for_each(|hole| console::print(format_args!("    hole: {hole}\n")));
     }
 }

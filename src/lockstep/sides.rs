@@ -46,7 +46,7 @@ impl Expected for Machine<'_> {
 pub type Visit<'a> = &'a mut dyn FnMut(&LineTrace, &Seen) -> bool;
 
 /// A run that can be repeated, with the same behaviour on the core's side each time.
-pub trait Trial {
+pub trait Repeatable {
     fn target(&self) -> Target;
 
     fn chips(&self) -> Chips;
@@ -64,12 +64,12 @@ pub trait Trial {
     }
 
     /// Runs both sides from the start.
-    fn run(&self, quirks: Quirks, visit: Visit) -> Result<Option<Lack>, Crash>;
+    fn repeat(&self, quirks: Quirks, visit: Visit) -> Result<Option<Lack>, Crash>;
 }
 
 /// The core's side of some frames, kept so that many variants of the model can be tried on it.
 #[derive(Default)]
-pub struct Tape {
+pub struct Recorded {
     /// Each line with its ordinal in the run, in order.
     lines: Vec<(u32, Seen<'static>)>,
     frames: Vec<i32>,
@@ -77,22 +77,22 @@ pub struct Tape {
     pub whole: bool,
 }
 
-impl Tape {
+impl Recorded {
     /// Frames that one call of `record` adds.
     const WINDOW: i32 = 4;
 
     /// Adds `frame` and those around it.
-    pub fn record(&mut self, trial: &impl Trial, frame: i32) -> Result<(), Crash> {
-        if frame < trial.first_frame() + Self::WINDOW - 1 {
+    pub fn record(&mut self, run: &impl Repeatable, frame: i32) -> Result<(), Crash> {
+        if frame < run.first_frame() + Self::WINDOW - 1 {
             self.frames.push(-1);
-            self.frames.extend((trial.first_frame()..).take(Self::WINDOW as usize));
+            self.frames.extend((run.first_frame()..).take(Self::WINDOW as usize));
         } else {
             self.frames.extend(frame - 1..frame + Self::WINDOW);
         }
         let (mut ordinal, last) = (0, self.frames.iter().copied().max().unwrap_or(0));
         self.lines.clear();
         self.whole = true;
-        trial.run(Quirks::NONE, &mut |line, seen| {
+        run.repeat(Quirks::NONE, &mut |line, seen| {
             let wanted = self.frames.contains(&line.row.frame);
             self.lines.extend(wanted.then(|| (ordinal, seen.to_owned())));
             self.whole &= wanted;
@@ -118,12 +118,12 @@ impl Tape {
         }
     }
 
-    /// Like [`Trial::run`], but from the tape if that has it all.
-    pub fn run(&self, trial: &impl Trial, quirks: Quirks, visit: Visit) -> Result<(), Crash> {
+    /// Like [`Repeatable::repeat`], but from the record if that has it all.
+    pub fn repeat(&self, run: &impl Repeatable, quirks: Quirks, visit: Visit) -> Result<(), Crash> {
         if !self.whole {
-            return trial.run(quirks, visit).map(drop);
+            return run.repeat(quirks, visit).map(drop);
         }
-        self.play(trial.model(quirks), |_, line, seen| visit(line, seen));
+        self.play(run.model(quirks), |_, line, seen| visit(line, seen));
         Ok(())
     }
 }

@@ -1,20 +1,26 @@
 //! `beamlock check --watch`.
 
-use super::{check, console};
+use super::Args;
+use super::once::once;
+use crate::cli::console;
 use crate::design::tree::{Tree, extension};
+use crate::diagnose::Outcome;
 use crate::error::{Error, Result};
-use std::collections::{BTreeMap, BTreeSet};
+use crate::report::results::worst;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-const POLL: Duration = Duration::from_millis(200);
+const POLL: Duration = Duration::from_millis(100);
+/// An editor may save in several steps, so the files must stay as they are for this long.
+const CALM: Duration = Duration::from_millis(30);
 const WATCHED: [&str; 24] = [
     "v", "sv", "vh", "svh", "vhd", "vhdl", "h", "inc", "f", "vc", "qip", "qsf", "tcl", "ldf", "xpr", "xise", "gprj",
     "toml", "hex", "mem", "dat", "bin", "s", "i",
 ];
 
 /// The time and size of every file that a run depends on. Polling also works on network drives.
-fn snapshot(core: &Path, args: &check::Args) -> BTreeMap<PathBuf, (SystemTime, u64)> {
+fn snapshot(core: &Path, args: &Args) -> BTreeMap<PathBuf, (SystemTime, u64)> {
     let folder = if core.is_dir() { core } else { crate::output::folder_of(core) };
     let sources = Tree::on_disk(folder)
         .map(|tree| tree.paths)
@@ -37,36 +43,27 @@ fn snapshot(core: &Path, args: &check::Args) -> BTreeMap<PathBuf, (SystemTime, u
     sources.map(|path| folder.join(path)).chain(scenes).filter_map(about).collect()
 }
 
-pub fn run(args: &check::Args) -> Result<u8> {
+pub fn run(args: &Args) -> Result<u8> {
     let core = args.core.core.as_deref().filter(|core| core.exists());
     let core = core.ok_or_else(|| {
         Error::input("--watch needs the folder of a core; `beamlock init DIR --example` writes one to try it on")
     })?;
-    let mut failed = BTreeSet::new();
+    let mut last_run = BTreeMap::new();
     loop {
         let mut seen = snapshot(core, args);
-        match check::once(args, &failed) {
+        match once(args, &last_run) {
             Ok(results) => {
-                failed = results
-                    .results
-                    .into_iter()
-                    .filter(|outcome| outcome.status.is_failure())
-                    .map(|outcome| outcome.scene)
-                    .collect()
+                let status = |all: &[Outcome]| (all[0].scene.clone(), worst(all.iter().map(Outcome::status)));
+                last_run = results.scenes().map(status).collect();
             }
             Err(error) => console::error(&error),
         }
         console::print("\nwatching for changes; Ctrl-C stops\n");
-        // An editor may save in several steps, so wait for a change and then for calm.
-        let mut changed = false;
-        loop {
+        while snapshot(core, args) == seen {
             std::thread::sleep(POLL);
-            let now = snapshot(core, args);
-            if now == seen && changed {
-                break;
-            }
-            changed |= now != seen;
-            seen = now;
+        }
+        while std::mem::replace(&mut seen, snapshot(core, args)) != seen {
+            std::thread::sleep(CALM);
         }
     }
 }

@@ -1,0 +1,148 @@
+//! Denise's constants: her output latency, her strobe's slot, and how early she blanks.
+
+use super::{cannot_test, picture_probe};
+use crate::error::Result;
+use crate::lockstep::Timing;
+use crate::lockstep::compare::compared_samples;
+use crate::lockstep::sides::Visit;
+use crate::model::{BLANKED, Chips, Chipset, EarlyBlanking, Line, Program, Video};
+use crate::sim::Crash;
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+/// Output latencies below this many ticks can be measured.
+pub const MAX_LATENCY: usize = 64;
+
+/// The samples of a line that are fitted. Outside them a core may be blanking, since its latency is not yet known.
+const FITTED: Range<usize> = 129..1760;
+/// A core that gets one in so many of them wrong does not draw the probe.
+const WRONG_ONE_IN: usize = 4;
+
+/// The latency and the strobe slot under which the probe's picture fits the model's best.
+/// `run` runs the probe with a trial timing.
+pub fn picture(
+    chipset: Chipset,
+    strobes: &[i16],
+    mut run: impl FnMut(&Program, Timing, Visit) -> Result<(), Crash>,
+) -> Result<Timing> {
+    let program = picture_probe(chipset)?;
+    let mask = Chips::new(Chipset::Ocs, Video::Pal).rgb_mask();
+    let mut best: Option<(usize, Timing)> = None;
+    let mut colors = BTreeSet::new();
+    let mut shown = 0;
+    for &strobe in strobes {
+        let (mut expected, mut actual) = (Vec::new(), Vec::new());
+        run(&program, Timing { strobe, ..Timing::default() }, &mut |line, seen| {
+            if line.row.frame == 0 && !line.vertical_blank {
+                let compared = |(at, &pixel): (usize, &u32)| {
+                    if FITTED.contains(&at) && compared_samples(line).contains(&at) { pixel } else { BLANKED }
+                };
+                expected.extend(line.pixels.iter().enumerate().map(compared));
+                actual.extend(seen.pixels.iter().map(|pixel| pixel & mask));
+            }
+            true
+        })
+        .map_err(|Crash(cause)| cannot_test("Denise", format!("on the probe, {cause}")))?;
+        shown = expected.iter().filter(|&pixel| pixel & BLANKED == 0).count();
+        colors.extend(actual.chunk_by(PartialEq::eq).map(|run| run[0]));
+        for latency in 0..MAX_LATENCY {
+            let wrong =
+                expected.iter().zip(&actual[latency..]).filter(|&(e, a)| (e & BLANKED == 0) & (e & mask != *a)).count();
+            if best.is_none_or(|(least, _)| wrong < least) {
+                best = Some((wrong, Timing { latency: latency as u16, strobe, ..Timing::default() }));
+            }
+        }
+        if best.is_some_and(|(wrong, _)| wrong == 0) {
+            break;
+        }
+    }
+    const NEXT: &str =
+        "`beamlock init` writes the binding out to be corrected, and --out writes the probe's picture and waves";
+    let (wrong, timing) = best.unwrap_or_default();
+    if wrong < shown / WRONG_ONE_IN {
+        let timing = Timing { misfit: (1000 * wrong / shown) as u16, ..timing };
+        let early_blanking = early_blanking(|visit| run(&program, timing, visit));
+        return Ok(Timing {
+            early_blanking: early_blanking.map_err(|Crash(cause)| cannot_test("Denise", cause))?,
+            ..timing
+        });
+    }
+    Err(cannot_test(
+        "Denise",
+        match Vec::from_iter(colors)[..] {
+            [color] => format!(
+                "its output never changes on the probe: it is always ${color:06x}\nhelp: it may be held in reset or \
+                 blanked by an input without a role, or a clock, enable or bus port may be bound wrongly; {NEXT}"
+            ),
+            ref colors => format!(
+                "it draws something, but not the probe's window: it shows {} colours, and at best {}% of the samples \
+                 are wrong\nhelp: check the strobe, the clock phases and the bus convention; {NEXT}",
+                colors.len(),
+                100 * wrong / shown.max(1)
+            ),
+        },
+    ))
+}
+
+/// For how long before the model's blanking the core is black on the probe, whose border is grey:
+/// after the preamble, and on every visible line. Blanking is not compared, and a chip may make its own.
+fn early_blanking(run: impl FnOnce(Visit) -> Result<(), Crash>) -> Result<EarlyBlanking, Crash> {
+    let mask = Chips::new(Chipset::Ocs, Video::Pal).rgb_mask();
+    let (mut early, mut line_before) = (EarlyBlanking::LIMIT, Vec::new());
+    run(&mut |line, seen| {
+        let before = line_before.iter().chain(seen.pixels.iter().take(EarlyBlanking::MODEL_START));
+        let black = before.rev().take_while(|&pixel| pixel & mask == 0).count() as u16;
+        if (line.row.frame, line.row.line) == (0, Line(0)) {
+            early.field = early.field.min(black);
+        } else if line.row.frame == 0 && !line.vertical_blank && line.pixels[0] & BLANKED == 0 {
+            early.line = early.line.min(black);
+        }
+        line_before = seen.pixels.to_vec();
+        true
+    })?;
+    Ok(early)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lockstep::sides::Seen;
+    use crate::model::{LineTrace, Machine, TICKS_PER_SLOT, Variant};
+
+    /// Measures a chip that is the model, `latency` ticks late, if its strobe comes in slot `wanted`.
+    fn measured(latency: usize, wanted: i16, damage: fn(u32) -> u32) -> Result<Timing> {
+        picture(Chipset::Ocs, &[0, -1, 1], |program, timing, visit| {
+            let late = (latency + TICKS_PER_SLOT).saturating_sub(timing.latency.into());
+            let mut queue = vec![0; late];
+            let (mut model, mut line) = (Machine::new(program, Variant::default()), LineTrace::default());
+            let mut lines = Vec::new();
+            while model.run_line(&mut line, &mut ()) {
+                let spoil = |at: usize| if timing.strobe != wanted && at.is_multiple_of(64) { 0xf0 } else { 0 };
+                queue.extend(line.pixels.iter().enumerate().map(|(at, &pixel)| damage(pixel & !BLANKED) ^ spoil(at)));
+                lines.push(line.clone());
+            }
+            queue.extend([0; TICKS_PER_SLOT]);
+            let mut rest = &queue[TICKS_PER_SLOT..];
+            for line in &lines {
+                let pixels = rest.split_off(..line.pixels.len()).unwrap();
+                visit(line, &Seen { pixels: pixels.into(), ..Seen::default() });
+            }
+            Ok(())
+        })
+    }
+
+    #[test]
+    fn the_latency_and_the_strobe_are_found() {
+        for (latency, strobe) in [(0, 0), (9, -1), (MAX_LATENCY - 1, 1)] {
+            let timing = measured(latency, strobe, |pixel| pixel).unwrap();
+            assert_eq!((usize::from(timing.latency), timing.strobe, timing.misfit), (latency, strobe, 0));
+        }
+    }
+
+    #[test]
+    fn a_chip_that_does_not_draw_the_probe_is_not_fitted_to_it() {
+        let still = measured(9, 0, |_| 0x10_2030).unwrap_err().to_string();
+        assert!(still.contains("not the probe's window") || still.contains("never changes"), "{still}");
+        assert!(measured(9, 0, |pixel| !pixel).unwrap_err().to_string().contains("not the probe's window"));
+    }
+}

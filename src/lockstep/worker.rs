@@ -1,0 +1,171 @@
+//! One thread's way to run programs on a bench.
+
+use super::sides::{Expected, Repeatable, Visit};
+use super::simulators::Simulators;
+use super::stimulus::Stimulus;
+use super::{Bench, Target, Timing, calibrate};
+use crate::design::{Chip, Convention};
+use crate::error::{Error, Result};
+use crate::model::{Chips, Chipset, Lack, Machine, Program, Quirks};
+use crate::sim::{Crash, Simulator};
+use std::cell::{Cell, RefCell};
+use std::sync::PoisonError;
+
+/// An Agnus whose beam cannot be set shows the probe within this many lines.
+const THREE_FRAMES: usize = 3 * 313;
+
+impl Bench {
+    pub(crate) fn worker(&self) -> Worker<'_> {
+        Worker { bench: self, brief: false, choice: Cell::new(self.choice), simulators: RefCell::default() }
+    }
+
+    /// A worker that finds out only a mismatch's cause and subject.
+    pub(crate) fn brief_worker(&self) -> Worker<'_> {
+        Worker { brief: true, ..self.worker() }
+    }
+}
+
+/// One thread's simulators. They start when first needed, and again after a crash.
+pub struct Worker<'a> {
+    pub bench: &'a Bench,
+    pub brief: bool,
+    /// Which variant a woven chip is in the next run.
+    pub choice: Cell<u16>,
+    simulators: RefCell<[Option<Simulator>; 2]>,
+}
+
+/// One program on one target.
+#[derive(Clone, Copy)]
+pub struct Run<'a> {
+    worker: &'a Worker<'a>,
+    target: Target,
+    pub program: &'a Program,
+    pub timing: Timing,
+}
+
+impl<'a> Worker<'a> {
+    /// Lends the simulators that `target` runs, Agnus first.
+    fn lend_simulators<T>(
+        &self,
+        target: Target,
+        work: impl FnOnce(Option<&mut Simulator>, Option<&mut Simulator>) -> Result<T, Crash>,
+    ) -> Result<T, Crash> {
+        let mut simulators = self.simulators.borrow_mut();
+        for (chip, simulator) in Chip::ALL.into_iter().zip(simulators.iter_mut()) {
+            if let Some(build) = self.bench.build(chip).filter(|_| target.runs(chip) && simulator.is_none()) {
+                *simulator = Some(Simulator::start(build)?);
+            }
+        }
+        simulators.iter_mut().flatten().for_each(|simulator| simulator.choice = self.choice.get());
+        let [denise, agnus] = &mut *simulators;
+        let result = work(
+            agnus.as_mut().filter(|_| target.runs(Chip::Agnus)),
+            denise.as_mut().filter(|_| target.runs(Chip::Denise)),
+        );
+        result.inspect_err(|_| *simulators = [None, None])
+    }
+
+    pub(super) fn calibrate(&self, target: Target) -> Result<Timing> {
+        let chipset = *self
+            .bench
+            .chipsets_of(target)
+            .first()
+            .ok_or_else(|| Error::untestable("Agnus and Denise claim no chipset in common"))?;
+        let beam = self.beam(target, &calibrate::picture_probe(chipset)?)?;
+        let strobes: &[i16] = match target {
+            Target::Agnus => {
+                return Ok(Timing { misfit: beam.misfit, agnus_strobe: beam.agnus_strobe, ..Timing::default() });
+            }
+            Target::Denise if self.convention() == Convention::Minimig => &[0, -1, 1, -2, 2, -3, 3, -4, 4, -5, 5],
+            _ => &[0],
+        };
+        calibrate::picture(chipset, strobes, |program, timing, visit| {
+            Run { worker: self, target, program, timing: timing.with_beam(beam) }.repeat(Quirks::NONE, visit).map(drop)
+        })
+    }
+
+    fn convention(&self) -> Convention {
+        self.bench.build(Chip::Denise).map_or(Convention::Minimig, |build| build.design.binding.convention)
+    }
+
+    /// The beam's part of the timing.
+    fn beam(&self, target: Target, program: &Program) -> Result<Timing> {
+        if !target.runs(Chip::Agnus) {
+            return Ok(Timing::default());
+        }
+        let mut beams = self.bench.beams.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = beams.entry((program.chips.video, program.preamble_lines()));
+        known.or_insert_with(|| self.measure_beam(program, THREE_FRAMES)).clone()
+    }
+
+    /// Agnus gets `lines` lines to show the probe.
+    pub fn measure_beam(&self, program: &Program, lines: usize) -> Result<Timing> {
+        let chipset = self.bench.chipsets(Chip::Agnus).first().copied().unwrap_or(Chipset::Ocs);
+        let measured = self.lend_simulators(Target::Agnus, |agnus, _| {
+            let agnus = agnus.ok_or_else(|| Crash("there is no Agnus".into()))?;
+            Ok(calibrate::beam(agnus, program, chipset, self.bench.options.power_on_seed, lines))
+        });
+        measured.map_err(|Crash(cause)| Error::untestable(cause))?.inspect_err(|_| drop(self.simulators.take()))
+    }
+
+    pub fn run(&'a self, target: Target, program: &'a Program) -> Result<Run<'a>, Crash> {
+        let beam = self.beam(target, program).map_err(|cause| Crash(cause.to_string()))?;
+        let picture = self.bench.targets.get(&target).copied().unwrap_or_default();
+        Ok(Run { worker: self, target, program, timing: picture.with_beam(beam) })
+    }
+
+    /// A run with no latency and no lead, on a chip whose constants could not be measured.
+    pub fn run_uncalibrated(&'a self, target: Target, program: &'a Program) -> Run<'a> {
+        self.run_timed(target, program, Timing::default())
+    }
+
+    /// A run with constants that were measured on another build.
+    pub fn run_timed(&'a self, target: Target, program: &'a Program, timing: Timing) -> Run<'a> {
+        Run { worker: self, target, program, timing }
+    }
+}
+
+impl Run<'_> {
+    pub fn convention(&self) -> Convention {
+        self.worker.convention()
+    }
+
+    /// Lends simulators that are ready for the program's first line.
+    pub fn with_simulators<T>(&self, work: impl FnOnce(Simulators) -> Result<T, Crash>) -> Result<T, Crash> {
+        let stimulus = Stimulus::new(self.convention(), self.timing, self.program.chips);
+        let seed = self.worker.bench.options.power_on_seed;
+        self.worker.lend_simulators(self.target, |agnus, denise| {
+            work(Simulators::start((agnus, denise), self.program, stimulus, seed)?)
+        })
+    }
+
+    fn machine(&self, quirks: Quirks) -> Machine<'_> {
+        Machine::new(self.program, self.target.variant(quirks, self.timing))
+    }
+}
+
+impl Repeatable for Run<'_> {
+    fn target(&self) -> Target {
+        self.target
+    }
+
+    fn chips(&self) -> Chips {
+        self.program.chips
+    }
+
+    fn model(&self, quirks: Quirks) -> impl Expected {
+        self.machine(quirks)
+    }
+
+    fn first_frame(&self) -> i32 {
+        self.program.first_frame
+    }
+
+    fn lacks_long_lines(&self) -> bool {
+        self.timing.short_lines
+    }
+
+    fn repeat(&self, quirks: Quirks, visit: Visit) -> Result<Option<Lack>, Crash> {
+        self.with_simulators(|simulators| simulators.lockstep(self.machine(quirks), visit))
+    }
+}
