@@ -143,7 +143,7 @@ mod tests {
         }
 
         #[test]
-        fn executables_and_scripts_never_panic(bytes in damaged(include_bytes!("cli/benchmark.exe")), script in damaged(b"regression setup A500_OCS_1MB rom\nmem set slow_ram 512\nregression run a.adf\nwait 9 seconds\nscreenshot set cutout x1=196 y1=36 x2=908 y2=314\n")) {
+        fn executables_and_scripts_never_panic(bytes in damaged(include_bytes!("cli/benchmark/program.exe")), script in damaged(b"regression setup A500_OCS_1MB rom\nmem set slow_ram 512\nregression run a.adf\nwait 9 seconds\nscreenshot set cutout x1=196 y1=36 x2=908 y2=314\n")) {
             super::executable(&bytes);
             super::executable(&script);
         }

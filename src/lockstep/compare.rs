@@ -190,3 +190,6 @@ impl Comparator {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

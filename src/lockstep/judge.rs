@@ -212,3 +212,6 @@ fn add_short_lines(run: &impl Repeatable, verdict: &mut Verdict, allowance: Allo
     let difference = Difference::LineLength { slot: LAST_SLOT_OF_SHORT_LINE };
     verdict.shown = Differences { first: Some((ordinal, line.row, difference)), ..Differences::default() };
 }
+
+#[cfg(test)]
+mod tests;

@@ -55,8 +55,8 @@ pub fn sarif(results: &Results) -> Value {
             "ruleId": RULE,
             "level": if suspect.patch.is_some() { "error" } else if n == 0 { "warning" } else { "note" },
             "rank": 100.0 / (n + 1) as f64,
-            // Braces would be placeholders, and square brackets links.
-            "message": {"text": suspect.reason.replace('{', "{{").replace('}', "}}").replace('[', "\\[").replace(']', "\\]")},
+            // Single braces would be placeholders.
+            "message": {"text": suspect.reason.replace('{', "{{").replace('}', "}}")},
             "locations": [{"physicalLocation": {"artifactLocation": file, "region": region}}],
             "properties": {"patch": suspect.patch},
         })

@@ -87,7 +87,7 @@ fn every_verb_has_help_and_completions() {
     let completions = desk.run("completions bash").exits(0).out;
     for verb in [
         "check", "render", "list", "init", "fuzz", "shrink", "bisect", "mutate", "vectors", "replay", "import",
-        "merge", "explain",
+        "merge", "explain", "locate",
     ] {
         desk.run(&format!("{verb} --help")).exits(0).says(&format!("  beamlock {verb}"));
         assert!(completions.contains(verb));

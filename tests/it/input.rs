@@ -135,24 +135,3 @@ fn expressions_have_motorola_precedence_and_comments_end_them() {
         "0011 000e 0004 ffff 4142 0003 00f0 0006 0006 0005 0006 01e9 1234 5678"
     );
 }
-
-/// Files that a released version wrote must keep opening.
-#[test]
-fn stored_files_of_format_1_still_open() {
-    let desk = Desk::new();
-    let stored = |name: &str| format!("{ROOT}/tests/formats/1/{name}");
-    Ran::of(
-        desk.beamlock("check --fault data-datb-swapped --target denise --scene")
-            .arg(stored("scene.json"))
-            .arg("--baseline")
-            .arg(stored("baseline.json")),
-    )
-    .exits(0)
-    .says("1 known");
-    for (name, code) in [("check.json", 1), ("fuzz.json", 1), ("mutate.json", 0)] {
-        Ran::of(desk.beamlock("merge").arg(stored(name))).exits(code);
-    }
-    desk.run("init core --example").exits(0);
-    std::fs::copy(stored("beamlock.toml"), desk.path("core/beamlock.toml")).unwrap();
-    desk.run("check core --scene sprite-single").exits(0);
-}

@@ -10,7 +10,10 @@ fn the_bundled_core_passes_the_suite_which_hits_every_coverage_point() {
     let results = desk.json("r.json");
     assert_eq!(results["targets"], serde_json::json!(["denise", "agnus", "chipset"]));
     assert!(results["results"].as_array().unwrap().iter().all(|outcome| outcome["status"] == "pass"));
-    assert!(results["summary"]["pass"].as_u64().unwrap() >= 150);
+    let files = std::fs::read_dir(format!("{ROOT}/vectors")).unwrap().flatten();
+    let scenes = files.filter(|file| file.path().extension().is_some_and(|extension| extension == "json")).count();
+    assert_eq!(results["summary"]["pass"], scenes);
+    assert_eq!(results["results"].as_array().unwrap().len(), 3 * scenes);
 }
 
 #[test]
@@ -34,7 +37,7 @@ fn every_scene_has_its_own_name_and_a_sentence() {
 #[test]
 fn the_suite_catches_every_fault() {
     let (desk, faults) = (Desk::new(), faults());
-    assert!(faults.len() >= 30);
+    assert_eq!(faults.len(), 51);
     assert_eq!(desk.run("list faults").out.lines().count(), faults.len());
     for fault in faults {
         let [name, scene, file] = ["name", "caught_by", "file"].map(|key| fault[key].as_str().unwrap());

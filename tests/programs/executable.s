@@ -1,6 +1,6 @@
 # An AmigaDOS executable of three hunks, which stays friends with the system. It shows a busy screen with an
 # attached sprite that an interrupt server moves, clears and draws with the blitter, and exits after 600 frames.
-# `src/cli/benchmark.exe` is this, assembled.
+# `src/cli/benchmark/program.exe` is this, assembled.
         .include "common.i"
         .equ CHIP, 0x40000000
         .equ PLANE_BYTES, 40*256

@@ -11,6 +11,8 @@ mod graph;
 mod lazy;
 mod names;
 mod read;
+#[cfg(test)]
+mod tests;
 mod values;
 mod yosys;
 

@@ -9,6 +9,8 @@ mod pass;
 mod sections;
 mod statement;
 mod symbols;
+#[cfg(test)]
+mod tests;
 
 pub use symbols::Symbols;
 

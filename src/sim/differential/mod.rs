@@ -15,7 +15,9 @@ use crate::scene::random::Dice;
 use crate::tool::{Scratch, run};
 use std::sync::Arc;
 
-const SLOTS: usize = 150;
+/// The stimulus is one line twice, which a simulator must not take for a repeat unless the state is the same.
+const LINE: usize = 150;
+const SLOTS: usize = 2 * LINE;
 
 /// The seed of a design in which a tri-state bus feeds a latch. It is always tried.
 const BUS_INTO_LATCH: u64 = 107;
@@ -57,7 +59,7 @@ fn slots(seed: u64) -> Vec<Wire> {
         reg: Reg(2 * dice.below(256) as u16),
         flags: if dice.below(4) == 0 { Wire::STROBE } else { 0 },
     };
-    (0..SLOTS).map(slot).collect()
+    Vec::from_iter((0..LINE).map(slot)).repeat(2)
 }
 
 /// A line of the netlist. A register without an initial value gets zero, as on an FPGA.
@@ -95,12 +97,20 @@ fn design_of(builder: &Builder, name: &str, text: &str) -> Result<Design, String
     design.missing_guarantee().map_or(Ok(design), Err)
 }
 
-/// The colour of each tick.
+/// The colour of each tick. A second run from power-on may reuse the lines of the first, and must equal it.
 fn under_beamlock(builder: &Builder, design: &Design, profile: Profile, slots: &[Wire]) -> Result<Vec<String>, String> {
     let build = builder.build(design, profile).map_err(|cause| cause.to_string())?;
-    let (mut simulator, mut colors) = (Simulator::start(&Arc::new(build)).unwrap(), Vec::new());
-    simulator.power_on(Chips::new(Chipset::Ocs, Video::Pal), None).map_err(|crash| crash.0)?;
-    simulator.run_denise(slots, &mut colors, &mut Vec::new()).map_err(|crash| crash.0)?;
+    let (mut simulator, mut runs) = (Simulator::start(&Arc::new(build)).unwrap(), [Vec::new(), Vec::new()]);
+    for colors in &mut runs {
+        simulator.power_on(Chips::new(Chipset::Ocs, Video::Pal), None).map_err(|crash| crash.0)?;
+        for line in slots.chunks(LINE) {
+            simulator.run_denise(line, colors, &mut Vec::new()).map_err(|crash| crash.0)?;
+        }
+    }
+    let [colors, again] = runs;
+    if colors != again {
+        return Err(format!("{profile:?} gives other colours in a second run"));
+    }
     Ok(colors.iter().map(|color| format!("{color:06x}")).collect())
 }
 

@@ -1,5 +1,7 @@
 //! The measurements behind `scripts/benchmark`. Every figure is a ratio within this one run.
 
+mod watch;
+
 use super::console;
 use super::options::CoreArgs;
 use crate::design::{Chip, Convention};
@@ -9,7 +11,7 @@ use crate::lockstep::judge::compare;
 use crate::lockstep::sides::{Repeatable, Seen};
 use crate::lockstep::{Bench, Target};
 use crate::lockstep::{Stimulus, Timing};
-use crate::model::{LineTrace, Machine, Program, Quirks, Source, TICKS_PER_SLOT, Variant};
+use crate::model::{LineTrace, Machine, Program, Quirks, Source, TICKS_PER_SLOT, Variant, Video};
 use crate::report::picture::render;
 use crate::scene::{self, Scene, Written};
 use crate::sim::baseline::PlainBench;
@@ -19,6 +21,7 @@ use std::time::Instant;
 
 /// Each pair is measured this often, one side right after the other, and the median is taken.
 const ROUNDS: usize = 5;
+const TICKS_A_LINE: f64 = (227 * TICKS_PER_SLOT) as f64;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -74,6 +77,9 @@ fn throughput(bench: &Bench, target: Target, program: &Program) -> Result<(f64, 
     let crashed = |Crash(cause)| Error::untestable(cause);
     let (run, megaticks) = (worker.run(target, program).map_err(crashed)?, (slots.len() * TICKS_PER_SLOT) as f64 / 1e6);
     let lockstep = || {
+        // A new simulator knows no line from an earlier round.
+        let worker = bench.worker();
+        let run = worker.run(target, program).map_err(crashed)?;
         let (seconds, result) = timed(|| compare(&run, Quirks::NONE, false));
         result.map(|_| seconds).map_err(crashed)
     };
@@ -113,10 +119,10 @@ fn programs(bench: &Bench, rate: f64) -> Result<()> {
     const FRAMES: i32 = 500;
     /// A vAmigaTS script waits for nine seconds.
     const TEST_FRAMES: f64 = 450.0;
-    let baseline = rate / (313.0 * 227.0 * TICKS_PER_SLOT as f64);
+    let baseline = rate / (f64::from(Video::Pal.lines()) * TICKS_A_LINE);
     let folder = tempfile::tempdir().map_err(Error::input)?;
     let path = folder.path().join("benchmark.exe");
-    output::write(&path, include_bytes!("benchmark.exe"))?;
+    output::write(&path, include_bytes!("program.exe"))?;
     let (settled, late) = (Scene::load(&path)?, Scene::load(&path)?.with_frames(FRAMES as u32 - 1..FRAMES as u32)?);
     let host = || {
         let (seconds, clips) = timed(|| late.written_out(&|_| {}));
@@ -145,16 +151,15 @@ pub fn run(args: &Args) -> Result<u8> {
         .filter(|design| design.binding.convention == Convention::Minimig);
     let denise = denise.ok_or_else(|| Error::untestable("the benchmark needs a Denise on the Minimig bus"))?;
     console::print(crate::report::header(&bench) + "\n");
-    let program = scene::parse("benchmark", include_str!("benchmark.json"), None)?.program;
+    let program = scene::parse("benchmark", include_str!("scene.json"), None)?.program;
     let targets = [Target::Denise, Target::Chipset].into_iter().filter(|target| bench.targets.contains_key(target));
     let baselines = targets.map(|target| throughput(&bench, target, &program)).collect::<Result<Vec<_>>>()?;
     let (Some(&(cold, _)), Some(&(_, rate))) = (baselines.first(), baselines.last()) else { return Ok(0) };
 
     programs(&bench, rate)?;
     let suite = scene::built_in("*")?;
-    let whole_frames = |scene: &Written| {
-        f64::from(scene.program.frames) * f64::from(scene.program.chips.video.lines()) * 227.0 * TICKS_PER_SLOT as f64
-    };
+    let whole_frames =
+        |scene: &Written| f64::from(scene.program.frames) * f64::from(scene.program.chips.video.lines()) * TICKS_A_LINE;
     let scenes = Scene::built_in("*")?;
     let (seconds, _) = timed(|| pool::map(2, &scenes, || bench.worker(), |worker, scene| worker.check(scene).len()));
     row(
@@ -172,5 +177,8 @@ pub fn run(args: &Args) -> Result<u8> {
         paired(|| Ok((timed(|| args.core.bench().is_ok()).0, cold)))?,
         "s",
     );
+    let mut waits = watch::seconds_to_failure(&bench, ROUNDS)?;
+    waits.sort_by(f64::total_cmp);
+    row("save to failure under --watch / baseline's cold build", (waits[ROUNDS / 2], cold), "s");
     Ok(0)
 }

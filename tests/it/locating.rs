@@ -1,0 +1,68 @@
+//! `locate` names the wrong line, and its patch mends the core.
+
+use crate::support::*;
+
+/// The line of a file that has `text`.
+fn line_of(desk: &Desk, file: &str, text: &str) -> usize {
+    desk.read(&format!("core/{file}")).lines().position(|line| line.contains(text)).unwrap() + 1
+}
+
+#[track_caller]
+fn assert_first(desk: &Desk, file: &str, text: &str) {
+    let first = &desk.json("r.json")["suspects"][0];
+    assert_eq!((&first["file"], &first["line"]), (&file.into(), &line_of(desk, file, text).into()), "{first}");
+}
+
+#[test]
+fn a_new_fault_gets_its_line_its_first_signal_and_a_patch_in_every_format() {
+    let desk = Desk::with_core();
+    desk.shell("cd core; git init -q; git add .; git commit -qm sound").exits(0);
+    desk.set_fault("attach-order", true);
+    let broken = desk.read("core/denise_priority.sv");
+    let run = "core --target denise --scene attach-pairs --scene sprite-eight --against HEAD";
+    desk.run(&format!("check {run}")).exits(1).says("beamlock locate core");
+    desk.run(&format!("locate {run} --trials 1 --json r.json --sarif r.sarif --out report --patch fix.patch"))
+        .exits(1)
+        .says("denise_priority.sv:15: suspect 1: ")
+        .says("mends the 1 failing scene on denise, and breaks none of the other 1");
+    assert_first(&desk, "denise_priority.sv", "{osprm, even, odd}");
+    let signal = &desk.json("r.json")["first_differing_signal"];
+    assert!(signal["signal"].as_str().unwrap().ends_with("sprite_index") && signal["line"] == 15, "{signal}");
+    let place = &desk.json("r.sarif")["runs"][0]["results"][0]["locations"][0]["physicalLocation"];
+    assert!(place["artifactLocation"]["uri"] == "denise_priority.sv" && place["region"]["startLine"] == 15, "{place}");
+    assert!(desk.read("report/report.html").contains("denise_priority.sv:15"));
+
+    assert_eq!(desk.read("core/denise_priority.sv"), broken);
+    desk.run(&format!("locate {run} --patch fix.patch")).exits(2).says("--force");
+    desk.shell("cd core; git apply ../fix.patch; git diff --exit-code").exits(0);
+    desk.run(&format!("locate {run}")).exits(0).says("nothing to locate");
+}
+
+#[test]
+fn an_accepted_cause_in_agnus_is_found_by_its_name() {
+    let desk = Desk::with_core();
+    desk.set_fault("missing-gap", true);
+    desk.edit("core/beamlock.toml", "accept = []", "accept = [\"missing-gap\"]");
+    let locate = "locate core --target agnus --scene sprite-single --scene sprite-vstart-on-gap-line --trials 1";
+    desk.run(&format!("{locate} --cause even-attach")).exits(2).says("no scene shows the cause `even-attach`");
+    desk.run(&format!("{locate} --cause missing-gap --json r.json")).exits(0);
+    assert_first(&desk, "agnus_sprite_channel.sv", "+ 11'd1");
+}
+
+#[test]
+fn an_interrupted_search_reports_what_it_has() {
+    let desk = Desk::with_core();
+    desk.set_fault("attach-order", true);
+    let script = "set -m; beamlock locate core --target denise --scene attach-pairs --json r.json 2> log &
+                  until grep -q building log; do kill -0 $!; sleep 0.05; done; kill -INT $!; wait $!";
+    desk.shell(script).exits(1).says("the search was interrupted").says("there is no good suspect");
+    assert_eq!(desk.json("r.json")["suspects"], serde_json::json!([]));
+}
+
+#[test]
+fn without_a_netlist_it_says_what_it_needs() {
+    Desk::new()
+        .run_without_yosys("locate --fault attach-order --target denise --scene attach-pairs")
+        .exits(125)
+        .says("Yosys");
+}
