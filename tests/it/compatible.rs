@@ -70,7 +70,7 @@ fn json_keeps_its_fields() {
         ("check.json", "check --fault data-datb-swapped --target denise --scene s.json --json check.json"),
         ("fuzz.json", "fuzz --fault data-datb-swapped --target denise --count 3 --out . --json fuzz.json"),
         ("mutate.json", "mutate --target denise --file denise_priority.sv --scene s.json --count 1 --json mutate.json"),
-        ("render.json", "render s.json --json render.json"),
+        ("render.json", "render s.json --png s.png --json render.json"),
     ] {
         desk.run(command);
         assert_has_fields(&serde_json::from_str(&stored_text(file)).unwrap(), &desk.json(file), file);

@@ -98,9 +98,12 @@ fn imports() -> BTreeSet<(Path, Path)> {
     imports
 }
 
+/// The files of a folder may share the types of its `mod.rs`, which may in turn use them.
 #[test]
 fn no_two_files_import_each_other() {
-    let imports = imports();
+    let is_parent = |parent: &Path, child: &Path| child.split_last().is_some_and(|(_, rest)| rest == parent);
+    let mut imports = imports();
+    imports.retain(|(user, used)| !is_parent(used, user));
     let mutual = imports.iter().filter(|(user, used)| user < used && imports.contains(&(used.clone(), user.clone())));
     let pairs: Vec<String> = mutual.map(|(a, b)| format!("{} and {}", a.join("::"), b.join("::"))).collect();
     assert!(pairs.is_empty(), "{pairs:#?}");

@@ -10,7 +10,8 @@ use crate::sim::Builder;
 fn elaborated(logic: &str) -> Result<Design, String> {
     let text = format!(
         "module denise (input clk, clk7_en, cck, strhor, input [8:1] reg_address_in, input [15:0] data_in,
-                        output [7:0] red, green, blue);
+                        output [7:0] red, green, blue, output [15:0] data_out);
+         assign data_out = 0;
          reg [7:0] q; wire [7:0] d = data_in[7:0]; assign {{red, green, blue}} = {{3{{q}}}};
          {logic}
          endmodule"

@@ -74,7 +74,7 @@ fn one_wrong_sample_fails_and_a_waiver_does_not_hide_it() {
 
 #[test]
 fn a_wrong_transfer_is_held_against_the_bus() {
-    let steal = |line: &mut LineTrace| line.bus[40].reg = crate::model::Reg::COPINS;
+    let steal = |line: &mut LineTrace| line.bus[20].reg = crate::model::Reg::COPINS;
     let verdict = verdict(&attached_in(0, 1, ""), &[], LENIENT, steal);
     assert_eq!((verdict.status, verdict.bus_matches), (Status::Mismatch, false));
 }
@@ -115,6 +115,9 @@ fn a_second_cause_is_found_in_a_later_frame() {
         0,
         7,
         r#", {"reg": "SPR1CTL", "value": 0, "frame": 6, "line": 30},
+        {"reg": "SPR0POS", "value": "$50", "frame": 6, "line": 30},
+        {"reg": "SPR1POS", "value": "$50", "frame": 6, "line": 30},
+        {"reg": "SPR1DATB", "value": "$0ff0", "frame": 6, "line": 30},
         {"reg": "SPR0CTL", "value": "$80", "frame": 6, "line": 30},
         {"reg": "SPR0DATA", "value": "$ff00", "frame": 6, "line": 30},
         {"reg": "SPR1DATA", "value": 0, "frame": 6, "line": 30}"#,
