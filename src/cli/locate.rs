@@ -43,7 +43,7 @@ pub struct Args {
     #[arg(long, value_name = "CAUSE", value_parser = cause)]
     cause: Option<String>,
     /// Give up after about this many edits
-    #[arg(long, value_name = "N", default_value_t = 3500)]
+    #[arg(long, value_name = "N", default_value_t = 2800)]
     trials: usize,
     /// Write the patch here, if one is found, for `git apply` in the core's folder
     #[arg(long, value_name = "FILE")]

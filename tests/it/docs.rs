@@ -2,7 +2,7 @@
 
 use crate::support::*;
 
-const RUNNABLE_BLOCKS: usize = 0;
+const RUNNABLE_BLOCKS: usize = 21;
 
 fn pages() -> Vec<(String, String)> {
     let docs = std::fs::read_dir(format!("{ROOT}/docs"))

@@ -19,7 +19,7 @@ use std::sync::Arc;
 const WITNESSES: usize = 4;
 const FAILING: usize = 16;
 const GUARDS: usize = 48;
-/// A variant that does not heal a scene wholly meets only this many passing ones.
+/// In a quick exam, or if it heals no scene wholly, a variant meets only this many passing ones.
 const FEW_GUARDS: usize = 6;
 /// After this many passing scenes have failed, no more are run.
 const ENOUGH_BROKEN: usize = 2;
@@ -28,6 +28,14 @@ const FAINT: f64 = 0.03;
 const PROMISING: f64 = 0.3;
 /// A first witness that is longer than this many lines is shrunk.
 const LONG: usize = 120;
+
+/// Every variant gets a quick exam, and the best get a thorough one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Depth {
+    #[default]
+    Quick,
+    Thorough,
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Grade {
@@ -52,7 +60,7 @@ pub struct Grade {
 /// How variants are graded.
 pub trait Exam: Sync {
     /// `worker` has chosen the variant.
-    fn grade(&self, worker: &Worker) -> Grade;
+    fn grade(&self, worker: &Worker, depth: Depth) -> Grade;
 
     /// True if `worker` does what the unchanged core does.
     fn is_unchanged(&self, worker: &Worker) -> bool;
@@ -207,14 +215,14 @@ impl<'a> SceneExam<'a> {
 }
 
 impl Exam for SceneExam<'_> {
-    fn grade(&self, worker: &Worker) -> Grade {
+    fn grade(&self, worker: &Worker, depth: Depth) -> Grade {
         let (mut grade, mut shares) = (Grade::default(), Vec::new());
         let is_whole = |shares: &[f64]| shares.iter().filter(|&&share| share == 1.0).count();
         for (n, excerpt) in self.witnesses.iter().chain(&self.failing).enumerate() {
             let is_worth_more = if n < self.witnesses.len() {
                 shares.first().is_none_or(|&first| first >= FAINT)
             } else {
-                is_whole(&shares) + 1 >= n.max(2)
+                depth == Depth::Thorough && is_whole(&shares) + 1 >= n.max(2)
             };
             if !is_worth_more {
                 break;
@@ -231,9 +239,9 @@ impl Exam for SceneExam<'_> {
         // What it did not meet counts as not healed, among the witnesses.
         let share = shares.iter().sum::<f64>() / shares.len().max(self.witnesses.len()) as f64;
         let heals_one = is_whole(&shares) > 0 && grade.broken == 0;
-        let guards = if heals_one {
+        let guards = if heals_one && depth == Depth::Thorough {
             self.guards.len()
-        } else if share >= PROMISING {
+        } else if heals_one || share >= PROMISING {
             FEW_GUARDS
         } else {
             0

@@ -1,7 +1,7 @@
 //! Chooses which variants to try next, builds them in batches, and grades them.
 
 use super::Locator;
-use super::exam::{Exam, Grade};
+use super::exam::{Depth, Exam, Grade};
 use super::goal::Goal;
 use super::habits::naturalness;
 use super::suspects::{Candidate, Proof};
@@ -18,6 +18,11 @@ const BATCH: usize = 350;
 const BEST_SITES: usize = 30;
 /// How likely a slip of each oddness is to be the one, against the others.
 const ODDS: [f64; 7] = [1.0, 1.0, 0.6, 0.15, 0.04, 0.012, 0.005];
+/// A round has at least this many variants, however few trials are left.
+const SMALLEST_ROUND: usize = 200;
+/// Thorough exams go on until so many of the best cures have had one, or for so many turns.
+const FINALISTS: usize = 8;
+const THOROUGH_TURNS: usize = 8;
 /// How many patches get a real build.
 const VERIFICATIONS: usize = 4;
 /// A candidate that scores less is not worth a look at its spelling.
@@ -57,11 +62,10 @@ impl<'a> Hunt<'a> {
             .partition(|variant| variant.oddness == FORCED);
         self.waiting = likely;
         self.try_all(forced);
-        let mut is_first = true;
-        while !(self.locator.is_stopped)()
-            && (std::mem::take(&mut is_first) || self.candidates.len() < self.locator.trials)
-        {
-            let next = self.choose(BATCH * self.locator.jobs.max(2));
+        while !(self.locator.is_stopped)() {
+            let left = self.locator.trials.saturating_sub(self.candidates.len());
+            let next = self.choose(left.clamp(SMALLEST_ROUND, BATCH * self.locator.jobs.max(2)));
+            let is_last = left < next.len() + SMALLEST_ROUND;
             if next.is_empty() {
                 break;
             }
@@ -69,6 +73,9 @@ impl<'a> Hunt<'a> {
             // A patch that only forces a value may hide a better one.
             if self.prove(|variant| variant.oddness < FORCED) {
                 return;
+            }
+            if is_last {
+                break;
             }
         }
         self.prove(|_| true);
@@ -141,7 +148,7 @@ impl<'a> Hunt<'a> {
                 |worker, &choice| {
                     worker.choice.set(choice);
                     (locator.step)("trying variants", 1);
-                    if (locator.is_stopped)() { Grade::default() } else { exam.grade(worker) }
+                    if (locator.is_stopped)() { Grade::default() } else { exam.grade(worker, Depth::Quick) }
                 },
             );
             for ((variant, grade), choice) in held.into_iter().cloned().zip(grades).zip(choices) {
@@ -152,6 +159,7 @@ impl<'a> Hunt<'a> {
                 self.candidates.push(Candidate {
                     variant,
                     grade,
+                    depth: Depth::Quick,
                     proof: Proof::Untried,
                     is_new,
                     naturalness,
@@ -161,7 +169,7 @@ impl<'a> Hunt<'a> {
             }
             self.builds.push(bench);
         }
-        self.sort();
+        self.examine_finalists();
     }
 
     fn sort(&mut self) {
@@ -200,9 +208,9 @@ impl<'a> Hunt<'a> {
             };
             if let Tried::FailsIn(scene) = tried {
                 self.exam.add(self.locator, scene);
-                self.grade_cures_again();
+                self.candidates.iter_mut().for_each(|one| one.depth = Depth::Quick);
             }
-            self.sort();
+            self.examine_finalists();
             if matches!(tried, Tried::Mends(_)) {
                 return true;
             }
@@ -210,18 +218,26 @@ impl<'a> Hunt<'a> {
         false
     }
 
-    fn grade_cures_again(&mut self) {
-        let cures: Vec<usize> = (0..self.candidates.len()).filter(|&at| self.candidates[at].grade.is_cure).collect();
-        let grades = pool::map(
-            self.locator.jobs,
-            &cures,
-            || (),
-            |(), &at| {
+    /// Sorts the candidates, and gives the best cures a thorough exam. One that does badly makes room for another.
+    fn examine_finalists(&mut self) {
+        self.sort();
+        for _ in 0..THOROUGH_TURNS {
+            let cures = (0..self.candidates.len()).filter(|&at| self.candidates[at].grade.is_cure);
+            let due: Vec<usize> =
+                cures.take(FINALISTS).filter(|&at| self.candidates[at].depth == Depth::Quick).collect();
+            if due.is_empty() || (self.locator.is_stopped)() {
+                return;
+            }
+            let grade = |(): &mut (), &at: &usize| {
                 let worker = self.builds[self.candidates[at].build].brief_worker();
                 worker.choice.set(self.candidates[at].choice);
-                self.exam.grade(&worker)
-            },
-        );
-        cures.into_iter().zip(grades).for_each(|(at, grade)| self.candidates[at].grade = grade);
+                self.exam.grade(&worker, Depth::Thorough)
+            };
+            let grades = pool::map(self.locator.jobs, &due, || (), grade);
+            for (at, grade) in due.into_iter().zip(grades) {
+                (self.candidates[at].grade, self.candidates[at].depth) = (grade, Depth::Thorough);
+            }
+            self.sort();
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Grades the variants of a chip that fails the probe, and so has no timing under which scenes could run.
 
-use super::exam::{Exam, Grade};
+use super::exam::{Depth, Exam, Grade};
 use super::excerpt::{lines_of, play, without_idle_lines};
 use crate::design::Chip;
 use crate::error::Result;
@@ -52,7 +52,7 @@ impl ProbeExam {
 }
 
 impl Exam for ProbeExam {
-    fn grade(&self, worker: &Worker) -> Grade {
+    fn grade(&self, worker: &Worker, _: Depth) -> Grade {
         let target = Target::alone(self.chip);
         let calibrated = self.may_pass(worker).then(|| worker.bench.with_choice(worker.choice.get(), &[target]));
         let Some(Ok(bench)) = calibrated else { return Grade { is_felt: true, ..Grade::default() } };

@@ -1,6 +1,6 @@
 //! From graded variants to a list of lines, each with a sentence that says what was seen.
 
-use super::exam::Grade;
+use super::exam::{Depth, Grade};
 use crate::design::variants::{Catalogue, Slip, Variant};
 use crate::input::excerpt;
 use crate::lockstep::Target;
@@ -39,6 +39,7 @@ pub enum Proof {
 pub struct Candidate {
     pub variant: Variant,
     pub grade: Grade,
+    pub depth: Depth,
     pub proof: Proof,
     /// Its line is not in the revision that the core is held against.
     pub is_new: bool,
