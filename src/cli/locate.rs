@@ -1,6 +1,6 @@
 //! `beamlock locate`.
 
-use super::check::{self, Finished};
+use super::check::{self, Agenda, Finished};
 use super::console::{self, Progress};
 use crate::design::Chip;
 use crate::error::{Error, ErrorKind, Result};
@@ -14,7 +14,7 @@ use crate::scene::Scene;
 use crate::search::locate::{Goal, Located, Locator};
 use crate::sim::Builder;
 use crate::stamp::Stamp;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -71,7 +71,7 @@ pub fn run(args: &Args) -> Result<u8> {
     let inputs = scenes.iter().flat_map(Scene::files).chain(args.check.core.core.as_deref());
     output::must_be_apart(args.patch.as_deref().into_iter().chain(args.sarif.as_deref()), inputs)?;
     args.sarif.iter().try_for_each(|path| stale::retire_file(path))?;
-    let (mut run, goal) = match check::finish(&args.check, &BTreeMap::new()) {
+    let (mut run, goal) = match check::finish(&args.check, &Agenda::default()) {
         Ok(run) => goal_of(args, &run).map(|goal| (run, goal))?,
         Err(cause) if cause.kind() == ErrorKind::Untestable => failing_the_probe(args, scenes, cause)?,
         Err(cause) => return Err(cause),

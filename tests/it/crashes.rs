@@ -124,3 +124,20 @@ fn watch_runs_again_on_save_with_the_last_failures_first() {
         ["pass     sprite-single", "mismatch attach-pairs", "pass     attach-pairs", "pass     sprite-single"]
     );
 }
+
+#[test]
+fn watch_drops_a_run_when_a_source_is_saved_during_it() {
+    let desk = Desk::with_core();
+    let log = std::fs::File::create(desk.path("log")).unwrap();
+    let mut command = desk.beamlock("check core --watch -v --plain --target denise --jobs 1");
+    let mut child = command.stdout(log.try_clone().unwrap()).stderr(log).spawn().unwrap();
+    let watched = std::panic::catch_unwind(|| {
+        wait_for("the first scene", || desk.read("log").contains("\npass "));
+        desk.write("core/saved.vh", "// saved");
+        wait_for("the second run", || desk.read("log").matches("checking core").count() == 2);
+    });
+    child.kill().unwrap();
+    child.wait().unwrap();
+    let log = desk.read("log");
+    assert!(watched.is_ok() && log.contains("starting again") && !log.contains("watching for changes"), "{log}");
+}

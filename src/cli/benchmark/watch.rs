@@ -2,7 +2,7 @@
 
 use crate::design::Chip;
 use crate::error::{Error, Result};
-use crate::lockstep::{Bench, Status};
+use crate::lockstep::Bench;
 use crate::output;
 use crate::search::mutants::Stock;
 use std::io::{BufRead, BufReader, Lines, PipeReader};
@@ -13,6 +13,11 @@ use std::time::Instant;
 /// So many mutants are drawn. Those of Denise are saved in turn, until enough have broken a scene.
 const MUTANTS: usize = 100;
 const SEED: u64 = 1;
+
+/// How the lines start that show a run's start, a failing scene and a run's end.
+const START: &str = "checking ";
+const MISMATCH: &str = "mismatch ";
+const END: &str = "watching for changes";
 
 /// A `check --watch` that is running.
 struct Watcher {
@@ -27,18 +32,11 @@ impl Watcher {
         Ok(Self { child, printed: BufReader::new(reader).lines() })
     }
 
-    /// Waits for the end of a run. Returns when it showed its first mismatch, if it had one.
-    fn first_mismatch(&mut self) -> Result<Option<Instant>> {
-        let mut first = None;
-        for line in self.printed.by_ref().map_while(std::io::Result::ok) {
-            if line.starts_with("watching for changes") {
-                return Ok(first);
-            }
-            if first.is_none() && line.split(' ').next() == Some(Status::Mismatch.name()) {
-                first = Some(Instant::now());
-            }
-        }
-        Err(Error::untestable("`check --watch` has stopped"))
+    /// Reads up to the first line that starts with one of `starts`, and returns which.
+    fn wait_for<'s>(&mut self, starts: &[&'s str]) -> Result<&'s str> {
+        let mut lines = self.printed.by_ref().map_while(std::io::Result::ok);
+        let found = lines.find_map(|line| starts.iter().copied().find(|start| line.starts_with(start)));
+        found.ok_or_else(|| Error::untestable("`check --watch` has stopped"))
     }
 }
 
@@ -68,7 +66,7 @@ pub fn seconds_to_failure(bench: &Bench, count: usize) -> Result<Vec<f64>> {
     }
     check_in(folder.path(), bench)?.arg("--update-baseline").output().map_err(Error::input)?;
     let mut watcher = Watcher::start(check_in(folder.path(), bench)?).map_err(Error::input)?;
-    watcher.first_mismatch()?;
+    watcher.wait_for(&[END])?;
 
     let (stock, mut seconds) = (Stock::of(bench, &[])?, Vec::new());
     let is_in_copy = |path: &str| tree.paths.contains(path);
@@ -76,12 +74,15 @@ pub fn seconds_to_failure(bench: &Bench, count: usize) -> Result<Vec<f64>> {
         let file = &mutation.patch.file;
         save(file, mutation.patch.after.as_bytes())?;
         let saved = Instant::now();
-        seconds.extend(watcher.first_mismatch()?.map(|shown| (shown - saved).as_secs_f64()));
+        if watcher.wait_for(&[MISMATCH, END])? == MISMATCH {
+            seconds.push(saved.elapsed().as_secs_f64());
+        }
         if seconds.len() == count {
             return Ok(seconds);
         }
         save(file, tree.text(file)?.as_bytes())?;
-        watcher.first_mismatch()?;
+        watcher.wait_for(&[START])?;
+        watcher.wait_for(&[END])?;
     }
     Err(Error::untestable("too few edits of Denise break a scene"))
 }

@@ -2,11 +2,12 @@
 
 use super::Args;
 use super::adopt::{accept_causes, bench_at, next_commands};
+use super::agenda::Agenda;
 use super::coverage::print_coverage;
 use crate::cli::console::{self, Progress};
 use crate::design::{Chip, Design};
 use crate::diagnose::{Mismatch, Outcome, waivers};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::lockstep::{Bench, Status, Target, Worker};
 use crate::model::Program;
 use crate::report::baseline::Baseline;
@@ -18,8 +19,7 @@ use crate::scene::Scene;
 use crate::search::against::{self, Against};
 use crate::sim::{Crash, Profile};
 use crate::stamp::{Stamp, is_mine};
-use crate::{cache, output, pool};
-use std::collections::BTreeMap;
+use crate::{output, pool};
 use std::path::Path;
 use std::sync::OnceLock;
 
@@ -34,25 +34,12 @@ pub struct Finished {
     pub baseline: Option<Baseline>,
 }
 
-/// An order in which a new failure is met soon: the last run's failures, then the scenes that passed
-/// plainly, which are the quickest. Scenes of one family fail together, so each part is shuffled.
-fn urgency(scene: &Scene, last_run: &BTreeMap<String, Status>) -> (u8, String) {
-    let part = match last_run.get(&scene.name) {
-        Some(status) if status.is_failure() => 0,
-        Some(Status::Pass) | None => 1,
-        Some(_) => 2,
-    };
-    (part, cache::key([&scene.name]))
+pub fn once(args: &Args, agenda: &Agenda) -> Result<u8> {
+    let Finished { results, figures, .. } = finish(args, agenda)?;
+    args.report.publish(&results, &figures, &next_commands(args, &results))
 }
 
-/// One run. `last_run` has each scene's status in the run before, if there was one.
-pub fn once(args: &Args, last_run: &BTreeMap<String, Status>) -> Result<Results> {
-    let Finished { results, figures, .. } = finish(args, last_run)?;
-    args.report.publish(&results, &figures, &next_commands(args, &results))?;
-    Ok(results)
-}
-
-pub fn finish(args: &Args, last_run: &BTreeMap<String, Status>) -> Result<Finished> {
+pub fn finish(args: &Args, agenda: &Agenda) -> Result<Finished> {
     args.report.retire_with_evidence()?;
     let all = args.scenes.select()?;
     let inputs = all.iter().flat_map(Scene::files).chain(args.core.core.as_deref());
@@ -67,11 +54,10 @@ pub fn finish(args: &Args, last_run: &BTreeMap<String, Status>) -> Result<Finish
 
     let mut scenes: Vec<&Scene> =
         all.iter().enumerate().filter(|&(n, _)| is_mine(args.shard.shard, n)).map(|(_, scene)| scene).collect();
-    if !last_run.is_empty() {
-        scenes.sort_by_cached_key(|scene| urgency(scene, last_run));
-    }
+    agenda.sort(&mut scenes);
     let session = Session {
         args,
+        agenda,
         bench: &bench,
         baseline: baseline.as_ref(),
         traced: OnceLock::new(),
@@ -127,9 +113,10 @@ pub fn reproduce(bench: &Bench, scene: &str, flags: Vec<String>, target: Target)
     let mut arguments = vec!["check".to_string()];
     arguments.extend(bench.core.arguments.iter().cloned());
     arguments.extend(["--target".into(), target.name().into()]);
-    match scene.starts_with('-') {
-        true => arguments.push(format!("--scene={scene}")),
-        false => arguments.extend(["--scene".into(), scene.into()]),
+    if scene.starts_with('-') {
+        arguments.push(format!("--scene={scene}"));
+    } else {
+        arguments.extend(["--scene".into(), scene.into()]);
     }
     arguments.extend(flags);
     arguments.extend(bench.options.power_on_seed.map(|seed| format!("--random-init={seed}")));
@@ -140,6 +127,7 @@ pub fn reproduce(bench: &Bench, scene: &str, flags: Vec<String>, target: Target)
 
 struct Session<'a> {
     args: &'a Args,
+    agenda: &'a Agenda,
     bench: &'a Bench,
     baseline: Option<&'a Baseline>,
     /// The same core able to record waves, built when the first failure needs it.
@@ -155,6 +143,9 @@ impl Session<'_> {
         old: Option<&Worker>,
         scene: &Scene,
     ) -> Result<(Vec<Outcome>, Figures, Option<Against>)> {
+        if self.agenda.is_outdated() {
+            return Err(Error::input("a source was saved during the run"));
+        }
         let all = worker.check_watched(scene, &self.progress.of_frames(&scene.name));
         let (mut outcomes, grounds): (Vec<Outcome>, Vec<_>) =
             all.into_iter().map(|checked| (checked.outcome, checked.grounds)).unzip();
@@ -176,6 +167,7 @@ impl Session<'_> {
         let is_known = |outcome: &Outcome| self.baseline.is_some_and(|baseline| baseline.knows(outcome));
         let status =
             worst(outcomes.iter().map(|outcome| if is_known(outcome) { Status::Known } else { outcome.status }));
+        self.agenda.record(scene, status);
         let line = format!("{} {}", terminal::styled(status, format!("{:8}", status.name())), printable(&scene.name));
         self.progress.step(self.args.report.verbose || (self.args.watch && status.is_failure()), line);
         Ok((outcomes, figures, trends))

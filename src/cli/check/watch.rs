@@ -1,12 +1,11 @@
 //! `beamlock check --watch`.
 
 use super::Args;
+use super::agenda::Agenda;
 use super::once::once;
 use crate::cli::console;
 use crate::design::tree::{Tree, extension};
-use crate::diagnose::Outcome;
 use crate::error::{Error, Result};
-use crate::report::results::worst;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
@@ -20,7 +19,9 @@ const WATCHED: [&str; 24] = [
 ];
 
 /// The time and size of every file that a run depends on. Polling also works on network drives.
-fn snapshot(core: &Path, args: &Args) -> BTreeMap<PathBuf, (SystemTime, u64)> {
+type Snapshot = BTreeMap<PathBuf, (SystemTime, u64)>;
+
+fn snapshot(core: &Path, args: &Args) -> Snapshot {
     let folder = if core.is_dir() { core } else { crate::output::folder_of(core) };
     let sources = Tree::on_disk(folder)
         .map(|tree| tree.paths)
@@ -48,22 +49,31 @@ pub fn run(args: &Args) -> Result<u8> {
     let core = core.ok_or_else(|| {
         Error::input("--watch needs the folder of a core; `beamlock init DIR --example` writes one to try it on")
     })?;
-    let mut last_run = BTreeMap::new();
+    let agenda = Agenda::default();
     loop {
-        let mut seen = snapshot(core, args);
-        match once(args, &last_run) {
-            Ok(results) => {
-                let status = |all: &[Outcome]| (all[0].scene.clone(), worst(all.iter().map(Outcome::status)));
-                last_run = results.scenes().map(status).collect();
+        let before = snapshot(core, args);
+        agenda.set_outdated(false);
+        std::thread::scope(|scope| {
+            scope.spawn(|| {
+                wait_for_save(core, args, before);
+                agenda.set_outdated(true);
+            });
+            match once(args, &agenda) {
+                Err(_) if agenda.is_outdated() => console::print("\na source was saved; starting again\n"),
+                result => {
+                    result.err().iter().for_each(console::error);
+                    console::print("\nwatching for changes; Ctrl-C stops\n");
+                }
             }
-            Err(error) => console::error(&error),
-        }
-        console::print("\nwatching for changes; Ctrl-C stops\n");
-        while snapshot(core, args) == seen {
-            std::thread::sleep(POLL);
-        }
-        while std::mem::replace(&mut seen, snapshot(core, args)) != seen {
-            std::thread::sleep(CALM);
-        }
+        });
+    }
+}
+
+fn wait_for_save(core: &Path, args: &Args, mut seen: Snapshot) {
+    while snapshot(core, args) == seen {
+        std::thread::sleep(POLL);
+    }
+    while std::mem::replace(&mut seen, snapshot(core, args)) != seen {
+        std::thread::sleep(CALM);
     }
 }
