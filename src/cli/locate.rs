@@ -39,7 +39,7 @@ Examples:
 pub struct Args {
     #[command(flatten)]
     check: check::Args,
-    /// Look for this named cause, or for `unexplained` [default: all that fails]
+    /// Look for this named cause, for `unexplained`, or for a group such as `unexplained: sprite pixels` [default: all that fails]
     #[arg(long, value_name = "CAUSE", value_parser = cause)]
     cause: Option<String>,
     /// Give up after about this many edits

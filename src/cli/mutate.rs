@@ -2,6 +2,7 @@
 
 use super::console::{self, Progress};
 use super::options::{CoreArgs, SceneArgs, ShardArgs};
+use crate::design::variants::DELAYED;
 use crate::error::Result;
 use crate::output;
 use crate::report::{count, printable};
@@ -42,6 +43,8 @@ pub struct Args {
 fn place(mutant: &Mutant) -> String {
     let change = if mutant.to.is_empty() {
         format!("without `{}`", mutant.from)
+    } else if mutant.to.starts_with(DELAYED) {
+        format!("`{}` through one more register", mutant.from)
     } else if mutant.from.is_empty() {
         format!("with `{}`", mutant.to)
     } else {

@@ -25,6 +25,8 @@ pub enum Slip {
 pub const LIKELY: RangeInclusive<u8> = 1..=2;
 /// The oddness of forcing a site, which is seldom the real fix.
 pub const FORCED: u8 = 7;
+/// How the name of a register starts that [`Slip::Later`] adds.
+pub const DELAYED: &str = "delayed_";
 
 #[derive(Clone, Debug)]
 pub(super) struct Change {

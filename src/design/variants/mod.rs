@@ -17,7 +17,7 @@ mod tests;
 mod variant;
 mod weave;
 
-pub use change::{FORCED, LIKELY, Slip};
+pub use change::{DELAYED, FORCED, LIKELY, Slip};
 pub use patch::Patch;
 pub use sites::{Catalogue, SiteId};
 pub use variant::Variant;

@@ -1,6 +1,6 @@
 //! The changes that imitate a person's slips, and so also undo them.
 
-use super::change::{Change, Slip};
+use super::change::{Change, DELAYED, Slip};
 use super::expr::{Form, Literal, Node, Select, constant};
 use super::neighbours::Neighbours;
 use super::sites::{Body, Site};
@@ -281,7 +281,7 @@ impl Slips<'_> {
         let range = if width == 1 { String::new() } else { format!("[{}:0] ", width - 1) };
         let enables = [Some(String::new()), self.neighbours.enable.map(|enable| format!("if ({enable}) "))];
         for (stage, enable) in enables.into_iter().flatten().enumerate() {
-            let name = format!("delayed_{}_{}_{stage}", node.tokens.start, node.tokens.len());
+            let name = format!("{DELAYED}{}_{}_{stage}", node.tokens.start, node.tokens.len());
             let addition = format!("reg {range}{name}; always @({edge}) {enable}{name} <= {};", self.text(node));
             let change = Change::new(Slip::Later, oddness, vec![self.edit(node.tokens.clone(), name)]);
             self.found.push(Change { addition: Some(addition), ..change });

@@ -31,7 +31,10 @@ impl Goal {
             .and_then(Quirk::named)
             .or(ranked.first().filter(|_| cause.is_none() && !is_one_fault).and_then(|name| Quirk::named(name)));
         let is_unexplained_only = quirk.is_none() && (cause.is_some() || !is_one_fault);
+        // One group of unexplained failures, as the report names it.
+        let group = cause.filter(|cause| cause.starts_with("unexplained:"));
         let is_wanted = |outcome: &&Outcome| match quirk {
+            None if group.is_some() => outcome.groups().iter().any(|own| Some(own.as_str()) == group),
             Some(quirk) => outcome.causes.contains(&quirk) || outcome.allowed.contains(&quirk),
             None => outcome.status == Status::Mismatch && (!is_unexplained_only || outcome.causes.is_empty()),
         };

@@ -1,7 +1,7 @@
 //! From graded variants to a list of lines, each with a sentence that says what was seen.
 
 use super::exam::{Depth, Grade};
-use crate::design::variants::{Catalogue, Slip, Variant};
+use crate::design::variants::{Catalogue, DELAYED, Slip, Variant};
 use crate::input::excerpt;
 use crate::lockstep::Target;
 use serde::{Deserialize, Serialize};
@@ -71,7 +71,7 @@ impl Candidate {
         match self.variant.slip {
             Slip::Forced if to == "1'b0" => format!("holding {subject} at zero"),
             Slip::Forced if to == "~1'b0" => format!("holding {subject} at all ones"),
-            Slip::Later if to.starts_with("delayed_") => format!("passing `{from}` through one more register"),
+            Slip::Later if to.starts_with(DELAYED) => format!("passing `{from}` through one more register"),
             _ if from.is_empty() => format!("adding `{to}` in column {}", patch.column),
             _ if to.is_empty() || to == ";" => format!("leaving out `{from}`"),
             _ => format!("changing `{from}` to `{to}`"),
