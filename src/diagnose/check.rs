@@ -1,7 +1,8 @@
 //! One scene on each target: a written scene in one run, and a program clip by clip.
 
 use super::outcome::{DifferingPixels, ProgramNote, ScreenshotNote};
-use super::{Depth, Outcome, conclude};
+use super::refute::Other;
+use super::{Depth, Outcome, conclude, fit};
 use crate::design::Chip;
 use crate::host::{Halt, OnFrame};
 use crate::lockstep::compare::{Difference, mix};
@@ -169,13 +170,14 @@ impl Worker<'_> {
     /// Agnus gets the same input alone as it does beside Denise. So if the pair's bus was right,
     /// Agnus has passed and need not run again.
     fn check_program(&self, name: &str, program: &Arc<Program>, targets: &[Target], hint: &mut Quirks) -> Vec<Checked> {
-        let (mut all, mut bus_matched) = (Vec::new(), false);
+        let (mut all, mut bus_matched) = (Vec::<Checked>::new(), false);
         for &target in targets {
+            let before = all.last().and_then(|checked| checked.grounds.as_ref()).map(|(_, verdict)| verdict);
             let checked = match self.bench.unclaimed(target, program.chips) {
                 Some(reason) => Checked::without_run(name, target, Status::Skipped, Some(reason)),
                 None if bus_matched => Checked::without_run(name, target, Status::Pass, None),
                 None => self
-                    .judged(name, program, target, *hint)
+                    .judged(name, program, target, *hint, before)
                     .unwrap_or_else(|Crash(cause)| Checked::without_run(name, target, Status::Error, Some(cause))),
             };
             if let Some((_, verdict)) = checked.grounds.as_ref().filter(|(_, verdict)| verdict.lack.is_none()) {
@@ -187,10 +189,21 @@ impl Worker<'_> {
         all
     }
 
-    fn judged(&self, name: &str, program: &Arc<Program>, target: Target, hint: Quirks) -> Result<Checked, Crash> {
+    /// `before` is the verdict on the target that ran this program last.
+    fn judged(
+        &self,
+        name: &str,
+        program: &Arc<Program>,
+        target: Target,
+        hint: Quirks,
+        before: Option<&Verdict>,
+    ) -> Result<Checked, Crash> {
         let (run, allowance) = (self.run(target, program)?, self.bench.allowance());
         let mut verdict = judge(&run, allowance, hint)?;
-        super::fit::fit_checked(&run, &mut verdict, (allowance, hint), &super::refute::Other(self, target))?;
+        match before.filter(|before| fit::are_unexplained_alike(before, &verdict)) {
+            Some(before) => fit::fit_like(&run, &mut verdict, before)?,
+            None => fit::fit_checked(&run, &mut verdict, (allowance, hint), &Other(self, target))?,
+        }
         let is_collision =
             verdict.status == Status::Mismatch && matches!(verdict.shown.first, Some((_, _, Difference::Read { .. })));
         let probed = || is_collision.then(|| self.collision_lag(target)).flatten().map(|lag| (&run, lag));

@@ -1,11 +1,11 @@
 //! Looks further for the causes of a mismatch that no named quirks explain.
 
 use crate::lockstep::Status;
-use crate::lockstep::compare::Comparator;
+use crate::lockstep::compare::{Comparator, Differences};
 use crate::lockstep::judge::{Allowance, Verdict, differences, explain, possible, short_lines};
-use crate::lockstep::search::{Search, as_seen};
+use crate::lockstep::search::as_seen;
 use crate::lockstep::sides::{Expected, Recorded, Repeatable};
-use crate::model::{LineTrace, Quirk, Quirks};
+use crate::model::{Home, LineTrace, Quirk, Quirks};
 use crate::sim::Crash;
 
 /// A quirk is part of the closest model if the core agrees with this many tenths of what it changes.
@@ -66,6 +66,21 @@ pub fn fit_checked(
     Ok(())
 }
 
+/// True if nothing explains either run, and they differ from the model in the same way and not on the bus.
+pub fn are_unexplained_alike(first: &Verdict, second: &Verdict) -> bool {
+    let is_unexplained = |one: &Verdict| one.status == Status::Mismatch && !one.explained && one.bus_matches;
+    is_unexplained(first) && is_unexplained(second) && first.digest == second.digest
+}
+
+/// Takes the closest model from a run that is alike, in which the search has already failed.
+pub fn fit_like(run: &impl Repeatable, verdict: &mut Verdict, alike: &Verdict) -> Result<(), Crash> {
+    let shown = differences(run, &verdict.recorded, alike.reference)?;
+    if shown.total() > 0 {
+        (verdict.causes, verdict.reference, verdict.shown) = (alike.causes, alike.reference, shown);
+    }
+    Ok(())
+}
+
 fn search(
     run: &impl Repeatable,
     verdict: &mut Verdict,
@@ -82,7 +97,7 @@ fn search(
     if is_exact && found.without(allowed).is_empty() {
         return Ok(());
     }
-    let reference = if is_exact { found.within(allowed) } else { closest(run, verdict, found, allowed) };
+    let reference = if is_exact { found.within(allowed) } else { closest(run, verdict, found) };
     let shown = differences(run, &verdict.recorded, reference)?;
     if shown.total() == 0 {
         return Ok(());
@@ -93,24 +108,34 @@ fn search(
     Ok(())
 }
 
-/// The verdict's own reference, with those of the `found` quirks that the core plainly has.
-fn closest(run: &impl Repeatable, verdict: &Verdict, found: Quirks, allowed: Quirks) -> Quirks {
-    let search = Search { run, recorded: &verdict.recorded, candidates: found, allowed };
-    let mut best = (search.errors(verdict.reference, u64::MAX), verdict.reference);
+/// The verdict's own reference, with those of the `found` quirks that the core plainly has. A quirk
+/// of Agnus is judged on the bus alone, so that a fault in Denise cannot hide it.
+fn closest(run: &impl Repeatable, verdict: &Verdict, found: Quirks) -> Quirks {
+    let mut best = (errors(run, &verdict.recorded, verdict.reference), verdict.reference);
     for quirk in found.without(verdict.reference).iter() {
+        let count = |found: &Differences| if quirk.home() == Home::Agnus { found.transfers } else { found.total() };
         let with = best.1.with(quirk);
-        let errors = search.errors(with, best.0);
-        if errors < best.0
-            && 10 * (best.0 - errors) >= AGREEMENT_TENTHS * changes(run, &verdict.recorded, [best.1, with])
-        {
-            best = (errors, with);
+        let left = errors(run, &verdict.recorded, with);
+        let mended = count(&best.0).saturating_sub(count(&left));
+        if mended > 0 && 10 * mended >= AGREEMENT_TENTHS * count(&changes(run, &verdict.recorded, [best.1, with])) {
+            best = (left, with);
         }
     }
     best.1
 }
 
-/// In how many places of the record two models differ.
-fn changes(run: &impl Repeatable, recorded: &Recorded, [first, second]: [Quirks; 2]) -> u64 {
+/// What the model with these quirks gets wrong of the record.
+fn errors(run: &impl Repeatable, recorded: &Recorded, quirks: Quirks) -> Differences {
+    let mut comparator = Comparator::new(run.chips().rgb_mask());
+    recorded.play(run.model(quirks), |_, line, seen| {
+        comparator.line(line, seen);
+        true
+    });
+    comparator.found
+}
+
+/// Where on the record two models differ.
+fn changes(run: &impl Repeatable, recorded: &Recorded, [first, second]: [Quirks; 2]) -> Differences {
     let (mut other, mut other_line, mut next) = (run.model(second), LineTrace::default(), 0);
     let mut comparator = Comparator::new(run.chips().rgb_mask());
     recorded.play(run.model(first), |ordinal, line, seen| {
@@ -123,5 +148,5 @@ fn changes(run: &impl Repeatable, recorded: &Recorded, [first, second]: [Quirks;
         comparator.line(line, &theirs);
         is_reached
     });
-    comparator.found.total()
+    comparator.found
 }

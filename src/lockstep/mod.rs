@@ -1,5 +1,6 @@
 //! Runs the model and the core side by side, compares them, and gives the verdict.
 
+mod attempts;
 mod bench;
 pub mod calibrate;
 mod clocking;

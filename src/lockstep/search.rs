@@ -1,5 +1,6 @@
 //! Looks for the quirks with which the model does exactly what the core did.
 
+use super::attempts::{Attempt, Place, Reach};
 use super::compare::{Comparator, Difference, mix};
 use super::sides::{Expected, Recorded, Repeatable, Seen};
 use crate::model::{Chips, Home, LineTrace, Quirk, Quirks};
@@ -13,6 +14,9 @@ const GUESSES: usize = 3;
 const RELEVANT: usize = 12;
 /// Steps after which the search gives up.
 const STEPS: usize = 48;
+/// Only so many of them may start from a fitted value. Some value nearly always gets a little further, and
+/// leads nowhere.
+const GUESSED_STEPS: usize = 5;
 
 /// The ways of getting past one difference, cheapest first.
 enum Round {
@@ -30,21 +34,6 @@ pub struct Search<'a, T> {
     pub candidates: Quirks,
     /// Quirks that fail no core. Of two explanations, the one that needs fewer others is taken.
     pub allowed: Quirks,
-}
-
-/// Where the model first gets the record wrong. Further is better.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Reach {
-    /// The line's ordinal in the run, and the place in the order in which a line is compared.
-    Until(u32, Place),
-    End,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Place {
-    Slot(u16),
-    Sample(usize),
-    Read(u16),
 }
 
 fn digest(line: &LineTrace) -> u64 {
@@ -68,8 +57,11 @@ impl<T: Repeatable> Search<'_, T> {
         Comparator::new(self.run.chips().rgb_mask())
     }
 
-    /// How far the model with these quirks gets, and a hash of the line that it fails on.
-    fn attempt(&self, quirks: Quirks) -> (Reach, u64) {
+    fn attempt(&self, quirks: Quirks) -> Attempt {
+        self.recorded.attempts.get_or_make(quirks, || self.run_model(quirks))
+    }
+
+    fn run_model(&self, quirks: Quirks) -> Attempt {
         let (mut comparator, mut found) = (self.comparator(), (Reach::End, 0));
         self.recorded.play(self.run.model(quirks), |ordinal, line, seen| {
             comparator.line(line, seen);
@@ -111,7 +103,9 @@ impl<T: Repeatable> Search<'_, T> {
     fn extend(&self, quirks: Quirks, visited: &mut BTreeSet<Quirks>) -> (Reach, Quirks) {
         let own = self.attempt(quirks);
         let mut best = (own.0, quirks);
-        if own.0 == Reach::End || visited.len() == STEPS || !visited.insert(quirks) {
+        let guessed_steps = visited.iter().filter(|&&set| self.guesses(set) > 0).count();
+        let is_spent = visited.len() == STEPS || (self.guesses(quirks) > 0 && guessed_steps == GUESSED_STEPS);
+        if own.0 == Reach::End || is_spent || !visited.insert(quirks) {
             return best;
         }
         // A line's bus is compared first. Only Agnus can mend that, and only Denise the rest.
@@ -134,10 +128,10 @@ impl<T: Repeatable> Search<'_, T> {
                     with_reach(pairs.map(|(quirk, partner)| quirks.toggled(quirk).toggled(partner)).collect())
                 }
             };
-            let guesses = |set: Quirks| set.iter().filter(|&quirk| self.is_guess(quirk)).count();
-            better.retain(|&(reach, set)| reach > own.0 && guesses(set) <= GUESSES);
-            better
-                .sort_by_key(|&(reach, set)| (Reverse(reach), guesses(set), set.without(self.allowed).iter().count()));
+            better.retain(|&(reach, set)| reach > own.0 && self.guesses(set) <= GUESSES);
+            better.sort_by_key(|&(reach, set)| {
+                (Reverse(reach), self.guesses(set), set.without(self.allowed).iter().count())
+            });
             for (_, set) in better {
                 let found = self.extend(set, visited);
                 if found.0 == Reach::End {
@@ -155,9 +149,13 @@ impl<T: Repeatable> Search<'_, T> {
         quirk.parameter().is_some() && !self.allowed.has(quirk)
     }
 
+    fn guesses(&self, quirks: Quirks) -> usize {
+        quirks.iter().filter(|&quirk| self.is_guess(quirk)).count()
+    }
+
     /// The candidates that change the failing line, each with how far it gets. A parameter's values
     /// are tried only if one of its extremes does.
-    fn relevant(&self, candidates: &[Quirk], quirks: Quirks, own: (Reach, u64)) -> Vec<(Quirk, Reach)> {
+    fn relevant(&self, candidates: &[Quirk], quirks: Quirks, own: Attempt) -> Vec<(Quirk, Reach)> {
         let changes = |&quirk: &Quirk| {
             let other = self.attempt(quirks.toggled(quirk));
             (other != own).then_some((quirk, other.0))
@@ -171,7 +169,7 @@ impl<T: Repeatable> Search<'_, T> {
     }
 
     /// How much of the record the model with these quirks gets wrong, counted up to `limit`.
-    pub fn errors(&self, quirks: Quirks, limit: u64) -> u64 {
+    fn errors(&self, quirks: Quirks, limit: u64) -> u64 {
         let mut comparator = self.comparator();
         self.recorded.play(self.run.model(quirks), |_, line, seen| {
             comparator.line(line, seen) || comparator.found.total() <= limit

@@ -1,6 +1,7 @@
 //! The two sides of a comparison, whatever they come from: a simulator or a captured waveform.
 
 use super::Target;
+use super::attempts::Attempts;
 use crate::model::{Chips, Lack, LineTrace, Machine, Quirks, Reg, Watch};
 use crate::sim::{Crash, Wire};
 use std::borrow::Cow;
@@ -75,6 +76,7 @@ pub struct Recorded {
     frames: Vec<i32>,
     /// No line of the run is missing.
     pub whole: bool,
+    pub(super) attempts: Attempts,
 }
 
 impl Recorded {
@@ -91,6 +93,7 @@ impl Recorded {
         }
         let (mut ordinal, last) = (0, self.frames.iter().copied().max().unwrap_or(0));
         self.lines.clear();
+        self.attempts = Attempts::default();
         self.whole = true;
         run.repeat(Quirks::NONE, &mut |line, seen| {
             let wanted = self.frames.contains(&line.row.frame);

@@ -45,6 +45,7 @@ fn an_accepted_cause_in_agnus_is_found_by_its_name() {
     desk.edit("core/beamlock.toml", "accept = []", "accept = [\"missing-gap\"]");
     let locate = "locate core --target agnus --scene sprite-single --scene sprite-vstart-on-gap-line --trials 1";
     desk.run(&format!("{locate} --cause even-attach")).exits(2).says("no scene shows the cause `even-attach`");
+    desk.run(&format!("{locate} --cause 'unexplained: sprite pixels'")).exits(2).says("no scene shows the cause");
     desk.run(&format!("{locate} --cause missing-gap --json r.json")).exits(0);
     assert_first(&desk, "agnus_sprite_channel.sv", "+ 11'd1");
 }

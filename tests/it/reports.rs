@@ -85,6 +85,15 @@ fn an_accepted_quirk_does_not_hide_a_second_fault_in_the_same_scene() {
 }
 
 #[test]
+fn a_new_fault_in_denise_leaves_a_known_cause_in_agnus_its_name() {
+    let desk = Desk::with_core();
+    desk.edit("core/agnus.sv", "ecs ? 20'hfffff : 20'h3ffff", "20'hfffff");
+    desk.edit("core/denise_priority.sv", "{esprm, pair, even}", "{esprm, ~pair, even}");
+    let ran = desk.run("check core --scene sprite-pointer-reach").exits(1);
+    ran.says("Agnus  wide-pointers").says("Denise unexplained: sprite pixels").lacks("Agnus  unexplained");
+}
+
+#[test]
 fn a_baseline_passes_only_what_it_recorded() {
     let desk = Desk::with_core();
     let check = |more: &str| {
