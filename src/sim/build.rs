@@ -163,8 +163,31 @@ impl Builder {
         }
         let takes_shortcuts = profile == Profile::Fast && insides == Insides::Netlist;
         let shortcuts = if takes_shortcuts { shortcuts::macros(design, &work.join("obj")) } else { Vec::new() };
+        match self.compile(design, profile, runtime, &work, &shortcuts) {
+            // The shortcuts use Verilator's internals, which a later version may change.
+            Err(_) if !shortcuts.is_empty() => self.compile(design, profile, runtime, &work, &[])?,
+            compiled => compiled?,
+        }
+        let mut link = self.toolchain.compiler();
+        link.current_dir(&work).args(["hot.o", "cold.o"]).arg(runtime.join("runtime.o")).args([
+            "-pthread",
+            "-s",
+            "-o",
+            "../simulator",
+        ]);
+        run_all(vec![link])?;
+        fs::remove_dir_all(&work).map_err(Error::untestable)
+    }
 
-        // Start-up code is compiled without optimisation, beside the code that runs every tick.
+    /// Makes `cold.o` of the start-up code, without optimisation, and `hot.o` of the code that runs every tick.
+    fn compile(
+        &self,
+        design: &Design,
+        profile: Profile,
+        runtime: &Path,
+        work: &Path,
+        shortcuts: &[String],
+    ) -> Result<()> {
         let mut generated: Vec<String> = fs::read_dir(work.join("obj"))
             .into_iter()
             .flatten()
@@ -180,7 +203,7 @@ impl Builder {
             let includes: String =
                 files.chain((!cold).then_some("bench.cpp")).map(|name| format!("#include \"{name}\"\n")).collect();
             write(&work.join(format!("{unit}.cpp")), &includes)?;
-            let mut command = self.compiler(&work, profile);
+            let mut command = self.compiler(work, profile);
             command
                 .args(if cold { &["-O0"] } else { profile.optimisation(design) })
                 .arg("-I")
@@ -192,15 +215,6 @@ impl Builder {
             command.args(shortcuts.iter().map(|definition| format!("-D{definition}")));
             commands.push(command);
         }
-        run_all(commands)?;
-        let mut link = self.toolchain.compiler();
-        link.current_dir(&work).args(["hot.o", "cold.o"]).arg(runtime.join("runtime.o")).args([
-            "-pthread",
-            "-s",
-            "-o",
-            "../simulator",
-        ]);
-        run_all(vec![link])?;
-        fs::remove_dir_all(&work).map_err(Error::untestable)
+        run_all(commands)
     }
 }

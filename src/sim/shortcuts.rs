@@ -12,16 +12,25 @@ const HEADERS: [&str; 4] = ["Vbeamlock.h", "Vbeamlock__Syms.h", "Vbeamlock__pch.
 #[rustfmt::skip]
 const PLAIN_TYPES: [&str; 10] =
     ["VL_IN", "VL_OUT", "CData", "SData", "IData", "QData", "VlWide<", "VlTriggerVec<", "struct {", "};"];
+/// How `eval()` does its work in Verilator 5.006 to 5.048. In 5.052, that loop is in the runtime.
+const BARE_EVAL: &str = "Vbeamlock___024root___eval(&(vlSymsp->TOP));";
 
 /// The macros for `bench.cpp`, as `NAME=value`. `generated` is the folder of a netlist's C++.
 pub fn macros(design: &Design, generated: &Path) -> Vec<String> {
     let header = fs::read_to_string(generated.join(ROOT_HEADER)).unwrap_or_default();
     let mut files = fs::read_dir(generated).into_iter().flatten().flatten().map(|file| file.file_name());
     let is_one_module = files.all(|name| name.to_str().is_some_and(|n| !n.ends_with(".h") || HEADERS.contains(&n)));
-    let levels = last_levels(&header).filter(|_| design.ignores_falling_edge());
-    let state = first_variable(&header).filter(|_| is_one_module);
-    let levels = levels.map(|variables| format!("BEAMLOCK_LAST_LEVELS={variables}"));
-    levels.into_iter().chain(state.map(|name| format!("BEAMLOCK_STATE={name}"))).collect()
+    let mut macros = Vec::new();
+    if let Some(variables) = last_levels(&header).filter(|_| design.ignores_falling_edge()) {
+        macros.push(format!("BEAMLOCK_LAST_LEVELS={variables}"));
+    }
+    if let Some(name) = first_variable(&header).filter(|_| is_one_module) {
+        macros.push(format!("BEAMLOCK_STATE={name}"));
+        if fs::read_to_string(generated.join("Vbeamlock.cpp")).is_ok_and(|model| model.contains(BARE_EVAL)) {
+            macros.push("BEAMLOCK_BARE_EVAL=1".into());
+        }
+    }
+    macros
 }
 
 /// The variables in which Verilator remembers the clocks' last levels, as `a = b = `, if a falling

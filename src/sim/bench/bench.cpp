@@ -1,7 +1,9 @@
 // Clocks one Verilated chip through bus slots. It is compiled together with the chip.
 #include "Vbeamlock.h"
-#include "Vbeamlock___024root.h"
 #include "server.h"
+#if defined(BEAMLOCK_LAST_LEVELS) || defined(BEAMLOCK_STATE)
+#include "Vbeamlock___024root.h"
+#endif
 #if VM_TRACE
 #include <verilated_vcd_c.h>
 #endif
@@ -47,7 +49,7 @@ inline void tick(int t, uint32_t control, uint64_t data) {
     if (bus_changes) top->eval();
 #endif
     top->bus_clock = bus_changes;
-#ifdef BEAMLOCK_STATE
+#ifdef BEAMLOCK_BARE_EVAL
     // eval() adds only what threads and system tasks need.
     Vbeamlock___024root___eval(top->rootp);
 #else
