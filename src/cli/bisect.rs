@@ -10,7 +10,7 @@ use crate::output;
 use crate::report::summary::some_of;
 use crate::report::{count, printable};
 use crate::scene::Scene;
-use crate::search::bisect::{Bisector, Change, Effect, Label, Memory, delta};
+use crate::search::bisect::{Bisector, Change, Direction, Effect, Label, Memory, delta};
 use crate::search::revision::History;
 use crate::sim::Builder;
 use crate::stamp::FORMAT;
@@ -151,7 +151,7 @@ fn deeds<'a>(change: &Change, effect: &'a Effect) -> Vec<(String, &'a str)> {
         return effect.after.causes.iter().map(|cause| with("first runs scenes that show", cause)).collect();
     }
     let (mut gone, mut come) = delta(&effect.before, &effect.after);
-    let [is_better, is_worse] = effect.trends();
+    let Direction { is_better, is_worse } = effect.direction();
     // A cause that an opaque failure covers or uncovers is not known to have changed.
     gone.retain(|cause| is_better && (!effect.after.is_opaque() || Quirk::named(cause).is_none()));
     let is_seen_to_come = |cause: &&String| !effect.before.is_opaque() || Quirk::named(cause).is_none();

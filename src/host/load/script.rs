@@ -41,11 +41,18 @@ fn machine(name: &str) -> Option<Computer> {
     Some(Computer { chip_bytes: chip_kib * KIB, slow_bytes: slow_kib * KIB, fast_bytes: 0, ..computer })
 }
 
-/// A number up to `most`. It may have a name before it, as in `x1=196`.
-fn number(word: &str, most: u32) -> Result<u32, Fault> {
-    let digits = word.rsplit('=').next().unwrap_or(word);
+fn number(digits: &str, most: u32) -> Result<u32, Fault> {
     let value = digits.parse().ok().filter(|&value| value <= most);
     value.ok_or_else(|| Fault::Wrong(format!("`{}` is not a number from 0 to {most}", excerpt(digits))))
+}
+
+/// The columns and lines of a cutout. Its bounds have names, as in `x1=196`, or else stand in the usual order.
+fn cutout(words: [&str; 4]) -> Result<[Range<u16>; 2], Fault> {
+    let bound = |name: &str, usual_place: usize| {
+        let named = words.iter().find_map(|word| word.strip_prefix(name)?.strip_prefix('='));
+        number(named.unwrap_or(words[usual_place]), 9999).map(|bound| bound as u16)
+    };
+    Ok([bound("x1", 0)?..bound("x2", 2)?, bound("y1", 1)?..bound("y2", 3)?])
 }
 
 /// Follows `COMPONENT set OPTION VALUE`.
@@ -106,10 +113,7 @@ impl Reading {
             ["wait", count, "frame" | "frames"] => {
                 self.frames = self.frames.saturating_add(number(count, most_frames)?)
             }
-            ["screenshot", "set", "cutout", x1, y1, x2, y2] => {
-                let bound = |word: &str| number(word, 9999).map(|bound| bound as u16);
-                self.cutout = Some([bound(x1)?..bound(x2)?, bound(y1)?..bound(y2)?]);
-            }
+            ["screenshot", "set", "cutout", a, b, c, d] => self.cutout = Some(cutout([a, b, c, d])?),
             ["screenshot", "save", _, ..] => self.screenshot = Some(name()),
             ["regression" | "wait" | "screenshot", ..] => {
                 return Err(Fault::Wrong(format!("`{}` has the wrong words after `{}`", excerpt(line), words[0])));
@@ -147,5 +151,22 @@ impl Script {
         let frames = reading.seconds.saturating_mul(rate).saturating_add(reading.frames).min(limits::FRAMES as u32);
         let frames = Some(frames as i32).filter(|&frames| frames > 0);
         Ok(Self { computer, disk, frames, cutout: reading.cutout, screenshot: reading.screenshot, lack })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cutouts_bounds_are_taken_by_name_or_by_place() {
+        let read = |bounds: &str| {
+            let text = format!("regression setup A500_OCS_1MB\nregression run a.adf\nscreenshot set cutout {bounds}");
+            Script::parse("a.retrosh", &text).map(|script| script.cutout.unwrap())
+        };
+        for bounds in ["1 2 3 4", "x1=1 y1=2 x2=3 y2=4", "X2=3 x1=1 y2=4 y1=2"] {
+            assert_eq!(read(bounds), Ok([1..3, 2..4]), "{bounds}");
+        }
+        assert!(read("x1=1 y1=2 x1=3 y2=4").unwrap_err().contains("a.retrosh:3: `x1=3` is not a number"));
     }
 }

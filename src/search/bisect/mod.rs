@@ -4,119 +4,26 @@
 //! unexplained mismatch. A stretch is split until its ends behave alike or are neighbours. So a
 //! departure that comes or goes on the way gets a commit of its own and misleads nothing.
 
-use super::against::wrong_places;
+mod behaviour;
+mod change;
+
+pub use behaviour::{Direction, delta};
+pub use change::{Change, Effect, Label};
+
 use super::revision::{History, Revision};
 use crate::design::config;
 use crate::design::git::Commit;
-use crate::diagnose::Checked;
 use crate::error::{Error, Result};
-use crate::lockstep::{Bench, Options, Target, Worker};
-use crate::model::{Quirk, Quirks};
+use crate::lockstep::{Bench, Options, Target};
 use crate::pool;
 use crate::scene::Scene;
-use serde::Serialize;
+use behaviour::{Behaviour, is_lasting};
+use change::scenes_that;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
-use std::sync::Arc;
-
-/// How many times more samples must heal than break, for a scene to be better.
-const CLEARLY: usize = 4;
 
 /// A scene, by its index, on a target.
 type Key = (usize, Target);
-
-#[derive(Clone, Debug, Serialize)]
-pub struct Behaviour {
-    /// Empty if the scene passes, or does not run.
-    pub causes: BTreeSet<String>,
-    /// False if it gets no verdict, as when the core does not claim its chipset.
-    pub runs: bool,
-    /// Tells one unexplained mismatch from another.
-    #[serde(skip)]
-    digest: Option<u64>,
-    /// If it fails: where it differs from the model without quirks, in order.
-    #[serde(skip)]
-    wrong: Arc<[u64]>,
-}
-
-impl PartialEq for Behaviour {
-    fn eq(&self, other: &Self) -> bool {
-        (&self.causes, self.runs, self.digest) == (&other.causes, other.runs, other.digest)
-    }
-}
-
-impl Behaviour {
-    /// True if it fails without a named cause. Any quirk may then be hidden behind that failure.
-    pub fn is_opaque(&self) -> bool {
-        self.causes.iter().any(|cause| Quirk::named(cause).is_none())
-    }
-}
-
-/// One scene's part in a change.
-#[derive(Clone, Debug, Serialize)]
-pub struct Effect {
-    pub scene: String,
-    pub target: Target,
-    pub before: Behaviour,
-    pub after: Behaviour,
-    /// It is part of the difference between the range's ends.
-    pub lasting: bool,
-}
-
-impl Effect {
-    /// Whether it got better, and whether it got worse. Where one cause replaces another, the wrong places decide.
-    pub fn trends(&self) -> [bool; 2] {
-        let (before, after) = (&self.before, &self.after);
-        let (gone, come) = delta(before, after);
-        let is_opaque = before.is_opaque() || after.is_opaque();
-        let is_trade = !gone.is_empty() && !come.is_empty();
-        if !before.runs || !after.runs {
-            [false; 2]
-        } else if before.causes.is_empty() || after.causes.is_empty() || !(is_opaque || is_trade) {
-            [!gone.is_empty(), !come.is_empty()]
-        } else {
-            let only_in = |one: &Behaviour, other: &Behaviour| {
-                one.wrong.iter().filter(|place| other.wrong.binary_search(place).is_err()).count()
-            };
-            let (healed, broken) = (only_in(before, after), only_in(after, before));
-            // A little of the one beside much of the other comes about by chance.
-            [
-                healed > 0 && (healed >= CLEARLY * broken || !after.is_opaque()),
-                broken > 0 && (broken >= CLEARLY * healed || !before.is_opaque()),
-            ]
-        }
-    }
-}
-
-/// What a commit does on the whole.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Label {
-    Fix,
-    Regression,
-    Both,
-    /// Scenes only begin or cease to run, or fail in another way.
-    Change,
-}
-
-#[derive(Clone, Debug, Serialize)]
-pub struct Change {
-    /// The last commit that was seen to behave the old way.
-    pub parent: Commit,
-    /// The first that was seen to behave the new way.
-    pub commit: Commit,
-    /// Commits in between that cannot be tested. Any of them may be the one.
-    pub untestable: Vec<Commit>,
-    pub label: Label,
-    /// How many scenes get better, and how many worse.
-    pub better: usize,
-    pub worse: usize,
-    /// For each cause that it takes from a scene: how many scenes still have it, or may be hiding it.
-    pub remaining: BTreeMap<String, usize>,
-    pub effects: Vec<Effect>,
-    /// What the change did to the chips' sources.
-    pub diff: String,
-}
 
 pub struct Bisector<'a> {
     pub history: History<'a>,
@@ -144,17 +51,11 @@ impl Memory {
 
 type Behaviours = BTreeMap<Key, Behaviour>;
 
-fn behaviour(worker: &Worker, scene: &Scene, target: Target) -> Behaviour {
-    let Checked { outcome, grounds } = worker.check_target(scene, target, Quirks::NONE);
-    let failing = grounds.filter(|_| outcome.status.is_failure());
-    let wrong = failing.and_then(|(program, _)| wrong_places(worker, &program, target));
-    let is_judged = outcome.status.is_failure() || outcome.status.is_success();
-    Behaviour {
-        causes: if outcome.status.is_failure() { outcome.groups().into_iter().collect() } else { BTreeSet::new() },
-        runs: is_judged,
-        digest: outcome.digest().filter(|_| outcome.is_unexplained()),
-        wrong: wrong.into_iter().flatten().collect(),
-    }
+/// A stretch of commits that cannot be split, and what changes over it.
+struct Step {
+    stretch: Vec<Commit>,
+    /// The behaviour before and after.
+    changed: BTreeMap<Key, (Behaviour, Behaviour)>,
 }
 
 impl Bisector<'_> {
@@ -181,7 +82,7 @@ impl Bisector<'_> {
             self.jobs,
             &missing,
             || bench.brief_worker(),
-            |worker, &(scene, target)| behaviour(worker, &scenes[scene], target),
+            |worker, &(scene, target)| Behaviour::measure(worker, &scenes[scene], target),
         );
         memory.behaviours.extend(missing.into_iter().map(|key| (fingerprint.clone(), key)).zip(found));
         Ok(keys.iter().map(|&key| (key, memory.behaviours[&(fingerprint.clone(), key)].clone())).collect())
@@ -213,21 +114,21 @@ impl Bisector<'_> {
         } else {
             self.split(memory, line, (&old, &new), &worth_following(&old, &new), &mut found)?;
         }
-        found.retain(|(_, effects)| !effects.is_empty());
+        found.retain(|step| !step.changed.is_empty());
         let mut changes = Vec::new();
-        for (index, (stretch, effects)) in found.iter().enumerate() {
+        for (index, Step { stretch, changed }) in found.iter().enumerate() {
             let later = |key: Key| {
-                let effects = found[index + 1..].iter().flat_map(|(_, effects)| effects);
-                effects.filter(move |effect| effect.0 == key).map(|effect| (&effect.1, &effect.2))
+                let pairs = found[index + 1..].iter().filter_map(move |step| step.changed.get(&key));
+                pairs.map(|(before, after)| (before, after))
             };
-            let effect = |(key, before, after): &(Key, Behaviour, Behaviour)| Effect {
+            let effect = |(key, (before, after)): (&Key, &(Behaviour, Behaviour))| Effect {
                 scene: self.scenes[key.0].name.clone(),
                 target: key.1,
                 before: before.clone(),
                 after: after.clone(),
                 lasting: is_lasting((&old[key], &new[key]), (before, after), later(*key)),
             };
-            changes.push(self.change(memory, stretch, effects.iter().map(effect).collect(), &all)?);
+            changes.push(self.change(memory, stretch, changed.iter().map(effect).collect(), &all)?);
         }
         Ok(changes)
     }
@@ -264,7 +165,8 @@ impl Bisector<'_> {
             return self.split(memory, &line[at..], (&middle, new), &keys, found);
         }
         let left = if line.len() == 2 { self.enter_merge(memory, line, (old, new), keys, found)? } else { keys };
-        found.push((line.to_vec(), left.into_iter().map(|key| (key, old[&key].clone(), new[&key].clone())).collect()));
+        let changed = left.into_iter().map(|key| (key, (old[&key].clone(), new[&key].clone()))).collect();
+        found.push(Step { stretch: line.to_vec(), changed });
         Ok(())
     }
 
@@ -346,29 +248,14 @@ impl Bisector<'_> {
             .repository
             .diff(&parent.id, &commit.id, &paths.iter().map(String::as_str).collect::<Vec<_>>())
             .unwrap_or_else(|cause| format!("{cause}\n"));
-        let scenes = |trend: usize| {
-            effects
-                .iter()
-                .filter(|effect| effect.trends()[trend])
-                .map(|effect| &effect.scene)
-                .collect::<BTreeSet<_>>()
-                .len()
-        };
-        let (better, worse) = (scenes(0), scenes(1));
-        let label = match (better > 0, worse > 0) {
-            (true, false) => Label::Fix,
-            (false, true) => Label::Regression,
-            (true, true) => Label::Both,
-            (false, false) => Label::Change,
-        };
-        let (remaining, untestable) =
-            (self.remaining(memory, [&parent, &commit], &effects, all), stretch[1..stretch.len() - 1].to_vec());
+        let better = scenes_that(&effects, |direction| direction.is_better);
+        let worse = scenes_that(&effects, |direction| direction.is_worse);
+        let label = Label::of(better, worse);
+        let remaining = self.remaining(memory, [&parent, &commit], &effects, all);
+        let untestable = stretch[1..stretch.len() - 1].to_vec();
         Ok(Change { parent, commit, untestable, label, better, worse, remaining, effects, diff })
     }
 }
-
-/// A stretch, and each key that changes over it with its behaviour before and after.
-type Step = (Vec<Commit>, Vec<(Key, Behaviour, Behaviour)>);
 
 fn differing(old: &Behaviours, new: &Behaviours) -> Vec<Key> {
     old.iter()
@@ -382,30 +269,4 @@ fn worth_following(old: &Behaviours, new: &Behaviours) -> Vec<Key> {
     let changed = differing(old, new);
     let is_only = |scene: usize| changed.iter().filter(|key| key.0 == scene).count() == 1;
     changed.iter().copied().filter(|&(scene, target)| target != Target::Chipset || is_only(scene)).collect()
-}
-
-/// The causes that go, and those that come.
-pub fn delta<'a>(before: &'a Behaviour, after: &'a Behaviour) -> (Vec<&'a String>, Vec<&'a String>) {
-    (before.causes.difference(&after.causes).collect(), after.causes.difference(&before.causes).collect())
-}
-
-/// Whether a step is part of the difference between the ends, given the `later` steps of its scene.
-///
-/// If the verdict differs between the ends, the step that counts is the one after which the scene
-/// stays as it ends: passing, or failing with a cause that it still has at the end.
-fn is_lasting<'a>(
-    (old, new): (&Behaviour, &Behaviour),
-    (before, after): (&Behaviour, &Behaviour),
-    later: impl Iterator<Item = (&'a Behaviour, &'a Behaviour)> + Clone,
-) -> bool {
-    let (net_gone, net_come) = delta(old, new);
-    let (gone, come) = delta(before, after);
-    let is_final = |cause: &&String| later.clone().all(|(a, b)| a.causes.contains(*cause) == b.causes.contains(*cause));
-    // A cause that only vanishes behind an opaque failure is fixed where the scene begins to pass.
-    let is_hidden = after.is_opaque() && new.causes.is_empty();
-    let settles = (!is_hidden && gone.iter().any(|cause| net_gone.contains(cause) && is_final(cause)))
-        || come.iter().any(|cause| net_come.contains(cause) && is_final(cause));
-    // Unexplained mismatches can be told apart only by where they end up.
-    let reaches_end = after == new && later.clone().all(|(_, b)| b != new) && (before.is_opaque() || after.is_opaque());
-    settles || reaches_end || (before.runs != after.runs && after.runs == new.runs)
 }

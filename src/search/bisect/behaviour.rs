@@ -1,0 +1,150 @@
+//! What a revision does in one scene, and what a step from one behaviour to another means.
+
+use crate::diagnose::Checked;
+use crate::lockstep::{Target, Worker};
+use crate::model::{Quirk, Quirks};
+use crate::scene::Scene;
+use crate::search::against::wrong_places;
+use serde::Serialize;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+/// How many times more samples must heal than break, for a scene to be better.
+const CLEARLY: usize = 4;
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Behaviour {
+    /// Empty if the scene passes, or does not run.
+    pub causes: BTreeSet<String>,
+    /// False if it gets no verdict, as when the core does not claim its chipset.
+    pub runs: bool,
+    /// Tells one unexplained mismatch from another.
+    #[serde(skip)]
+    digest: Option<u64>,
+    /// If it fails: where it differs from the model without quirks, in order.
+    #[serde(skip)]
+    wrong: Arc<[u64]>,
+}
+
+impl PartialEq for Behaviour {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.causes, self.runs, self.digest) == (&other.causes, other.runs, other.digest)
+    }
+}
+
+impl Behaviour {
+    pub fn measure(worker: &Worker, scene: &Scene, target: Target) -> Self {
+        let Checked { outcome, grounds } = worker.check_target(scene, target, Quirks::NONE);
+        let failing = grounds.filter(|_| outcome.status.is_failure());
+        let wrong = failing.and_then(|(program, _)| wrong_places(worker, &program, target));
+        let is_judged = outcome.status.is_failure() || outcome.status.is_success();
+        Self {
+            causes: if outcome.status.is_failure() { outcome.groups().into_iter().collect() } else { BTreeSet::new() },
+            runs: is_judged,
+            digest: outcome.digest().filter(|_| outcome.is_unexplained()),
+            wrong: wrong.into_iter().flatten().collect(),
+        }
+    }
+
+    /// True if it fails without a named cause. Any quirk may then be hidden behind that failure.
+    pub fn is_opaque(&self) -> bool {
+        self.causes.iter().any(|cause| Quirk::named(cause).is_none())
+    }
+
+    /// How many places are wrong here, and right in `other`.
+    fn wrong_unlike(&self, other: &Self) -> usize {
+        self.wrong.iter().filter(|place| other.wrong.binary_search(place).is_err()).count()
+    }
+}
+
+/// The causes that go, and those that come.
+pub fn delta<'a>(before: &'a Behaviour, after: &'a Behaviour) -> (Vec<&'a String>, Vec<&'a String>) {
+    (before.causes.difference(&after.causes).collect(), after.causes.difference(&before.causes).collect())
+}
+
+/// A step may be both, or neither.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Direction {
+    pub is_better: bool,
+    pub is_worse: bool,
+}
+
+/// Where one cause replaces another, or one has no name, the wrong places decide.
+pub fn direction(before: &Behaviour, after: &Behaviour) -> Direction {
+    if !before.runs || !after.runs {
+        return Direction::default();
+    }
+    let (gone, come) = delta(before, after);
+    let both_fail = !before.causes.is_empty() && !after.causes.is_empty();
+    let is_trade = !gone.is_empty() && !come.is_empty();
+    if both_fail && (is_trade || before.is_opaque() || after.is_opaque()) {
+        let (healed, broken) = (before.wrong_unlike(after), after.wrong_unlike(before));
+        // A little of the one beside much of the other comes about by chance.
+        Direction {
+            is_better: healed > 0 && (healed >= CLEARLY * broken || !after.is_opaque()),
+            is_worse: broken > 0 && (broken >= CLEARLY * healed || !before.is_opaque()),
+        }
+    } else {
+        Direction { is_better: !gone.is_empty(), is_worse: !come.is_empty() }
+    }
+}
+
+/// Whether a step is part of the difference between the ends, given the `later` steps of its scene.
+///
+/// If the verdict differs between the ends, the step that counts is the one after which the scene
+/// stays as it ends: passing, or failing with a cause that it still has at the end.
+pub fn is_lasting<'a>(
+    (old, new): (&Behaviour, &Behaviour),
+    (before, after): (&Behaviour, &Behaviour),
+    later: impl Iterator<Item = (&'a Behaviour, &'a Behaviour)> + Clone,
+) -> bool {
+    let (net_gone, net_come) = delta(old, new);
+    let (gone, come) = delta(before, after);
+    let is_final = |cause: &&String| later.clone().all(|(a, b)| a.causes.contains(*cause) == b.causes.contains(*cause));
+    // A cause that only vanishes behind an opaque failure is fixed where the scene begins to pass.
+    let is_hidden = after.is_opaque() && new.causes.is_empty();
+    let settles = (!is_hidden && gone.iter().any(|cause| net_gone.contains(cause) && is_final(cause)))
+        || come.iter().any(|cause| net_come.contains(cause) && is_final(cause));
+    // Unexplained mismatches can be told apart only by where they end up.
+    let reaches_end = after == new && later.clone().all(|(_, b)| b != new) && (before.is_opaque() || after.is_opaque());
+    settles || reaches_end || (before.runs != after.runs && after.runs == new.runs)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const ONE: &str = "attach-order";
+    const OTHER: &str = "even-attach";
+    const OPAQUE: &str = "unexplained: sprite pixels";
+
+    fn with(causes: &[&str], wrong: std::ops::Range<u64>) -> Behaviour {
+        let causes = causes.iter().map(|cause| cause.to_string()).collect();
+        Behaviour { causes, runs: true, digest: None, wrong: wrong.collect() }
+    }
+
+    #[test]
+    fn causes_give_the_direction_and_wrong_places_settle_the_rest() {
+        let passing = with(&[], 0..0);
+        for (before, after, is_better, is_worse) in [
+            (with(&[ONE], 0..9), passing.clone(), true, false),
+            (passing.clone(), with(&[OPAQUE], 0..1), false, true),
+            (with(&[ONE], 0..9), with(&[ONE, OTHER], 0..3), false, true),
+            (with(&[ONE], 0..9), with(&[OTHER], 0..3), true, false),
+            (with(&[ONE], 0..9), with(&[OTHER], 8..10), true, true),
+            (with(&[OPAQUE], 0..9), with(&[OPAQUE], 8..10), true, false),
+            (with(&[OPAQUE], 0..9), with(&[OPAQUE], 5..14), false, false),
+            (with(&[ONE], 0..9), Behaviour { runs: false, ..passing.clone() }, false, false),
+        ] {
+            assert_eq!(direction(&before, &after), Direction { is_better, is_worse }, "{before:?} {after:?}");
+        }
+    }
+
+    #[test]
+    fn a_cause_that_comes_twice_lasts_only_from_the_second_time() {
+        let (passing, failing) = (with(&[], 0..0), with(&[ONE], 0..9));
+        let steps = [(&passing, &failing), (&failing, &passing), (&passing, &failing)];
+        let lasts = |n: usize| is_lasting((&passing, &failing), steps[n], steps[n + 1..].iter().copied());
+        assert_eq!([0, 1, 2].map(lasts), [false, false, true]);
+    }
+}

@@ -1,0 +1,71 @@
+//! What a bisection finds: each commit that changes something, and its effect on each scene.
+
+use super::behaviour::{Behaviour, Direction, direction};
+use crate::design::git::Commit;
+use crate::lockstep::Target;
+use serde::Serialize;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// One scene's part in a change.
+#[derive(Clone, Debug, Serialize)]
+pub struct Effect {
+    pub scene: String,
+    pub target: Target,
+    pub before: Behaviour,
+    pub after: Behaviour,
+    /// It is part of the difference between the range's ends.
+    pub lasting: bool,
+}
+
+impl Effect {
+    pub fn direction(&self) -> Direction {
+        direction(&self.before, &self.after)
+    }
+}
+
+/// How many scenes have an effect that goes this way.
+pub fn scenes_that(effects: &[Effect], goes: fn(Direction) -> bool) -> usize {
+    let going = effects.iter().filter(|effect| goes(effect.direction()));
+    going.map(|effect| &effect.scene).collect::<BTreeSet<_>>().len()
+}
+
+/// What a commit does on the whole.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Label {
+    Fix,
+    Regression,
+    Both,
+    /// Scenes only begin or cease to run, or fail in another way.
+    Change,
+}
+
+impl Label {
+    pub fn of(better: usize, worse: usize) -> Self {
+        match (better > 0, worse > 0) {
+            (true, false) => Self::Fix,
+            (false, true) => Self::Regression,
+            (true, true) => Self::Both,
+            (false, false) => Self::Change,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Change {
+    /// The last commit that was seen to behave the old way.
+    pub parent: Commit,
+    /// The first that was seen to behave the new way.
+    pub commit: Commit,
+    /// Commits in between that cannot be tested. Any of them may be the one.
+    pub untestable: Vec<Commit>,
+    pub label: Label,
+    /// How many scenes get better, and how many worse.
+    pub better: usize,
+    pub worse: usize,
+    /// For each cause that it takes from a scene: how many scenes still have it, or may be hiding it.
+    pub remaining: BTreeMap<String, usize>,
+    pub effects: Vec<Effect>,
+    /// What the change did to the chips' sources.
+    pub diff: String,
+}
