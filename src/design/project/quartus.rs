@@ -16,12 +16,22 @@ const SOURCES: [&str; 9] = [
 ];
 
 pub(super) fn items(text: &str) -> Vec<Item> {
-    text.replace("\\\n", " ").lines().filter_map(item).collect()
+    let mut items = Vec::new();
+    for line in text.replace("\r\n", "\n").replace("\\\n", " ").lines() {
+        let words = words(line);
+        let Some(item) = item(&words) else { continue };
+        // Either flag also ends an earlier assignment of that value.
+        if words.iter().any(|word| word == "-disable" || word == "-remove") {
+            items.retain(|earlier| *earlier != item);
+        } else {
+            items.push(item);
+        }
+    }
+    items
 }
 
 /// `set_global_assignment -name VERILOG_FILE [file join $::quartus(qip_path) name.v]` and the like.
-fn item(line: &str) -> Option<Item> {
-    let words = words(line);
+fn item(words: &[String]) -> Option<Item> {
     match words.first()?.as_str() {
         "source" => return Some(Item::File(path(&words[1..]))),
         "set_global_assignment" => {}
@@ -87,5 +97,20 @@ mod tests {
             Item::IncludeDir("inc".into()),
         ];
         assert_eq!(items(text), expected);
+    }
+
+    #[test]
+    fn disabled_and_removed_assignments_are_left_out() {
+        let lines = ["-name VERILOG_MACRO A=1 -disable", "-name VERILOG_FILE a.v", "-remove -name VERILOG_FILE a.v"];
+        let text = lines.map(|line| format!("set_global_assignment {line}\r\n")).concat();
+        assert_eq!(items(&text), []);
+    }
+
+    #[test]
+    fn a_line_may_go_on_after_either_kind_of_line_end() {
+        for end in ["\n", "\r\n"] {
+            let text = format!("set_global_assignment \\{end} -name VERILOG_MACRO A=1{end}");
+            assert_eq!(items(&text), [Item::Define("A=1".into())], "{end:?}");
+        }
     }
 }

@@ -2,10 +2,27 @@
 
 use super::Item;
 
+/// A `/*` that is never closed, as in `rtl/*.v`, begins no comment.
+fn without_comments(text: &str) -> String {
+    let (mut kept, mut rest) = (String::new(), text);
+    while let Some(next) = rest.chars().next() {
+        if let Some((_, after)) = rest.strip_prefix("/*").and_then(|comment| comment.split_once("*/")) {
+            kept.push(' ');
+            rest = after;
+        } else if rest.starts_with("//") {
+            rest = rest.trim_start_matches(|c| c != '\n');
+        } else {
+            kept.push(next);
+            rest = &rest[next.len_utf8()..];
+        }
+    }
+    kept
+}
+
 pub(super) fn items(text: &str) -> Vec<Item> {
-    let lines = text.lines().map(|line| line.split("//").next().unwrap_or_default());
+    let text = without_comments(text);
     // An apostrophe is part of a Verilog number, not a quote.
-    let mut words = lines.flat_map(|line| shlex::split(&line.replace('\'', "\\'")).unwrap_or_default());
+    let mut words = text.lines().flat_map(|line| shlex::split(&line.replace('\'', "\\'")).unwrap_or_default());
     let mut items = Vec::new();
     while let Some(word) = words.next() {
         let parts = |list: &str| list.split('+').filter(|part| !part.is_empty()).map(String::from).collect::<Vec<_>>();
@@ -43,5 +60,11 @@ mod tests {
             Item::File("my rtl/b.v".into()),
         ];
         assert_eq!(items("+incdir+a +define+X=4'd1+Y // -DNO\n-DZ=1+2 -Wall -f more.txt\n\"my rtl/b.v\""), expected);
+    }
+
+    #[test]
+    fn comments_of_each_style_are_left_out() {
+        let text = "/* +define+A\n old.v */ a.v // /* b.v\n# +define+B\nc.v/* -DC */ d/*.v";
+        assert_eq!(items(text), ["a.v", "c.v", "d/*.v"].map(|name| Item::File(name.into())));
     }
 }

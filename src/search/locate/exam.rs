@@ -21,6 +21,8 @@ const FAILING: usize = 16;
 const GUARDS: usize = 48;
 /// In a quick exam, or if it heals no scene wholly, a variant meets only this many passing ones.
 const FEW_GUARDS: usize = 6;
+/// A scout that changes a failing scene meets this many, unless one fails.
+const SCOUTED_GUARDS: usize = 3;
 /// After this many passing scenes have failed, no more are run.
 const ENOUGH_BROKEN: usize = 2;
 /// Below these shares of healing, a variant meets no further witness, and no passing scene.
@@ -34,6 +36,8 @@ const LONG: usize = 120;
 pub enum Depth {
     #[default]
     Quick,
+    /// A quick exam that also asks whether the variant's site matters to the failing scenes alone.
+    Scouting,
     Thorough,
 }
 
@@ -55,6 +59,13 @@ pub struct Grade {
     /// How many passing scenes it met, and how many of those then fail.
     pub guards: usize,
     pub failed_guards: usize,
+}
+
+impl Grade {
+    /// It changes a failing scene, and none of the passing ones that are most like it.
+    pub fn is_specific(&self) -> bool {
+        self.is_felt && self.guards > 0 && self.failed_guards == 0
+    }
 }
 
 /// How variants are graded.
@@ -239,17 +250,19 @@ impl Exam for SceneExam<'_> {
         // What it did not meet counts as not healed, among the witnesses.
         let share = shares.iter().sum::<f64>() / shares.len().max(self.witnesses.len()) as f64;
         let heals_one = is_whole(&shares) > 0 && grade.broken == 0;
-        let guards = if heals_one && depth == Depth::Thorough {
-            self.guards.len()
+        let (guards, enough_broken) = if heals_one && depth == Depth::Thorough {
+            (self.guards.len(), ENOUGH_BROKEN)
         } else if heals_one || share >= PROMISING {
-            FEW_GUARDS
+            (FEW_GUARDS, ENOUGH_BROKEN)
+        } else if grade.is_felt && depth == Depth::Scouting {
+            (SCOUTED_GUARDS, 1)
         } else {
-            0
+            (0, 0)
         };
         for guard in self.guards.iter().take(guards) {
             grade.guards += 1;
             grade.failed_guards += usize::from(!guard.passes(worker));
-            if grade.failed_guards == ENOUGH_BROKEN {
+            if grade.failed_guards == enough_broken {
                 break;
             }
         }

@@ -18,6 +18,8 @@ const BATCH: usize = 350;
 const BEST_SITES: usize = 30;
 /// How likely a slip of each oddness is to be the one, against the others.
 const ODDS: [f64; 7] = [1.0, 1.0, 0.6, 0.15, 0.04, 0.012, 0.005];
+/// What it adds to a site's promise that it matters to failing scenes, and not to passing ones like them.
+const SPECIFIC: f64 = 0.2;
 /// A round has at least this many variants, however few trials are left.
 const SMALLEST_ROUND: usize = 200;
 /// Thorough exams go on until so many of the best cures have had one, or for so many turns.
@@ -61,7 +63,7 @@ impl<'a> Hunt<'a> {
             .into_iter()
             .partition(|variant| variant.oddness == FORCED);
         self.waiting = likely;
-        self.try_all(forced);
+        self.try_all(forced, Depth::Scouting);
         while !(self.locator.is_stopped)() {
             let left = self.locator.trials.saturating_sub(self.candidates.len());
             let next = self.choose(left.clamp(SMALLEST_ROUND, BATCH * self.locator.jobs.max(2)));
@@ -69,7 +71,7 @@ impl<'a> Hunt<'a> {
             if next.is_empty() {
                 break;
             }
-            self.try_all(next);
+            self.try_all(next, Depth::Quick);
             // A patch that only forces a value may hide a better one.
             if self.prove(|variant| variant.oddness < FORCED) {
                 return;
@@ -92,7 +94,8 @@ impl<'a> Hunt<'a> {
         let mut forced: BTreeSet<SiteId> = BTreeSet::new();
         for Candidate { variant, grade, .. } in &self.candidates {
             let (score, is_felt) = seen.entry(variant.site).or_default();
-            (*score, *is_felt) = (score.max(grade.promise), *is_felt || grade.is_felt);
+            *score = score.max(grade.promise + if grade.is_specific() { SPECIFIC } else { 0.0 });
+            *is_felt |= grade.is_felt;
             forced.extend((variant.oddness == FORCED).then_some(variant.site));
         }
         let promise = |site: SiteId| {
@@ -123,7 +126,7 @@ impl<'a> Hunt<'a> {
         self.waiting.drain(..count.min(self.waiting.len())).collect()
     }
 
-    fn try_all(&mut self, variants: Vec<Variant>) {
+    fn try_all(&mut self, variants: Vec<Variant>, depth: Depth) {
         let (locator, exam) = (self.locator, &*self.exam);
         let batches = variants.len().div_ceil(BATCH).next_multiple_of(2);
         // Dealt out in turn, so that the batches take equally long.
@@ -148,7 +151,7 @@ impl<'a> Hunt<'a> {
                 |worker, &choice| {
                     worker.choice.set(choice);
                     (locator.step)("trying variants", 1);
-                    if (locator.is_stopped)() { Grade::default() } else { exam.grade(worker, Depth::Quick) }
+                    if (locator.is_stopped)() { Grade::default() } else { exam.grade(worker, depth) }
                 },
             );
             for ((variant, grade), choice) in held.into_iter().cloned().zip(grades).zip(choices) {
