@@ -180,12 +180,7 @@ impl Comparator {
             let compared = compared_bits(read);
             if actual.map_or(compared, |actual| (actual ^ read.value) & compared) != 0 {
                 let sides = [read.value, actual.unwrap_or(0)].map(|value| u64::from(value & compared));
-                self.note(
-                    line,
-                    Difference::Read { expected: Read { defined: compared, ..*read }, actual },
-                    read.slot.0.into(),
-                    sides,
-                );
+                self.note(line, Difference::Read { expected: *read, actual }, read.slot.0.into(), sides);
             }
         }
     }

@@ -2,7 +2,7 @@ use super::*;
 use crate::lockstep::Target;
 use crate::lockstep::sides::Visit;
 use crate::lockstep::tests::Imitation;
-use crate::model::{Chips, Program};
+use crate::model::{Chips, Home, Program, Quirk};
 use crate::scene::{built_in, parse};
 
 const DEPARTURE: &str = "attach-order";
@@ -85,6 +85,26 @@ fn a_wrong_hint_changes_nothing() {
     let core = Imitation { program: &program, quirks: Quirks::named(&[DEPARTURE]), damage: |_| {} };
     let verdict = judge(&core, LENIENT, Quirks::named(&["even-attach", "priority-inversion"])).unwrap();
     assert_eq!((verdict.causes, verdict.explained), (core.quirks, true));
+}
+
+#[test]
+fn a_hint_that_leads_nowhere_is_dropped() {
+    let program = attached_in(0, 1, "");
+    let core = Imitation { program: &program, quirks: Quirks::named(&[DEPARTURE]), damage: |_| {} };
+    let mut recorded = Recorded::default();
+    recorded.record(&core, 0).unwrap();
+    // Fitted values are no candidates here, so no step of the search can take them back.
+    let hint = Quirk::all_fitted().filter(|quirk| quirk.home() == Home::Denise).fold(Quirks::NONE, Quirks::with);
+    assert_ne!(differences(&core, &recorded, hint.union(core.quirks)).unwrap().total(), 0);
+    assert_eq!(explain(&core, &mut recorded, core.quirks, Quirks::NONE, hint).unwrap(), (core.quirks, true));
+}
+
+#[test]
+fn a_comparison_stops_at_the_first_wrong_line_only_if_asked() {
+    let program = attached_in(0, 3, "");
+    let core = Imitation { program: &program, quirks: Quirks::NONE, damage: spoil_line_32 };
+    let wrong_samples = |stop| compare(&core, Quirks::NONE, stop).unwrap().0.found.samples;
+    assert_eq!((wrong_samples(true), wrong_samples(false)), (1, 3));
 }
 
 #[test]
