@@ -19,7 +19,8 @@ pub(super) struct Neighbours<'a> {
     catalogue: &'a Catalogue<'a>,
     body: &'a Body<'a>,
     sites: Vec<&'a Site>,
-    read: BTreeSet<&'a str>,
+    /// The signals that some site reads, by the token that declares each.
+    read: BTreeSet<usize>,
     /// The tokens at which each word stands.
     mentions: BTreeMap<&'a str, Vec<usize>>,
     /// What most clocked processes test first.
@@ -31,7 +32,11 @@ impl<'a> Neighbours<'a> {
         let body = &catalogue.bodies[module];
         let sites: Vec<&Site> = catalogue.sites.iter().filter(|site| site.module == module).collect();
         let reading = sites.iter().filter(|site| !matches!(site.role, Role::Target(_)));
-        let read = reading.flat_map(|site| catalogue.names_in(site)).collect();
+        let signals_in = |site: &&'a Site| {
+            let at = site.root.tokens.start;
+            catalogue.names_in(site).into_iter().filter_map(move |name| body.signals.find(name, at))
+        };
+        let read = reading.flat_map(signals_in).map(|signal| signal.declared_at).collect();
         let mut first_tests: BTreeMap<&str, usize> = BTreeMap::new();
         for process in body.processes.iter().filter(|process| process.trigger == Trigger::Edge) {
             if let Some(test) = process.conditions.first().filter(|test| test.len() == 1) {
@@ -92,7 +97,7 @@ impl<'a> Neighbours<'a> {
 
     /// A slip often leaves the right signal without a reader.
     fn is_unread(&self, signal: &Signal) -> bool {
-        !signal.is_output && !self.read.contains(&*signal.name)
+        !signal.is_output && !self.read.contains(&signal.declared_at)
     }
 
     pub fn unread(&self, site: &'a Site, width: Option<u32>) -> Vec<&'a str> {
