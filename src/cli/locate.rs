@@ -127,6 +127,7 @@ fn search(args: &Args, run: &Finished, goal: &Goal) -> Result<Located> {
         bench: &run.bench,
         earlier: run.earlier.as_ref(),
         recorded: &|scene, target| run.baseline.as_ref()?.digest(scene, target),
+        recorded_quirks: &|scene, target| run.baseline.as_ref()?.quirks(scene, target),
         scenes: &run.scenes,
         outcomes: &run.results.results,
         jobs: args.check.core.run.jobs(),

@@ -4,7 +4,7 @@ use crate::design::Chip;
 use crate::host::Choice;
 use crate::lockstep::{Status, Target};
 use crate::model::agnus::ChannelState;
-use crate::model::{Line, Program, Quirk, Row, Slot, X};
+use crate::model::{Line, Program, Quirk, Quirks, Row, Slot, X};
 use crate::scene::screenshot::Screenshot;
 use serde::{Deserialize, Serialize};
 
@@ -145,6 +145,13 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// The quirks with which the model does exactly what the core did, if some do.
+    pub(crate) fn exact_quirks(&self) -> Option<Quirks> {
+        let is_explained =
+            matches!(self.status, Status::Pass | Status::Disputed | Status::Waived) || !self.causes.is_empty();
+        is_explained.then(|| self.causes.iter().chain(&self.allowed).copied().collect())
+    }
+
     pub(crate) fn new(scene: &str, target: Target, status: Status, message: Option<String>) -> Self {
         Self {
             scene: scene.into(),

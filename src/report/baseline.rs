@@ -4,6 +4,7 @@ use super::results::Results;
 use crate::diagnose::Outcome;
 use crate::error::{Error, Result};
 use crate::lockstep::{Status, Target};
+use crate::model::{Quirk, Quirks};
 use crate::stamp::{self, FORMAT};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -15,6 +16,9 @@ struct Known {
     /// For the reader only.
     #[serde(default)]
     about: String,
+    /// The quirks with which the model does exactly this, if there are any. They decide no verdict.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    quirks: Vec<String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -40,6 +44,13 @@ impl Baseline {
         u64::from_str_radix(&self.known.get(scene)?.get(&target)?.fingerprint, 16).ok()
     }
 
+    /// The quirks that reproduced a known mismatch.
+    pub fn quirks(&self, scene: &str, target: Target) -> Option<Quirks> {
+        let names = &self.known.get(scene)?.get(&target)?.quirks;
+        let quirks: Quirks = names.iter().map(|name| Quirk::named(name)).collect::<Option<_>>()?;
+        (!quirks.is_empty()).then_some(quirks)
+    }
+
     /// True for a mismatch that is exactly as recorded.
     pub fn knows(&self, outcome: &Outcome) -> bool {
         let recorded = self.digest(&outcome.scene, outcome.target);
@@ -54,7 +65,9 @@ impl Baseline {
                 (outcome.status, &outcome.fingerprint, &outcome.mismatch)
             {
                 let about = format!("{} at {}", outcome.groups().join(", "), mismatch.place());
-                targets.insert(outcome.target, Known { fingerprint: fingerprint.clone(), about });
+                let quirks = outcome.exact_quirks().unwrap_or_default();
+                let quirks = quirks.iter().map(|quirk| quirk.name().to_string()).collect();
+                targets.insert(outcome.target, Known { fingerprint: fingerprint.clone(), about, quirks });
             } else if outcome.status.is_success() {
                 targets.remove(&outcome.target);
             }

@@ -83,7 +83,7 @@ pub trait Exam: Sync {
 pub struct SceneExam<'a> {
     bench: &'a Bench,
     goal: &'a Goal,
-    /// The starts of a few failing scenes.
+    /// The starts of a few failing scenes, and all of one.
     pub witnesses: Vec<Excerpt>,
     failing: Vec<Excerpt>,
     guards: Vec<Excerpt>,
@@ -149,13 +149,27 @@ impl<'a> SceneExam<'a> {
             let small = exam.shrunk(locator, &worker, first);
             exam.witnesses.splice(0..0, small);
         }
+        exam.add_whole_witness();
         exam.guards = exam.nearest_guards(locator, &like);
         Some(exam)
+    }
+
+    /// Makes the second witness a whole scene. The first wrong lines may be all background, which says little.
+    fn add_whole_witness(&mut self) {
+        let first = &self.witnesses[0];
+        let shows_more = |whole: &&Excerpt| whole.lines().len() <= LONG && whole.wrong.len() > first.wrong.len();
+        if let Some(whole) = self.failing.iter().find(shows_more).cloned() {
+            self.witnesses.insert(1, whole);
+            self.witnesses.truncate(WITNESSES);
+        }
     }
 
     /// True if nothing but the fault can show in a scene.
     fn is_clean(&self, locator: &Locator, worker: &Worker, scene: &Scene) -> bool {
         let Body::Written(written) = &scene.body else { return false };
+        if locator.quirks_before(scene, self.goal).is_some() {
+            return true;
+        }
         let Ok(run) = worker.run(self.goal.target, &written.program) else { return false };
         let others = [Quirks::NONE, self.personality()].map(|quirks| run.model(quirks));
         !can_tell_apart(others, run.chips()) && !locator.was_wrong(scene, self.goal.target)
@@ -171,7 +185,11 @@ impl<'a> SceneExam<'a> {
             Body::Written(written) => written.program.clone(),
             Body::Hosted(hosted) => Arc::new(cut::failing_frames(worker, hosted, outcome)?.0.program()),
         };
-        self.against_closest(worker, &program, outcome)
+        match locator.quirks_before(scene, self.goal) {
+            Some(quirks) => Excerpt::of(worker, &scene.name, &program, self.goal.target, quirks)
+                .filter(|excerpt| !excerpt.wrong.is_empty()),
+            None => self.against_closest(worker, &program, outcome),
+        }
     }
 
     /// An excerpt against the model with the core's other quirks: all of them, or those named in this scene.
@@ -231,7 +249,8 @@ impl Exam for SceneExam<'_> {
         let is_whole = |shares: &[f64]| shares.iter().filter(|&&share| share == 1.0).count();
         for (n, excerpt) in self.witnesses.iter().chain(&self.failing).enumerate() {
             let is_worth_more = if n < self.witnesses.len() {
-                shares.first().is_none_or(|&first| first >= FAINT)
+                let gets_second_look = n == 1 && depth == Depth::Scouting && !grade.is_felt;
+                gets_second_look || shares.first().is_none_or(|&first| first >= FAINT)
             } else {
                 depth == Depth::Thorough && is_whole(&shares) + 1 >= n.max(2)
             };

@@ -51,6 +51,8 @@ pub struct Locator<'a> {
     pub earlier: Option<&'a Bench>,
     /// The baseline's fingerprint of a scene.
     pub recorded: &'a (dyn Fn(&str, Target) -> Option<u64> + Sync),
+    /// The quirks that reproduced the baseline's mismatch in a scene.
+    pub recorded_quirks: &'a (dyn Fn(&str, Target) -> Option<Quirks> + Sync),
     pub scenes: &'a [Scene],
     pub outcomes: &'a [Outcome],
     pub jobs: usize,
@@ -75,6 +77,18 @@ impl Locator<'_> {
         };
         let written = if let Body::Written(written) = &scene.body { Some(written) } else { None };
         (self.recorded)(&scene.name, target).is_some() || self.earlier.zip(written).is_some_and(differs)
+    }
+
+    /// The quirks with which the model does what the core did in a scene before the fault came.
+    fn quirks_before(&self, scene: &Scene, goal: &Goal) -> Option<Quirks> {
+        // What is sought by name may be older than the baseline or the revision.
+        if goal.only.is_some() {
+            return None;
+        }
+        let at_revision = |earlier: &Bench| {
+            earlier.brief_worker().check_target(scene, goal.target, goal.others).outcome.exact_quirks()
+        };
+        (self.recorded_quirks)(&scene.name, goal.target).or_else(|| self.earlier.and_then(at_revision))
     }
 
     /// A goal without scenes is a chip that fails the probe.
