@@ -112,6 +112,14 @@ fn a_baseline_passes_only_what_it_recorded() {
 }
 
 #[test]
+fn a_baseline_records_the_quirks_that_reproduce_a_mismatch() {
+    let desk = Desk::with_core();
+    desk.set_fault("attach-order", true);
+    desk.run(&format!("{ATTACH} --baseline b.json --update-baseline")).exits(0);
+    assert_eq!(desk.json("b.json")["known"]["attach-pairs"]["denise"]["quirks"], serde_json::json!(["attach-order"]));
+}
+
+#[test]
 fn json_is_versioned_and_stamped_and_the_reproduce_command_works() {
     let desk = Desk::with_core();
     desk.set_fault("attach-order", true);
