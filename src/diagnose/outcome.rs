@@ -145,11 +145,16 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// The quirks that it names, whether they fail the core or are allowed.
+    pub(crate) fn named_quirks(&self) -> Quirks {
+        self.causes.iter().chain(&self.allowed).copied().collect()
+    }
+
     /// The quirks with which the model does exactly what the core did, if some do.
     pub(crate) fn exact_quirks(&self) -> Option<Quirks> {
         let is_explained =
             matches!(self.status, Status::Pass | Status::Disputed | Status::Waived) || !self.causes.is_empty();
-        is_explained.then(|| self.causes.iter().chain(&self.allowed).copied().collect())
+        is_explained.then(|| self.named_quirks())
     }
 
     pub(crate) fn new(scene: &str, target: Target, status: Status, message: Option<String>) -> Self {

@@ -30,7 +30,7 @@ pub fn unneeded(bench: &Bench, scenes: &[&Scene], outcomes: &[Vec<Outcome>]) -> 
             let Body::Written(scene) = &scene.body else { return false };
             let is_judged =
                 (outcome.status.is_success() || !outcome.causes.is_empty()) && outcome.target.could_have(quirk);
-            let others: Quirks = outcome.allowed.iter().chain(&outcome.causes).copied().collect();
+            let others = outcome.named_quirks();
             is_judged
                 && worker.run(outcome.target, &scene.program).is_ok_and(|run| {
                     can_tell_apart([others, others.toggled(quirk)].map(|set| run.model(set)), run.chips())

@@ -194,7 +194,7 @@ impl<'a> SceneExam<'a> {
 
     /// An excerpt against the model with the core's other quirks: all of them, or those named in this scene.
     fn against_closest(&self, worker: &Worker, program: &Arc<Program>, outcome: &Outcome) -> Option<Excerpt> {
-        let named = outcome.causes.iter().chain(&outcome.allowed).copied().collect::<Quirks>().within(self.goal.others);
+        let named = outcome.named_quirks().within(self.goal.others);
         let references = BTreeSet::from([named, named.iter().fold(self.personality(), Quirks::with)]);
         let excerpts = references
             .into_iter()
@@ -215,8 +215,7 @@ impl<'a> SceneExam<'a> {
         let (Body::Written(written), outcome) = (&scene.body, locator.outcome(&scene.name, self.goal.target)?) else {
             return None;
         };
-        let quirks = outcome.allowed.iter().chain(&outcome.causes).copied().collect();
-        Excerpt::of(worker, &scene.name, &written.program, self.goal.target, quirks)
+        Excerpt::of(worker, &scene.name, &written.program, self.goal.target, outcome.named_quirks())
             .filter(|excerpt| excerpt.wrong.is_empty())
     }
 
