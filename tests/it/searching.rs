@@ -148,6 +148,38 @@ fn bisect_labels_commits_and_with_every_sees_what_is_undone() {
 }
 
 #[test]
+fn bisect_labels_a_commit_by_every_scene_also_if_its_damage_is_mended_later() {
+    let history = History::new();
+    let desk = &history.0;
+    history.fault("attach-order", true, "start");
+    desk.shell("git checkout -qb side").exits(0);
+    desk.set_fault("attach-order", false);
+    let trade = history.fault("priority-inversion", true, "trade");
+    let mended = history.fault("priority-inversion", false, "mended");
+    desk.shell("git checkout -q main; git merge -q --no-ff -m merge side").exits(0);
+    for end in ["side", "main"] {
+        let (ran, _) = history.bisect(&format!("--from start --to {end} --scene attach-pairs --scene sprite-overlap"));
+        let summary: Vec<&str> = ran.out.rsplit_once("builds:\n").unwrap().1.lines().map(str::trim).collect();
+        assert!(summary[0].starts_with(&trade) && summary[2].starts_with(&mended), "{summary:?}");
+        assert_eq!(summary[1], "both a fix and a regression; 1 scene better; 1 scene worse");
+        assert!(summary[3].starts_with("a fix; 1 scene better"), "{summary:?}");
+    }
+}
+
+#[test]
+fn bisect_tests_one_chip_where_the_other_does_not_build() {
+    let history = History(Desk::with_core());
+    history.0.shell("rm core/beamlock.toml; git init -q -b main").exits(0);
+    history.commit("start");
+    history.0.edit("core/agnus.sv", "endmodule", "assign = ; endmodule");
+    let broken = history.fault("attach-order", true, "broken");
+    history.0.edit("core/agnus.sv", "assign = ; endmodule", "endmodule");
+    history.commit("builds-again");
+    let bisect = "bisect . --from start --to main --scene attach-pairs --target denise --target agnus";
+    history.0.run(bisect).exits(0).says(&format!("commit {broken}")).lacks("one of");
+}
+
+#[test]
 fn bisect_keeps_scenes_that_only_one_end_runs() {
     let history = History::new();
     history.0.write("core/beamlock.toml", "chipsets = [\"ocs\"]");

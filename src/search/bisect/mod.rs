@@ -3,6 +3,9 @@
 //! What is bisected is not pass or fail but each scene's behaviour: its causes, or the hash of an
 //! unexplained mismatch. A stretch is split until its ends behave alike or are neighbours. So a
 //! departure that comes or goes on the way gets a commit of its own and misleads nothing.
+//!
+//! Every revision that is visited runs every scene, also those that behave alike at the range's ends.
+//! Otherwise a commit whose damage is mended later would be called a pure fix.
 
 mod behaviour;
 mod change;
@@ -30,7 +33,7 @@ pub struct Bisector<'a> {
     pub scenes: &'a [Scene],
     pub options: Options,
     pub jobs: usize,
-    /// Visit every revision whose RTL differs, with every scene.
+    /// Visit every revision whose RTL differs.
     pub every: bool,
     /// Hears of each revision that is built, or why it is skipped.
     pub step: &'a dyn Fn(&Commit, Option<&Error>),
@@ -88,6 +91,17 @@ impl Bisector<'_> {
         Ok(keys.iter().map(|&key| (key, memory.behaviours[&(fingerprint.clone(), key)].clone())).collect())
     }
 
+    /// How a commit behaves in `all` the keys. If it has a chip that cannot be tested, the targets of
+    /// the `needed` keys will do.
+    fn measure_widely(&self, memory: &mut Memory, commit: &Commit, all: &[Key], needed: &[Key]) -> Option<Behaviours> {
+        let fewer = on_targets_of(all, needed);
+        match self.measure(memory, commit, all) {
+            Ok(behaviours) => Some(behaviours),
+            Err(_) if fewer.len() < all.len() => self.measure(memory, commit, &fewer).ok(),
+            Err(_) => None,
+        }
+    }
+
     /// The changes along `line`, oldest first.
     pub fn run(&self, memory: &mut Memory, line: &[Commit]) -> Result<Vec<Change>> {
         let ends = [&line[0], &line[line.len() - 1]];
@@ -112,7 +126,7 @@ impl Bisector<'_> {
         if self.every {
             self.visit_all(memory, line, &all, &mut found)?;
         } else {
-            self.split(memory, line, (&old, &new), &worth_following(&old, &new), &mut found)?;
+            self.split(memory, line, (&old, &new), &all, &mut found)?;
         }
         found.retain(|step| !step.changed.is_empty());
         let mut changes = Vec::new();
@@ -134,60 +148,62 @@ impl Bisector<'_> {
     }
 
     /// Holds each revision that can be tested against the one before.
-    fn visit_all(&self, memory: &mut Memory, line: &[Commit], keys: &[Key], found: &mut Vec<Step>) -> Result<()> {
-        let (mut start, mut before) = (0, self.measure(memory, &line[0], keys)?);
+    fn visit_all(&self, memory: &mut Memory, line: &[Commit], all: &[Key], found: &mut Vec<Step>) -> Result<()> {
+        let (mut start, mut before) = (0, self.measure(memory, &line[0], all)?);
         for at in 1..line.len() {
-            let Ok(after) = self.measure(memory, &line[at], keys) else { continue };
-            self.split(memory, &line[start..=at], (&before, &after), &worth_following(&before, &after), found)?;
+            let Ok(after) = self.measure(memory, &line[at], all) else { continue };
+            self.split(memory, &line[start..=at], (&before, &after), all, found)?;
             (start, before) = (at, after);
         }
         Ok(())
     }
 
-    /// Adds the smallest stretches of `line` over which one of `keys` changes.
+    /// Adds the smallest stretches of `line` over which a scene changes.
     fn split(
         &self,
         memory: &mut Memory,
         line: &[Commit],
         (old, new): (&Behaviours, &Behaviours),
-        keys: &[Key],
+        all: &[Key],
         found: &mut Vec<Step>,
     ) -> Result<()> {
-        let keys: Vec<Key> = differing(old, new).into_iter().filter(|key| keys.contains(key)).collect();
+        let keys = worth_following(old, new);
         if keys.is_empty() {
             return Ok(());
         }
         let mut inner: Vec<usize> = (1..line.len() - 1).collect();
         inner.sort_by_key(|&at| at.abs_diff(line.len() / 2));
-        let testable = |at: usize| Some((at, self.measure(memory, &line[at], &keys).ok()?));
+        let testable = |at: usize| Some((at, self.measure_widely(memory, &line[at], all, &keys)?));
         if let Some((at, middle)) = inner.into_iter().find_map(testable) {
-            self.split(memory, &line[..=at], (old, &middle), &keys, found)?;
-            return self.split(memory, &line[at..], (&middle, new), &keys, found);
+            self.split(memory, &line[..=at], (old, &middle), all, found)?;
+            return self.split(memory, &line[at..], (&middle, new), all, found);
         }
-        let left = if line.len() == 2 { self.enter_merge(memory, line, (old, new), keys, found)? } else { keys };
+        let left = if line.len() == 2 { self.enter_merge(memory, line, (old, new), all, found)? } else { keys };
         let changed = left.into_iter().map(|key| (key, (old[&key].clone(), new[&key].clone()))).collect();
         found.push(Step { stretch: line.to_vec(), changed });
         Ok(())
     }
 
-    /// If a merge brings a change that its branch made, follows the branch. Returns the other keys.
+    /// If a merge brings a change that its branch made, follows the branch.
+    /// Returns the keys that change in the merge itself.
     fn enter_merge(
         &self,
         memory: &mut Memory,
         pair: &[Commit],
         (old, new): (&Behaviours, &Behaviours),
-        mut keys: Vec<Key>,
+        all: &[Key],
         found: &mut Vec<Step>,
     ) -> Result<Vec<Key>> {
+        let mut keys = worth_following(old, new);
         for tip in pair[1].parents.iter().filter(|&id| *id != pair[0].id) {
             let (Ok(base), Ok(tip)) =
                 (self.history.repository.merge_base(&pair[0].id, tip), self.history.repository.commit(tip))
             else {
                 continue;
             };
-            let (Ok(first), Ok(last), Some(branch)) = (
-                self.measure(memory, &base, &keys),
-                self.measure(memory, &tip, &keys),
+            let (Some(first), Some(last), Some(branch)) = (
+                self.measure_widely(memory, &base, all, &keys),
+                self.measure_widely(memory, &tip, all, &keys),
                 self.history.repository.line(&base, &tip)?,
             ) else {
                 continue;
@@ -198,8 +214,10 @@ impl Bisector<'_> {
                     .zip(last.get(key))
                     .is_some_and(|(a, b)| a != b && delta(a, b) == delta(&old[key], &new[key]))
             };
-            let made_there: Vec<Key> = keys.extract_if(.., |key| is_same_change(key)).collect();
-            self.split(memory, &branch, (&first, &last), &made_there, found)?;
+            if keys.iter().any(is_same_change) {
+                keys.retain(|key| !is_same_change(key));
+                self.split(memory, &branch, (&first, &last), all, found)?;
+            }
         }
         Ok(keys)
     }
@@ -217,8 +235,7 @@ impl Bisector<'_> {
             effects.iter().flat_map(|effect| delta(&effect.before, &effect.after).0).collect();
         let keys: Vec<Key> =
             all.iter().copied().filter(|key| effects.iter().any(|effect| effect.target == key.1)).collect();
-        let mut measured =
-            |commit: &Commit| if mended.is_empty() { None } else { self.measure(memory, commit, &keys).ok() };
+        let mut measured = |commit: &Commit| self.measure_widely(memory, commit, all, &keys);
         let (Some(before), Some(after)) = (measured(parent), measured(commit)) else { return BTreeMap::new() };
         let count = |cause: &String| {
             let is_hidden =
@@ -255,6 +272,12 @@ impl Bisector<'_> {
         let untestable = stretch[1..stretch.len() - 1].to_vec();
         Ok(Change { parent, commit, untestable, label, better, worse, remaining, effects, diff })
     }
+}
+
+/// Those of `all` that have the target of one of `keys`.
+fn on_targets_of(all: &[Key], keys: &[Key]) -> Vec<Key> {
+    let targets: BTreeSet<Target> = keys.iter().map(|&(_, target)| target).collect();
+    all.iter().copied().filter(|(_, target)| targets.contains(target)).collect()
 }
 
 fn differing(old: &Behaviours, new: &Behaviours) -> Vec<Key> {
