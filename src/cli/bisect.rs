@@ -140,8 +140,8 @@ fn verdict(change: &Change) -> String {
         (scenes(|effect| !effect.after.runs), "no longer run"),
     ];
     let counts = counts.into_iter().filter(|&(n, _)| n > 0).map(|(n, what)| format!("{} {what}", count(n, "scene")));
-    let passing = change.effects.iter().all(|effect| !effect.lasting).then(|| "undone or replaced later".to_string());
-    [label.into()].into_iter().chain(counts).chain(passing).collect::<Vec<String>>().join("; ")
+    let undone = change.effects.iter().all(|effect| effect.undone).then(|| "undone or replaced later".to_string());
+    [label.into()].into_iter().chain(counts).chain(undone).collect::<Vec<String>>().join("; ")
 }
 
 /// What an effect does to which cause.

@@ -143,7 +143,7 @@ fn bisect_labels_commits_and_with_every_sees_what_is_undone() {
     let summary: Vec<&str> = ran.out.rsplit_once("builds:\n").unwrap().1.lines().map(str::trim).collect();
     assert!(summary[0].starts_with(&broken) && summary[2].starts_with(&mended), "{summary:?}");
     assert_eq!(summary[1], "a regression; 1 scene worse; undone or replaced later");
-    assert!(summary[3].starts_with("a fix; 1 scene better"), "{summary:?}");
+    assert_eq!(summary[3], "a fix; 1 scene better");
     assert_eq!(summary[5], "both a fix and a regression; 1 scene better; 1 scene worse");
 }
 
@@ -162,7 +162,7 @@ fn bisect_labels_a_commit_by_every_scene_also_if_its_damage_is_mended_later() {
         let summary: Vec<&str> = ran.out.rsplit_once("builds:\n").unwrap().1.lines().map(str::trim).collect();
         assert!(summary[0].starts_with(&trade) && summary[2].starts_with(&mended), "{summary:?}");
         assert_eq!(summary[1], "both a fix and a regression; 1 scene better; 1 scene worse");
-        assert!(summary[3].starts_with("a fix; 1 scene better"), "{summary:?}");
+        assert_eq!(summary[3], "a fix; 1 scene better");
     }
 }
 

@@ -98,6 +98,9 @@ pub fn is_lasting<'a>(
     (before, after): (&Behaviour, &Behaviour),
     later: impl Iterator<Item = (&'a Behaviour, &'a Behaviour)> + Clone,
 ) -> bool {
+    if old == new {
+        return false;
+    }
     let (net_gone, net_come) = delta(old, new);
     let (gone, come) = delta(before, after);
     let is_final = |cause: &&String| later.clone().all(|(a, b)| a.causes.contains(*cause) == b.causes.contains(*cause));
@@ -107,7 +110,18 @@ pub fn is_lasting<'a>(
         || come.iter().any(|cause| net_come.contains(cause) && is_final(cause));
     // Unexplained mismatches can be told apart only by where they end up.
     let reaches_end = after == new && later.clone().all(|(_, b)| b != new) && (before.is_opaque() || after.is_opaque());
-    settles || reaches_end || (before.runs != after.runs && after.runs == new.runs)
+    let decides_running = before.runs != after.runs && (before.runs, after.runs) == (old.runs, new.runs);
+    settles || reaches_end || decides_running
+}
+
+/// Whether nothing of a step is left at the range's end, where the scene behaves as `new`.
+pub fn is_undone((before, after): (&Behaviour, &Behaviour), new: &Behaviour) -> bool {
+    let (gone, come) = delta(before, after);
+    // What vanishes behind an opaque failure is not known to have gone.
+    let are_back = after.is_opaque() || gone.iter().all(|&cause| new.causes.contains(cause));
+    let have_left = come.iter().all(|&cause| !new.causes.contains(cause));
+    let still_runs = !before.runs && after.runs && new.runs;
+    after != new && are_back && have_left && !still_runs
 }
 
 #[cfg(test)]
@@ -137,6 +151,34 @@ mod tests {
             (with(&[ONE], 0..9), Behaviour { runs: false, ..passing.clone() }, false, false),
         ] {
             assert_eq!(direction(&before, &after), Direction { is_better, is_worse }, "{before:?} {after:?}");
+        }
+    }
+
+    #[test]
+    fn nothing_lasts_in_a_scene_that_ends_as_it_began() {
+        let (passing, failing) = (with(&[], 0..0), with(&[OPAQUE], 0..9));
+        assert!(!is_lasting((&passing, &passing), (&failing, &passing), std::iter::empty()));
+        assert!(is_lasting((&failing, &passing), (&failing, &passing), std::iter::empty()));
+    }
+
+    #[test]
+    fn a_step_is_undone_only_if_nothing_of_it_is_left() {
+        let [passing, one, other, both, opaque] =
+            [&[][..], &[ONE], &[OTHER], &[ONE, OTHER], &[OPAQUE]].map(|causes| with(causes, 0..0));
+        let idle = Behaviour { runs: false, ..passing.clone() };
+        for (before, after, new, expected) in [
+            (&passing, &one, &passing, true),
+            (&passing, &one, &other, true),
+            (&passing, &one, &both, false),
+            (&one, &passing, &passing, false),
+            (&one, &passing, &other, false),
+            (&one, &passing, &both, true),
+            (&one, &opaque, &passing, true),
+            (&opaque, &one, &passing, false),
+            (&idle, &one, &passing, false),
+            (&idle, &one, &idle, true),
+        ] {
+            assert_eq!(is_undone((before, after), new), expected, "{before:?} {after:?} {new:?}");
         }
     }
 

@@ -15,6 +15,9 @@ pub struct Effect {
     pub after: Behaviour,
     /// It is part of the difference between the range's ends.
     pub lasting: bool,
+    /// Later commits in the range leave nothing of it.
+    #[serde(skip)]
+    pub undone: bool,
 }
 
 impl Effect {

@@ -20,7 +20,7 @@ use crate::error::{Error, Result};
 use crate::lockstep::{Bench, Options, Target};
 use crate::pool;
 use crate::scene::Scene;
-use behaviour::{Behaviour, is_lasting};
+use behaviour::{Behaviour, is_lasting, is_undone};
 use change::scenes_that;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
@@ -141,6 +141,7 @@ impl Bisector<'_> {
                 before: before.clone(),
                 after: after.clone(),
                 lasting: is_lasting((&old[key], &new[key]), (before, after), later(*key)),
+                undone: is_undone((before, after), &new[key]),
             };
             changes.push(self.change(memory, stretch, changed.iter().map(effect).collect(), &all)?);
         }
