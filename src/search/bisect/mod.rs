@@ -94,7 +94,7 @@ impl Bisector<'_> {
     /// How a commit behaves in `all` the keys. If it has a chip that cannot be tested, the targets of
     /// the `needed` keys will do.
     fn measure_widely(&self, memory: &mut Memory, commit: &Commit, all: &[Key], needed: &[Key]) -> Option<Behaviours> {
-        let fewer = on_targets_of(all, needed);
+        let fewer = on_targets(all, needed.iter().map(|&(_, target)| target).collect());
         match self.measure(memory, commit, all) {
             Ok(behaviours) => Some(behaviours),
             Err(_) if fewer.len() < all.len() => self.measure(memory, commit, &fewer).ok(),
@@ -234,8 +234,10 @@ impl Bisector<'_> {
     ) -> BTreeMap<String, usize> {
         let mended: BTreeSet<&String> =
             effects.iter().flat_map(|effect| delta(&effect.before, &effect.after).0).collect();
-        let keys: Vec<Key> =
-            all.iter().copied().filter(|key| effects.iter().any(|effect| effect.target == key.1)).collect();
+        if mended.is_empty() {
+            return BTreeMap::new();
+        }
+        let keys = on_targets(all, effects.iter().map(|effect| effect.target).collect());
         let mut measured = |commit: &Commit| self.measure_widely(memory, commit, all, &keys);
         let (Some(before), Some(after)) = (measured(parent), measured(commit)) else { return BTreeMap::new() };
         let count = |cause: &String| {
@@ -275,9 +277,8 @@ impl Bisector<'_> {
     }
 }
 
-/// Those of `all` that have the target of one of `keys`.
-fn on_targets_of(all: &[Key], keys: &[Key]) -> Vec<Key> {
-    let targets: BTreeSet<Target> = keys.iter().map(|&(_, target)| target).collect();
+/// Those of `all` that have one of these targets.
+fn on_targets(all: &[Key], targets: BTreeSet<Target>) -> Vec<Key> {
     all.iter().copied().filter(|(_, target)| targets.contains(target)).collect()
 }
 
