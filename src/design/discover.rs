@@ -244,10 +244,27 @@ fn find_in<'a>(scope: Scope<'a>, tools: &Tools, chip: Chip) -> Result<Result<Fou
     }
 }
 
+/// Projects that make the same of a chip.
+struct Camp<'a> {
+    /// `None` for those that make nothing of it.
+    essence: Option<String>,
+    /// Why the first of them makes nothing of it.
+    obstacle: Option<String>,
+    projects: Vec<&'a str>,
+}
+
+fn obstacle(found: &Result<Result<Found, Absence>>) -> Option<String> {
+    let message = match found {
+        Ok(Ok(_)) => return None,
+        Ok(Err(absence)) => absence.reason.clone(),
+        Err(cause) => cause.to_string(),
+    };
+    Some(message.lines().next().unwrap_or_default().into())
+}
+
 /// The chip, if every project that has it gives it the same text and data.
 pub fn find<'a>(index: &'a Index<'a>, tools: &Tools, chip: Chip) -> Result<Result<Found<'a>, Absence>> {
-    // The projects by what they make of the chip. `None` is for those that make nothing of it.
-    let mut camps: Vec<(Option<String>, Vec<&str>)> = Vec::new();
+    let mut camps: Vec<Camp> = Vec::new();
     let mut best: Option<(usize, _)> = None;
     for scope in scopes(index, chip)? {
         let found = find_in(scope, tools, chip);
@@ -257,9 +274,9 @@ pub fn find<'a>(index: &'a Index<'a>, tools: &Tools, chip: Chip) -> Result<Resul
             found.text.essence() + &data
         });
         let project = scope.project.map_or("", |project| project.path.as_str());
-        match camps.iter_mut().find(|(known, _)| *known == essence) {
-            Some((_, projects)) => projects.push(project),
-            None => camps.push((essence, vec![project])),
+        match camps.iter_mut().find(|camp| camp.essence == essence) {
+            Some(camp) => camp.projects.push(project),
+            None => camps.push(Camp { essence, obstacle: obstacle(&found), projects: vec![project] }),
         }
         // Of projects that agree, the one that leaves least open is shown.
         let open = found.as_ref().ok().and_then(|found| found.as_ref().ok()).map_or(0, |found| found.text.notes.len());
@@ -267,18 +284,20 @@ pub fn find<'a>(index: &'a Index<'a>, tools: &Tools, chip: Chip) -> Result<Resul
             best = Some((open, found));
         }
     }
-    if let (Some((_, found)), [(_, projects)]) = (best, &camps[..]) {
-        return Ok(found?.map(|found| Found { agreeing: projects.len() - 1, ..found }));
+    if let (Some((_, found)), [camp]) = (best, &camps[..]) {
+        return Ok(found?.map(|found| Found { agreeing: camp.projects.len() - 1, ..found }));
     }
-    let line = |(essence, projects): &(Option<String>, Vec<&str>)| {
-        format!("\n  {}{}", projects.join(", "), if essence.is_none() { " (cannot be read)" } else { "" })
+    let line = |camp: &Camp| match &camp.obstacle {
+        None => format!("\n  {}", camp.projects.join(", ")),
+        Some(obstacle) => format!("\n  {} (no chip to check: {obstacle})", camp.projects.join(", ")),
     };
+    let sound = camps.iter().find(|camp| camp.obstacle.is_none()).unwrap_or(&camps[0]);
     Err(Error::untestable(format!(
         "{}: the projects build {} from different files or macros, one way for each line:{}\nhelp: choose one with \
          --project, or with `project = \"{}\"` in a beamlock.toml",
         index.tree.label,
         chip.name(),
         camps.iter().map(line).collect::<String>(),
-        camps[0].1[0]
+        sound.projects[0]
     )))
 }

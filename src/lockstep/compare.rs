@@ -126,8 +126,9 @@ impl Comparator {
             let parts: Vec<u64> = match difference {
                 Difference::Transfer { .. } | Difference::LineLength { .. } => vec![TRANSFER_PLACE],
                 Difference::Pixel { .. } => vec![PIXEL_PLACE],
-                Difference::Read { actual, .. } => {
-                    (0..16).filter(|bit| actual.is_none() || (sides[0] ^ sides[1]) >> bit & 1 != 0).collect()
+                Difference::Read { expected, actual } => {
+                    let wrong = actual.map_or(u16::MAX, |actual| (actual ^ expected.value) & expected.defined);
+                    (0..16).filter(|bit| wrong >> bit & 1 != 0).collect()
                 }
             };
             places.extend(parts.into_iter().map(|part| place.into_iter().fold(mix(1, part), mix)));
@@ -179,7 +180,9 @@ impl Comparator {
             let actual = answer.map(|(_, value)| value);
             let compared = compared_bits(read);
             if actual.map_or(compared, |actual| (actual ^ read.value) & compared) != 0 {
-                let sides = [read.value, actual.unwrap_or(0)].map(|value| u64::from(value & compared));
+                // Baselines have all sixteen bits of CLXDAT in their digests.
+                let hashed = if read.reg == Reg::CLXDAT { u16::MAX } else { compared };
+                let sides = [read.value, actual.unwrap_or(0)].map(|value| u64::from(value & hashed));
                 self.note(line, Difference::Read { expected: *read, actual }, read.slot.0.into(), sides);
             }
         }

@@ -100,3 +100,13 @@ fn no_mixture_of_disputed_sides_fails() {
     }
     assert!(failed.is_empty(), "{failed:?}");
 }
+
+#[test]
+fn bit_15_of_clxdat_counts_only_where_a_scene_asks_for_a_read() {
+    let clear = Quirks::named(&["clxdat-bit-15-clear"]);
+    let status = |scene| verdict(scene, clear, Allowance::default(), |_| {}).status;
+    assert_eq!(status("sprite-single"), Status::Pass);
+    assert_eq!(["clx-pairs", "clx-read-clears"].map(status), [Status::Mismatch; 2]);
+    let stray_collision = |line: &mut LineTrace| line.reads.iter_mut().for_each(|read| read.value ^= 0x4000);
+    assert_eq!(verdict("sprite-single", clear, Allowance::default(), stray_collision).status, Status::Mismatch);
+}

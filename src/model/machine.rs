@@ -3,7 +3,7 @@
 use super::agnus::{Agnus, LongLines};
 use super::lisa::{Lisa, PixelWatch};
 use super::rules::Rules;
-use super::{ChipRam, EarlyBlanking, LineTrace, Program, Quirks, Request, Row, Slot, Store, Transfer, lacks};
+use super::{ChipRam, EarlyBlanking, LineTrace, Program, Quirks, Reg, Request, Row, Slot, Store, Transfer, lacks};
 use std::borrow::Cow;
 use std::collections::VecDeque;
 
@@ -75,6 +75,7 @@ pub struct Machine<'a> {
     lisa: Option<Lisa>,
     before: (Row, u16),
     early_blanking: EarlyBlanking,
+    clxdat_bits: u16,
     waiting: VecDeque<Request>,
     lack: Option<Lack>,
     over: bool,
@@ -91,6 +92,7 @@ impl<'a> Machine<'a> {
             lisa: variant.denise.map(|quirks| Lisa::new(Rules::of(chips, quirks).lisa)),
             before: (first, 227),
             early_blanking: variant.early_blanking,
+            clxdat_bits: program.clxdat_bits(),
             waiting: VecDeque::new(),
             lack: None,
             over: false,
@@ -156,6 +158,9 @@ impl<'a> Machine<'a> {
         match &mut self.lisa {
             Some(lisa) => lisa.draw_line(trace, watch),
             None => trace.pixels.clear(),
+        }
+        for read in trace.reads.iter_mut().filter(|read| read.reg == Reg::CLXDAT) {
+            read.defined = self.clxdat_bits;
         }
         self.early_blanking.mark(trace);
         if !self.over {

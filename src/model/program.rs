@@ -118,6 +118,14 @@ impl Program {
         }
     }
 
+    /// The bits of CLXDAT that count. A program that does not ask for a read is read only to learn its
+    /// collisions, and bit 15 holds none.
+    pub fn clxdat_bits(&self) -> u16 {
+        let is_read = |timed: &Timed| timed.request.access.reg == Reg::CLXDAT && timed.request.access.value.is_none();
+        let is_asked_for = self.clxdat != ClxdatReads::EachFrame || self.timed.iter().any(is_read);
+        if is_asked_for { 0xffff } else { 0x7fff }
+    }
+
     /// True from the first line after the scene.
     pub fn is_over(&self, row: Row) -> bool {
         row.frame > self.last_frame() || (row.frame == self.last_frame() && self.lines.is_some_and(|n| row.line.0 >= n))

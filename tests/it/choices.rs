@@ -79,6 +79,15 @@ fn projects_that_disagree_give_no_verdict_until_one_is_chosen() {
 }
 
 #[test]
+fn a_project_that_gives_no_chip_is_listed_with_the_reason_and_is_not_the_one_suggested() {
+    let desk = with_switch();
+    quartus(&desk, "board.qsf", "", "");
+    desk.write("core/a.qsf", "set_global_assignment -name VERILOG_FILE gone/denise.sv");
+    let ran = desk.run(ATTACH).exits(125).says("a.qsf (no chip to check: ").says("gone/denise.sv, which is not there");
+    ran.says("project = \"board.qsf\"");
+}
+
+#[test]
 fn twins_that_differ_need_a_choice_and_identical_ones_do_not() {
     let desk = Desk::with_core();
     desk.shell("mkdir -p core/rtl/chips core/sim; cp core/*.sv core/sim; mv core/*.sv core/rtl/chips").exits(0);

@@ -173,6 +173,7 @@ fn the_digest_of_a_difference_never_changes() {
         (line(), with_pixel(100, 0x1f), [0, 50, 100, 0, 0x10]),
         (fetching, with_fetch(7, COLOR00, 0x1236), [0, 50, 7, 0x180_0000_1234, 0x180_0000_1236]),
         (reading(COLOR00, 0xf123, 0x0fff), answering(&[(COLOR00, 0xe124)]), [0, 50, 9, 0x123, 0x124]),
+        (reading(Reg::CLXDAT, 0x8001, 0x7fff), answering(&[(Reg::CLXDAT, 0x8002)]), [0, 50, 9, 0x8001, 0x8002]),
     ] {
         assert_eq!(compared(&line, &seen).found.digest, values.iter().fold(0, step), "{values:x?}");
     }
