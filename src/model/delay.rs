@@ -14,7 +14,24 @@ impl<T> Default for DelayLine<T> {
     }
 }
 
+/// Two are equal if the same effects will fall due after the same times.
+impl<T: PartialEq> PartialEq for DelayLine<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.ahead().eq(other.ahead())
+    }
+}
+
+impl<T: Eq> Eq for DelayLine<T> {}
+
 impl<T> DelayLine<T> {
+    fn ahead(&self) -> impl Iterator<Item = (u64, &T)> {
+        self.waiting.iter().map(|(due, effect)| (due.wrapping_sub(self.now), effect))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.waiting.is_empty()
+    }
+
     /// Effects that fall due together come out in the order they went in.
     #[inline]
     pub fn after(&mut self, delay: u16, effect: T) {

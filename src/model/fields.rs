@@ -60,7 +60,7 @@ impl FetchMode {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Fmode {
     pub sscan2: bool,
     pub bscan2: bool,
@@ -80,7 +80,7 @@ impl Fmode {
 }
 
 /// One corner of the display window: DIWSTRT or DIWSTOP with its half of DIWHIGH.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 struct Corner {
     low: u16,
     high: Option<u16>,
@@ -98,7 +98,7 @@ impl Corner {
 }
 
 /// DIWSTRT, DIWSTOP and DIWHIGH.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct WindowRegs {
     start: Corner,
     stop: Corner,

@@ -1,14 +1,14 @@
 //! Agnus and Lisa on one bus, run a line at a time.
 
 use super::agnus::{Agnus, LongLines};
-use super::lisa::{Lisa, PixelWatch};
+use super::lisa::{IdleLine, Lisa, PixelWatch};
 use super::rules::Rules;
 use super::{ChipRam, EarlyBlanking, LineTrace, Program, Quirks, Reg, Request, Row, Slot, Store, Transfer, lacks};
 use std::borrow::Cow;
 use std::collections::VecDeque;
 
 /// A run ends with this many slots of the following line, which finish the last row and read CLXDAT.
-const TAIL_SLOTS: u16 = 40;
+pub const TAIL_SLOTS: u16 = 40;
 
 /// How the model differs from its defaults.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,11 +33,16 @@ impl Default for Variant {
 
 /// Looks on while the machine runs. `()` sees nothing and costs nothing.
 pub trait Watch: PixelWatch {
+    /// It wants no calls, so an idle line may be passed in one step.
+    const IS_BLIND: bool = false;
+
     /// Called once Agnus has chosen the slot's transfer.
     fn slot(&mut self, _row: Row, _slot: Slot, _transfer: &Transfer, _agnus: &Agnus) {}
 }
 
-impl Watch for () {}
+impl Watch for () {
+    const IS_BLIND: bool = true;
+}
 
 /// A use of hardware that the model does not have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,6 +78,7 @@ pub struct Machine<'a> {
     stores: &'a [Store],
     agnus: Agnus,
     lisa: Option<Lisa>,
+    idle_line: IdleLine,
     before: (Row, u16),
     early_blanking: EarlyBlanking,
     clxdat_bits: u16,
@@ -90,6 +96,7 @@ impl<'a> Machine<'a> {
             stores: &program.stores,
             agnus: Agnus::new(Rules::of(chips, variant.agnus).agnus, chips.video, variant.long_lines, first),
             lisa: variant.denise.map(|quirks| Lisa::new(Rules::of(chips, quirks).lisa)),
+            idle_line: IdleLine::default(),
             before: (first, 227),
             early_blanking: variant.early_blanking,
             clxdat_bits: program.clxdat_bits(),
@@ -121,7 +128,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Runs the next line into `trace`. Returns false, leaving it alone, once the run is over.
-    pub fn run_line(&mut self, trace: &mut LineTrace, watch: &mut impl Watch) -> bool {
+    pub fn run_line<W: Watch>(&mut self, trace: &mut LineTrace, watch: &mut W) -> bool {
         if self.over {
             return false;
         }
@@ -138,6 +145,33 @@ impl<'a> Machine<'a> {
         self.waiting.extend(&trace.requests);
         self.take_stores(row, Slot(slots - 1), &mut trace.stores);
 
+        let may_be_idle = W::IS_BLIND && !self.over && self.waiting.is_empty() && trace.stores.is_empty();
+        let is_idle = may_be_idle && self.agnus.pass_idle_line(&mut trace.bus);
+        if !is_idle {
+            self.run_slots(trace, watch);
+        }
+        match &mut self.lisa {
+            Some(lisa) if is_idle => self.idle_line.draw(lisa, trace),
+            Some(lisa) => lisa.draw_line(trace, watch),
+            None => trace.pixels.clear(),
+        }
+        for read in trace.reads.iter_mut().filter(|read| read.reg == Reg::CLXDAT) {
+            read.defined = self.clxdat_bits;
+        }
+        self.early_blanking.mark(trace);
+        if !self.over {
+            self.agnus.beam.next_line();
+        }
+        if row.frame < 0 && self.agnus.beam.row.frame == 0 {
+            self.agnus.beam.row.frame = self.program.first_frame;
+        }
+        self.before = (row, slots);
+        true
+    }
+
+    /// Fills in a line's bus.
+    fn run_slots(&mut self, trace: &mut LineTrace, watch: &mut impl Watch) {
+        let row = trace.row;
         let mut stores = trace.stores.iter().peekable();
         for (slot, transfer) in (0..).map(Slot).zip(&mut trace.bus) {
             while let Some(store) = stores.next_if(|store| store.slot == slot) {
@@ -155,22 +189,6 @@ impl<'a> Machine<'a> {
                 self.lack = what.map(|what| Lack { what, row, slot });
             }
         }
-        match &mut self.lisa {
-            Some(lisa) => lisa.draw_line(trace, watch),
-            None => trace.pixels.clear(),
-        }
-        for read in trace.reads.iter_mut().filter(|read| read.reg == Reg::CLXDAT) {
-            read.defined = self.clxdat_bits;
-        }
-        self.early_blanking.mark(trace);
-        if !self.over {
-            self.agnus.beam.next_line();
-        }
-        if row.frame < 0 && self.agnus.beam.row.frame == 0 {
-            self.agnus.beam.row.frame = self.program.first_frame;
-        }
-        self.before = (row, slots);
-        true
     }
 
     /// Moves the stores that are due by the end of a line into `due`. One that is meant for a slot

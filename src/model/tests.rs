@@ -146,6 +146,34 @@ fn the_suite_draws_the_same_tick_by_tick() {
     built_in("*").unwrap().iter().for_each(|scene| assert_grain_is_harmless(&scene.program, Quirks::NONE));
 }
 
+/// Wants every call, and so gets every slot run on its own.
+struct Onlooker;
+impl lisa::PixelWatch for Onlooker {}
+impl Watch for Onlooker {}
+
+fn assert_idle_lines_are_exact(program: &Program, quirks: Quirks) {
+    let variant = Variant { agnus: quirks, denise: Some(quirks), ..Variant::default() };
+    let [mut quick, mut plain] = [(); 2].map(|()| Machine::new(program, variant));
+    let (mut line, mut other) = (LineTrace::default(), LineTrace::default());
+    while quick.run_line(&mut line, &mut ()) {
+        assert!(plain.run_line(&mut other, &mut Onlooker));
+        let is_same = line.bus == other.bus && line.pixels == other.pixels && line.reads == other.reads;
+        assert!(is_same && quick.lack() == plain.lack(), "{} differs with {quirks:?}", line.row);
+    }
+}
+
+#[test]
+fn passing_idle_lines_at_once_changes_nothing() {
+    let (suite, mut dice) = (built_in("*").unwrap(), Dice::new(1, 0));
+    suite.iter().for_each(|scene| assert_idle_lines_are_exact(&scene.program, Quirks::NONE));
+    for (seed, quirk) in (0..).zip(Quirk::all_fitted().chain(Quirk::all())) {
+        let own = quirk.evidence().map(|evidence| built_in(&evidence.scene).unwrap().remove(0));
+        let scene = own.as_ref().unwrap_or(&suite[dice.below(suite.len())]);
+        assert_idle_lines_are_exact(&scene.program, quirk.into());
+        assert_idle_lines_are_exact(&random(seed).program(), quirk.into());
+    }
+}
+
 /// The sprite slots that are lost on line 30, as `sprite` and 1 or 2 for the word.
 fn lost_words(name: &str) -> Vec<(usize, usize)> {
     let all = lines(&built_in(name).unwrap()[0].program);

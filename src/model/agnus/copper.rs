@@ -5,7 +5,7 @@
 use super::Beam;
 use crate::model::regs::bit;
 use crate::model::rules::AgnusRules;
-use crate::model::{ChipRam, Chipset, Reg, Source, Transfer};
+use crate::model::{ChipRam, Chipset, Line, Reg, Source, Transfer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Step {
@@ -67,6 +67,12 @@ impl Copper {
 
     pub fn jump(&mut self, list: usize) {
         (self.step, self.skipping) = (Step::Jump(list), false);
+    }
+
+    /// True if it is halted, or waits for a position that no slot of this line can reach.
+    pub fn rests_in(&self, line: Line) -> bool {
+        let is_waiting = self.step == Step::Compare && !bit(self.words[1], 0);
+        self.step == Step::Halted || (is_waiting && !self.is_past(line.0 << 8 | 0xff))
     }
 
     /// Offers the Copper a slot that no other DMA wants.
@@ -135,10 +141,15 @@ impl Copper {
         transfer
     }
 
-    /// The top bit of the line cannot be masked. With bit 15 clear, the blitter must be idle too.
+    /// With bit 15 clear, the blitter must be idle too.
     fn reached(&self, beam: &Beam, ahead: u16) -> bool {
-        let mask = (self.words[1] | 0x8000) & !1;
         let waits_for_blitter = self.blitter_is_busy && !bit(self.words[1], 15);
-        beam.copper_position(ahead) & mask >= self.words[0] & mask && !waits_for_blitter
+        self.is_past(beam.copper_position(ahead)) && !waits_for_blitter
+    }
+
+    /// The top bit of the line cannot be masked.
+    fn is_past(&self, position: u16) -> bool {
+        let mask = (self.words[1] | 0x8000) & !1;
+        position & mask >= self.words[0] & mask
     }
 }

@@ -2,6 +2,7 @@
 
 mod beam;
 mod copper;
+mod idle;
 mod intake;
 mod planes;
 mod sequencer;

@@ -99,6 +99,12 @@ impl PlaneDma {
         self.inside_window = !closes && (self.inside_window || line == start);
     }
 
+    /// True if there is no run, and none can start.
+    pub fn rests(&self) -> bool {
+        let may_start = self.runs_enabled && self.inside_window;
+        !self.sequencer.is_running() && !may_start
+    }
+
     /// True if a run that fetches is under way.
     pub fn is_fetching(&self) -> bool {
         self.sequencer.is_running() && self.depth > 0 && self.fetches_enabled

@@ -108,6 +108,16 @@ impl SpriteDma {
         }
     }
 
+    /// True if no channel has anything to fetch.
+    pub fn rests(&self) -> bool {
+        self.channels.iter().all(|channel| matches!(channel.state, ChannelState::Idle | ChannelState::Compare))
+    }
+
+    /// All that [`take_turn`](Self::take_turn) does in a line in which every channel rests.
+    pub fn pass_idle_line(&mut self) {
+        self.channels.iter_mut().for_each(|channel| channel.state_at_first = channel.state);
+    }
+
     /// Enters one of a channel's slots, and returns the register that it wants to fetch.
     pub fn take_turn(&mut self, sprite: usize, turn: Turn, line: Line, rules: &AgnusRules) -> Option<SpriteReg> {
         let channel = &mut self.channels[sprite];

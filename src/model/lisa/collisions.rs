@@ -22,7 +22,7 @@ pub fn meaning(bit: usize) -> String {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Collisions {
     /// Which pairs count their odd sprite too. The even one always counts.
     odd_sprites: u16,

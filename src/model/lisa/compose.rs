@@ -77,9 +77,10 @@ impl Lisa {
         let has_bplam = self.window.open_for_bplam == place.meets(Zones::WINDOW | Zones::EMPTY_WINDOW);
         if place.meets(rules.playfield_in) {
             let index = playfield::index(planes, mode, rules) ^ if has_bplam { mode.bplam } else { 0 };
-            self.hold = match mode.ham {
-                true => ham::next(self.hold, planes, &self.palette, mode, rules),
-                false => self.palette.playfield(index, mode, rules),
+            self.hold = if mode.ham {
+                ham::next(self.hold, planes, &self.palette, mode, rules)
+            } else {
+                self.palette.playfield(index, mode, rules)
             };
             return (Layer::Playfield(index), self.hold);
         }

@@ -6,7 +6,7 @@ use crate::model::rules::{LisaRules, Pairing, Plane6, Zones};
 use crate::model::{Chipset, FetchMode, Resolution};
 
 /// A control register, or the fields of one that have a delay of their own.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Control {
     Bplcon0,
     HalfBrite,
@@ -20,7 +20,7 @@ pub enum Control {
 }
 
 /// For each [`Control`], the whole word that has last arrived for it.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Registers([u16; 9]);
 
 impl Registers {
@@ -33,7 +33,7 @@ impl Registers {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Mode {
     pub chipset: Chipset,
     pub fmode: Fmode,

@@ -10,7 +10,7 @@ use crate::model::regs::{bit, bits};
 use crate::model::rules::{Delay, LisaRules, pixels};
 use crate::model::{Chipset, FetchMode, Read, Reg, Row, Slot, Source, SpriteReg, Transfer, X};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effect {
     /// The picture's counter restarts.
     Restart,
@@ -43,7 +43,7 @@ pub enum Effect {
 type Queue = DelayLine<Effect>;
 
 /// The registers that steer how later transfers are understood. They act from the next slot on.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Intake {
     fmode: u16,
     bank: u8,

@@ -8,6 +8,7 @@ mod compose;
 mod control;
 mod fill;
 mod ham;
+mod idle;
 mod intake;
 mod pairs;
 mod palette;
@@ -21,6 +22,7 @@ mod window;
 pub use collisions::meaning as collision_meaning;
 pub use compose::{Layer, Pixel};
 pub use control::Mode;
+pub use idle::IdleLine;
 pub use playfield::FIELD_PLANES;
 
 use super::delay::DelayLine;
@@ -50,7 +52,7 @@ pub trait PixelWatch {
 
 impl PixelWatch for () {}
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Lisa {
     rules: LisaRules,
     intake: Intake,

@@ -11,14 +11,14 @@ use crate::model::Column;
 use crate::model::rules::{Pairing, Zones};
 
 /// A pixel's share of an entry.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 struct Half {
     base: u8,
     value: u8,
 }
 
 /// What each tick of this lores pixel has shown.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Pairs([Half; 4]);
 
 impl Half {
@@ -37,9 +37,10 @@ impl Lisa {
         let (tick, own) = (self.x.tick(), Half::of(layer));
         self.pairs.0[usize::from(tick)] = own;
         let is_first = tick & pairing.distance == 0;
-        let partner = match is_first {
-            true => Half::of(self.layer_ahead(pairing.distance, place)),
-            false => self.pairs.0[usize::from(tick - pairing.distance)],
+        let partner = if is_first {
+            Half::of(self.layer_ahead(pairing.distance, place))
+        } else {
+            self.pairs.0[usize::from(tick - pairing.distance)]
         };
         let other = if partner.base == own.base { partner.value } else { own.value };
         let (a, b) = if is_first { (own.value, other) } else { (other, own.value) };

@@ -6,7 +6,7 @@ use crate::model::rules::{LisaRules, Plane6};
 const PLANE_6: u8 = 0x20;
 
 /// 256 entries of 24 bits. Before AGA only 32 exist, and both nibbles of a gun are the same.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Palette([u32; 256]);
 
 impl Default for Palette {

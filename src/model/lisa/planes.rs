@@ -20,7 +20,7 @@ const SPREAD: [u64; 256] = {
 };
 
 /// The odd planes (1, 3, 5, 7) or the even ones, which scroll together.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Group {
     holding: [u64; 4],
     /// The holding stage has data that the shifters have not taken.
@@ -63,7 +63,7 @@ fn planes_up_to(depth: u8) -> u8 {
     ((1u16 << depth) - 1) as u8
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Planes {
     registers: [u64; 8],
     pub(super) groups: [Group; 2],

@@ -13,7 +13,7 @@ use crate::model::{Column, Read, TICKS_PER_SLOT};
 
 const SLOT: u16 = TICKS_PER_SLOT as u16;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Pace {
     /// Between register effects, nothing can change more often than every `grain` ticks.
     grain: u16,

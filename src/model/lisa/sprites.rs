@@ -27,7 +27,7 @@ impl SpritePixels {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Sprite {
     pos: u16,
     ctl: u16,
@@ -46,7 +46,7 @@ impl Sprite {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Sprites {
     pub(super) sprites: [Sprite; 8],
     /// Each sprite's position, decoded for the current mode.

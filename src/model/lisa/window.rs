@@ -17,20 +17,20 @@ pub fn blanking_start(chipset: Chipset) -> X {
 }
 
 /// The border latch, as each of its three users sees it. Their delays may differ.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Latch {
     Sprites,
     Playfield,
     Blank,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Latches {
     All,
     One(Latch),
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Window {
     regs: WindowRegs,
     pub(super) start: Column,
@@ -70,12 +70,13 @@ impl Window {
         let was_open = self.open;
         self.open = self.flip_flop(was_open, x, rules);
         self.open_for_blank = self.flip_flop(self.open_for_blank, Column(x.0 + rules.blank_lead), rules);
-        (self.open_for_sprites, self.open_for_bplam) = match rules.has_own_edges() {
-            true => (
+        (self.open_for_sprites, self.open_for_bplam) = if rules.has_own_edges() {
+            (
                 self.moved_flip_flop(self.open_for_sprites, x, rules.sprite_edges),
                 self.moved_flip_flop(self.open_for_bplam, x, rules.bplam_edges),
-            ),
-            false => (self.open, self.open),
+            )
+        } else {
+            (self.open, self.open)
         };
         if x.tick() == 0 {
             self.at_left_edge = !self.open && self.flip_flop(false, Column(x.0 + PIXEL), rules);

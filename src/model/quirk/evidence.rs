@@ -99,9 +99,12 @@ impl Evidence {
 
     /// Both sides in a few words.
     pub fn in_words(&self) -> String {
-        let names = |side: &Side| match side.is_empty() {
-            true => "nobody".into(),
-            false => side.keys().map(|witness| witness.name()).collect::<Vec<_>>().join(", "),
+        let names = |side: &Side| {
+            if side.is_empty() {
+                "nobody".into()
+            } else {
+                side.keys().map(|witness| witness.name()).collect::<Vec<_>>().join(", ")
+            }
         };
         let sides = format!("for the model: {}; for the quirk: {}", names(&self.model), names(&self.quirk));
         self.despite.iter().fold(sides, |text, (name, why)| format!("{text}; not settled by {name}, since {why}"))
