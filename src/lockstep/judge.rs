@@ -70,6 +70,17 @@ pub fn differences(run: &impl Repeatable, recorded: &Recorded, quirks: Quirks) -
 ///
 /// `hint` is a guess at the causes. It saves searching if it is right.
 pub fn judge(run: &impl Repeatable, allowance: Allowance, hint: Quirks) -> Result<Verdict, Crash> {
+    judge_after(run, allowance, hint, None)
+}
+
+/// The same verdict as [`judge`]. `alone` is the record of Denise alone, held against the same model.
+/// If Denise does the same in this run, what has been tried there is not tried again.
+pub fn judge_after(
+    run: &impl Repeatable,
+    allowance: Allowance,
+    hint: Quirks,
+    alone: Option<&Recorded>,
+) -> Result<Verdict, Crash> {
     let (compared, lack) = compare(run, Quirks::NONE, true)?;
     let first_wrong_frame = compared.found.first.map(|(_, row, _)| row.frame);
     // A comparison that has stopped early has not seen all of the program.
@@ -79,7 +90,15 @@ pub fn judge(run: &impl Repeatable, allowance: Allowance, hint: Quirks) -> Resul
     }
     let mut verdict = match first_wrong_frame {
         None => Verdict::without_difference(),
-        Some(frame) => find_causes(run, frame, allowance, hint)?,
+        Some(frame) => {
+            let mut recorded = Recorded::default();
+            recorded.record(run, frame)?;
+            let all = differences(run, &recorded, Quirks::NONE)?;
+            if let Some(alone) = alone.filter(|_| all.transfers == 0) {
+                recorded.learn_from(alone);
+            }
+            find_causes(run, recorded, all, allowance, hint)?
+        }
     };
     if run.lacks_long_lines() {
         add_short_lines(run, &mut verdict, allowance);
@@ -129,13 +148,17 @@ pub fn possible(run: &impl Repeatable, others: Quirks) -> Quirks {
     run.target().quirks().union(others).concerning(run.chips()).without(short_lines())
 }
 
-/// The causes of a run that first differs in `frame`. Allowed quirks are taken whenever they suffice.
-fn find_causes(run: &impl Repeatable, frame: i32, allowance: Allowance, hint: Quirks) -> Result<Verdict, Crash> {
+/// The causes of `all` that differs in a run. Allowed quirks are taken whenever they suffice.
+fn find_causes(
+    run: &impl Repeatable,
+    mut recorded: Recorded,
+    all: Differences,
+    allowance: Allowance,
+    hint: Quirks,
+) -> Result<Verdict, Crash> {
     let possible = possible(run, allowance.accepted);
     let allowed = allowance.quirks().within(possible);
     let guess = hint.union(allowance.accepted).within(possible).iter().fold(Quirks::NONE, Quirks::with);
-    let mut recorded = Recorded::default();
-    recorded.record(run, frame)?;
     let (found, is_exact) = explain(run, &mut recorded, possible, allowed, guess)?;
     let (excuse, is_excused) = if is_exact && found.without(allowed).is_empty() {
         (found, true)
@@ -151,7 +174,6 @@ fn find_causes(run: &impl Repeatable, frame: i32, allowance: Allowance, hint: Qu
         Search { run, recorded: &recorded, candidates: allowed, allowed }.closest(excuse, allowed)
     };
     let left = if is_excused { Differences::default() } else { differences(run, &recorded, closest)? };
-    let all = differences(run, &recorded, Quirks::NONE)?;
     let verdict =
         Verdict { digest: all.digest, bus_matches: all.transfers == 0, recorded, ..Verdict::without_difference() };
     if left.total() == 0 {

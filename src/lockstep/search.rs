@@ -111,6 +111,9 @@ impl<T: Repeatable> Search<'_, T> {
         // A line's bus is compared first. Only Agnus can mend that, and only Denise the rest.
         let bystander = if matches!(own.0, Reach::Until(_, Place::Slot(_))) { Home::Denise } else { Home::Agnus };
         let candidates: Vec<Quirk> = self.candidates.iter().filter(|quirk| quirk.home() != bystander).collect();
+        if let Some(whole) = self.one_step_explanation(&candidates, quirks) {
+            return (Reach::End, whole);
+        }
         let singles = self.relevant(&candidates, quirks, own);
         let named: Vec<Quirk> =
             singles.iter().map(|&(quirk, _)| quirk).filter(|&quirk| !self.is_guess(quirk)).collect();
@@ -129,9 +132,7 @@ impl<T: Repeatable> Search<'_, T> {
                 }
             };
             better.retain(|&(reach, set)| reach > own.0 && self.guesses(set) <= GUESSES);
-            better.sort_by_key(|&(reach, set)| {
-                (Reverse(reach), self.guesses(set), set.without(self.allowed).iter().count())
-            });
+            better.sort_by_key(|&(reach, set)| (Reverse(reach), self.cost(set)));
             for (_, set) in better {
                 let found = self.extend(set, visited);
                 if found.0 == Reach::End {
@@ -142,6 +143,19 @@ impl<T: Repeatable> Search<'_, T> {
             }
         }
         best
+    }
+
+    /// The cheapest change of one named quirk that reproduces the whole record. The dearer ones need no run then.
+    fn one_step_explanation(&self, candidates: &[Quirk], quirks: Quirks) -> Option<Quirks> {
+        let named = candidates.iter().filter(|&&quirk| !self.is_guess(quirk) || quirks.has(quirk));
+        let mut sets: Vec<Quirks> = named.map(|&quirk| quirks.toggled(quirk)).collect();
+        sets.sort_by_cached_key(|&set| self.cost(set));
+        sets.into_iter().find(|&set| self.guesses(set) <= GUESSES && self.reach(set) == Reach::End)
+    }
+
+    /// Of two explanations, the one that costs less is taken.
+    fn cost(&self, quirks: Quirks) -> (usize, usize) {
+        (self.guesses(quirks), quirks.without(self.allowed).iter().count())
     }
 
     /// A fitted value that nobody has accepted.
