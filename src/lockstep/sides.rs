@@ -26,6 +26,9 @@ impl Seen<'_> {
 
 /// The model's side.
 pub trait Expected {
+    /// Lines that cross the pipe to a simulator together.
+    const BATCH: usize = 16;
+
     /// Runs the next line into `line`. Returns false once the run is over.
     fn run_line(&mut self, line: &mut LineTrace, watch: &mut impl Watch) -> bool;
 
@@ -103,6 +106,16 @@ impl Recorded {
             line.row.frame <= last
         })?;
         Ok(())
+    }
+
+    /// Takes over what has been tried on a record in which Denise got the same bus, and did the same.
+    pub fn learn_from(&mut self, other: &Self) {
+        let is_same = |((ordinal, own), (theirs, other)): (&(u32, Seen), &(u32, Seen))| {
+            ordinal == theirs && own.pixels == other.pixels && own.reads == other.reads
+        };
+        if self.lines.len() == other.lines.len() && self.lines.iter().zip(&other.lines).all(is_same) {
+            self.attempts = other.attempts.of_denise();
+        }
     }
 
     pub fn has(&self, frame: i32) -> bool {

@@ -6,8 +6,6 @@ use crate::model::{Access, Lack, LineTrace, Program, Reg, Source, TICKS_PER_SLOT
 use crate::sim::{Crash, Simulator, Wire};
 use std::collections::VecDeque;
 
-/// Lines that cross the pipe together.
-const BATCH: usize = 16;
 const RESET: [Wire; 16] = [Wire::IDLE.with(Wire::RESET); 16];
 
 /// Resets Agnus and moves its beam to the line before the preamble, which saves most of a frame.
@@ -135,8 +133,8 @@ impl<'a> Simulators<'a> {
     }
 
     /// Runs `model` and the chips to the end, or until `visit` has seen enough.
-    pub fn lockstep(mut self, mut model: impl Expected, visit: Visit) -> Result<Option<Lack>, Crash> {
-        let mut lines = vec![LineTrace::default(); BATCH + 1];
+    pub fn lockstep<E: Expected>(mut self, mut model: E, visit: Visit) -> Result<Option<Lack>, Crash> {
+        let mut lines = vec![LineTrace::default(); E::BATCH + 1];
         // A batch's last line is held for the next batch, which pushes its last samples out of Denise.
         let mut held = 0;
         loop {

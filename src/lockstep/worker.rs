@@ -6,7 +6,7 @@ use super::stimulus::Stimulus;
 use super::{Bench, Target, Timing, calibrate};
 use crate::design::{Chip, Convention};
 use crate::error::{Error, Result};
-use crate::model::{Chips, Chipset, Lack, Machine, Program, Quirks};
+use crate::model::{Chips, Chipset, Lack, Machine, Program, Quirks, Variant};
 use crate::sim::{Crash, Simulator};
 use std::cell::{Cell, RefCell};
 use std::sync::PoisonError;
@@ -139,8 +139,13 @@ impl Run<'_> {
         })
     }
 
+    /// The model that this run is compared with, if it has these quirks.
+    pub fn variant(&self, quirks: Quirks) -> Variant {
+        self.target.variant(quirks, self.timing)
+    }
+
     fn machine(&self, quirks: Quirks) -> Machine<'_> {
-        Machine::new(self.program, self.target.variant(quirks, self.timing))
+        Machine::new(self.program, self.variant(quirks))
     }
 }
 

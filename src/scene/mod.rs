@@ -17,6 +17,7 @@ mod twins;
 
 pub use hosted::{Hosted, ProgramOptions};
 pub use parse::{parse, registers, value_range};
+pub(crate) use select::varied;
 pub use select::{built_in, select, select_one};
 
 use crate::error::{Error, Result};

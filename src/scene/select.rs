@@ -128,3 +128,13 @@ fn load_all(mut paths: Vec<PathBuf>, options: &ProgramOptions) -> Result<Vec<Sce
     scenes.retain(|scene| scene.path.as_ref().is_none_or(|path| !scripted.contains(path)));
     Ok(scenes)
 }
+
+/// The first of each family of names, such as `clx-`, then the second of each, and so on.
+pub(crate) fn varied<T>(items: Vec<T>, name: impl Fn(&T) -> &str) -> Vec<T> {
+    let family = |item: &T| name(item).split('-').next().unwrap_or_default().to_string();
+    let families: Vec<String> = items.iter().map(family).collect();
+    let turn = |n: usize| families[..n].iter().filter(|other| **other == families[n]).count();
+    let mut numbered: Vec<(usize, T)> = items.into_iter().enumerate().collect();
+    numbered.sort_by_cached_key(|(n, _)| turn(*n));
+    numbered.into_iter().map(|(_, item)| item).collect()
+}

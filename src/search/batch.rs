@@ -9,6 +9,21 @@ use crate::sim::Profile;
 /// A batch that does not build is split this many times, and then given up.
 const SPLITS: usize = 3;
 
+/// Deals variants into batches of at most `size` that run fast. A batch that changes few modules leaves the
+/// others as they were. Those that touch the 7 MHz enable cost a chip its best shortcut, so they stay together.
+pub fn deal<'v>(
+    original: &Bench,
+    chip: Chip,
+    catalogue: &Catalogue,
+    mut variants: Vec<&'v Variant>,
+    size: usize,
+) -> Vec<Vec<&'v Variant>> {
+    let enable = original.build(chip).and_then(|build| build.design.binding.of_role("clk7_en"));
+    variants
+        .sort_by_cached_key(|one| (enable.is_some_and(|enable| catalogue.reads(one.site, &enable.port)), one.place()));
+    variants.chunks(size.max(1)).map(<[_]>::to_vec).collect()
+}
+
 /// Benches that are not calibrated, each with its variants in the order of their choices, from 1.
 /// Variants that keep a batch from building, or from being `sound`, are left out with their neighbours.
 pub fn build<'v>(

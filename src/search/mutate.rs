@@ -7,16 +7,18 @@ use super::batch;
 use super::fuzz::stream_for;
 use super::mutants::{Mutation, Stock};
 use super::stream::BATCH;
+use crate::design::Chip;
 use crate::design::variants::{Patch, Variant};
 use crate::error::Result;
 use crate::lockstep::judge::{compare, judge};
 use crate::lockstep::{Bench, Designs, Options, Target, Worker};
 use crate::model::Quirks;
 use crate::pool;
-use crate::scene::{Scene, Written};
+use crate::scene::{Scene, Written, varied};
 use crate::sim::Profile;
 use crate::stamp::{Shard, Stamp, is_mine};
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 /// Mutants in one simulator. Each may have to run every scene, so it must stay fast.
@@ -118,8 +120,10 @@ impl Grader<'_> {
                 std::cmp::Reverse(scene.program.memory.stretches().len()),
             )
         });
+        let (short, long): (Vec<Written>, _) = scenes.into_iter().partition(|scene| scene.program.lines.is_some());
+        let scenes = varied(short, |scene| &scene.name).into_iter().chain(long);
         let reference = |scene: Written| Reference { scene, digests: Default::default() };
-        let chosen: Vec<Reference> = scenes.into_iter().map(reference).collect();
+        let chosen: Vec<Reference> = scenes.map(reference).collect();
         let (stream, random) = (stream_for(self.bench, self.seed), OnceLock::new());
         let make_random = || -> Vec<Reference> {
             let drafts =
@@ -168,12 +172,16 @@ impl Grader<'_> {
             let netlist = self.bench.build(mutation.chip).and_then(|build| build.design.netlist());
             self.bench.options.profile == Profile::Fast && netlist.is_some_and(|netlist| !netlist.has_system_tasks)
         };
-        let mut sample: Vec<&Mutation> = sample.iter().filter(can_weave).collect();
-        sample.sort_by_key(|mutation| mutation.chip);
-        let by_chip = sample.chunk_by(|a, b| a.chip == b.chip);
-        let batches: Vec<&[&Mutation]> = by_chip.flat_map(|own| own.chunks(MUTANTS_A_BUILD)).collect();
-        let build = |original: &mut Worker, batch: &&[&Mutation<'v>]| {
-            let (chip, variants) = (batch[0].chip, Vec::from_iter(batch.iter().map(|mutation| mutation.variant)));
+        let mut by_chip: BTreeMap<Chip, Vec<&Variant>> = BTreeMap::new();
+        for mutation in sample.iter().filter(can_weave) {
+            by_chip.entry(mutation.chip).or_default().push(mutation.variant);
+        }
+        let mut batches: Vec<(Chip, Vec<&Variant>)> = Vec::new();
+        for (chip, variants) in by_chip {
+            let dealt = batch::deal(self.bench, chip, stock.catalogue(chip), variants, MUTANTS_A_BUILD);
+            batches.extend(dealt.into_iter().map(|batch| (chip, batch)));
+        }
+        let build = |original: &mut Worker, &(chip, ref variants): &(Chip, Vec<&'v Variant>)| {
             let target = stock.target(chip);
             let is_sound = |woven: &Bench| {
                 let claimed =
@@ -184,7 +192,7 @@ impl Grader<'_> {
                         .all(|one| digest(&woven.worker(), target, &one.scene) == one.digest(original, target))
                 })
             };
-            batch::build(self.bench, chip, stock.catalogue(chip), &variants, &is_sound, &|| false)
+            batch::build(self.bench, chip, stock.catalogue(chip), variants, &is_sound, &|| false)
         };
         pool::map(jobs, &batches, || self.bench.brief_worker(), build).into_iter().flatten().collect()
     }

@@ -112,6 +112,7 @@ pub fn switches(design: &Design) -> Vec<&'static str> {
     let all = [
         ("BEAMLOCK_AGNUS", design.chip == Chip::Agnus),
         ("BEAMLOCK_PINS", pins),
+        ("BEAMLOCK_WOVEN", design.is_woven),
         ("BEAMLOCK_SLOW_CLOCKS", ["clock7", "clock14", "cdac"].iter().any(|role| binding.has(role))),
         ("BEAMLOCK_PACKED_RGB", binding.has("rgb") && !binding.has("red")),
         ("BEAMLOCK_DATA_BUS", binding.has("data_bus")),

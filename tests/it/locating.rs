@@ -51,6 +51,19 @@ fn an_accepted_cause_in_agnus_is_found_by_its_name() {
 }
 
 #[test]
+fn a_new_fault_is_told_from_a_recorded_one_in_the_same_scene() {
+    let desk = Desk::with_core();
+    desk.set_fault("sprites-one-pixel-early", true);
+    let run = "core --target denise --scene attach-pairs --scene sprite-eight --baseline known.json";
+    desk.run(&format!("check {run} --update-baseline")).exits(0);
+    desk.set_fault("attach-order", true);
+    desk.run(&format!("locate {run} --trials 1 --json r.json --patch fix.patch")).exits(1);
+    assert_first(&desk, "denise_priority.sv", "{osprm, even, odd}");
+    desk.shell("cd core; git apply ../fix.patch").exits(0);
+    desk.run(&format!("check {run}")).exits(0);
+}
+
+#[test]
 fn an_interrupted_search_reports_what_it_has() {
     let desk = Desk::with_core();
     desk.set_fault("attach-order", true);

@@ -1,7 +1,7 @@
 //! What else in a module could stand in the place of a name, or beside an expression.
 
 use super::change::Slip;
-use super::expr::{Form, Node};
+use super::expr::{Form, Node, Select, constant};
 use super::signals::Signal;
 use super::sites::{Body, Catalogue, Role, Site};
 use crate::design::verilog::Trigger;
@@ -112,6 +112,65 @@ impl<'a> Neighbours<'a> {
         copies.any(|site| self.body.tokens.text(site.root.tokens.start) == from && site.drives == [to])
     }
 
+    /// What a site could read in the place of the register in `node`, to have its value a stage earlier.
+    /// A plain name is left to [`other_signals`](Self::other_signals).
+    pub fn before_register(&self, site: &'a Site, node: &Node) -> Option<String> {
+        let name = self.body.tokens.text(node.tokens.start);
+        let feeds_it = |other: &&&Site| {
+            other.role == Role::Value && other.is_clocked && other.drives == [name] && !self.is_constant(&other.root)
+        };
+        let [feeder] = Vec::from_iter(self.sites.iter().filter(feeds_it))[..] else { return None };
+        let is_plain = node.tokens.len() == 1 && feeder.root.tokens.len() > 1 && !self.body.is_delicate(feeder);
+        let is_as_wide = self.width(&feeder.root).is_some() && self.width(&feeder.root) == self.width(node);
+        (is_plain && is_as_wide && self.reads_only(&feeder.root, &self.readable(site)))
+            .then(|| self.operand(&feeder.root))
+    }
+
+    fn width(&self, node: &Node) -> Option<u32> {
+        self.body.signals.width(&self.body.tokens, node, node.tokens.start)
+    }
+
+    fn reads_only(&self, node: &Node, readable: &[&Signal]) -> bool {
+        let mut signals = node.tokens.clone().filter_map(|at| self.body.signals.find(self.body.tokens.text(at), at));
+        signals.all(|signal| readable.iter().any(|&other| std::ptr::eq(other, signal)))
+    }
+
+    /// The node's text, fit to stand beside any operator.
+    pub fn operand(&self, node: &Node) -> String {
+        let text = self.body.changed(node.tokens.clone(), &[]);
+        if node.binds_tightly() { text.trim().into() } else { format!("({})", text.trim()) }
+    }
+
+    /// The bits that nothing reads, of the vectors from which a site takes single bits.
+    fn unread_bits(&self, site: &Site) -> Vec<String> {
+        let tokens = &self.body.tokens;
+        // The bits that a node takes, if it says so in numbers.
+        let taken = |node: &Node| match &node.form {
+            Form::Name(selects) => match &selects[..] {
+                [Select::Index(index)] => constant(tokens, index.clone()).map(|bit| bit..=bit),
+                [Select::Bounds(left, right)] => {
+                    Some(constant(tokens, right.clone())?..=constant(tokens, left.clone())?)
+                }
+                _ => None,
+            },
+            _ => None,
+        };
+        let mut all = BTreeSet::new();
+        for (node, _) in site.root.walk().into_iter().filter(|(node, _)| taken(node).is_some()) {
+            let Some(signal) = self.signal(node).filter(|signal| !signal.is_array && self.width(node) == Some(1))
+            else {
+                continue;
+            };
+            let reading = self.sites.iter().filter(|other| !matches!(other.role, Role::Target(_)));
+            let mut uses: Vec<&Node> = reading.flat_map(|other| other.root.walk()).map(|(other, _)| other).collect();
+            uses.retain(|other| matches!(other.form, Form::Name(_)) && tokens.text(other.tokens.start) == signal.name);
+            let is_read = |bit: &i64| uses.iter().any(|other| taken(other).is_none_or(|bits| bits.contains(bit)));
+            let bits = signal.bounds.into_iter().flat_map(|(left, right)| right..=left).take(TERMS);
+            all.extend(bits.filter(|bit| !is_read(bit)).map(|bit| format!("{}[{bit}]", signal.name)));
+        }
+        all.into_iter().take(LOOKALIKES).collect()
+    }
+
     /// How many tokens from a site a name is next mentioned.
     fn distance(&self, site: &Site, name: &str) -> usize {
         let mentions = self.mentions.get(name).into_iter().flatten();
@@ -179,19 +238,14 @@ impl<'a> Neighbours<'a> {
             readable.iter().filter(|signal| signal.width() == Some(1) && !signal.is_array && !signal.is_parameter);
         let mut all: Vec<(bool, usize, String)> =
             bits.map(|bit| (!self.is_unread(bit), self.distance(site, &bit.name), bit.name.clone())).collect();
+        all.extend(self.unread_bits(site).into_iter().map(|bit| (false, 0, bit)));
         let reading = self.sites.iter().filter(|other| matches!(other.role, Role::Value | Role::Condition));
         for (node, _) in reading.flat_map(|other| other.root.walk()) {
             let is_test =
                 matches!(node.form, Form::Name(_)) || matches!(node.operator(tokens), "==" | "!=" | "<" | ">");
-            let mut signals = node.tokens.clone().filter_map(|at| self.body.signals.find(tokens.text(at), at));
-            if is_test
-                && (2..=TERM_TOKENS).contains(&node.tokens.len())
-                && self.body.signals.width(tokens, node, node.tokens.start) == Some(1)
-                && signals.all(|signal| readable.iter().any(|&other| std::ptr::eq(other, signal)))
-            {
-                let text = self.body.changed(node.tokens.clone(), &[]);
-                let term = if node.binds_tightly() { text.trim().into() } else { format!("({})", text.trim()) };
-                all.push((true, node.tokens.start.abs_diff(site.root.tokens.start), term));
+            let is_small = (2..=TERM_TOKENS).contains(&node.tokens.len());
+            if is_test && is_small && self.width(node) == Some(1) && self.reads_only(node, &readable) {
+                all.push((true, node.tokens.start.abs_diff(site.root.tokens.start), self.operand(node)));
             }
         }
         all.sort();

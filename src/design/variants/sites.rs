@@ -130,6 +130,10 @@ impl<'a> Catalogue<'a> {
         found.map(|(id, site)| (id, reads(site))).collect()
     }
 
+    pub fn reads(&self, id: SiteId, name: &str) -> bool {
+        self.names_in(&self.sites[id.0]).contains(&name)
+    }
+
     pub(super) fn names_in(&self, site: &Site) -> Vec<&'a str> {
         let tokens = &self.bodies[site.module].tokens;
         site.root.tokens.clone().filter(|&at| tokens.is(at, Kind::Word)).map(|at| tokens.text(at)).collect()

@@ -36,11 +36,6 @@ impl Slips<'_> {
         self.body.changed(node.tokens.clone(), &[]).trim().into()
     }
 
-    /// The node's text, fit to stand beside any operator.
-    fn operand(&self, node: &Node) -> String {
-        if node.binds_tightly() { self.text(node) } else { format!("({})", self.text(node)) }
-    }
-
     fn width(&self, node: &Node) -> Option<u32> {
         self.body.signals.width(&self.body.tokens, node, node.tokens.start)
     }
@@ -62,7 +57,7 @@ impl Slips<'_> {
 
     fn swap(&mut self, oddness: u8, first: &Node, second: &Node) {
         let is_safe = |node: &Node| node.form != Form::Ternary;
-        let spelt = |node: &Node| if is_safe(node) { self.text(node) } else { self.operand(node) };
+        let spelt = |node: &Node| if is_safe(node) { self.text(node) } else { self.neighbours.operand(node) };
         let edits =
             vec![self.edit(first.tokens.clone(), spelt(second)), self.edit(second.tokens.clone(), spelt(first))];
         if edits[0].text != edits[1].text {
@@ -124,6 +119,9 @@ impl Slips<'_> {
                 selects.iter().for_each(|select| self.move_select(node, select));
                 for (name, slip, oddness) in self.neighbours.other_signals(self.site, node) {
                     self.replace(slip, oddness, start..start + 1, name);
+                }
+                if let Some(value) = self.neighbours.before_register(self.site, node) {
+                    self.replace(Slip::Earlier, 2, node.tokens.clone(), value);
                 }
                 self.delay(node, 4);
             }

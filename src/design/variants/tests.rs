@@ -33,7 +33,13 @@ fn each_kind_of_slip_is_made() {
         (Slip::Swap, clocked("q <= {a, b, 2'd0};"), clocked("q <= {b, a, 2'd0};")),
         (Slip::DroppedTerm, "assign y = a && b;".into(), "assign y = b;".into()),
         (Slip::AddedTerm, clocked("if (a) q <= 0;"), clocked("if (a && !b) q <= 0;")),
+        (
+            Slip::AddedTerm,
+            "assign y = data2[0] & data2[2];".into(),
+            "assign y = data2[0] & data2[2] && data2[1];".into(),
+        ),
         (Slip::Earlier, clocked("begin r <= data2; q <= r; end"), clocked("begin r <= data2; q <= data2; end")),
+        (Slip::Earlier, clocked("begin r <= ~data2; q <= r; end"), clocked("begin r <= ~data2; q <= ~data2; end")),
     ];
     for (slip, before, after) in cases {
         let all = changed(&before, slip);

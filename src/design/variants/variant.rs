@@ -21,6 +21,11 @@ pub struct Variant {
 }
 
 impl Variant {
+    /// Where it is woven in. Variants of one place cost least if their numbers are consecutive.
+    pub fn place(&self) -> impl Ord + use<> {
+        (self.site, self.arms.first().map(|arm| (arm.tokens.start, arm.tokens.end, arm.wrapping)))
+    }
+
     /// Otherwise only the woven text needs its addition.
     pub(super) fn adds_to_source(&self) -> bool {
         self.slip == Slip::Later

@@ -5,6 +5,7 @@ use super::sites::{Body, Catalogue};
 use super::variant::Variant;
 use crate::design::Netlist;
 use crate::design::verilog::{Edit, Unit};
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 impl Catalogue<'_> {
@@ -21,26 +22,52 @@ impl Catalogue<'_> {
     }
 }
 
+/// An arm's text, after its variant's number.
+type Numbered<'a> = (usize, &'a str);
+
+/// The text before and after a place that has these arms.
+///
+/// One test of a range stands before them all, so that a tick costs one branch however many arms there are.
+fn around(wrapping: Wrapping, arms: &[Numbered]) -> (String, &'static str) {
+    let test = |number: usize| format!("{} == 16'd{number}", Netlist::CHOICE);
+    let in_run = |run: &[Numbered]| match run {
+        [(only, _)] => test(*only),
+        _ => format!("{} - 16'd{} < 16'd{}", Netlist::CHOICE, run[0].0, run.len()),
+    };
+    let any = Vec::from_iter(arms.chunk_by(|a, b| a.0 + 1 == b.0).map(in_run)).join(" || ");
+    let arm = |text: &str| match wrapping {
+        Wrapping::Statement => format!("begin {text} end"),
+        Wrapping::Truth => format!("|({text})"),
+        Wrapping::Plain => format!("({text})"),
+    };
+    let mut chosen = String::new();
+    for (n, &(number, text)) in arms.iter().enumerate() {
+        chosen += &match wrapping {
+            _ if n + 1 == arms.len() => arm(text),
+            Wrapping::Statement => format!("if ({}) {} else ", test(number), arm(text)),
+            Wrapping::Truth | Wrapping::Plain => format!("{} ? {} : ", test(number), arm(text)),
+        };
+    }
+    match wrapping {
+        Wrapping::Statement => (format!(" begin if ({any}) begin {chosen} end else "), " end "),
+        Wrapping::Truth => (format!("({any} ? ({chosen}) : |("), " ))"),
+        Wrapping::Plain => (format!("({any} ? ({chosen}) : "), " )"),
+    }
+}
+
 fn weave(body: &Body, variants: &[(usize, &Variant)]) -> Vec<Edit> {
     let choice = Netlist::CHOICE;
     // Of those that start together, the longest comes first.
-    let mut openings: BTreeMap<(usize, std::cmp::Reverse<usize>, Wrapping), String> = BTreeMap::new();
-    for (number, arm) in variants.iter().flat_map(|(number, variant)| variant.arms.iter().map(move |a| (number, a))) {
-        let (test, text) = (format!("{choice} == 16'd{number}"), &arm.text);
-        let key = (arm.tokens.start, std::cmp::Reverse(arm.tokens.end), arm.wrapping);
-        *openings.entry(key).or_default() += &match arm.wrapping {
-            Wrapping::Statement => format!("if ({test}) begin {text} end else "),
-            Wrapping::Truth => format!("{test} ? |({text}) : "),
-            Wrapping::Plain => format!("{test} ? ({text}) : "),
-        };
+    let mut places: BTreeMap<(usize, Reverse<usize>, Wrapping), Vec<Numbered>> = BTreeMap::new();
+    for &(number, variant) in variants {
+        for arm in &variant.arms {
+            let key = (arm.tokens.start, Reverse(arm.tokens.end), arm.wrapping);
+            places.entry(key).or_default().push((number, &arm.text));
+        }
     }
     let (mut before, mut after) = (Vec::new(), Vec::new());
-    for ((start, std::cmp::Reverse(end), wrapping), tests) in openings {
-        let (opening, closing) = match wrapping {
-            Wrapping::Statement => (format!(" begin {tests}"), " end "),
-            Wrapping::Truth => (format!("({tests}|("), " ))"),
-            Wrapping::Plain => (format!("({tests}"), " )"),
-        };
+    for ((start, Reverse(end), wrapping), arms) in places {
+        let (opening, closing) = around(wrapping, &arms);
         let bytes = body.tokens.bytes(start..end);
         before.push(Edit::insert(bytes.start, opening));
         after.push(Edit::insert(bytes.end, closing));

@@ -108,9 +108,10 @@ impl<'a> Player<'a> {
             })?)?;
             let is_blanked =
                 self.window.get(length + 1 + MID_LINE).map_or(self.vertical_blank, |mid| mid.wire.is(Wire::HBLANK));
-            match pins {
-                true => Some(slot.wire.reg).filter(|reg| reg.is_strobe() && *reg != Reg::STRLONG),
-                false => slot.wire.is(Wire::STROBE).then_some(if is_blanked { Reg::STRVBL } else { Reg::STRHOR }),
+            if pins {
+                Some(slot.wire.reg).filter(|reg| reg.is_strobe() && *reg != Reg::STRLONG)
+            } else {
+                slot.wire.is(Wire::STROBE).then_some(if is_blanked { Reg::STRVBL } else { Reg::STRHOR })
             }
         };
         let found = (1..=228).find_map(|length| Some((length, Some(strobe_before(length)?))));

@@ -1,10 +1,11 @@
 //! The part of a scene that matters, with the model's side worked out once, so that thousands of
 //! variants can be run through it.
 
+use super::pack::{self, JUMP_SLOT, without_idle_lines};
 use crate::lockstep::compare::Comparator;
 use crate::lockstep::sides::{Expected, Repeatable, Visit};
 use crate::lockstep::{Target, Timing, Worker};
-use crate::model::{Lack, LineTrace, Program, Quirks, Reg, Source, Watch};
+use crate::model::{Lack, LineTrace, Program, Quirks, TAIL_SLOTS, TICKS_PER_SLOT, Watch};
 use crate::sim::Crash;
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -13,6 +14,10 @@ use std::sync::Arc;
 const LINES_AFTER: usize = 2;
 /// No excerpt has more lines than this: three frames.
 const MOST_LINES: usize = 1000;
+/// How many lines before the first that matters are kept by packing, in the order in which that is tried.
+const LEADS: [usize; 5] = [1, 2, 4, 8, 16];
+/// A write to the beam's counters takes effect within this many slots.
+const JUMP_DELAYS: [i16; 6] = [0, 1, 2, -1, 3, -2];
 
 #[derive(Clone)]
 pub struct Excerpt {
@@ -20,6 +25,8 @@ pub struct Excerpt {
     target: Target,
     program: Arc<Program>,
     timing: Timing,
+    /// The quirks of the model that drew `lines`.
+    reference: Quirks,
     lines: Vec<LineTrace>,
     /// Where the unchanged core differs from the model.
     pub wrong: BTreeSet<u64>,
@@ -39,6 +46,9 @@ pub struct Effect {
 struct Prepared<'a>(std::slice::Iter<'a, LineTrace>);
 
 impl Expected for Prepared<'_> {
+    /// Most variants fail a passing scene early, if at all.
+    const BATCH: usize = 3;
+
     fn run_line(&mut self, line: &mut LineTrace, _: &mut impl Watch) -> bool {
         self.0.next().inspect(|next| line.clone_from(next)).is_some()
     }
@@ -46,22 +56,6 @@ impl Expected for Prepared<'_> {
     fn lack(&self) -> Option<Lack> {
         None
     }
-}
-
-/// True if nothing on the line reaches Denise but its strobe.
-fn is_idle(line: &LineTrace) -> bool {
-    let is_quiet = |source: Source| matches!(source, Source::Idle | Source::Refresh | Source::CopperSpare);
-    let is_plain = line.row.frame >= 0 && !line.tail && line.reads.is_empty();
-    is_plain && line.bus.iter().all(|transfer| is_quiet(transfer.source) || transfer.reg == Reg::COPINS)
-}
-
-/// Denise does not count lines, so of a stretch of idle ones it needs only the first and the last.
-pub fn without_idle_lines(lines: &[LineTrace]) -> Vec<LineTrace> {
-    let is_spare = |n: usize| {
-        let around = lines.get(n.wrapping_sub(1)..n + 2).unwrap_or_default();
-        !around.is_empty() && around.iter().all(|line| is_idle(line) && line.vertical_blank == lines[n].vertical_blank)
-    };
-    (0..lines.len()).filter(|&n| !is_spare(n)).map(|n| lines[n].clone()).collect()
 }
 
 /// All of a model's run, up to a limit.
@@ -94,6 +88,7 @@ impl Excerpt {
             target,
             program,
             timing: run.timing,
+            reference,
             lines,
             wrong: BTreeSet::new(),
             first_wrong_line: 0,
@@ -120,12 +115,45 @@ impl Excerpt {
     /// This excerpt, ending soon after its first wrong line.
     pub fn shortened(&self, worker: &Worker) -> Option<Self> {
         let mut lines = self.lines[..self.lines.len().min(self.first_wrong_line + 1 + LINES_AFTER)].to_vec();
-        lines.last_mut()?.tail = true;
+        let last = lines.last_mut()?;
+        last.tail = true;
+        last.bus.truncate(TAIL_SLOTS.into());
+        last.pixels.truncate(usize::from(TAIL_SLOTS) * TICKS_PER_SLOT);
+        last.requests.retain(|request| request.slot.0 < TAIL_SLOTS);
+        last.reads.retain(|read| read.row != last.row || read.slot.0 < TAIL_SLOTS);
         Self { lines, ..self.clone() }.measured(worker).filter(|short| !short.wrong.is_empty())
+    }
+
+    /// This excerpt by a shorter way, if the core is then wrong in the same places. Its first lines are
+    /// no longer the scene's.
+    pub fn packed(self, worker: &Worker) -> Self {
+        let faithful = |lines: Vec<LineTrace>| {
+            let short = Some(Self { lines, ..self.clone() }).filter(|short| short.lines.len() < self.lines.len())?;
+            short.measured(worker).filter(|short| short.wrong == self.wrong)
+        };
+        let short = match self.target {
+            Target::Denise => {
+                let is_shown = |line: &LineTrace| line.row.frame >= 0 && !line.vertical_blank;
+                let first_shown = self.lines.iter().position(is_shown).unwrap_or_default();
+                let first = if self.wrong.is_empty() { first_shown + 1 } else { self.first_wrong_line };
+                let mut leads = LEADS.iter().filter_map(|&lead| first.checked_sub(lead));
+                leads.find_map(|lead| faithful(pack::packed(&self.lines, lead, self.program.chips, self.reference)?))
+            }
+            Target::Agnus => {
+                let mut slots = JUMP_DELAYS.iter().map(|&delay| JUMP_SLOT.saturating_add_signed(delay));
+                slots.find_map(|slot| faithful(pack::with_jumps(&self.lines, slot)))
+            }
+            Target::Chipset => None,
+        };
+        short.unwrap_or(self)
     }
 
     pub fn lines(&self) -> &[LineTrace] {
         &self.lines
+    }
+
+    pub fn program(&self) -> &Program {
+        &self.program
     }
 
     pub fn stage(&self) -> (Target, &Program, Timing) {

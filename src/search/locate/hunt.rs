@@ -129,9 +129,8 @@ impl<'a> Hunt<'a> {
     fn try_all(&mut self, variants: Vec<Variant>, depth: Depth) {
         let (locator, exam) = (self.locator, &*self.exam);
         let batches = variants.len().div_ceil(BATCH).next_multiple_of(2);
-        // Dealt out in turn, so that the batches take equally long.
-        let dealt: Vec<Vec<&Variant>> =
-            (0..batches).map(|first| variants.iter().skip(first).step_by(batches).collect()).collect();
+        let size = variants.len().div_ceil(batches.max(1));
+        let dealt = batch::deal(locator.bench, self.goal.chip, self.catalogue, variants.iter().collect(), size);
         (locator.step)(&format!("building {} variants", variants.len()), 0);
         let is_sound = |bench: &Bench| exam.is_unchanged(&bench.brief_worker());
         let built = pool::map(
@@ -210,7 +209,7 @@ impl<'a> Hunt<'a> {
                 Tried::DoesNotRun => Proof::Fails(None),
             };
             if let Tried::FailsIn(scene) = tried {
-                self.exam.add(self.locator, scene);
+                self.exam.add(scene);
                 self.candidates.iter_mut().for_each(|one| one.depth = Depth::Quick);
             }
             self.examine_finalists();

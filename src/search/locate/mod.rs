@@ -4,12 +4,14 @@
 //! tries thousands, `exam` grades each on short excerpts, and `verify` gives the best a real build.
 //! Where no edit heals everything, the lines are ranked by how much their best edit heals.
 
+mod casting;
 mod divergence;
 mod exam;
 mod excerpt;
 mod goal;
 mod habits;
 mod hunt;
+mod pack;
 mod probe;
 mod suspects;
 mod verify;
@@ -108,13 +110,13 @@ impl Locator<'_> {
             Box::new(ProbeExam::new(self.bench, chip)?)
         } else {
             (self.step)("choosing scenes", 0);
-            let exam = SceneExam::new(self, self.bench, goal).ok_or_else(|| {
+            let exam = SceneExam::new(self, goal).ok_or_else(|| {
                 Error::untestable("no failing scene can be cut short enough to search with; `shrink` makes one")
             })?;
             if let Some(earlier) = self.earlier.filter(|_| old_design.is_some()) {
                 (self.step)("comparing the revisions' signals", 0);
                 found.first_differing_signal =
-                    divergence::find([earlier, self.bench], chip, &exam.witnesses[0], (&catalogue, &new_lines));
+                    divergence::find([earlier, self.bench], chip, &exam.example, (&catalogue, &new_lines));
             }
             Box::new(exam)
         };

@@ -1,7 +1,8 @@
 //! Grades the variants of a chip that fails the probe, and so has no timing under which scenes could run.
 
 use super::exam::{Depth, Exam, Grade};
-use super::excerpt::{lines_of, play, without_idle_lines};
+use super::excerpt::{lines_of, play};
+use super::pack::without_idle_lines;
 use crate::design::Chip;
 use crate::error::Result;
 use crate::lockstep::judge::compare;

@@ -26,8 +26,11 @@ module beamlock (
     logic [15:0] data_in;
     logic [47:0] wide_data;
     logic        a1k, ecs, aga, ntsc;
+`ifdef BEAMLOCK_WOVEN
+    // Without `$c`, Verilator takes this for a wire, and works out all that reads it whenever an input is set.
     logic [15:0] choice;
-    initial choice = straps[19:4];
+    initial choice = $c16(straps[19:4]);
+`endif
 `ifdef BEAMLOCK_BASELINE
     // The benchmark's plain bench drives the core directly.
     always @* {phases, colour_clock} = {next_phases, next_cck};
