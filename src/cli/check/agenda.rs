@@ -2,7 +2,7 @@
 
 use crate::cache;
 use crate::lockstep::Status;
-use crate::scene::Scene;
+use crate::scene::{Body, Scene};
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
@@ -18,7 +18,8 @@ pub struct Agenda {
 
 impl Agenda {
     /// Puts the scenes in an order in which a new failure is met soon: the last failures, then the scenes
-    /// that passed plainly, which are the quickest. Scenes of one family fail together, so each part is shuffled.
+    /// that passed plainly, which are the quickest. Within each part, whole frames come last. Scenes of one
+    /// family fail together, so the rest of the order is shuffled.
     pub fn sort(&self, scenes: &mut [&Scene]) {
         let statuses = self.statuses.lock().unwrap_or_else(PoisonError::into_inner);
         if statuses.is_empty() {
@@ -30,7 +31,8 @@ impl Agenda {
                 Some(Status::Pass) | None => 1,
                 Some(_) => 2,
             };
-            (part, cache::key([&scene.name]))
+            let is_short = matches!(&scene.body, Body::Written(written) if written.program.lines.is_some());
+            (part, !is_short, cache::key([&scene.name]))
         });
     }
 

@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-const POLL: Duration = Duration::from_millis(100);
+const POLL: Duration = Duration::from_millis(50);
 /// An editor may save in several steps, so the files must stay as they are for this long.
 const CALM: Duration = Duration::from_millis(30);
 const WATCHED: [&str; 24] = [
