@@ -12,7 +12,10 @@ pub fn run() -> Result<u8> {
     let row = |name: &str, text: String| console::print(format_args!("{name:10} {text}\n"));
     row("beamlock", env!("CARGO_PKG_VERSION").into());
     let git = crate::tool::run(Command::new("git").arg("--version"));
-    row("git", git.map_or_else(|_| "not found; only `bisect` needs it".into(), |version| version.trim().into()));
+    row(
+        "git",
+        git.map_or_else(|_| "not found; only `bisect` and `--against` need it".into(), |version| version.trim().into()),
+    );
     let Builder { toolchain, tools, cache } = Builder::new()?;
     row(
         "Verilator",

@@ -44,10 +44,13 @@ pub fn run(args: &Args) -> Result<u8> {
         return Err(Error::untestable("Agnus and Denise claim no chipset in common"));
     }
     let progress = Progress::new(scenes.div_ceil(args.shard.shard.map_or(1, |shard| shard.count)));
-    let step = |outcome: &Outcome| match outcome.status.is_failure() {
-        true => progress
-            .step(false, format!("{} {}", terminal::styled(outcome.status, outcome.status.name()), outcome.scene)),
-        false => progress.tick(),
+    let step = |outcome: &Outcome| {
+        if outcome.status.is_failure() {
+            progress
+                .step(false, format!("{} {}", terminal::styled(outcome.status, outcome.status.name()), outcome.scene))
+        } else {
+            progress.tick()
+        }
     };
     let campaign = fuzz(&bench, &stream, scenes, (args.core.run.jobs(), args.shard.shard), &step);
     drop(progress);

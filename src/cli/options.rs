@@ -105,8 +105,8 @@ impl CoreArgs {
             let Some(planned) = &designs.by_chip[chip as usize] else { continue };
             let running = bench.as_ref().ok().and_then(|bench| bench.build(chip)).map(|build| &build.design);
             let design = running.or(planned.as_ref().ok());
-            if let (Some(folder), Some(Ok(build))) =
-                (&self.keep, design.filter(|_| self.keep.is_some()).map(|d| builder.build(d, options.profile)))
+            if let Some(folder) = &self.keep
+                && let Some(Ok(build)) = design.map(|design| builder.build(design, options.profile))
             {
                 build.keep(&folder.join(chip.key()))?;
             }

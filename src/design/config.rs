@@ -133,9 +133,10 @@ fn chip_config(chip: Chip, node: Node) -> Result<ChipConfig> {
 pub fn unknown_quirk(name: &str) -> String {
     let start = format!("{}=", name.split('=').next().unwrap_or(name).trim().to_lowercase());
     let values: Vec<&str> = Quirk::all_fitted().filter_map(|quirk| quirk.name().strip_prefix(&start)).collect();
-    match values.is_empty() {
-        true => format!("`{}` is no quirk{}", excerpt(name), suggestion(name, Quirk::all().map(Quirk::name))),
-        false => format!("`{start}` takes one of the values {}", values.join(", ")),
+    if values.is_empty() {
+        format!("`{}` is no quirk{}", excerpt(name), suggestion(name, Quirk::all().map(Quirk::name)))
+    } else {
+        format!("`{start}` takes one of the values {}", values.join(", "))
     }
 }
 

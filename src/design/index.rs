@@ -86,9 +86,10 @@ impl<'a> Index<'a> {
             projects: Vec::new(),
             named_projects: Vec::new(),
         };
-        let mut paths: BTreeSet<String> = match index.sources.is_empty() {
-            true => tree.paths.clone(),
-            false => index.sources.iter().flat_map(Selection::files).cloned().collect(),
+        let mut paths: BTreeSet<String> = if index.sources.is_empty() {
+            tree.paths.clone()
+        } else {
+            index.sources.iter().flat_map(Selection::files).cloned().collect()
         };
         index.read_projects(&paths)?;
         // A project may name files outside the root, or outside the sources.

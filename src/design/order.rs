@@ -108,9 +108,10 @@ impl Arranger<'_> {
     /// A test bench, which has no ports, is not. A header counts through the files that include it.
     fn may_be_compiled(&self, path: &str) -> bool {
         let sketch = self.scope.index.sketch(path);
-        let is_part = match self.has_no_module(path) {
-            true => !self.is_included_anywhere(path),
-            false => sketch.outline.modules.iter().all(|module| !module.ports.is_empty()),
+        let is_part = if self.has_no_module(path) {
+            !self.is_included_anywhere(path)
+        } else {
+            sketch.outline.modules.iter().all(|module| !module.ports.is_empty())
         };
         is_verilog(path) && self.scope.currency(path).current && is_part && self.sets_macros(path)
     }
@@ -118,9 +119,12 @@ impl Arranger<'_> {
     /// The same files with `unordered` the other way round.
     fn reversed(&self, files: &[String], unordered: &[&str]) -> Option<Doubt> {
         let mut backwards = unordered.iter().rev();
-        let swap = |file: &String| match unordered.contains(&file.as_str()) {
-            true => backwards.next().map_or_else(|| file.clone(), |other| other.to_string()),
-            false => file.clone(),
+        let swap = |file: &String| {
+            if unordered.contains(&file.as_str()) {
+                backwards.next().map_or_else(|| file.clone(), |other| other.to_string())
+            } else {
+                file.clone()
+            }
         };
         let shown: Vec<String> = unordered.iter().map(|path| self.scope.index.tree.shown(path)).collect();
         (unordered.len() > 1).then(|| Doubt {

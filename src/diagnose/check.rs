@@ -6,7 +6,7 @@ use super::{Depth, Outcome, conclude, fit};
 use crate::design::Chip;
 use crate::host::{Halt, OnFrame};
 use crate::lockstep::compare::{Difference, mix};
-use crate::lockstep::judge::{Verdict, judge};
+use crate::lockstep::judge::{Verdict, judge_after};
 use crate::lockstep::{Bench, Status, Target, Worker};
 use crate::model::{Program, Quirk, Quirks};
 use crate::scene::screenshot::Screenshot;
@@ -199,7 +199,13 @@ impl Worker<'_> {
         before: Option<&Verdict>,
     ) -> Result<Checked, Crash> {
         let (run, allowance) = (self.run(target, program)?, self.bench.allowance());
-        let mut verdict = judge(&run, allowance, hint)?;
+        let has_model_of_denise = |_: &&Verdict| {
+            let alone = self.run(Target::Denise, program);
+            target == Target::Chipset
+                && alone.is_ok_and(|alone| alone.variant(Quirks::NONE) == run.variant(Quirks::NONE))
+        };
+        let alone = before.filter(has_model_of_denise).map(|before| &before.recorded);
+        let mut verdict = judge_after(&run, allowance, hint, alone)?;
         match before.filter(|before| fit::are_unexplained_alike(before, &verdict)) {
             Some(before) => fit::fit_like(&run, &mut verdict, before)?,
             None => fit::fit_checked(&run, &mut verdict, (allowance, hint), &Other(self, target))?,

@@ -13,6 +13,13 @@ use crate::model::lisa::collision_meaning;
 use crate::model::{LineTrace, Quirks, Read, Reg, Video};
 use crate::sim::{Crash, Simulator, Wire};
 
+/// Ticks in a lores pixel.
+const PIXEL: isize = 4;
+/// A core with this output latency is taken to show a collision in the tick in which the model sets it.
+const LATENCY_WITHOUT_LAG: isize = 9;
+/// A lag of more ticks than this is no measurement.
+const LONGEST_LAG: isize = 64;
+
 /// The lines since the CLXDAT read before `read`, and the slots of both reads counted through them.
 struct Interval {
     /// Lines of the run that come before these.
@@ -102,7 +109,7 @@ fn collision_lag(probe: &Run) -> Result<Option<isize>, Crash> {
     }
     let Some(interval) = last.map(|read| Interval::before(probe, Quirks::NONE, read)) else { return Ok(None) };
     let times = interval.core_sets(probe, 1)?.zip(interval.model_sets(1));
-    Ok(times.map(|((core, _), (model, _))| core as isize - model as isize).filter(|lag| lag.abs() <= 64))
+    Ok(times.map(|((core, _), (model, _))| core as isize - model as isize).filter(|lag| lag.abs() <= LONGEST_LAG))
 }
 
 /// Moves a collision mismatch from the read that showed it to the pixel at which it began.
@@ -145,7 +152,7 @@ impl Worker<'_> {
             )
             .ok()?;
             let run = self.run(target, &probe).ok()?;
-            collision_lag(&run).ok()?.or(Some((run.timing.latency as isize - 9) / 4 * 4))
+            collision_lag(&run).ok()?.or(Some((run.timing.latency as isize - LATENCY_WITHOUT_LAG) / PIXEL * PIXEL))
         })
     }
 }

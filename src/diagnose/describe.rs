@@ -65,12 +65,13 @@ pub fn drawing(pixel: &Pixel) -> String {
         Layer::Sprite(sprite) => {
             let (n, entry) = (sprite.number, entry_name(sprite.index.into()));
             let value = |n: u8| pixel.sprites.of(n.into());
-            match sprite.attached {
-                true => (
+            if sprite.attached {
+                (
                     format!("sprites {n} and {} attached, values {} and {}, {entry}", n + 1, value(n), value(n + 1)),
                     vec![n, n + 1],
-                ),
-                false => (format!("sprite {n}, value {}, {entry}", value(n)), vec![n]),
+                )
+            } else {
+                (format!("sprite {n}, value {}, {entry}", value(n)), vec![n])
             }
         }
     };

@@ -77,9 +77,10 @@ impl Impression {
     }
 
     fn is_unpacking(&self) -> bool {
-        match self.has_many_colors {
-            true => self.changes > UNPACKING_CHANGES && !self.shows_data && self.copper_colors < COPPER_COLORS,
-            false => self.changes > UNPACKING_CHANGES_IF_PLAIN,
+        if self.has_many_colors {
+            self.changes > UNPACKING_CHANGES && !self.shows_data && self.copper_colors < COPPER_COLORS
+        } else {
+            self.changes > UNPACKING_CHANGES_IF_PLAIN
         }
     }
 

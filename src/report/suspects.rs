@@ -34,7 +34,10 @@ pub fn text(located: &Located, verbose: bool) -> String {
     }
     lines.extend(remarks(located).iter().map(|remark| format!("note: {}", printable(remark))));
     if let Some(patch) = located.suspects.iter().find_map(|suspect| suspect.patch.as_ref()) {
-        lines.push("\nThis patch was built, and tried on every scene. `--patch FILE` saves it for `git apply`.".into());
+        lines.push(
+            "\nThis patch was built, and tried on every scene of that target. `--patch FILE` saves it for `git apply`."
+                .into(),
+        );
         let changes = patch.lines().skip(2).filter(|line| line.starts_with(['-', '+']));
         lines.extend(changes.map(|line| printable(&line.trim_end().replace('\t', "    "))));
     }
@@ -61,7 +64,7 @@ pub fn sarif(results: &Results) -> Value {
             "properties": {"patch": suspect.patch},
         })
     };
-    let rule = json!({"id": RULE, "shortDescription": {"text": "A change to this line heals the chip's output"}});
+    let rule = json!({"id": RULE, "shortDescription": {"text": "A change to this line puts some of the chip's wrong output right"}});
     let suspects = results.located.iter().flat_map(|located| &located.suspects);
     json!({
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",

@@ -86,9 +86,8 @@ fn a_bit_that_is_copied_from_another_of_its_register_shows() {
     for (regs, mask) in fields {
         let bits = || (0..16).filter(move |bit| mask >> bit & 1 != 0);
         for (from, to) in bits().flat_map(|from| bits().map(move |to| (from, to))).filter(|(from, to)| from != to) {
-            let copied = |reg: Reg, value: u16| match regs.contains(&reg) {
-                true => (reg, value & !(1 << to) | (value >> from & 1) << to),
-                false => (reg, value),
+            let copied = |reg: Reg, value: u16| {
+                if regs.contains(&reg) { (reg, value & !(1 << to) | (value >> from & 1) << to) } else { (reg, value) }
             };
             if !subjects.iter().any(|subject| subject.shows(&copied)) {
                 holes.push(format!("{} {from}>{to}", regs[0]));

@@ -36,7 +36,9 @@ pub fn shrink(worker: &Worker, draft: Draft, outcome: &Outcome, wanted: Vec<Stri
     shrinker.shorten();
     shrinker.attempt(settle_memory);
     // A list that jumps is tried as the straight line that the Copper ran.
-    let _ = [true, false].into_iter().any(|straight| shrinker.attempt(|draft| take_apart(draft, straight)));
+    if !shrinker.attempt(|draft| take_apart(draft, true)) {
+        shrinker.attempt(|draft| take_apart(draft, false));
+    }
     shrinker.attempt(|draft| draft.staged = true);
     loop {
         let before = shrinker.best.clone();
@@ -180,13 +182,13 @@ impl Shrinker<'_> {
             let is_other = |reg: Reg| reg != pointer && reg != pointer.plus(1);
             let has_writes = !self.best.writes.iter().all(|write| is_other(write.0))
                 || !self.best.copper.iter().all(|words| is_other(Reg(words[0])));
-            let _ = has_writes
-                && self.best.staged
-                && self.attempt(|draft| {
+            if has_writes && self.best.staged {
+                self.attempt(|draft| {
                     draft.blocks[index].at = home;
                     draft.writes.retain(|write| is_other(write.0));
                     draft.copper.retain(|words| is_other(Reg(words[0])));
                 });
+            }
         }
     }
 
@@ -205,7 +207,9 @@ impl Shrinker<'_> {
             }
         };
         for frames in [1, row.frame, row.frame + 1].into_iter().filter(|&frames| frames > 0) {
-            let _ = frames < self.best.frames && self.attempt(end_at(frames, None));
+            if frames < self.best.frames {
+                self.attempt(end_at(frames, None));
+            }
         }
         let (mut low, frames) = (video.reset_line().0 + 2, self.best.frames);
         while let Some(high) = Some(self.best.lines.unwrap_or(video.lines())).filter(|&high| low < high) {
@@ -224,10 +228,11 @@ impl Shrinker<'_> {
                 usage(word)
                     .is_some_and(|usage| usage.leads && matches!(usage.reg.as_sprite(), Some((_, SpriteReg::Pos))))
             };
-            let _ = (1..block.words.len())
-                .rev()
-                .filter(is_image)
-                .any(|word| self.attempt(|draft| drop(draft.blocks[index].words.drain(..word))));
+            for word in (1..block.words.len()).rev().filter(is_image) {
+                if self.attempt(|draft| drop(draft.blocks[index].words.drain(..word))) {
+                    break;
+                }
+            }
             let is_plane = usage(0).is_some_and(|usage| matches!(usage.source, Source::Plane(_)));
             if is_plane
                 && block.words.iter().all(|&word| word != 0)

@@ -45,6 +45,10 @@ struct Level {
     unknown: u64,
 }
 
+impl Level {
+    const UNKNOWN: Self = Self { value: 0, unknown: !0 };
+}
+
 #[derive(Clone, Copy, Debug)]
 struct Pin {
     signal: SignalRef,
@@ -53,7 +57,11 @@ struct Pin {
 }
 
 #[derive(Clone, Copy)]
-struct Pins([Option<Pin>; ROLES.len()], [Level; ROLES.len()]);
+struct Pins {
+    /// Both are in the order of `ROLES`.
+    bound: [Option<Pin>; ROLES.len()],
+    levels: [Level; ROLES.len()],
+}
 
 const fn role(name: &str) -> usize {
     let mut at = 0;
@@ -72,7 +80,7 @@ macro_rules! pin {
 impl Pins {
     /// The level and the width of a pin, if the capture has it.
     fn get(&self, role: usize) -> Option<(Level, u32)> {
-        Some((self.1[role], self.0[role]?.width))
+        Some((self.levels[role], self.bound[role]?.width))
     }
 }
 
@@ -105,7 +113,7 @@ fn bind(hierarchy: &Hierarchy, scope: &Scope, config: &ChipConfig) -> Result<(Pi
     };
     match ["clock", "cck", "red", "green", "blue"].into_iter().find(|role| pin(role).is_none()) {
         Some(role) => Err(format!("has no signal for the role {role}")),
-        None => Ok((Pins(ROLES.map(pin), [Level { value: 0, unknown: !0 }; ROLES.len()]), binding.convention)),
+        None => Ok((Pins { bound: ROLES.map(pin), levels: [Level::UNKNOWN; ROLES.len()] }, binding.convention)),
     }
 }
 
@@ -145,6 +153,9 @@ fn find_pins(hierarchy: &Hierarchy, settings: &Settings) -> Result<(String, Pins
     }
 }
 
+/// A stopped colour clock must not fill memory. This is no multiple of eight, so such a slot counts as irregular.
+const MOST_TICKS: usize = 1023;
+
 /// Gathers ticks into slots. A slot ends as the colour clock falls.
 struct Framer {
     convention: Convention,
@@ -176,8 +187,7 @@ impl Framer {
             }
             self.ticks.clear();
         }
-        // A stopped colour clock must not fill memory.
-        self.ticks.truncate(1022);
+        self.ticks.truncate(MOST_TICKS - 1);
         self.ticks.push(*pins);
         Ok(())
     }
@@ -242,7 +252,7 @@ impl Framer {
 }
 
 fn level(value: SignalValueRef, pin: Pin) -> Level {
-    let SignalValueRef::BitVec(bits) = value else { return Level { value: 0, unknown: !0 } };
+    let SignalValueRef::BitVec(bits) = value else { return Level::UNKNOWN };
     let add = |level: Level, bit: char| Level {
         value: level.value << 1 | u64::from(matches!(bit, '1' | 'h')),
         unknown: level.unknown << 1 | u64::from(!matches!(bit, '0' | '1' | 'l' | 'h')),
@@ -270,7 +280,7 @@ fn stream(path: &Path, settings: &Settings) -> Result<(String, Capture), String>
         irregular: 0,
         out: CaptureWriter::new().map_err(stored)?,
     };
-    let mut signals: Vec<SignalRef> = pins.0.iter().flatten().map(|pin| pin.signal).collect();
+    let mut signals: Vec<SignalRef> = pins.bound.iter().flatten().map(|pin| pin.signal).collect();
     let hierarchy = waves.hierarchy();
     let stated = hierarchy
         .all_vars()
@@ -289,9 +299,11 @@ fn stream(path: &Path, settings: &Settings) -> Result<(String, Capture), String>
             settle(&std::mem::replace(&mut before, pins), &pins)?;
         }
         latency = stated.filter(|pin| pin.signal == signal).map(|pin| level(value, pin).value as u16 % 64).or(latency);
-        (0..ROLES.len()).for_each(|role| {
-            pins.0[role].filter(|pin| pin.signal == signal).into_iter().for_each(|pin| pins.1[role] = level(value, pin))
-        });
+        for (pin, own) in pins.bound.iter().zip(&mut pins.levels) {
+            if let Some(pin) = pin.filter(|pin| pin.signal == signal) {
+                *own = level(value, pin);
+            }
+        }
         Ok(())
     };
     waves.stream_changes(Filter::include_signals(&signals), changed).map_err(|failure| match failure {

@@ -192,9 +192,10 @@ impl<'a> Rewriter<'a> {
         let first = self.mentions(name, self.module.span.clone()).first().copied().unwrap_or(self.module.span.start);
         let end = self.tokens.find(first, ";");
         let declaration = format!(" var type({name}) {copy}; ");
-        let text = match is_verilog_2005 {
-            true => format!(" `begin_keywords \"1800-2017\"{declaration}`end_keywords "),
-            false => declaration,
+        let text = if is_verilog_2005 {
+            format!(" `begin_keywords \"1800-2017\"{declaration}`end_keywords ")
+        } else {
+            declaration
         };
         Edit::insert(self.tokens.bytes(first..end + 1).end, text)
     }

@@ -110,9 +110,10 @@ impl Registers {
             writes.extend(Reg::plane_pointer(n).pointer_writes(plane_pointer));
             writes.extend(Reg::sprite_pointer(n).pointer_writes(agnus.sprites.channels[n].pointer));
             // DATA arms a sprite and CTL disarms it, so their order says which it is.
-            let order = match self.armed[n] {
-                true => [SpriteReg::Pos, SpriteReg::Datb, SpriteReg::Ctl, SpriteReg::Data],
-                false => [SpriteReg::Pos, SpriteReg::Datb, SpriteReg::Data, SpriteReg::Ctl],
+            let order = if self.armed[n] {
+                [SpriteReg::Pos, SpriteReg::Datb, SpriteReg::Ctl, SpriteReg::Data]
+            } else {
+                [SpriteReg::Pos, SpriteReg::Datb, SpriteReg::Data, SpriteReg::Ctl]
             };
             writes.extend(order.into_iter().filter_map(|which| self.last(Reg::sprite(n, which))));
         }

@@ -36,9 +36,10 @@ pub fn parse(line: &str, dialect: Dialect, is_macro: impl Fn(&str) -> bool) -> S
     let labels_data = word(rest).0.split_once('.').is_some_and(|_| is_directive(word(rest).0));
     let starts_line = !line.starts_with(char::is_whitespace);
     let labelled = rest.starts_with(':') || defines || (starts_line && (labels_data || !is_directive(first)));
-    let (label, (directive, rest)) = match labelled && !first.is_empty() {
-        true => (Some(first), word(rest.trim_start_matches(':'))),
-        false => (None, (first, rest)),
+    let (label, (directive, rest)) = if labelled && !first.is_empty() {
+        (Some(first), word(rest.trim_start_matches(':')))
+    } else {
+        (None, (first, rest))
     };
     if directive.is_empty() && rest.trim_start().starts_with('*') {
         return Statement { label, ..Statement::default() };

@@ -75,9 +75,10 @@ impl Registers {
         };
         let (agnus, denise) = (generation(ECS_AGNUS), generation(ECS_DENISE));
         // An ECS Agnus can be switched to the other standard.
-        let is_ntsc = match agnus.has_ecs() {
-            true => self.get(Reg::BEAMCON0) & 0x20 == 0,
-            false => self.get(VIDEO_STANDARD) & 0x8001 == 0x8001,
+        let is_ntsc = if agnus.has_ecs() {
+            self.get(Reg::BEAMCON0) & 0x20 == 0
+        } else {
+            self.get(VIDEO_STANDARD) & 0x8001 == 0x8001
         };
         let a1000 = denise == Chipset::Ocs && self.mask() & A1000_WITHOUT_HALF_BRITE != 0;
         Chips { agnus, denise, a1000, video: if is_ntsc { Video::Ntsc } else { Video::Pal } }
