@@ -57,7 +57,7 @@ fn a_new_fault_is_told_from_a_recorded_one_in_the_same_scene() {
     let run = "core --target denise --scene attach-pairs --scene sprite-eight --baseline known.json";
     desk.run(&format!("check {run} --update-baseline")).exits(0);
     desk.set_fault("attach-order", true);
-    desk.run(&format!("locate {run} --trials 1 --json r.json --patch fix.patch")).exits(1);
+    desk.run(&format!("locate {run} --json r.json --patch fix.patch")).exits(1);
     assert_first(&desk, "denise_priority.sv", "{osprm, even, odd}");
     desk.shell("cd core; git apply ../fix.patch").exits(0);
     desk.run(&format!("check {run}")).exits(0);
