@@ -22,8 +22,8 @@ pub fn fit(run: &impl Repeatable, verdict: &mut Verdict, allowance: Allowance, h
 
 /// What other scenes say about the same core.
 pub trait Acquaintance {
-    /// True if the core is seen not to have this quirk.
-    fn refutes(&self, quirk: Quirk) -> bool;
+    /// True if the core is seen not to have this quirk, which was named `beside` those.
+    fn refutes(&self, quirk: Quirk, beside: Quirks) -> bool;
 
     /// The quirks that it is seen to have.
     fn shown(&self) -> Quirks;
@@ -39,7 +39,7 @@ pub fn fit_checked(
     let (mut refuted, innocent) = (Quirks::NONE, allowance.quirks().union(short_lines()));
     for round in 0..=ROUNDS {
         let named = verdict.causes.union(verdict.reference).without(innocent);
-        let more: Quirks = named.iter().filter(|&quirk| core.refutes(quirk)).collect();
+        let more: Quirks = named.iter().filter(|&quirk| core.refutes(quirk, verdict.causes)).collect();
         if !more.is_empty() {
             refuted = refuted.union(more);
             (verdict.explained, verdict.causes) = (false, verdict.causes.within(innocent));

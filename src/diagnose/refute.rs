@@ -22,11 +22,24 @@ impl Other<'_> {
     fn changed<'s>(&'s self, quirk: Quirk, scenes: &'s [Written]) -> impl Iterator<Item = Run<'s>> {
         let Self(worker, target) = *self;
         let programs = scenes.iter().map(|scene| &*scene.program);
-        let possible = programs
+        let claimed = programs
             .filter(move |one| worker.bench.unclaimed(target, one.chips).is_none() && quirk.concerns(one.chips));
-        let runs = possible.filter_map(move |program| worker.run(target, program).ok());
-        runs.filter(move |run| can_tell_apart([Quirks::NONE, quirk.into()].map(|set| run.model(set)), run.chips()))
+        let runs = claimed.filter_map(move |program| worker.run(target, program).ok());
+        runs.filter(move |run| changes(run, Quirks::NONE, quirk))
     }
+}
+
+/// True if the core does without `quirk` in a scene that it would change: it is like the model there,
+/// with no quirk or with `others`. None of those must merely look like `quirk`.
+fn does_without(run: &Run, quirk: Quirk, others: Quirks) -> bool {
+    let stands_in = |other: Quirk| is_like_model(run, others.without(other.into()).with(quirk));
+    let with_others = || is_like_model(run, others) && changes(run, others, quirk) && !others.iter().any(stands_in);
+    is_like_model(run, Quirks::NONE) || (!others.is_empty() && with_others())
+}
+
+/// True if the model with the quirks `others` does something else once it has `quirk` too.
+fn changes(run: &Run, others: Quirks, quirk: Quirk) -> bool {
+    can_tell_apart([others, others.with(quirk)].map(|set| run.model(set)), run.chips())
 }
 
 fn own_scene(quirk: Quirk) -> Option<Vec<Written>> {
@@ -38,17 +51,18 @@ fn is_like_model(run: &Run, quirks: Quirks) -> bool {
 }
 
 impl Acquaintance for Other<'_> {
-    /// The core does just what the model does, in a scene that the quirk would change.
-    fn refutes(&self, quirk: Quirk) -> bool {
+    fn refutes(&self, quirk: Quirk, beside: Quirks) -> bool {
         let Self(worker, target) = *self;
+        // The suite's scenes are not made for a fitted value, and the core's other quirks may show in all of them.
+        let others = if quirk.parameter().is_some() { beside.without(quirk.into()) } else { Quirks::NONE };
         let known = || worker.bench.refuted.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(&answer) = known().get(&(quirk, target)) {
+        if let Some(&answer) = known().get(&(quirk, others, target)) {
             return answer;
         }
         let own = own_scene(quirk);
         let scenes = own.as_deref().unwrap_or_else(|| &SUITE);
-        let answer = self.changed(quirk, scenes).take(SCENES).any(|run| is_like_model(&run, Quirks::NONE));
-        known().insert((quirk, target), answer);
+        let answer = self.changed(quirk, scenes).take(SCENES).any(|run| does_without(&run, quirk, others));
+        known().insert((quirk, others, target), answer);
         answer
     }
 

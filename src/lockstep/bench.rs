@@ -28,8 +28,8 @@ pub struct Bench {
     /// Agnus's timing by video standard and length of preamble.
     pub(super) beams: Mutex<BTreeMap<(Video, u16), Result<Timing>>>,
     pub(crate) collision_lags: [OnceLock<Option<isize>>; 3],
-    /// For each quirk that has been a cause: whether another scene shows that the core lacks it.
-    pub(crate) refuted: Mutex<BTreeMap<(Quirk, Target), bool>>,
+    /// For each quirk that has been a cause, and those named beside it: whether another scene shows that the core lacks it.
+    pub(crate) refuted: Mutex<BTreeMap<(Quirk, Quirks, Target), bool>>,
     /// For each target, the quirks that the core shows in their own scenes.
     pub(crate) shown: [OnceLock<Quirks>; 3],
 }

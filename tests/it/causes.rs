@@ -26,6 +26,14 @@ fn a_quirk_that_another_scene_refutes_is_no_cause() {
 }
 
 #[test]
+fn a_fitted_value_is_refuted_on_a_core_that_has_a_quirk_in_the_refuting_scenes() {
+    let desk = Desk::with_core();
+    desk.edit("core/denise_collisions.sv", "gathered <= clear ? 15'd0 : clxdat;", "gathered <= 15'd0;");
+    desk.edit("core/denise_control.sv", "<= {word2[11:10],", "<= {word2[11] && !word2[10], word2[10],");
+    desk.run("check core --target denise --scene ham-dual").exits(1).says("clxdat-forgets").lacks("denise-ignores");
+}
+
+#[test]
 fn one_wrong_pixel_a_line_is_not_a_shift() {
     let desk = Desk::with_core();
     desk.edit("core/denise_window.sv", "x != stop &&", "x != stop - 11'd4 &&");

@@ -210,7 +210,7 @@ pub static SETTINGS: LazyLock<Vec<Setting>> = LazyLock::new(|| {
         for &(prefix, words, on) in if chipsets == AGA { ONLY_AGA } else { EITHER_SIDE_OF_AGA } {
             all.push(Setting {
                 name: format!("{prefix}{chip}-ignores={field}").to_lowercase(),
-                summary: format!("{words}{chip} ignores {field}, which is bit {value} of {reg}"),
+                summary: format!("{words}{chip} acts as if {field}, bit {value} of {reg}, were zero"),
                 parameter: all.len(),
                 on,
                 knob: Knob::IgnoredBit(home, reg),
