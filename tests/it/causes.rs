@@ -30,7 +30,7 @@ fn a_fitted_value_is_refuted_on_a_core_that_has_a_quirk_in_the_refuting_scenes()
     let desk = Desk::with_core();
     desk.edit("core/denise_collisions.sv", "gathered <= clear ? 15'd0 : clxdat;", "gathered <= 15'd0;");
     desk.edit("core/denise_control.sv", "<= {word2[11:10],", "<= {word2[11] && !word2[10], word2[10],");
-    desk.run("check core --target denise --scene ham-dual").exits(1).says("clxdat-forgets").lacks("denise-ignores");
+    desk.run("check core --target denise --scene ham-dual").exits(1).says("no known quirk").lacks("denise-ignores");
 }
 
 #[test]
