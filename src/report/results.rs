@@ -49,8 +49,11 @@ impl Group {
 
     /// The higher, the sooner it should be read. What nobody has seen before is most likely new in
     /// the core. Then comes what a real machine speaks against.
+    ///
+    /// Agnus feeds Denise, so her unexplained failures may be the reason for Denise's, and come before them.
     fn rank(&self) -> impl Ord + use<> {
         let evidence = match self.quirk().map(Quirk::evidence) {
+            None if self.blame == Some(Chip::Agnus) => 4,
             None => 3,
             Some(None) => 2,
             Some(Some(evidence)) => u8::from(evidence.observation().is_some()),
@@ -242,4 +245,22 @@ fn groups(outcomes: &[Outcome]) -> Vec<Group> {
     let mut groups: Vec<Group> = all.into_values().collect();
     groups.sort_by_cached_key(|group| std::cmp::Reverse(group.rank()));
     groups
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_agnus_does_wrong_is_read_before_what_denise_makes_of_it() {
+        let unexplained = |chip: Chip, wrong_samples: u64| Group {
+            cause: "unexplained".into(),
+            status: Status::Mismatch,
+            blame: Some(chip),
+            scenes: Vec::new(),
+            witnesses: Vec::new(),
+            wrong_samples,
+        };
+        assert!(unexplained(Chip::Agnus, 0).rank() > unexplained(Chip::Denise, 150).rank());
+    }
 }
