@@ -238,6 +238,16 @@ fn an_agnus_that_cannot_move_its_beam_is_waited_for_and_a_dead_copper_is_no_verd
 }
 
 #[test]
+fn a_window_that_opens_too_soon_is_not_taken_for_a_late_copper() {
+    let desk = Desk::with_core();
+    desk.edit("core/agnus_planes.sv", "<= {3'd0, word2[15:8], 2'd0,", "<= {3'd0, 8'd1, 2'd0,");
+    desk.run("check core --target agnus --scene sprite-single")
+        .exits(1)
+        .says("frame 0, line 1,")
+        .says("bitplane fetches");
+}
+
+#[test]
 fn what_cannot_be_built_says_what_to_do() {
     let desk = Desk::with_core();
     Ran::of(desk.beamlock("check").env("PATH", "").env_remove("VERILATOR").env_remove("VERILATOR_ROOT"))

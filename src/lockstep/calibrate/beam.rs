@@ -1,6 +1,6 @@
 //! Agnus's constants: when her beam reaches a program's first line, and which lines are long.
 
-use super::{cannot_test, probe};
+use super::{beam_probe, cannot_test};
 use crate::error::Result;
 use crate::lockstep::Timing;
 use crate::lockstep::judge::short_lines;
@@ -15,7 +15,8 @@ use crate::sim::{Crash, Simulator, Wire};
 #[derive(Default)]
 struct Landmarks {
     restart: Option<usize>,
-    wait: Option<usize>,
+    /// The end of the WAIT, after the restart that led to it.
+    wait: Option<[usize; 2]>,
     planes: Vec<usize>,
     last_plane: Option<usize>,
     dma_slots: usize,
@@ -43,7 +44,9 @@ impl Landmarks {
         match wire.reg {
             _ if !wire.is(Wire::DMA) => {}
             Reg::COPINS if wire.address == stage::COPPER && self.planes.is_empty() => self.restart = Some(time),
-            reg if reg == Reg::color(0) && self.planes.is_empty() => self.wait = Some(time),
+            reg if reg == Reg::color(0) && self.planes.is_empty() => {
+                self.wait = self.restart.map(|restart| [restart, time])
+            }
             reg if reg == Reg::plane_data(0) => {
                 let gap = self.last_plane.replace(time).map_or(usize::MAX, |last| time - last);
                 let opens_window = self.planes.is_empty() && gap > BETWEEN_WINDOWS && time >= earliest;
@@ -81,7 +84,7 @@ pub fn beam(
     seed: Option<u32>,
     lines: usize,
 ) -> Result<Timing> {
-    let mut program = probe(include_str!("probes/beam.json"), chipset, like.chips.video)?;
+    let mut program = beam_probe(chipset, like.chips.video)?;
     let mut accesses = Vec::new();
     let (mut model, mut line) = (Machine::bus_only(&program), LineTrace::default());
     while model.run_line(&mut line, &mut ()) && line.row.frame < 0 {
@@ -123,10 +126,10 @@ pub fn beam(
         _ => Some(LongLines::Odd),
     };
     let model = model_landmarks(&program, long_lines);
-    let lead = |seen: Option<usize>, model: Option<usize>| seen?.checked_sub(model?);
-    let by_copper = lead(seen.restart, model.restart)
-        .filter(|&lead_by_restart| Some(lead_by_restart) == lead(seen.wait, model.wait));
-    let lead = by_copper.or(lead(Some(first), model.planes.first().copied())).unwrap_or(0) as u32;
+    let by_copper = seen.wait.zip(model.wait).and_then(|([restart, wait], [model_restart, model_wait])| {
+        restart.checked_sub(model_restart).filter(|&lead| Some(lead) == wait.checked_sub(model_wait))
+    });
+    let lead = by_copper.or(first.checked_sub(model.planes[0])).unwrap_or(0) as u32;
     let misfit = if matches!(second - first, SHORT | LONG) { 0 } else { ALL_WRONG };
     // The strobe nearest to the start of the line of the second plane fetch.
     let line_start = (lead as usize + model.planes[1]) as isize - FIRST_FETCH;
@@ -147,7 +150,7 @@ mod tests {
 
     #[test]
     fn the_lines_of_the_probe_show_their_lengths() {
-        let program = probe(include_str!("probes/beam.json"), Chipset::Ecs, Video::Ntsc).unwrap();
+        let program = beam_probe(Chipset::Ecs, Video::Ntsc).unwrap();
         let lengths = |long_lines| {
             let planes = model_landmarks(&program, long_lines).planes;
             [planes[1] - planes[0], planes[2] - planes[1]]

@@ -26,6 +26,11 @@ pub fn picture_probe(chipset: Chipset) -> Result<Program> {
     probe(include_str!("probes/picture.json"), chipset, Video::Pal)
 }
 
+/// The probe on which Agnus's beam is measured.
+pub fn beam_probe(chipset: Chipset, video: Video) -> Result<Program> {
+    probe(include_str!("probes/beam.json"), chipset, video)
+}
+
 fn cannot_test(chip: &str, cause: impl std::fmt::Display) -> Error {
     Error::untestable(format!("{chip} cannot be tested: {cause}"))
 }
