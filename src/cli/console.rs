@@ -44,6 +44,10 @@ impl Progress {
         Self { bar: ProgressBar::new(steps as u64).with_style(style), last_line: Mutex::new(Instant::now()) }
     }
 
+    pub fn set_length(&self, steps: usize) {
+        self.bar.set_length(steps as u64);
+    }
+
     /// Counts a step without a line of its own.
     pub fn tick(&self) {
         self.bar.inc(1);

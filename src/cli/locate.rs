@@ -11,7 +11,7 @@ use crate::report::baseline::Baseline;
 use crate::report::results::Results;
 use crate::report::{stale, suspects};
 use crate::scene::Scene;
-use crate::search::locate::{Goal, Located, Locator};
+use crate::search::locate::{Goal, Located, Locator, Step};
 use crate::sim::Builder;
 use crate::stamp::Stamp;
 use std::collections::BTreeSet;
@@ -42,8 +42,8 @@ pub struct Args {
     /// Look for this named cause, for `unexplained`, or for a group such as `unexplained: sprite pixels` [default: all that fails]
     #[arg(long, value_name = "CAUSE", value_parser = cause)]
     cause: Option<String>,
-    /// Give up after about this many edits
-    #[arg(long, value_name = "N", default_value_t = 2800)]
+    /// Give up after this many edits
+    #[arg(long, value_name = "N", default_value_t = 1750)]
     trials: usize,
     /// Write the patch here, if one is found, for `git apply` in the core's folder
     #[arg(long, value_name = "FILE")]
@@ -133,7 +133,11 @@ fn search(args: &Args, run: &Finished, goal: &Goal) -> Result<Located> {
         jobs: args.check.core.run.jobs(),
         trials: args.trials,
         is_stopped: &|| IS_INTERRUPTED.load(Ordering::Relaxed),
-        step: &|doing, tried| if tried == 0 { progress.announce(doing) } else { progress.tick() },
+        step: &|step| match step {
+            Step::Doing(doing) => progress.announce(doing),
+            Step::Planned(variants) => progress.set_length(variants),
+            Step::Tried => progress.tick(),
+        },
     };
     let mut located = locator.run(goal)?;
     if let Some(only) = goal.only.as_ref().filter(|_| args.cause.is_none()) {

@@ -3,7 +3,7 @@
 use super::sides::{Seen, UNDEFINED};
 use crate::model::{BLANKED, Column, LineTrace, Read, Reg, Row, Slot, Source, TICKS_PER_SLOT, Transfer};
 use crate::sim::Wire;
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::VecDeque;
 
 /// So many samples of a run's last, cut line are compared.
 const TAIL_SAMPLES: usize = 16 * TICKS_PER_SLOT;
@@ -66,8 +66,16 @@ pub struct Comparator {
     /// Reads that the core has answered and the model not yet.
     answered: VecDeque<(Reg, u16)>,
     pub found: Differences,
-    /// If they are wanted: a hash of the place of each difference, and of each wrong bit of a read.
-    pub places: Option<BTreeSet<u64>>,
+    /// Every difference and every wrong bit of a read, if they are wanted.
+    pub places: Option<Vec<WrongValue>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct WrongValue {
+    /// A hash of where it is.
+    pub place: u64,
+    /// What the core has there. A wrong bit can be wrong in one way only, and has 0.
+    pub actual: u64,
 }
 
 /// Whether the core's use of a slot is the model's. Data is not compared: it follows from the address.
@@ -104,7 +112,7 @@ impl Comparator {
     }
 
     pub fn listing_places(rgb_mask: u32) -> Self {
-        Self { places: Some(BTreeSet::new()), ..Self::new(rgb_mask) }
+        Self { places: Some(Vec::new()), ..Self::new(rgb_mask) }
     }
 
     /// Compares the next line, and returns whether it matches.
@@ -123,15 +131,19 @@ impl Comparator {
         let place = [line.row.frame as u64, line.row.line.0.into(), index as u64];
         self.found.digest = place.into_iter().chain(sides).fold(self.found.digest, mix);
         if let Some(places) = &mut self.places {
-            let parts: Vec<u64> = match difference {
-                Difference::Transfer { .. } | Difference::LineLength { .. } => vec![TRANSFER_PLACE],
-                Difference::Pixel { .. } => vec![PIXEL_PLACE],
+            let value =
+                |part: u64, actual: u64| WrongValue { place: place.into_iter().fold(mix(1, part), mix), actual };
+            let [_, actual] = sides;
+            match difference {
+                Difference::Transfer { .. } | Difference::LineLength { .. } => {
+                    places.push(value(TRANSFER_PLACE, actual))
+                }
+                Difference::Pixel { .. } => places.push(value(PIXEL_PLACE, actual)),
                 Difference::Read { expected, actual } => {
                     let wrong = actual.map_or(u16::MAX, |actual| (actual ^ expected.value) & expected.defined);
-                    (0..16).filter(|bit| wrong >> bit & 1 != 0).collect()
+                    places.extend((0..16).filter(|bit| wrong >> bit & 1 != 0).map(|bit| value(bit, 0)));
                 }
-            };
-            places.extend(parts.into_iter().map(|part| place.into_iter().fold(mix(1, part), mix)));
+            }
         }
         self.found.first.get_or_insert((self.ordinal, line.row, difference));
         *match difference {

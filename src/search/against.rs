@@ -50,7 +50,7 @@ pub fn wrong_places(worker: &Worker, program: &Program, target: Target) -> Optio
         true
     };
     worker.run(target, program).ok()?.repeat(Quirks::NONE, &mut visit).ok()?;
-    comparator.places
+    Some(comparator.places?.iter().map(|value| value.place).collect())
 }
 
 /// Worse if anything is wrong that was right.

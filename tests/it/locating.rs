@@ -21,7 +21,7 @@ fn a_new_fault_gets_its_line_its_first_signal_and_a_patch_in_every_format() {
     let broken = desk.read("core/denise_priority.sv");
     let run = "core --target denise --scene attach-pairs --scene sprite-eight --against HEAD";
     desk.run(&format!("check {run}")).exits(1).says("beamlock locate core");
-    desk.run(&format!("locate {run} --trials 1 --json r.json --sarif r.sarif --out report --patch fix.patch"))
+    desk.run(&format!("locate {run} --trials 200 --json r.json --sarif r.sarif --out report --patch fix.patch"))
         .exits(1)
         .says("denise_priority.sv:15: suspect 1: ")
         .says("mends the 1 failing scene on denise, and breaks none of the other 1");
@@ -43,7 +43,7 @@ fn an_accepted_cause_in_agnus_is_found_by_its_name() {
     let desk = Desk::with_core();
     desk.set_fault("missing-gap", true);
     desk.edit("core/beamlock.toml", "accept = []", "accept = [\"missing-gap\"]");
-    let locate = "locate core --target agnus --scene sprite-single --scene sprite-vstart-on-gap-line --trials 1";
+    let locate = "locate core --target agnus --scene sprite-single --scene sprite-vstart-on-gap-line --trials 200";
     desk.run(&format!("{locate} --cause even-attach")).exits(2).says("no scene shows the cause `even-attach`");
     desk.run(&format!("{locate} --cause 'unexplained: sprite pixels'")).exits(2).says("no scene shows the cause");
     desk.run(&format!("{locate} --cause missing-gap --json r.json")).exits(0);

@@ -8,6 +8,9 @@ use super::sites::{Body, Role, Site};
 use crate::design::verilog::{Edit, Tokens, edited};
 use std::ops::Range;
 
+/// Operators whose results have the same width.
+const LIKE_OPERATORS: [[&str; 2]; 2] = [["<<", ">>"], ["+", "-"]];
+
 /// What a variant has in the place of some tokens.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Arm {
@@ -40,6 +43,19 @@ impl Body<'_> {
         edited(&self.unit.text()[bytes.clone()], moved.collect()).replace('\n', " ") + " "
     }
 
+    /// A node as it is written, on one line.
+    pub(super) fn text(&self, node: &Node) -> String {
+        self.changed(node.tokens.clone(), &[]).trim().into()
+    }
+
+    /// A node without spaces or outer brackets, so that two spellings of it are equal.
+    pub(super) fn compact(&self, node: &Node) -> String {
+        match (&node.form, &node.parts[..]) {
+            (Form::Brackets, [inner]) => self.compact(inner),
+            _ => node.tokens.clone().map(|at| self.tokens.text(at)).collect(),
+        }
+    }
+
     /// True if a wider or an unsigned context could change the site's low bits.
     pub(super) fn is_delicate(&self, site: &Site) -> bool {
         site.root.tokens.clone().any(|at| {
@@ -47,6 +63,16 @@ impl Body<'_> {
             matches!(word, ">>" | ">>>" | "/" | "%" | "$signed")
                 || self.signals.find(word, at).is_some_and(|signal| signal.is_signed)
         })
+    }
+
+    /// True if `new`, in `tokens`, has the operands of `node` and an operator that gives the same width, whatever that is.
+    fn has_like_operator(&self, node: &Node, tokens: &Tokens, new: &Node) -> bool {
+        let operands = |tokens: &Tokens, node: &Node| {
+            Vec::from_iter(node.parts.iter().map(|part| tokens.spelling(part.tokens.clone())))
+        };
+        let operators = [node.operator(&self.tokens), new.operator(tokens)];
+        LIKE_OPERATORS.iter().any(|like| operators.iter().all(|operator| like.contains(operator)))
+            && operands(&self.tokens, node) == operands(tokens, new)
     }
 
     /// `None` if these edits of a site cannot be woven in exactly.
@@ -68,8 +94,10 @@ impl Body<'_> {
                 _ => true,
             };
             let widths = [self.signals.width(&self.tokens, node, at), self.signals.width(&tokens, &new, at)];
+            let is_as_wide =
+                (widths[0].is_some() && widths[0] == widths[1]) || self.has_like_operator(node, &tokens, &new);
             let wrapping = match site.role {
-                _ if stands_alone && widths[0].is_some() && widths[0] == widths[1] => Wrapping::Plain,
+                _ if stands_alone && is_as_wide => Wrapping::Plain,
                 _ if parent.is_some() => continue,
                 Role::Condition => Wrapping::Truth,
                 Role::Value if !self.is_delicate(site) => Wrapping::Plain,

@@ -7,6 +7,8 @@
 mod arm;
 mod change;
 mod expr;
+mod flow;
+mod habits;
 mod neighbours;
 mod patch;
 mod signals;
@@ -18,6 +20,7 @@ mod variant;
 mod weave;
 
 pub use change::{DELAYED, FORCED, LIKELY, Slip};
+pub use flow::Flow;
 pub use patch::Patch;
 pub use sites::{Catalogue, SiteId};
 pub use variant::Variant;

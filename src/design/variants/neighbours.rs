@@ -2,9 +2,10 @@
 
 use super::change::Slip;
 use super::expr::{Form, Node, Select, constant};
+use super::habits::Habits;
 use super::signals::Signal;
 use super::sites::{Body, Catalogue, Role, Site};
-use crate::design::verilog::Trigger;
+use crate::design::verilog::{Kind, Tokens, Trigger};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// How many other names, and how many terms, are offered for one place.
@@ -25,6 +26,7 @@ pub(super) struct Neighbours<'a> {
     mentions: BTreeMap<&'a str, Vec<usize>>,
     /// What most clocked processes test first.
     pub enable: Option<&'a str>,
+    pub habits: Habits<'a>,
 }
 
 impl<'a> Neighbours<'a> {
@@ -46,7 +48,8 @@ impl<'a> Neighbours<'a> {
         let enable = first_tests.into_iter().max_by_key(|&(_, count)| count).map(|(name, _)| name);
         let mut mentions: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
         body.module.span.clone().for_each(|at| mentions.entry(body.tokens.text(at)).or_default().push(at));
-        Self { catalogue, body, sites, read, mentions, enable }
+        let habits = Habits::of(body, &sites);
+        Self { catalogue, body, sites, read, mentions, enable, habits }
     }
 
     fn signal(&self, node: &Node) -> Option<&'a Signal> {
@@ -126,6 +129,44 @@ impl<'a> Neighbours<'a> {
             .then(|| self.operand(&feeder.root))
     }
 
+    /// The registers that a site could read in the place of `node`, to have its value a stage later.
+    /// A plain name is left to [`other_signals`](Self::other_signals).
+    pub fn registers_fed_by(&self, site: &'a Site, node: &Node) -> Vec<&'a str> {
+        if node.tokens.len() == 1 {
+            return Vec::new();
+        }
+        let own = self.body.compact(node);
+        let is_feeder = |other: &&&Site| {
+            other.role == Role::Value
+                && other.is_clocked
+                && other.drives != site.drives
+                && self.body.compact(&other.root) == own
+        };
+        let fed: Vec<&String> = self.sites.iter().filter(is_feeder).flat_map(|feeder| &feeder.drives).collect();
+        if fed.is_empty() {
+            return Vec::new();
+        }
+        let fits =
+            |signal: &&Signal| fed.contains(&&signal.name) && !signal.is_array && signal.width() == self.width(node);
+        self.readable(site).into_iter().filter(fits).map(|signal| &*signal.name).collect()
+    }
+
+    /// The operators and terms that a node's likes have beside them, and that its site lacks and may read.
+    pub fn companions(&self, site: &'a Site, node: &Node) -> Vec<(&'a str, String)> {
+        let mut all = self.habits.companions(node);
+        if all.is_empty() {
+            return all;
+        }
+        let (readable, present) = (self.readable(site), site.root.walk());
+        all.retain(|(_, term)| {
+            let tokens = Tokens::of(term);
+            let mut names = (0..tokens.len()).filter(|&at| tokens.is(at, Kind::Word)).map(|at| tokens.text(at));
+            names.all(|name| readable.iter().any(|signal| signal.name == name))
+                && !present.iter().any(|(other, _)| self.body.text(other) == *term)
+        });
+        all
+    }
+
     fn width(&self, node: &Node) -> Option<u32> {
         self.body.signals.width(&self.body.tokens, node, node.tokens.start)
     }
@@ -137,8 +178,8 @@ impl<'a> Neighbours<'a> {
 
     /// The node's text, fit to stand beside any operator.
     pub fn operand(&self, node: &Node) -> String {
-        let text = self.body.changed(node.tokens.clone(), &[]);
-        if node.binds_tightly() { text.trim().into() } else { format!("({})", text.trim()) }
+        let text = self.body.text(node);
+        if node.binds_tightly() { text } else { format!("({text})") }
     }
 
     /// The bits that nothing reads, of the vectors from which a site takes single bits.

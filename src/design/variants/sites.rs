@@ -50,6 +50,15 @@ pub(super) struct Body<'a> {
     pub edge: Option<String>,
     /// Each instance's module.
     instances: BTreeMap<String, String>,
+    pub links: Vec<Link>,
+}
+
+/// One port of an instance, with the tokens that are connected to it.
+pub(super) struct Link {
+    pub module: usize,
+    pub port: String,
+    pub direction: Direction,
+    pub tokens: Range<usize>,
 }
 
 /// Every site in the user's Verilog.
@@ -194,7 +203,7 @@ impl<'a> Catalogue<'a> {
             let is_possible = !is_parameter || !self.may_be_overridden(body);
             found.extend(value.clone().filter(|_| is_possible).map(|value| (role, value, item, vec![name.clone()])));
         }
-        let mut instances = BTreeMap::new();
+        let (mut instances, mut all_links) = (BTreeMap::new(), Vec::new());
         for at in body.module.span.clone().filter(|at| !body.processes.iter().any(|p| p.tokens().contains(at))) {
             if tokens.text(at) == "assign" {
                 let list = past_delay(tokens, at + 1)..tokens.find_outside_brackets(at, ";");
@@ -207,15 +216,39 @@ impl<'a> Catalogue<'a> {
                 let name = past_delay(tokens, at + 1);
                 if tokens.is(name, Kind::Word) && tokens.text(name + 1) == "(" {
                     instances.insert(tokens.text(name).to_string(), tokens.text(at).to_string());
-                    let (inputs, drives) = connections(tokens, name + 1, &self.bodies[inner]);
-                    found.extend(inputs.into_iter().map(|input| (Role::Connection, input, at, drives.clone())));
+                    let links = self.links(tokens, name + 1, inner);
+                    let (inputs, outputs): (Vec<&Link>, _) =
+                        links.iter().partition(|link| link.direction == Direction::Input);
+                    // Only through a module without a clock do the outputs follow the inputs at once.
+                    let outputs = outputs.iter().filter(|_| self.bodies[inner].edge.is_none());
+                    let drives: Vec<String> = outputs
+                        .flat_map(|link| driven_names(tokens, &Node::parse(tokens, link.tokens.clone())))
+                        .collect();
+                    found.extend(inputs.iter().map(|link| (Role::Connection, link.tokens.clone(), at, drives.clone())));
+                    all_links.extend(links);
                 }
             }
         }
         for (role, range, item, drives) in found {
             self.sites.push(Site { module, role, root: Node::parse(tokens, range), item, is_clocked: false, drives });
         }
-        self.bodies[module].instances = instances;
+        (self.bodies[module].instances, self.bodies[module].links) = (instances, all_links);
+    }
+
+    /// The named connections of an instance of `module`, whose list opens at token `open`.
+    fn links(&self, tokens: &Tokens, open: usize, module: usize) -> Vec<Link> {
+        let link = |one: Range<usize>| {
+            let is_named = tokens.text(one.start) == "." && tokens.text(one.start + 2) == "(" && one.len() > 4;
+            let mut ports = self.bodies[module].module.ports.iter();
+            let port = ports.find(|port| is_named && port.name == tokens.text(one.start + 1))?;
+            Some(Link {
+                module,
+                port: port.name.clone(),
+                direction: port.direction,
+                tokens: one.start + 3..one.end - 1,
+            })
+        };
+        tokens.split_at_commas(open + 1..tokens.past_brackets(open) - 1).into_iter().filter_map(link).collect()
     }
 
     /// True if something may give a module's parameters other values than their own.
@@ -234,7 +267,17 @@ impl<'a> Body<'a> {
         let processes = processes(&tokens, &module);
         let edge = module.span.clone().find(|&at| tokens.text(at) == "posedge").map(|at| tokens.spelling(at..at + 2));
         let signals = Signals::of(&tokens, &module, &processes);
-        Self { unit, unit_number, tokens, module, processes, signals, edge, instances: BTreeMap::new() }
+        Self {
+            unit,
+            unit_number,
+            tokens,
+            module,
+            processes,
+            signals,
+            edge,
+            instances: BTreeMap::new(),
+            links: Vec::new(),
+        }
     }
 }
 
@@ -266,20 +309,4 @@ fn asynchronous_part(tokens: &Tokens, process: &Process) -> Range<usize> {
         0 | 1 => 0..0,
         _ => process.body.start..branches.nth(edges - 2).unwrap_or(process.body.end),
     }
-}
-
-/// The expressions on an instance's inputs, and the names that follow from them without a clock edge.
-fn connections(tokens: &Tokens, open: usize, inner: &Body) -> (Vec<Range<usize>>, Vec<String>) {
-    let (mut inputs, mut drives) = (Vec::new(), Vec::new());
-    for one in tokens.split_at_commas(open + 1..tokens.past_brackets(open) - 1) {
-        let is_named = tokens.text(one.start) == "." && tokens.text(one.start + 2) == "(" && one.len() > 4;
-        let port = inner.module.ports.iter().find(|port| is_named && port.name == tokens.text(one.start + 1));
-        let inside = one.start + 3..one.end.saturating_sub(1);
-        match port.map(|port| port.direction) {
-            Some(Direction::Input) => inputs.push(inside),
-            Some(_) if inner.edge.is_none() => drives.extend(driven_names(tokens, &Node::parse(tokens, inside))),
-            _ => {}
-        }
-    }
-    (inputs, drives)
 }

@@ -21,6 +21,14 @@ const OPERATORS: &[(&str, &[(&str, u8)])] = &[
 const LOGIC: [&str; 5] = ["&&", "||", "&", "|", "^"];
 const COMPARISONS: [&str; 6] = ["==", "!=", "<", "<=", ">", ">="];
 
+/// A term, and its opposite if it is a name or a negated one. Like lines often test one bit both ways.
+fn with_opposite(term: String) -> Vec<String> {
+    let name = term.trim_start_matches(['!', '~']);
+    let is_name = name.chars().all(|c| c.is_alphanumeric() || "_[]".contains(c));
+    let opposite = if name == term { format!("~{name}") } else { name.to_string() };
+    if is_name { vec![term, opposite] } else { vec![term] }
+}
+
 /// Collects the changes of one site.
 pub(super) struct Slips<'a> {
     pub body: &'a Body<'a>,
@@ -32,10 +40,6 @@ pub(super) struct Slips<'a> {
 }
 
 impl Slips<'_> {
-    fn text(&self, node: &Node) -> String {
-        self.body.changed(node.tokens.clone(), &[]).trim().into()
-    }
-
     fn width(&self, node: &Node) -> Option<u32> {
         self.body.signals.width(&self.body.tokens, node, node.tokens.start)
     }
@@ -57,7 +61,7 @@ impl Slips<'_> {
 
     fn swap(&mut self, oddness: u8, first: &Node, second: &Node) {
         let is_safe = |node: &Node| node.form != Form::Ternary;
-        let spelt = |node: &Node| if is_safe(node) { self.text(node) } else { self.neighbours.operand(node) };
+        let spelt = |node: &Node| if is_safe(node) { self.body.text(node) } else { self.neighbours.operand(node) };
         let edits =
             vec![self.edit(first.tokens.clone(), spelt(second)), self.edit(second.tokens.clone(), spelt(first))];
         if edits[0].text != edits[1].text {
@@ -72,7 +76,13 @@ impl Slips<'_> {
             self.of_form(node, parent);
             self.negate(node, parent);
             self.add_term(node, parent);
+            self.add_companion(node, parent);
             self.offset(node, parent);
+            if parent.is_none_or(|parent| parent.form != Form::Brackets) {
+                for name in self.neighbours.registers_fed_by(self.site, node) {
+                    self.replace(Slip::Later, 2, node.tokens.clone(), name);
+                }
+            }
         }
         let leaves = nodes.iter().map(|&(node, _)| node).filter(|node| matches!(node.form, Form::Name(_)));
         let mut leaves: Vec<&Node> = leaves.collect();
@@ -262,6 +272,25 @@ impl Slips<'_> {
         }
     }
 
+    /// Adds a term that the node's likes have beside them.
+    fn add_companion(&mut self, node: &Node, parent: Option<&Node>) {
+        if node.form == Form::Ternary || parent.is_some_and(|parent| parent.form == Form::Brackets) {
+            return;
+        }
+        for (operator, term) in self.neighbours.companions(self.site, node) {
+            let beside = parent.map_or(operator, |parent| parent.operator(&self.body.tokens));
+            let is_safe = beside == operator && parent.is_none_or(|parent| parent.form != Form::Unary);
+            let is_safe = is_safe || self.neighbours.is_condition(self.site, node, parent);
+            let [open, close] = if is_safe { ["", ""] } else { ["(", ")"] };
+            let is_loose = !node.binds_tightly() && LOGIC.contains(&node.operator(&self.body.tokens));
+            let [left, right] = if is_loose { ["(", ")"] } else { ["", ""] };
+            for term in with_opposite(term) {
+                let (before, after) = (format!("{open}{term} {operator} {left}"), format!("{right}{close}"));
+                self.surround(Slip::AddedTerm, 3, node, [&before, &after]);
+            }
+        }
+    }
+
     fn offset(&mut self, node: &Node, parent: Option<&Node>) {
         let is_compared = parent.is_some_and(|parent| COMPARISONS.contains(&parent.operator(&self.body.tokens)));
         let is_number = matches!(node.form, Form::Name(_) | Form::Concatenation) && !self.neighbours.is_constant(node);
@@ -280,7 +309,7 @@ impl Slips<'_> {
         let enables = [Some(String::new()), self.neighbours.enable.map(|enable| format!("if ({enable}) "))];
         for (stage, enable) in enables.into_iter().flatten().enumerate() {
             let name = format!("{DELAYED}{}_{}_{stage}", node.tokens.start, node.tokens.len());
-            let addition = format!("reg {range}{name}; always @({edge}) {enable}{name} <= {};", self.text(node));
+            let addition = format!("reg {range}{name}; always @({edge}) {enable}{name} <= {};", self.body.text(node));
             let change = Change::new(Slip::Later, oddness, vec![self.edit(node.tokens.clone(), name)]);
             self.found.push(Change { addition: Some(addition), ..change });
         }

@@ -26,6 +26,11 @@ fn each_kind_of_slip_is_made() {
     let clocked = |statement: &str| format!("always @(posedge clk) {statement}");
     let cases = [
         (Slip::Operator, "assign y = a && b;".into(), "assign y = a || b;".into()),
+        (
+            Slip::Operator,
+            "localparam N = 4'd9 - 1; wire [3:0] w = a ? data2 : N >> 1;".into(),
+            "localparam N = 4'd9 - 1; wire [3:0] w = a ? data2 : N << 1;".into(),
+        ),
         (Slip::Negation, "assign y = a & ~b;".into(), "assign y = a & b;".into()),
         (Slip::Constant, "assign y = data2 == 4'hA;".into(), "assign y = data2 == 4'hB;".into()),
         (Slip::Index, "assign y = ^data2[2:1];".into(), "assign y = ^data2[3:2];".into()),
@@ -40,11 +45,45 @@ fn each_kind_of_slip_is_made() {
         ),
         (Slip::Earlier, clocked("begin r <= data2; q <= r; end"), clocked("begin r <= data2; q <= data2; end")),
         (Slip::Earlier, clocked("begin r <= ~data2; q <= r; end"), clocked("begin r <= ~data2; q <= ~data2; end")),
+        (Slip::Later, clocked("begin r <= ~data2; q <= ~data2; end"), clocked("begin r <= ~data2; q <= r; end")),
     ];
     for (slip, before, after) in cases {
         let all = changed(&before, slip);
         assert!(all.contains(&after), "{slip:?}: {all:#?}");
     }
+}
+
+#[test]
+fn a_term_that_a_lines_likes_have_is_offered_with_its_own_number() {
+    let lines = |second: &str| format!("wire u = data2[1] && data3[1] == a; wire v = {second};");
+    let all = changed(&lines("data3[2] == a"), Slip::AddedTerm);
+    assert!(all.contains(&lines("data2[2] && data3[2] == a")), "{all:#?}");
+}
+
+#[test]
+fn a_change_is_regular_if_it_makes_a_line_like_the_others() {
+    let items = "wire w1 = a & ~b; wire w2 = a & ~b; wire w3 = a | ~b;";
+    with_items(items, |catalogue, variants| {
+        let regularity = |result: &str| {
+            let gives_it = |one: &&Variant| catalogue.patch(one).is_some_and(|patch| patch.after.contains(result));
+            variants.iter().find(gives_it).unwrap().regularity
+        };
+        assert!(regularity("w3 = a & ~b") > 1.0 && regularity("w2 = a ^ ~b") < 0.0);
+    });
+}
+
+#[test]
+fn a_site_is_fed_through_the_ports_of_an_instance() {
+    let items =
+        "wire w; inner i (.d(a), .e(w));\nassign y = w; endmodule\nmodule inner (input d, output e); assign e = ~d;";
+    with_items(items, |catalogue, _| {
+        let (flow, line) = (Flow::of(catalogue), |site: SiteId| *catalogue.lines(site).1.start());
+        let feeding = |reader: usize| {
+            let site = catalogue.sites().find(|&site| line(site) == reader).unwrap();
+            Vec::from_iter(flow.feeders(site).into_iter().map(line))
+        };
+        assert_eq!([feeding(3), feeding(4), feeding(2)], [vec![4], vec![2], vec![]]);
+    });
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use super::arm::Arm;
 use super::change::{Change, FORCED, Slip};
 use super::expr::Form;
+use super::habits::Habits;
 use super::neighbours::Neighbours;
 use super::sites::{Catalogue, Role, Site, SiteId};
 use super::slips::Slips;
@@ -15,6 +16,8 @@ pub struct Variant {
     pub slip: Slip,
     /// From 1, for a slip that is often made, to [`FORCED`].
     pub oddness: u8,
+    /// How much more the changed text is like the rest of its module than the text as it stands.
+    pub regularity: f64,
     pub(super) edits: Vec<Edit>,
     pub(super) addition: Option<String>,
     pub(super) arms: Vec<Arm>,
@@ -24,6 +27,11 @@ impl Variant {
     /// Where it is woven in. Variants of one place cost least if their numbers are consecutive.
     pub fn place(&self) -> impl Ord + use<> {
         (self.site, self.arms.first().map(|arm| (arm.tokens.start, arm.tokens.end, arm.wrapping)))
+    }
+
+    /// Its slip, and whether it only takes text out. To add a negation and to drop one are two kinds.
+    pub fn kind(&self) -> (Slip, bool) {
+        (self.slip, self.edits.iter().all(|edit| edit.text.is_empty()))
     }
 
     /// Otherwise only the woven text needs its addition.
@@ -44,7 +52,7 @@ impl Catalogue<'_> {
                 let mut seen = BTreeSet::new();
                 changes
                     .retain(|change| seen.insert(format!("{:?}", change.edits)) && wanted(change.slip, change.oddness));
-                all.extend(changes.into_iter().filter_map(|change| self.variant(id, change)));
+                all.extend(changes.into_iter().filter_map(|change| self.variant(id, change, &neighbours.habits)));
             }
         }
         all
@@ -127,15 +135,15 @@ impl Catalogue<'_> {
         let fit = peers.filter(|other| {
             is_independent(site, other) && is_independent(other, site) && is_global(site) && is_global(other)
         });
-        let edit = |at: &Site, from: &Site| {
-            Edit::replace(body.tokens.bytes(at.root.tokens.clone()), body.changed(from.root.tokens.clone(), &[]).trim())
-        };
+        let edit =
+            |at: &Site, from: &Site| Edit::replace(body.tokens.bytes(at.root.tokens.clone()), body.text(&from.root));
         let swaps =
             fit.map(|other| vec![edit(site, other), edit(other, site)]).filter(|edits| edits[0].text != edits[1].text);
         swaps.map(|edits| Change::new(Slip::Swap, 3, edits)).collect()
     }
 
-    fn variant(&self, id: SiteId, Change { slip, oddness, edits, mut addition }: Change) -> Option<Variant> {
+    fn variant(&self, id: SiteId, change: Change, habits: &Habits) -> Option<Variant> {
+        let Change { slip, oddness, edits, mut addition } = change;
         let site = &self.sites[id.0];
         let body = &self.bodies[site.module];
         let arms = if let Role::Parameter(name) = &site.role {
@@ -155,7 +163,7 @@ impl Catalogue<'_> {
         } else {
             vec![body.arm(site, &edits)?]
         };
-        Some(Variant { site: id, slip, oddness, edits, addition, arms })
+        Some(Variant { site: id, slip, oddness, regularity: habits.regularity(&edits), edits, addition, arms })
     }
 
     /// An arm for each site that `edits` touch. `None` if one of them is in no site.

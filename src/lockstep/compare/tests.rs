@@ -157,7 +157,10 @@ fn the_first_difference_stays_and_all_are_counted() {
 
 #[test]
 fn each_wrong_bit_of_a_read_is_a_place_of_its_own() {
-    let places = |seen: Seen| compared(&reading(Reg::CLXDAT, 0b0110, 0xffff), &seen).places.unwrap();
+    let places = |seen: Seen| {
+        let wrong = compared(&reading(Reg::CLXDAT, 0b0110, 0xffff), &seen).places.unwrap();
+        std::collections::BTreeSet::from_iter(wrong.iter().map(|value| value.place))
+    };
     let [low, high, both] = [0b0111, 0b0010, 0b0011].map(|value| places(answering(&[(Reg::CLXDAT, value)])));
     assert_eq!((low.len(), high.len(), both.len(), places(agreeing()).len()), (1, 1, 2, 16));
     assert_eq!(both, &low | &high);

@@ -4,10 +4,11 @@ use super::Locator;
 use super::casting::{Casting, FEW_GUARDS};
 use super::excerpt::{Effect, Excerpt};
 use super::goal::Goal;
+use crate::design::Chip;
 use crate::lockstep::Worker;
 use crate::scene::Scene;
 
-/// A scout that changes a failing scene meets this many, unless one fails.
+/// A scout that changes wrong values meets this many, unless one fails.
 const SCOUTED_GUARDS: usize = 3;
 /// After this many passing scenes have failed, no more are run.
 const ENOUGH_BROKEN: usize = 2;
@@ -35,11 +36,9 @@ pub struct Grade {
     pub is_felt: bool,
     /// It heals a scene wholly and breaks none, so it is worth a real build.
     pub is_cure: bool,
-    /// How many failing scenes it met, and how many wrong and right places they have and it changes.
+    /// How many failing scenes it met, and what it did to them.
     pub scenes: usize,
-    pub wrong: usize,
-    pub healed: usize,
-    pub broken: usize,
+    pub effect: Effect,
     /// How many passing scenes it met, and how many of those then fail.
     pub guards: usize,
     pub failed_guards: usize,
@@ -74,12 +73,6 @@ pub struct SceneExam<'a> {
     guards: Vec<Excerpt>,
 }
 
-/// The share of the wrong places that are healed, times the share of the changes that heal.
-fn healing(excerpt: &Excerpt, effect: Effect) -> f64 {
-    let healed = effect.healed as f64;
-    healed * healed / (excerpt.wrong.len().max(1) * (effect.healed + effect.broken).max(1)) as f64
-}
-
 impl<'a> SceneExam<'a> {
     /// `None` if no failing scene can be run again.
     pub fn new(locator: &'a Locator<'a>, goal: &'a Goal) -> Option<Self> {
@@ -93,37 +86,45 @@ impl<'a> SceneExam<'a> {
     }
 }
 
+impl SceneExam<'_> {
+    /// True if a variant that has had these effects meets the next failing scene.
+    fn goes_on(&self, effects: &[Effect], depth: Depth) -> bool {
+        let Some(first) = effects.first() else { return true };
+        if effects.len() >= self.witnesses.len() {
+            return depth == Depth::Thorough && wholly_healed(effects) + 1 >= effects.len().max(2);
+        }
+        // Agnus's bus shows at once what a site does. Denise's first wrong lines may be all background.
+        let may_be_hidden = !first.is_felt() && self.casting.goal.chip == Chip::Denise;
+        first.healing() >= FAINT || (may_be_hidden && depth == Depth::Scouting && effects.len() == 1)
+    }
+}
+
+fn wholly_healed(effects: &[Effect]) -> usize {
+    effects.iter().filter(|effect| effect.healing() == 1.0).count()
+}
+
 impl Exam for SceneExam<'_> {
     fn grade(&self, worker: &Worker, depth: Depth) -> Grade {
-        let (mut grade, mut shares) = (Grade::default(), Vec::new());
-        let is_whole = |shares: &[f64]| shares.iter().filter(|&&share| share == 1.0).count();
-        for (n, excerpt) in self.witnesses.iter().chain(&self.failing).enumerate() {
-            let is_worth_more = if n < self.witnesses.len() {
-                let gets_second_look = n == 1 && depth == Depth::Scouting && !grade.is_felt;
-                gets_second_look || shares.first().is_none_or(|&first| first >= FAINT)
-            } else {
-                depth == Depth::Thorough && is_whole(&shares) + 1 >= n.max(2)
-            };
-            if !is_worth_more {
+        let mut effects: Vec<Effect> = Vec::new();
+        for excerpt in self.witnesses.iter().chain(&self.failing) {
+            if !self.goes_on(&effects, depth) {
                 break;
             }
             let Some(effect) = excerpt.effect(worker) else { return Grade { is_felt: true, ..Grade::default() } };
-            shares.push(healing(excerpt, effect));
-            grade.is_felt |= effect.is_felt;
-            if n < self.witnesses.len() {
-                grade.scenes += 1;
-                (grade.wrong, grade.healed, grade.broken) =
-                    (grade.wrong + excerpt.wrong.len(), grade.healed + effect.healed, grade.broken + effect.broken);
-            }
+            effects.push(effect);
         }
-        // What it did not meet counts as not healed, among the witnesses.
-        let share = shares.iter().sum::<f64>() / shares.len().max(self.witnesses.len()) as f64;
-        let heals_one = is_whole(&shares) > 0 && grade.broken == 0;
+        let scenes = effects.len().min(self.witnesses.len());
+        let effect = effects[..scenes].iter().copied().fold(Effect::default(), Effect::plus);
+        // Among the witnesses, what it did not meet counts as not healed.
+        let share =
+            effects.iter().map(|effect| effect.healing()).sum::<f64>() / effects.len().max(self.witnesses.len()) as f64;
+        let mut grade = Grade { is_felt: effect.is_felt(), scenes, effect, ..Grade::default() };
+        let heals_one = wholly_healed(&effects) > 0 && effect.broken == 0;
         let (guards, enough_broken) = if heals_one && depth == Depth::Thorough {
             (self.guards.len(), ENOUGH_BROKEN)
         } else if heals_one || share >= PROMISING {
             (FEW_GUARDS, ENOUGH_BROKEN)
-        } else if grade.is_felt && depth == Depth::Scouting {
+        } else if depth == Depth::Scouting && effect.reach() >= FAINT {
             (SCOUTED_GUARDS, 1)
         } else {
             (0, 0)
@@ -141,12 +142,12 @@ impl Exam for SceneExam<'_> {
             (run, failed) => 0.8 * (run - failed) as f64 / run as f64,
         };
         let score = share * (1.0 + kept) / 2.0;
-        let promise = score + 0.1 * grade.healed as f64 / grade.wrong.max(1) as f64;
+        let promise = score + 0.1 * effect.healed as f64 / effect.wrong.max(1) as f64;
         Grade { score, promise, is_cure: heals_one && grade.failed_guards == 0, ..grade }
     }
 
     fn is_unchanged(&self, worker: &Worker) -> bool {
-        self.witnesses.iter().all(|witness| witness.effect(worker).is_some_and(|effect| !effect.is_felt))
+        self.witnesses.iter().all(|witness| witness.effect(worker).is_some_and(|effect| !effect.is_felt()))
     }
 
     fn add(&mut self, scene: &Scene) {

@@ -7,7 +7,7 @@ use crate::lockstep::sides::{Expected, Repeatable, Visit};
 use crate::lockstep::{Target, Timing, Worker};
 use crate::model::{Lack, LineTrace, Program, Quirks, TAIL_SLOTS, TICKS_PER_SLOT, Watch};
 use crate::sim::Crash;
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// Lines that a short excerpt keeps after the first wrong one.
@@ -28,19 +28,52 @@ pub struct Excerpt {
     /// The quirks of the model that drew `lines`.
     reference: Quirks,
     lines: Vec<LineTrace>,
-    /// Where the unchanged core differs from the model.
-    pub wrong: BTreeSet<u64>,
+    /// Where the unchanged core differs from the model, and what it has there.
+    pub wrong: BTreeMap<u64, u64>,
     first_wrong_line: usize,
-    digest: u64,
 }
 
 /// What a variant does to an excerpt, in samples, transfers and bits that are read.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Effect {
+    /// How many are wrong without it.
+    pub wrong: usize,
+    /// Of those, how many it changes at all, and how many it puts right.
+    pub changed: usize,
     pub healed: usize,
+    /// How many right ones it makes wrong.
     pub broken: usize,
-    /// The wrong values are no longer the same.
-    pub is_felt: bool,
+}
+
+impl Effect {
+    pub fn is_felt(self) -> bool {
+        self.changed + self.broken > 0
+    }
+
+    /// The share of the wrong values that change.
+    pub fn reach(self) -> f64 {
+        self.changed as f64 / self.wrong.max(1) as f64
+    }
+
+    /// The share of the changes that fall on wrong values.
+    pub fn aim(self) -> f64 {
+        self.changed as f64 / (self.changed + self.broken).max(1) as f64
+    }
+
+    /// The share of the wrong values that are healed, times the share of healing in what is healed or broken.
+    pub fn healing(self) -> f64 {
+        let healed = self.healed as f64;
+        healed * healed / (self.wrong.max(1) * (self.healed + self.broken).max(1)) as f64
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        Self {
+            wrong: self.wrong + other.wrong,
+            changed: self.changed + other.changed,
+            healed: self.healed + other.healed,
+            broken: self.broken + other.broken,
+        }
+    }
 }
 
 struct Prepared<'a>(std::slice::Iter<'a, LineTrace>);
@@ -81,19 +114,20 @@ pub fn play(
 impl Excerpt {
     /// A whole scene, held against the model with the quirks `reference`.
     pub fn of(worker: &Worker, scene: &str, program: &Arc<Program>, target: Target, reference: Quirks) -> Option<Self> {
-        let run = worker.run(target, program).ok()?;
-        let (scene, program, lines) = (scene.into(), program.clone(), lines_of(run.model(reference)));
-        let unmeasured = Self {
-            scene,
-            target,
-            program,
-            timing: run.timing,
-            reference,
-            lines,
-            wrong: BTreeSet::new(),
-            first_wrong_line: 0,
-            digest: 0,
-        };
+        let timing = worker.run(target, program).ok()?.timing;
+        Self::timed(worker, scene, (target, program, timing), reference)
+    }
+
+    /// The same, under a timing that was not measured.
+    pub fn timed(
+        worker: &Worker,
+        scene: &str,
+        (target, program, timing): (Target, &Arc<Program>, Timing),
+        reference: Quirks,
+    ) -> Option<Self> {
+        let lines = lines_of(worker.run_timed(target, program, timing).model(reference));
+        let (scene, program, wrong) = (scene.into(), program.clone(), BTreeMap::new());
+        let unmeasured = Self { scene, target, program, timing, reference, lines, wrong, first_wrong_line: 0 };
         let whole = unmeasured.measured(worker)?;
         if target != Target::Denise {
             return Some(whole);
@@ -101,7 +135,8 @@ impl Excerpt {
         // Idle lines go only if that leaves every difference where it was.
         let condensed = Self { lines: without_idle_lines(&whole.lines), ..whole.clone() }.measured(worker);
         let is_faithful = |condensed: &Self| {
-            condensed.wrong.is_subset(&whole.wrong) && condensed.wrong.is_empty() == whole.wrong.is_empty()
+            condensed.wrong.keys().all(|place| whole.wrong.contains_key(place))
+                && condensed.wrong.is_empty() == whole.wrong.is_empty()
         };
         Some(condensed.filter(is_faithful).unwrap_or(whole))
     }
@@ -109,7 +144,8 @@ impl Excerpt {
     fn measured(self, worker: &Worker) -> Option<Self> {
         let compared = self.compare(worker).ok()?;
         let first_wrong_line = compared.found.first.map_or(self.lines.len(), |(ordinal, ..)| ordinal as usize);
-        Some(Self { wrong: compared.places?, first_wrong_line, digest: compared.found.digest, ..self })
+        let wrong = compared.places?.iter().map(|value| (value.place, value.actual)).collect();
+        Some(Self { wrong, first_wrong_line, ..self })
     }
 
     /// This excerpt, ending soon after its first wrong line.
@@ -129,7 +165,7 @@ impl Excerpt {
     pub fn packed(self, worker: &Worker) -> Self {
         let faithful = |lines: Vec<LineTrace>| {
             let short = Some(Self { lines, ..self.clone() }).filter(|short| short.lines.len() < self.lines.len())?;
-            short.measured(worker).filter(|short| short.wrong == self.wrong)
+            short.measured(worker).filter(|short| short.wrong.keys().eq(self.wrong.keys()))
         };
         let short = match self.target {
             Target::Denise => {
@@ -171,11 +207,17 @@ impl Excerpt {
 
     /// `None` if the variant that `worker` has chosen crashes.
     pub fn effect(&self, worker: &Worker) -> Option<Effect> {
-        let compared = self.compare(worker).ok()?;
-        let wrong = compared.places?;
-        let healed = self.wrong.difference(&wrong).count();
-        let broken = wrong.len() + healed - self.wrong.len();
-        Some(Effect { healed, broken, is_felt: healed + broken > 0 || compared.found.digest != self.digest })
+        let now: BTreeMap<u64, u64> =
+            self.compare(worker).ok()?.places?.iter().map(|value| (value.place, value.actual)).collect();
+        let mut effect = Effect { wrong: self.wrong.len(), broken: now.len(), ..Effect::default() };
+        for (place, before) in &self.wrong {
+            match now.get(place) {
+                None => effect.healed += 1,
+                Some(_) => effect.broken -= 1,
+            }
+            effect.changed += usize::from(now.get(place) != Some(before));
+        }
+        Some(effect)
     }
 
     /// True if the variant that `worker` has chosen does just what the model does.

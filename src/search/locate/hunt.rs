@@ -1,12 +1,12 @@
 //! Chooses which variants to try next, builds them in batches, and grades them.
 
-use super::Locator;
 use super::exam::{Depth, Exam, Grade};
 use super::goal::Goal;
-use super::habits::naturalness;
 use super::suspects::{Candidate, Proof};
+use super::suspicion;
 use super::verify::Tried;
-use crate::design::variants::{Catalogue, FORCED, LIKELY, SiteId, Variant};
+use super::{Locator, Step};
+use crate::design::variants::{Catalogue, FORCED, LIKELY, SiteId, Slip, Variant};
 use crate::lockstep::Bench;
 use crate::pool;
 use crate::search::batch;
@@ -15,20 +15,35 @@ use std::collections::{BTreeMap, BTreeSet};
 /// Variants in one simulator. More make each trial slower, and fewer need more builds.
 const BATCH: usize = 350;
 /// Unlikely slips are tried only at this many of the best sites.
-const BEST_SITES: usize = 30;
+const BEST_SITES: usize = 60;
 /// How likely a slip of each oddness is to be the one, against the others.
 const ODDS: [f64; 7] = [1.0, 1.0, 0.6, 0.15, 0.04, 0.012, 0.005];
-/// What it adds to a site's promise that it matters to failing scenes, and not to passing ones like them.
-const SPECIFIC: f64 = 0.2;
-/// A round has at least this many variants, however few trials are left.
-const SMALLEST_ROUND: usize = 200;
+/// What it adds to a site's odds that its line is new. The likeliest of the others has less.
+const NEW: f64 = 0.5;
+/// A slip's odds grow with its regularity, which counts up to this much.
+const MOST_REGULAR: f64 = 1.5;
+/// A rare kind of slip multiplies its odds by at most this.
+const MOST_RARE: f64 = 3.0;
+/// The first round has this many variants. Each next has twice as many, up to a batch for each job.
+const FIRST_ROUND: usize = 350;
 /// Thorough exams go on until so many of the best cures have had one, or for so many turns.
 const FINALISTS: usize = 8;
 const THOROUGH_TURNS: usize = 8;
 /// How many patches get a real build.
 const VERIFICATIONS: usize = 4;
-/// A candidate that scores less is not worth a look at its spelling.
+/// A candidate that scores less is not worth a real build.
 const CONTENDER: f64 = 0.4;
+
+/// What the odds of each kind of slip are multiplied by. People make the kinds about equally often, so one
+/// that has few places is likelier at each of them.
+fn rarity(variants: &[Variant]) -> BTreeMap<(Slip, bool), f64> {
+    let mut counts: BTreeMap<(Slip, bool), usize> = BTreeMap::new();
+    for variant in variants {
+        *counts.entry(variant.kind()).or_default() += 1;
+    }
+    let mean = variants.len() as f64 / counts.len() as f64;
+    counts.into_iter().map(|(kind, count)| (kind, (mean / count as f64).sqrt().min(MOST_RARE))).collect()
+}
 
 pub struct Hunt<'a> {
     locator: &'a Locator<'a>,
@@ -40,6 +55,7 @@ pub struct Hunt<'a> {
     /// The likeliest first.
     pub candidates: Vec<Candidate>,
     waiting: Vec<Variant>,
+    rarity: BTreeMap<(Slip, bool), f64>,
     widened: BTreeSet<SiteId>,
     verifications: usize,
 }
@@ -50,34 +66,44 @@ impl<'a> Hunt<'a> {
         exam: &'a mut dyn Exam,
         new_lines: &'a BTreeSet<(String, usize)>,
     ) -> Self {
-        let (builds, candidates, waiting, widened) = (Vec::new(), Vec::new(), Vec::new(), BTreeSet::new());
-        Self { locator, goal, catalogue, exam, new_lines, builds, candidates, waiting, widened, verifications: 0 }
+        Self {
+            locator,
+            goal,
+            catalogue,
+            exam,
+            new_lines,
+            builds: Vec::new(),
+            candidates: Vec::new(),
+            waiting: Vec::new(),
+            rarity: BTreeMap::new(),
+            widened: BTreeSet::new(),
+            verifications: 0,
+        }
     }
 
     /// Forces each site to see which matter, then tries slips where they are likeliest, until one is proved.
     pub fn run(&mut self) {
         let sites: Vec<SiteId> = self.catalogue.sites().collect();
-        let (forced, likely) = self
+        let (forced, likely): (Vec<Variant>, _) = self
             .catalogue
             .variants(&sites, |_, oddness| oddness == FORCED || LIKELY.contains(&oddness))
             .into_iter()
             .partition(|variant| variant.oddness == FORCED);
+        self.rarity = rarity(&likely);
         self.waiting = likely;
+        (self.locator.step)(Step::Planned(forced.len().saturating_add(self.locator.trials)));
         self.try_all(forced, Depth::Scouting);
+        let (mut left, mut round) = (self.locator.trials, FIRST_ROUND);
         while !(self.locator.is_stopped)() {
-            let left = self.locator.trials.saturating_sub(self.candidates.len());
-            let next = self.choose(left.clamp(SMALLEST_ROUND, BATCH * self.locator.jobs.max(2)));
-            let is_last = left < next.len() + SMALLEST_ROUND;
+            let next = self.choose(round.min(left));
             if next.is_empty() {
                 break;
             }
+            (left, round) = (left - next.len(), (2 * round).min(BATCH * self.locator.jobs.max(2)));
             self.try_all(next, Depth::Quick);
             // A patch that only forces a value may hide a better one.
             if self.prove(|variant| variant.oddness < FORCED) {
                 return;
-            }
-            if is_last {
-                break;
             }
         }
         self.prove(|_| true);
@@ -88,40 +114,23 @@ impl<'a> Hunt<'a> {
         lines.any(|line| self.new_lines.contains(&(file.into(), line)))
     }
 
-    /// The sites, those first where a change has healed most. A site that no change was felt from comes last.
-    fn ranked_sites(&self) -> Vec<(SiteId, bool)> {
-        let mut seen: BTreeMap<SiteId, (f64, bool)> = BTreeMap::new();
-        let mut forced: BTreeSet<SiteId> = BTreeSet::new();
-        for Candidate { variant, grade, .. } in &self.candidates {
-            let (score, is_felt) = seen.entry(variant.site).or_default();
-            *score = score.max(grade.promise + if grade.is_specific() { SPECIFIC } else { 0.0 });
-            *is_felt |= grade.is_felt;
-            forced.extend((variant.oddness == FORCED).then_some(variant.site));
-        }
-        let promise = |site: SiteId| {
-            let proxies = if forced.contains(&site) { vec![site] } else { self.catalogue.proxies(site) };
-            let known = proxies.iter().chain([&site]).filter_map(|site| seen.get(site));
-            let (score, is_felt) = known.fold((0.0_f64, false), |all, one| (all.0.max(one.0), all.1 || one.1));
-            let is_new = self.is_new(site);
-            (site, score + f64::from(u8::from(is_felt)) + 2.0 * f64::from(u8::from(is_new)), is_felt || is_new)
-        };
-        let mut all: Vec<(SiteId, f64, bool)> = self.catalogue.sites().map(promise).collect();
-        all.sort_by(|a, b| b.1.total_cmp(&a.1));
-        all.into_iter().map(|(site, _, matters)| (site, matters)).collect()
-    }
-
     /// Takes the `count` variants that are likeliest to be the fix.
     fn choose(&mut self, count: usize) -> Vec<Variant> {
-        let ranked = self.ranked_sites();
-        let mut best: Vec<SiteId> = ranked.iter().take(BEST_SITES).map(|&(site, _)| site).collect();
+        let mut sites = suspicion::odds(&self.candidates, self.catalogue);
+        for (_, odds) in sites.iter_mut().filter(|(site, _)| self.is_new(**site)) {
+            *odds += NEW;
+        }
+        let mut best: Vec<SiteId> = sites.keys().copied().collect();
+        best.sort_by(|a, b| sites[b].total_cmp(&sites[a]));
+        best.truncate(BEST_SITES);
         best.retain(|&site| self.widened.insert(site));
         best.sort();
         self.waiting.extend(self.catalogue.variants(&best, |_, oddness| oddness > *LIKELY.end() && oddness < FORCED));
-        let odds_of_site = |(rank, &(site, matters)): (usize, &(SiteId, bool))| {
-            (site, if matters { 1.0 } else { 0.1 } / (rank + 4) as f64)
+        let odds = |variant: &Variant| {
+            let habit = variant.regularity.clamp(-MOST_REGULAR, MOST_REGULAR).exp();
+            let rarity = self.rarity.get(&variant.kind()).filter(|_| LIKELY.contains(&variant.oddness));
+            ODDS[usize::from(variant.oddness)] * rarity.unwrap_or(&1.0) * habit * sites[&variant.site]
         };
-        let sites: BTreeMap<SiteId, f64> = ranked.iter().enumerate().map(odds_of_site).collect();
-        let odds = |variant: &Variant| ODDS[usize::from(variant.oddness)] * sites[&variant.site];
         self.waiting.sort_by(|a, b| odds(b).total_cmp(&odds(a)));
         self.waiting.drain(..count.min(self.waiting.len())).collect()
     }
@@ -131,7 +140,7 @@ impl<'a> Hunt<'a> {
         let batches = variants.len().div_ceil(BATCH).next_multiple_of(2);
         let size = variants.len().div_ceil(batches.max(1));
         let dealt = batch::deal(locator.bench, self.goal.chip, self.catalogue, variants.iter().collect(), size);
-        (locator.step)(&format!("building {} variants", variants.len()), 0);
+        (locator.step)(Step::Doing(&format!("building {} variants", variants.len())));
         let is_sound = |bench: &Bench| exam.is_unchanged(&bench.brief_worker());
         let built = pool::map(
             locator.jobs,
@@ -149,22 +158,20 @@ impl<'a> Hunt<'a> {
                 || bench.brief_worker(),
                 |worker, &choice| {
                     worker.choice.set(choice);
-                    (locator.step)("trying variants", 1);
+                    (locator.step)(Step::Tried);
                     if (locator.is_stopped)() { Grade::default() } else { exam.grade(worker, depth) }
                 },
             );
             for ((variant, grade), choice) in held.into_iter().cloned().zip(grades).zip(choices) {
                 let (file, line) = self.catalogue.line(&variant);
-                let patch = (grade.score >= CONTENDER).then(|| self.catalogue.patch(&variant)).flatten();
                 let is_new = self.new_lines.contains(&(file.into(), line));
-                let (naturalness, build) = (patch.as_ref().map_or(0.0, naturalness), self.builds.len());
+                let build = self.builds.len();
                 self.candidates.push(Candidate {
                     variant,
                     grade,
                     depth: Depth::Quick,
                     proof: Proof::Untried,
                     is_new,
-                    naturalness,
                     build,
                     choice,
                 });
@@ -199,7 +206,10 @@ impl<'a> Hunt<'a> {
             else {
                 break;
             };
-            (self.locator.step)(&format!("trying a patch of {}:{} on every scene", patch.file, patch.line), 0);
+            (self.locator.step)(Step::Doing(&format!(
+                "trying a patch of {}:{} on every scene",
+                patch.file, patch.line
+            )));
             self.verifications += 1;
             let tried = self.locator.verify(self.goal, &patch);
             self.candidates[at].proof = match tried {

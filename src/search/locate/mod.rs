@@ -9,11 +9,12 @@ mod divergence;
 mod exam;
 mod excerpt;
 mod goal;
-mod habits;
 mod hunt;
+mod news;
 mod pack;
 mod probe;
 mod suspects;
+mod suspicion;
 mod verify;
 
 pub use divergence::Divergence;
@@ -47,6 +48,14 @@ pub struct Located {
     pub first_differing_signal: Option<Divergence>,
 }
 
+/// How the search is getting on.
+pub enum Step<'a> {
+    Doing(&'a str),
+    /// At most this many variants will be tried in all.
+    Planned(usize),
+    Tried,
+}
+
 pub struct Locator<'a> {
     pub bench: &'a Bench,
     /// The revision that the core is held against.
@@ -58,11 +67,10 @@ pub struct Locator<'a> {
     pub scenes: &'a [Scene],
     pub outcomes: &'a [Outcome],
     pub jobs: usize,
-    /// No more rounds begin once this many variants have been tried.
+    /// How many slips are tried at most. Holding each site at zeros and at ones comes on top.
     pub trials: usize,
     pub is_stopped: &'a (dyn Fn() -> bool + Sync),
-    /// Hears what is being done, and how many more variants have been tried.
-    pub step: &'a (dyn Fn(&str, u64) + Sync),
+    pub step: &'a (dyn Fn(Step) + Sync),
 }
 
 impl Locator<'_> {
@@ -105,16 +113,16 @@ impl Locator<'_> {
             found.remarks.push("only Verilog is searched, and this chip has VHDL".into());
         }
         let old_design = self.earlier.and_then(|earlier| earlier.build(chip));
-        let new_lines = old_design.map_or(BTreeSet::new(), |old| habits::new_lines(&old.design, &build.design));
+        let new_lines = old_design.map_or(BTreeSet::new(), |old| news::new_lines(&old.design, &build.design));
         let mut exam: Box<dyn Exam> = if goal.scenes.is_empty() {
             Box::new(ProbeExam::new(self.bench, chip)?)
         } else {
-            (self.step)("choosing scenes", 0);
+            (self.step)(Step::Doing("choosing scenes"));
             let exam = SceneExam::new(self, goal).ok_or_else(|| {
                 Error::untestable("no failing scene can be cut short enough to search with; `shrink` makes one")
             })?;
             if let Some(earlier) = self.earlier.filter(|_| old_design.is_some()) {
-                (self.step)("comparing the revisions' signals", 0);
+                (self.step)(Step::Doing("comparing the revisions' signals"));
                 found.first_differing_signal =
                     divergence::find([earlier, self.bench], chip, &exam.example, (&catalogue, &new_lines));
             }

@@ -1,26 +1,54 @@
 //! Grades the variants of a chip that fails the probe, and so has no timing under which scenes could run.
 
 use super::exam::{Depth, Exam, Grade};
-use super::excerpt::{lines_of, play};
+use super::excerpt::{Excerpt, lines_of, play};
 use super::pack::without_idle_lines;
 use crate::design::Chip;
 use crate::error::Result;
 use crate::lockstep::judge::compare;
 use crate::lockstep::{Bench, Target, Timing, Worker, calibrate};
-use crate::model::{Chipset, LineTrace, Machine, Program, Quirks};
+use crate::model::{Chipset, LineTrace, Machine, Program, Quirks, Video};
 use crate::scene::{Written, built_in};
+use std::ops::Range;
+use std::sync::Arc;
 
 /// Of the suite, every so many-th scene is run on a variant that passes the probe.
 const STRIDE: usize = 9;
 /// The beam probe's planes come within this many lines, on an Agnus whose beam can be set.
 const LINES: usize = 64;
+/// The leads that such an Agnus may have: about a line, less the slot that its beam is set to.
+const LEADS: Range<u32> = 200..220;
+/// No variant that fails the probe scores more than this, and none that passes it less.
+const PASSING: f64 = 0.25;
 
 pub struct ProbeExam {
     chip: Chip,
     chipset: Chipset,
     probe: Program,
     lines: Vec<LineTrace>,
+    /// The chip's probe, under the timing that fits it least badly. It shows which sites matter.
+    witness: Option<Excerpt>,
     scenes: Vec<Written>,
+}
+
+fn closest_probe(worker: &Worker, chip: Chip, chipset: Chipset) -> Result<Option<Excerpt>> {
+    let (probe, timings): (Program, Vec<Timing>) = match chip {
+        Chip::Denise => {
+            let latencies = 0..calibrate::MAX_LATENCY as u16;
+            (
+                calibrate::picture_probe(chipset)?,
+                latencies.map(|latency| Timing { latency, ..Timing::default() }).collect(),
+            )
+        }
+        Chip::Agnus => (
+            calibrate::beam_probe(chipset, Video::Pal)?,
+            LEADS.map(|lead| Timing { lead, ..Timing::default() }).collect(),
+        ),
+    };
+    let probe = Arc::new(probe);
+    let under =
+        |timing: Timing| Excerpt::timed(worker, "the probe", (Target::alone(chip), &probe, timing), Quirks::NONE);
+    Ok(timings.into_iter().filter_map(under).min_by_key(|excerpt| excerpt.wrong.len()))
 }
 
 impl ProbeExam {
@@ -36,6 +64,7 @@ impl ProbeExam {
             chipset,
             probe,
             lines,
+            witness: closest_probe(&bench.brief_worker(), chip, chipset)?,
             scenes: built_in("*")?.into_iter().filter(is_short).step_by(STRIDE).collect(),
         })
     }
@@ -55,23 +84,30 @@ impl ProbeExam {
 impl Exam for ProbeExam {
     fn grade(&self, worker: &Worker, _: Depth) -> Grade {
         let target = Target::alone(self.chip);
+        let effect = self.witness.as_ref().and_then(|witness| witness.effect(worker));
+        if effect.is_some_and(|effect| !effect.is_felt()) {
+            return Grade::default();
+        }
+        let effect = effect.unwrap_or_default();
+        let felt = Grade { is_felt: true, effect, ..Grade::default() };
         let calibrated = self.may_pass(worker).then(|| worker.bench.with_choice(worker.choice.get(), &[target]));
-        let Some(Ok(bench)) = calibrated else { return Grade { is_felt: true, ..Grade::default() } };
+        let Some(Ok(bench)) = calibrated else {
+            return Grade { score: PASSING * effect.healing(), promise: effect.healing(), scenes: 1, ..felt };
+        };
         let worker = bench.brief_worker();
         let passes = |scene: &&Written| {
             let compared = worker.run(target, &scene.program).and_then(|run| compare(&run, Quirks::NONE, true));
             compared.is_ok_and(|(comparator, _)| comparator.found.first.is_none())
         };
         let (guards, passed) = (self.scenes.len(), self.scenes.iter().filter(passes).count());
-        let score = (1.0 + 3.0 * passed as f64 / guards.max(1) as f64) / 4.0;
+        let score = PASSING + (1.0 - PASSING) * passed as f64 / guards.max(1) as f64;
         Grade {
             score,
-            promise: score,
-            is_felt: true,
+            promise: 1.0 + score,
             is_cure: 2 * passed > guards,
             guards,
             failed_guards: guards - passed,
-            ..Grade::default()
+            ..felt
         }
     }
 

@@ -1,6 +1,7 @@
 //! From graded variants to a list of lines, each with a sentence that says what was seen.
 
 use super::exam::{Depth, Grade};
+use super::excerpt::Effect;
 use crate::design::variants::{Catalogue, DELAYED, Slip, Variant};
 use crate::input::excerpt;
 use crate::lockstep::Target;
@@ -43,8 +44,6 @@ pub struct Candidate {
     pub proof: Proof,
     /// Its line is not in the revision that the core is held against.
     pub is_new: bool,
-    /// How much more the changed line is like the rest of its file than the line as it stands.
-    pub naturalness: f64,
     /// The build that holds it, and its number there.
     pub build: usize,
     pub choice: u16,
@@ -54,7 +53,7 @@ impl Candidate {
     /// The higher, the likelier that its line is the wrong one.
     pub fn weight(&self) -> f64 {
         let oddness = if self.variant.slip == Slip::Forced { 3 } else { self.variant.oddness };
-        let plausibility = 1.0 - 0.012 * f64::from(oddness) + 0.01 * self.naturalness.clamp(-1.5, 1.5);
+        let plausibility = 1.0 - 0.012 * f64::from(oddness) + 0.01 * self.variant.regularity.clamp(-1.5, 1.5);
         let standing = match self.proof {
             Proof::Mends { .. } => 2.0,
             Proof::Untried if self.grade.is_cure => 1.2,
@@ -79,7 +78,7 @@ impl Candidate {
     }
 
     fn reason(&self, catalogue: &Catalogue, target: Target) -> String {
-        let Grade { scenes, wrong, healed, broken, guards, failed_guards, .. } = self.grade;
+        let Grade { scenes, effect: Effect { wrong, healed, broken, .. }, guards, failed_guards, .. } = self.grade;
         let plural = |n: usize| if n == 1 { "" } else { "s" };
         let effect = match &self.proof {
             Proof::Mends { failing: 0, all } => format!("passes the probe, and all {all} scenes on {target}"),
