@@ -8,6 +8,8 @@ use std::ops::Range;
 
 /// Tokens in a phrase.
 const PHRASE: usize = 3;
+/// The largest regularity, either way. A phrase that occurs four times is as much a habit as one that occurs forty.
+const MOST_REGULAR: f64 = 1.5;
 /// How many companions are offered for one operand, and how many tokens each may have.
 const COMPANIONS: usize = 6;
 const COMPANION_TOKENS: usize = 16;
@@ -113,6 +115,6 @@ impl<'a> Habits<'a> {
             elsewhere.sort_unstable();
             elsewhere.iter().map(|&count| (count as f64).ln_1p()).sum::<f64>() / elsewhere.len().max(1) as f64
         };
-        commonness(&after, &before) - commonness(&before, &after)
+        (commonness(&after, &before) - commonness(&before, &after)).clamp(-MOST_REGULAR, MOST_REGULAR)
     }
 }

@@ -66,9 +66,18 @@ fn a_change_is_regular_if_it_makes_a_line_like_the_others() {
     with_items(items, |catalogue, variants| {
         let regularity = |result: &str| {
             let gives_it = |one: &&Variant| catalogue.patch(one).is_some_and(|patch| patch.after.contains(result));
-            variants.iter().find(gives_it).unwrap().regularity
+            variants.iter().filter(|one| one.slip == Slip::Operator).find(gives_it).unwrap().regularity
         };
-        assert!(regularity("w3 = a & ~b") > 1.0 && regularity("w2 = a ^ ~b") < 0.0);
+        assert!(regularity("w3 = a & ~b;") > 1.0);
+        assert!(regularity("w2 = a ^ ~b;") < 0.0);
+    });
+}
+
+#[test]
+fn a_swap_names_both_texts_with_their_lines() {
+    with_items("wire u = a & en;\nwire v = b;", |catalogue, variants| {
+        let swaps = Vec::from_iter(variants.iter().filter_map(|one| catalogue.swapped(one)));
+        assert_eq!(swaps, [[("a & en", 2), ("b", 3)], [("a", 2), ("en", 2)]]);
     });
 }
 

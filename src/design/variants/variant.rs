@@ -16,7 +16,7 @@ pub struct Variant {
     pub slip: Slip,
     /// From 1, for a slip that is often made, to [`FORCED`].
     pub oddness: u8,
-    /// How much more the changed text is like the rest of its module than the text as it stands.
+    /// How much more the changed text is like the rest of its module than the text as it stands, from -1.5 to 1.5.
     pub regularity: f64,
     pub(super) edits: Vec<Edit>,
     pub(super) addition: Option<String>,
@@ -61,6 +61,13 @@ impl Catalogue<'_> {
     /// The file and line that a variant changes.
     pub fn line(&self, variant: &Variant) -> (&str, usize) {
         self.line_at(self.sites[variant.site.0].module, variant.edits[0].bytes.start)
+    }
+
+    /// The two texts that a swap exchanges, each with the line where it stands now.
+    pub fn swapped<'v>(&self, variant: &'v Variant) -> Option<[(&'v str, usize); 2]> {
+        let (Slip::Swap, [first, second]) = (variant.slip, &variant.edits[..]) else { return None };
+        let line = |edit: &Edit| self.line_at(self.sites[variant.site.0].module, edit.bytes.start).1;
+        Some([(&second.text, line(first)), (&first.text, line(second))])
     }
 
     /// The sites that show whether this one matters, if it cannot be forced itself.

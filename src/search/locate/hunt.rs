@@ -20,8 +20,6 @@ const BEST_SITES: usize = 60;
 const ODDS: [f64; 7] = [1.0, 1.0, 0.6, 0.15, 0.04, 0.012, 0.005];
 /// What it adds to a site's odds that its line is new. The likeliest of the others has less.
 const NEW: f64 = 0.5;
-/// A slip's odds grow with its regularity, which counts up to this much.
-const MOST_REGULAR: f64 = 1.5;
 /// A rare kind of slip multiplies its odds by at most this.
 const MOST_RARE: f64 = 3.0;
 /// The first round has this many variants. Each next has twice as many, up to a batch for each job.
@@ -127,7 +125,7 @@ impl<'a> Hunt<'a> {
         best.sort();
         self.waiting.extend(self.catalogue.variants(&best, |_, oddness| oddness > *LIKELY.end() && oddness < FORCED));
         let odds = |variant: &Variant| {
-            let habit = variant.regularity.clamp(-MOST_REGULAR, MOST_REGULAR).exp();
+            let habit = variant.regularity.exp();
             let rarity = self.rarity.get(&variant.kind()).filter(|_| LIKELY.contains(&variant.oddness));
             ODDS[usize::from(variant.oddness)] * rarity.unwrap_or(&1.0) * habit * sites[&variant.site]
         };

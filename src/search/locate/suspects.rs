@@ -12,6 +12,19 @@ use std::collections::BTreeSet;
 const MOST: usize = 10;
 /// A line that scores less than this share of the best is left out.
 const FAINT: f64 = 0.02;
+/// What each step of oddness takes from the weight of a variant that heals everything, and what regularity adds.
+const PER_ODDNESS: f64 = 0.012;
+const PER_REGULARITY: f64 = 0.01;
+/// Among thousands of odd variants, some heal a part by chance. So the less one heals, the more it counts
+/// how odd it is: by this much for each share of its score that is missing, up to a limit.
+const DOUBT: f64 = 15.0;
+const MOST_DOUBT: f64 = 6.0;
+/// Holding a site at one level counts as this odd.
+const FORCED_ODDNESS: u8 = 3;
+/// What a weight is multiplied by for a proved patch, for a cure that has had no real build, and for a new line.
+const PROVED: f64 = 2.0;
+const UNPROVED: f64 = 1.2;
+const NEW: f64 = 3.0;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Suspect {
@@ -52,19 +65,24 @@ pub struct Candidate {
 impl Candidate {
     /// The higher, the likelier that its line is the wrong one.
     pub fn weight(&self) -> f64 {
-        let oddness = if self.variant.slip == Slip::Forced { 3 } else { self.variant.oddness };
-        let plausibility = 1.0 - 0.012 * f64::from(oddness) + 0.01 * self.variant.regularity.clamp(-1.5, 1.5);
+        let oddness = if self.variant.slip == Slip::Forced { FORCED_ODDNESS } else { self.variant.oddness };
+        let strangeness = PER_ODDNESS * f64::from(oddness) - PER_REGULARITY * self.variant.regularity;
+        let doubt = (1.0 + DOUBT * (1.0 - self.grade.score)).min(MOST_DOUBT);
         let standing = match self.proof {
-            Proof::Mends { .. } => 2.0,
-            Proof::Untried if self.grade.is_cure => 1.2,
+            Proof::Mends { .. } => PROVED,
+            Proof::Untried if self.grade.is_cure => UNPROVED,
             _ => 1.0,
         };
-        self.grade.score * plausibility * standing * if self.is_new { 3.0 } else { 1.0 }
+        self.grade.score * (1.0 - doubt * strangeness) * standing * if self.is_new { NEW } else { 1.0 }
     }
 
     fn change(&self, catalogue: &Catalogue) -> String {
         let one_line = |text: &str| excerpt(&text.split_whitespace().collect::<Vec<_>>().join(" "));
         let subject = catalogue.subject(self.variant.site);
+        if let Some([(first, own_line), (second, other_line)]) = catalogue.swapped(&self.variant) {
+            let place = if other_line == own_line { String::new() } else { format!(" on line {other_line}") };
+            return format!("swapping `{}` with `{}`{place}", one_line(first), one_line(second));
+        }
         let Some(patch) = catalogue.patch(&self.variant) else { return format!("a change to {subject}") };
         let (from, to) = (one_line(&patch.from), one_line(&patch.to));
         match self.variant.slip {
