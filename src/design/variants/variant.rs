@@ -83,6 +83,11 @@ impl Catalogue<'_> {
             .collect()
     }
 
+    /// True for the right side of an assignment.
+    pub fn is_value(&self, id: SiteId) -> bool {
+        self.sites[id.0].role == Role::Value
+    }
+
     /// What a site is, as the subject of a sentence.
     pub fn subject(&self, id: SiteId) -> String {
         let site = &self.sites[id.0];

@@ -180,7 +180,7 @@ impl<'a> Hunt<'a> {
     }
 
     fn sort(&mut self) {
-        self.candidates.sort_by(|a, b| b.weight().total_cmp(&a.weight()));
+        self.candidates.sort_by(|a, b| b.weight(self.catalogue).total_cmp(&a.weight(self.catalogue)));
     }
 
     /// Gives the best cures a real build, until one holds. A scene that refutes one examines the others too.

@@ -19,8 +19,10 @@ const PER_REGULARITY: f64 = 0.01;
 /// how odd it is: by this much for each share of its score that is missing, up to a limit.
 const DOUBT: f64 = 15.0;
 const MOST_DOUBT: f64 = 6.0;
-/// Holding a site at one level counts as this odd.
-const FORCED_ODDNESS: u8 = 3;
+/// Every site is held at both levels, so that raises no doubt. It counts as this odd for a value that is
+/// assigned, and a little more for the conditions around one, which often have the same effect.
+const FORCED_VALUE: f64 = 3.0;
+const FORCED_OTHER: f64 = 4.0;
 /// What a weight is multiplied by for a proved patch, for a cure that has had no real build, and for a new line.
 const PROVED: f64 = 2.0;
 const UNPROVED: f64 = 1.2;
@@ -64,16 +66,23 @@ pub struct Candidate {
 
 impl Candidate {
     /// The higher, the likelier that its line is the wrong one.
-    pub fn weight(&self) -> f64 {
-        let oddness = if self.variant.slip == Slip::Forced { FORCED_ODDNESS } else { self.variant.oddness };
-        let strangeness = PER_ODDNESS * f64::from(oddness) - PER_REGULARITY * self.variant.regularity;
-        let doubt = (1.0 + DOUBT * (1.0 - self.grade.score)).min(MOST_DOUBT);
+    pub fn weight(&self, catalogue: &Catalogue) -> f64 {
         let standing = match self.proof {
             Proof::Mends { .. } => PROVED,
             Proof::Untried if self.grade.is_cure => UNPROVED,
             _ => 1.0,
         };
-        self.grade.score * (1.0 - doubt * strangeness) * standing * if self.is_new { NEW } else { 1.0 }
+        self.grade.score * self.plausibility(catalogue) * standing * if self.is_new { NEW } else { 1.0 }
+    }
+
+    /// About 1, and less for a change that a person is unlikely to have got wrong.
+    fn plausibility(&self, catalogue: &Catalogue) -> f64 {
+        let Variant { site, slip, oddness, regularity, .. } = self.variant;
+        if slip == Slip::Forced {
+            return 1.0 - PER_ODDNESS * if catalogue.is_value(site) { FORCED_VALUE } else { FORCED_OTHER };
+        }
+        let doubt = (1.0 + DOUBT * (1.0 - self.grade.score)).min(MOST_DOUBT);
+        1.0 - doubt * (PER_ODDNESS * f64::from(oddness) - PER_REGULARITY * regularity)
     }
 
     fn change(&self, catalogue: &Catalogue) -> String {
