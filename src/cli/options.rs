@@ -91,10 +91,12 @@ impl CoreArgs {
         must_be_whole(self.prepare(None)?, |_, _| false)
     }
 
-    /// Like `bench`, but the run goes on without a chip whose ports cannot be bound. What such a
-    /// chip does on the probe goes into `out`, as for one that fails the probe.
+    /// Like `bench`, but the run goes on without a chip whose ports cannot be bound, and without the pair if
+    /// only that fails. What an unbound chip does on the probe goes into `out`, as for one that fails the probe.
     pub fn bench_of_what_binds(&self, out: Option<&Path>) -> Result<Bench> {
-        must_be_whole(self.prepare(out)?, |bench, target| bench.unbound.iter().any(|&chip| target.runs(chip)))
+        must_be_whole(self.prepare(out)?, |bench, target| {
+            bench.problem_of_the_pair().is_some() || bench.unbound.iter().any(|&chip| target.runs(chip))
+        })
     }
 
     fn prepare(&self, out: Option<&Path>) -> Result<Bench> {
@@ -130,7 +132,11 @@ fn show_probe(core: &Core, builder: &Builder, design: Option<&Design>, out: &Pat
 fn must_be_whole(bench: Bench, is_spared: impl Fn(&Bench, Target) -> bool) -> Result<Bench> {
     match (bench.problems.iter().find(|(target, _)| !is_spared(&bench, *target)), bench.targets.keys().next()) {
         (Some((_, cause)), Some(other)) => {
-            Err(Error::untestable(format!("{cause}\nnote: the other chip can be checked alone, with --target {other}")))
+            let way_out = match bench.problem_of_the_pair() {
+                Some(_) => "each chip can be checked alone, with --target denise --target agnus".into(),
+                None => format!("the other chip can be checked alone, with --target {other}"),
+            };
+            Err(Error::untestable(format!("{cause}\nnote: {way_out}")))
         }
         _ => Ok(bench),
     }

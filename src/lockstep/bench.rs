@@ -39,6 +39,12 @@ impl Bench {
         self.problems.first().map(|(_, cause)| cause.clone()).map_or(Ok(self), Err)
     }
 
+    /// Why the chips cannot run together, if each can run alone.
+    pub(crate) fn problem_of_the_pair(&self) -> Option<&Error> {
+        let each_runs = Chip::ALL.into_iter().all(|chip| self.targets.contains_key(&Target::alone(chip)));
+        self.problems.first().filter(|_| each_runs).map(|(_, cause)| cause)
+    }
+
     pub(crate) fn build(&self, chip: Chip) -> Option<&Arc<Build>> {
         self.builds[chip as usize].as_ref()
     }

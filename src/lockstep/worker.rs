@@ -79,7 +79,7 @@ impl<'a> Worker<'a> {
             Target::Denise if self.convention() == Convention::Minimig => &[0, -1, 1, -2, 2, -3, 3, -4, 4, -5, 5],
             _ => &[0],
         };
-        calibrate::picture(chipset, strobes, |program, timing, visit| {
+        calibrate::picture(target, chipset, strobes, |program, timing, visit| {
             Run { worker: self, target, program, timing: timing.with_beam(beam) }.repeat(Quirks::NONE, visit).map(drop)
         })
     }

@@ -64,6 +64,18 @@ fn a_new_fault_is_told_from_a_recorded_one_in_the_same_scene() {
 }
 
 #[test]
+fn an_agnus_that_spoils_the_pairs_probe_is_checked_and_searched_alone() {
+    let desk = Desk::with_core();
+    desk.edit("core/agnus_planes.sv", "plane_address = pointers", "plane_address = ~pointers");
+    let pair = "the pair of chips cannot be tested";
+    desk.run("check core --scene manual-bpl1dat-opens").exits(125).says(pair).says("on denise, agnus: 1 pass");
+    desk.run("fuzz core --count 1").exits(125).says(pair).says("each chip can be checked alone");
+    desk.run("locate core --scene attach-pairs --trials 100 --json r.json").exits(1).says("Agnus is to blame");
+    assert!(desk.json("r.json")["unchecked"]["agnus"].as_str().unwrap().starts_with(pair));
+    assert_first(&desk, "agnus_planes.sv", "~pointers");
+}
+
+#[test]
 fn an_interrupted_search_reports_what_it_has() {
     let desk = Desk::with_core();
     desk.set_fault("attach-order", true);

@@ -89,6 +89,8 @@ pub fn finish(args: &Args, agenda: &Agenda) -> Result<Finished> {
         let other = bench.targets.keys().next().map_or("", |target| target.name());
         results.unchecked.insert(chip, format!("{cause}; --target {other} checks the other chip alone"));
     }
+    // Denise draws the probe with the model's Agnus, so it is the core's Agnus that is left in doubt.
+    results.unchecked.extend(bench.problem_of_the_pair().map(|cause| (Chip::Agnus, cause.to_string())));
     results.sum_up();
     results.unneeded_waivers = waivers::unneeded(&bench, &scenes, &outcomes);
     if let (Some(baseline), Some(path)) = (&mut baseline, &args.baseline) {

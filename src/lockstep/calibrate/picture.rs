@@ -1,10 +1,10 @@
 //! Denise's constants: her output latency, her strobe's slot, and how early she blanks.
 
 use super::{cannot_test, picture_probe};
-use crate::error::Result;
-use crate::lockstep::Timing;
+use crate::error::{Error, Result};
 use crate::lockstep::compare::compared_samples;
 use crate::lockstep::sides::Visit;
+use crate::lockstep::{Target, Timing};
 use crate::model::{BLANKED, Chips, Chipset, EarlyBlanking, Line, Program, Video};
 use crate::sim::Crash;
 use std::collections::BTreeSet;
@@ -21,6 +21,7 @@ const WRONG_ONE_IN: usize = 4;
 /// The latency and the strobe slot under which the probe's picture fits the model's best.
 /// `run` runs the probe with a trial timing.
 pub fn picture(
+    target: Target,
     chipset: Chipset,
     strobes: &[i16],
     mut run: impl FnMut(&Program, Timing, Visit) -> Result<(), Crash>,
@@ -42,7 +43,7 @@ pub fn picture(
             }
             true
         })
-        .map_err(|Crash(cause)| cannot_test("Denise", format!("on the probe, {cause}")))?;
+        .map_err(|Crash(cause)| cannot_test(subject(target), format!("on the probe, {cause}")))?;
         shown = expected.iter().filter(|&pixel| pixel & BLANKED == 0).count();
         colors.extend(actual.chunk_by(PartialEq::eq).map(|run| run[0]));
         for latency in 0..MAX_LATENCY {
@@ -56,32 +57,48 @@ pub fn picture(
             break;
         }
     }
-    const NEXT: &str =
-        "`beamlock init` writes the binding out to be corrected, and --out writes the probe's picture and waves";
     let (wrong, timing) = best.unwrap_or_default();
     if wrong < shown / WRONG_ONE_IN {
         let timing = Timing { misfit: (1000 * wrong / shown) as u16, ..timing };
         let early_blanking = early_blanking(|visit| run(&program, timing, visit));
         return Ok(Timing {
-            early_blanking: early_blanking.map_err(|Crash(cause)| cannot_test("Denise", cause))?,
+            early_blanking: early_blanking.map_err(|Crash(cause)| cannot_test(subject(target), cause))?,
             ..timing
         });
     }
-    Err(cannot_test(
-        "Denise",
-        match Vec::from_iter(colors)[..] {
-            [color] => format!(
-                "its output never changes on the probe: it is always ${color:06x}\nhelp: it may be held in reset or \
-                 blanked by an input without a role, or a clock, enable or bus port may be bound wrongly; {NEXT}"
+    Err(not_the_probe(target, &Vec::from_iter(colors), 100 * wrong / shown.max(1)))
+}
+
+/// What a failure is laid to. Denise may be sound where the pair is not.
+fn subject(target: Target) -> &'static str {
+    if target == Target::Chipset { "the pair of chips" } else { "Denise" }
+}
+
+fn not_the_probe(target: Target, colors: &[u32], percent_wrong: usize) -> Error {
+    let (seen, hint) = match colors {
+        [color] => (
+            format!("its output never changes on the probe: it is always ${color:06x}"),
+            "it may be held in reset or blanked by an input without a role, or a clock, enable or bus port may be \
+             bound wrongly",
+        ),
+        _ => (
+            format!(
+                "it draws something, but not the probe's window: it shows {} colours, and at best {percent_wrong}% of \
+                 the samples are wrong",
+                colors.len()
             ),
-            ref colors => format!(
-                "it draws something, but not the probe's window: it shows {} colours, and at best {}% of the samples \
-                 are wrong\nhelp: check the strobe, the clock phases and the bus convention; {NEXT}",
-                colors.len(),
-                100 * wrong / shown.max(1)
-            ),
-        },
-    ))
+            "check the strobe, the clock phases and the bus convention",
+        ),
+    };
+    let help = if target == Target::Chipset {
+        "if each chip passes its scenes alone, check the ports that join them: the strobe and the register bus".into()
+    } else {
+        format!(
+            "{hint}; `beamlock init` writes the binding out to be corrected, and --out writes the probe's picture and \
+             waves"
+        )
+    };
+    cannot_test(subject(target), format!("{seen}\nhelp: {help}"))
 }
 
 /// For how long before the model's blanking the core is black on the probe, whose border is grey:
@@ -111,7 +128,7 @@ mod tests {
 
     /// Measures a chip that is the model, `latency` ticks late, if its strobe comes in slot `wanted`.
     fn measured(latency: usize, wanted: i16, damage: fn(u32) -> u32) -> Result<Timing> {
-        picture(Chipset::Ocs, &[0, -1, 1], |program, timing, visit| {
+        picture(Target::Denise, Chipset::Ocs, &[0, -1, 1], |program, timing, visit| {
             let late = (latency + TICKS_PER_SLOT).saturating_sub(timing.latency.into());
             let mut queue = vec![0; late];
             let (mut model, mut line) = (Machine::new(program, Variant::default()), LineTrace::default());
