@@ -115,17 +115,25 @@ impl CoreArgs {
             let passed = bench.as_ref().is_ok_and(|bench| bench.targets.keys().any(|target| target.runs(chip)));
             if let Some(out) = out.filter(|_| !passed) {
                 let partly_bound = designs.unbound.contains(&chip).then(|| core.partly_bound(&builder.tools, chip));
-                show_probe(&core, &builder, design.or(partly_bound.flatten().as_ref()), out);
+                if let Some(design) = design.or(partly_bound.flatten().as_ref()) {
+                    show_probe(&core, &builder, &[design], Target::alone(chip), out);
+                }
             }
+        }
+        if let (Some(out), Ok(bench)) = (out, &bench)
+            && bench.problem_of_the_pair().is_some()
+        {
+            show_probe(&core, &builder, &Vec::from_iter(bench.designs()), Target::Chipset, out);
         }
         bench
     }
 }
 
 /// A chip that does not even build has nothing to show, and its own error says why.
-fn show_probe(core: &Core, builder: &Builder, design: Option<&Design>, out: &Path) {
-    if let Some(folder) = design.and_then(|design| probe::write(core, builder, design, out).ok()) {
-        console::inform(format_args!("note: what the chip did on the probe is in {}", folder.display()));
+fn show_probe(core: &Core, builder: &Builder, designs: &[&Design], target: Target, out: &Path) {
+    if let Ok(folder) = probe::write(core, builder, designs, target, out) {
+        let subject = if target == Target::Chipset { "pair" } else { "chip" };
+        console::inform(format_args!("note: what the {subject} did on the probe is in {}", folder.display()));
     }
 }
 

@@ -114,9 +114,10 @@ impl<'a> Worker<'a> {
         Ok(Run { worker: self, target, program, timing: picture.with_beam(beam) })
     }
 
-    /// A run with no latency and no lead, on a chip whose constants could not be measured.
+    /// A run with no latency, on a target that fails the probe. It has Agnus's lead if that can be measured.
     pub fn run_uncalibrated(&'a self, target: Target, program: &'a Program) -> Run<'a> {
-        self.run_timed(target, program, Timing::default())
+        let beam = self.beam(target, program).unwrap_or_default();
+        self.run_timed(target, program, Timing::default().with_beam(beam))
     }
 
     /// A run with constants that were measured on another build.

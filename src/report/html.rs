@@ -116,7 +116,7 @@ pub fn page(results: &Results, figures: &Figures) -> Result<String> {
     let latencies = results.calibration.iter();
     about.extend(latencies.map(|(target, constants)| format!("{target} latency {} ticks", constants.latency_ticks)));
     let mut notes: Vec<String> = results.unchecked.values().cloned().collect();
-    notes.extend(results.against.iter().flat_map(summary::against_lines).chain(summary::causes_gone(results)));
+    notes.extend(summary::against_lines(results).into_iter().chain(summary::causes_gone(results)));
     notes.extend(results.unexplained.iter().filter_map(summary::likeness_line).chain(summary::notes(results)));
     notes.extend(results.located.iter().flat_map(super::suspects::remarks));
     let programs = super::programs::lines(results, usize::MAX);

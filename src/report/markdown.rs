@@ -44,7 +44,7 @@ pub fn page(results: &Results) -> String {
     let failing: Vec<&Group> = results.failing().collect();
     parts.extend((!failing.is_empty()).then(|| table(&failing).join("\n")));
 
-    let mut remarks: Vec<String> = results.against.iter().flat_map(summary::against_lines).collect();
+    let mut remarks = summary::against_lines(results);
     remarks.extend(summary::causes_gone(results));
     let suspects = results.located.iter().flat_map(|located| &located.suspects).take(3);
     remarks.extend(suspects.map(|suspect| format!("suspect {}:{}: {}", suspect.file, suspect.line, suspect.reason)));

@@ -1,4 +1,4 @@
-//! What a chip did on the probe, for when it cannot be bound or does not pass it.
+//! What a chip or the pair did on the probe, for when it cannot be bound or does not pass it.
 
 use super::picture::Picture;
 use super::waves;
@@ -16,17 +16,17 @@ use std::path::{Path, PathBuf};
 const FIRST_LINE: Line = Line(27);
 const LINES: usize = 3;
 
-/// Writes waves, and for Denise the expected and the actual picture, into a folder under `out`.
-pub fn write(core: &Core, builder: &Builder, design: &Design, out: &Path) -> Result<PathBuf> {
-    let target = Target::alone(design.chip);
+/// Writes waves, and where Denise runs the expected and the actual picture, into a folder under `out`.
+pub fn write(core: &Core, builder: &Builder, designs: &[&Design], target: Target, out: &Path) -> Result<PathBuf> {
     let options = Options { profile: Profile::Traced, ..Options::default() };
-    let bench = Bench::built(core, builder, &options, &Designs::of([design], vec![target])).without_problems()?;
-    let program = picture_probe(bench.chipsets(design.chip).first().copied().unwrap_or(Chipset::Ocs))?;
+    let designs = Designs::of(designs.iter().copied(), vec![target]);
+    let bench = Bench::built(core, builder, &options, &designs).without_problems()?;
+    let program = picture_probe(bench.chipsets_of(target).first().copied().unwrap_or(Chipset::Ocs))?;
     let (worker, folder) = (bench.worker(), out.join(format!("probe.{target}")));
     let run = worker.run_uncalibrated(target, &program);
     let crashed = |Crash(cause)| Error::untestable(cause);
 
-    if design.chip == Chip::Denise {
+    if target.runs(Chip::Denise) {
         let (mut expected, mut actual) = (Picture::default(), Picture::default());
         let mask = program.chips.rgb_mask();
         let mut paint = |line: &crate::model::LineTrace, seen: &crate::lockstep::sides::Seen| {

@@ -8,7 +8,6 @@ use crate::design::Chip;
 use crate::diagnose::likeness::Likeness;
 use crate::lockstep::Status;
 use crate::model::{Quirk, Standing};
-use crate::search::against::Against;
 
 /// How many lines each list gets on one screen.
 const CAUSES: usize = 6;
@@ -84,7 +83,8 @@ pub fn likeness_line(likeness: &Likeness) -> Option<String> {
         .then(|| format!("{} on {}: {}", some_of(&likeness.scenes, 2), likeness.target, parts.join("; ")))
 }
 
-pub fn against_lines(against: &Against) -> Vec<String> {
+pub fn against_lines(results: &Results) -> Vec<String> {
+    let Some(against) = &results.against else { return Vec::new() };
     let revision = &against.revision[..against.revision.len().min(7)];
     let lists = [("worse", &against.worse), ("failing, and not run there", &against.new), ("better", &against.better)];
     let mut lines: Vec<String> = Vec::new();
@@ -96,7 +96,8 @@ pub fn against_lines(against: &Against) -> Vec<String> {
             some_of(&names, NAMES)
         ));
     }
-    lines.extend(lines.is_empty().then(|| format!("against {revision}: nothing is worse or better")));
+    let scope = if results.unchecked.is_empty() { "" } else { "of what could be tested, " };
+    lines.extend(lines.is_empty().then(|| format!("against {revision}: {scope}nothing is worse or better")));
     lines
 }
 
@@ -153,9 +154,7 @@ pub fn report(results: &Results, verbose: bool, next: &[(String, &str)]) -> Stri
     lines.extend(cause_lines(results, verbose));
     let alike = results.unexplained.iter().filter_map(likeness_line).take(most);
     lines.extend(alike.map(|line| labelled(Status::Mismatch, "alike", &printable(&line))));
-    lines.extend(
-        results.against.iter().flat_map(against_lines).chain(causes_gone(results)).map(|line| printable(&line)),
-    );
+    lines.extend(against_lines(results).into_iter().chain(causes_gone(results)).map(|line| printable(&line)));
     let notes = notes(results);
     lines.extend(notes.iter().take(most).map(|note| format!("note: {}", printable(note))));
     lines.extend((notes.len() > most).then(|| format!("note: --verbose shows {} more notes", notes.len() - most)));

@@ -77,6 +77,22 @@ fn a_chips_own_blanking_is_measured_unless_it_hides_the_picture() {
 }
 
 #[test]
+fn a_pair_that_fails_the_probe_leaves_its_picture_and_is_not_called_unchanged() {
+    let desk = Desk::with_core();
+    desk.shell("cd core; git init -q; git add .; git commit -qm sound").exits(0);
+    desk.edit("core/agnus_planes.sv", "plane_address = pointers", "plane_address = ~pointers");
+    desk.run("check core --scene manual-bpl1dat-opens --against HEAD --out out")
+        .exits(125)
+        .says("out/probe.chipset")
+        .says("of what could be tested, nothing is worse or better");
+    let [expected, actual] =
+        ["expected", "actual"].map(|name| Image::open(desk.path(&format!("out/probe.chipset/{name}.png"))));
+    assert_eq!((expected.rgb(500, 29), actual.rgb(500, 29)), (0x444444, 0x444444));
+    assert_eq!((expected.rgb(1000, 29), actual.rgb(1000, 29)), (0xffffff, 0x444444));
+    assert!(desk.read("out/probe.chipset/trace.vcd").contains("plane_address"));
+}
+
+#[test]
 fn a_chip_that_fails_the_probe_or_does_not_bind_leaves_its_picture_and_waves() {
     let desk = Desk::with_core();
     desk.shell("rm core/beamlock.toml").exits(0);
