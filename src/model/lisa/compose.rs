@@ -55,6 +55,9 @@ impl Lisa {
         if let Some(sprite) = self.visible_sprite(sprites, covering) {
             layer = Layer::Sprite(sprite);
             rgb = self.palette.sprite(sprite.index, &self.mode, &self.rules);
+            if self.rules.ham_holds_sprites {
+                self.hold = rgb;
+            }
         }
         if let Some(pairing) = self.mode.pairing {
             rgb = self.paired(pairing, layer, place).unwrap_or(rgb);

@@ -19,10 +19,5 @@ pub fn next(hold: u32, planes: u8, palette: &Palette, mode: &Mode, rules: &LisaR
         (xored >> 4 & 3, xored & 15, (operand & 15) * 0x11, 0xff)
     };
     let modify = |shift: u32| hold & !(replaced << shift) | u32::from(gun) << shift;
-    match code {
-        0 => palette.get(entry),
-        1 => modify(0),
-        2 => modify(16),
-        _ => modify(8),
-    }
+    if code == 0 { palette.get(entry) } else { modify(rules.ham_guns[usize::from(code - 1)]) }
 }

@@ -4,7 +4,7 @@ use super::Mode;
 use super::playfield::FIELD_PLANES;
 use crate::model::Column;
 use crate::model::regs::bits;
-use crate::model::rules::LisaRules;
+use crate::model::rules::{LisaRules, ScrollOrigin};
 
 /// A shifter holds 64 pixels at most, and nothing beyond them.
 const LENGTH: usize = 64;
@@ -86,7 +86,11 @@ impl Planes {
                 group.holding = std::array::from_fn(|i| self.registers[2 * i + parity]);
                 group.waiting = true;
             }
-            self.skew = if rules.load_follows_bpl1dat { x.0 % (16 * mode.fmode.planes.words()) } else { 0 };
+            self.skew = match rules.scroll_origin {
+                ScrollOrigin::Counter => 0,
+                ScrollOrigin::NearBpl1dat => x.0 % (16 * mode.fmode.planes.words()),
+                ScrollOrigin::Bpl1dat => x.0,
+            };
             self.set_delays();
         }
     }

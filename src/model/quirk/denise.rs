@@ -3,7 +3,7 @@
 use super::{AGA, ALL, BEFORE_AGA, Change, Definition, ECS, FROM_ECS, OCS, RETIRED, denise};
 use crate::model::X;
 use crate::model::rules::Word::{Burst, Own, Zero};
-use crate::model::rules::{Fill, NEVER, Pairing, Plane6, Zones, pixels};
+use crate::model::rules::{Fill, NEVER, Pairing, Plane6, ScrollOrigin, Zones, pixels};
 
 const BURST: Fill = [Own, Burst(1), Burst(2), Burst(3)];
 const TWO_OF_BURST: Fill = [Own, Burst(1), Own, Burst(1)];
@@ -108,6 +108,9 @@ pub const QUIRKS: &[Definition] = &[
     denise("border-planes-hide-sprites", ALL,
         "planes that the border covers still hide border sprites",
         |lisa| lisa.planes_hide_sprites_in = Zones::ALL),
+    denise("sprites-before-bpl1dat", ALL,
+        "an open window shows sprites before the line's first BPL1DAT write",
+        |lisa| lisa.sprites_in |= Zones::EMPTY_WINDOW),
     denise("playfield-before-bpl1dat", ALL,
         "an open window shows the playfield, BPLAM included, before BPL1DAT is written",
         |lisa| lisa.playfield_in |= Zones::EMPTY_WINDOW),
@@ -124,7 +127,10 @@ pub const QUIRKS: &[Definition] = &[
         |lisa| lisa.latches_scroll = true),
     denise("coarse-plane-load", ALL,
         "after a BPL1DAT write off the usual slots, the shifters load up to a quarter of a fetch late",
-        |lisa| lisa.load_follows_bpl1dat = true),
+        |lisa| lisa.scroll_origin = ScrollOrigin::NearBpl1dat),
+    denise("load-at-bpl1dat", ALL,
+        "the scroll delay counts from the BPL1DAT write, not from the horizontal counter",
+        |lisa| lisa.scroll_origin = ScrollOrigin::Bpl1dat),
     denise("illegal-dual-priority-drawn", BEFORE_AGA,
         "before AGA a dual playfield with priority code 5 to 7 keeps its colours",
         |lisa| lisa.illegal_code_blanks_from = NEVER),
@@ -134,6 +140,9 @@ pub const QUIRKS: &[Definition] = &[
     denise("plane-5-rule-from-6", BEFORE_AGA,
         "plane 5 overrides the others from PF2P = 6 on, not 5",
         |lisa| lisa.plane_5_wins_from = 6),
+    denise("plane-5-rule-missing", BEFORE_AGA,
+        "before AGA, plane 5 does not override the others when PF2P is 5 to 7",
+        |lisa| lisa.plane_5_wins_from = NEVER),
     denise("plane-5-rule-keeps-6", BEFORE_AGA,
         "plane 6 survives when plane 5 overrides the others",
         |lisa| lisa.plane_5_keeps = 0x30),
@@ -146,6 +155,12 @@ pub const QUIRKS: &[Definition] = &[
     denise("ham-operand-xored", AGA,
         "BPLAM also applies to HAM operands",
         |lisa| lisa.bplam_on_ham_operand = true),
+    denise("ham-red-green-swapped", ALL,
+        "HAM code 2 modifies green and code 3 red, not the other way round",
+        |lisa| lisa.ham_guns = [0, 8, 16]),
+    denise("ham-holds-sprites", ALL,
+        "after a sprite, HAM modifies the sprite's colour and not the playfield's beneath it",
+        |lisa| lisa.ham_holds_sprites = true),
     denise("ham-under-border", ALL,
         "pixels that the border covers change the HAM hold colour",
         |lisa| lisa.ham_in = Zones::ALL),

@@ -74,8 +74,7 @@ pub struct LisaRules {
     pub latches_depth: bool,
     /// BPLCON1 waits for the next BPL1DAT.
     pub latches_scroll: bool,
-    /// The scroll compare counts from the last BPL1DAT, within a quarter of a fetch.
-    pub load_follows_bpl1dat: bool,
+    pub scroll_origin: ScrollOrigin,
     /// A lores playfield comes a tick late.
     pub lores_lags: bool,
     /// Ticks by which a lores, a hires and a super-hires playfield lie further right.
@@ -89,6 +88,10 @@ pub struct LisaRules {
     /// From this depth on, HAM with dual playfield takes the dual-playfield index as its operand.
     pub ham_heeds_dual_from: u8,
     pub bplam_on_ham_operand: bool,
+    /// The lowest bit of the gun that each of HAM's codes 1 to 3 replaces.
+    pub ham_guns: [u32; 3],
+    /// A sprite's colour becomes the one that HAM modifies.
+    pub ham_holds_sprites: bool,
     pub has_half_brite: bool,
     /// What plane 6 does with KILLEHB, or on a chip without half-brite.
     pub plane_6_unhalved: Plane6,
@@ -197,6 +200,15 @@ pub enum Word {
     Stale,
 }
 
+/// What the scroll delay counts from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ScrollOrigin {
+    Counter,
+    /// The counter, moved to the last BPL1DAT write by up to a quarter of a fetch.
+    NearBpl1dat,
+    Bpl1dat,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Plane6 {
     Halves,
@@ -277,7 +289,7 @@ impl LisaRules {
 
             latches_depth: false,
             latches_scroll: false,
-            load_follows_bpl1dat: false,
+            scroll_origin: ScrollOrigin::Counter,
             lores_lags: false,
             playfield_offsets: [0; 3],
             plane_5_wins_from: if aga { NEVER } else { 5 },
@@ -285,6 +297,8 @@ impl LisaRules {
             illegal_code_blanks_from: if aga { NEVER } else { 0 },
             ham_heeds_dual_from: if aga { NEVER } else { 0 },
             bplam_on_ham_operand: false,
+            ham_guns: [0, 16, 8],
+            ham_holds_sprites: false,
             has_half_brite: !chips.a1000,
             plane_6_unhalved: if aga { Plane6::Selects } else { Plane6::Ignored },
             plane_6_beyond_depth: if aga { Plane6::Selects } else { Plane6::Halves },

@@ -9,7 +9,7 @@ mod lisa;
 
 pub use agnus::{AgnusRules, EqualLimits, HardWindow, Interruption, SecondSlot, StartMemory, Stealing};
 pub use delays::{AgnusDelays, Delay, LisaDelays, pixels};
-pub use lisa::{Fill, LisaRules, NEVER, Pairing, Plane6, Word, Zones};
+pub use lisa::{Fill, LisaRules, NEVER, Pairing, Plane6, ScrollOrigin, Word, Zones};
 
 use super::Reg;
 
