@@ -20,8 +20,24 @@ pub enum Place {
     Read(u16),
 }
 
-/// How far the model gets, and a hash of the line that it fails on.
-pub type Attempt = (Reach, u64);
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Attempt {
+    pub reach: Reach,
+    /// A hash of the line that the model fails on, and how many of its values are wrong.
+    pub line: u64,
+    pub wrong: u64,
+}
+
+impl Attempt {
+    /// True if it has left the line that `earlier` fails on behind, or has fewer wrong values in it.
+    /// To move a difference further right is no such gain.
+    pub fn gains_on(self, earlier: Self) -> bool {
+        match (self.reach, earlier.reach) {
+            (Reach::Until(own, _), Reach::Until(other, _)) if own == other => self.wrong < earlier.wrong,
+            (own, other) => own > other,
+        }
+    }
+}
 
 #[derive(Default)]
 pub struct Attempts(Mutex<BTreeMap<Quirks, Attempt>>);

@@ -4,6 +4,7 @@ use super::Status;
 use super::compare::{Comparator, Difference, Differences};
 use super::search::Search;
 use super::sides::{Expected, Recorded, Repeatable};
+use super::trials::Trials;
 use crate::model::{Lack, Line, LineTrace, Quirks, Slot};
 use crate::sim::Crash;
 
@@ -171,7 +172,7 @@ fn find_causes(
     } else if is_exact {
         found.within(allowed)
     } else {
-        Search { run, recorded: &recorded, candidates: allowed, allowed }.closest(excuse, allowed)
+        Trials::new(run, &recorded).closest(excuse, allowed)
     };
     let left = if is_excused { Differences::default() } else { differences(run, &recorded, closest)? };
     let verdict =
@@ -193,7 +194,7 @@ pub fn explain(
     mut quirks: Quirks,
 ) -> Result<(Quirks, bool), Crash> {
     for _ in 0..WINDOWS {
-        let search = Search { run, recorded, candidates, allowed };
+        let search = Search { trials: Trials::new(run, recorded), candidates, allowed };
         let is_exact;
         (quirks, is_exact) = match search.explain(quirks) {
             (_, false) if !quirks.is_empty() => search.explain(Quirks::NONE),

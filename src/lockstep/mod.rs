@@ -19,6 +19,7 @@ mod target;
 #[cfg(test)]
 pub mod tests;
 mod timing;
+mod trials;
 mod worker;
 
 pub use bench::Bench;

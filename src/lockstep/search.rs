@@ -1,8 +1,9 @@
 //! Looks for the quirks with which the model does exactly what the core did.
 
 use super::attempts::{Attempt, Place, Reach};
-use super::compare::{Comparator, Difference, mix};
-use super::sides::{Expected, Recorded, Repeatable, Seen};
+use super::compare::Comparator;
+use super::sides::{Expected, Repeatable, Seen};
+use super::trials::{Trials, sifted};
 use crate::model::{Chips, Home, LineTrace, Quirk, Quirks};
 use crate::sim::Wire;
 use std::cmp::Reverse;
@@ -28,19 +29,11 @@ enum Round {
 }
 
 pub struct Search<'a, T> {
-    pub run: &'a T,
-    pub recorded: &'a Recorded,
+    pub trials: Trials<'a, T>,
     /// The quirks that may be tried.
     pub candidates: Quirks,
     /// Quirks that fail no core. Of two explanations, the one that needs fewer others is taken.
     pub allowed: Quirks,
-}
-
-fn digest(line: &LineTrace) -> u64 {
-    let bus = line.bus.iter().map(|transfer| u64::from(transfer.reg.0) << 32 | u64::from(transfer.address));
-    bus.chain(line.pixels.iter().map(|&pixel| pixel.into()))
-        .chain(line.reads.iter().map(|read| read.value.into()))
-        .fold(0, mix)
 }
 
 /// Every way of toggling `count` of `choices` in `quirks`.
@@ -53,34 +46,6 @@ fn toggles(quirks: Quirks, choices: &[Quirk], count: usize) -> Vec<Quirks> {
 }
 
 impl<T: Repeatable> Search<'_, T> {
-    fn comparator(&self) -> Comparator {
-        Comparator::new(self.run.chips().rgb_mask())
-    }
-
-    fn attempt(&self, quirks: Quirks) -> Attempt {
-        self.recorded.attempts.get_or_make(quirks, || self.run_model(quirks))
-    }
-
-    fn run_model(&self, quirks: Quirks) -> Attempt {
-        let (mut comparator, mut found) = (self.comparator(), (Reach::End, 0));
-        self.recorded.play(self.run.model(quirks), |ordinal, line, seen| {
-            comparator.line(line, seen);
-            let Some((_, _, difference)) = comparator.found.first else { return true };
-            let place = match difference {
-                Difference::Transfer { slot, .. } | Difference::LineLength { slot } => Place::Slot(slot.0),
-                Difference::Pixel { index, .. } => Place::Sample(index),
-                Difference::Read { expected, .. } => Place::Read(expected.slot.0),
-            };
-            found = (Reach::Until(ordinal, place), digest(line));
-            false
-        });
-        found
-    }
-
-    fn reach(&self, quirks: Quirks) -> Reach {
-        self.attempt(quirks).0
-    }
-
     /// The quirks that reproduce most of the record, from `start`, and whether that is all of it.
     /// No quirk in a whole explanation can be left out.
     pub fn explain(&self, start: Quirks) -> (Quirks, bool) {
@@ -92,7 +57,7 @@ impl<T: Repeatable> Search<'_, T> {
             quirks.without(self.allowed).iter().chain(quirks.within(self.allowed).iter()).collect();
         for quirk in worst_first {
             let fewer = quirks.without(quirk.into());
-            if self.reach(fewer) == Reach::End {
+            if self.trials.reach(fewer) == Reach::End {
                 quirks = fewer;
             }
         }
@@ -101,37 +66,54 @@ impl<T: Repeatable> Search<'_, T> {
 
     /// Tries the fewest changes that get past the first difference, best first.
     fn extend(&self, quirks: Quirks, visited: &mut BTreeSet<Quirks>) -> (Reach, Quirks) {
-        let own = self.attempt(quirks);
-        let mut best = (own.0, quirks);
+        let own = self.trials.attempt(quirks);
+        let mut best = (own.reach, quirks);
         let guessed_steps = visited.iter().filter(|&&set| self.guesses(set) > 0).count();
         let is_spent = visited.len() == STEPS || (self.guesses(quirks) > 0 && guessed_steps == GUESSED_STEPS);
-        if own.0 == Reach::End || is_spent || !visited.insert(quirks) {
+        if own.reach == Reach::End || is_spent || !visited.insert(quirks) {
             return best;
         }
         // A line's bus is compared first. Only Agnus can mend that, and only Denise the rest.
-        let bystander = if matches!(own.0, Reach::Until(_, Place::Slot(_))) { Home::Denise } else { Home::Agnus };
-        let candidates: Vec<Quirk> = self.candidates.iter().filter(|quirk| quirk.home() != bystander).collect();
+        let bystander = if matches!(own.reach, Reach::Until(_, Place::Slot(_))) { Home::Denise } else { Home::Agnus };
+        let mut candidates: Vec<Quirk> = self.candidates.iter().filter(|quirk| quirk.home() != bystander).collect();
+        if self.guesses(quirks) > 0 {
+            let (fitted, named): (Vec<Quirk>, _) = candidates.into_iter().partition(|&quirk| self.is_guess(quirk));
+            candidates = [self.sift(quirks, &named), fitted].concat();
+        }
         if let Some(whole) = self.one_step_explanation(&candidates, quirks) {
             return (Reach::End, whole);
         }
         let singles = self.relevant(&candidates, quirks, own);
-        let named: Vec<Quirk> =
-            singles.iter().map(|&(quirk, _)| quirk).filter(|&quirk| !self.is_guess(quirk)).collect();
-        let few = &named[..named.len().min(RELEVANT)];
-        let with_reach = |sets: Vec<Quirks>| sets.into_iter().map(|set| (self.reach(set), set)).collect();
+        let named = singles.iter().filter(|&&(quirk, _)| !self.is_guess(quirk));
+        let (named, reaches): (Vec<Quirk>, Vec<Reach>) = named.copied().unzip();
+        // A quirk that spoils what is right so far is seldom part of the answer.
+        let is_likely = |at: usize| self.decides_verdict() || reaches[at] >= own.reach || quirks.has(named[at]);
+        let few: Vec<Quirk> = (0..named.len()).filter(|&at| is_likely(at)).map(|at| named[at]).take(RELEVANT).collect();
+        let with_reach = |sets: Vec<Quirks>| sets.into_iter().map(|set| (self.trials.reach(set), set)).collect();
         for round in [Round::Singles, Round::Pairs, Round::Triples, Round::HiddenPartners] {
             let mut better: Vec<(Reach, Quirks)> = match round {
                 Round::Singles => singles.iter().map(|&(quirk, reach)| (reach, quirks.toggled(quirk))).collect(),
-                Round::Pairs => with_reach(toggles(quirks, &named, 2)),
-                Round::Triples => with_reach(toggles(quirks, few, 3)),
-                Round::HiddenPartners if best.0 > own.0 => break,
+                Round::Pairs => {
+                    let all =
+                        (0..named.len()).flat_map(|first| (first + 1..named.len()).map(move |other| (first, other)));
+                    // Two that spoil the same place may cancel there.
+                    let likely = all.filter(|&(a, b)| is_likely(a) || is_likely(b) || reaches[a] == reaches[b]);
+                    with_reach(likely.map(|(a, b)| quirks.toggled(named[a]).toggled(named[b])).collect())
+                }
+                Round::Triples => with_reach(toggles(quirks, &few, 3)),
+                Round::HiddenPartners if best.0 > own.reach => break,
                 Round::HiddenPartners => {
-                    let hidden = candidates.iter().filter(|&&quirk| !named.contains(&quirk) && !self.is_guess(quirk));
-                    let pairs = hidden.flat_map(|&partner| few.iter().map(move |&quirk| (quirk, partner)));
-                    with_reach(pairs.map(|(quirk, partner)| quirks.toggled(quirk).toggled(partner)).collect())
+                    let mut hidden = candidates.clone();
+                    hidden.retain(|&quirk| !named.contains(&quirk) && !self.is_guess(quirk));
+                    let with_partners = |&quirk: &Quirk| {
+                        let first = quirks.toggled(quirk);
+                        self.sift(first, &hidden).into_iter().map(move |partner| first.toggled(partner))
+                    };
+                    with_reach(few.iter().flat_map(with_partners).collect())
                 }
             };
-            better.retain(|&(reach, set)| reach > own.0 && self.guesses(set) <= GUESSES);
+            better.retain(|&(reach, set)| reach > own.reach && self.guesses(set) <= GUESSES);
+            better.retain(|&(_, set)| self.decides_verdict() || self.trials.attempt(set).gains_on(own));
             better.sort_by_key(|&(reach, set)| (Reverse(reach), self.cost(set)));
             for (_, set) in better {
                 let found = self.extend(set, visited);
@@ -145,12 +127,28 @@ impl<T: Repeatable> Search<'_, T> {
         best
     }
 
+    /// Only the search among the allowed quirks can let a core off. Any other just names causes, so it may
+    /// pass over what is unlikely.
+    fn decides_verdict(&self) -> bool {
+        self.candidates.without(self.allowed).is_empty()
+    }
+
+    /// Those of `choices` that may change the attempt with `quirks`, where few do.
+    fn sift(&self, quirks: Quirks, choices: &[Quirk]) -> Vec<Quirk> {
+        let own = self.trials.attempt(quirks);
+        // Of the quirks that change a read, many hide what the others do.
+        if self.decides_verdict() || matches!(own.reach, Reach::Until(_, Place::Read(_))) {
+            return choices.into();
+        }
+        sifted(quirks, choices, |set| self.trials.attempt(set) != own)
+    }
+
     /// The cheapest change of one named quirk that reproduces the whole record. The dearer ones need no run then.
     fn one_step_explanation(&self, candidates: &[Quirk], quirks: Quirks) -> Option<Quirks> {
         let named = candidates.iter().filter(|&&quirk| !self.is_guess(quirk) || quirks.has(quirk));
         let mut sets: Vec<Quirks> = named.map(|&quirk| quirks.toggled(quirk)).collect();
         sets.sort_by_cached_key(|&set| self.cost(set));
-        sets.into_iter().find(|&set| self.guesses(set) <= GUESSES && self.reach(set) == Reach::End)
+        sets.into_iter().find(|&set| self.guesses(set) <= GUESSES && self.trials.reach(set) == Reach::End)
     }
 
     /// Of two explanations, the one that costs less is taken.
@@ -171,8 +169,8 @@ impl<T: Repeatable> Search<'_, T> {
     /// are tried only if one of its extremes does.
     fn relevant(&self, candidates: &[Quirk], quirks: Quirks, own: Attempt) -> Vec<(Quirk, Reach)> {
         let changes = |&quirk: &Quirk| {
-            let other = self.attempt(quirks.toggled(quirk));
-            (other != own).then_some((quirk, other.0))
+            let other = self.trials.attempt(quirks.toggled(quirk));
+            (other != own).then_some((quirk, other.reach))
         };
         let parameters = candidates.chunk_by(|a, b| a.parameter().is_some() && a.parameter() == b.parameter());
         let matters = |values: &&[Quirk]| match values {
@@ -180,28 +178,6 @@ impl<T: Repeatable> Search<'_, T> {
             _ => true,
         };
         parameters.filter(matters).flatten().filter_map(changes).collect()
-    }
-
-    /// How much of the record the model with these quirks gets wrong, counted up to `limit`.
-    fn errors(&self, quirks: Quirks, limit: u64) -> u64 {
-        let mut comparator = self.comparator();
-        self.recorded.play(self.run.model(quirks), |_, line, seen| {
-            comparator.line(line, seen) || comparator.found.total() <= limit
-        });
-        comparator.found.total()
-    }
-
-    /// Where nothing reproduces the core: `start`, with each of `choices` on only if that brings
-    /// the model closer.
-    pub fn closest(&self, start: Quirks, choices: Quirks) -> Quirks {
-        let mut best = (self.errors(start, u64::MAX), start);
-        for quirk in choices.iter() {
-            let errors = self.errors(best.1.toggled(quirk), best.0);
-            if errors < best.0 || (errors == best.0 && best.1.has(quirk)) {
-                best = (errors, best.1.toggled(quirk));
-            }
-        }
-        best.1
     }
 }
 

@@ -57,6 +57,11 @@ pub trait Repeatable {
 
     fn model(&self, quirks: Quirks) -> impl Expected;
 
+    /// The same model, if it makes its own bus.
+    fn machine(&self, _quirks: Quirks) -> Option<Machine<'_>> {
+        None
+    }
+
     /// The number of the frame that follows the preamble.
     fn first_frame(&self) -> i32 {
         0
@@ -120,6 +125,11 @@ impl Recorded {
 
     pub fn has(&self, frame: i32) -> bool {
         self.frames.contains(&frame)
+    }
+
+    /// Every line of the run, if the record has them all.
+    pub fn whole_run(&self) -> Option<impl ExactSizeIterator<Item = &Seen<'static>>> {
+        self.whole.then(|| self.lines.iter().map(|(_, seen)| seen))
     }
 
     /// Runs `model` beside the recorded lines. `visit` gets each with its ordinal.

@@ -144,10 +144,6 @@ impl Run<'_> {
     pub fn variant(&self, quirks: Quirks) -> Variant {
         self.target.variant(quirks, self.timing)
     }
-
-    fn machine(&self, quirks: Quirks) -> Machine<'_> {
-        Machine::new(self.program, self.variant(quirks))
-    }
 }
 
 impl Repeatable for Run<'_> {
@@ -160,7 +156,11 @@ impl Repeatable for Run<'_> {
     }
 
     fn model(&self, quirks: Quirks) -> impl Expected {
-        self.machine(quirks)
+        Machine::new(self.program, self.variant(quirks))
+    }
+
+    fn machine(&self, quirks: Quirks) -> Option<Machine<'_>> {
+        Some(Machine::new(self.program, self.variant(quirks)))
     }
 
     fn first_frame(&self) -> i32 {
@@ -172,6 +172,6 @@ impl Repeatable for Run<'_> {
     }
 
     fn repeat(&self, quirks: Quirks, visit: Visit) -> Result<Option<Lack>, Crash> {
-        self.with_simulators(|simulators| simulators.lockstep(self.machine(quirks), visit))
+        self.with_simulators(|simulators| simulators.lockstep(self.model(quirks), visit))
     }
 }

@@ -79,6 +79,8 @@ pub struct Machine<'a> {
     agnus: Agnus,
     lisa: Option<Lisa>,
     idle_line: IdleLine,
+    /// The last line was passed in one step.
+    was_idle: bool,
     before: (Row, u16),
     early_blanking: EarlyBlanking,
     clxdat_bits: u16,
@@ -97,6 +99,7 @@ impl<'a> Machine<'a> {
             agnus: Agnus::new(Rules::of(chips, variant.agnus).agnus, chips.video, variant.long_lines, first),
             lisa: variant.denise.map(|quirks| Lisa::new(Rules::of(chips, quirks).lisa)),
             idle_line: IdleLine::default(),
+            was_idle: false,
             before: (first, 227),
             early_blanking: variant.early_blanking,
             clxdat_bits: program.clxdat_bits(),
@@ -146,10 +149,23 @@ impl<'a> Machine<'a> {
         self.take_stores(row, Slot(slots - 1), &mut trace.stores);
 
         let may_be_idle = W::IS_BLIND && !self.over && self.waiting.is_empty() && trace.stores.is_empty();
-        let is_idle = may_be_idle && self.agnus.pass_idle_line(&mut trace.bus);
-        if !is_idle {
+        self.was_idle = may_be_idle && self.agnus.pass_idle_line(&mut trace.bus);
+        if !self.was_idle {
             self.run_slots(trace, watch);
         }
+        self.draw(trace, self.was_idle, watch);
+        if !self.over {
+            self.agnus.beam.next_line();
+        }
+        if row.frame < 0 && self.agnus.beam.row.frame == 0 {
+            self.agnus.beam.row.frame = self.program.first_frame;
+        }
+        self.before = (row, slots);
+        true
+    }
+
+    /// Fills in a line's pixels and reads from its bus.
+    fn draw(&mut self, trace: &mut LineTrace, is_idle: bool, watch: &mut impl Watch) {
         match &mut self.lisa {
             Some(lisa) if is_idle => self.idle_line.draw(lisa, trace),
             Some(lisa) => lisa.draw_line(trace, watch),
@@ -159,14 +175,6 @@ impl<'a> Machine<'a> {
             read.defined = self.clxdat_bits;
         }
         self.early_blanking.mark(trace);
-        if !self.over {
-            self.agnus.beam.next_line();
-        }
-        if row.frame < 0 && self.agnus.beam.row.frame == 0 {
-            self.agnus.beam.row.frame = self.program.first_frame;
-        }
-        self.before = (row, slots);
-        true
     }
 
     /// Fills in a line's bus.
@@ -203,5 +211,29 @@ impl<'a> Machine<'a> {
         let (taken, later) = self.stores.split_at(count);
         due.extend(taken.iter().map(|&store| if store.row == now { store } else { Store { slot: Slot(0), ..store } }));
         self.stores = later;
+    }
+}
+
+/// The lines of one run, kept so that Lisas with other quirks can draw them without an Agnus of their own.
+pub struct KeptLines<'a> {
+    source: Machine<'a>,
+    /// Each with whether it is idle.
+    lines: Vec<(LineTrace, bool)>,
+}
+
+impl<'a> KeptLines<'a> {
+    pub fn of(source: Machine<'a>) -> Self {
+        Self { source: Machine { lisa: None, ..source }, lines: Vec::new() }
+    }
+
+    /// The line that `machine` would run next, if it has drawn all before `ordinal` and its Agnus is the source's.
+    pub fn drawn_by(&mut self, machine: &mut Machine, ordinal: usize) -> Option<&LineTrace> {
+        if ordinal == self.lines.len() {
+            let mut line = LineTrace::default();
+            self.lines.extend(self.source.run_line(&mut line, &mut ()).then_some((line, self.source.was_idle)));
+        }
+        let (line, is_idle) = self.lines.get_mut(ordinal)?;
+        machine.draw(line, *is_idle, &mut ());
+        Some(line)
     }
 }

@@ -24,7 +24,7 @@ pub use bus::{Access, Request, Source, Transfer};
 pub use chips::{Chips, Chipset, Video, displayed};
 pub use fields::{FetchMode, Fmode, Resolution, WindowRegs, bpu};
 pub use lacks::lacking;
-pub use machine::{Lack, Machine, TAIL_SLOTS, Variant, Watch, lack_in};
+pub use machine::{KeptLines, Lack, Machine, TAIL_SLOTS, Variant, Watch, lack_in};
 pub use memory::{CHIP_RAM_BYTES, ChipRam};
 pub use program::{CLXDAT_SLOT, ClxdatReads, MAX_SETUP_WRITES, Program, Store, Timed};
 pub use quirk::{Evidence, Home, Quirk, Quirks, Standing};
