@@ -99,8 +99,13 @@ impl<'a> Simulators<'a> {
             for line in lines {
                 let (wires, later) = rest.split_at_mut(line.bus.len());
                 self.stimulus.blank(line, wires);
-                for (wire, transfer) in wires.iter_mut().zip(&line.bus).filter(|(wire, _)| wire.is(Wire::READ)) {
-                    wire.flags |= Wire::from(transfer).flags & Wire::READ_EARLY;
+                for (wire, transfer) in wires.iter_mut().zip(&line.bus) {
+                    if wire.is(Wire::READ) {
+                        wire.flags |= Wire::from(transfer).flags & Wire::READ_EARLY;
+                    } else if transfer.source == Source::Refresh && wire.reg == Reg::NOOP {
+                        // A refresh puts nothing on the data bus.
+                        (wire.burst, wire.address) = (0, 0);
+                    }
                 }
                 rest = later;
             }

@@ -92,7 +92,9 @@ impl Simulator {
         colors: &mut Vec<u32>,
         reads: &mut impl Extend<u16>,
     ) -> Result<(), Crash> {
-        let reply = self.call(Request::Run, [0; 2], slots.iter().map(|slot| slot.at_denise().to_bytes()))?;
+        let has_fetch_pins = ["display_fetch", "fetch_word"].iter().any(|role| self.build.design.binding.has(role));
+        let reply =
+            self.call(Request::Run, [0; 2], slots.iter().map(|slot| slot.at_denise(has_fetch_pins).to_bytes()))?;
         let (drawn, read) = reply.as_chunks().0.split_at(8 * slots.len());
         colors.extend(drawn.iter().map(|&bytes| u32::from_le_bytes(bytes)));
         reads.extend(read.iter().map(|&bytes| u32::from_le_bytes(bytes) as u16));

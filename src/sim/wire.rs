@@ -55,9 +55,14 @@ impl Wire {
     }
 
     /// Only what Denise's pins can carry, so that two slots which she cannot tell apart are equal.
-    pub fn at_denise(self) -> Self {
+    pub fn at_denise(self, has_fetch_pins: bool) -> Self {
         const WORD_IN_BURST: u32 = 0b110;
-        Self { address: self.address & WORD_IN_BURST, flags: self.flags & !(Self::DMA | Self::CPU), ..self }
+        let flags = self.flags & !(Self::DMA | Self::CPU);
+        if has_fetch_pins {
+            Self { address: self.address & WORD_IN_BURST, flags, ..self }
+        } else {
+            Self { address: 0, flags: flags & !Self::DISPLAY_FETCH, ..self }
+        }
     }
 
     pub fn to_bytes(self) -> [u8; Self::BYTES] {

@@ -46,7 +46,9 @@ pub fn wrapper(design: &Design, profile: Profile, insides: Insides) -> String {
     if insides == Insides::Source {
         text += &instance(&source, "core", &connections);
     } else {
-        connections.extend((profile == Profile::Fast).then(|| format!(".{}(enabled_clock)", Netlist::ENABLED_CLOCK)));
+        if profile == Profile::Fast {
+            connections.push(format!(".{}(enabled_clock), .{}(reading)", Netlist::ENABLED_CLOCK, Netlist::READING));
+        }
         connections.extend(design.is_woven.then(|| format!(".{}(choice)", Netlist::CHOICE)));
         text += &instance(NETLIST_TOP, "core", &connections);
     }

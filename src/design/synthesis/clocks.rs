@@ -8,7 +8,23 @@ use crate::design::Binding;
 /// An input that the bench raises together with the clock, but only when the 7 MHz enable is high.
 pub const ENABLED_CLOCK: &str = "beamlock_enabled_clock";
 
-/// Moves what acts only on the 7 MHz enable to `ENABLED_CLOCK`, so that the simulator skips it, and
+/// The roles that tell the four ticks of a 7 MHz cycle apart, with their levels. `bench.cpp` has the same table.
+const PHASES: [(&str, [bool; 4]); 4] = [
+    ("clk7_en", [false, false, false, true]),
+    ("clk7n_en", [false, true, false, false]),
+    ("c1", [true, true, false, false]),
+    ("c3", [false, true, true, false]),
+];
+
+/// The ports of those roles, each with the level that every edge of `ENABLED_CLOCK` sees, if that is sure.
+pub fn phases(binding: &Binding) -> Vec<(&str, Option<bool>)> {
+    // The bench may cut a cycle short to get in step with a chip that makes the colour clock.
+    let is_sure = !binding.has("own_cck");
+    let bound = PHASES.iter().filter_map(|&(role, levels)| Some((binding.of_role(role)?, levels[3])));
+    bound.map(|(bound, level)| (bound.port.as_str(), (is_sure && !bound.inverted).then_some(level))).collect()
+}
+
+/// Moves what acts only in the tick of the 7 MHz enable to `ENABLED_CLOCK`, so that the simulator skips it, and
 /// the logic that it feeds, on three ticks of four. Returns whether the clock's falling edge can be
 /// left out as well.
 pub fn take_shortcuts(graph: &mut Graph, binding: &Binding) -> bool {
@@ -25,10 +41,17 @@ pub fn take_shortcuts(graph: &mut Graph, binding: &Binding) -> bool {
     let is_output = graph.port_bits(Way::Output).any(|bit| bit == clock);
     let ignores_falling_edge = !is_output && graph.cells.values().all(|cell| ignores_falling_edge(cell, clock));
 
-    let Some(enable) = pin("clk7_en") else { return ignores_falling_edge };
-    let mut values = Values::assuming(graph, [(enable, Bit::LOW)]);
-    let idle =
-        graph.cells.iter().filter_map(|(name, cell)| Some((name.clone(), idle_clock(cell, clock, &mut values)?)));
+    if pin("clk7_en").is_none() {
+        return ignores_falling_edge;
+    }
+    let mut in_each_tick = [0, 1, 2].map(|tick| {
+        let level = |levels: [bool; 4]| if levels[tick] { Bit::HIGH } else { Bit::LOW };
+        Values::assuming(graph, PHASES.iter().filter_map(|&(role, levels)| Some((pin(role)?, level(levels)))))
+    });
+    let idle = graph.cells.iter().filter_map(|(name, cell)| {
+        let mut ports = in_each_tick.iter_mut().map(|values| idle_clock(cell, clock, values));
+        Some((name.clone(), ports.try_fold("", |_, port| port)?))
+    });
     for (name, port) in idle.collect::<Vec<_>>() {
         if let Some(bits) = graph.cells.get_mut(&name).and_then(|cell| cell.connections.get_mut(port)) {
             bits.fill(enabled_clock);

@@ -38,14 +38,17 @@ pub const INSTALL: &str =
 pub const UPGRADE: &str = "to get it, change that, or set YOSYS to a Yosys that has `read_slang` (conda-forge has one)";
 
 /// The sources of this folder decide what a netlist is, so they are part of its cache key.
-const RECIPE: [&str; 12] = [
+const RECIPE: [&str; 15] = [
     include_str!("mod.rs"),
     include_str!("buses.rs"),
     include_str!("choice.rs"),
     include_str!("clocks.rs"),
     include_str!("cone.rs"),
     include_str!("graph.rs"),
-    include_str!("lazy.rs"),
+    include_str!("lazy/mod.rs"),
+    include_str!("lazy/items.rs"),
+    include_str!("lazy/places.rs"),
+    include_str!("lazy/process.rs"),
     include_str!("names.rs"),
     include_str!("read.rs"),
     include_str!("values.rs"),
@@ -63,7 +66,9 @@ design -reset
 /// `-keepdc` keeps a register without an initial value from being taken for a constant.
 const WRITE_FAST: &str = "\
 read_json fast.json
-opt_dff -keepdc -nosdff; pmuxtree; opt_clean
+opt_dff -keepdc -nosdff
+opt_expr -keepdc; opt_merge -keepdc; opt_muxtree; opt_reduce; opt_expr -keepdc -mux_bool; opt_merge -keepdc
+pmuxtree; opt_clean
 write_verilog -noattr fast.v
 ";
 
@@ -82,7 +87,7 @@ pub struct Netlist {
     /// The whole chip, under the user's names.
     pub plain: String,
     /// Only what reaches a compared output. Flip-flops that act only on the 7 MHz enable are on the
-    /// extra input `clocks::ENABLED_CLOCK`.
+    /// extra input `clocks::ENABLED_CLOCK`, and a read's word is valid only while `lazy::READING` is high.
     pub fast: String,
     /// The clock port, if nothing in `fast` can notice that it falls.
     pub only_rising_clock: Option<String>,
@@ -95,6 +100,7 @@ pub struct Netlist {
 
 impl Netlist {
     pub const ENABLED_CLOCK: &str = clocks::ENABLED_CLOCK;
+    pub const READING: &str = lazy::READING;
     pub const CHOICE: &str = choice::CHOICE;
 }
 
@@ -169,6 +175,8 @@ fn run(yosys: &Yosys, request: &Request) -> Result<Synthesized> {
     }
     graph.keep_outputs(&compared);
     let ignores_falling_edge = clocks::take_shortcuts(&mut graph, request.binding);
+    let reading = graph.new_nets()();
+    graph.add_input(lazy::READING, reading);
     names::rewire(&mut graph, false);
     scratch.write("fast.json", &graph.into_json()?)?;
     if let Err(cause) = yosys.run(&scratch, &script)?.result {
@@ -176,8 +184,8 @@ fn run(yosys: &Yosys, request: &Request) -> Result<Synthesized> {
     }
     let mut fast = scratch.read("fast.v")?;
     if ignores_falling_edge {
-        let phases = ["clk7_en", "clk7n_en", "c1", "c3"].iter().filter_map(|role| request.binding.of_role(role));
-        fast = lazy::rewrite(&fast, &Vec::from_iter(phases.map(|bound| bound.port.as_str())));
+        let read_word = request.binding.of_role("data_out").map(|bound| bound.port.as_str());
+        fast = lazy::rewrite(&fast, &lazy::Ports { phases: clocks::phases(request.binding), read_word });
     }
     Ok(Synthesized::Netlist(Netlist {
         plain: if request.is_woven { String::new() } else { scratch.read("plain.v")? },

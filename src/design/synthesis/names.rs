@@ -29,8 +29,8 @@ pub fn rewire(graph: &mut Graph, keeps_all: bool) {
     };
     graph.ports.values_mut().filter(|port| port.direction == Some(Way::Output)).for_each(&mut copied);
 
-    let outputs = graph.cells.values().filter(|cell| cell.kind != "$tribuf").flat_map(|cell| cell.ports(Way::Output));
-    for (number, (_, bits)) in outputs.filter(|(_, bits)| !bits.is_empty()).enumerate() {
+    let outputs = graph.cells.values().filter(|cell| cell.kind != "$tribuf").flat_map(outputs);
+    for (number, bits) in outputs.enumerate() {
         let own = best_names.get(bits).and_then(|name| named.remove_entry(name));
         let (name, mut wire) = own.unwrap_or_else(|| (format!("$net{number}"), Wire::of(bits)));
         wire.attributes.remove("init");
@@ -49,6 +49,12 @@ pub fn rewire(graph: &mut Graph, keeps_all: bool) {
         let sizes = [("A_SIGNED", 0), ("A_WIDTH", bits.len()), ("Y_WIDTH", bits.len())];
         graph.cells.insert(format!("$copy{number}"), Cell::gate("$pos", &sizes, &[("A", &bits)], &copy));
     }
+}
+
+/// A memory has one for each read port.
+fn outputs(cell: &Cell) -> impl Iterator<Item = &[Bit]> {
+    let word = usize::from_str_radix(cell.parameter("WIDTH"), 2).ok().filter(|_| cell.kind == "$mem_v2");
+    cell.ports(Way::Output).flat_map(move |(_, bits)| bits.chunks(word.unwrap_or(bits.len()).max(1)))
 }
 
 fn initial_values(wires: &BTreeMap<String, Wire>) -> HashMap<Bit, char> {

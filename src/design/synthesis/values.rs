@@ -80,6 +80,11 @@ impl<'a> Values<'a> {
                 let bits = ["A", "B"].map(|port| self.operand(cell, port, index, depth));
                 combined(&bits, constant(kind == "$or"))
             }
+            "$xor" => match ["A", "B"].map(|port| self.operand(cell, port, index, depth)) {
+                [Bit::LOW, other] | [other, Bit::LOW] => Some(other),
+                [Bit::HIGH, other] | [other, Bit::HIGH] => inverted(Some(other)),
+                _ => None,
+            },
             _ if index > 0 => None,
             "$reduce_or" | "$reduce_bool" => self.truth(cell, "A", depth),
             "$reduce_and" => combined(&self.all(cell.port("A"), depth), Bit::LOW),
