@@ -16,7 +16,7 @@ pub fn run() -> Result<u8> {
         "git",
         git.map_or_else(|_| "not found; only `bisect` and `--against` need it".into(), |version| version.trim().into()),
     );
-    let Builder { toolchain, tools, cache } = Builder::new()?;
+    let Builder { toolchain, tools, cache, .. } = Builder::new()?;
     row(
         "Verilator",
         format!(

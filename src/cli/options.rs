@@ -88,19 +88,19 @@ impl CoreArgs {
 
     /// The core, built and calibrated. A chip that is there and cannot be tested stops the run.
     pub fn bench(&self) -> Result<Bench> {
-        must_be_whole(self.prepare(None)?, |_, _| false)
+        must_be_whole(self.prepare(None, false)?, |_, _| false)
     }
 
     /// Like `bench`, but the run goes on without a chip whose ports cannot be bound, and without the pair if
     /// only that fails. What an unbound chip does on the probe goes into `out`, as for one that fails the probe.
-    pub fn bench_of_what_binds(&self, out: Option<&Path>) -> Result<Bench> {
-        must_be_whole(self.prepare(out)?, |bench, target| {
+    pub fn bench_of_what_binds(&self, out: Option<&Path>, is_hasty: bool) -> Result<Bench> {
+        must_be_whole(self.prepare(out, is_hasty)?, |bench, target| {
             bench.problem_of_the_pair().is_some() || bench.unbound.iter().any(|&chip| target.runs(chip))
         })
     }
 
-    fn prepare(&self, out: Option<&Path>) -> Result<Bench> {
-        let (core, builder, options) = (self.open()?, Builder::new()?, self.run.options());
+    fn prepare(&self, out: Option<&Path>, is_hasty: bool) -> Result<Bench> {
+        let (core, builder, options) = (self.open()?, Builder { is_hasty, ..Builder::new()? }, self.run.options());
         let designs = Designs::new(&core, &builder, &options.targets)?;
         let bench = Bench::from_designs(&core, &builder, &options, &designs);
         for chip in Chip::ALL {

@@ -4,7 +4,7 @@ use super::judge::{Allowance, Verdict, judge, short_lines};
 use super::search::as_seen;
 use super::sides::{Expected, Repeatable, Visit};
 use super::{Status, Target};
-use crate::model::{Chips, Lack, LineTrace, Machine, Program, Quirk, Quirks, Standing, Variant};
+use crate::model::{Chips, KeptLines, Lack, LineTrace, Machine, Program, Quirk, Quirks, Standing, Variant};
 use crate::scene::built_in;
 use crate::scene::random::Dice;
 use crate::sim::Crash;
@@ -17,7 +17,7 @@ pub struct Imitation<'a> {
 }
 
 impl Imitation<'_> {
-    fn machine(&self, quirks: Quirks) -> Machine<'_> {
+    fn with_quirks(&self, quirks: Quirks) -> Machine<'_> {
         Machine::new(self.program, Variant { agnus: quirks, denise: Some(quirks), ..Variant::default() })
     }
 }
@@ -32,11 +32,15 @@ impl Repeatable for Imitation<'_> {
     }
 
     fn model(&self, quirks: Quirks) -> impl Expected {
-        self.machine(quirks)
+        self.with_quirks(quirks)
+    }
+
+    fn machine(&self, quirks: Quirks) -> Option<Machine<'_>> {
+        Some(self.with_quirks(quirks))
     }
 
     fn repeat(&self, quirks: Quirks, visit: Visit) -> Result<Option<Lack>, Crash> {
-        let (mut model, mut core) = (self.machine(quirks), self.machine(self.quirks));
+        let (mut model, mut core) = (self.with_quirks(quirks), self.with_quirks(self.quirks));
         let (mut expected, mut actual) = (LineTrace::default(), LineTrace::default());
         while model.run_line(&mut expected, &mut ()) && core.run_line(&mut actual, &mut ()) {
             (self.damage)(&mut actual);
@@ -109,4 +113,29 @@ fn bit_15_of_clxdat_counts_only_where_a_scene_asks_for_a_read() {
     assert_eq!(["clx-pairs", "clx-read-clears"].map(status), [Status::Mismatch; 2]);
     let stray_collision = |line: &mut LineTrace| line.reads.iter_mut().for_each(|read| read.value ^= 0x4000);
     assert_eq!(verdict("sprite-single", clear, Allowance::default(), stray_collision).status, Status::Mismatch);
+}
+
+#[test]
+fn several_departures_in_one_line_are_all_named() {
+    let quirks = Quirks::named(&["late-sprites", "ham-red-green-swapped", "ham-holds-sprites"]);
+    let found = verdict("priority-ham", quirks, Allowance::default(), |_| {});
+    assert_eq!((found.explained, found.causes), (true, quirks));
+}
+
+#[test]
+fn kept_lines_are_drawn_as_a_machine_of_its_own_would_draw_them() {
+    let program = &built_in("clx-border").unwrap()[0].program;
+    let core = Imitation { program, quirks: Quirks::NONE, damage: |_| {} };
+    let mut kept = KeptLines::of(core.with_quirks(Quirks::NONE));
+    for quirks in [Quirks::named(&["late-sprites"]), Quirks::NONE, Quirks::named(&["border-collisions"])] {
+        let (mut own, mut drawing, mut line) =
+            (core.with_quirks(quirks), core.with_quirks(quirks), LineTrace::default());
+        for ordinal in 0.. {
+            let expected = own.run_line(&mut line, &mut ()).then_some((&line.pixels, &line.reads));
+            assert_eq!(kept.drawn_by(&mut drawing, ordinal).map(|line| (&line.pixels, &line.reads)), expected);
+            if expected.is_none() {
+                break;
+            }
+        }
+    }
 }

@@ -23,6 +23,8 @@ use std::sync::OnceLock;
 
 /// Mutants in one simulator. Each may have to run every scene, so it must stay fast.
 const MUTANTS_A_BUILD: usize = 50;
+/// So many scenes come first that are as unlike each other as can be.
+const VARIED: usize = 60;
 /// With no mutant chosen, such a simulator must do what the core does in this many scenes.
 const SOUNDNESS_SCENES: usize = 3;
 
@@ -121,7 +123,10 @@ impl Grader<'_> {
             )
         });
         let (short, long): (Vec<Written>, _) = scenes.into_iter().partition(|scene| scene.program.lines.is_some());
-        let scenes = varied(short, |scene| &scene.name).into_iter().chain(long);
+        let mut scenes = varied(short, |scene| &scene.name);
+        // A mutant that gets further mostly runs them all. Scenes of one family share lines, which are then reused.
+        scenes.get_mut(VARIED..).unwrap_or_default().sort_by(|a, b| a.name.cmp(&b.name));
+        let scenes = scenes.into_iter().chain(long);
         let reference = |scene: Written| Reference { scene, digests: Default::default() };
         let chosen: Vec<Reference> = scenes.map(reference).collect();
         let (stream, random) = (stream_for(self.bench, self.seed), OnceLock::new());

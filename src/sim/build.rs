@@ -66,6 +66,8 @@ pub struct Builder {
     pub toolchain: Toolchain,
     pub tools: Tools,
     pub cache: Cache,
+    /// Builds take about a quarter less time, and run a tenth slower.
+    pub is_hasty: bool,
 }
 
 /// Runs commands side by side.
@@ -85,11 +87,27 @@ fn run_all(commands: Vec<Command>) -> Result<()> {
 impl Builder {
     pub fn new() -> Result<Self> {
         let (toolchain, cache) = (Toolchain::find()?, Cache::from_environment()?);
-        Ok(Self { tools: Tools::find(&toolchain.verilator, &toolchain.version, &cache), toolchain, cache })
+        Ok(Self {
+            tools: Tools::find(&toolchain.verilator, &toolchain.version, &cache),
+            toolchain,
+            cache,
+            is_hasty: false,
+        })
+    }
+
+    /// For chips that will run only briefly.
+    pub fn hasty(&self) -> Self {
+        Self { is_hasty: true, ..self.clone() }
+    }
+
+    /// The C++ compiler's flag for the code that runs on every tick. A woven chip is large, and runs only briefly.
+    fn optimisation(&self, design: &Design, profile: Profile) -> &'static str {
+        if profile == Profile::Fast && !design.is_woven && !self.is_hasty { "-O2" } else { "-O1" }
     }
 
     pub fn build(&self, design: &Design, profile: Profile) -> Result<Build> {
-        let recipe = format!("{profile:?} {:?} {FLAGS:?} {}", profile.optimisation(design), env!("CARGO_PKG_VERSION"));
+        let recipe =
+            format!("{profile:?} {:?} {FLAGS:?} {}", self.optimisation(design, profile), env!("CARGO_PKG_VERSION"));
         let mut parts = vec![design.fingerprint(), self.runtime_key(profile), BENCH_CPP.into(), recipe];
         parts.extend(
             verilate::inputs(design, profile, Insides::of(design), &Default::default())
@@ -205,7 +223,7 @@ impl Builder {
             write(&work.join(format!("{unit}.cpp")), &includes)?;
             let mut command = self.compiler(work, profile);
             command
-                .args(if cold { &["-O0"] } else { profile.optimisation(design) })
+                .arg(if cold { "-O0" } else { self.optimisation(design, profile) })
                 .arg("-I")
                 .arg(runtime)
                 .args(["-Iobj", "-include", "common.h"]);

@@ -1,7 +1,5 @@
 //! The kinds of build.
 
-use crate::design::Design;
-
 /// What a build is for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Profile {
@@ -11,11 +9,4 @@ pub enum Profile {
     Plain,
     /// Plain, and able to record waves.
     Traced,
-}
-
-impl Profile {
-    /// A woven chip is large, and runs only briefly.
-    pub(super) fn optimisation(self, design: &Design) -> &'static [&'static str] {
-        if self == Self::Fast && !design.is_woven { &["-O2"] } else { &["-O1"] }
-    }
 }

@@ -76,6 +76,27 @@ fn an_agnus_that_spoils_the_pairs_probe_is_checked_and_searched_alone() {
 }
 
 #[test]
+fn a_register_that_loses_pixels_is_replaced_by_a_delay_line() {
+    let desk = Desk::with_core();
+    let stage = "module stage (input clk, en, input [7:0] d, output [7:0] q);
+                     reg [7:0] held;
+                     always @(posedge clk) if (en) held <= d;
+                     assign q = held;
+                 endmodule";
+    desk.write("core/stage.v", stage);
+    let guns = "logic [23:0] late[4];
+                always_ff @(posedge clk) {late[0], late[1], late[2], late[3]} <= {late[1], late[2], late[3], rgb};
+                assign {red, green} = late[0][23:8];
+                stage of_blue (.clk(clk), .en(clk7_en), .d(rgb[7:0]), .q(blue));";
+    desk.edit("core/denise.sv", "always_ff @(posedge clk) {red, green, blue} <= rgb;", guns);
+    desk.run("locate core --target denise --scene planes-hires --scene sprite-single --trials 600 --patch fix.patch")
+        .exits(1)
+        .says("stage.v:4: suspect 1: passing `d` through 4 registers in the place of `held`");
+    desk.shell("cd core; git apply ../fix.patch").exits(0);
+    desk.run("check core --target denise --scene planes-hires").exits(0);
+}
+
+#[test]
 fn an_interrupted_search_reports_what_it_has() {
     let desk = Desk::with_core();
     desk.set_fault("attach-order", true);

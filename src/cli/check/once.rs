@@ -45,7 +45,7 @@ pub fn finish(args: &Args, agenda: &Agenda) -> Result<Finished> {
     let inputs = all.iter().flat_map(Scene::files).chain(args.core.core.as_deref());
     output::must_be_apart(args.report.files().chain(args.baseline.as_deref()), inputs)?;
     let mut baseline = args.baseline.as_ref().map(|path| Baseline::load(path, args.update_baseline)).transpose()?;
-    let mut bench = args.core.bench_of_what_binds(args.report.out.as_deref())?;
+    let mut bench = args.core.bench_of_what_binds(args.report.out.as_deref(), args.watch)?;
     console::print(crate::report::header(&bench));
     let earlier = args.against.as_ref().map(|revision| bench_at(args, &bench, revision)).transpose()?;
     if args.accept {

@@ -149,12 +149,12 @@ impl Graph {
         Ok(graph)
     }
 
-    /// Of the attributes, only initial values and places are kept.
-    pub fn into_json(self) -> Result<String> {
+    /// Of the attributes, only those that `kept` names are written.
+    pub fn into_json(self, kept: &[&str]) -> Result<String> {
         let mut graph = self;
         let cells = graph.cells.values_mut().map(|cell| &mut cell.attributes);
         for attributes in cells.chain(graph.netnames.values_mut().map(|wire| &mut wire.attributes)) {
-            attributes.retain(|name, _| name == "init" || name == "src");
+            attributes.retain(|name, _| kept.contains(&name.as_str()));
         }
         serde_json::to_string(&File { modules: [(super::NETLIST_TOP.to_string(), graph)].into() })
             .map_err(Error::untestable)

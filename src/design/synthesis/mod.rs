@@ -14,6 +14,7 @@ mod read;
 #[cfg(test)]
 mod tests;
 mod values;
+mod write;
 mod yosys;
 
 pub use yosys::Yosys;
@@ -38,7 +39,7 @@ pub const INSTALL: &str =
 pub const UPGRADE: &str = "to get it, change that, or set YOSYS to a Yosys that has `read_slang` (conda-forge has one)";
 
 /// The sources of this folder decide what a netlist is, so they are part of its cache key.
-const RECIPE: [&str; 15] = [
+const RECIPE: [&str; 16] = [
     include_str!("mod.rs"),
     include_str!("buses.rs"),
     include_str!("choice.rs"),
@@ -52,25 +53,10 @@ const RECIPE: [&str; 15] = [
     include_str!("names.rs"),
     include_str!("read.rs"),
     include_str!("values.rs"),
+    include_str!("write.rs"),
     include_str!("yosys.rs"),
     include_str!("../cells.rs"),
 ];
-
-const WRITE_PLAIN: &str = "\
-read_json plain.json
-pmuxtree
-write_verilog -attr2comment plain.v
-design -reset
-";
-
-/// `-keepdc` keeps a register without an initial value from being taken for a constant.
-const WRITE_FAST: &str = "\
-read_json fast.json
-opt_dff -keepdc -nosdff
-opt_expr -keepdc; opt_merge -keepdc; opt_muxtree; opt_reduce; opt_expr -keepdc -mux_bool; opt_merge -keepdc
-pmuxtree; opt_clean
-write_verilog -noattr fast.v
-";
 
 pub struct Request<'a> {
     pub units: &'a [Unit],
@@ -166,29 +152,20 @@ fn run(yosys: &Yosys, request: &Request) -> Result<Synthesized> {
         Err(cone::Fault::NoModel(cause)) => return Ok(Synthesized::Refused(cause)),
         Err(cone::Fault::Conflict(cause)) => return Ok(Synthesized::Unreadable(format!("{yosys} finds that {cause}"))),
     };
-    let mut script = WRITE_FAST.to_string();
-    if !request.is_woven {
-        let mut plain = graph.clone();
-        names::rewire(&mut plain, true);
-        scratch.write("plain.json", &plain.into_json()?)?;
-        script.insert_str(0, WRITE_PLAIN);
-    }
-    graph.keep_outputs(&compared);
-    let ignores_falling_edge = clocks::take_shortcuts(&mut graph, request.binding);
-    let reading = graph.new_nets()();
-    graph.add_input(lazy::READING, reading);
-    names::rewire(&mut graph, false);
-    scratch.write("fast.json", &graph.into_json()?)?;
-    if let Err(cause) = yosys.run(&scratch, &script)?.result {
-        return Ok(Synthesized::Unreadable(format!("{yosys} cannot write its netlist: {cause}")));
-    }
-    let mut fast = scratch.read("fast.v")?;
-    if ignores_falling_edge {
-        let read_word = request.binding.of_role("data_out").map(|bound| bound.port.as_str());
-        fast = lazy::rewrite(&fast, &lazy::Ports { phases: clocks::phases(request.binding), read_word });
-    }
+    let (plain, fast) = std::thread::scope(|scope| {
+        let plain = (!request.is_woven).then(|| scope.spawn(|| write::plain(yosys, graph.clone())));
+        let fast = write::fast(yosys, graph.clone(), request.binding, &compared);
+        let plain = plain.map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        (plain.unwrap_or(Ok(Ok(String::new()))), fast)
+    });
+    let (plain, write::Written { text: fast, ignores_falling_edge }) = match (plain?, fast?) {
+        (Ok(plain), Ok(fast)) => (plain, fast),
+        (Err(cause), _) | (_, Err(cause)) => {
+            return Ok(Synthesized::Unreadable(format!("{yosys} cannot write its netlist: {cause}")));
+        }
+    };
     Ok(Synthesized::Netlist(Netlist {
-        plain: if request.is_woven { String::new() } else { scratch.read("plain.v")? },
+        plain,
         fast,
         only_rising_clock: request
             .binding

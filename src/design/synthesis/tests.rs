@@ -9,7 +9,7 @@ use crate::sim::Builder;
 /// A Denise whose guns show `q`, which `logic` drives.
 fn elaborated(logic: &str) -> Result<Design, String> {
     let text = format!(
-        "module denise (input clk, clk7_en, cck, strhor, input [8:1] reg_address_in, input [15:0] data_in,
+        "module denise (input clk, clk7_en, c1, c3, cck, strhor, input [8:1] reg_address_in, input [15:0] data_in,
                         output [7:0] red, green, blue, output [15:0] data_out);
          assign data_out = 0;
          reg [7:0] q; wire [7:0] d = data_in[7:0]; assign {{red, green, blue}} = {{3{{q}}}};
@@ -41,6 +41,8 @@ fn a_register_is_skipped_only_if_it_is_idle_without_the_enable() {
         ("if (clk7_en) q <= d;", true),
         ("if (cck && clk7_en) q <= d;", true),
         ("if (cck || clk7_en) q <= d;", false),
+        ("if ({c1, c1 ^ c3} == 0) q <= d;", true),
+        ("if (!c1) q <= d;", false),
         ("if (!clk7_en) q <= d;", false),
         ("if (strhor) q <= 0; else if (clk7_en) q <= d;", false),
     ] {

@@ -17,6 +17,8 @@ pub enum Slip {
     /// A register stage less, or one more.
     Earlier,
     Later,
+    /// Stages at a module's output.
+    Stage,
     /// The whole site is held at zeros or at ones.
     Forced,
 }
@@ -25,7 +27,7 @@ pub enum Slip {
 pub const LIKELY: RangeInclusive<u8> = 1..=2;
 /// The oddness of forcing a site, which is seldom the real fix.
 pub const FORCED: u8 = 7;
-/// How the name of a register starts that [`Slip::Later`] adds.
+/// How the name of a register starts that [`Slip::Later`] or [`Slip::Stage`] adds.
 pub const DELAYED: &str = "delayed_";
 
 #[derive(Clone, Debug)]

@@ -14,6 +14,7 @@ mod patch;
 mod signals;
 mod sites;
 mod slips;
+mod stages;
 #[cfg(test)]
 mod tests;
 mod variant;

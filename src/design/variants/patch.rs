@@ -58,7 +58,8 @@ impl Catalogue<'_> {
         let mut edits = variant.edits.iter().map(moved).collect::<Option<Vec<Edit>>>()?;
         edits.sort_by_key(|edit| edit.bytes.start);
         let span = edits.first()?.bytes.start..edits.last()?.bytes.end;
-        let grown: isize = edits.iter().map(|edit| edit.text.len() as isize - edit.bytes.len() as isize).sum();
+        let growth = |edit: &Edit| edit.text.len() as isize - edit.bytes.len() as isize;
+        let grown: isize = edits.iter().map(growth).sum();
         let mut after = text.to_string();
         edits.iter().rev().for_each(|edit| after.replace_range(edit.bytes.clone(), &edit.text));
         let to = after[span.start..span.end.checked_add_signed(grown)?].to_string();
@@ -66,7 +67,11 @@ impl Catalogue<'_> {
         if let Some(addition) = variant.addition.as_ref().filter(|_| variant.adds_to_source()) {
             let item = in_source(body.tokens.list[site.item].start)?;
             let indent = Some(&text[line_start(item)..item]).filter(|indent| indent.trim().is_empty());
-            after.insert_str(item, &indent.map_or(format!("{addition} "), |indent| format!("{addition}\n{indent}")));
+            let before_item = edits.iter().filter(|edit| edit.bytes.start < item);
+            after.insert_str(
+                item.checked_add_signed(before_item.map(growth).sum())?,
+                &indent.map_or(format!("{addition} "), |indent| format!("{addition}\n{indent}")),
+            );
         }
         let (line, column) = (text[..span.start].matches('\n').count() + 1, span.start - line_start(span.start) + 1);
         Some(Patch { file: source.path.clone(), before: text.into(), after, line, column, from: text[span].into(), to })
@@ -104,13 +109,18 @@ impl Patch {
         let mut text = format!("--- a/{file}\t\n+++ b/{file}\t\n");
         text += &format!("@@ -{first},{} +{first},{} @@\n", context + removed.len(), context + new_end - start);
         let added: Vec<String> = new[start..new_end].iter().map(|line| format!("{line}{ending}")).collect();
-        for (sign, lines) in
-            [(' ', above), ('-', removed), ('+', added.iter().map(String::as_str).collect()), (' ', below)]
-        {
-            for line in lines {
-                let rest = if line.ends_with('\n') { "" } else { "\n\\ No newline at end of file\n" };
-                text += &format!("{sign}{line}{rest}");
-            }
+        let mut lines = Vec::from_iter(above.into_iter().map(|line| (' ', line)));
+        // Lines between two edits stay as they are. Only the last edit adds any.
+        let paired = removed.len().min(added.len()).saturating_sub(1);
+        for n in 0..paired {
+            let is_same = old[start + n] == new[start + n];
+            lines.extend(if is_same { vec![(' ', removed[n])] } else { vec![('-', removed[n]), ('+', &*added[n])] });
+        }
+        lines.extend(removed[paired..].iter().map(|&line| ('-', line)));
+        lines.extend(added[paired..].iter().map(|line| ('+', line.as_str())));
+        for (sign, line) in lines.into_iter().chain(below.into_iter().map(|line| (' ', line))) {
+            let rest = if line.ends_with('\n') { "" } else { "\n\\ No newline at end of file\n" };
+            text += &format!("{sign}{line}{rest}");
         }
         Some(text)
     }

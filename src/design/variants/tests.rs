@@ -1,5 +1,6 @@
 use super::*;
 use crate::design::Source;
+use crate::design::tree::Tree;
 use crate::design::verilog::Unit;
 
 const PORTS: &str = "module m (input clk, en, a, b, input [3:0] data2, data3, output reg [3:0] q, r, output y);";
@@ -125,4 +126,48 @@ fn weaving_moves_no_line() {
         assert!(woven.text().lines().nth(3).unwrap().contains("always @(posedge clk)"));
         assert_eq!(woven.text().lines().count(), 5);
     });
+}
+
+/// What each change to the pipeline makes of the items, with its words.
+fn staged(items: &str) -> Vec<(String, String)> {
+    with_items(items, |catalogue, _| {
+        let text = |one: &Variant| catalogue.patch(one).unwrap().after[PORTS.len()..].replace("endmodule", "");
+        let unnumbered = |text: String| text.replace(|c: char| c.is_ascii_digit(), "").trim().to_string();
+        catalogue.stage_variants().iter().map(|one| (one.words.clone().unwrap(), unnumbered(text(one)))).collect()
+    })
+}
+
+#[test]
+fn an_output_gets_a_register_with_each_enable_or_a_delay_line_for_its_own() {
+    let process = "reg s; always @(posedge clk) if (en) s <= a ^ b;";
+    let all = staged(&format!("{process} assign y = s;"));
+    for (words, stages) in [
+        (
+            "passing `s` through one more register that `en` enables",
+            "always @(posedge clk) if (en) delayed__out <= s; assign y = delayed__out;",
+        ),
+        (
+            "passing `a ^ b` through 4 registers in the place of `s`",
+            "always @(posedge clk) delayed__out <= {delayed__out[:], a ^ b}; assign y = delayed__out[:];",
+        ),
+    ] {
+        assert!(all.contains(&(words.into(), format!("{process} reg [:] delayed__out; {stages}"))), "{all:#?}");
+    }
+    assert_eq!(staged(&format!("{process} wire inner = s;")), []);
+}
+
+#[test]
+fn a_stage_moves_to_the_only_output_and_the_lines_between_stay() {
+    let text = "module m (input clk, a, output y);\nreg r, s;\nalways @(posedge clk) r <= a;\n\
+                always @(posedge clk) s <= ~r;\n// between\nassign y = s;\nendmodule\n";
+    let units = [Unit::verbatim("m.v", text)];
+    let sources = [Source { path: "m.v".into(), shown: "m.v".into(), copy: "m.v".into(), text: text.into() }];
+    let catalogue = Catalogue::of_text(&units, &sources, "m", false);
+    let words = "changing `r` to `a`, and on line 6 passing `s` through one more register,";
+    let moved = catalogue.stage_variants().into_iter().find(|one| one.words.as_deref() == Some(words)).unwrap();
+    let tree = Tree::in_memory("test", [("m.v".into(), text.into())].into());
+    let patch = catalogue.patch(&moved).unwrap().unified(&tree).unwrap();
+    let expected =
+        "-always @(posedge clk) s <= ~r;\n+always @(posedge clk) s <= ~a;\n // between\n-assign y = s;\n+reg [0:0] ";
+    assert!(patch.contains(expected), "{patch}");
 }

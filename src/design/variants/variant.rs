@@ -18,6 +18,8 @@ pub struct Variant {
     pub oddness: u8,
     /// How much more the changed text is like the rest of its module than the text as it stands, from -1.5 to 1.5.
     pub regularity: f64,
+    /// What it does, where its edits alone would not say.
+    pub words: Option<String>,
     pub(super) edits: Vec<Edit>,
     pub(super) addition: Option<String>,
     pub(super) arms: Vec<Arm>,
@@ -36,7 +38,7 @@ impl Variant {
 
     /// Otherwise only the woven text needs its addition.
     pub(super) fn adds_to_source(&self) -> bool {
-        self.slip == Slip::Later
+        matches!(self.slip, Slip::Later | Slip::Stage)
     }
 }
 
@@ -154,7 +156,7 @@ impl Catalogue<'_> {
         swaps.map(|edits| Change::new(Slip::Swap, 3, edits)).collect()
     }
 
-    fn variant(&self, id: SiteId, change: Change, habits: &Habits) -> Option<Variant> {
+    pub(super) fn variant(&self, id: SiteId, change: Change, habits: &Habits) -> Option<Variant> {
         let Change { slip, oddness, edits, mut addition } = change;
         let site = &self.sites[id.0];
         let body = &self.bodies[site.module];
@@ -175,7 +177,16 @@ impl Catalogue<'_> {
         } else {
             vec![body.arm(site, &edits)?]
         };
-        Some(Variant { site: id, slip, oddness, regularity: habits.regularity(&edits), edits, addition, arms })
+        Some(Variant {
+            site: id,
+            slip,
+            oddness,
+            regularity: habits.regularity(&edits),
+            words: None,
+            edits,
+            addition,
+            arms,
+        })
     }
 
     /// An arm for each site that `edits` touch. `None` if one of them is in no site.

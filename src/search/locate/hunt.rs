@@ -24,6 +24,9 @@ const NEW: f64 = 0.5;
 const MOST_RARE: f64 = 3.0;
 /// The first round has this many variants. Each next has twice as many, up to a batch for each job.
 const FIRST_ROUND: usize = 350;
+/// The second round also has this many changes to the pipeline. Holding a site says little about its timing, so
+/// they would seldom get a turn among the others.
+const STAGES: usize = 175;
 /// Thorough exams go on until so many of the best cures have had one, or for so many turns.
 const FINALISTS: usize = 8;
 const THOROUGH_TURNS: usize = 8;
@@ -92,8 +95,9 @@ impl<'a> Hunt<'a> {
         (self.locator.step)(Step::Planned(forced.len().saturating_add(self.locator.trials)));
         self.try_all(forced, Depth::Scouting);
         let (mut left, mut round) = (self.locator.trials, FIRST_ROUND);
-        while !(self.locator.is_stopped)() {
-            let next = self.choose(round.min(left));
+        for turn in (0..).take_while(|_| !(self.locator.is_stopped)()) {
+            let mut next = if turn == 1 { self.choose_stages(STAGES.min(left)) } else { Vec::new() };
+            next.extend(self.choose(round.min(left) - next.len()));
             if next.is_empty() {
                 break;
             }
@@ -131,6 +135,15 @@ impl<'a> Hunt<'a> {
         };
         self.waiting.sort_by(|a, b| odds(b).total_cmp(&odds(a)));
         self.waiting.drain(..count.min(self.waiting.len())).collect()
+    }
+
+    /// The `count` changes to the pipeline at the outputs that decide most of the wrong values.
+    fn choose_stages(&self, count: usize) -> Vec<Variant> {
+        let (fits, mut all) = (suspicion::fits(&self.candidates, self.catalogue), self.catalogue.stage_variants());
+        all.retain(|variant| fits[&variant.site] > 0.0);
+        all.sort_by(|a, b| fits[&b.site].total_cmp(&fits[&a.site]));
+        all.truncate(count);
+        all
     }
 
     fn try_all(&mut self, variants: Vec<Variant>, depth: Depth) {

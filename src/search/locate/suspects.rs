@@ -86,6 +86,9 @@ impl Candidate {
     }
 
     fn change(&self, catalogue: &Catalogue) -> String {
+        if let Some(words) = &self.variant.words {
+            return words.clone();
+        }
         let one_line = |text: &str| excerpt(&text.split_whitespace().collect::<Vec<_>>().join(" "));
         let subject = catalogue.subject(self.variant.site);
         if let Some([(first, own_line), (second, other_line)]) = catalogue.swapped(&self.variant) {

@@ -99,6 +99,11 @@ fn inherited(felt: &[(SiteId, f64)], evidence: &BTreeMap<SiteId, Evidence>, flow
     all.into_iter().collect()
 }
 
+/// For each site, from 0 to 1, how well what it decides fits the wrong values.
+pub fn fits(candidates: &[Candidate], catalogue: &Catalogue) -> BTreeMap<SiteId, f64> {
+    evidence(candidates, catalogue).into_iter().map(|(site, one)| (site, one.fit())).collect()
+}
+
 /// How likely each site is to be the faulty one, against the others.
 pub fn odds(candidates: &[Candidate], catalogue: &Catalogue) -> BTreeMap<SiteId, f64> {
     let evidence = evidence(candidates, catalogue);

@@ -23,7 +23,9 @@ impl Locator<'_> {
     pub(super) fn verify(&self, goal: &Goal, patch: &Patch) -> Tried<'_> {
         let core = self.bench.core.with_file(&patch.file, &patch.after);
         let options = Options { targets: vec![goal.target], ..self.bench.options.clone() };
-        let Ok(patched) = Bench::prepare(&core, &self.bench.builder, &options).and_then(Bench::without_problems) else {
+        let Ok(patched) =
+            Bench::prepare(&core, &self.bench.builder.hasty(), &options).and_then(Bench::without_problems)
+        else {
             return Tried::DoesNotRun;
         };
         let mut scenes: Vec<&Scene> =

@@ -121,17 +121,20 @@ const GUARDS: &[&str] = &[
     "(!clk7_en)",
     "(<c> ? clk7_en : cck)",
     "(clk7_en ^ strhor)",
+    "(!c1 && !c3)",
+    "({cck, ~c1, ~(c1 ^ c3)} == 3'd7)",
+    "(~c1 ^ c3)",
+    "(<c> ? clk7n_en : !c1)",
     "1'b1",
 ];
 
 const HEAD: &str = "`define EDGE posedge
 `define MIX(a, b) ((a) + ((b) << 1))
 `define REGISTER(q, d) always @(`EDGE clk) q <= d;
-module denise (input clk, clk7_en, cck, strhor, input [8:1] reg_address_in, input [15:0] data_in,
+module denise (input clk, clk7_en, clk7n_en, c1, c3, cck, strhor, input [8:1] reg_address_in, input [15:0] data_in,
                output [15:0] data_out, output [7:0] red, green, blue);
 wire [7:0] address = reg_address_in, low = data_in[7:0], high = data_in[15:8], one = 8'd1;
 reg started = 0; always @(posedge clk) started <= 1;
-assign data_out = 0;
 ";
 
 struct Generator {
@@ -189,5 +192,6 @@ pub fn design(seed: u64) -> String {
         generator.signals.push((name, phase));
     }
     let [red, green, blue] = guns;
+    inside += &generator.filled("assign data_out = {<e>, <e>};\n");
     format!("{inside}assign red = {red}, green = {green}, blue = {blue};\nendmodule\n{}\n", outside.trim())
 }

@@ -29,13 +29,15 @@ const SYNTHESIS: &str = "read_verilog -sv denise.sv; hierarchy -top denise; trib
 /// sees an edge before the registers have their initial values.
 const BENCH: &str = r#"
 module bench;
-    reg clk, clk7_en = 1, cck = 0, strhor = 0;
+    reg clk, clk7_en = 1, clk7n_en = 0, c1 = 0, c3 = 0, cck = 0, strhor = 0;
     reg [7:0] address = 0;
     reg [15:0] data = 0;
     reg [24:0] slots[0:SLOTS-1];
     wire [23:0] rgb;
+    wire [15:0] word;
     integer tick;
     denise chip (.clk(clk), .clk7_en(clk7_en), .cck(cck), .strhor(strhor), .reg_address_in(address), .data_in(data),
+                 .clk7n_en(clk7n_en), .c1(c1), .c3(c3), .data_out(word),
                  .red(rgb[23:16]), .green(rgb[15:8]), .blue(rgb[7:0]));
     initial begin
         $readmemh("slots.hex", slots);
@@ -43,9 +45,11 @@ module bench;
             #1 clk = 0;
             #1 clk = 1;
             clk7_en <= tick % 4 == 3;
+            {clk7n_en, c1, c3} <= {tick % 4 == 1, tick % 4 < 2, tick % 4 == 1 || tick % 4 == 2};
             cck <= tick % 8 >= 4;
             {strhor, address, data} <= tick % 8 >= 4 ? slots[tick/8] : 25'h0ff0000;
             #1 $display("%h", rgb);
+            if (tick % 8 == 7 && address[1:0] == 0) $display("read %h", word);
         end
     end
 endmodule
@@ -79,7 +83,9 @@ fn under_icarus(builder: &Builder, text: &str, slots: &[Wire]) -> Result<Vec<Str
     scratch.write("reference.v", &reference).unwrap();
     run(scratch.command("iverilog".as_ref()).args(["-g2012", "-o", "bench", "bench.v", "reference.v"]))?;
     let printed = run(scratch.command("vvp".as_ref()).args(["-n", "bench"]))?;
-    Ok(printed.lines().map(String::from).collect())
+    let (reads, colors): (Vec<String>, _) =
+        printed.lines().map(String::from).partition(|line| line.starts_with("read"));
+    Ok([colors, reads].concat())
 }
 
 /// The slots as a reference bench reads them: strobe, address and data in hexadecimal.
@@ -97,38 +103,46 @@ fn design_of(builder: &Builder, name: &str, text: &str) -> Result<Design, String
     design.missing_guarantee().map_or(Ok(design), Err)
 }
 
-/// The colour of each tick. A second run from power-on may reuse the lines of the first, and must equal it.
+/// The colour of each tick, and then the word of each read. A second run from power-on may reuse the lines of the first, and must equal it.
 fn under_beamlock(builder: &Builder, design: &Design, profile: Profile, slots: &[Wire]) -> Result<Vec<String>, String> {
     let build = builder.build(design, profile).map_err(|cause| cause.to_string())?;
-    let (mut simulator, mut runs) = (Simulator::start(&Arc::new(build)).unwrap(), [Vec::new(), Vec::new()]);
-    for colors in &mut runs {
+    let (mut simulator, mut runs) =
+        (Simulator::start(&Arc::new(build)).unwrap(), <[(Vec<u32>, Vec<u16>); 2]>::default());
+    for (colors, reads) in &mut runs {
         simulator.power_on(Chips::new(Chipset::Ocs, Video::Pal), None).map_err(|crash| crash.0)?;
         for line in slots.chunks(LINE) {
-            simulator.run_denise(line, colors, &mut Vec::new()).map_err(|crash| crash.0)?;
+            simulator.run_denise(line, colors, reads).map_err(|crash| crash.0)?;
         }
     }
-    let [colors, again] = runs;
-    if colors != again {
+    let [(colors, reads), again] = runs;
+    if (&colors, &reads) != (&again.0, &again.1) {
         return Err(format!("{profile:?} gives other colours in a second run"));
     }
-    Ok(colors.iter().map(|color| format!("{color:06x}")).collect())
+    Ok(colors
+        .iter()
+        .map(|color| format!("{color:06x}"))
+        .chain(reads.iter().map(|word| format!("read {word:04x}")))
+        .collect())
 }
 
 /// Whether the design ran on the fast path's single evaluation a tick.
 fn compare(builder: &Builder, seed: u64) -> Result<bool, String> {
-    let (text, slots) = (generator::design(seed), slots(seed));
+    let (text, mut slots) = (generator::design(seed), slots(seed));
+    // The reference bench reads the same registers.
+    slots.iter_mut().filter(|slot| slot.reg.0.is_multiple_of(8)).for_each(|slot| slot.flags |= Wire::READ);
     let fail = |cause: String| format!("design {seed}: {cause}\n{text}");
     let expected = under_icarus(builder, &text, &slots).map_err(fail)?;
-    if expected.iter().collect::<std::collections::BTreeSet<_>>().len() < 20 {
+    if expected[..8 * SLOTS].iter().collect::<std::collections::BTreeSet<_>>().len() < 20 {
         return Err(fail("its output hardly changes".into()));
     }
     let design = design_of(builder, "denise.sv", &text).map_err(fail)?;
     for profile in [Profile::Fast].into_iter().chain(seed.is_multiple_of(3).then_some(Profile::Plain)) {
         let actual = under_beamlock(builder, &design, profile, &slots).map_err(fail)?;
-        if let Some(tick) = (0..8 * SLOTS).find(|&tick| actual.get(tick) != expected.get(tick)) {
+        if let Some(tick) = (0..expected.len()).find(|&tick| actual.get(tick) != expected.get(tick)) {
             return Err(fail(format!(
-                "{profile:?} gives {} at tick {tick}, and Icarus {}",
-                actual[tick], expected[tick]
+                "{profile:?} gives {:?} at tick {tick}, and Icarus {}",
+                actual.get(tick),
+                expected[tick]
             )));
         }
     }
