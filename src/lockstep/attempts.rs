@@ -13,6 +13,15 @@ pub enum Reach {
     End,
 }
 
+impl Reach {
+    pub fn line(self) -> Option<u32> {
+        match self {
+            Self::Until(ordinal, _) => Some(ordinal),
+            Self::End => None,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Place {
     Slot(u16),

@@ -109,7 +109,10 @@ impl<T: Repeatable> Search<'_, T> {
                         let first = quirks.toggled(quirk);
                         self.sift(first, &hidden).into_iter().map(move |partner| first.toggled(partner))
                     };
-                    with_reach(few.iter().flat_map(with_partners).collect())
+                    // A quirk may draw the missing thing too far left, until its partner moves it.
+                    let is_near = |&at: &usize| is_likely(at) || reaches[at].line() == own.reach.line();
+                    let near = (0..named.len()).filter(is_near).map(|at| &named[at]).take(RELEVANT);
+                    with_reach(near.flat_map(with_partners).collect())
                 }
             };
             better.retain(|&(reach, set)| reach > own.reach && self.guesses(set) <= GUESSES);

@@ -123,6 +123,15 @@ fn several_departures_in_one_line_are_all_named() {
 }
 
 #[test]
+fn a_departure_is_named_that_fits_only_once_another_has_moved_it() {
+    let quirks = Quirks::named(&["late-sprites", "sprites-before-bpl1dat"]);
+    for scene in ["technique-vertical-bar", "window-edges", "manual-bpl1dat-opens"] {
+        let found = verdict(scene, quirks, Allowance::default(), |_| {});
+        assert_eq!((found.explained, found.causes), (true, quirks), "{scene}");
+    }
+}
+
+#[test]
 fn kept_lines_are_drawn_as_a_machine_of_its_own_would_draw_them() {
     let program = &built_in("clx-border").unwrap()[0].program;
     let core = Imitation { program, quirks: Quirks::NONE, damage: |_| {} };
