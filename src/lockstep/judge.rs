@@ -82,6 +82,23 @@ pub fn judge_after(
     hint: Quirks,
     alone: Option<&Recorded>,
 ) -> Result<Verdict, Crash> {
+    judge_among(run, possible(run, allowance.accepted), allowance, hint, alone)
+}
+
+/// Whether [`judge`] would fail the run. It is quicker, because it names no cause.
+pub fn fails(run: &impl Repeatable, allowance: Allowance) -> Result<bool, Crash> {
+    let allowed = allowance.quirks().within(possible(run, allowance.accepted));
+    Ok(judge_among(run, allowed, allowance, Quirks::NONE, None)?.status.is_failure())
+}
+
+/// The causes are sought among `candidates`.
+fn judge_among(
+    run: &impl Repeatable,
+    candidates: Quirks,
+    allowance: Allowance,
+    hint: Quirks,
+    alone: Option<&Recorded>,
+) -> Result<Verdict, Crash> {
     let (compared, lack) = compare(run, Quirks::NONE, true)?;
     let first_wrong_frame = compared.found.first.map(|(_, row, _)| row.frame);
     // A comparison that has stopped early has not seen all of the program.
@@ -98,7 +115,7 @@ pub fn judge_after(
             if let Some(alone) = alone.filter(|_| all.transfers == 0) {
                 recorded.learn_from(alone);
             }
-            find_causes(run, recorded, all, allowance, hint)?
+            find_causes(run, recorded, all, candidates, allowance, hint)?
         }
     };
     if run.lacks_long_lines() {
@@ -154,13 +171,13 @@ fn find_causes(
     run: &impl Repeatable,
     mut recorded: Recorded,
     all: Differences,
+    candidates: Quirks,
     allowance: Allowance,
     hint: Quirks,
 ) -> Result<Verdict, Crash> {
-    let possible = possible(run, allowance.accepted);
-    let allowed = allowance.quirks().within(possible);
-    let guess = hint.union(allowance.accepted).within(possible).iter().fold(Quirks::NONE, Quirks::with);
-    let (found, is_exact) = explain(run, &mut recorded, possible, allowed, guess)?;
+    let allowed = allowance.quirks().within(candidates);
+    let guess = hint.union(allowance.accepted).within(candidates).iter().fold(Quirks::NONE, Quirks::with);
+    let (found, is_exact) = explain(run, &mut recorded, candidates, allowed, guess)?;
     let (excuse, is_excused) = if is_exact && found.without(allowed).is_empty() {
         (found, true)
     } else {

@@ -31,4 +31,4 @@ pub use status::Status;
 pub use stimulus::Stimulus;
 pub use target::Target;
 pub use timing::Timing;
-pub use worker::{Run, Worker};
+pub use worker::{Run, Tapes, Worker};

@@ -1,6 +1,6 @@
 //! The verdict on a core whose quirks are known, because it is the model with those quirks.
 
-use super::judge::{Allowance, Verdict, judge, short_lines};
+use super::judge::{Allowance, Verdict, fails, judge, short_lines};
 use super::search::as_seen;
 use super::sides::{Expected, Repeatable, Visit};
 use super::{Status, Target};
@@ -76,6 +76,17 @@ fn each_quirk_gets_the_status_of_its_standing_in_its_scene() {
         wrong.extend((found != expected).then_some((quirk, found)));
     }
     assert!(wrong.is_empty(), "{wrong:?}");
+}
+
+#[test]
+fn the_quick_test_fails_what_the_judge_fails() {
+    for (quirk, scene) in searched() {
+        let core = Imitation { program: &built_in(scene).unwrap()[0].program, quirks: quirk.into(), damage: |_| {} };
+        let strict = Allowance { strict: true, ..Allowance::default() };
+        let found = [Allowance::default(), strict, Allowance { accepted: quirk.into(), ..strict }]
+            .map(|allowance| fails(&core, allowance).unwrap());
+        assert_eq!(found, [quirk.standing() == Standing::Departure, true, false], "{quirk:?}");
+    }
 }
 
 #[test]

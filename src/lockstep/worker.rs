@@ -7,7 +7,7 @@ use super::{Bench, Target, Timing, calibrate};
 use crate::design::{Chip, Convention};
 use crate::error::{Error, Result};
 use crate::model::{Chips, Chipset, Lack, Machine, Program, Quirks, Variant};
-use crate::sim::{Crash, Simulator};
+use crate::sim::{Crash, Simulator, Tape};
 use std::cell::{Cell, RefCell};
 use std::sync::PoisonError;
 
@@ -41,6 +41,12 @@ pub struct Run<'a> {
     target: Target,
     pub program: &'a Program,
     pub timing: Timing,
+}
+
+/// What the chips were asked and answered in one run, Agnus first.
+pub struct Tapes {
+    timing: Timing,
+    chips: Vec<Tape>,
 }
 
 impl<'a> Worker<'a> {
@@ -138,6 +144,26 @@ impl Run<'_> {
         self.worker.lend_simulators(self.target, |agnus, denise| {
             work(Simulators::start((agnus, denise), self.program, stimulus, seed)?)
         })
+    }
+
+    /// Tapes the chips during `work`, which is to make this run. A long run, or one that crashes, gives no tapes.
+    pub fn taped<T>(&self, work: impl FnOnce() -> T) -> (T, Option<Tapes>) {
+        let started = self.each_simulator(|simulator| Ok(simulator.tape.replace(Tape::default())));
+        let result = work();
+        let tapes = started.and_then(|_| self.each_simulator(|simulator| Ok(simulator.tape.take())));
+        let chips: Option<Vec<Tape>> = tapes.ok().and_then(|tapes| tapes.into_iter().collect());
+        (result, chips.map(|chips| Tapes { timing: self.timing, chips }))
+    }
+
+    /// True only if this run would show exactly what the taped one did.
+    pub fn repeats(&self, tapes: &Tapes) -> bool {
+        let mut chips = tapes.chips.iter();
+        let repeats = |simulator: &mut Simulator| chips.next().map_or(Ok(false), |tape| simulator.repeats(tape));
+        self.timing == tapes.timing && self.each_simulator(repeats).is_ok_and(|same| !same.contains(&false))
+    }
+
+    fn each_simulator<T>(&self, work: impl FnMut(&mut Simulator) -> Result<T, Crash>) -> Result<Vec<T>, Crash> {
+        self.worker.lend_simulators(self.target, |agnus, denise| agnus.into_iter().chain(denise).map(work).collect())
     }
 
     /// The model that this run is compared with, if it has these quirks.

@@ -44,8 +44,12 @@ impl ChipRam {
     /// The stretches that are not zero, each with its address. Short gaps stay inside a stretch.
     pub fn stretches(&self) -> Vec<(u32, &[u16])> {
         const GAP: usize = 16;
+        const EMPTY: [u16; 128] = [0; 128];
         let mut spans: Vec<(usize, usize)> = Vec::new();
-        for (at, _) in self.words.iter().enumerate().filter(|&(_, &word)| word != 0) {
+        // Most of the memory is empty, and a block is compared much faster than its words.
+        let blocks = (0..).step_by(EMPTY.len()).zip(self.words.chunks(EMPTY.len()));
+        let words = blocks.filter(|(_, block)| *block != EMPTY).flat_map(|(first, block)| (first..).zip(block));
+        for (at, _) in words.filter(|&(_, &word)| word != 0) {
             match spans.last_mut() {
                 Some((_, end)) if at < *end + GAP => *end = at + 1,
                 _ => spans.push((at, at + 1)),

@@ -9,8 +9,15 @@ use crate::sim::Profile;
 /// A batch that does not build is split this many times, and then given up.
 const SPLITS: usize = 3;
 
+/// True if a simulator that holds this variant may lose its best shortcuts, for all its variants. A latch costs it
+/// those, and so does a change to the 7 MHz enable.
+pub fn is_costly(original: &Bench, chip: Chip, catalogue: &Catalogue, variant: &Variant) -> bool {
+    let enable = original.build(chip).and_then(|build| build.design.binding.of_role("clk7_en"));
+    enable.is_some_and(|enable| catalogue.reads(variant.site, &enable.port)) || catalogue.may_latch(variant)
+}
+
 /// Deals variants into batches of at most `size` that run fast. A batch that changes few modules leaves the
-/// others as they were. Those that touch the 7 MHz enable cost a chip its best shortcut, so they stay together.
+/// others as they were, and the costly variants stay together.
 pub fn deal<'v>(
     original: &Bench,
     chip: Chip,
@@ -18,9 +25,7 @@ pub fn deal<'v>(
     mut variants: Vec<&'v Variant>,
     size: usize,
 ) -> Vec<Vec<&'v Variant>> {
-    let enable = original.build(chip).and_then(|build| build.design.binding.of_role("clk7_en"));
-    variants
-        .sort_by_cached_key(|one| (enable.is_some_and(|enable| catalogue.reads(one.site, &enable.port)), one.place()));
+    variants.sort_by_cached_key(|one| (is_costly(original, chip, catalogue, one), one.place()));
     variants.chunks(size.max(1)).map(<[_]>::to_vec).collect()
 }
 

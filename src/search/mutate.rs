@@ -4,29 +4,36 @@
 //! changed mismatch, a crash, or a probe that it no longer passes.
 
 use super::batch;
+use super::course::{Course, Pair, Standing};
 use super::fuzz::stream_for;
 use super::mutants::{Mutation, Stock};
-use super::stream::BATCH;
 use crate::design::Chip;
 use crate::design::variants::{Patch, Variant};
 use crate::error::Result;
-use crate::lockstep::judge::{compare, judge};
 use crate::lockstep::{Bench, Designs, Options, Target, Worker};
-use crate::model::Quirks;
 use crate::pool;
-use crate::scene::{Scene, Written, varied};
+use crate::scene::{Scene, Written};
 use crate::sim::Profile;
 use crate::stamp::{Shard, Stamp, is_mine};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-use std::sync::OnceLock;
 
-/// Mutants in one simulator. Each may have to run every scene, so it must stay fast.
-const MUTANTS_A_BUILD: usize = 50;
-/// So many scenes come first that are as unlike each other as can be.
-const VARIED: usize = 60;
-/// With no mutant chosen, such a simulator must do what the core does in this many scenes.
-const SOUNDNESS_SCENES: usize = 3;
+/// How mutants are dealt into simulators.
+#[derive(Clone, Copy)]
+struct Dealing {
+    most_a_build: usize,
+    keeps_costly_apart: bool,
+}
+
+/// For the opening scenes, where most are caught.
+const FEW_BUILDS: Dealing = Dealing { most_a_build: 50, keeps_costly_apart: false };
+/// Each mutant slows the simulator that holds it, so those that go on get smaller ones.
+const FAST_RUNS: Dealing = Dealing { most_a_build: 10, keeps_costly_apart: true };
+/// That pays if so many scenes are left.
+const WORTH_A_BUILD: usize = 200;
+
+/// A simulator, and the variants in it.
+type Batch<'v> = (Bench, Vec<&'v Variant>);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -79,27 +86,6 @@ impl Tally {
     }
 }
 
-/// A scene with what the original does in it on each target, worked out when first needed.
-struct Reference {
-    scene: Written,
-    digests: [OnceLock<Option<u64>>; 3],
-}
-
-impl Reference {
-    fn digest(&self, original: &Worker, target: Target) -> Option<u64> {
-        *self.digests[target as usize].get_or_init(|| digest(original, target, &self.scene))
-    }
-}
-
-/// A hash of all that differs from the model; `None` for a crash.
-fn digest(worker: &Worker, target: Target, scene: &Written) -> Option<u64> {
-    worker
-        .run(target, &scene.program)
-        .and_then(|run| compare(&run, Quirks::NONE, false))
-        .ok()
-        .map(|(comparator, _)| comparator.found.digest)
-}
-
 pub struct Grader<'a> {
     pub bench: &'a Bench,
     pub seed: u64,
@@ -111,57 +97,64 @@ pub struct Grader<'a> {
 
 impl Grader<'_> {
     /// `step` hears of each mutant.
-    pub fn run(&self, stock: &Stock, mut scenes: Vec<Written>, jobs: usize, step: &(dyn Fn(&Mutant) + Sync)) -> Tally {
+    pub fn run(&self, stock: &Stock, scenes: Vec<Written>, jobs: usize, step: &(dyn Fn(&Mutant) + Sync)) -> Tally {
         let mut selection: Vec<String> = scenes.iter().map(|scene| Scene::from(scene.clone()).identity()).collect();
         selection.push(format!("{} {} {} {:?}", self.seed, self.count, self.random_scenes, stock.files));
-        // Short scenes with many sprites catch the most, soonest.
-        scenes.sort_by_key(|scene| {
-            (
-                scene.program.frames,
-                scene.program.lines.is_none(),
-                std::cmp::Reverse(scene.program.memory.stretches().len()),
-            )
-        });
-        let (short, long): (Vec<Written>, _) = scenes.into_iter().partition(|scene| scene.program.lines.is_some());
-        let mut scenes = varied(short, |scene| &scene.name);
-        // A mutant that gets further mostly runs them all. Scenes of one family share lines, which are then reused.
-        scenes.get_mut(VARIED..).unwrap_or_default().sort_by(|a, b| a.name.cmp(&b.name));
-        let scenes = scenes.into_iter().chain(long);
-        let reference = |scene: Written| Reference { scene, digests: Default::default() };
-        let chosen: Vec<Reference> = scenes.map(reference).collect();
-        let (stream, random) = (stream_for(self.bench, self.seed), OnceLock::new());
-        let make_random = || -> Vec<Reference> {
-            let drafts =
-                (0..self.random_scenes.div_ceil(BATCH)).flat_map(|batch| stream.batch(batch, self.random_scenes));
-            drafts.map(|(index, draft)| reference(draft.written(&stream.name(index), ""))).collect()
-        };
+        let course = Course::new(scenes, stream_for(self.bench, self.seed), self.random_scenes);
         let sample = stock.sample(self.seed, self.count).into_iter().enumerate();
         let sample: Vec<Mutation> = sample.filter(|&(n, _)| is_mine(self.shard, n)).map(|(_, one)| one).collect();
-        let woven = self.weave(stock, &sample, &chosen, jobs);
-        let grade = |original: &mut Worker, mutation: &Mutation| {
+
+        // Takes a mutant further, and reports it if that decides its fate.
+        let advance = |woven: &[Batch], original: &Worker, mutation: &Mutation, walk: &dyn Fn(Pair) -> Standing| {
             let target = stock.target(mutation.chip);
-            let is_own = |variant: &&Variant| std::ptr::eq(*variant, mutation.variant);
-            let shared = woven.iter().find_map(|(bench, held)| Some((bench, held.iter().position(is_own)?)));
-            let bench = match shared {
-                Some((bench, at)) => Some(bench.with_choice(at as u16 + 1, &[target])),
-                None => self.build_alone(&mutation.patch, target),
+            let standing = match self.bench_of(mutation, target, woven) {
+                None => Standing::Decided(Fate::Invalid, None),
+                Some(Err(_)) => Standing::Decided(Fate::Caught, Some("the probe".into())),
+                Some(Ok(bench)) => walk(Pair { original, mutant: &bench.brief_worker(), target }),
             };
-            let (fate, scene) = match bench {
-                None => (Fate::Invalid, None),
-                Some(Err(_)) => (Fate::Caught, Some("the probe".into())),
-                Some(Ok(bench)) => {
-                    fate([original, &bench.brief_worker()], target, &chosen, || random.get_or_init(make_random))
-                }
-            };
-            let Patch { file, line, column, from, to, .. } = mutation.patch.clone();
-            let (source, patch) = (mutation.patch.source_line(), mutation.patch.unified(&self.bench.core.tree));
-            let mutant = Mutant { file, line, column, from, to, source, fate, scene, patch };
-            step(&mutant);
-            mutant
+            self.graded(mutation, &standing).iter().for_each(step);
+            standing
         };
-        let mutants = pool::map(jobs, &sample, || self.bench.brief_worker(), grade);
+        let original = || self.bench.brief_worker();
+        let mut woven = self.weave(stock, sample.iter(), FEW_BUILDS, &course, jobs);
+        let opening = |worker: &mut Worker, one: &Mutation| advance(&woven, worker, one, &|pair| course.opening(pair));
+        let (mut all, open): (Vec<_>, Vec<_>) = (sample.iter().zip(pool::map(jobs, &sample, original, opening)))
+            .partition(|(_, standing)| matches!(standing, Standing::Decided(..)));
+
+        if sample.len() > FAST_RUNS.most_a_build && course.scenes_after_opening() >= WORTH_A_BUILD {
+            let survivors = open.iter().map(|&(mutation, _)| mutation);
+            woven = std::thread::scope(|scope| {
+                if jobs > 1 && !open.is_empty() {
+                    scope.spawn(|| course.prepare());
+                }
+                self.weave(stock, survivors, FAST_RUNS, &course, jobs)
+            });
+        }
+        let rest = |worker: &mut Worker, (mutation, so_far): &(&Mutation, Standing)| {
+            advance(&woven, worker, mutation, &|pair| course.rest(pair, so_far))
+        };
+        all.extend(open.iter().map(|&(mutation, _)| mutation).zip(pool::map(jobs, &open, original, rest)));
+
+        let mutants = all.iter().filter_map(|(mutation, standing)| self.graded(mutation, standing)).collect();
         let stamp = Stamp::of("mutate", self.bench, &selection, self.shard);
         Tally::merged(stamp.clone(), vec![Tally { stamp, possible: stock.len(), mutants }])
+    }
+
+    /// `None` while its fate is open.
+    fn graded(&self, mutation: &Mutation, standing: &Standing) -> Option<Mutant> {
+        let Standing::Decided(fate, scene) = standing.clone() else { return None };
+        let Patch { file, line, column, from, to, .. } = mutation.patch.clone();
+        let (source, patch) = (mutation.patch.source_line(), mutation.patch.unified(&self.bench.core.tree));
+        Some(Mutant { file, line, column, from, to, source, fate, scene, patch })
+    }
+
+    /// `None` if it does not build, and an error if it fails the probe.
+    fn bench_of(&self, mutation: &Mutation, target: Target, woven: &[Batch]) -> Option<Result<Bench>> {
+        let is_own = |variant: &&Variant| std::ptr::eq(*variant, mutation.variant);
+        match woven.iter().find_map(|(bench, held)| Some((bench, held.iter().position(is_own)?))) {
+            Some((bench, at)) => Some(bench.with_choice(at as u16 + 1, &[target])),
+            None => self.build_alone(&mutation.patch, target),
+        }
     }
 
     /// Simulators that each hold many of the mutants. A chip gets none if it has no netlist, or has
@@ -169,77 +162,42 @@ impl Grader<'_> {
     fn weave<'v>(
         &self,
         stock: &Stock,
-        sample: &[Mutation<'v>],
-        scenes: &[Reference],
+        sample: impl Iterator<Item = &'v Mutation<'v>>,
+        dealing: Dealing,
+        course: &Course,
         jobs: usize,
-    ) -> Vec<(Bench, Vec<&'v Variant>)> {
+    ) -> Vec<Batch<'v>> {
         let can_weave = |mutation: &&Mutation| {
             let netlist = self.bench.build(mutation.chip).and_then(|build| build.design.netlist());
             self.bench.options.profile == Profile::Fast && netlist.is_some_and(|netlist| !netlist.has_system_tasks)
         };
-        let mut by_chip: BTreeMap<Chip, Vec<&Variant>> = BTreeMap::new();
-        for mutation in sample.iter().filter(can_weave) {
-            by_chip.entry(mutation.chip).or_default().push(mutation.variant);
+        let mut groups: BTreeMap<(Chip, bool), Vec<&Variant>> = BTreeMap::new();
+        for &Mutation { chip, variant, .. } in sample.filter(can_weave) {
+            let is_apart =
+                dealing.keeps_costly_apart && batch::is_costly(self.bench, chip, stock.catalogue(chip), variant);
+            groups.entry((chip, is_apart)).or_default().push(variant);
         }
         let mut batches: Vec<(Chip, Vec<&Variant>)> = Vec::new();
-        for (chip, variants) in by_chip {
-            let dealt = batch::deal(self.bench, chip, stock.catalogue(chip), variants, MUTANTS_A_BUILD);
+        for ((chip, _), variants) in groups {
+            let dealt = batch::deal(self.bench, chip, stock.catalogue(chip), variants, dealing.most_a_build);
             batches.extend(dealt.into_iter().map(|batch| (chip, batch)));
         }
         let build = |original: &mut Worker, &(chip, ref variants): &(Chip, Vec<&'v Variant>)| {
             let target = stock.target(chip);
             let is_sound = |woven: &Bench| {
-                let claimed =
-                    scenes.iter().filter(|one| self.bench.unclaimed(target, one.scene.program.chips).is_none());
-                woven.with_choice(0, &[target]).is_ok_and(|woven| {
-                    claimed
-                        .take(SOUNDNESS_SCENES)
-                        .all(|one| digest(&woven.worker(), target, &one.scene) == one.digest(original, target))
-                })
+                let is_alike = |woven: Bench| course.starts_alike(Pair { original, mutant: &woven.worker(), target });
+                woven.with_choice(0, &[target]).is_ok_and(is_alike)
             };
             batch::build(self.bench, chip, stock.catalogue(chip), variants, &is_sound, &|| false)
         };
         pool::map(jobs, &batches, || self.bench.brief_worker(), build).into_iter().flatten().collect()
     }
 
-    /// `None` if it does not build, and an error if it fails the probe.
     fn build_alone(&self, patch: &Patch, target: Target) -> Option<Result<Bench>> {
         let (core, builder) = (self.bench.core.with_file(&patch.file, &patch.after), &self.bench.builder);
         let options = Options { targets: vec![target], ..self.bench.options.clone() };
         let builds = |designs: &Designs| designs.build(builder, options.profile).iter().flatten().all(Result::is_ok);
         let designs = Designs::new(&core, builder, &options.targets).ok().filter(builds)?;
         Some(Bench::from_designs(&core, builder, &options, &designs))
-    }
-}
-
-/// What becomes of a mutant, and the scene that decides it.
-fn fate<'w>(
-    [original, mutant]: [&Worker; 2],
-    target: Target,
-    chosen: &[Reference],
-    random: impl FnOnce() -> &'w Vec<Reference>,
-) -> (Fate, Option<String>) {
-    let mut tolerated = None;
-    let mut catcher = |references: &[Reference]| {
-        let catches = |reference: &&Reference| {
-            let scene = &reference.scene;
-            let is_claimed = mutant.bench.unclaimed(target, scene.program.chips).is_none();
-            if !is_claimed || digest(mutant, target, scene) == reference.digest(original, target) {
-                return false;
-            }
-            tolerated.get_or_insert_with(|| scene.name.clone());
-            let verdict =
-                mutant.run(target, &scene.program).and_then(|run| judge(&run, mutant.bench.allowance(), Quirks::NONE));
-            verdict.map_or(true, |verdict| verdict.status.is_failure())
-        };
-        references.iter().find(catches).map(|reference| reference.scene.name.clone())
-    };
-    if let Some(scene) = catcher(chosen) {
-        return (Fate::Caught, Some(scene));
-    }
-    match catcher(random()) {
-        Some(scene) => (Fate::Survived, Some(scene)),
-        None if tolerated.is_some() => (Fate::Tolerated, tolerated),
-        None => (Fate::Indistinguishable, None),
     }
 }

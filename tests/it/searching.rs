@@ -237,6 +237,29 @@ fn mutate_counts_the_caught_and_lists_the_survivors() {
 }
 
 #[test]
+fn mutants_that_share_a_build_have_the_fates_of_plain_ones() {
+    let desk = Desk::new();
+    desk.run(&format!("{MUTATE} --json fast.json")).exits(0);
+    desk.run(&format!("{MUTATE} --plain --json plain.json")).exits(0);
+    assert_eq!(desk.json("fast.json")["mutants"], desk.json("plain.json")["mutants"]);
+}
+
+#[test]
+fn a_mutant_that_survives_in_a_second_build_is_a_real_hole() {
+    let desk = Desk::new();
+    desk.run("mutate --target denise --file denise_priority.sv --scene sprite-single --count 12 --random-scenes 200 --json m.json")
+        .exits(0);
+    let mutants = desk.json("m.json")["mutants"].as_array().unwrap().clone();
+    let survivor = mutants.iter().find(|mutant| mutant["fate"] == "survived").unwrap();
+    assert_eq!(mutants.len(), 12);
+    desk.run("init core --example").exits(0);
+    desk.write("slip.patch", survivor["patch"].as_str().unwrap());
+    desk.shell("cd core && git apply ../slip.patch").exits(0);
+    desk.run("check core --target denise --scene sprite-single").exits(0);
+    desk.run("fuzz core --target denise --seed 1 --count 200").exits(1);
+}
+
+#[test]
 fn shards_run_by_gnu_parallel_merge_into_the_whole_result() {
     let desk = Desk::new();
     let runs = [

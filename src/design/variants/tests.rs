@@ -112,6 +112,21 @@ fn no_variant_makes_a_loop_or_a_second_driver() {
 }
 
 #[test]
+fn only_a_label_without_a_clock_or_a_default_may_leave_a_latch() {
+    let latching = |items: &str| {
+        with_items(items, |catalogue, variants| {
+            let found = variants.iter().filter(|one| catalogue.may_latch(one)).filter_map(|one| catalogue.patch(one));
+            found.map(|patch| patch.from).collect::<std::collections::BTreeSet<_>>()
+        })
+    };
+    let case = "case (a) 1'b0: q = data2; 1'b1: q = data3;";
+    let found = latching(&format!("always @* {case} endcase"));
+    assert!(found.contains("1'b1") && found.iter().all(|text| text.contains("1'b")), "{found:?}");
+    assert!(latching(&format!("always @* {case} default: q = 0; endcase")).is_empty());
+    assert!(latching(&format!("always @(posedge clk) {case} endcase")).is_empty());
+}
+
+#[test]
 fn a_replication_keeps_its_inner_braces() {
     with_items("always @(posedge clk) q <= {2{a, b}};", |catalogue, variants| {
         let woven = catalogue.woven(&Vec::from_iter(variants)).remove(0);

@@ -7,7 +7,7 @@ use super::habits::Habits;
 use super::neighbours::Neighbours;
 use super::sites::{Catalogue, Role, Site, SiteId};
 use super::slips::Slips;
-use crate::design::verilog::Edit;
+use crate::design::verilog::{Edit, Process, Trigger};
 use std::collections::BTreeSet;
 
 #[derive(Clone, Debug)]
@@ -83,6 +83,21 @@ impl Catalogue<'_> {
         self.sites()
             .filter(|other| self.sites[other.0].module == own.module && is_proxy(&self.sites[other.0]))
             .collect()
+    }
+
+    /// True if it changes a label of a `case` that has no clock and no `default`, and so may leave a latch.
+    pub fn may_latch(&self, variant: &Variant) -> bool {
+        let body = &self.bodies[self.sites[variant.site.0].module];
+        let count = |process: &Process, words: &[&str]| {
+            process.tokens().filter(|&at| words.contains(&body.tokens.text(at))).count()
+        };
+        let lacks_default = |process: &&Process| {
+            process.trigger != Trigger::Edge
+                && count(process, &["case", "casez", "casex"]) > count(process, &["default"])
+        };
+        let selectors = body.processes.iter().filter(lacks_default).flat_map(|process| &process.selectors);
+        let mut labels = selectors.filter(|selector| matches!(body.tokens.text(selector.end), ":" | ","));
+        labels.any(|label| variant.arms.iter().any(|arm| label.contains(&arm.tokens.start)))
     }
 
     /// True for the right side of an assignment.
