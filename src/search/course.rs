@@ -1,12 +1,12 @@
 //! The scenes that a mutant goes through, in the order that catches it soonest.
 
-use super::mutate::Fate;
 use super::stream::{BATCH, Stream};
 use crate::lockstep::judge::{compare, fails};
 use crate::lockstep::{Run, Tapes, Target, Worker};
 use crate::model::Quirks;
 use crate::scene::{Written, varied};
 use crate::sim::Profile;
+use serde::{Deserialize, Serialize};
 use std::cmp::Reverse;
 use std::sync::OnceLock;
 
@@ -21,6 +21,20 @@ pub struct Pair<'a> {
     pub original: &'a Worker<'a>,
     pub mutant: &'a Worker<'a>,
     pub target: Target,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Fate {
+    Caught,
+    /// No scene catches it, and a random one does: the scenes have a hole.
+    Survived,
+    /// Nothing tells it from the original. It may be equivalent.
+    Indistinguishable,
+    /// It changes only what is disputed or waived, or repairs a mismatch.
+    Tolerated,
+    /// It does not build, and does not count.
+    Invalid,
 }
 
 #[derive(Clone)]

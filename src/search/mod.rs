@@ -3,7 +3,7 @@
 pub mod against;
 mod batch;
 pub mod bisect;
-mod course;
+pub mod course;
 pub mod cut;
 pub mod fuzz;
 pub mod locate;

@@ -4,7 +4,7 @@
 //! changed mismatch, a crash, or a probe that it no longer passes.
 
 use super::batch;
-use super::course::{Course, Pair, Standing};
+use super::course::{Course, Fate, Pair, Standing};
 use super::fuzz::stream_for;
 use super::mutants::{Mutation, Stock};
 use crate::design::Chip;
@@ -34,20 +34,6 @@ const WORTH_A_BUILD: usize = 200;
 
 /// A simulator, and the variants in it.
 type Batch<'v> = (Bench, Vec<&'v Variant>);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Fate {
-    Caught,
-    /// No scene catches it, and a random one does: the scenes have a hole.
-    Survived,
-    /// Nothing tells it from the original. It may be equivalent.
-    Indistinguishable,
-    /// It changes only what is disputed or waived, or repairs a mismatch.
-    Tolerated,
-    /// It does not build, and does not count.
-    Invalid,
-}
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Mutant {

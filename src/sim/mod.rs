@@ -6,6 +6,7 @@ mod build;
 mod differential;
 mod process;
 mod profile;
+mod request;
 mod shortcuts;
 mod tape;
 pub mod toolchain;

@@ -1,6 +1,7 @@
 //! A running chip: the process that `bench/server.cpp` serves it from.
 
 use super::build::Build;
+use super::request::Request;
 use super::{Tape, Wire};
 use crate::design::Chip;
 use crate::model::{ChipRam, Chips, Video};
@@ -15,15 +16,6 @@ const HEADER_BYTES: usize = 16;
 /// The RTL stopped, with the cause. The process is gone.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Crash(pub String);
-
-#[derive(Clone, Copy)]
-pub(super) enum Request {
-    PowerOn,
-    Load,
-    Run,
-    Try,
-    Trace,
-}
 
 pub struct Simulator {
     build: Arc<Build>,

@@ -2,7 +2,7 @@
 //!
 //! A chip that gives the same replies to the same requests has done the same, and no model is needed to see that.
 
-use super::process::Request;
+use super::request::Request;
 
 /// A tape that would take more bytes is not kept.
 const LARGEST: usize = 1 << 20;
