@@ -186,3 +186,11 @@ fn a_stage_moves_to_the_only_output_and_the_lines_between_stay() {
         "-always @(posedge clk) s <= ~r;\n+always @(posedge clk) s <= ~a;\n // between\n-assign y = s;\n+reg [0:0] ";
     assert!(patch.contains(expected), "{patch}");
 }
+
+#[test]
+fn a_subject_names_its_port_and_each_signal_once() {
+    let items = "assign {q[3], y, q[2:0]} = {a, data2}; n inner (.first(a), .second(b)); endmodule \
+                 module n (input first, second);";
+    let subjects = with_items(items, |catalogue, _| Vec::from_iter(catalogue.sites().map(|id| catalogue.subject(id))));
+    assert_eq!(subjects, ["the value given to `q`, `y`", "the input `first`", "the input `second`"]);
+}

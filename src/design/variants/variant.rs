@@ -109,10 +109,17 @@ impl Catalogue<'_> {
     pub fn subject(&self, id: SiteId) -> String {
         let site = &self.sites[id.0];
         match site.role {
-            Role::Value | Role::Target(_) => format!("the value given to `{}`", site.drives.join("`, `")),
+            Role::Value | Role::Target(_) => {
+                let (mut names, mut seen) = (site.drives.clone(), BTreeSet::new());
+                names.retain(|name| seen.insert(name.clone()));
+                format!("the value given to `{}`", names.join("`, `"))
+            }
             Role::Condition => "this condition".into(),
             Role::Selector => "this selector".into(),
-            Role::Connection => "this input".into(),
+            Role::Connection => {
+                let link = self.bodies[site.module].links.iter().find(|link| link.tokens == site.root.tokens);
+                link.map_or("this input".into(), |link| format!("the input `{}`", link.port))
+            }
             Role::Parameter(_) => "this parameter".into(),
         }
     }
