@@ -256,7 +256,8 @@ fn a_mutant_that_survives_in_a_second_build_is_a_real_hole() {
     desk.write("slip.patch", survivor["patch"].as_str().unwrap());
     desk.shell("cd core && git apply ../slip.patch").exits(0);
     desk.run("check core --target denise --scene sprite-single").exits(0);
-    desk.run("fuzz core --target denise --seed 1 --count 200").exits(1);
+    let number: usize = survivor["scene"].as_str().unwrap().strip_prefix("random-1-").unwrap().parse().unwrap();
+    desk.run(&format!("fuzz core --target denise --seed 1 --count {}", number + 1)).exits(1);
 }
 
 #[test]
