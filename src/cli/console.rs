@@ -44,7 +44,8 @@ impl Progress {
         Self { bar: ProgressBar::new(steps as u64).with_style(style), last_line: Mutex::new(Instant::now()) }
     }
 
-    pub fn set_length(&self, steps: usize) {
+    pub fn restart(&self, steps: usize) {
+        self.bar.set_position(0);
         self.bar.set_length(steps as u64);
     }
 

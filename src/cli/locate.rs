@@ -128,6 +128,7 @@ fn search(args: &Args, run: &Finished, goal: &Goal) -> Result<Located> {
         earlier: run.earlier.as_ref(),
         recorded: &|scene, target| run.baseline.as_ref()?.digest(scene, target),
         recorded_quirks: &|scene, target| run.baseline.as_ref()?.quirks(scene, target),
+        recorded_alignment: run.baseline.as_ref().and_then(|baseline| baseline.alignment(goal.target)),
         scenes: &run.scenes,
         outcomes: &run.results.results,
         jobs: args.check.core.run.jobs(),
@@ -135,7 +136,7 @@ fn search(args: &Args, run: &Finished, goal: &Goal) -> Result<Located> {
         is_stopped: &|| IS_INTERRUPTED.load(Ordering::Relaxed),
         step: &|step| match step {
             Step::Doing(doing) => progress.announce(doing),
-            Step::Planned(variants) => progress.set_length(variants),
+            Step::Planned(variants) => progress.restart(variants),
             Step::Tried => progress.tick(),
         },
     };

@@ -1,5 +1,6 @@
 //! Runs the model and the core side by side, compares them, and gives the verdict.
 
+mod alignment;
 mod attempts;
 mod bench;
 pub mod calibrate;
@@ -22,6 +23,7 @@ mod timing;
 mod trials;
 mod worker;
 
+pub use alignment::Alignment;
 pub use bench::Bench;
 pub use calibrate::picture_probe;
 pub use search::can_tell_apart;

@@ -3,7 +3,7 @@
 use super::results::Results;
 use crate::diagnose::Outcome;
 use crate::error::{Error, Result};
-use crate::lockstep::{Status, Target};
+use crate::lockstep::{Alignment, Bench, Status, Target};
 use crate::model::{Quirk, Quirks};
 use crate::stamp::{self, FORMAT};
 use serde::{Deserialize, Serialize};
@@ -25,6 +25,9 @@ struct Known {
 pub struct Baseline {
     format: u32,
     known: BTreeMap<String, BTreeMap<Target, Known>>,
+    /// What the probe measured. It decides no verdict.
+    #[serde(default)]
+    alignment: BTreeMap<Target, Alignment>,
 }
 
 impl Baseline {
@@ -32,7 +35,7 @@ impl Baseline {
     pub fn load(path: &Path, create: bool) -> Result<Self> {
         match path.exists() {
             true => stamp::load(path, "baseline"),
-            false if create => Ok(Self { format: FORMAT, known: BTreeMap::new() }),
+            false if create => Ok(Self { format: FORMAT, known: BTreeMap::new(), alignment: BTreeMap::new() }),
             false => {
                 Err(Error::input(format!("{}: no such baseline; add --update-baseline to write it", path.display())))
             }
@@ -51,14 +54,19 @@ impl Baseline {
         (!quirks.is_empty()).then_some(quirks)
     }
 
+    pub fn alignment(&self, target: Target) -> Option<Alignment> {
+        self.alignment.get(&target).copied()
+    }
+
     /// True for a mismatch that is exactly as recorded.
     pub fn knows(&self, outcome: &Outcome) -> bool {
         let recorded = self.digest(&outcome.scene, outcome.target);
         outcome.status == Status::Mismatch && recorded.is_some() && recorded == outcome.digest()
     }
 
-    /// Replaces the entries of the scenes that got a verdict, and keeps the others.
-    pub fn update(&mut self, outcomes: &[Outcome]) {
+    /// Replaces the entries of the targets that ran and of the scenes that got a verdict, and keeps the others.
+    pub fn update(&mut self, bench: &Bench, outcomes: &[Outcome]) {
+        self.alignment.extend(bench.targets.keys().filter_map(|&target| Some((target, bench.alignment(target)?))));
         for outcome in outcomes {
             let targets = self.known.entry(outcome.scene.clone()).or_default();
             if let (Status::Mismatch, Some(fingerprint), Some(mismatch)) =

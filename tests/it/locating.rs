@@ -64,6 +64,20 @@ fn a_new_fault_is_told_from_a_recorded_one_in_the_same_scene() {
 }
 
 #[test]
+fn a_fault_that_moves_a_measured_constant_is_searched_under_the_earlier_one() {
+    let desk = Desk::with_core();
+    let run = "core --target agnus --scene last-line --scene sprite-single --baseline known.json";
+    desk.run(&format!("check {run} --update-baseline")).exits(0);
+    desk.edit("core/agnus_beam.sv", "11'd311", "11'd310");
+    desk.run(&format!("locate {run} --json r.json --patch fix.patch"))
+        .exits(1)
+        .says("the wait in slots for Agnus's first frame was ");
+    assert_first(&desk, "agnus_beam.sv", "11'd310");
+    desk.shell("cd core; git apply ../fix.patch").exits(0);
+    desk.run(&format!("check {run}")).exits(0);
+}
+
+#[test]
 fn an_agnus_that_spoils_the_pairs_probe_is_checked_and_searched_alone() {
     let desk = Desk::with_core();
     desk.edit("core/agnus_planes.sv", "plane_address = pointers", "plane_address = ~pointers");

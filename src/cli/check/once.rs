@@ -95,7 +95,7 @@ pub fn finish(args: &Args, agenda: &Agenda) -> Result<Finished> {
     results.unneeded_waivers = waivers::unneeded(&bench, &scenes, &outcomes);
     if let (Some(baseline), Some(path)) = (&mut baseline, &args.baseline) {
         if args.update_baseline {
-            baseline.update(&results.results);
+            baseline.update(&bench, &results.results);
             output::write_json(path, baseline)?;
         }
         baseline.apply(&mut results);

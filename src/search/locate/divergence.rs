@@ -39,15 +39,15 @@ struct Waves {
 }
 
 impl Waves {
-    /// Runs the excerpt on a traced build of the chip.
+    /// Runs the excerpt on a traced build of the chip. Both revisions get its timing, and so the same inputs.
     fn record(bench: &Bench, chip: Chip, excerpt: &Excerpt) -> Option<Self> {
-        let (target, program, _) = excerpt.stage();
+        let (target, program, timing) = excerpt.stage();
         let designs = bench.designs().filter(|design| target.runs(design.chip));
         let options = Options { profile: Profile::Traced, ..bench.options.clone() };
         let traced =
             Bench::from_designs(&bench.core, &bench.builder, &options, &Designs::of(designs, vec![target])).ok()?;
         let worker = traced.worker();
-        let recorded = worker.run(target, program).ok()?.with_simulators(|mut simulators| {
+        let recorded = worker.run_timed(target, program, timing).with_simulators(|mut simulators| {
             let trace = |simulators: &mut Simulators, on: bool| {
                 let simulator = if chip == Chip::Denise { &mut simulators.denise } else { &mut simulators.agnus };
                 simulator.as_mut().ok_or_else(|| Crash("the chip does not run".into()))?.trace(on)

@@ -54,7 +54,7 @@ pub struct Hunt<'a> {
     new_lines: &'a BTreeSet<(String, usize)>,
     builds: Vec<Bench>,
     /// The likeliest first.
-    pub candidates: Vec<Candidate>,
+    candidates: Vec<Candidate>,
     waiting: Vec<Variant>,
     rarity: BTreeMap<(Slip, bool), f64>,
     widened: BTreeSet<SiteId>,
@@ -83,7 +83,8 @@ impl<'a> Hunt<'a> {
     }
 
     /// Forces each site to see which matter, then tries slips where they are likeliest, until one is proved.
-    pub fn run(&mut self) {
+    /// Returns all that it has tried, the likeliest first.
+    pub fn run(mut self) -> Vec<Candidate> {
         let sites: Vec<SiteId> = self.catalogue.sites().collect();
         let (forced, likely): (Vec<Variant>, _) = self
             .catalogue
@@ -105,10 +106,11 @@ impl<'a> Hunt<'a> {
             self.try_all(next, Depth::Quick);
             // A patch that only forces a value may hide a better one.
             if self.prove(|variant| variant.oddness < FORCED) {
-                return;
+                return self.candidates;
             }
         }
         self.prove(|_| true);
+        self.candidates
     }
 
     fn is_new(&self, site: SiteId) -> bool {

@@ -13,6 +13,7 @@ mod hunt;
 mod news;
 mod pack;
 mod probe;
+mod realign;
 mod suspects;
 mod suspicion;
 mod verify;
@@ -25,7 +26,7 @@ use crate::design::variants::Catalogue;
 use crate::diagnose::Outcome;
 use crate::error::{Error, Result};
 use crate::lockstep::judge::compare;
-use crate::lockstep::{Bench, Target};
+use crate::lockstep::{Alignment, Bench, Target};
 use crate::model::Quirks;
 use crate::scene::{Body, Scene};
 use exam::{Exam, SceneExam};
@@ -33,6 +34,7 @@ use hunt::Hunt;
 use probe::ProbeExam;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
+use suspects::{Candidate, Proof};
 
 /// A best suspect that scores less than this is no good one.
 const GOOD: f64 = 0.4;
@@ -51,11 +53,12 @@ pub struct Located {
 /// How the search is getting on.
 pub enum Step<'a> {
     Doing(&'a str),
-    /// At most this many variants will be tried in all.
+    /// A search begins, which tries at most this many variants.
     Planned(usize),
     Tried,
 }
 
+#[derive(Clone, Copy)]
 pub struct Locator<'a> {
     pub bench: &'a Bench,
     /// The revision that the core is held against.
@@ -64,6 +67,8 @@ pub struct Locator<'a> {
     pub recorded: &'a (dyn Fn(&str, Target) -> Option<u64> + Sync),
     /// The quirks that reproduced the baseline's mismatch in a scene.
     pub recorded_quirks: &'a (dyn Fn(&str, Target) -> Option<Quirks> + Sync),
+    /// The baseline's constants for the goal's target.
+    pub recorded_alignment: Option<Alignment>,
     pub scenes: &'a [Scene],
     pub outcomes: &'a [Outcome],
     pub jobs: usize,
@@ -114,32 +119,68 @@ impl Locator<'_> {
         }
         let old_design = self.earlier.and_then(|earlier| earlier.build(chip));
         let new_lines = old_design.map_or(BTreeSet::new(), |old| news::new_lines(&old.design, &build.design));
-        let mut exam: Box<dyn Exam> = if goal.scenes.is_empty() {
-            Box::new(ProbeExam::new(self.bench, chip)?)
+        let hunt = |exam: &mut dyn Exam| Hunt::new((self, goal, &catalogue), exam, &new_lines).run();
+        let candidates = if goal.scenes.is_empty() {
+            hunt(&mut ProbeExam::new(self.bench, chip)?)
         } else {
-            (self.step)(Step::Doing("choosing scenes"));
-            let exam = SceneExam::new(self, goal).ok_or_else(|| {
+            let mut first_signal = None;
+            let mut hunt_in_scenes = |locator: &Locator, goal: &Goal| {
+                (self.step)(Step::Doing("choosing scenes"));
+                let mut exam = SceneExam::new(locator, goal)?;
+                if let Some(earlier) = self.earlier.filter(|_| old_design.is_some() && first_signal.is_none()) {
+                    (self.step)(Step::Doing("comparing the revisions' signals"));
+                    first_signal =
+                        divergence::find([earlier, self.bench], chip, &exam.example, (&catalogue, &new_lines));
+                }
+                Some(hunt(&mut exam))
+            };
+            let best = self.under_either_alignment(goal, &mut hunt_in_scenes, &mut found.remarks);
+            found.first_differing_signal = first_signal;
+            best.ok_or_else(|| {
                 Error::untestable("no failing scene can be cut short enough to search with; `shrink` makes one")
-            })?;
-            if let Some(earlier) = self.earlier.filter(|_| old_design.is_some()) {
-                (self.step)(Step::Doing("comparing the revisions' signals"));
-                found.first_differing_signal =
-                    divergence::find([earlier, self.bench], chip, &exam.example, (&catalogue, &new_lines));
-            }
-            Box::new(exam)
+            })?
         };
-        let mut hunt = Hunt::new((self, goal, &catalogue), &mut *exam, &new_lines);
-        hunt.run();
-        found.suspects = suspects::list(&hunt.candidates, &catalogue, goal.target, &self.bench.core.tree);
+        found.suspects = suspects::list(&candidates, &catalogue, goal.target, &self.bench.core.tree);
         if (self.is_stopped)() {
             found.remarks.push("the search was interrupted".into());
         }
-        if hunt.candidates.iter().all(|one| one.grade.score < GOOD) {
-            let tried = hunt.candidates.len();
+        if best_score(&candidates) < GOOD {
+            let tried = candidates.len();
             found
                 .remarks
                 .push(format!("there is no good suspect: none of the {tried} changes tried comes near to a fix"));
         }
         Ok(found)
     }
+
+    /// If a constant has moved, hunts under the earlier one first. The change may also be meant, so unless that
+    /// gives a patch, hunts under the core's own too, and takes what did better.
+    fn under_either_alignment(
+        &self,
+        goal: &Goal,
+        hunt: &mut dyn FnMut(&Locator, &Goal) -> Option<Vec<Candidate>>,
+        remarks: &mut Vec<String>,
+    ) -> Option<Vec<Candidate>> {
+        let Some(moved) = self.realigned(goal) else { return hunt(self, goal) };
+        let Some(first) = hunt(&Locator { bench: &moved.bench, outcomes: &moved.outcomes, ..*self }, &moved.goal)
+        else {
+            return hunt(self, goal);
+        };
+        if !has_patch(&first) && !(self.is_stopped)() {
+            let is_better = |second: &Vec<Candidate>| has_patch(second) || best_score(second) > best_score(&first);
+            if let Some(second) = hunt(self, goal).filter(is_better) {
+                return Some(second);
+            }
+        }
+        remarks.push(format!("{}; wrong values are counted as if that had not changed", moved.changes.join(", and ")));
+        Some(first)
+    }
+}
+
+fn has_patch(candidates: &[Candidate]) -> bool {
+    candidates.iter().any(|one| matches!(one.proof, Proof::Mends { .. }))
+}
+
+fn best_score(candidates: &[Candidate]) -> f64 {
+    candidates.iter().map(|one| one.grade.score).fold(0.0, f64::max)
 }

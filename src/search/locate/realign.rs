@@ -1,0 +1,63 @@
+//! The scenes as they fare under the constants that the core had before its fault.
+//!
+//! A fault may move a constant that the probe measures. Under the new one, the fix would seem to break every scene.
+
+use super::Locator;
+use super::goal::Goal;
+use crate::diagnose::Outcome;
+use crate::lockstep::judge::compare;
+use crate::lockstep::{Alignment, Bench, Status, Target, Worker};
+use crate::model::Quirks;
+use crate::pool;
+use crate::scene::{Body, Scene};
+use crate::search::stream::is_settled;
+
+pub struct Realigned {
+    pub bench: Bench,
+    /// They have a status and no diagnosis.
+    pub outcomes: Vec<Outcome>,
+    pub goal: Goal,
+    /// What has moved, in words.
+    pub changes: Vec<String>,
+}
+
+impl Locator<'_> {
+    /// `None` if no earlier constants are known, or none has moved.
+    pub(super) fn realigned(&self, goal: &Goal) -> Option<Realigned> {
+        let target = goal.target;
+        // What is sought by name may be older than the baseline or the revision.
+        let before =
+            self.recorded_alignment.or_else(|| self.earlier?.alignment(target)).filter(|_| goal.only.is_none())?;
+        let changes = self.bench.alignment(target)?.changes_from(before);
+        if changes.is_empty() {
+            return None;
+        }
+        let bench = self.bench.realigned(target, before)?;
+        let judged = |worker: &mut Worker, scene: &Scene| {
+            Some(Outcome::new(&scene.name, target, self.status_under(before, worker, target, scene)?, None))
+        };
+        let outcomes: Vec<Outcome> =
+            pool::map(self.jobs, self.scenes, || bench.brief_worker(), judged).into_iter().flatten().collect();
+        let failing = outcomes.iter().filter(|outcome| outcome.status == Status::Mismatch);
+        let scenes = failing.map(|outcome| outcome.scene.clone()).collect();
+        let goal = Goal { target, chip: goal.chip, scenes, others: goal.others, only: None };
+        Some(Realigned { bench, outcomes, goal, changes })
+    }
+
+    /// `None` for a scene that does not run under `alignment`, or whose difference may be a disputed one.
+    fn status_under(&self, alignment: Alignment, worker: &Worker, target: Target, scene: &Scene) -> Option<Status> {
+        let Body::Written(written) = &scene.body else { return None };
+        if worker.bench.unclaimed(target, scene.chips()).is_some() {
+            return None;
+        }
+        let run = worker.run(target, &written.program).ok().filter(|run| Alignment::of(run.timing) == alignment)?;
+        let found = compare(&run, Quirks::NONE, false).ok()?.0.found;
+        if found.first.is_none() {
+            Some(Status::Pass)
+        } else if Some(found.digest) == (self.recorded)(&scene.name, target) {
+            Some(Status::Known)
+        } else {
+            is_settled(&written.program).then_some(Status::Mismatch)
+        }
+    }
+}
