@@ -131,6 +131,7 @@ impl Candidate {
                     _ if failed_guards > 0 => {
                         text += &format!("; {failed_guards} of {guards} passing scenes fail with it")
                     }
+                    _ if guards == 1 => text += "; the one passing scene tried still passes",
                     _ if guards > 0 => text += &format!("; the {guards} passing scenes tried still pass"),
                     _ => {}
                 }
