@@ -54,7 +54,7 @@ pub fn rtl(bytes: &[u8]) {
     let sources = [Source { path, shown, copy, text: text.as_str().into() }];
     let catalogue = Catalogue::of_text(&units, &sources, "denise", false);
     let variants = catalogue.variants(&Vec::from_iter(catalogue.sites().take(20)), |_, _| true);
-    catalogue.woven(&Vec::from_iter(&variants));
+    catalogue.woven(&Vec::from_iter(&variants), crate::design::Weaving::Chosen);
     variants.iter().take(50).for_each(|variant| drop(catalogue.patch(variant)));
 }
 

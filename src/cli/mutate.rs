@@ -7,9 +7,7 @@ use crate::error::Result;
 use crate::output;
 use crate::report::{count, printable};
 use crate::scene::Scene;
-use crate::search::course::Fate;
-use crate::search::mutants::Stock;
-use crate::search::mutate::{Grader, Mutant, Tally};
+use crate::search::mutate::{Fate, Grader, Mutant, Stock, Tally};
 use std::path::PathBuf;
 
 /// Grade the scenes: break the core in small ways, and count how many they catch

@@ -7,7 +7,7 @@ use super::gather::gather;
 use super::preprocess::{Source, with_real_names};
 use super::roles::Chip;
 use super::syntax::check_named_sources;
-use super::synthesis::{self, Netlist, Request, Synthesized};
+use super::synthesis::{self, Netlist, Request, Synthesized, Weaving};
 use super::tools::Tools;
 use super::unproven::{self, Race};
 use super::verilog::Unit;
@@ -48,8 +48,8 @@ pub struct Design {
     pub units: Vec<Unit>,
     pub races: Vec<Race>,
     pub logic: Logic,
-    /// It holds variants, one of which is chosen at power-on.
-    pub is_woven: bool,
+    /// `None` unless it holds variants.
+    pub weaving: Option<Weaving>,
 }
 
 impl Design {
@@ -68,7 +68,7 @@ impl Design {
                 parameters: &parameters,
                 binding: &binding,
                 data: &files,
-                is_woven: false,
+                weaving: None,
             };
             match synthesis::synthesize(tools, &request)? {
                 Synthesized::Netlist(netlist) => {
@@ -127,17 +127,17 @@ impl Design {
             data: files,
             units: text.units,
             logic,
-            is_woven: false,
+            weaving: None,
         })
     }
 
     /// This chip with a text that has variants woven in.
-    pub fn with_choices(&self, units: Vec<Unit>, tools: &Tools) -> Result<Self> {
+    pub fn with_choices(&self, units: Vec<Unit>, weaving: Weaving, tools: &Tools) -> Result<Self> {
+        let weaving = Some(weaving);
         let (top, parameters, binding, data) = (&self.top, &self.parameters, &self.binding, &self.data);
-        match synthesis::synthesize(tools, &Request { units: &units, top, parameters, binding, data, is_woven: true })?
-        {
+        match synthesis::synthesize(tools, &Request { units: &units, top, parameters, binding, data, weaving })? {
             Synthesized::Netlist(netlist) => {
-                Ok(Self { units, logic: Logic::Netlist(netlist.into()), is_woven: true, ..self.clone() })
+                Ok(Self { units, logic: Logic::Netlist(netlist.into()), weaving, ..self.clone() })
             }
             Synthesized::NoYosys(cause) | Synthesized::Unreadable(cause) | Synthesized::Refused(cause) => {
                 Err(Error::untestable(self.with_real_names(&cause)))

@@ -40,5 +40,5 @@ pub use index::is_verilog;
 #[cfg(any(test, feature = "fuzzing"))]
 pub use preprocess::Source;
 pub use roles::{Chip, Convention};
-pub use synthesis::{INSTALL as INSTALL_YOSYS, NETLIST_TOP, Netlist};
+pub use synthesis::{INSTALL as INSTALL_YOSYS, NETLIST_TOP, Netlist, Weaving};
 pub use tools::Tools;

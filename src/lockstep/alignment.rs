@@ -2,7 +2,7 @@
 //!
 //! A verdict always rests on a core's own constants. Only the search for a fix borrows earlier ones.
 
-use super::{Bench, Designs, Target, Timing, picture_probe};
+use super::{Bench, Target, Timing, picture_probe};
 use crate::model::Program;
 use serde::{Deserialize, Serialize};
 use std::sync::Mutex;
@@ -46,17 +46,23 @@ impl Bench {
         self.probe_timing(target).map(|(_, timing)| Alignment::of(timing))
     }
 
-    /// The same chips on one target, under other constants. The lead holds only for a program whose video
-    /// standard and preamble are the probe's. Any other has its own measured.
-    pub(crate) fn realigned(&self, target: Target, alignment: Alignment) -> Option<Self> {
+    /// The same chips on one target under `earlier`, and in words what has moved since. `None` if nothing has.
+    ///
+    /// The lead holds only for a program whose video standard and preamble are the probe's. Any other has its
+    /// own measured.
+    pub(crate) fn realigned(&self, target: Target, earlier: Alignment) -> Option<(Self, Vec<String>)> {
         let (probe, own) = self.probe_timing(target)?;
-        let Alignment { latency_ticks: latency, strobe_slot: strobe, lead_slots: lead } = alignment;
+        let changes = Alignment::of(own).changes_from(earlier);
+        if changes.is_empty() {
+            return None;
+        }
+        let Alignment { latency_ticks: latency, strobe_slot: strobe, lead_slots: lead } = earlier;
         let timing = Timing { latency, strobe, lead, ..own };
-        Some(Self {
-            builds: self.builds.clone(),
+        let bench = Self {
             targets: [(target, timing)].into(),
             beams: Mutex::new([((probe.chips.video, probe.preamble_lines()), Ok(timing))].into()),
-            ..Self::built(&self.core, &self.builder, &self.options, &Designs::default())
-        })
+            ..self.uncalibrated()
+        };
+        Some((bench, changes))
     }
 }

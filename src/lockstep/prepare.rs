@@ -52,10 +52,22 @@ impl Bench {
         Self::built(core, builder, options, designs).calibrate(&designs.targets)
     }
 
+    /// The same chips, with nothing measured yet.
+    pub(super) fn uncalibrated(&self) -> Self {
+        let empty = Self::built(&self.core, &self.builder, &self.options, &Designs::default());
+        Self { builds: self.builds.clone(), choice: self.choice, ..empty }
+    }
+
     /// One variant of a woven chip, as if it had been built and calibrated alone.
     pub(crate) fn with_choice(&self, choice: u16, targets: &[Target]) -> Result<Self> {
-        let empty = Self::built(&self.core, &self.builder, &self.options, &Designs::default());
-        Self { builds: self.builds.clone(), choice, ..empty }.calibrate(targets)
+        Self { choice, ..self.uncalibrated() }.calibrate(targets)
+    }
+
+    /// This bench's Agnus, calibrated to drive the Denise of `other`.
+    pub(crate) fn driving(&self, other: &Self) -> Result<Self> {
+        let mut bench = self.uncalibrated();
+        bench.builds[Chip::Denise as usize] = other.build(Chip::Denise).cloned();
+        bench.calibrate(&[Target::Chipset])
     }
 
     fn calibrate(self, targets: &[Target]) -> Result<Self> {

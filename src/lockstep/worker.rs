@@ -45,6 +45,7 @@ pub struct Run<'a> {
 
 /// What the chips were asked and answered in one run, Agnus first.
 pub struct Tapes {
+    target: Target,
     timing: Timing,
     chips: Vec<Tape>,
 }
@@ -69,6 +70,26 @@ impl<'a> Worker<'a> {
             denise.as_mut().filter(|_| target.runs(Chip::Denise)),
         );
         result.inspect_err(|_| *simulators = [None, None])
+    }
+
+    fn each_simulator<T>(
+        &self,
+        target: Target,
+        work: impl FnMut(&mut Simulator) -> Result<T, Crash>,
+    ) -> Result<Vec<T>, Crash> {
+        self.lend_simulators(target, |agnus, denise| agnus.into_iter().chain(denise).map(work).collect())
+    }
+
+    /// Whether the chips reply to the taped requests as the taped ones did.
+    fn repeats(&self, tapes: &Tapes) -> bool {
+        let mut chips = tapes.chips.iter();
+        let repeats = |simulator: &mut Simulator| chips.next().map_or(Ok(false), |tape| simulator.repeats(tape));
+        self.each_simulator(tapes.target, repeats).is_ok_and(|same| !same.contains(&false))
+    }
+
+    /// On a chip whose variants are watched: true only if each of these would give the taped replies.
+    pub fn clears(&self, variants: &[usize], tapes: &Tapes) -> bool {
+        self.each_simulator(tapes.target, |simulator| simulator.watch(variants)).is_ok() && self.repeats(tapes)
     }
 
     pub(super) fn calibrate(&self, target: Target) -> Result<Timing> {
@@ -148,22 +169,22 @@ impl Run<'_> {
 
     /// Tapes the chips during `work`, which is to make this run. A long run, or one that crashes, gives no tapes.
     pub fn taped<T>(&self, work: impl FnOnce() -> T) -> (T, Option<Tapes>) {
-        let started = self.each_simulator(|simulator| Ok(simulator.tape.replace(Tape::default())));
+        let Self { worker, target, timing, .. } = *self;
+        let started = worker.each_simulator(target, |simulator| Ok(simulator.tape.replace(Tape::default())));
         let result = work();
-        let tapes = started.and_then(|_| self.each_simulator(|simulator| Ok(simulator.tape.take())));
+        let tapes = started.and_then(|_| worker.each_simulator(target, |simulator| Ok(simulator.tape.take())));
         let chips: Option<Vec<Tape>> = tapes.ok().and_then(|tapes| tapes.into_iter().collect());
-        (result, chips.map(|chips| Tapes { timing: self.timing, chips }))
+        (result, chips.map(|chips| Tapes { target, timing, chips }))
+    }
+
+    /// Under another timing, the chips would get other requests than the taped ones.
+    pub fn is_timed_like(&self, tapes: &Tapes) -> bool {
+        self.timing == tapes.timing
     }
 
     /// True only if this run would show exactly what the taped one did.
     pub fn repeats(&self, tapes: &Tapes) -> bool {
-        let mut chips = tapes.chips.iter();
-        let repeats = |simulator: &mut Simulator| chips.next().map_or(Ok(false), |tape| simulator.repeats(tape));
-        self.timing == tapes.timing && self.each_simulator(repeats).is_ok_and(|same| !same.contains(&false))
-    }
-
-    fn each_simulator<T>(&self, work: impl FnMut(&mut Simulator) -> Result<T, Crash>) -> Result<Vec<T>, Crash> {
-        self.worker.lend_simulators(self.target, |agnus, denise| agnus.into_iter().chain(denise).map(work).collect())
+        self.is_timed_like(tapes) && self.worker.repeats(tapes)
     }
 
     /// The model that this run is compared with, if it has these quirks.

@@ -1,7 +1,7 @@
 //! One simulator that holds many variants of a chip.
 
-use crate::design::Chip;
 use crate::design::variants::{Catalogue, Variant};
+use crate::design::{Chip, Weaving};
 use crate::error::{Error, Result};
 use crate::lockstep::{Bench, Designs, Options};
 use crate::sim::Profile;
@@ -41,7 +41,7 @@ pub fn build<'v>(
 ) -> Vec<(Bench, Vec<&'v Variant>)> {
     let (mut waiting, mut built) = (vec![(variants.to_vec(), 0)], Vec::new());
     while let Some((mut batch, splits)) = waiting.pop().filter(|_| !is_stopped()) {
-        let cause = match woven(original, chip, catalogue, &batch) {
+        let cause = match woven(original, chip, catalogue, &batch, Weaving::Chosen) {
             _ if batch.is_empty() => continue,
             Ok(bench) if is_sound(&bench) => {
                 built.push((bench, batch));
@@ -65,9 +65,16 @@ pub fn build<'v>(
     built
 }
 
-fn woven(original: &Bench, chip: Chip, catalogue: &Catalogue, variants: &[&Variant]) -> Result<Bench> {
+/// One bench with all of `variants`, not calibrated.
+pub fn woven(
+    original: &Bench,
+    chip: Chip,
+    catalogue: &Catalogue,
+    variants: &[&Variant],
+    weaving: Weaving,
+) -> Result<Bench> {
     let build = original.build(chip).ok_or_else(|| Error::untestable(format!("{} is not built", chip.name())))?;
-    let design = build.design.with_choices(catalogue.woven(variants), &original.builder.tools)?;
+    let design = build.design.with_choices(catalogue.woven(variants, weaving), weaving, &original.builder.tools)?;
     let options = Options { profile: Profile::Fast, ..original.options.clone() };
     let designs = original.designs().filter(|other| other.chip != chip).chain([&design]);
     let designs = Designs::of(designs, vec![crate::lockstep::Target::alone(chip)]);

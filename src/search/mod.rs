@@ -3,11 +3,9 @@
 pub mod against;
 mod batch;
 pub mod bisect;
-pub mod course;
 pub mod cut;
 pub mod fuzz;
 pub mod locate;
-pub mod mutants;
 pub mod mutate;
 pub mod revision;
 pub mod shrink;

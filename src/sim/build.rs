@@ -102,7 +102,7 @@ impl Builder {
 
     /// The C++ compiler's flag for the code that runs on every tick. A woven chip is large, and runs only briefly.
     fn optimisation(&self, design: &Design, profile: Profile) -> &'static str {
-        if profile == Profile::Fast && !design.is_woven && !self.is_hasty { "-O2" } else { "-O1" }
+        if profile == Profile::Fast && design.weaving.is_none() && !self.is_hasty { "-O2" } else { "-O1" }
     }
 
     pub fn build(&self, design: &Design, profile: Profile) -> Result<Build> {

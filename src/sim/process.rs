@@ -3,7 +3,7 @@
 use super::build::Build;
 use super::request::Request;
 use super::{Tape, Wire};
-use crate::design::Chip;
+use crate::design::{Chip, Weaving};
 use crate::model::{ChipRam, Chips, Video};
 use crate::tool::Scratch;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -66,6 +66,15 @@ impl Simulator {
             std::iter::empty::<[u8; 0]>(),
         )
         .map(drop)
+    }
+
+    /// Sets which variants a [`Weaving::Watched`] chip watches from the next power-on, by their places from 0.
+    pub fn watch(&mut self, variants: &[usize]) -> Result<(), Crash> {
+        let mut bits = [0u8; Weaving::MOST_WATCHED / 8];
+        for place in variants {
+            bits[place / 8] |= 1 << (place % 8);
+        }
+        self.call(Request::Watch, [0; 2], std::iter::once(bits)).map(drop)
     }
 
     pub fn load(&mut self, memory: &ChipRam) -> Result<(), Crash> {

@@ -2,7 +2,7 @@
 
 use super::Profile;
 use crate::design::verilog::Direction;
-use crate::design::{Chip, Convention, Design, NETLIST_TOP, Netlist};
+use crate::design::{Chip, Convention, Design, NETLIST_TOP, Netlist, Weaving};
 use std::fmt::Write;
 
 const TEMPLATE: &str = include_str!("bench/wrapper.sv");
@@ -49,7 +49,7 @@ pub fn wrapper(design: &Design, profile: Profile, insides: Insides) -> String {
         if profile == Profile::Fast {
             connections.push(format!(".{}(enabled_clock), .{}(reading)", Netlist::ENABLED_CLOCK, Netlist::READING));
         }
-        connections.extend(design.is_woven.then(|| format!(".{}(choice)", Netlist::CHOICE)));
+        connections.extend(design.weaving.map(|_| format!(".{}(choice)", Netlist::CHOICE)));
         text += &instance(NETLIST_TOP, "core", &connections);
     }
     let defines: String = switches(design).iter().map(|name| format!("`define {name}\n")).collect();
@@ -107,6 +107,13 @@ fn outputs(design: &Design, text: &mut String) -> Vec<String> {
     connections
 }
 
+/// True if each bit that the bench takes is one bit of a port, and what it takes cannot change when it looks.
+/// Only then is an inverted output sure to show, as [`Weaving::Watched`] needs.
+pub fn passes_outputs_on(design: &Design) -> bool {
+    let binding = &design.binding;
+    !binding.has("data_bus") && !binding.has("own_cck") && (design.chip == Chip::Denise || binding.has("dma"))
+}
+
 /// The macros that tell the wrapper and the C++ bench what kind of chip they drive.
 pub fn switches(design: &Design) -> Vec<&'static str> {
     let binding = &design.binding;
@@ -114,7 +121,8 @@ pub fn switches(design: &Design) -> Vec<&'static str> {
     let all = [
         ("BEAMLOCK_AGNUS", design.chip == Chip::Agnus),
         ("BEAMLOCK_PINS", pins),
-        ("BEAMLOCK_WOVEN", design.is_woven),
+        ("BEAMLOCK_CHOSEN", design.weaving == Some(Weaving::Chosen)),
+        ("BEAMLOCK_WATCHED", design.weaving == Some(Weaving::Watched)),
         ("BEAMLOCK_SLOW_CLOCKS", ["clock7", "clock14", "cdac"].iter().any(|role| binding.has(role))),
         ("BEAMLOCK_PACKED_RGB", binding.has("rgb") && !binding.has("red")),
         ("BEAMLOCK_DATA_BUS", binding.has("data_bus")),

@@ -4,7 +4,7 @@ use crate::design::Chip;
 use crate::error::{Error, Result};
 use crate::lockstep::Bench;
 use crate::output;
-use crate::search::mutants::Stock;
+use crate::search::mutate::Stock;
 use std::io::{BufRead, BufReader, Lines, PipeReader};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};

@@ -1,15 +1,38 @@
-//! The input with which a woven chip is told which of its variants to be.
+//! The input with which a woven chip is told about its variants.
 
 use super::graph::{Bit, Graph, Way, Wire};
 use std::collections::HashMap;
 
 pub const CHOICE: &str = "beamlock_choice";
 
+/// What a woven chip does with its variants.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Weaving {
+    /// The input is the number of the one that is in force.
+    Chosen,
+    /// None is in force. The input has a bit for each, and the outputs go wrong wherever one whose bit is set
+    /// could have changed them.
+    Watched,
+}
+
+impl Weaving {
+    /// `wrapper.sv` and `server.h` have the same number.
+    pub const MOST_WATCHED: usize = 1024;
+
+    /// That of the input.
+    pub fn width(self) -> usize {
+        match self {
+            Self::Chosen => 16,
+            Self::Watched => Self::MOST_WATCHED,
+        }
+    }
+}
+
 /// Joins every module's undriven wire of that name to one new input.
-pub fn connect(graph: &mut Graph) {
+pub fn connect(graph: &mut Graph, weaving: Weaving) {
     let is_choice = |name: &str| name.rsplit('.').next() == Some(CHOICE);
     let mut new_net = graph.new_nets();
-    let input: Vec<Bit> = (0..16).map(|_| new_net()).collect();
+    let input: Vec<Bit> = (0..weaving.width()).map(|_| new_net()).collect();
     let wires = graph.netnames.iter().filter(|(name, _)| is_choice(name));
     let pairs = wires.flat_map(|(_, wire)| wire.bits.iter().copied().zip(input.iter().copied()));
     let joined: HashMap<Bit, Bit> = pairs.filter(|(own, _)| own.is_net()).collect();

@@ -82,6 +82,18 @@ impl Cell {
         cell
     }
 
+    /// A register of one bit.
+    pub fn flip_flop(clock: Bit, is_rising: bool, next: Bit, held: Bit) -> Self {
+        let mut cell = Self { kind: "$dff".into(), ..Self::default() };
+        cell.parameters.insert("WIDTH".into(), 1.into());
+        cell.parameters.insert("CLK_POLARITY".into(), if is_rising { "1" } else { "0" }.into());
+        for (name, bit, way) in [("CLK", clock, Way::Input), ("D", next, Way::Input), ("Q", held, Way::Output)] {
+            cell.connections.insert(name.into(), vec![bit]);
+            cell.port_directions.insert(name.into(), way);
+        }
+        cell
+    }
+
     /// False for an instance of a module that has no contents.
     pub fn is_built_in(&self) -> bool {
         self.kind.starts_with('$') && !self.kind.starts_with("$paramod") && !self.kind.starts_with("$abstract")

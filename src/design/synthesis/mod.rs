@@ -11,12 +11,14 @@ mod graph;
 mod lazy;
 mod names;
 mod read;
+mod taint;
 #[cfg(test)]
 mod tests;
 mod values;
 mod write;
 mod yosys;
 
+pub use choice::Weaving;
 pub use yosys::Yosys;
 
 use super::binding::Binding;
@@ -39,7 +41,7 @@ pub const INSTALL: &str =
 pub const UPGRADE: &str = "to get it, change that, or set YOSYS to a Yosys that has `read_slang` (conda-forge has one)";
 
 /// The sources of this folder decide what a netlist is, so they are part of its cache key.
-const RECIPE: [&str; 16] = [
+const RECIPE: [&str; 19] = [
     include_str!("mod.rs"),
     include_str!("buses.rs"),
     include_str!("choice.rs"),
@@ -52,6 +54,9 @@ const RECIPE: [&str; 16] = [
     include_str!("lazy/process.rs"),
     include_str!("names.rs"),
     include_str!("read.rs"),
+    include_str!("taint/mod.rs"),
+    include_str!("taint/gates.rs"),
+    include_str!("taint/rules.rs"),
     include_str!("values.rs"),
     include_str!("write.rs"),
     include_str!("yosys.rs"),
@@ -64,8 +69,8 @@ pub struct Request<'a> {
     pub parameters: &'a BTreeMap<String, String>,
     pub binding: &'a Binding,
     pub data: &'a [Data],
-    /// The text holds variants. It gets the input `Netlist::CHOICE`, and only a fast netlist.
-    pub is_woven: bool,
+    /// A text that holds variants gets the input `Netlist::CHOICE`, and only a fast netlist.
+    pub weaving: Option<Weaving>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -104,7 +109,7 @@ pub enum Synthesized {
     },
     /// VHDL entities are instantiated with generics for which the text has no netlist yet.
     NeedsVariants(Vec<(String, Generics)>),
-    /// The chip depends on a cell that has no model.
+    /// The chip depends on a cell that has no model, or through which variants cannot be watched.
     Refused(String),
 }
 
@@ -142,8 +147,8 @@ fn run(yosys: &Yosys, request: &Request) -> Result<Synthesized> {
     if !wanted.is_empty() {
         return Ok(Synthesized::NeedsVariants(wanted));
     }
-    if request.is_woven {
-        choice::connect(&mut graph);
+    if let Some(weaving) = request.weaving {
+        choice::connect(&mut graph, weaving);
     }
     let is_output = |bound: &&super::binding::Bound| bound.role.direction != Direction::Input;
     let compared: Vec<&str> = request.binding.bound.iter().filter(is_output).map(|bound| bound.port.as_str()).collect();
@@ -152,8 +157,13 @@ fn run(yosys: &Yosys, request: &Request) -> Result<Synthesized> {
         Err(cone::Fault::NoModel(cause)) => return Ok(Synthesized::Refused(cause)),
         Err(cone::Fault::Conflict(cause)) => return Ok(Synthesized::Unreadable(format!("{yosys} finds that {cause}"))),
     };
+    if request.weaving == Some(Weaving::Watched)
+        && let Err(cause) = taint::add(&mut graph, choice::CHOICE, &compared)
+    {
+        return Ok(Synthesized::Refused(cause));
+    }
     let (plain, fast) = std::thread::scope(|scope| {
-        let plain = (!request.is_woven).then(|| scope.spawn(|| write::plain(yosys, graph.clone())));
+        let plain = request.weaving.is_none().then(|| scope.spawn(|| write::plain(yosys, graph.clone())));
         let fast = write::fast(yosys, graph.clone(), request.binding, &compared);
         let plain = plain.map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         (plain.unwrap_or(Ok(Ok(String::new()))), fast)
@@ -172,7 +182,7 @@ fn run(yosys: &Yosys, request: &Request) -> Result<Synthesized> {
             .of_role("clock")
             .filter(|_| ignores_falling_edge)
             .map(|bound| bound.port.clone()),
-        has_system_tasks: read.has_system_tasks && !request.is_woven,
+        has_system_tasks: read.has_system_tasks && request.weaving.is_none(),
         script: read.script,
         notes,
     }))

@@ -1,7 +1,7 @@
 use super::*;
-use crate::design::Source;
 use crate::design::tree::Tree;
 use crate::design::verilog::Unit;
+use crate::design::{Source, Weaving};
 
 const PORTS: &str = "module m (input clk, en, a, b, input [3:0] data2, data3, output reg [3:0] q, r, output y);";
 
@@ -129,7 +129,7 @@ fn only_a_label_without_a_clock_or_a_default_may_leave_a_latch() {
 #[test]
 fn a_replication_keeps_its_inner_braces() {
     with_items("always @(posedge clk) q <= {2{a, b}};", |catalogue, variants| {
-        let woven = catalogue.woven(&Vec::from_iter(variants)).remove(0);
+        let woven = catalogue.woven(&Vec::from_iter(variants), Weaving::Chosen).remove(0);
         assert!(woven.text().contains("{2{(beamlock_choice") && !woven.text().contains("{2("), "{}", woven.text());
     });
 }
@@ -137,7 +137,7 @@ fn a_replication_keeps_its_inner_braces() {
 #[test]
 fn weaving_moves_no_line() {
     with_items("assign y = a\n && b;\nalways @(posedge clk) q <= data2;", |catalogue, variants| {
-        let woven = catalogue.woven(&Vec::from_iter(variants)).remove(0);
+        let woven = catalogue.woven(&Vec::from_iter(variants), Weaving::Chosen).remove(0);
         assert!(woven.text().lines().nth(3).unwrap().contains("always @(posedge clk)"));
         assert_eq!(woven.text().lines().count(), 5);
     });

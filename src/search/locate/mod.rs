@@ -10,6 +10,7 @@ mod exam;
 mod excerpt;
 mod goal;
 mod hunt;
+mod in_scenes;
 mod news;
 mod pack;
 mod probe;
@@ -29,12 +30,12 @@ use crate::lockstep::judge::compare;
 use crate::lockstep::{Alignment, Bench, Target};
 use crate::model::Quirks;
 use crate::scene::{Body, Scene};
-use exam::{Exam, SceneExam};
 use hunt::Hunt;
+use in_scenes::InScenes;
 use probe::ProbeExam;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
-use suspects::{Candidate, Proof};
+use suspects::Candidate;
 
 /// A best suspect that scores less than this is no good one.
 const GOOD: f64 = 0.4;
@@ -119,26 +120,10 @@ impl Locator<'_> {
         }
         let old_design = self.earlier.and_then(|earlier| earlier.build(chip));
         let new_lines = old_design.map_or(BTreeSet::new(), |old| news::new_lines(&old.design, &build.design));
-        let hunt = |exam: &mut dyn Exam| Hunt::new((self, goal, &catalogue), exam, &new_lines).run();
         let candidates = if goal.scenes.is_empty() {
-            hunt(&mut ProbeExam::new(self.bench, chip)?)
+            Hunt::new((self, goal, &catalogue), &mut ProbeExam::new(self.bench, chip)?, &new_lines).run()
         } else {
-            let mut first_signal = None;
-            let mut hunt_in_scenes = |locator: &Locator, goal: &Goal| {
-                (self.step)(Step::Doing("choosing scenes"));
-                let mut exam = SceneExam::new(locator, goal)?;
-                if let Some(earlier) = self.earlier.filter(|_| old_design.is_some() && first_signal.is_none()) {
-                    (self.step)(Step::Doing("comparing the revisions' signals"));
-                    first_signal =
-                        divergence::find([earlier, self.bench], chip, &exam.example, (&catalogue, &new_lines));
-                }
-                Some(hunt(&mut exam))
-            };
-            let best = self.under_either_alignment(goal, &mut hunt_in_scenes, &mut found.remarks);
-            found.first_differing_signal = first_signal;
-            best.ok_or_else(|| {
-                Error::untestable("no failing scene can be cut short enough to search with; `shrink` makes one")
-            })?
+            InScenes { locator: self, goal, catalogue: &catalogue, new_lines: &new_lines, found: &mut found }.run()?
         };
         found.suspects = suspects::list(&candidates, &catalogue, goal.target, &self.bench.core.tree);
         if (self.is_stopped)() {
@@ -152,33 +137,6 @@ impl Locator<'_> {
         }
         Ok(found)
     }
-
-    /// If a constant has moved, hunts under the earlier one first. The change may also be meant, so unless that
-    /// gives a patch, hunts under the core's own too, and takes what did better.
-    fn under_either_alignment(
-        &self,
-        goal: &Goal,
-        hunt: &mut dyn FnMut(&Locator, &Goal) -> Option<Vec<Candidate>>,
-        remarks: &mut Vec<String>,
-    ) -> Option<Vec<Candidate>> {
-        let Some(moved) = self.realigned(goal) else { return hunt(self, goal) };
-        let Some(first) = hunt(&Locator { bench: &moved.bench, outcomes: &moved.outcomes, ..*self }, &moved.goal)
-        else {
-            return hunt(self, goal);
-        };
-        if !has_patch(&first) && !(self.is_stopped)() {
-            let is_better = |second: &Vec<Candidate>| has_patch(second) || best_score(second) > best_score(&first);
-            if let Some(second) = hunt(self, goal).filter(is_better) {
-                return Some(second);
-            }
-        }
-        remarks.push(format!("{}; wrong values are counted as if that had not changed", moved.changes.join(", and ")));
-        Some(first)
-    }
-}
-
-fn has_patch(candidates: &[Candidate]) -> bool {
-    candidates.iter().any(|one| matches!(one.proof, Proof::Mends { .. }))
 }
 
 fn best_score(candidates: &[Candidate]) -> f64 {

@@ -26,13 +26,11 @@ impl Locator<'_> {
     pub(super) fn realigned(&self, goal: &Goal) -> Option<Realigned> {
         let target = goal.target;
         // What is sought by name may be older than the baseline or the revision.
-        let before =
-            self.recorded_alignment.or_else(|| self.earlier?.alignment(target)).filter(|_| goal.only.is_none())?;
-        let changes = self.bench.alignment(target)?.changes_from(before);
-        if changes.is_empty() {
+        if goal.only.is_some() {
             return None;
         }
-        let bench = self.bench.realigned(target, before)?;
+        let before = self.recorded_alignment.or_else(|| self.earlier?.alignment(target))?;
+        let (bench, changes) = self.bench.realigned(target, before)?;
         let judged = |worker: &mut Worker, scene: &Scene| {
             Some(Outcome::new(&scene.name, target, self.status_under(before, worker, target, scene)?, None))
         };

@@ -202,6 +202,9 @@ void power_on(VerilatedContext* context, uint32_t straps) {
     top = new Vbeamlock(context);
     clear();
     top->straps = straps;
+#ifdef BEAMLOCK_WATCHED
+    for (size_t word = 0; word < WATCHED_WORDS; ++word) top->watched[word] = watched[word];
+#endif
     top->clock = top->enabled_clock = top->bus_clock = top->slow_clocks = 0;
     top->next_control = 0, top->next_data = 0;
     top->eval();

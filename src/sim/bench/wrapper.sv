@@ -11,6 +11,9 @@ module beamlock (
     input  logic        next_cck,
     input  logic [2:0]  slow_clocks,
     input  logic [19:0] straps,         // the chipset's four pins, and above them a woven chip's variant
+`ifdef BEAMLOCK_WATCHED
+    input  logic [1023:0] watched,
+`endif
     input  logic [31:0] next_control,
     input  logic [63:0] next_data,
 `ifdef BEAMLOCK_AGNUS
@@ -26,10 +29,13 @@ module beamlock (
     logic [15:0] data_in;
     logic [47:0] wide_data;
     logic        a1k, ecs, aga, ntsc;
-`ifdef BEAMLOCK_WOVEN
+`ifdef BEAMLOCK_CHOSEN
     // Without `$c`, Verilator takes this for a wire, and works out all that reads it whenever an input is set.
     logic [15:0] choice;
     initial choice = $c16(straps[19:4]);
+`elsif BEAMLOCK_WATCHED
+    logic [1023:0] choice;
+    initial for (int low = 0; low < 1024; low += 32) choice[low +: 32] = $c32(watched[low +: 32]);
 `endif
 `ifdef BEAMLOCK_BASELINE
     // The benchmark's plain bench drives the core directly.

@@ -5,6 +5,7 @@
 
 mod generator;
 mod vhdl;
+mod watching;
 
 use super::{Builder, Profile, Simulator, Wire};
 use crate::design::config::Config;

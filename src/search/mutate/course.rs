@@ -1,0 +1,96 @@
+//! The scenes that a mutant goes through, in the order that catches it soonest.
+
+use super::Fate;
+use super::reference::{Pair, Reference, Showing};
+use crate::scene::{Written, varied};
+use crate::search::stream::{BATCH, Stream};
+use std::cell::OnceCell;
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::sync::OnceLock;
+
+/// So many scenes come first that are as unlike each other as can be.
+pub const OPENING: usize = 60;
+/// With no mutant chosen, a woven chip must do what the core does in this many scenes.
+const SOUNDNESS_SCENES: usize = 3;
+
+#[derive(Clone)]
+pub enum Standing {
+    /// With the scene that decides it.
+    Decided(Fate, Option<String>),
+    /// No scene has caught it yet. `tolerated` is the first in which it differs.
+    Open { tolerated: Option<String> },
+}
+
+impl Standing {
+    pub fn caught_by_the_probe() -> Self {
+        Self::Decided(Fate::Caught, Some("the probe".into()))
+    }
+}
+
+/// Scenes are numbered from 0: the chosen ones, and then the random ones.
+pub struct Course {
+    chosen: Vec<Reference>,
+    stream: Stream,
+    random_count: usize,
+    random: OnceLock<Vec<Reference>>,
+}
+
+impl Course {
+    pub fn new(mut scenes: Vec<Written>, stream: Stream, random_count: usize) -> Self {
+        // Short scenes with many sprites catch the most, soonest.
+        scenes.sort_by_cached_key(|Written { program, .. }| {
+            (program.frames, program.lines.is_none(), Reverse(program.memory.stretches().len()))
+        });
+        let (short, long): (Vec<Written>, _) = scenes.into_iter().partition(|scene| scene.program.lines.is_some());
+        let mut opening = varied(short, |scene| &scene.name);
+        let mut rest = opening.split_off(OPENING.min(opening.len()));
+        // A mutant that gets further mostly runs them all. Scenes of one family share lines, which are then reused.
+        rest.sort_by(|a, b| a.name.cmp(&b.name));
+        let chosen = opening.into_iter().chain(rest).chain(long).map(Reference::of).collect();
+        Self { chosen, stream, random_count, random: OnceLock::new() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.chosen.len() + self.random_count
+    }
+
+    /// The random scenes are made when the first is asked for.
+    pub fn scene(&self, number: usize) -> &Reference {
+        let make_random = || {
+            let batches = 0..self.random_count.div_ceil(BATCH);
+            let drafts = batches.flat_map(|batch| self.stream.batch(batch, self.random_count));
+            drafts.map(|(index, draft)| Reference::of(draft.written(&self.stream.name(index), ""))).collect()
+        };
+        self.chosen.get(number).unwrap_or_else(|| &self.random.get_or_init(make_random)[number - self.chosen.len()])
+    }
+
+    pub fn starts_alike(&self, pair: Pair) -> bool {
+        let claimed = self.chosen.iter().filter(|one| one.is_claimed(pair.original.bench, pair.target));
+        !claimed.take(SOUNDNESS_SCENES).any(|one| one.tells_apart(pair))
+    }
+
+    /// Takes a mutant through some scenes. It need not run those that a screen has `cleared` it in.
+    /// Its fate is decided at the latest by the course's end.
+    pub fn walk(&self, pair: Pair, scenes: Range<usize>, cleared: &BTreeSet<usize>, so_far: &Standing) -> Standing {
+        let Standing::Open { mut tolerated } = so_far.clone() else { return so_far.clone() };
+        let with_denise = OnceCell::new();
+        for number in scenes.start..scenes.end.min(self.len()) {
+            let reference = self.scene(number);
+            let name = || Some(reference.scene.name.clone());
+            match reference.showing(pair, cleared.contains(&number), &with_denise) {
+                Showing::Nothing => {}
+                Showing::Tolerated => tolerated = tolerated.or_else(name),
+                Showing::Caught if number < self.chosen.len() => return Standing::Decided(Fate::Caught, name()),
+                Showing::Caught => return Standing::Decided(Fate::Survived, name()),
+                Showing::FailsTheProbe => return Standing::caught_by_the_probe(),
+            }
+        }
+        match tolerated {
+            _ if scenes.end < self.len() => Standing::Open { tolerated },
+            Some(_) => Standing::Decided(Fate::Tolerated, tolerated),
+            None => Standing::Decided(Fate::Indistinguishable, None),
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! Grades a set of scenes by how many mutants of a core they catch.
+//!
+//! A mutant is caught if `check` with a baseline of the unchanged core would fail it: a new or
+//! changed mismatch, a crash, or a probe that it no longer passes.
+
+mod builds;
+mod course;
+mod field;
+mod reference;
+mod screen;
+mod stock;
+
+pub use stock::Stock;
+
+use super::fuzz::stream_for;
+use crate::design::variants::Patch;
+use crate::lockstep::Bench;
+use crate::scene::{Scene, Written};
+use crate::stamp::{Shard, Stamp, is_mine};
+use builds::Builds;
+use course::Course;
+use field::Field;
+use serde::{Deserialize, Serialize};
+use std::sync::{Mutex, PoisonError};
+use stock::Mutation;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Fate {
+    Caught,
+    /// No scene catches it, and a random one does: the scenes have a hole.
+    Survived,
+    /// Nothing tells it from the original. It may be equivalent.
+    Indistinguishable,
+    /// It changes only what is disputed or waived, or repairs a mismatch.
+    Tolerated,
+    /// It does not build, and does not count.
+    Invalid,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Mutant {
+    pub file: String,
+    pub line: usize,
+    pub column: usize,
+    pub from: String,
+    pub to: String,
+    /// The line as it was.
+    pub source: String,
+    pub fate: Fate,
+    /// The scene that tells it from the original.
+    pub scene: Option<String>,
+    /// The change, as `git apply` takes it.
+    #[serde(default)]
+    pub patch: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Tally {
+    #[serde(flatten)]
+    pub stamp: Stamp,
+    /// How many mutants the files have, of which these are a sample.
+    pub possible: usize,
+    pub mutants: Vec<Mutant>,
+}
+
+impl Tally {
+    pub fn merged(stamp: Stamp, parts: Vec<Self>) -> Self {
+        let (possible, mut mutants): (usize, Vec<Mutant>) =
+            (parts[0].possible, parts.into_iter().flat_map(|part| part.mutants).collect());
+        mutants.sort_by(|a, b| {
+            (&a.file, a.line, a.column, &a.from, &a.to, &a.patch)
+                .cmp(&(&b.file, b.line, b.column, &b.from, &b.to, &b.patch))
+        });
+        Self { stamp, possible, mutants }
+    }
+}
+
+pub struct Grader<'a> {
+    pub bench: &'a Bench,
+    pub seed: u64,
+    pub count: usize,
+    /// How many random scenes a survivor is tried with.
+    pub random_scenes: usize,
+    pub shard: Option<Shard>,
+}
+
+impl Grader<'_> {
+    /// `step` hears of each mutant.
+    pub fn run(&self, stock: &Stock, scenes: Vec<Written>, jobs: usize, step: &(dyn Fn(&Mutant) + Sync)) -> Tally {
+        let mut selection: Vec<String> = scenes.iter().map(|scene| Scene::from(scene.clone()).identity()).collect();
+        selection.push(format!("{} {} {} {:?}", self.seed, self.count, self.random_scenes, stock.files));
+        let course = Course::new(scenes, stream_for(self.bench, self.seed), self.random_scenes);
+        let sample = stock.sample(self.seed, self.count).into_iter().enumerate();
+        let sample: Vec<Mutation> = sample.filter(|&(n, _)| is_mine(self.shard, n)).map(|(_, one)| one).collect();
+
+        let mutants = Mutex::new(Vec::new());
+        let report = |mutation: &Mutation, fate: Fate, scene: Option<String>| {
+            let Patch { file, line, column, from, to, .. } = mutation.patch.clone();
+            let (source, patch) = (mutation.patch.source_line(), mutation.patch.unified(&self.bench.core.tree));
+            let mutant = Mutant { file, line, column, from, to, source, fate, scene, patch };
+            step(&mutant);
+            mutants.lock().unwrap_or_else(PoisonError::into_inner).push(mutant);
+        };
+        Field { builds: Builds { original: self.bench, stock, course: &course, jobs }, report: &report }.run(&sample);
+
+        let mutants = mutants.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let stamp = Stamp::of("mutate", self.bench, &selection, self.shard);
+        Tally::merged(stamp.clone(), vec![Tally { stamp, possible: stock.len(), mutants }])
+    }
+}
