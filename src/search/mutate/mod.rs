@@ -9,6 +9,8 @@ mod field;
 mod reference;
 mod screen;
 mod stock;
+#[cfg(test)]
+mod tests;
 
 pub use stock::Stock;
 
