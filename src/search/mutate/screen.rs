@@ -5,7 +5,7 @@
 
 use super::course::Course;
 use super::reference::{Pair, Reference, Showing};
-use crate::lockstep::{Bench, Tapes, Target, Worker};
+use crate::lockstep::{Bench, Target, Worker};
 use crate::pool;
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
@@ -82,46 +82,53 @@ impl<'a> Screen<'a> {
 
     /// The places of the members that a scene clears.
     fn cleared_in(&self, reference: &Reference, original: &Worker, watching: &Worker) -> Vec<usize> {
-        let mut watched: Vec<usize> = (0..self.members.len()).filter(|&at| self.members[at].is_watched()).collect();
+        let watched: Vec<usize> = (0..self.members.len()).filter(|&at| self.members[at].is_watched()).collect();
         let Some(tapes) = (!watched.is_empty()).then(|| reference.tapes(original, self.target)).flatten() else {
             return Vec::new();
         };
-        let alarming = self.alarming(&watched, watching, tapes);
-        for &place in &alarming {
+        let mut cleared = Vec::new();
+        self.sift(&watched, &mut cleared, &|group| watching.clears(group, tapes));
+        for &place in watched.iter().filter(|place| !cleared.contains(place)) {
             let member = &self.members[place];
             let pair = Pair { original, mutant: &member.bench.brief_worker(), target: self.target };
             let is_caught = reference.showing(pair, false, &OnceCell::new()) >= Showing::Caught;
             member.will_be_caught.fetch_or(is_caught, Relaxed);
             member.alarms.fetch_add(1, Relaxed);
         }
-        watched.retain(|place| !alarming.contains(place));
-        for &place in &watched {
+        for &place in &cleared {
             self.members[place].clearings.fetch_add(1, Relaxed);
         }
-        watched
+        cleared
     }
 
-    /// Those of `group` that are not cleared. Any other is, by a run that watched it.
-    fn alarming(&self, group: &[usize], watching: &Worker, tapes: &Tapes) -> Vec<usize> {
-        if watching.clears(group, tapes) { Vec::new() } else { self.culprits(group, watching, tapes) }
+    /// Adds to `cleared` those of `group` that can be watched with them and raise no alarm.
+    ///
+    /// Two mutants can raise an alarm that neither does alone. Since `cleared` is watched too, one of the two is
+    /// left out, and not some bystander.
+    fn sift(&self, group: &[usize], cleared: &mut Vec<usize>, clears: &dyn Fn(&[usize]) -> bool) {
+        if clears(&[cleared.as_slice(), group].concat()) {
+            cleared.extend(group);
+        } else {
+            self.sift_alarming(group, cleared, clears);
+        }
     }
 
-    /// The same, for a group that is taken to raise an alarm.
-    fn culprits(&self, group: &[usize], watching: &Worker, tapes: &Tapes) -> Vec<usize> {
+    /// The same, for a group that is known to raise an alarm with `cleared`.
+    fn sift_alarming(&self, group: &[usize], cleared: &mut Vec<usize>, clears: &dyn Fn(&[usize]) -> bool) {
         if group.len() == 1 {
-            return group.into();
+            return;
         }
         // One that has raised an alarm before is the likeliest.
         let (quiet, usual): (Vec<usize>, Vec<usize>) =
             group.iter().partition(|&&place| self.members[place].alarms.load(Relaxed) == 0);
         let (first, second) =
             if quiet.is_empty() || usual.is_empty() { group.split_at(group.len() / 2) } else { (&*quiet, &*usual) };
-        let in_first = self.alarming(first, watching, tapes);
-        // Two mutants can raise an alarm that neither does alone, so none is blamed without a run of its own.
-        if in_first.is_empty() && second.len() > 1 {
-            self.culprits(second, watching, tapes)
+        let with_all_of_first = cleared.len() + first.len();
+        self.sift(first, cleared, clears);
+        if cleared.len() == with_all_of_first {
+            self.sift_alarming(second, cleared, clears);
         } else {
-            [in_first, self.alarming(second, watching, tapes)].concat()
+            self.sift(second, cleared, clears);
         }
     }
 }
