@@ -63,7 +63,6 @@ fn every_bit_that_a_watched_variant_would_change_is_marked() {
     let (builder, seeds) = (Builder::new().unwrap(), Vec::from_iter(0..count));
     let tried = |(): &mut (), &seed: &u64| changing_and_cleared(&builder, seed);
     let results = crate::pool::map(crate::pool::default_jobs(), &seeds, || (), tried);
-    println!("{results:#?}");
     let watched: Vec<&[usize; 2]> = results.iter().flatten().collect();
     let [changing, cleared] = [0, 1].map(|kind| watched.iter().map(|counts| counts[kind]).sum::<usize>());
     assert!(2 * watched.len() >= seeds.len() && changing > 100 && cleared > 10, "{results:#?}");
