@@ -17,7 +17,7 @@ fn a_named_side_is_let_off_unless_strict_and_a_core_on_no_side_fails() {
     let check = "check core --target denise --scene '*-paged*'";
     let paged = "offset[0] || mode == 2'b10 ? burst[63:48]";
     desk.edit("core/denise_intake.sv", paged, "offset[0] ? burst[63:48]");
-    desk.run(check).exits(0).says("burst-fetch (D6, ").says("paged-planes-unrepeated (D6, 1)");
+    desk.run(check).exits(0).says("burst-fetch (D6, ").says("paged-planes-unrepeated (D6, 2)");
     desk.run(&format!("{check} --strict -v"))
         .exits(1)
         .says("cause  burst-fetch")
