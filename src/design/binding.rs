@@ -114,6 +114,10 @@ impl Binding {
         Ok(binding)
     }
 
+    pub fn has_slow_clock(&self) -> bool {
+        ["clock7", "clock14", "cdac"].iter().any(|role| self.has(role))
+    }
+
     pub fn has(&self, role: &str) -> bool {
         self.of_role(role).is_some()
     }

@@ -87,9 +87,9 @@ impl<'a> Worker<'a> {
         self.each_simulator(tapes.target, repeats).is_ok_and(|same| !same.contains(&false))
     }
 
-    /// On a chip whose variants are watched: true only if each of these would give the taped replies.
-    pub fn clears(&self, variants: &[usize], tapes: &Tapes) -> bool {
-        self.each_simulator(tapes.target, |simulator| simulator.watch(variants)).is_ok() && self.repeats(tapes)
+    /// On a chip that watches variants: for each, false only if it would give the taped replies.
+    pub fn alarms(&self, tapes: &Tapes) -> Option<Vec<bool>> {
+        self.repeats(tapes).then(|| self.each_simulator(tapes.target, Simulator::alarms).ok()?.pop())?
     }
 
     pub(super) fn calibrate(&self, target: Target) -> Result<Timing> {

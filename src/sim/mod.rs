@@ -19,4 +19,3 @@ pub use process::{Crash, Simulator};
 pub use profile::Profile;
 pub use tape::Tape;
 pub use wire::Wire;
-pub use wrapper::passes_outputs_on;

@@ -3,7 +3,7 @@
 use super::build::Build;
 use super::request::Request;
 use super::{Tape, Wire};
-use crate::design::{Chip, Weaving};
+use crate::design::Chip;
 use crate::model::{ChipRam, Chips, Video};
 use crate::tool::Scratch;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -68,13 +68,10 @@ impl Simulator {
         .map(drop)
     }
 
-    /// Sets which variants a [`Weaving::Watched`] chip watches from the next power-on, by their places from 0.
-    pub fn watch(&mut self, variants: &[usize]) -> Result<(), Crash> {
-        let mut bits = [0u8; Weaving::MOST_WATCHED / 8];
-        for place in variants {
-            bits[place / 8] |= 1 << (place % 8);
-        }
-        self.call(Request::Watch, [0; 2], std::iter::once(bits)).map(drop)
+    /// On a chip that watches variants: for each, whether it may have changed a reply since power-on. It ends the run.
+    pub fn alarms(&mut self) -> Result<Vec<bool>, Crash> {
+        let reply = self.call(Request::Alarms, [0; 2], std::iter::empty::<[u8; 0]>())?;
+        Ok(reply.iter().flat_map(|byte| (0..8).map(move |bit| byte >> bit & 1 == 1)).collect())
     }
 
     pub fn load(&mut self, memory: &ChipRam) -> Result<(), Crash> {

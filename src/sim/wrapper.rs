@@ -49,11 +49,22 @@ pub fn wrapper(design: &Design, profile: Profile, insides: Insides) -> String {
         if profile == Profile::Fast {
             connections.push(format!(".{}(enabled_clock), .{}(reading)", Netlist::ENABLED_CLOCK, Netlist::READING));
         }
-        connections.extend(design.weaving.map(|_| format!(".{}(choice)", Netlist::CHOICE)));
+        connections.extend(design.weaving.map(|weaving| match weaving {
+            Weaving::Chosen => format!(".{}(choice)", Netlist::CHOICE),
+            Weaving::Watched => {
+                format!(
+                    ".{}(alarms), .{}(reporting), .{}(observed)",
+                    Netlist::ALARMS,
+                    Netlist::REPORTING,
+                    Netlist::OBSERVED
+                )
+            }
+        }));
         text += &instance(NETLIST_TOP, "core", &connections);
     }
     let defines: String = switches(design).iter().map(|name| format!("`define {name}\n")).collect();
-    defines + &TEMPLATE.replace("    // The core goes here.\n", &text)
+    let template = TEMPLATE.replace("MOST_WATCHED", &Weaving::MOST_WATCHED.to_string());
+    defines + &template.replace("    // The core goes here.\n", &text)
 }
 
 /// A name that no dialect takes for a keyword.
@@ -107,13 +118,6 @@ fn outputs(design: &Design, text: &mut String) -> Vec<String> {
     connections
 }
 
-/// True if each bit that the bench takes is one bit of a port, and what it takes cannot change when it looks.
-/// Only then is an inverted output sure to show, as [`Weaving::Watched`] needs.
-pub fn passes_outputs_on(design: &Design) -> bool {
-    let binding = &design.binding;
-    !binding.has("data_bus") && !binding.has("own_cck") && (design.chip == Chip::Denise || binding.has("dma"))
-}
-
 /// The macros that tell the wrapper and the C++ bench what kind of chip they drive.
 pub fn switches(design: &Design) -> Vec<&'static str> {
     let binding = &design.binding;
@@ -123,7 +127,7 @@ pub fn switches(design: &Design) -> Vec<&'static str> {
         ("BEAMLOCK_PINS", pins),
         ("BEAMLOCK_CHOSEN", design.weaving == Some(Weaving::Chosen)),
         ("BEAMLOCK_WATCHED", design.weaving == Some(Weaving::Watched)),
-        ("BEAMLOCK_SLOW_CLOCKS", ["clock7", "clock14", "cdac"].iter().any(|role| binding.has(role))),
+        ("BEAMLOCK_SLOW_CLOCKS", binding.has_slow_clock()),
         ("BEAMLOCK_PACKED_RGB", binding.has("rgb") && !binding.has("red")),
         ("BEAMLOCK_DATA_BUS", binding.has("data_bus")),
         ("BEAMLOCK_OWN_CCK", binding.has("own_cck")),

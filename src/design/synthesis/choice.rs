@@ -10,14 +10,13 @@ pub const CHOICE: &str = "beamlock_choice";
 pub enum Weaving {
     /// The input is the number of the one that is in force.
     Chosen,
-    /// None is in force. The input has a bit for each, and the outputs go wrong wherever one whose bit is set
-    /// could have changed them.
+    /// None is in force. The input has a bit for each, until `shadow` puts an output in its place that says which of
+    /// them may have changed the other outputs.
     Watched,
 }
 
 impl Weaving {
-    /// `wrapper.sv` and `server.h` have the same number.
-    pub const MOST_WATCHED: usize = 1024;
+    pub const MOST_WATCHED: usize = 256;
 
     /// That of the input.
     pub fn width(self) -> usize {

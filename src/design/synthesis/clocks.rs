@@ -1,6 +1,5 @@
 //! The simulator's shortcuts, each taken only where the netlist proves that it changes nothing.
 
-use super::cone::reaching;
 use super::graph::{Bit, Cell, Graph, Way};
 use super::values::Values;
 use crate::design::Binding;
@@ -24,34 +23,51 @@ pub fn phases(binding: &Binding) -> Vec<(&str, Option<bool>)> {
     bound.map(|(bound, level)| (bound.port.as_str(), (is_sure && !bound.inverted).then_some(level))).collect()
 }
 
+/// The net of an input that has this role, and is not inverted.
+pub fn pin(graph: &Graph, binding: &Binding, role: &str) -> Option<Bit> {
+    let bound = binding.of_role(role).filter(|bound| !bound.inverted)?;
+    graph.ports.get(&bound.port)?.bits.first().copied()
+}
+
+/// What is known about a netlist in the three ticks in which the 7 MHz enable is low.
+pub struct OffBeats<'a> {
+    /// `None` if the chip lacks the clock or the enable.
+    clock: Option<Bit>,
+    pub ticks: [Values<'a>; 3],
+}
+
+impl<'a> OffBeats<'a> {
+    pub fn of(graph: &'a Graph, binding: &Binding) -> Self {
+        let pin = |role: &str| pin(graph, binding, role);
+        let ticks = [0, 1, 2].map(|tick| {
+            let level = |levels: [bool; 4]| if levels[tick] { Bit::HIGH } else { Bit::LOW };
+            Values::assuming(graph, PHASES.iter().filter_map(|&(role, levels)| Some((pin(role)?, level(levels)))))
+        });
+        Self { clock: pin("clk7_en").and(pin("clock")), ticks }
+    }
+
+    /// As [`Values::freeing`].
+    pub fn freeing(&self, nets: &[Bit]) -> Self {
+        Self { clock: self.clock, ticks: self.ticks.each_ref().map(|values| values.freeing(nets)) }
+    }
+
+    /// The clock input of a register or memory that keeps its contents in all three.
+    pub fn idle_clock(&mut self, cell: &Cell) -> Option<&'static str> {
+        let clock = self.clock?;
+        self.ticks.iter_mut().try_fold("", |_, values| idle_clock(cell, clock, values))
+    }
+}
+
 /// Moves what acts only in the tick of the 7 MHz enable to `ENABLED_CLOCK`, so that the simulator skips it, and
 /// the logic that it feeds, on three ticks of four. Returns whether the clock's falling edge can be
 /// left out as well.
 pub fn take_shortcuts(graph: &mut Graph, binding: &Binding) -> bool {
-    let reached = reaching(graph, graph.ports.keys().map(String::as_str));
-    graph.cells.retain(|_, cell| cell.ports(Way::Output).flat_map(|(_, bits)| bits).any(|bit| reached.contains(bit)));
     let enabled_clock = graph.new_nets()();
     graph.add_input(ENABLED_CLOCK, enabled_clock);
+    let ignores_falling_edge = pin(graph, binding, "clock").is_some_and(|clock| ignores_falling_edge(graph, clock));
 
-    let pin = |role: &str| {
-        let bound = binding.of_role(role).filter(|bound| !bound.inverted)?;
-        graph.ports.get(&bound.port)?.bits.first().copied()
-    };
-    let Some(clock) = pin("clock") else { return false };
-    let is_output = graph.port_bits(Way::Output).any(|bit| bit == clock);
-    let ignores_falling_edge = !is_output && graph.cells.values().all(|cell| ignores_falling_edge(cell, clock));
-
-    if pin("clk7_en").is_none() {
-        return ignores_falling_edge;
-    }
-    let mut in_each_tick = [0, 1, 2].map(|tick| {
-        let level = |levels: [bool; 4]| if levels[tick] { Bit::HIGH } else { Bit::LOW };
-        Values::assuming(graph, PHASES.iter().filter_map(|&(role, levels)| Some((pin(role)?, level(levels)))))
-    });
-    let idle = graph.cells.iter().filter_map(|(name, cell)| {
-        let mut ports = in_each_tick.iter_mut().map(|values| idle_clock(cell, clock, values));
-        Some((name.clone(), ports.try_fold("", |_, port| port)?))
-    });
+    let mut off_beats = OffBeats::of(graph, binding);
+    let idle = graph.cells.iter().filter_map(|(name, cell)| Some((name.clone(), off_beats.idle_clock(cell)?)));
     for (name, port) in idle.collect::<Vec<_>>() {
         if let Some(bits) = graph.cells.get_mut(&name).and_then(|cell| cell.connections.get_mut(port)) {
             bits.fill(enabled_clock);
@@ -66,16 +82,17 @@ fn rises_with(cell: &Cell, port: &str, clock: Bit) -> bool {
     cell.port(port).iter().enumerate().all(|(index, &bit)| bit == clock && cell.flag(&polarity, index))
 }
 
-fn has_clocked_read(memory: &Cell) -> bool {
-    memory.parameter("RD_CLK_ENABLE").contains('1')
+pub fn ignores_falling_edge(graph: &Graph, clock: Bit) -> bool {
+    let is_output = graph.port_bits(Way::Output).any(|bit| bit == clock);
+    !is_output && graph.cells.values().all(|cell| sees_only_rising_edge(cell, clock))
 }
 
 /// True for logic that does not see the clock, and for registers that see only its rising edge.
-fn ignores_falling_edge(cell: &Cell, clock: Bit) -> bool {
+fn sees_only_rising_edge(cell: &Cell, clock: Bit) -> bool {
     let clock_port = match cell.kind.as_str() {
         "$dff" | "$dffe" => "CLK",
-        "$mem_v2" if !has_clocked_read(cell) => "WR_CLK",
-        _ if cell.connections.contains_key("Q") || cell.connections.contains_key("RD_DATA") => return false,
+        "$mem_v2" if !cell.has_clocked_read() => "WR_CLK",
+        _ if cell.stores() => return false,
         _ => "",
     };
     let mut others = cell.ports(Way::Input).filter(|&(port, _)| port != clock_port);
@@ -87,7 +104,7 @@ fn idle_clock(cell: &Cell, clock: Bit, values: &mut Values) -> Option<&'static s
     let mut is_low = |port: &str| cell.port(port).iter().all(|&bit| values.of(bit) == Bit::LOW);
     let (port, is_idle) = match cell.kind.as_str() {
         "$dffe" => ("CLK", cell.flag("EN_POLARITY", 0) && is_low("EN")),
-        "$mem_v2" => ("WR_CLK", !has_clocked_read(cell) && is_low("WR_EN")),
+        "$mem_v2" => ("WR_CLK", !cell.has_clocked_read() && is_low("WR_EN")),
         "$dff" => ("CLK", cell.port("D").iter().zip(cell.port("Q")).all(|(&next, &now)| values.of(next) == now)),
         _ => return None,
     };

@@ -1,10 +1,10 @@
 //! What reaches the compared outputs. That part of a netlist must be whole; the rest may lack models.
 
 use super::buses;
-use super::graph::{Bit, Cell, Graph, Way};
+use super::graph::{Bit, Cell, Driver, Graph, Way};
 use super::values::Values;
 use crate::design::cells::{HIGH_WHEN_OPEN, REFUSAL};
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 pub enum Fault {
     NoModel(String),
@@ -17,12 +17,20 @@ const BITWISE: [&str; 10] = ["$dff", "$adff", "$dlatch", "$mux", "$and", "$or", 
 
 /// The nets on which these ports depend, through any number of clock cycles.
 pub fn reaching<'a>(graph: &Graph, ports: impl Iterator<Item = &'a str>) -> HashSet<Bit> {
-    let drivers = graph.drivers();
-    let mut waiting: Vec<Bit> =
-        ports.filter_map(|name| graph.ports.get(name)).flat_map(|port| port.bits.clone()).collect();
+    let bits = ports.filter_map(|name| graph.ports.get(name)).flat_map(|port| port.bits.clone());
+    reaching_nets(graph, &graph.drivers(), bits.collect(), &HashSet::new())
+}
+
+/// The same for nets. It leaves out `known`, which holds all that its own nets depend on.
+pub fn reaching_nets(
+    graph: &Graph,
+    drivers: &HashMap<Bit, Vec<Driver>>,
+    mut waiting: Vec<Bit>,
+    known: &HashSet<Bit>,
+) -> HashSet<Bit> {
     let (mut reached, mut whole_cells) = (HashSet::new(), HashSet::new());
     while let Some(bit) = waiting.pop() {
-        if !bit.is_net() || !reached.insert(bit) {
+        if !bit.is_net() || known.contains(&bit) || !reached.insert(bit) {
             continue;
         }
         for driver in drivers.get(&bit).into_iter().flatten() {
@@ -39,6 +47,12 @@ pub fn reaching<'a>(graph: &Graph, ports: impl Iterator<Item = &'a str>) -> Hash
         }
     }
     reached
+}
+
+/// Drops the cells on which none of these ports depends.
+pub fn keep_only_what_reaches(graph: &mut Graph, ports: &[&str]) {
+    let reached = reaching(graph, ports.iter().copied());
+    graph.cells.retain(|_, cell| cell.outputs().any(|bit| reached.contains(&bit)));
 }
 
 /// The nets that a cell without a model may drive. If its ports' directions are unknown, those are

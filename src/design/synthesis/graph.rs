@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::collections::{BTreeMap, HashMap};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum Bit {
     Net(u32),
@@ -54,6 +54,17 @@ impl Wire {
     pub fn of(bits: &[Bit]) -> Self {
         Self { bits: bits.into(), ..Self::default() }
     }
+
+    /// Gives it the initial values of `bits`, and says whether they have any.
+    pub fn start_like(&mut self, bits: &[Bit], initial: &HashMap<Bit, char>) -> bool {
+        self.attributes.remove("init");
+        let has_any = bits.iter().any(|bit| initial.contains_key(bit));
+        if has_any {
+            let digits: String = bits.iter().rev().map(|bit| initial.get(bit).unwrap_or(&'x')).collect();
+            self.attributes.insert("init".into(), digits.into());
+        }
+        has_any
+    }
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -69,29 +80,52 @@ pub struct Cell {
 }
 
 impl Cell {
-    /// One of Yosys's own cells, with inputs and one output `Y`.
-    pub fn gate(kind: &str, parameters: &[(&str, usize)], inputs: &[(&str, &[Bit])], output: &[Bit]) -> Self {
+    fn with_ports(kind: &str, inputs: &[(&str, &[Bit])], output: (&str, &[Bit])) -> Self {
         let mut cell = Self { kind: kind.into(), ..Self::default() };
-        cell.parameters.extend(parameters.iter().map(|&(name, value)| (name.into(), value.into())));
-        for (name, bits, way) in
-            inputs.iter().map(|&(name, bits)| (name, bits, Way::Input)).chain([("Y", output, Way::Output)])
-        {
+        for (&(name, bits), way) in inputs.iter().map(|input| (input, Way::Input)).chain([(&output, Way::Output)]) {
             cell.connections.insert(name.into(), bits.into());
             cell.port_directions.insert(name.into(), way);
         }
         cell
     }
 
-    /// A register of one bit.
-    pub fn flip_flop(clock: Bit, is_rising: bool, next: Bit, held: Bit) -> Self {
-        let mut cell = Self { kind: "$dff".into(), ..Self::default() };
-        cell.parameters.insert("WIDTH".into(), 1.into());
-        cell.parameters.insert("CLK_POLARITY".into(), if is_rising { "1" } else { "0" }.into());
-        for (name, bit, way) in [("CLK", clock, Way::Input), ("D", next, Way::Input), ("Q", held, Way::Output)] {
-            cell.connections.insert(name.into(), vec![bit]);
-            cell.port_directions.insert(name.into(), way);
+    /// One of Yosys's own cells, with inputs and one output `Y`.
+    pub fn gate(kind: &str, parameters: &[(&str, usize)], inputs: &[(&str, &[Bit])], output: &[Bit]) -> Self {
+        let mut cell = Self::with_ports(kind, inputs, ("Y", output));
+        cell.parameters.extend(parameters.iter().map(|&(name, value)| (name.into(), value.into())));
+        cell
+    }
+
+    /// An operator on unsigned operands.
+    pub fn unsigned(kind: &str, inputs: &[(&str, &[Bit])], output: &[Bit]) -> Self {
+        let mut cell = Self::gate(kind, &[("Y_WIDTH", output.len())], inputs, output);
+        for (name, bits) in inputs {
+            cell.parameters.insert(format!("{name}_SIGNED"), 0.into());
+            cell.parameters.insert(format!("{name}_WIDTH"), bits.len().into());
         }
         cell
+    }
+
+    /// It takes `next` at each edge at which `enable` is high.
+    pub fn register(clock: Bit, is_rising: bool, enable: Bit, next: &[Bit], held: &[Bit]) -> Self {
+        let mut cell = Self::with_ports("$dffe", &[("CLK", &[clock]), ("EN", &[enable]), ("D", next)], ("Q", held));
+        cell.parameters.insert("WIDTH".into(), held.len().into());
+        cell.parameters.insert("CLK_POLARITY".into(), if is_rising { "1" } else { "0" }.into());
+        cell.parameters.insert("EN_POLARITY".into(), "1".into());
+        cell
+    }
+
+    pub fn is_memory(&self) -> bool {
+        self.kind == "$mem_v2"
+    }
+
+    pub fn has_clocked_read(&self) -> bool {
+        self.parameter("RD_CLK_ENABLE").contains('1')
+    }
+
+    /// True for any register, latch or memory.
+    pub fn stores(&self) -> bool {
+        self.connections.contains_key("Q") || self.connections.contains_key("RD_DATA")
     }
 
     /// False for an instance of a module that has no contents.
@@ -108,9 +142,22 @@ impl Cell {
         ports.map(|(name, bits)| (name.as_str(), bits.as_slice()))
     }
 
+    pub fn inputs(&self) -> impl Iterator<Item = Bit> {
+        self.ports(Way::Input).flat_map(|(_, bits)| bits).copied()
+    }
+
+    /// The nets that it drives.
+    pub fn outputs(&self) -> impl Iterator<Item = Bit> {
+        self.ports(Way::Output).flat_map(|(_, bits)| bits).copied().filter(|bit| bit.is_net())
+    }
+
     /// A parameter's text: a string, or binary digits with the lowest last.
     pub fn parameter(&self, name: &str) -> &str {
         self.parameters.get(name).and_then(Value::as_str).unwrap_or_default()
+    }
+
+    pub fn number(&self, name: &str) -> Option<usize> {
+        usize::from_str_radix(self.parameter(name), 2).ok()
     }
 
     /// Bit `index` of a parameter.

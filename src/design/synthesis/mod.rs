@@ -11,7 +11,7 @@ mod graph;
 mod lazy;
 mod names;
 mod read;
-mod taint;
+mod shadow;
 #[cfg(test)]
 mod tests;
 mod values;
@@ -41,7 +41,7 @@ pub const INSTALL: &str =
 pub const UPGRADE: &str = "to get it, change that, or set YOSYS to a Yosys that has `read_slang` (conda-forge has one)";
 
 /// The sources of this folder decide what a netlist is, so they are part of its cache key.
-const RECIPE: [&str; 19] = [
+const RECIPE: [&str; 22] = [
     include_str!("mod.rs"),
     include_str!("buses.rs"),
     include_str!("choice.rs"),
@@ -54,9 +54,12 @@ const RECIPE: [&str; 19] = [
     include_str!("lazy/process.rs"),
     include_str!("names.rs"),
     include_str!("read.rs"),
-    include_str!("taint/mod.rs"),
-    include_str!("taint/gates.rs"),
-    include_str!("taint/rules.rs"),
+    include_str!("shadow/mod.rs"),
+    include_str!("shadow/alarms.rs"),
+    include_str!("shadow/border.rs"),
+    include_str!("shadow/copy.rs"),
+    include_str!("shadow/extent.rs"),
+    include_str!("shadow/wiring.rs"),
     include_str!("values.rs"),
     include_str!("write.rs"),
     include_str!("yosys.rs"),
@@ -69,7 +72,7 @@ pub struct Request<'a> {
     pub parameters: &'a BTreeMap<String, String>,
     pub binding: &'a Binding,
     pub data: &'a [Data],
-    /// A text that holds variants gets the input `Netlist::CHOICE`, and only a fast netlist.
+    /// A text that holds variants gets further ports, and only a fast netlist.
     pub weaving: Option<Weaving>,
 }
 
@@ -93,6 +96,9 @@ impl Netlist {
     pub const ENABLED_CLOCK: &str = clocks::ENABLED_CLOCK;
     pub const READING: &str = lazy::READING;
     pub const CHOICE: &str = choice::CHOICE;
+    pub const ALARMS: &str = shadow::ALARMS;
+    pub const REPORTING: &str = shadow::REPORTING;
+    pub const OBSERVED: &str = shadow::OBSERVED;
 }
 
 /// Places in these messages are in the sources' copies.
@@ -151,16 +157,18 @@ fn run(yosys: &Yosys, request: &Request) -> Result<Synthesized> {
         choice::connect(&mut graph, weaving);
     }
     let is_output = |bound: &&super::binding::Bound| bound.role.direction != Direction::Input;
-    let compared: Vec<&str> = request.binding.bound.iter().filter(is_output).map(|bound| bound.port.as_str()).collect();
+    let mut compared: Vec<&str> =
+        request.binding.bound.iter().filter(is_output).map(|bound| bound.port.as_str()).collect();
     let notes = match cone::close(&mut graph, &compared) {
         Ok(notes) => notes,
         Err(cone::Fault::NoModel(cause)) => return Ok(Synthesized::Refused(cause)),
         Err(cone::Fault::Conflict(cause)) => return Ok(Synthesized::Unreadable(format!("{yosys} finds that {cause}"))),
     };
-    if request.weaving == Some(Weaving::Watched)
-        && let Err(cause) = taint::add(&mut graph, choice::CHOICE, &compared)
-    {
-        return Ok(Synthesized::Refused(cause));
+    if request.weaving == Some(Weaving::Watched) {
+        if let Err(cause) = shadow::add(&mut graph, request.binding, &compared) {
+            return Ok(Synthesized::Refused(cause));
+        }
+        compared.push(shadow::ALARMS);
     }
     let (plain, fast) = std::thread::scope(|scope| {
         let plain = request.weaving.is_none().then(|| scope.spawn(|| write::plain(yosys, graph.clone())));

@@ -33,11 +33,7 @@ pub fn rewire(graph: &mut Graph, keeps_all: bool) {
     for (number, bits) in outputs.enumerate() {
         let own = best_names.get(bits).and_then(|name| named.remove_entry(name));
         let (name, mut wire) = own.unwrap_or_else(|| (format!("$net{number}"), Wire::of(bits)));
-        wire.attributes.remove("init");
-        if bits.iter().any(|bit| initial.contains_key(bit)) {
-            let digits: String = bits.iter().rev().map(|bit| initial.get(bit).unwrap_or(&'x')).collect();
-            wire.attributes.insert("init".into(), digits.into());
-        }
+        wire.start_like(bits, &initial);
         graph.netnames.insert(name, wire);
     }
     for (name, mut wire) in named.into_iter().filter(|(_, wire)| keeps_all && !wire.bits.is_empty()) {
@@ -46,18 +42,17 @@ pub fn rewire(graph: &mut Graph, keeps_all: bool) {
         graph.netnames.insert(name, wire);
     }
     for (number, (bits, copy)) in copies.into_iter().enumerate() {
-        let sizes = [("A_SIGNED", 0), ("A_WIDTH", bits.len()), ("Y_WIDTH", bits.len())];
-        graph.cells.insert(format!("$copy{number}"), Cell::gate("$pos", &sizes, &[("A", &bits)], &copy));
+        graph.cells.insert(format!("$copy{number}"), Cell::unsigned("$pos", &[("A", &bits)], &copy));
     }
 }
 
 /// A memory has one for each read port.
 fn outputs(cell: &Cell) -> impl Iterator<Item = &[Bit]> {
-    let word = usize::from_str_radix(cell.parameter("WIDTH"), 2).ok().filter(|_| cell.kind == "$mem_v2");
+    let word = cell.number("WIDTH").filter(|_| cell.is_memory());
     cell.ports(Way::Output).flat_map(move |(_, bits)| bits.chunks(word.unwrap_or(bits.len()).max(1)))
 }
 
-fn initial_values(wires: &BTreeMap<String, Wire>) -> HashMap<Bit, char> {
+pub fn initial_values(wires: &BTreeMap<String, Wire>) -> HashMap<Bit, char> {
     let mut initial = HashMap::new();
     for wire in wires.values() {
         let digits = wire.attributes.get("init").and_then(|value| value.as_str()).unwrap_or_default();

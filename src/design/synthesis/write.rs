@@ -1,7 +1,7 @@
 //! Has Yosys write a checked netlist as Verilog: once as it is, and once with the shortcuts.
 
 use super::graph::Graph;
-use super::{Yosys, clocks, lazy, names};
+use super::{Yosys, clocks, cone, lazy, names};
 use crate::design::Binding;
 use crate::error::Result;
 use crate::tool::Scratch;
@@ -46,9 +46,12 @@ pub fn plain(yosys: &Yosys, mut graph: Graph) -> Result<Result<String, String>> 
 /// Only what reaches the `compared` outputs.
 pub fn fast(yosys: &Yosys, mut graph: Graph, binding: &Binding, compared: &[&str]) -> Result<Result<Written, String>> {
     graph.keep_outputs(compared);
+    cone::keep_only_what_reaches(&mut graph, compared);
     let ignores_falling_edge = clocks::take_shortcuts(&mut graph, binding);
-    let reading = graph.new_nets()();
-    graph.add_input(lazy::READING, reading);
+    if !graph.ports.contains_key(lazy::READING) {
+        let reading = graph.new_nets()();
+        graph.add_input(lazy::READING, reading);
+    }
     names::rewire(&mut graph, false);
     let read_word = binding.of_role("data_out").map(|bound| bound.port.as_str());
     let ports = lazy::Ports { phases: clocks::phases(binding), read_word };

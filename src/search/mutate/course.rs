@@ -1,7 +1,8 @@
 //! The scenes that a mutant goes through, in the order that catches it soonest.
 
 use super::Fate;
-use super::reference::{Pair, Reference, Showing};
+use super::reference::{Pair, Reference, Showing, WithDenise};
+use crate::pool;
 use crate::scene::{Written, varied};
 use crate::search::stream::{BATCH, Stream};
 use std::cell::OnceCell;
@@ -34,7 +35,8 @@ pub struct Course {
     chosen: Vec<Reference>,
     stream: Stream,
     random_count: usize,
-    random: OnceLock<Vec<Reference>>,
+    /// Each batch is made when it is first needed.
+    random: Vec<OnceLock<Vec<Reference>>>,
 }
 
 impl Course {
@@ -49,21 +51,31 @@ impl Course {
         // A mutant that gets further mostly runs them all. Scenes of one family share lines, which are then reused.
         rest.sort_by(|a, b| a.name.cmp(&b.name));
         let chosen = opening.into_iter().chain(rest).chain(long).map(Reference::of).collect();
-        Self { chosen, stream, random_count, random: OnceLock::new() }
+        let random = (0..random_count.div_ceil(BATCH)).map(|_| OnceLock::new()).collect();
+        Self { chosen, stream, random_count, random }
     }
 
     pub fn len(&self) -> usize {
         self.chosen.len() + self.random_count
     }
 
-    /// The random scenes are made when the first is asked for.
-    pub fn scene(&self, number: usize) -> &Reference {
-        let make_random = || {
-            let batches = 0..self.random_count.div_ceil(BATCH);
-            let drafts = batches.flat_map(|batch| self.stream.batch(batch, self.random_count));
+    fn random_batch(&self, batch: usize) -> &[Reference] {
+        self.random[batch].get_or_init(|| {
+            let drafts = self.stream.batch(batch, self.random_count);
             drafts.map(|(index, draft)| Reference::of(draft.written(&self.stream.name(index), ""))).collect()
-        };
-        self.chosen.get(number).unwrap_or_else(|| &self.random.get_or_init(make_random)[number - self.chosen.len()])
+        })
+    }
+
+    /// Threads that ask for neighbouring scenes would otherwise wait for each other's batch.
+    pub fn make_random_scenes(&self, pool: &pool::Shared) {
+        pool.map(&Vec::from_iter(0..self.random.len()), || (), |(), &batch| self.random_batch(batch));
+    }
+
+    pub fn scene(&self, number: usize) -> &Reference {
+        match number.checked_sub(self.chosen.len()) {
+            None => &self.chosen[number],
+            Some(index) => &self.random_batch(index / BATCH)[index % BATCH],
+        }
     }
 
     pub fn starts_alike(&self, pair: Pair) -> bool {
@@ -75,7 +87,8 @@ impl Course {
     /// Its fate is decided at the latest by the course's end.
     pub fn walk(&self, pair: Pair, scenes: Range<usize>, cleared: &BTreeSet<usize>, so_far: &Standing) -> Standing {
         let Standing::Open { mut tolerated } = so_far.clone() else { return so_far.clone() };
-        let with_denise = OnceCell::new();
+        let calibrated = OnceCell::new();
+        let with_denise = WithDenise::new(&calibrated);
         for number in scenes.start..scenes.end.min(self.len()) {
             let reference = self.scene(number);
             let name = || Some(reference.scene.name.clone());

@@ -15,8 +15,10 @@ mod tests;
 pub use stock::Stock;
 
 use super::fuzz::stream_for;
-use crate::design::variants::Patch;
-use crate::lockstep::Bench;
+use crate::design::Chip;
+use crate::design::variants::{Catalogue, Patch};
+use crate::lockstep::{Bench, Target};
+use crate::pool;
 use crate::scene::{Scene, Written};
 use crate::stamp::{Shard, Stamp, is_mine};
 use builds::Builds;
@@ -104,7 +106,13 @@ impl Grader<'_> {
             step(&mutant);
             mutants.lock().unwrap_or_else(PoisonError::into_inner).push(mutant);
         };
-        Field { builds: Builds { original: self.bench, stock, course: &course, jobs }, report: &report }.run(&sample);
+        // While one chip waits for a build, the other can use the idle cores.
+        let pool = &pool::Shared::new(jobs);
+        let grade = |(): &mut (), &(chip, target, catalogue): &(Chip, Target, &Catalogue)| {
+            let builds = Builds { original: self.bench, chip, target, catalogue, course: &course, pool };
+            Field { builds, report: &report }.run(&Vec::from_iter(sample.iter().filter(|one| one.chip == chip)));
+        };
+        pool::map(jobs, &Vec::from_iter(stock.chips()), || (), grade);
 
         let mutants = mutants.into_inner().unwrap_or_else(PoisonError::into_inner);
         let stamp = Stamp::of("mutate", self.bench, &selection, self.shard);

@@ -17,6 +17,25 @@ pub struct Pair<'a> {
     pub target: Target,
 }
 
+/// A mutant's Agnus with the original's Denise. It is calibrated and started when a scene first needs it.
+pub struct WithDenise<'a> {
+    bench: &'a OnceCell<Result<Bench>>,
+    worker: OnceCell<Option<Worker<'a>>>,
+}
+
+impl<'a> WithDenise<'a> {
+    /// `bench` is an empty place for the bench.
+    pub fn new(bench: &'a OnceCell<Result<Bench>>) -> Self {
+        Self { bench, worker: OnceCell::new() }
+    }
+
+    /// `None` if the two fail the probe.
+    fn worker(&self, Pair { original, mutant, .. }: Pair) -> Option<&Worker<'a>> {
+        let calibrated = || self.bench.get_or_init(|| mutant.bench.driving(original.bench));
+        self.worker.get_or_init(|| calibrated().as_ref().ok().map(Bench::brief_worker)).as_ref()
+    }
+}
+
 /// What a scene shows of a mutant, from the least to the most.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Showing {
@@ -71,7 +90,7 @@ impl Reference {
 
     /// True only if the mutant's pins do what the original's do. `is_cleared` says that they are known to, if the
     /// mutant gets the same requests.
-    fn is_repeated(&self, Pair { original, mutant, target }: Pair, is_cleared: bool) -> bool {
+    pub fn is_repeated(&self, Pair { original, mutant, target }: Pair, is_cleared: bool) -> bool {
         let both = self.tapes(original, target).zip(mutant.run(target, &self.scene.program).ok());
         both.is_some_and(|(tapes, run)| if is_cleared { run.is_timed_like(tapes) } else { run.repeats(tapes) })
     }
@@ -93,8 +112,8 @@ impl Reference {
     }
 
     /// Agnus has pins that are judged only by what Denise makes of them, so a mutant whose pins differ also runs
-    /// on `chipset`. `with_denise` keeps the bench for that from one scene to the next.
-    pub fn showing(&self, pair: Pair, is_cleared: bool, with_denise: &OnceCell<Result<Bench>>) -> Showing {
+    /// on `chipset`.
+    pub fn showing(&self, pair: Pair, is_cleared: bool, with_denise: &WithDenise) -> Showing {
         let original = pair.original.bench;
         if !self.is_claimed(original, pair.target) || self.is_repeated(pair, is_cleared) {
             return Showing::Nothing;
@@ -105,9 +124,9 @@ impl Reference {
         if alone == Showing::Caught || pair.target != Target::Agnus || !runs_together {
             return alone;
         }
-        match with_denise.get_or_init(|| pair.mutant.bench.driving(original)) {
-            Ok(both) => alone.max(self.judged(Pair { mutant: &both.brief_worker(), target: Target::Chipset, ..pair })),
-            Err(_) => Showing::FailsTheProbe,
+        match with_denise.worker(pair) {
+            Some(mutant) => alone.max(self.judged(Pair { mutant, target: Target::Chipset, ..pair })),
+            None => Showing::FailsTheProbe,
         }
     }
 }

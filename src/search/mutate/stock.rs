@@ -15,7 +15,6 @@ pub struct Mutation<'a> {
 }
 
 pub struct Stock<'a> {
-    /// Each chip that runs, with the target that it is graded on.
     chips: BTreeMap<Chip, (Target, Catalogue<'a>, Vec<Variant>)>,
     pub files: BTreeSet<&'a str>,
 }
@@ -45,12 +44,9 @@ impl<'a> Stock<'a> {
         self.chips.values().map(|(.., variants)| variants.len()).sum()
     }
 
-    pub fn target(&self, chip: Chip) -> Target {
-        self.chips[&chip].0
-    }
-
-    pub fn catalogue(&self, chip: Chip) -> &Catalogue<'a> {
-        &self.chips[&chip].1
+    /// Each chip that runs, with the target that it is graded on.
+    pub fn chips(&self) -> impl Iterator<Item = (Chip, Target, &Catalogue<'a>)> {
+        self.chips.iter().map(|(&chip, (target, catalogue, _))| (chip, *target, catalogue))
     }
 
     /// Takes from each kind of slip in turn, so that a kind with many places does not crowd out the others.
@@ -63,7 +59,7 @@ impl<'a> Stock<'a> {
         while sample.len() < count && !kinds.is_empty() {
             for left in kinds.values_mut() {
                 let (chip, variant) = left.swap_remove(dice.below(left.len()));
-                sample.extend(self.catalogue(chip).patch(variant).map(|patch| Mutation { chip, variant, patch }));
+                sample.extend(self.chips[&chip].1.patch(variant).map(|patch| Mutation { chip, variant, patch }));
             }
             kinds.retain(|_, left| !left.is_empty());
         }

@@ -1,10 +1,11 @@
-use super::builds::{Builds, FEW_BUILDS};
+use super::builds::Builds;
 use super::course::Course;
-use super::reference::{Pair, Reference, Showing};
-use super::screen::Screen;
+use super::reference::{Pair, Reference, Showing, WithDenise};
+use super::screen;
 use super::stock::Stock;
-use crate::design::{Chip, Core};
+use crate::design::Core;
 use crate::lockstep::{Bench, Options, Target};
+use crate::pool;
 use crate::scene::{Scene, Written};
 use crate::search::fuzz::stream_for;
 use std::cell::OnceCell;
@@ -15,29 +16,28 @@ fn written(name: &str) -> Written {
 
 #[test]
 fn a_screen_clears_only_mutants_that_a_scene_cannot_tell_from_the_original() {
-    let (original, target) = (&Bench::new(&Core::bundled(None).unwrap()).unwrap(), Target::Denise);
-    let files = ["denise_ham.sv", "denise_priority.sv"].map(|name| name.parse().unwrap());
-    let stock = &Stock::of(original, &files).unwrap();
+    let (original, pool) = (&Bench::new(&Core::bundled(None).unwrap()).unwrap(), &pool::Shared::new(2));
     let course = &Course::new(["sprite-single", "ham8"].map(written).into(), stream_for(original, 1), 0);
-    let (builds, sample) = (Builds { original, stock, course, jobs: 1 }, stock.sample(1, 24));
-
-    let woven = builds.weave(&Vec::from_iter(&sample), FEW_BUILDS);
-    let running = sample.iter().filter_map(|one| Some((one.variant, builds.bench_of(one, &woven)?.ok()?)));
-    let (variants, mutants): (Vec<_>, Vec<Bench>) = running.unzip();
-    assert!(builds.can_watch(Chip::Denise));
-    let watching = builds.watching(Chip::Denise, &variants).unwrap();
-    let found = Screen::new(original, &watching, target, &Vec::from_iter(&mutants)).run(course, 0..course.len(), 1);
-
-    let (mut cleared, mut differing) = (0, 0);
-    for (place, (mutant, screened)) in mutants.iter().zip(found).enumerate() {
-        let pair = Pair { original: &original.worker(), mutant: &mutant.worker(), target };
-        let telling = Vec::from_iter((0..course.len()).filter(|&number| course.scene(number).tells_apart(pair)));
-        assert!(telling.iter().all(|number| !screened.cleared.contains(number)), "mutant {place}");
-        assert!(!screened.will_be_caught || !telling.is_empty(), "mutant {place}");
-        cleared += screened.cleared.len();
-        differing += telling.len();
+    let stock = Stock::of(original, &[]).unwrap();
+    let sample = stock.sample(1, 80);
+    for (chip, target, catalogue) in stock.chips() {
+        let builds = Builds { original, chip, target, catalogue, course, pool };
+        let variants = Vec::from_iter(sample.iter().filter(|one| one.chip == chip).map(|one| one.variant));
+        let woven = builds.weave(variants.clone(), variants.len());
+        let (mut cleared, mut differing) = (0, 0);
+        for (&variant, scenes) in variants.iter().zip(screen::cleared(&builds, &variants, 0..course.len())) {
+            let Some(Ok(mutant)) = builds.among(variant, &woven) else { continue };
+            let pair = Pair { original: &original.worker(), mutant: &mutant.worker(), target };
+            for number in 0..course.len() {
+                let [if_cleared, if_run] =
+                    [true, false].map(|is_cleared| course.scene(number).is_repeated(pair, is_cleared));
+                assert!(!scenes.contains(&number) || if_cleared == if_run, "{:?}", catalogue.lines(variant.site));
+                differing += usize::from(!if_run);
+            }
+            cleared += scenes.len();
+        }
+        assert!(cleared >= 8 && differing >= 8, "{chip:?}: {cleared} cleared, {differing} differing");
     }
-    assert!(cleared >= 8 && differing >= 8, "{cleared} cleared, {differing} differing");
 }
 
 #[test]
@@ -51,5 +51,5 @@ fn a_strobe_that_only_denise_can_judge_catches_a_mutant_of_agnus() {
     let pair = Pair { original: &original.worker(), mutant: &mutant.worker(), target: Target::Agnus };
     let reference = Reference::of(written("sprite-single"));
     assert!(!reference.tells_apart(pair));
-    assert!(reference.showing(pair, false, &OnceCell::new()) >= Showing::Caught);
+    assert!(reference.showing(pair, false, &WithDenise::new(&OnceCell::new())) >= Showing::Caught);
 }

@@ -14,6 +14,7 @@ namespace {
 enum Control : uint32_t {
     IDLE = 0xff, IN_RESET = 1 << 13,
     READING = 1 << 14, WRITING = 1 << 15, STROBING = 1 << 16, IN_HBLANK = 1 << 17, IN_VBLANK = 1 << 18, FETCHING = 1 << 19,
+    REPORTING = 1 << 22,
 };
 
 // The clock phases during each tick of a 7 MHz cycle.
@@ -202,12 +203,19 @@ void power_on(VerilatedContext* context, uint32_t straps) {
     top = new Vbeamlock(context);
     clear();
     top->straps = straps;
-#ifdef BEAMLOCK_WATCHED
-    for (size_t word = 0; word < WATCHED_WORDS; ++word) top->watched[word] = watched[word];
-#endif
     top->clock = top->enabled_clock = top->bus_clock = top->slow_clocks = 0;
     top->next_control = 0, top->next_data = 0;
     top->eval();
+}
+
+std::vector<uint32_t> alarms() {
+#ifdef BEAMLOCK_WATCHED
+    // The first tick shows the alarms the last outputs, and the second brings them out.
+    for (int t = 0; t < 2; ++t) tick(t, IDLE | REPORTING, 0);
+    return {top->alarms.data(), top->alarms.data() + sizeof top->alarms / sizeof(uint32_t)};
+#else
+    return {};
+#endif
 }
 
 void power_off() {

@@ -19,11 +19,10 @@
 #include <vector>
 
 volatile uint32_t progress;
-uint32_t watched[WATCHED_WORDS];
 
 namespace {
 
-enum Command : uint32_t { POWER_ON, LOAD, RUN, TRY, TRACE, WATCH };
+enum Command : uint32_t { POWER_ON, LOAD, RUN, TRY, TRACE, ALARMS };
 
 const rlim_t OUTPUT_LIMIT = 8 << 20;
 const int WATCHDOG_HZ = 4, HANG_SECONDS = 5;
@@ -216,7 +215,11 @@ int main() {
             memcpy(&chip_ram[header[1] / 2], payload.data(), size);
             chip_ram_used = std::max<size_t>(chip_ram_used, (header[1] + size) / 2);
             break;
-        case WATCH: memcpy(watched, payload.data(), std::min<size_t>(size, sizeof watched)); break;
+        case ALARMS:
+            reply = alarms();
+            words = reply.size();
+            reply.insert(reply.begin(), 2, 0);
+            break;
         case TRACE:
             limit_output(false);
             header[1] ? start_trace("trace.vcd") : stop_trace();

@@ -2,6 +2,7 @@
 #pragma once
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 #include <verilated.h>
 
 // One bus slot, as `Wire` in wire.rs lays it out.
@@ -39,11 +40,11 @@ void stop_trace();
 // Adds at most eight words a slot to the answer, and one read.
 void run(const Wire* slots, size_t count, Answer& answer);
 State chip_state();
+// A bit for each watched variant. It ends the run.
+std::vector<uint32_t> alarms();
 
 // What server.cpp provides.
 extern volatile uint32_t progress;  // the watchdog expects this to keep changing
-constexpr size_t WATCHED_WORDS = 1024 / 32;
-extern uint32_t watched[WATCHED_WORDS];  // a bit for each variant that a chip is to watch from its next power-on
 uint64_t chip_ram_burst(uint32_t address);
 uint64_t peek_chip_ram(uint32_t address);  // the same words, but not as a fetch of the chip's
 void chip_ram_store(uint32_t address, uint16_t word);

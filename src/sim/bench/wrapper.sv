@@ -12,7 +12,7 @@ module beamlock (
     input  logic [2:0]  slow_clocks,
     input  logic [19:0] straps,         // the chipset's four pins, and above them a woven chip's variant
 `ifdef BEAMLOCK_WATCHED
-    input  logic [1023:0] watched,
+    output logic [MOST_WATCHED-1:0] alarms,
 `endif
     input  logic [31:0] next_control,
     input  logic [63:0] next_data,
@@ -33,9 +33,6 @@ module beamlock (
     // Without `$c`, Verilator takes this for a wire, and works out all that reads it whenever an input is set.
     logic [15:0] choice;
     initial choice = $c16(straps[19:4]);
-`elsif BEAMLOCK_WATCHED
-    logic [1023:0] choice;
-    initial for (int low = 0; low < 1024; low += 32) choice[low +: 32] = $c32(watched[low +: 32]);
 `endif
 `ifdef BEAMLOCK_BASELINE
     // The benchmark's plain bench drives the core directly.
@@ -60,7 +57,7 @@ module beamlock (
 
     // The bits are those of `PHASES` and `Control` in bench.cpp.
     wire c1 = phases[0], c3 = phases[1], clk7_en = phases[2], clk7n_en = phases[3];
-    wire reset = control[13], reading = control[14];
+    wire reset = control[13], reading = control[14], reporting = control[22];
     // The slow clocks rise together with `clock`. The colour clock is a flip-flop's output, so an
     // edge of any other clock sees its old level.
     wire clock7 = slow_clocks[0], cdac = slow_clocks[1], clock14 = slow_clocks[2];
@@ -73,6 +70,11 @@ module beamlock (
     wire [7:0]  register;
     wire [19:0] address;
     wire        dma, strobe, display_fetch, own_cck;
+  `ifdef BEAMLOCK_OWN_CCK
+    wire observed = 1'b1;
+  `else
+    wire observed = !c1;  // `run_slot` looks at `bus` only in the second half of a 7 MHz cycle
+  `endif
   `ifndef BEAMLOCK_HAS_DMA
     assign dma = register != 8'hff && !cpu_select;
   `endif
@@ -81,6 +83,7 @@ module beamlock (
     wire [7:0] register = control[7:0];
     wire strobe = control[16], hblank = control[17], vblank = control[18], blank = hblank || vblank;
     wire display_fetch = control[19];
+    wire observed = 1'b1;
     wire [1:0]  fetch_word = control[21:20];
     wire [15:0] data_out;
     wire [7:0]  red, green, blue;
