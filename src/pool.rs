@@ -38,7 +38,7 @@ pub fn map<T: Sync, S, R: Send>(
 /// Lets several threads map at once, with no more than `jobs` items in work among them all. Items start in the order
 /// in which they are ready.
 pub struct Shared {
-    jobs: usize,
+    pub jobs: usize,
     arrived: AtomicUsize,
     finished: Mutex<usize>,
     has_room: Condvar,

@@ -81,15 +81,15 @@ impl<'a> Worker<'a> {
     }
 
     /// Whether the chips reply to the taped requests as the taped ones did.
-    fn repeats(&self, tapes: &Tapes) -> bool {
+    pub fn repeats(&self, tapes: &Tapes) -> bool {
         let mut chips = tapes.chips.iter();
         let repeats = |simulator: &mut Simulator| chips.next().map_or(Ok(false), |tape| simulator.repeats(tape));
         self.each_simulator(tapes.target, repeats).is_ok_and(|same| !same.contains(&false))
     }
 
-    /// On a chip that watches variants: for each, false only if it would give the taped replies.
-    pub fn alarms(&self, tapes: &Tapes) -> Option<Vec<bool>> {
-        self.repeats(tapes).then(|| self.each_simulator(tapes.target, Simulator::alarms).ok()?.pop())?
+    /// On a chip that watches variants: for each, whether it may have changed a reply of the last run.
+    pub fn alarms(&self, target: Target) -> Option<Vec<bool>> {
+        self.each_simulator(target, Simulator::alarms).ok()?.pop()
     }
 
     pub(super) fn calibrate(&self, target: Target) -> Result<Timing> {

@@ -6,7 +6,7 @@ use super::stock::Mutation;
 use crate::design::variants::{Catalogue, Patch, Variant};
 use crate::design::{Chip, Weaving};
 use crate::error::Result;
-use crate::lockstep::{Bench, Designs, Options, Target, Worker};
+use crate::lockstep::{Bench, Designs, Options, Target};
 use crate::pool;
 use crate::search::batch;
 use crate::sim::Profile;
@@ -36,9 +36,17 @@ impl Builds<'_> {
         self.original.options.profile == Profile::Fast && netlist.is_some_and(|netlist| !netlist.has_system_tasks)
     }
 
+    /// Whether a woven chip does what the original does, with no variant in force.
+    fn is_sound(&self, woven: &Bench) -> bool {
+        let Self { original, target, course, .. } = *self;
+        woven.with_choice(0, &[target]).is_ok_and(|woven| {
+            course.starts_alike(Pair { original: &original.brief_worker(), mutant: &woven.worker(), target })
+        })
+    }
+
     /// Simulators that each hold up to `most` of the variants.
     pub fn weave<'v>(&self, variants: Vec<&'v Variant>, most: usize) -> Vec<Batch<'v>> {
-        let Self { original, chip, target, catalogue, course, pool } = *self;
+        let Self { original, chip, catalogue, pool, .. } = *self;
         if !self.can_weave() {
             return Vec::new();
         }
@@ -50,13 +58,11 @@ impl Builds<'_> {
             batch::deal(original, chip, catalogue, group, size)
         };
         let batches: Vec<Vec<&Variant>> = [others, costly].into_iter().flat_map(deal).collect();
-        let build = |worker: &mut Worker, variants: &Vec<&'v Variant>| {
-            let is_alike =
-                |woven: Bench| course.starts_alike(Pair { original: worker, mutant: &woven.worker(), target });
-            let is_sound = |woven: &Bench| woven.with_choice(0, &[target]).is_ok_and(is_alike);
+        let is_sound = |woven: &Bench| self.is_sound(woven);
+        let build = |(): &mut (), variants: &Vec<&'v Variant>| {
             batch::build(original, chip, catalogue, variants, &is_sound, &|| false)
         };
-        pool.map(&batches, || original.brief_worker(), build).into_iter().flatten().collect()
+        pool.map(&batches, || (), build).into_iter().flatten().collect()
     }
 
     /// `None` if no batch holds it, and an error if it fails the probe.
@@ -81,7 +87,10 @@ impl Builds<'_> {
 
     /// A simulator that watches these variants. From random values there is none, since no two builds start alike.
     pub fn watching(&self, variants: &[&Variant]) -> Option<Bench> {
-        let can_watch = self.can_weave() && self.original.options.power_on_seed.is_none();
-        can_watch.then(|| batch::woven(self.original, self.chip, self.catalogue, variants, Weaving::Watched).ok())?
+        if !self.can_weave() || self.original.options.power_on_seed.is_some() {
+            return None;
+        }
+        let watching = batch::woven(self.original, self.chip, self.catalogue, variants, Weaving::Watched);
+        watching.ok().filter(|watching| self.is_sound(watching))
     }
 }

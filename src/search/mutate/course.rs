@@ -16,7 +16,7 @@ pub const OPENING: usize = 60;
 /// With no mutant chosen, a woven chip must do what the core does in this many scenes.
 const SOUNDNESS_SCENES: usize = 3;
 
-#[derive(Clone)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Standing {
     /// With the scene that decides it.
     Decided(Fate, Option<String>),
@@ -27,6 +27,25 @@ pub enum Standing {
 impl Standing {
     pub fn caught_by_the_probe() -> Self {
         Self::Decided(Fate::Caught, Some("the probe".into()))
+    }
+
+    /// Where a mutant stands after further scenes, which by themselves give `later`.
+    pub fn followed_by(self, later: Self) -> Self {
+        match (self, later) {
+            (decided @ Self::Decided(..), _) | (_, decided @ Self::Decided(..)) => decided,
+            (Self::Open { tolerated: first }, Self::Open { tolerated }) => {
+                Self::Open { tolerated: first.or(tolerated) }
+            }
+        }
+    }
+
+    /// When no scene is left.
+    pub fn at_the_end(self) -> Self {
+        match self {
+            Self::Open { tolerated: None } => Self::Decided(Fate::Indistinguishable, None),
+            Self::Open { tolerated } => Self::Decided(Fate::Tolerated, tolerated),
+            decided => decided,
+        }
     }
 }
 
@@ -84,9 +103,8 @@ impl Course {
     }
 
     /// Takes a mutant through some scenes. It need not run those that a screen has `cleared` it in.
-    /// Its fate is decided at the latest by the course's end.
-    pub fn walk(&self, pair: Pair, scenes: Range<usize>, cleared: &BTreeSet<usize>, so_far: &Standing) -> Standing {
-        let Standing::Open { mut tolerated } = so_far.clone() else { return so_far.clone() };
+    pub fn walk(&self, pair: Pair, scenes: Range<usize>, cleared: &BTreeSet<usize>) -> Standing {
+        let mut tolerated = None;
         let calibrated = OnceCell::new();
         let with_denise = WithDenise::new(&calibrated);
         for number in scenes.start..scenes.end.min(self.len()) {
@@ -100,10 +118,6 @@ impl Course {
                 Showing::FailsTheProbe => return Standing::caught_by_the_probe(),
             }
         }
-        match tolerated {
-            _ if scenes.end < self.len() => Standing::Open { tolerated },
-            Some(_) => Standing::Decided(Fate::Tolerated, tolerated),
-            None => Standing::Decided(Fate::Indistinguishable, None),
-        }
+        Standing::Open { tolerated }
     }
 }

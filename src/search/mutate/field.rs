@@ -7,7 +7,8 @@ use super::reference::Pair;
 use super::screen;
 use super::stock::Mutation;
 use crate::design::variants::Variant;
-use crate::lockstep::{Bench, Worker};
+use crate::lockstep::Bench;
+use crate::pool;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
@@ -20,6 +21,8 @@ const IN_A_FAST_BUILD: usize = 10;
 /// Another build pays only if so many scenes are left, for so many mutants.
 const WORTH_A_BUILD: usize = 200;
 const FEWEST_IN_A_BUILD: usize = 2;
+/// Each part of a mutant's scenes starts simulators of its own.
+const FEWEST_IN_A_PART: usize = 50;
 
 /// Hears of each mutant when its fate is decided, with the scene that decides it.
 pub type Report<'a> = &'a (dyn Fn(&Mutation, Fate, Option<String>) + Sync);
@@ -31,6 +34,10 @@ struct Runner<'v> {
     standing: Standing,
     /// The scenes that a screen lets it leave out.
     cleared: BTreeSet<usize>,
+}
+
+fn variants_of<'v>(runners: &[Runner<'v>]) -> Vec<&'v Variant> {
+    runners.iter().map(|runner| runner.mutation.variant).collect()
 }
 
 pub struct Field<'a> {
@@ -48,10 +55,15 @@ impl Field<'_> {
             self.screen(&mut open, FIRST_SCENES..end);
         }
         open = self.advance(open, FIRST_SCENES..OPENING);
-        if sample.len() > IN_A_FAST_BUILD {
-            self.rebuild(&mut open, OPENING..end);
+
+        let has_far_to_go =
+            |runner: &Runner| (OPENING..end).filter(|number| !runner.cleared.contains(number)).count() >= WORTH_A_BUILD;
+        let (mut slow, quick): (Vec<Runner>, _) = open.into_iter().partition(has_far_to_go);
+        self.advance(quick, OPENING..end);
+        if sample.len() > IN_A_FAST_BUILD && slow.len() >= FEWEST_IN_A_BUILD {
+            self.rebuild(&mut slow);
         }
-        self.advance(open, OPENING..end);
+        self.advance(slow, OPENING..end);
     }
 
     /// `None` for a mutant that does not build or fails the probe.
@@ -74,38 +86,39 @@ impl Field<'_> {
     /// Returns those whose fate is still open after these scenes.
     fn advance<'v>(&self, runners: Vec<Runner<'v>>, scenes: Range<usize>) -> Vec<Runner<'v>> {
         let Builds { original, target, course, pool, .. } = self.builds;
-        let walk = |original: &mut Worker, runner: &Runner| {
-            let pair = Pair { original, mutant: &runner.bench.brief_worker(), target };
-            let standing = course.walk(pair, scenes.clone(), &runner.cleared, &runner.standing);
+        // If there are fewer runners than jobs, each one's scenes are shared out.
+        let parts = (pool.jobs / runners.len().max(1)).min(scenes.len() / FEWEST_IN_A_PART).max(1);
+        let start_of = |part: usize| scenes.start + scenes.len() * part / parts;
+        let walk = |runner: &Runner| {
+            let in_part = |(): &mut (), &part: &usize| {
+                let pair = Pair { original: &original.brief_worker(), mutant: &runner.bench.brief_worker(), target };
+                course.walk(pair, start_of(part)..start_of(part + 1), &runner.cleared)
+            };
+            let found = pool.map(&Vec::from_iter(0..parts), || (), in_part);
+            let standing = found.into_iter().fold(runner.standing.clone(), Standing::followed_by);
+            let standing = if scenes.end < course.len() { standing } else { standing.at_the_end() };
             self.announce(runner.mutation, &standing);
             standing
         };
-        let standings = pool.map(&runners, || original.brief_worker(), walk);
+        let standings = pool::map(pool.jobs, &runners, || (), |(), runner| walk(runner));
         let advanced = runners.into_iter().zip(standings).map(|(runner, standing)| Runner { standing, ..runner });
         advanced.filter(|runner| matches!(runner.standing, Standing::Open { .. })).collect()
     }
 
     /// Finds the scenes that each runner can leave out.
     fn screen(&self, runners: &mut [Runner], scenes: Range<usize>) {
-        let variants: Vec<&Variant> = runners.iter().map(|runner| runner.mutation.variant).collect();
+        let variants = variants_of(runners);
         for (runner, cleared) in runners.iter_mut().zip(screen::cleared(&self.builds, &variants, scenes)) {
             runner.cleared = cleared;
         }
     }
 
-    /// Moves those that must run many of these scenes into faster simulators.
-    fn rebuild(&self, runners: &mut [Runner], scenes: Range<usize>) {
-        let has_far_to_go = |runner: &&mut Runner| {
-            scenes.clone().filter(|number| !runner.cleared.contains(number)).count() >= WORTH_A_BUILD
-        };
-        let slow: Vec<&mut Runner> = runners.iter_mut().filter(has_far_to_go).collect();
-        let variants: Vec<&Variant> = slow.iter().map(|runner| runner.mutation.variant).collect();
-        if variants.len() < FEWEST_IN_A_BUILD {
-            return;
-        }
+    /// Moves the runners into faster simulators.
+    fn rebuild(&self, runners: &mut [Runner]) {
+        let variants = variants_of(runners);
         let woven = self.builds.weave(variants.clone(), IN_A_FAST_BUILD);
         let benches = self.builds.pool.map(&variants, || (), |(), one| self.builds.among(one, &woven));
-        for (runner, bench) in slow.into_iter().zip(benches) {
+        for (runner, bench) in runners.iter_mut().zip(benches) {
             if let Some(Ok(bench)) = bench {
                 runner.bench = bench;
             }

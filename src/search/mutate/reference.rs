@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::lockstep::judge::{compare, fails};
+use crate::lockstep::sides::Repeatable;
 use crate::lockstep::{Bench, Run, Tapes, Target, Worker};
 use crate::model::Quirks;
 use crate::scene::Written;
@@ -52,40 +53,50 @@ fn digest(run: &Run) -> Option<u64> {
     compare(run, Quirks::NONE, false).ok().map(|(comparator, _)| comparator.found.digest)
 }
 
-struct Behaviour {
-    digest: Option<u64>,
-    /// A mutant mostly repeats them, and then needs no run of the model.
-    tapes: Option<Tapes>,
+/// `None` for a run that crashes, or is too long.
+fn taped(run: &Run) -> Option<Tapes> {
+    run.taped(|| run.repeat(Quirks::NONE, &mut |_, _| true)).1
 }
 
 /// A scene with what the original does in it on each target, worked out when first needed.
 pub struct Reference {
     pub scene: Written,
-    known: [OnceLock<Behaviour>; 3],
+    digests: [OnceLock<Option<u64>>; 3],
+    /// A mutant mostly repeats them, and then needs no run of the model.
+    tapes: [OnceLock<Option<Tapes>>; 3],
 }
 
 impl Reference {
     pub fn of(scene: Written) -> Self {
-        Self { scene, known: Default::default() }
+        Self { scene, digests: Default::default(), tapes: Default::default() }
     }
 
     pub fn is_claimed(&self, original: &Bench, target: Target) -> bool {
         original.unclaimed(target, self.scene.program.chips).is_none()
     }
 
-    fn behaviour(&self, original: &Worker, target: Target) -> &Behaviour {
-        self.known[target as usize].get_or_init(|| match original.run(target, &self.scene.program) {
-            Ok(run) if original.bench.options.profile == Profile::Fast => {
-                let (digest, tapes) = run.taped(|| digest(&run));
-                Behaviour { digest, tapes }
-            }
-            run => Behaviour { digest: run.ok().as_ref().and_then(digest), tapes: None },
-        })
+    fn digest(&self, original: &Worker, target: Target) -> Option<u64> {
+        *self.digests[target as usize].get_or_init(|| digest(&original.run(target, &self.scene.program).ok()?))
     }
 
     /// `None` for a scene that the original does not run, or that is too long.
-    pub fn tapes(&self, original: &Worker, target: Target) -> Option<&Tapes> {
-        self.is_claimed(original.bench, target).then(|| self.behaviour(original, target).tapes.as_ref())?
+    fn tapes(&self, original: &Worker, target: Target) -> Option<&Tapes> {
+        let can_tape = self.is_claimed(original.bench, target) && original.bench.options.profile == Profile::Fast;
+        let record = || taped(&original.run(target, &self.scene.program).ok()?);
+        can_tape.then(|| self.tapes[target as usize].get_or_init(record).as_ref())?
+    }
+
+    /// Runs a build that watches mutants, and gives its alarms. It is the unchanged chip, so its run also gives the
+    /// tapes, if there are none yet. `None` unless it repeats those that there are.
+    pub fn alarms(&self, Pair { original, mutant: watching, target }: Pair) -> Option<Vec<bool>> {
+        let known = &self.tapes[target as usize];
+        if let Some(tapes) = known.get() {
+            return watching.repeats(tapes.as_ref()?).then(|| watching.alarms(target))?;
+        }
+        let program = self.is_claimed(original.bench, target).then_some(&self.scene.program)?;
+        let tapes = taped(&watching.run_timed(target, program, original.run(target, program).ok()?.timing))?;
+        known.set(Some(tapes)).ok()?;
+        watching.alarms(target)
     }
 
     /// True only if the mutant's pins do what the original's do. `is_cleared` says that they are known to, if the
@@ -98,7 +109,7 @@ impl Reference {
     /// Runs the mutant beside the model.
     fn judged(&self, Pair { original, mutant, target }: Pair) -> Showing {
         let run = mutant.run(target, &self.scene.program);
-        if run.as_ref().ok().and_then(digest) == self.behaviour(original, target).digest {
+        if run.as_ref().ok().and_then(digest) == self.digest(original, target) {
             Showing::Nothing
         } else if run.and_then(|run| fails(&run, mutant.bench.allowance())).unwrap_or(true) {
             Showing::Caught

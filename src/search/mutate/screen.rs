@@ -1,9 +1,10 @@
 //! Proves for many mutants in one run that a scene cannot tell them from the original.
 //!
 //! A mutant that no scene catches would have to run them all. Mostly its change dies out within a few cells, and a
-//! build that watches it shows that. A screen only saves runs: it decides no fate.
+//! build that watches it shows that. A screen only saves runs: it catches no mutant.
 
 use super::builds::{Builds, even_size};
+use super::reference::Pair;
 use crate::design::Weaving;
 use crate::design::variants::Variant;
 use crate::lockstep::{Bench, Worker};
@@ -44,7 +45,7 @@ fn alarms(builds: &Builds, watching: &Bench, scenes: Range<usize>) -> Vec<Option
     course.make_random_scenes(pool);
     let workers = || [original.brief_worker(), watching.brief_worker()];
     let in_stretch = |[original, watching]: &mut [Worker; 2], stretch: &&[usize]| -> Vec<Option<Vec<bool>>> {
-        stretch.iter().map(|&number| watching.alarms(course.scene(number).tapes(original, target)?)).collect()
+        stretch.iter().map(|&number| course.scene(number).alarms(Pair { original, mutant: watching, target })).collect()
     };
     pool.map(&Vec::from_iter(Vec::from_iter(scenes).chunks(STRETCH)), workers, in_stretch).concat()
 }

@@ -1,5 +1,6 @@
+use super::Fate;
 use super::builds::Builds;
-use super::course::Course;
+use super::course::{Course, Standing};
 use super::reference::{Pair, Reference, Showing, WithDenise};
 use super::screen;
 use super::stock::Stock;
@@ -52,4 +53,16 @@ fn a_strobe_that_only_denise_can_judge_catches_a_mutant_of_agnus() {
     let reference = Reference::of(written("sprite-single"));
     assert!(!reference.tells_apart(pair));
     assert!(reference.showing(pair, false, &WithDenise::new(&OnceCell::new())) >= Showing::Caught);
+}
+
+#[test]
+fn the_first_scene_that_decides_counts_however_the_scenes_are_shared_out() {
+    let open = |scene: Option<&str>| Standing::Open { tolerated: scene.map(String::from) };
+    let decided = |fate: Fate, scene: &str| Standing::Decided(fate, Some(scene.into()));
+    let after = |parts: Vec<Standing>| parts.into_iter().fold(open(None), Standing::followed_by).at_the_end();
+
+    let (caught, survived) = (decided(Fate::Caught, "b"), decided(Fate::Survived, "c"));
+    assert_eq!(after(vec![open(Some("a")), caught.clone(), survived]), caught);
+    assert_eq!(after(vec![open(None), open(Some("a")), open(Some("b"))]), decided(Fate::Tolerated, "a"));
+    assert_eq!(after(vec![open(None), open(None)]), Standing::Decided(Fate::Indistinguishable, None));
 }

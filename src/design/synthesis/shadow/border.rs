@@ -58,7 +58,8 @@ pub fn all_of<'a>(shadow: &Shadow<'a>, graph: &Graph, off_beats: &mut OffBeats) 
     Some(to_ports.into_iter().chain(to_cells).filter(|border| !border.in_the_chip.is_empty()).collect())
 }
 
-/// Follows a copied cell's output out of the shadow and on through logic, by the steps from a cell to a reader that `passes` allows.
+/// Follows a copied cell's output out of the shadow and on through logic, by the steps from a cell to a reader
+/// that `passes` allows.
 fn sinks_after<'a>(
     Extent { view, cells }: &Extent<'a>,
     first: usize,

@@ -7,10 +7,10 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
 /// What a shadow may cost: so much, and more for each cell that reads its switch, as those of each instance do.
-const ALLOWANCE: usize = 32;
-const ALLOWANCE_A_ROOT: usize = 4;
+const ALLOWANCE: usize = 24;
+const ALLOWANCE_A_ROOT: usize = 3;
 /// A cell costs 1, and 1 more for every so many bits of its output. A memory costs 1 a word.
-const WIDE: usize = 16;
+const WIDE: usize = 8;
 /// A difference that has passed more registers than these seldom dies out.
 const MOST_REGISTERS: usize = 2;
 
