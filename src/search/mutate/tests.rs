@@ -18,7 +18,9 @@ fn written(name: &str) -> Written {
 #[test]
 fn a_screen_clears_only_mutants_that_a_scene_cannot_tell_from_the_original() {
     let (original, pool) = (&Bench::new(&Core::bundled(None).unwrap()).unwrap(), &pool::Shared::new(2));
-    let course = &Course::new(["sprite-single", "ham8"].map(written).into(), stream_for(original, 1), 0);
+    // Three check each build, so the original tapes those, and the screen the others.
+    let scenes = ["sprite-single", "ham8", "attach-pairs", "wide-32", "clx-pairs"].map(written);
+    let course = &Course::new(scenes.into(), stream_for(original, 1), 0);
     let stock = Stock::of(original, &[]).unwrap();
     let sample = stock.sample(1, 80);
     for (chip, target, catalogue) in stock.chips() {
@@ -37,6 +39,8 @@ fn a_screen_clears_only_mutants_that_a_scene_cannot_tell_from_the_original() {
             }
             cleared += scenes.len();
         }
+        let itself = Pair { original: &original.worker(), mutant: &original.worker(), target };
+        assert!((0..course.len()).all(|number| course.scene(number).is_repeated(itself, false)));
         assert!(cleared >= 8 && differing >= 8, "{chip:?}: {cleared} cleared, {differing} differing");
     }
 }
