@@ -3,6 +3,8 @@
 //! It is made under a temporary name and renamed when whole, so an interrupted build is never
 //! trusted. File locks let runs share the cache: one guards making an entry, and a shared one
 //! keeps an entry that is in use from being evicted.
+//!
+//! Only what a tool has made is kept, and never how it failed, which may go better next time.
 
 use crate::error::{Error, Result};
 use serde::Serialize;
@@ -17,6 +19,8 @@ const DEFAULT_LIMIT_MIB: u64 = 2048;
 /// The folders of the cache. They share its size limit.
 const BUILDS: &str = "builds";
 const NETLISTS: &str = "netlists";
+
+const VALUE: &str = "value.json";
 
 #[derive(Clone, Debug)]
 pub struct Cache {
@@ -33,13 +37,29 @@ pub struct Entry {
     _in_use: File,
 }
 
+/// The name of an entry: the hash of all that goes into it, this build of beamlock included.
+pub struct Key(String);
+
+impl Key {
+    pub fn of<T: AsRef<[u8]>>(parts: impl IntoIterator<Item = T>) -> Self {
+        Self(hash([env!("BEAMLOCK_BUILD"), &hash(parts)]))
+    }
+}
+
 /// The hash of a list of parts, each of which keeps its boundaries.
-pub fn key<T: AsRef<[u8]>>(parts: impl IntoIterator<Item = T>) -> String {
+pub fn hash<T: AsRef<[u8]>>(parts: impl IntoIterator<Item = T>) -> String {
     let mut hasher = blake3::Hasher::new();
     for part in parts {
         hasher.update(&(part.as_ref().len() as u64).to_le_bytes()).update(part.as_ref());
     }
     hasher.finalize().to_hex()[..32].into()
+}
+
+impl Entry {
+    /// Has the next run make it again.
+    pub fn discard(&self) -> io::Result<()> {
+        fs::write(self.path.join("size"), "")
+    }
 }
 
 fn files(folder: &Path) -> impl Iterator<Item = walkdir::DirEntry> {
@@ -89,12 +109,12 @@ impl Cache {
     }
 
     /// The entry for `key`, if there is one.
-    pub fn existing(&self, key: &str) -> Option<Entry> {
-        is_whole(&self.shelf().join(key)).then(|| self.entry(key, |_| Err(Error::untestable("evicted"))).ok())?
+    pub fn existing(&self, key: &Key) -> Option<Entry> {
+        is_whole(&self.shelf().join(&key.0)).then(|| self.entry(key, |_| Err(Error::untestable("evicted"))).ok())?
     }
 
     /// The entry for `key`. If there is none, `make` fills an empty folder to become it.
-    pub fn entry(&self, key: &str, make: impl FnOnce(&Path) -> Result<()>) -> Result<Entry> {
+    pub fn entry(&self, Key(key): &Key, make: impl FnOnce(&Path) -> Result<()>) -> Result<Entry> {
         let io = |cause: io::Error| self.failure(cause);
         let path = self.shelf().join(key);
         let in_use = self.lock_file(key, "use").map_err(io)?;
@@ -118,15 +138,26 @@ impl Cache {
         Ok(Entry { path, _in_use: in_use })
     }
 
-    /// The value for `key`. If there is none, `make` works it out.
-    pub fn value<T: Serialize + DeserializeOwned>(&self, key: &str, make: impl FnOnce() -> Result<T>) -> Result<T> {
-        let store = |folder: &Path| {
-            let json = serde_json::to_vec(&make()?).map_err(Error::untestable)?;
-            fs::write(folder.join("value.json"), json).map_err(|cause| self.failure(cause))
-        };
-        let entry = self.entry(key, store)?;
-        let json = fs::read(entry.path.join("value.json")).map_err(|cause| self.failure(cause))?;
-        serde_json::from_slice(&json).map_err(|cause| self.failure(cause.into()))
+    /// The value for `key`. If there is none, `make` works it out, and it is kept if it `is_lasting`.
+    pub fn value<T: Serialize + DeserializeOwned>(
+        &self,
+        key: &Key,
+        make: impl FnOnce() -> Result<T>,
+        is_lasting: impl FnOnce(&T) -> bool,
+    ) -> Result<T> {
+        if let Some(entry) = self.existing(key) {
+            let json = fs::read(entry.path.join(VALUE)).map_err(|cause| self.failure(cause))?;
+            match serde_json::from_slice(&json) {
+                Ok(value) => return Ok(value),
+                Err(_) => entry.discard().map_err(|cause| self.failure(cause))?,
+            }
+        }
+        let value = make()?;
+        if is_lasting(&value) {
+            let json = serde_json::to_vec(&value).map_err(Error::untestable)?;
+            self.entry(key, |folder| fs::write(folder.join(VALUE), json).map_err(|cause| self.failure(cause)))?;
+        }
+        Ok(value)
     }
 
     /// Folders that this cache made, drafts included, with their keys. Nothing else is ever removed.

@@ -8,12 +8,8 @@
 //!
 //! # fn main() -> Result<(), beamlock::Error> {
 //! let core = Core::bundled(None)?; // for your own: Core::open("path/to/core")?
-//! let bench = Bench::new(&core)?;
-//! for scene in Scene::built_in("attach-pairs*")? {
-//!     for outcome in bench.check(&scene) {
-//!         assert!(outcome.status().is_success(), "{outcome}");
-//!     }
-//! }
+//! let report = Bench::new(&core)?.check_all(&Scene::built_in("attach-pairs*")?);
+//! assert!(report.is_pass(), "{report}");
 //! # Ok(())
 //! # }
 //! ```
@@ -31,12 +27,14 @@ mod error;
 #[cfg(any(test, feature = "fuzzing"))]
 #[doc(hidden)]
 pub mod fuzzing;
+mod gate;
 mod host;
 mod input;
 mod lockstep;
 mod model;
 mod output;
 mod pool;
+mod reference;
 mod report;
 mod scene;
 mod search;
@@ -50,5 +48,7 @@ pub use cli::main as cli_main;
 pub use design::Core;
 pub use diagnose::Outcome;
 pub use error::{Error, ErrorKind};
-pub use lockstep::{Bench, Status, Target};
+pub use gate::Status;
+pub use lockstep::{Bench, Compared, Target};
+pub use report::Report;
 pub use scene::Scene;

@@ -53,31 +53,33 @@ pub struct Stamp {
     pub tools: BTreeMap<String, String>,
     pub core: CoreStamp,
     pub targets: Vec<Target>,
-    /// A hash of what was asked for, the scenes' contents included, the same in every shard of a run.
+    /// The hash of the plan: the scenes' contents, the options, the chipsets, the constants and the reference.
     pub selection: String,
+    /// The commit or the baseline that the run was held against.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reference: Option<String>,
     pub shard: Option<Shard>,
 }
 
 impl Stamp {
     pub fn new(kind: &str, core: CoreStamp, targets: Vec<Target>, selection: String) -> Self {
         let tools = [("beamlock".to_string(), env!("CARGO_PKG_VERSION").to_string())].into();
-        Self { format: FORMAT, kind: kind.into(), tools, core, targets, selection, shard: None }
+        Self { format: FORMAT, kind: kind.into(), tools, core, targets, selection, reference: None, shard: None }
     }
 
     pub fn of(kind: &str, bench: &Bench, selection: &[String], shard: Option<Shard>) -> Self {
         let rtl = bench.designs().map(|design| (design.chip, design.fingerprint())).collect();
         let core = CoreStamp { name: bench.core.tree.label.clone(), commit: bench.core.commit.clone(), rtl };
-        let config = &bench.core.config;
-        let accepted: Vec<_> = config.accept.iter().collect();
-        let options = &bench.options;
-        let settings = format!("{accepted:?} {:?} {:?} {}", options.power_on_seed, config.chipsets, options.strict);
+        let chipsets = Chip::ALL.map(|chip| bench.chipsets(chip));
+        let (policy, seed, constants) = (bench.policy(), bench.options.power_on_seed, bench.constants());
+        let settings = format!("{policy:?} {seed:?} {chipsets:?} {constants:?} {}", env!("BEAMLOCK_BUILD"));
         let mut stamp = Self {
             shard,
             ..Self::new(
                 kind,
                 core,
                 bench.targets.keys().copied().collect(),
-                cache::key(selection.iter().chain([&settings])),
+                cache::hash(selection.iter().chain([&settings])),
             )
         };
         let toolchain = &bench.builder.toolchain;
@@ -100,6 +102,7 @@ impl Stamp {
                     stamp.tools.get("beamlock") != first.tools.get("beamlock"),
                     "different versions of beamlock made them",
                 ),
+                (stamp.reference != first.reference, "they were held against different revisions or baselines"),
                 (stamp.targets != first.targets, "their targets differ"),
                 (stamp.core.rtl != first.core.rtl, "their RTL differs"),
                 (stamp.selection != first.selection, "their scenes or options differ"),

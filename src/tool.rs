@@ -34,6 +34,14 @@ pub fn find(variable: &str, names: &[&str]) -> Result<PathBuf, String> {
     }
 }
 
+/// What tells an installed file, or those in a folder, from a later install in the same place.
+pub fn installed(path: &Path) -> String {
+    let entries = walkdir::WalkDir::new(path).follow_links(true).sort_by_file_name().into_iter();
+    let files = entries.map(|entry| entry.ok()?.metadata().ok());
+    let about = files.map(|file| format!("{:?}", file.map(|file| (file.len(), file.modified().ok()))));
+    format!("{} {}", path.display(), crate::cache::hash(about))
+}
+
 /// Runs a tool to its end. The error is what it printed.
 pub fn run(command: &mut Command) -> Result<String, String> {
     let name = command.get_program().to_string_lossy().into_owned();
@@ -61,6 +69,17 @@ pub struct Ended {
 impl Ended {
     pub fn is_success(&self) -> bool {
         self.status.is_some_and(|status| status.success())
+    }
+}
+
+/// How long Yosys or GHDL may take for one run. A loop that never ends keeps them unrolling it.
+pub fn time_limit() -> Result<Duration> {
+    let Some(text) = setting("BEAMLOCK_TOOL_SECONDS") else { return Ok(Duration::from_secs(120)) };
+    match text.to_string_lossy().trim().parse() {
+        Ok(seconds) => Ok(Duration::from_secs(seconds)),
+        Err(_) => {
+            Err(Error::input(format!("BEAMLOCK_TOOL_SECONDS is `{}`, and must be a whole number", text.display())))
+        }
     }
 }
 
@@ -110,8 +129,8 @@ pub fn verilator_errors(log: &str) -> String {
 }
 
 /// Writes one of a tool's inputs.
-pub fn write(path: &Path, text: &str) -> Result<()> {
-    let written = std::fs::create_dir_all(crate::output::folder_of(path)).and_then(|()| std::fs::write(path, text));
+pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
+    let written = std::fs::create_dir_all(crate::output::folder_of(path)).and_then(|()| std::fs::write(path, contents));
     written.map_err(|cause| Error::untestable(format!("{}: cannot write: {cause}", path.display())))
 }
 

@@ -6,12 +6,11 @@ use crate::design::config::{self, Config};
 use crate::design::git::{Commit, Repository};
 use crate::error::{Error, Result};
 use crate::model::Quirk;
-use crate::output;
+use crate::output::{self, Kind};
+use crate::reference::History;
 use crate::report::summary::some_of;
 use crate::report::{count, printable};
-use crate::scene::Scene;
-use crate::search::bisect::{Bisector, Change, Direction, Effect, Label, Memory, delta};
-use crate::search::revision::History;
+use crate::search::bisect::{Bisection, Bisector, Change, Direction, Effect, Label, Memory, delta};
 use crate::sim::Builder;
 use crate::stamp::FORMAT;
 use std::collections::{BTreeMap, BTreeSet};
@@ -55,12 +54,12 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<u8> {
-    args.json.iter().try_for_each(|path| crate::report::stale::retire_file(path))?;
-    let scenes = args.scenes.select()?;
+    let scenes = args.scenes.select();
     let file =
         args.config.clone().or_else(|| Some(args.repository.join(config::FILE_NAME)).filter(|file| file.exists()));
-    output::must_be_apart(args.json.as_deref(), scenes.iter().flat_map(Scene::files).chain(file.as_deref()))?;
-    let config = file.as_deref().map(Config::load).transpose()?.unwrap_or_default();
+    let config = file.as_deref().map(Config::load).transpose();
+    super::artifacts::claim_json(args.json.as_deref())?;
+    let (scenes, config) = (scenes?, config?.unwrap_or_default());
     let repository = Repository::open(&args.repository)?;
     let (from, to) = (repository.commit(&args.from)?, repository.commit(&args.to)?);
     let line = repository.line(&from, &to)?.or(repository.line(&to, &from)?).filter(|line| line.len() > 1);
@@ -78,20 +77,28 @@ pub fn run(args: &Args) -> Result<u8> {
     };
     let (builder, mut memory) = (Builder::new()?, Memory::default());
     let bisector = Bisector {
-        history: History { repository: &repository, builder: &builder, config, project: args.run.project.clone() },
+        history: History {
+            repository: &repository,
+            builder: &builder,
+            config,
+            config_name: config::FILE_NAME,
+            project: args.run.project.clone(),
+        },
         scenes: &scenes,
         options: args.run.options(),
         jobs: args.run.jobs(),
         every: args.every,
         step: &step,
     };
-    let changes = bisector.run(&mut memory, &line)?;
+    let Bisection { changes, scenes: compared, targets } = bisector.run(&mut memory, &line)?;
+    let names: Vec<&str> = targets.iter().map(|target| target.name()).collect();
+    let extent = format!("{} on {}", count(compared, "scene"), names.join(", "));
     let tools = serde_json::json!({"beamlock": env!("CARGO_PKG_VERSION"), "verilator": builder.toolchain.version});
-    let about = serde_json::json!({"format": FORMAT, "kind": "bisect", "tools": tools, "from": line.first(), "to": line.last(), "changes": changes});
-    args.json.iter().try_for_each(|path| output::write_json(path, &about))?;
+    let about = serde_json::json!({"format": FORMAT, "kind": "bisect", "tools": tools, "from": line.first(), "to": line.last(), "scenes": compared, "targets": targets, "changes": changes});
+    args.json.iter().try_for_each(|path| output::write_json(path, Kind::Results, &about))?;
     if changes.is_empty() {
         return Err(Error::input(format!(
-            "the scenes behave the same at {} and at {}, so there is nothing to bisect{}",
+            "the scenes behave the same at {} and at {} ({extent}), so there is nothing to bisect{}",
             from.short(),
             to.short(),
             if args.every { "" } else { "; --every finds changes that are undone in between" }
@@ -99,7 +106,7 @@ pub fn run(args: &Args) -> Result<u8> {
     }
     changes.iter().for_each(|change| console::print(printable(&details(change).replace('\t', "    "))));
     console::print(format_args!(
-        "\n{} in {}, found with {}:\n",
+        "\ncompared {extent}\n{} in {}, found with {}:\n",
         count(changes.len(), "change"),
         count(line.len() - 1, "commit"),
         count(memory.builds(), "build")
@@ -138,10 +145,21 @@ fn verdict(change: &Change) -> String {
         (change.worse, "worse"),
         (scenes(|effect| !effect.before.runs), "run for the first time"),
         (scenes(|effect| !effect.after.runs), "no longer run"),
+        (
+            scenes(|effect| takes_sides(effect) && !effect.after.allowed.is_subset(&effect.before.allowed)),
+            "now disputed or waived",
+        ),
     ];
     let counts = counts.into_iter().filter(|&(n, _)| n > 0).map(|(n, what)| format!("{} {what}", count(n, "scene")));
-    let undone = change.effects.iter().all(|effect| effect.undone).then(|| "undone or replaced later".to_string());
-    [label.into()].into_iter().chain(counts).chain(undone).collect::<Vec<String>>().join("; ")
+    let moved = (!change.moved.is_empty()).then(|| format!("{} moved", count(change.moved.len(), "constant")));
+    let is_undone = moved.is_none() && change.effects.iter().all(|effect| effect.undone);
+    let undone = is_undone.then(|| "undone or replaced later".to_string());
+    [label.into()].into_iter().chain(counts).chain(moved).chain(undone).collect::<Vec<String>>().join("; ")
+}
+
+/// True if the scene fails neither before nor after, so that only its disputed and waived quirks change.
+fn takes_sides(effect: &Effect) -> bool {
+    [&effect.before, &effect.after].iter().all(|behaviour| behaviour.runs && behaviour.causes.is_empty())
 }
 
 /// What an effect does to which cause.
@@ -149,6 +167,13 @@ fn deeds<'a>(change: &Change, effect: &'a Effect) -> Vec<(String, &'a str)> {
     let with = |verb: &str, cause: &'a String| (verb.to_string(), cause.as_str());
     if !effect.before.runs || !effect.after.runs {
         return effect.after.causes.iter().map(|cause| with("first runs scenes that show", cause)).collect();
+    }
+    if takes_sides(effect) {
+        let (before, after) = (&effect.before.allowed, &effect.after.allowed);
+        let taken = after.difference(before).map(|quirk| with("brings in the disputed or waived", quirk));
+        return taken
+            .chain(before.difference(after).map(|quirk| with("removes the disputed or waived", quirk)))
+            .collect();
     }
     let (mut gone, mut come) = delta(&effect.before, &effect.after);
     let Direction { is_better, is_worse } = effect.direction();
@@ -181,6 +206,7 @@ fn details(change: &Change) -> String {
     let mut behaviours: BTreeMap<(String, &str), BTreeSet<String>> = BTreeMap::new();
     for effect in &change.effects {
         let verdict = match (effect.before.causes.is_empty(), effect.after.causes.is_empty()) {
+            (true, true) => "",
             (true, _) if effect.before.runs => " now fails",
             (_, true) => " now passes",
             _ => "",
@@ -196,6 +222,7 @@ fn details(change: &Change) -> String {
             text += &format!("    it is still seen, or may be hidden, in {}\n", count(left, "scene"));
         }
     }
+    text.extend(change.moved.iter().map(|change| format!("  {change}\n")));
     text += "\n";
     text.extend(change.diff.lines().take(DIFF_LINES).map(|line| format!("{}\n", line.trim_end())));
     if change.diff.lines().count() > DIFF_LINES {

@@ -1,7 +1,7 @@
 //! Standard output and standard error. A closed pipe is no reason to stop, or to panic.
 
 use crate::error::Error;
-use crate::lockstep::Status;
+use crate::gate::Status;
 use crate::report::printable;
 use crate::report::terminal::styled;
 use indicatif::{ProgressBar, ProgressStyle};

@@ -4,9 +4,9 @@ use super::console::{self, Progress};
 use super::options::{CoreArgs, ShardArgs};
 use crate::diagnose::Outcome;
 use crate::error::{Error, Result};
-use crate::lockstep::Status;
-use crate::output;
-use crate::report::{count, printable, terminal};
+use crate::model::{Chips, Chipset, Video};
+use crate::output::{self, Kind};
+use crate::report::{self, count, printable, terminal};
 use crate::search::fuzz::{Campaign, fuzz, stream_for};
 use std::path::{Path, PathBuf};
 
@@ -35,11 +35,16 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<u8> {
-    args.json.iter().try_for_each(|path| crate::report::stale::retire_file(path))?;
-    output::must_be_apart(args.json.as_deref(), args.core.core.as_deref())?;
-    let bench = args.core.bench()?;
+    let core = args.core.open();
+    super::artifacts::claim_json(args.json.as_deref())?;
+    let bench = args.core.bench(&core?)?;
     console::print(crate::report::header(&bench));
     let (stream, scenes) = (stream_for(&bench, args.seed), args.count as usize);
+    for chips in Chipset::ALL.into_iter().flat_map(|chipset| Video::ALL.map(|video| Chips::new(chipset, video))) {
+        if let Some(doubt) = bench.targets.keys().find_map(|&target| bench.doubt(target, chips)) {
+            return Err(Error::untestable(doubt));
+        }
+    }
     if stream.chipsets.is_empty() {
         return Err(Error::untestable("Agnus and Denise claim no chipset in common"));
     }
@@ -54,7 +59,7 @@ pub fn run(args: &Args) -> Result<u8> {
     };
     let campaign = fuzz(&bench, &stream, scenes, (args.core.run.jobs(), args.shard.shard), &step);
     drop(progress);
-    args.json.iter().try_for_each(|path| output::write_json(path, &campaign))?;
+    args.json.iter().try_for_each(|path| output::write_json(path, Kind::Results, &campaign))?;
     publish(&campaign, &args.out, |path, outcome| {
         Some(super::check::reproduce(&bench, &path.to_string_lossy(), Vec::new(), outcome.target))
     })
@@ -85,12 +90,13 @@ pub fn publish(campaign: &Campaign, out: &Path, reproduce: impl Fn(&Path, &Outco
         );
     }
     let counts: Vec<String> = campaign.summary.iter().map(|(status, n)| format!("{n} {}", status.name())).collect();
-    let verdict = if campaign.findings.is_empty() {
-        terminal::styled(Status::Pass, "match")
-    } else {
-        terminal::styled(Status::Mismatch, "FAILED")
-    };
+    let (word, status) = report::summary::in_a_word(campaign.exit_code());
+    let (verdict, compared) = (terminal::styled(status, word), report::compared(campaign.compared));
     let total = count(campaign.summary.values().sum::<usize>(), "random scene");
-    console::print(format_args!("\n{summary}{verdict}: {total} of seed {}: {}\n", campaign.seed, counts.join(", ")));
-    Ok(u8::from(!campaign.findings.is_empty()))
+    console::print(format_args!(
+        "\n{summary}{compared}\n{verdict}: {total} of seed {}: {}\n",
+        campaign.seed,
+        counts.join(", ")
+    ));
+    Ok(campaign.exit_code())
 }

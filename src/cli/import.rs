@@ -128,7 +128,6 @@ fn from_savestate(args: &Args, bytes: &[u8]) -> Result<Draft> {
 }
 
 pub fn run(args: &Args) -> Result<u8> {
-    output::must_be_apart([args.out.as_path()], [args.file.as_path()])?;
     let bytes = input::read_bytes(&args.file, limits::SAVESTATE_BYTES)?;
     let is_savestate = bytes.starts_with(chunks::MAGIC);
     if !is_savestate && args.file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("uss")) {

@@ -41,7 +41,7 @@ pub fn run(args: &Args) -> Result<u8> {
             path.display()
         )));
     }
-    files.iter().try_for_each(|(name, text)| output::write(&args.dir.join(name), text))?;
+    files.iter().try_for_each(|(name, text)| output::write_new(&args.dir.join(name), text, false))?;
     let next = crate::report::command(["check", &args.dir.to_string_lossy()]);
     console::print(format_args!(
         "wrote {}{}\nnext: {next}\n",
@@ -90,6 +90,8 @@ fn section(chip: Chip, found: Result<&(Nominee, Binding), &String>) -> String {
         let pins = binding.is_some_and(|binding| binding.convention == Convention::Pins);
         lines.push("## \"minimig\", or \"pins\" for the real chip's RGA and data bus.".into());
         lines.push(format!("# convention = {:?}", if pins { "pins" } else { "minimig" }));
+        lines.push("## \"muxed\" if the core ignores what Denise drives while she is not addressed.".into());
+        lines.push("# read_bus = \"shared\"".into());
     }
     lines.extend([
         "# parameters = {}".into(),

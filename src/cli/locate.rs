@@ -4,17 +4,17 @@ use super::check::{self, Agenda, Finished};
 use super::console::{self, Progress};
 use crate::design::Chip;
 use crate::error::{Error, ErrorKind, Result};
-use crate::lockstep::{Bench, Designs, Status, Target};
+use crate::gate::{self, Extent, Plan, Reference, Status};
+use crate::lockstep::{Bench, Designs, Target};
 use crate::model::{Quirk, Quirks};
-use crate::output;
-use crate::report::baseline::Baseline;
+use crate::output::{self, Kind};
+use crate::reference::{Baseline, Source};
 use crate::report::results::Results;
-use crate::report::{stale, suspects};
-use crate::scene::Scene;
+use crate::report::suspects;
 use crate::search::locate::{Goal, Located, Locator, Step};
 use crate::sim::Builder;
 use crate::stamp::Stamp;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -64,16 +64,16 @@ pub fn run(args: &Args) -> Result<u8> {
     if args.check.watch || args.check.shard.shard.is_some() {
         return Err(Error::input("`locate` searches once and on one machine, so it takes neither --watch nor --shard"));
     }
-    if let Some(path) = args.patch.as_ref().filter(|path| path.exists() && !args.force) {
-        return Err(Error::input(format!("{}: the file exists; --force replaces it", path.display())));
+    let mut outputs = Vec::from_iter(args.sarif.clone().map(|path| (path, Kind::Sarif)));
+    if let Some(path) = &args.patch {
+        output::claim_new(path, args.force)?;
+        if output::is_free(path, Kind::Patch) {
+            outputs.push((path.clone(), Kind::Patch));
+        }
     }
-    let scenes = args.check.scenes.select()?;
-    let inputs = scenes.iter().flat_map(Scene::files).chain(args.check.core.core.as_deref());
-    output::must_be_apart(args.patch.as_deref().into_iter().chain(args.sarif.as_deref()), inputs)?;
-    args.sarif.iter().try_for_each(|path| stale::retire_file(path))?;
-    let (mut run, goal) = match check::finish(&args.check, &Agenda::default()) {
+    let (mut run, goal) = match check::finish(&args.check, &Agenda::default(), outputs) {
         Ok(run) => goal_of(args, &run).map(|goal| (run, goal))?,
-        Err(cause) if cause.kind() == ErrorKind::Untestable => failing_the_probe(args, scenes, cause)?,
+        Err(cause) if cause.kind() == ErrorKind::Untestable => failing_the_probe(args, cause)?,
         Err(cause) => return Err(cause),
     };
     let located = match goal {
@@ -85,34 +85,40 @@ pub fn run(args: &Args) -> Result<u8> {
     let patch = located.suspects.iter().find_map(|suspect| suspect.patch.clone());
     run.results.located = Some(located);
     let code = args.check.report.publish(&run.results, &run.figures, &[])?;
-    args.sarif.iter().try_for_each(|path| output::write_json(path, &suspects::sarif(&run.results)))?;
-    args.patch.iter().zip(patch).try_for_each(|(path, patch)| output::write_new(path, &patch, args.force))?;
+    args.sarif.iter().try_for_each(|path| output::write_json(path, Kind::Sarif, &suspects::sarif(&run.results)))?;
+    match (&args.patch, patch) {
+        (Some(path), Some(patch)) => output::write_new(path, &patch, args.force)?,
+        (Some(path), None) => {
+            console::inform(format_args!("note: no patch was found, so none is in {}", path.display()))
+        }
+        (None, _) => {}
+    }
     Ok(code)
 }
 
 fn goal_of(args: &Args, run: &Finished) -> Result<Option<Goal>> {
     let failing = run.results.failing().filter(|group| group.status == Status::Mismatch);
     let ranked: Vec<&str> = failing.map(|group| group.cause.as_str()).collect();
-    let is_vetted = run.baseline.is_some() || run.earlier.is_some() || !run.bench.core.config.accept.is_empty();
+    let is_vetted = run.source.is_some() || !run.bench.core.config.accept.anywhere().is_empty();
     Goal::choose(&run.results.results, &ranked, args.cause.as_deref(), is_vetted)
 }
 
 /// A run without verdicts, if `cause` is that a chip builds and fails the probe. Otherwise that error.
-fn failing_the_probe(args: &Args, scenes: Vec<Scene>, cause: Error) -> Result<(Finished, Option<Goal>)> {
+fn failing_the_probe(args: &Args, cause: Error) -> Result<(Finished, Option<Goal>)> {
     let (core, builder, options) = (args.check.core.open()?, Builder::new()?, args.check.core.run.options());
     let bench = Bench::built(&core, &builder, &options, &Designs::new(&core, &builder, &options.targets)?);
     let fails = |&chip: &Chip| bench.build(chip).is_some() && bench.with_choice(0, &[Target::alone(chip)]).is_err();
     let Some(chip) = Chip::ALL.into_iter().find(fails) else { return Err(cause) };
     console::print(crate::report::header(&bench));
-    let earlier =
-        args.check.against.as_ref().map(|revision| check::bench_at(&args.check, &bench, revision)).transpose()?;
     let baseline = args.check.baseline.as_ref().map(|path| Baseline::load(path, false)).transpose()?;
-    let mut results = Results::new(Stamp::of("check", &bench, &[], None), Vec::new());
+    let source = check::reference(&args.check, &bench, baseline)?;
+    let plan = Plan { extent: Extent { has_unchecked_chip: true, ..Extent::default() }, ..Plan::default() };
+    let decision = gate::decide(&plan, &BTreeMap::new(), &Reference::new(), &bench.policy());
+    let mut results = Results::new(Stamp::of("check", &bench, &[], None), Vec::new(), &decision);
     results.unchecked.insert(chip, cause.to_string());
-    results.sum_up();
     let goal = Goal { target: Target::alone(chip), chip, scenes: BTreeSet::new(), others: Quirks::NONE, only: None };
-    let earlier = earlier.map(|(_, bench)| bench);
-    Ok((Finished { results, figures: Default::default(), scenes, bench, earlier, baseline }, Some(goal)))
+    let scenes = args.check.scenes.select()?;
+    Ok((Finished { results, figures: Default::default(), scenes, bench, source }, Some(goal)))
 }
 
 fn search(args: &Args, run: &Finished, goal: &Goal) -> Result<Located> {
@@ -123,12 +129,13 @@ fn search(args: &Args, run: &Finished, goal: &Goal) -> Result<Located> {
         }
     });
     let progress = Progress::new(args.trials);
+    let baseline = run.source.as_ref().and_then(Source::baseline);
     let locator = Locator {
         bench: &run.bench,
-        earlier: run.earlier.as_ref(),
-        recorded: &|scene, target| run.baseline.as_ref()?.digest(scene, target),
-        recorded_quirks: &|scene, target| run.baseline.as_ref()?.quirks(scene, target),
-        recorded_alignment: run.baseline.as_ref().and_then(|baseline| baseline.alignment(goal.target)),
+        earlier: run.source.as_ref().and_then(Source::bench),
+        recorded: &|scene, target| baseline?.digest(scene, target),
+        recorded_quirks: &|scene, target| baseline?.quirks(scene, target),
+        recorded_alignment: baseline.and_then(|baseline| baseline.alignment(goal.target)),
         scenes: &run.scenes,
         outcomes: &run.results.results,
         jobs: args.check.core.run.jobs(),

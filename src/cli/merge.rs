@@ -2,7 +2,7 @@
 
 use super::artifacts::ReportArgs;
 use crate::error::{Error, Result};
-use crate::output;
+use crate::output::{self, Kind};
 use crate::report::results::Results;
 use crate::scene::Scene;
 use crate::search::fuzz::Campaign;
@@ -28,9 +28,9 @@ fn load_all<T: DeserializeOwned>(files: &[PathBuf]) -> Result<Vec<T>> {
 
 pub fn run(args: &Args) -> Result<u8> {
     let (files, report) = (&args.files, &args.report);
-    report.retire(files)?;
-    output::must_be_apart(report.files(), files.iter().map(PathBuf::as_path))?;
-    let stamps: Vec<Stamp> = load_all(files)?;
+    let stamps: Vec<Result<Stamp>> = files.iter().map(|path| load(path, "results")).collect();
+    report.claim(Vec::new())?;
+    let stamps: Vec<Stamp> = stamps.into_iter().collect::<Result<_>>()?;
     let stamp = Stamp::merged(&files.iter().map(PathBuf::as_path).zip(&stamps).collect::<Vec<_>>())?;
     match stamp.kind.as_str() {
         "check" | "replay" => {
@@ -42,13 +42,13 @@ pub fn run(args: &Args) -> Result<u8> {
         _ if report.markdown.is_some() => Err(Error::input("--markdown needs the results of `check`")),
         "fuzz" => {
             let campaign = Campaign::merged(stamp, load_all(files)?);
-            report.json.iter().try_for_each(|path| output::write_json(path, &campaign))?;
+            report.json.iter().try_for_each(|path| output::write_json(path, Kind::Results, &campaign))?;
             super::fuzz::publish(&campaign, report.out.as_deref().unwrap_or(Path::new("beamlock-out")), |_, _| None)
         }
         "mutate" => {
             let grade = Tally::merged(stamp, load_all(files)?);
-            report.json.iter().try_for_each(|path| output::write_json(path, &grade))?;
-            Ok(super::mutate::publish(&grade))
+            report.json.iter().try_for_each(|path| output::write_json(path, Kind::Results, &grade))?;
+            super::mutate::publish(&grade)
         }
         other => Err(Error::input(format!("{}: results of `{other}` cannot be merged", files[0].display()))),
     }

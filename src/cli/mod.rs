@@ -21,13 +21,16 @@ mod replay;
 mod shrink;
 mod vectors;
 
+use crate::design::git;
 use crate::error::Result;
+use crate::gate;
 use clap::{CommandFactory, Parser, Subcommand};
+use std::path::Path;
 use std::process::ExitCode;
 
 const AFTER_HELP: &str = "\
 Examples:
-  beamlock check                          check the bundled core
+  beamlock check --bundled                check the bundled core
   beamlock check path/to/core --out out   check your core, and write an HTML report
   beamlock locate path/to/core            name the line that a failure comes from
   beamlock bisect path/to/repo --from v1 --to HEAD --scene 'timing-*'
@@ -82,7 +85,10 @@ fn completions(shell: clap_complete::Shell) -> Result<u8> {
 
 /// Runs the `beamlock` command with this process's arguments.
 pub fn main() -> ExitCode {
-    let result = match Cli::parse().verb {
+    let verb = Cli::parse().verb;
+    let gives_verdict =
+        matches!(verb, Verb::Check(_) | Verb::Locate(_) | Verb::Fuzz(_) | Verb::Replay(_) | Verb::Merge(_));
+    let result = match verb {
         Verb::Check(args) => check::run(&args),
         Verb::Explain(args) => explain::run(&args),
         Verb::Locate(args) => locate::run(&args),
@@ -102,8 +108,14 @@ pub fn main() -> ExitCode {
         Verb::Cache(args) => cache::run(&args),
         Verb::Completions { shell } => completions(shell),
     };
-    ExitCode::from(result.unwrap_or_else(|error| {
+    let code = result.unwrap_or_else(|error| {
         console::error(&error);
         error.exit_code()
-    }))
+    });
+    // `git bisect run` takes 2 for a bad commit, and would blame one that only lacks a project or a scene.
+    if code == gate::EXIT_BAD_INPUT && gives_verdict && git::is_bisecting(Path::new(".")) {
+        console::inform("note: `git bisect` is under way, so the exit code is 125, which it takes as \"skip\"");
+        return gate::EXIT_UNTESTABLE.into();
+    }
+    code.into()
 }

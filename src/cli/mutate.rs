@@ -3,10 +3,10 @@
 use super::console::{self, Progress};
 use super::options::{CoreArgs, SceneArgs, ShardArgs};
 use crate::design::variants::DELAYED;
-use crate::error::Result;
-use crate::output;
+use crate::error::{Error, Result};
+use crate::gate;
+use crate::output::{self, Kind};
 use crate::report::{count, printable};
-use crate::scene::Scene;
 use crate::search::mutate::{Fate, Grader, Mutant, Stock, Tally};
 use std::path::PathBuf;
 
@@ -58,10 +58,9 @@ fn place(mutant: &Mutant) -> String {
 }
 
 pub fn run(args: &Args) -> Result<u8> {
-    args.json.iter().try_for_each(|path| crate::report::stale::retire_file(path))?;
-    let scenes = args.scenes.select()?;
-    output::must_be_apart(args.json.as_deref(), scenes.iter().flat_map(Scene::files).chain(args.core.core.as_deref()))?;
-    let (scenes, bench) = (SceneArgs::written_out(&scenes)?, args.core.bench()?);
+    let (scenes, core) = (args.scenes.select(), args.core.open());
+    super::artifacts::claim_json(args.json.as_deref())?;
+    let (scenes, bench) = (SceneArgs::written_out(&scenes?)?, args.core.bench(&core?)?);
     console::print(crate::report::header(&bench));
     let (stock, shard) = (Stock::of(&bench, &args.file)?, args.shard.shard);
     let grader = Grader {
@@ -75,14 +74,14 @@ pub fn run(args: &Args) -> Result<u8> {
     let step = |mutant: &Mutant| {
         progress.step(false, format!("{:17} {}", format!("{:?}", mutant.fate).to_lowercase(), place(mutant)))
     };
-    let grade = grader.run(&stock, scenes, args.core.run.jobs(), &step);
+    let grade = grader.run(&stock, scenes, args.core.run.jobs(), &step)?;
     drop(progress);
-    args.json.iter().try_for_each(|path| output::write_json(path, &grade))?;
-    Ok(publish(&grade))
+    args.json.iter().try_for_each(|path| output::write_json(path, Kind::Results, &grade))?;
+    publish(&grade)
 }
 
-/// A grade is a measurement, not a verdict on the core, so the exit code is 0.
-pub fn publish(grade: &Tally) -> u8 {
+/// A grade is a measurement, not a verdict on the core, so the exit code is 0 if there is one.
+pub fn publish(grade: &Tally) -> Result<u8> {
     let of = |fate: Fate| grade.mutants.iter().filter(move |mutant| mutant.fate == fate);
     let survivors = [
         (Fate::Survived, "survivors that a random scene catches, which are holes in the scenes"),
@@ -98,6 +97,12 @@ pub fn publish(grade: &Tally) -> u8 {
         }
     }
     let (caught, invalid) = (of(Fate::Caught).count(), of(Fate::Invalid).count());
+    if invalid == grade.mutants.len() && grade.stamp.shard.is_none() {
+        return Err(Error::untestable("no mutant could be built, so the scenes get no grade"));
+    }
+    for (chip, &scenes) in &grade.scenes {
+        console::print(format_args!("\n{} ran {}", chip.name(), count(scenes, "scene")));
+    }
     let share = |total: usize| format!("{caught} of {total} ({:.1}%)", 100.0 * caught as f64 / total.max(1) as f64);
     let sampled = format!(
         "{} sampled from {}, of which {invalid} did not build",
@@ -109,5 +114,5 @@ pub fn publish(grade: &Tally) -> u8 {
         "\n{sampled}\ncaught {}; of those seen to change behaviour, {changing}\n",
         share(grade.mutants.len() - invalid)
     ));
-    0
+    Ok(gate::EXIT_PASS)
 }

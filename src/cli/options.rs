@@ -1,7 +1,7 @@
 //! Arguments that several verbs share.
 
 use super::console;
-use crate::design::{Chip, Core, Design, config};
+use crate::design::{Chip, Core, Design, config, core_here};
 use crate::error::{Error, Result};
 use crate::input::limits;
 use crate::lockstep::{Bench, Designs, Options, Target};
@@ -64,9 +64,13 @@ impl TargetArgs {
 
 #[derive(Clone, clap::Args)]
 pub struct CoreArgs {
-    /// A folder of Verilog, or its beamlock.toml [default: the bundled core]
+    /// A folder of Verilog, or its beamlock.toml [default: the beamlock.toml here or above; where there is no RTL, the
+    /// bundled core]
     #[arg(value_name = "CORE")]
-    pub core: Option<PathBuf>,
+    core: Option<PathBuf>,
+    /// Take the core that comes with beamlock
+    #[arg(long, conflicts_with = "core")]
+    bundled: bool,
     /// Break the bundled core in a named way (see `list faults`)
     #[arg(long, value_name = "NAME", conflicts_with = "core")]
     fault: Option<String>,
@@ -78,8 +82,16 @@ pub struct CoreArgs {
 }
 
 impl CoreArgs {
+    /// `None` for the bundled core.
+    pub fn path(&self) -> Result<Option<PathBuf>> {
+        if self.core.is_some() || self.bundled || self.fault.is_some() { Ok(self.core.clone()) } else { core_here() }
+    }
+
     pub fn open(&self) -> Result<Core> {
-        let core = self.core.as_ref().map_or_else(|| Core::bundled(self.fault.as_deref()), Core::open)?;
+        let mut core = self.path()?.map_or_else(|| Core::bundled(self.fault.as_deref()), Core::open)?;
+        if self.bundled {
+            core.arguments.push("--bundled".into());
+        }
         Ok(match &self.run.project {
             Some(name) => core.with_project(name),
             None => core,
@@ -87,22 +99,23 @@ impl CoreArgs {
     }
 
     /// The core, built and calibrated. A chip that is there and cannot be tested stops the run.
-    pub fn bench(&self) -> Result<Bench> {
-        must_be_whole(self.prepare(None, false)?, |_, _| false)
+    pub fn bench(&self, core: &Core) -> Result<Bench> {
+        let bench = must_be_whole(self.prepare(core, None, false)?, |_, _| false)?;
+        bench.unchecked().into_values().next().map_or(Ok(bench), |cause| Err(Error::untestable(cause)))
     }
 
     /// Like `bench`, but the run goes on without a chip whose ports cannot be bound, and without the pair if
     /// only that fails. What an unbound chip does on the probe goes into `out`, as for one that fails the probe.
-    pub fn bench_of_what_binds(&self, out: Option<&Path>, is_hasty: bool) -> Result<Bench> {
-        must_be_whole(self.prepare(out, is_hasty)?, |bench, target| {
+    pub fn bench_of_what_binds(&self, core: &Core, out: Option<&Path>, is_hasty: bool) -> Result<Bench> {
+        must_be_whole(self.prepare(core, out, is_hasty)?, |bench, target| {
             bench.problem_of_the_pair().is_some() || bench.unbound.iter().any(|&chip| target.runs(chip))
         })
     }
 
-    fn prepare(&self, out: Option<&Path>, is_hasty: bool) -> Result<Bench> {
-        let (core, builder, options) = (self.open()?, Builder { is_hasty, ..Builder::new()? }, self.run.options());
-        let designs = Designs::new(&core, &builder, &options.targets)?;
-        let bench = Bench::from_designs(&core, &builder, &options, &designs);
+    fn prepare(&self, core: &Core, out: Option<&Path>, is_hasty: bool) -> Result<Bench> {
+        let (builder, options) = (Builder { is_hasty, ..Builder::new()? }, self.run.options());
+        let designs = Designs::new(core, &builder, &options.targets)?;
+        let bench = Bench::from_designs(core, &builder, &options, &designs);
         for chip in Chip::ALL {
             let Some(planned) = &designs.by_chip[chip as usize] else { continue };
             let running = bench.as_ref().ok().and_then(|bench| bench.build(chip)).map(|build| &build.design);
@@ -116,14 +129,14 @@ impl CoreArgs {
             if let Some(out) = out.filter(|_| !passed) {
                 let partly_bound = designs.unbound.contains(&chip).then(|| core.partly_bound(&builder.tools, chip));
                 if let Some(design) = design.or(partly_bound.flatten().as_ref()) {
-                    show_probe(&core, &builder, &[design], Target::alone(chip), out);
+                    show_probe(core, &builder, &[design], Target::alone(chip), out);
                 }
             }
         }
         if let (Some(out), Ok(bench)) = (out, &bench)
             && bench.problem_of_the_pair().is_some()
         {
-            show_probe(&core, &builder, &Vec::from_iter(bench.designs()), Target::Chipset, out);
+            show_probe(core, &builder, &Vec::from_iter(bench.designs()), Target::Chipset, out);
         }
         bench
     }

@@ -6,7 +6,7 @@ use crate::diagnose::ScreenshotNote;
 use crate::error::{OnFile, Result};
 use crate::host::{Frames, Halt};
 use crate::model::{Program, Quirk, Quirks};
-use crate::output;
+use crate::output::{self, Kind};
 use crate::report::picture::{self, COLUMNS};
 use crate::report::{printable, programs};
 use crate::scene::{Body, Hosted};
@@ -46,7 +46,9 @@ fn last_clip(name: &str, hosted: &Hosted) -> Result<Program, Halt> {
 
 pub fn run(args: &Args) -> Result<u8> {
     let scene = args.program.select_one(&args.scene)?;
-    output::must_be_apart([args.png.as_path()].into_iter().chain(args.json.as_deref()), scene.files())?;
+    let mut outputs = vec![(args.png.clone(), Kind::Picture)];
+    outputs.extend(args.json.clone().map(|path| (path, Kind::PictureFacts)));
+    output::claim(&outputs)?;
     let (program, screenshot) = match &scene.body {
         Body::Written(written) => (written.program.clone(), None),
         Body::Hosted(hosted) => {
@@ -59,7 +61,7 @@ pub fn run(args: &Args) -> Result<u8> {
     let rendering = picture::render(&program, args.quirk.iter().copied().fold(Quirks::NONE, Quirks::with));
     let (clxdat, rows, lack) =
         (format!("${:04x}", rendering.clxdat), rendering.picture.rows(), rendering.lack.map(|lack| lack.to_string()));
-    output::write(&args.png, rendering.picture.png().or_cannot("write", &args.png)?)?;
+    output::write(&args.png, Kind::Picture, rendering.picture.png().or_cannot("write", &args.png)?)?;
     let about = serde_json::json!({
         "format": 1,
         "scene": scene.name,
@@ -70,7 +72,7 @@ pub fn run(args: &Args) -> Result<u8> {
         "frame": program.last_frame(),
         "screenshot": screenshot,
     });
-    args.json.iter().try_for_each(|path| output::write_json(path, &about))?;
+    args.json.iter().try_for_each(|path| output::write_json(path, Kind::PictureFacts, &about))?;
     lack.iter().for_each(|lack| console::warn(format_args!("{lack}; the picture may not be what the hardware shows")));
     let frame =
         if matches!(scene.body, Body::Hosted(_)) { format!(", frame {}", program.last_frame()) } else { String::new() };

@@ -5,13 +5,15 @@ use super::console;
 use super::options::ChipsetName;
 use crate::design::Chip;
 use crate::design::config::Config;
-use crate::diagnose::{Depth, conclude, fit};
+use crate::diagnose::{Checked, Depth, conclude, fit};
 use crate::error::{Error, Result};
-use crate::lockstep::Target;
-use crate::lockstep::judge::{Allowance, judge};
+use crate::gate::{self, Cut, Gap, Plan, Reference};
+use crate::input;
+use crate::lockstep::judge::judge;
 use crate::lockstep::replay::Replay;
+use crate::lockstep::sides::Repeatable;
+use crate::lockstep::{Policy, Target};
 use crate::model::Quirks;
-use crate::output;
 use crate::report::results::{Calibration, Results};
 use crate::report::{self, count, printable};
 use crate::scene::asm::Symbols;
@@ -39,7 +41,7 @@ pub struct Args {
     #[arg(long, value_name = "TICKS", value_parser = clap::value_parser!(u16).range(..64))]
     latency: Option<u16>,
     /// The slot of the strobe pin [default: measured likewise]
-    #[arg(long, value_name = "SLOT", allow_negative_numbers = true, value_parser = clap::value_parser!(i16).range(-5..=5))]
+    #[arg(long, value_name = "SLOT", allow_negative_numbers = true, value_parser = clap::value_parser!(i16).range(-113..=113))]
     strobe_slot: Option<i16>,
     /// A register's value from before the capture; may be repeated
     #[arg(long, value_name = "REG=VALUE")]
@@ -56,9 +58,10 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<u8> {
     let (path, name) = (&args.waveform, args.waveform.display().to_string());
-    args.report.retire_with_evidence()?;
-    output::must_be_apart(args.report.files(), [path.as_path()].into_iter().chain(args.config.as_deref()))?;
-    let config = args.config.as_deref().map(Config::load).transpose()?.unwrap_or_default();
+    let (waveform, config) = (input::open(path), args.config.as_deref().map(Config::load).transpose());
+    args.report.claim(Vec::new())?;
+    args.report.remove_evidence()?;
+    let config = waveform.and(config)?.unwrap_or_default();
     let given = args.set.iter().map(|set| {
         register_writes(set, &Symbols::default()).map_err(|cause| Error::input(format!("--set {set}: {cause}")))
     });
@@ -85,7 +88,7 @@ pub fn run(args: &Args) -> Result<u8> {
             "{name}: nothing can be compared: {cause}\nhelp: capture from earlier on, or give the values with --set"
         )));
     }
-    let replay = replay.calibrated(args.latency.or(capture.latency), args.strobe_slot).ok_or_else(|| {
+    let replay = replay.calibrated(args.latency.or(capture.about.latency), args.strobe_slot).ok_or_else(|| {
         Error::untestable(format!("{name}: the lines without sprites do not show the output latency\nhelp: give it with --latency; `check` and the generated bench print it"))
     })?;
     console::print(printable(&format!(
@@ -94,28 +97,29 @@ pub fn run(args: &Args) -> Result<u8> {
     )));
 
     let crashed = |Crash(cause)| Error::untestable(cause);
-    let allowance = Allowance { accepted: config.accept, strict: args.strict };
+    let policy = Policy { waivers: config.accept, strict: args.strict };
+    let allowance = policy.allowance(replay.chips());
     let mut verdict = judge(&replay, allowance, Quirks::NONE).map_err(crashed)?;
     fit(&replay, &mut verdict, allowance, Quirks::NONE).map_err(crashed)?;
-    let mut outcome = conclude(
-        &path.file_name().unwrap_or_default().to_string_lossy(),
-        &replay,
-        Depth::Full(None),
-        &verdict,
-        allowance,
-    )
-    .map_err(crashed)?;
+    let scene = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let mut checked = conclude(&scene, &replay, Depth::Full(None), &verdict, &policy).map_err(crashed)?;
+    // The lines are cut at the strobe, whose slot was not known before.
+    let survey = replay.survey();
+    if let Some(flaw) = survey.flaw {
+        checked = checked.cut_short(Cut::Gap(Gap::Untestable), flaw, &policy);
+    }
     let arguments: Vec<String> =
         std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned()).collect();
-    outcome.reproduce = Some(report::command(arguments.iter().map(String::as_str)));
-    let figures = args
-        .report
-        .pictures(&replay, &outcome, &verdict)?
-        .map(|(_, figure)| ((outcome.scene.clone(), Target::Denise), figure));
-    let mut results = Results::new(
-        Stamp::new("replay", CoreStamp { name, ..CoreStamp::default() }, vec![Target::Denise], scope),
-        vec![outcome],
-    );
+    checked.outcome.reproduce = Some(report::command(arguments.iter().map(String::as_str)));
+    let pictures = args.report.pictures(&replay, &checked.outcome, &verdict)?;
+    let figures = pictures.map(|(_, figure)| ((scene.clone(), Target::Denise), figure));
+
+    let plan = Plan { duties: [(checked.outcome.key(), checked.duty)].into(), ..Plan::default() };
+    let checked = vec![checked];
+    let decision = gate::decide(&plan, &Checked::observations(&checked), &Reference::new(), &policy);
+    let stamp = Stamp::new("replay", CoreStamp { name, ..CoreStamp::default() }, vec![Target::Denise], scope);
+    let mut results = Results::new(stamp, checked, &decision);
+    results.plan.scenes = vec![scene];
     results.calibration.insert(
         Target::Denise,
         Calibration {
@@ -125,9 +129,10 @@ pub fn run(args: &Args) -> Result<u8> {
         },
     );
     results.notes.insert(format!(
-        "{} of {} compared; the others rest on state that the capture does not show",
+        "{} of {} compared, leaving out {} resting on state that the capture does not show",
         survey.compared_lines,
-        count(survey.lines, "visible line")
+        count(survey.lines, "visible line"),
+        count(survey.unknown_samples, "sample")
     ));
     args.report.publish(&results, &figures.into_iter().collect(), &[])
 }

@@ -34,15 +34,18 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<u8> {
     let scene = args.program.select_one(&args.scene)?;
-    output::must_be_apart([args.out.as_path()], scene.files().chain(args.core.core.as_deref()))?;
-    let bench = args.core.bench()?;
+    let bench = args.core.bench(&args.core.open()?)?;
     console::print(crate::report::header(&bench));
     let worker = bench.brief_worker();
-    let all = worker.check_watched(&scene, &Progress::new(1).of_frames(&scene.name));
+    let all = worker.check_watched(
+        &scene,
+        &bench.targets.keys().copied().collect(),
+        &Progress::new(1).of_frames(&scene.name),
+    );
     let failures = all.iter().filter(|checked| checked.outcome.status.is_failure());
     let Some(checked) = failures.min_by_key(|checked| checked.outcome.target == Target::Chipset) else {
         let outcomes: Vec<Outcome> = all.into_iter().map(|checked| checked.outcome).collect();
-        let status = crate::report::results::worst(outcomes.iter().map(Outcome::status)).name();
+        let status = crate::gate::worst(outcomes.iter().map(Outcome::status)).name();
         let cause = outcomes.iter().find_map(|outcome| outcome.message.as_ref()).map(|cause| format!(": {cause}"));
         let cause = cause.filter(|_| status == "unsupported").unwrap_or_default();
         return Err(scene

@@ -2,14 +2,15 @@
 
 use super::console;
 use super::options::SceneArgs;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::lack_in;
+use crate::output::{self, Kind};
+use crate::pool;
 use crate::report::{count, printable};
 use crate::scene::Written;
 use crate::search::stream::{BATCH, Stream};
 use crate::vectors::{json, memh, vcd};
-use crate::{output, pool};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
@@ -63,34 +64,25 @@ fn scenes(args: &Args) -> Result<Vec<Written>> {
     Ok(scenes)
 }
 
+/// Writes a file for each scene, or none if one of them may not be replaced.
+fn write_each(
+    folder: &Path,
+    scenes: &[Written],
+    extension: &str,
+    kind: Kind,
+    write: fn(&mut dyn std::io::Write, &Written) -> std::io::Result<()>,
+) -> Result<()> {
+    let path = |scene: &Written| folder.join(format!("{}.{extension}", output::file_stem(&scene.name)));
+    output::claim(&Vec::from_iter(scenes.iter().map(|scene| (path(scene), kind))))?;
+    let write_one = |(): &mut (), scene: &Written| output::write_with(&path(scene), kind, |out| write(out, scene));
+    pool::map(pool::default_jobs(), scenes, || (), write_one).into_iter().collect()
+}
+
 pub fn run(args: &Args) -> Result<u8> {
     let scenes = scenes(args)?;
-    let write_each = |extension: &str, write: fn(&mut dyn std::io::Write, &Written) -> std::io::Result<()>| {
-        let files: Vec<(PathBuf, &Written)> = scenes
-            .iter()
-            .map(|scene| (args.out.join(format!("{}.{extension}", output::file_stem(&scene.name))), scene))
-            .collect();
-        // A case has the name of its scene, so it must not land on a scene file.
-        if let Some((path, _)) = files.iter().find(|(path, _)| {
-            path.is_file() && extension == "json" && !std::fs::read(path).is_ok_and(|old| old.starts_with(json::START))
-        }) {
-            return Err(Error::input(format!(
-                "{}: the file exists and is no vector file; name another folder",
-                path.display()
-            )));
-        }
-        pool::map(
-            pool::default_jobs(),
-            &files,
-            || (),
-            |(), (path, scene)| output::write_with(path, |out| write(out, scene)),
-        )
-        .into_iter()
-        .collect()
-    };
     match args.format {
-        Format::Json => write_each("json", json::write)?,
-        Format::Vcd => write_each("vcd", vcd::write)?,
+        Format::Json => write_each(&args.out, &scenes, "json", Kind::JsonVector, json::write)?,
+        Format::Vcd => write_each(&args.out, &scenes, "vcd", Kind::VcdVector, vcd::write)?,
         Format::Memh => memh::write(&args.out, &scenes)?,
     }
     let bench = if matches!(args.format, Format::Memh) { "; bench.sv and bench.vhd say how to run them" } else { "" };

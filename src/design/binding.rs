@@ -23,6 +23,8 @@ pub struct Binding {
     pub bound: Vec<Bound>,
     /// Inputs without a role, with their constant values.
     pub tied: Vec<(String, i64)>,
+    /// Those of them that the configuration does not name.
+    pub loose: Vec<Port>,
     /// Clock ports whose role is a guess, for the probe to settle.
     pub open_clocks: Vec<String>,
 }
@@ -86,8 +88,13 @@ impl Binding {
 
     /// Like `new`, but roles may be left unbound.
     pub fn partial(chip: Chip, module: &Module, config: &ChipConfig) -> Result<Self, String> {
-        let mut binding =
-            Self { convention: Convention::Minimig, bound: Vec::new(), tied: Vec::new(), open_clocks: Vec::new() };
+        let mut binding = Self {
+            convention: Convention::Minimig,
+            bound: Vec::new(),
+            tied: Vec::new(),
+            loose: Vec::new(),
+            open_clocks: Vec::new(),
+        };
         for (name, value) in &config.tie {
             binding.tied.push((port(module, name, Direction::Input)?.name.clone(), *value));
         }
@@ -106,6 +113,7 @@ impl Binding {
         // An input without a role is held inactive.
         let loose = binding.free(module, Direction::Input);
         binding.tied.extend(loose.iter().map(|port| (port.name.clone(), -i64::from(plain_name(&port.name).1))));
+        binding.loose = loose.into_iter().cloned().collect();
 
         let has_rga = binding.of_role("register").is_some_and(|bound| has_word(&bound.port, &["rga"]));
         let is_like_the_chip = chip == Chip::Denise && (has_rga || binding.has("data_bus")) && !binding.has("strobe");

@@ -9,6 +9,7 @@ use super::roles::Chip;
 use super::syntax::check_named_sources;
 use super::synthesis::{self, Netlist, Request, Synthesized, Weaving};
 use super::tools::Tools;
+use super::tree::Tree;
 use super::unproven::{self, Race};
 use super::verilog::Unit;
 use super::vhdl::Variants;
@@ -26,6 +27,8 @@ pub enum Logic {
     Source {
         reason: String,
         remedy: &'static str,
+        /// Yosys has failed, so the netlist that a pass would have to rest on is owed.
+        is_failure: bool,
     },
 }
 
@@ -50,6 +53,8 @@ pub struct Design {
     pub logic: Logic,
     /// `None` unless it holds variants.
     pub weaving: Option<Weaving>,
+    /// Its loose inputs can be switched over at power-on.
+    pub has_switches: bool,
 }
 
 impl Design {
@@ -75,9 +80,14 @@ impl Design {
                     notes.extend(netlist.notes.iter().map(|note| real(note)));
                     break Logic::Netlist(netlist.into());
                 }
-                Synthesized::NoYosys(cause) => break Logic::Source { reason: cause, remedy: synthesis::INSTALL },
+                Synthesized::NoYosys(cause) => {
+                    break Logic::Source { reason: cause, remedy: synthesis::INSTALL, is_failure: false };
+                }
+                Synthesized::Failed(cause) => {
+                    break Logic::Source { reason: real(&cause), remedy: synthesis::RETRY, is_failure: true };
+                }
                 Synthesized::Unreadable(cause) => {
-                    break Logic::Source { reason: real(&cause), remedy: synthesis::UPGRADE };
+                    break Logic::Source { reason: real(&cause), remedy: synthesis::UPGRADE, is_failure: false };
                 }
                 Synthesized::Refused(cause) => {
                     return Err(Error::untestable(format!("{} cannot be built: {}", chip.name(), real(&cause))));
@@ -128,6 +138,7 @@ impl Design {
             units: text.units,
             logic,
             weaving: None,
+            has_switches: false,
         })
     }
 
@@ -139,9 +150,10 @@ impl Design {
             Synthesized::Netlist(netlist) => {
                 Ok(Self { units, logic: Logic::Netlist(netlist.into()), weaving, ..self.clone() })
             }
-            Synthesized::NoYosys(cause) | Synthesized::Unreadable(cause) | Synthesized::Refused(cause) => {
-                Err(Error::untestable(self.with_real_names(&cause)))
-            }
+            Synthesized::NoYosys(cause)
+            | Synthesized::Failed(cause)
+            | Synthesized::Unreadable(cause)
+            | Synthesized::Refused(cause) => Err(Error::untestable(self.with_real_names(&cause))),
             Synthesized::NeedsFile { .. } | Synthesized::NeedsVariants(_) => {
                 Err(Error::untestable("a variant needs a file or an entity that the chip does not"))
             }
@@ -172,7 +184,7 @@ impl Design {
 
     /// If the chip runs without a netlist: what that leaves unsure, and how to get one.
     pub fn missing_guarantee(&self) -> Option<String> {
-        let Logic::Source { reason, remedy } = &self.logic else { return None };
+        let Logic::Source { reason, remedy, .. } = &self.logic else { return None };
         Some(format!(
             "{} is simulated from its source text, so there is no guarantee that the verdict is about what synthesis \
              builds: {reason}; {remedy}",
@@ -180,12 +192,26 @@ impl Design {
         ))
     }
 
+    /// Why no run of this chip can be a pass, if Yosys has failed on it.
+    pub fn failed_synthesis(&self) -> Option<String> {
+        let Logic::Source { reason, remedy, is_failure: true } = &self.logic else { return None };
+        Some(format!("{} has no netlist: {reason}\nhelp: {remedy}", self.chip.name()))
+    }
+
+    /// A file or folder that the chip reads, and that does not belong to `tree`'s revision.
+    pub fn unversioned(&self, tree: &Tree) -> Option<String> {
+        let files = self.sources.iter().chain(self.data.iter().map(|data| &data.source)).map(|source| &source.path);
+        let outside = files.chain(&self.projects).find(|path| tree.store.is_unversioned(path));
+        let included = || self.units.iter().flat_map(Unit::files).find(|file| file.starts_with('/')).map(String::from);
+        outside.cloned().or_else(included).or_else(|| synthesis::outside_folder(&self.units, &self.data))
+    }
+
     /// The hash of all that decides what the chip is: its files, macros, parameters and wiring.
     pub fn fingerprint(&self) -> String {
         let files = self.sources.iter().chain(self.data.iter().map(|data| &data.source));
         let settings = format!("{} {:?} {:?}", self.top, self.parameters, self.binding);
         let texts = files.flat_map(|source| [source.copy.as_str(), &source.text]);
-        cache::key(texts.chain(self.units.iter().map(Unit::text)).chain([settings.as_str()]))
+        cache::hash(texts.chain(self.units.iter().map(Unit::text)).chain([settings.as_str()]))
     }
 
     /// The text that synthesis is asked about.

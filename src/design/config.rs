@@ -3,9 +3,10 @@
 use super::roles::{Chip, Convention, Role};
 use super::roles::{OPEN_CLOCKS, plain_name};
 use super::verilog::Direction;
+use super::waivers::Waivers;
 use crate::error::Result;
 use crate::input::{Document, Node, excerpt, suggestion};
-use crate::model::{Chipset, Quirk, Quirks};
+use crate::model::{Chipset, Quirk};
 use std::collections::BTreeMap;
 
 pub const FILE_NAME: &str = "beamlock.toml";
@@ -14,6 +15,8 @@ pub const FILE_NAME: &str = "beamlock.toml";
 pub struct ChipConfig {
     pub top: Option<String>,
     pub convention: Option<Convention>,
+    /// The core picks Denise's word with a multiplexer, so what she drives at other addresses does not matter.
+    pub is_read_bus_muxed: bool,
     /// Values as Verilog literals.
     pub parameters: BTreeMap<String, String>,
     /// A port name may start with `!`. An empty one leaves the role unbound.
@@ -32,7 +35,7 @@ pub struct Config {
     pub include_dirs: Vec<String>,
     pub defines: BTreeMap<String, String>,
     pub chipsets: Option<Vec<Chipset>>,
-    pub accept: Quirks,
+    pub accept: Waivers,
     chips: [ChipConfig; 2],
 }
 
@@ -55,19 +58,6 @@ impl Config {
             "denise",
             "agnus",
         ])?;
-        let quirk = |node: Node| {
-            let name = node.text()?;
-            Quirk::named(name.trim()).ok_or_else(|| node.error(unknown_quirk(name)))
-        };
-        let chipsets = |node: Node| -> Result<Vec<Chipset>> {
-            let all = node
-                .strings()?
-                .into_iter()
-                .map(|name| name.choice(&Chipset::ALL.map(|chipset| (chipset.name(), chipset))));
-            Some(all.collect::<Result<Vec<_>>>()?)
-                .filter(|all| !all.is_empty())
-                .ok_or_else(|| node.error("`chipsets` must name at least one"))
-        };
         let chip = |chip: Chip| Ok(root.read(chip.key(), |node| chip_config(chip, node))?.unwrap_or_default());
         Ok(Self {
             file: Some(file.into()),
@@ -87,7 +77,7 @@ impl Config {
                 .collect::<Result<_>>()?,
             defines: root.read("defines", |node| literals(node, false))?.unwrap_or_default(),
             chipsets: root.read("chipsets", chipsets)?,
-            accept: root.list("accept")?.into_iter().map(quirk).collect::<Result<_>>()?,
+            accept: waivers(root.list("accept")?)?,
             chips: [chip(Chip::Denise)?, chip(Chip::Agnus)?],
         })
     }
@@ -109,8 +99,34 @@ impl ChipConfig {
     }
 }
 
+fn chipsets(node: Node) -> Result<Vec<Chipset>> {
+    let names = Chipset::ALL.map(|chipset| (chipset.name(), chipset));
+    let all = node.strings()?.into_iter().map(|name| name.choice(&names)).collect::<Result<Vec<Chipset>>>()?;
+    if all.is_empty() { Err(node.error("`chipsets` must name at least one")) } else { Ok(all) }
+}
+
+/// An entry is a quirk's name, or a table with that and the chipsets on which it is accepted.
+fn waivers(entries: Vec<Node>) -> Result<Waivers> {
+    let mut waivers = Waivers::default();
+    for entry in entries {
+        let (name, only) = if entry.members().is_ok() {
+            let table = entry.table(&["quirk", "chipsets"])?;
+            (table.need("quirk")?, table.read("chipsets", chipsets)?)
+        } else {
+            (entry, None)
+        };
+        let text = name.text()?;
+        let quirk = Quirk::named(text.trim()).ok_or_else(|| name.error(unknown_quirk(text)))?;
+        waivers.add(quirk, only.as_deref().unwrap_or(&Chipset::ALL));
+    }
+    Ok(waivers)
+}
+
 fn chip_config(chip: Chip, node: Node) -> Result<ChipConfig> {
-    let table = node.table(&["convention", "top", "parameters", "ports", "tie"][usize::from(chip == Chip::Agnus)..])?;
+    let table = match chip {
+        Chip::Denise => node.table(&["convention", "read_bus", "top", "parameters", "ports", "tie"])?,
+        Chip::Agnus => node.table(&["top", "parameters", "ports", "tie"])?,
+    };
     let ports = |node: Node| -> Result<Vec<_>> {
         let ports = node.table(&chip.roles().map(|role| role.name).collect::<Vec<_>>())?;
         chip.roles()
@@ -124,6 +140,9 @@ fn chip_config(chip: Chip, node: Node) -> Result<ChipConfig> {
         top: table.read("top", Node::text)?.map(|name| name.trim().into()),
         convention: table
             .read("convention", |node| node.choice(&[("minimig", Convention::Minimig), ("pins", Convention::Pins)]))?,
+        is_read_bus_muxed: table
+            .read("read_bus", |node| node.choice(&[("shared", false), ("muxed", true)]))?
+            .unwrap_or(false),
         parameters: table.read("parameters", |node| literals(node, true))?.unwrap_or_default(),
         ports: table.read("ports", ports)?.unwrap_or_default(),
         tie: table.read("tie", tie)?.unwrap_or_default(),

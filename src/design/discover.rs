@@ -186,12 +186,33 @@ fn garbled_file(scope: &Scope, chip: Chip, best: Option<&str>) -> Result<Option<
     }))
 }
 
+/// How much a module looks like the chip under another name and with other ports: the number of its parts that are
+/// named after the chip, and of its ports that have a role. `None` if it is too unlike.
+fn resemblance(index: &Index, chip: Chip, module: &Module) -> Option<usize> {
+    let is_named = |name: &str| name.split('_').any(|word| chip.is_called(word));
+    let parts = module.instantiated.iter().filter(|part| is_named(part)).count();
+    let ports = Binding::partial(chip, module, index.config.chip(chip)).map_or(0, |binding| binding.bound.len());
+    let is_whole_chip = if is_named(&module.name) { parts > 0 || ports >= 10 } else { parts > 1 };
+    (is_whole_chip && !module.ports.is_empty()).then_some(parts + ports)
+}
+
 fn nothing(index: &Index, chip: Chip) -> Result<Absence> {
     if let Some(top) = &index.config.chip(chip).top {
         let modules = index.sketches.values().flat_map(|sketch| &sketch.outline.modules);
         let hint = suggestion(top, modules.map(|module| module.name.as_str()));
         let file = index.config.file.as_deref().unwrap_or_default();
         return Err(Error::input(format!("{file}: [{}]: no source declares a module `{top}`{hint}", chip.key())));
+    }
+    let mut candidates = Vec::new();
+    for (path, sketch) in index.sketches.iter().filter(|(path, _)| !super::index::looks_old(path)) {
+        for module in &sketch.outline.modules {
+            candidates.extend(resemblance(index, chip, module).map(|score| (score, path, module)));
+        }
+    }
+    if let Some((_, path, module)) = candidates.into_iter().max_by_key(|&(score, ..)| score) {
+        let cause = Binding::new(chip, module, index.config.chip(chip)).err().unwrap_or_default();
+        let reason = format!("{}: module `{}` {cause}", index.tree.shown(path), module.name);
+        return Ok(Absence { reason, suspect: Some(path.clone()) });
     }
     let (root, files) = (&index.tree.label, index.sketches.len());
     Ok(Absence {
@@ -270,7 +291,7 @@ pub fn find<'a>(index: &'a Index<'a>, tools: &Tools, chip: Chip) -> Result<Resul
         let found = find_in(scope, tools, chip);
         let essence = found.as_ref().ok().and_then(|found| found.as_ref().ok()).map(|found| {
             let data = super::data::named_data(&scope, &found.text);
-            let data = crate::cache::key(data.iter().map(|file| file.source.text.as_bytes()));
+            let data = crate::cache::hash(data.iter().map(|file| file.source.text.as_bytes()));
             found.text.essence() + &data
         });
         let project = scope.project.map_or("", |project| project.path.as_str());

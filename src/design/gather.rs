@@ -31,9 +31,9 @@ impl Text {
     pub fn essence(&self) -> String {
         let words = |unit: &Unit| {
             let tokens = unit.tokens();
-            cache::key((0..tokens.len()).map(|at| tokens.text(at)))
+            cache::hash((0..tokens.len()).map(|at| tokens.text(at)))
         };
-        cache::key(self.units.iter().map(words).collect::<BTreeSet<_>>())
+        cache::hash(self.units.iter().map(words).collect::<BTreeSet<_>>())
     }
 }
 

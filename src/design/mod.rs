@@ -15,6 +15,7 @@ mod discover;
 pub mod faults;
 mod gather;
 pub mod git;
+mod here;
 mod index;
 mod order;
 mod preprocess;
@@ -31,14 +32,17 @@ pub mod unproven;
 pub mod variants;
 pub mod verilog;
 mod vhdl;
+mod waivers;
 
 pub use binding::Binding;
 pub use chip::{Design, Logic};
 pub use core::Core;
 pub use discover::{Absence, Nominee};
+pub use here::core_here;
 pub use index::is_verilog;
 #[cfg(any(test, feature = "fuzzing"))]
 pub use preprocess::Source;
 pub use roles::{Chip, Convention};
 pub use synthesis::{INSTALL as INSTALL_YOSYS, NETLIST_TOP, Netlist, Weaving};
 pub use tools::Tools;
+pub use waivers::Waivers;

@@ -6,7 +6,7 @@ use super::tools::Tools;
 use super::tree::file_name;
 use super::verilog::pragmas::{self, Switch};
 use super::verilog::{Edit, Kind, Place, Sketch, Tokens, Unit, edited, includes};
-use crate::cache;
+use crate::cache::Key;
 use crate::error::{Error, Result};
 use crate::tool::{self, Scratch};
 use std::collections::{BTreeMap, BTreeSet};
@@ -22,6 +22,7 @@ const IDLE: [&str; 5] = ["`resetall", "`celldefine", "`endcelldefine", "`protect
 /// Words of the driver file, which tell in the output where a file starts and which macros are set.
 const NEXT_FILE: &str = "beamlock_next_file";
 const IS_DEFINED: &str = "beamlock_is_defined ";
+const END: &str = "beamlock_end_of_files";
 const DRIVER: &str = "beamlock_files.v";
 
 /// The pragmas in force can depend on each other through macros. This many runs must settle them.
@@ -164,7 +165,7 @@ impl Job<'_> {
         for name in self.tested_and_set() {
             let _ = writeln!(text, "`ifdef {name}\n{IS_DEFINED}{name}\n`endif");
         }
-        text
+        text + END + "\n"
     }
 
     /// Macros that one file sets and another tests.
@@ -182,7 +183,8 @@ impl Job<'_> {
             inputs.iter().try_for_each(|(name, text)| scratch.write(name, text))?;
             match tool::run(scratch.command(&self.tools.verilator).args(["-E", "-Wno-fatal", DRIVER])) {
                 Err(log) if !log.contains("%Error") => Err(Error::untestable(log)),
-                output => Ok(output),
+                Ok(output) if !output.contains(END) => Err(Error::untestable("Verilator's preprocessor stopped early")),
+                output => Ok(output.map(|output| output.replace(END, ""))),
             }
         };
         // A macro may name an include by its whole path, and Verilator then reads that file itself.
@@ -190,7 +192,7 @@ impl Job<'_> {
             return run();
         }
         let parts = inputs.iter().flat_map(|(name, text)| [name, text]);
-        self.tools.cache.value(&cache::key(parts.chain([&self.tools.verilator_version])), run)
+        self.tools.cache.value(&Key::of(parts.chain([&self.tools.verilator_identity])), run, Result::is_ok)
     }
 
     /// Deals with a failure. All that can be mended is an include whose name was not a plain string.

@@ -138,7 +138,7 @@ impl<'a> Scope<'a> {
             texts.extend(beside.iter().filter_map(|data| tree.text(data).ok()));
             texts.push(text);
         }
-        cache::key(texts.iter().map(|text| text.as_bytes()))
+        cache::hash(texts.iter().map(|text| text.as_bytes()))
     }
 
     /// The error for files that all hold `what`.

@@ -7,7 +7,7 @@ use super::preprocess::{preprocess, with_real_names};
 use super::scope::Scope;
 use super::tools::Tools;
 use super::verilog::Unit;
-use crate::cache;
+use crate::cache::Key;
 use crate::error::{Error, Result};
 use crate::tool::{self, Scratch};
 
@@ -43,15 +43,16 @@ pub fn check_named_sources(scope: &Scope, tools: &Tools, text: &Text) -> Result<
 
 fn syntax_errors(tools: &Tools, units: &[&Unit], language: &str) -> Result<Vec<String>> {
     let text: String = units.iter().map(|unit| unit.with_line_directives()).collect();
-    tools.cache.value(&cache::key([&text, language, &tools.verilator_version]), || {
+    let lint = || {
         let scratch = Scratch::new()?;
         scratch.write("units.v", &text)?;
         let arguments = ["--lint-only", "-Wno-fatal", "--language", language, "units.v"];
-        let log = tool::run(scratch.command(&tools.verilator).args(arguments)).err().unwrap_or_default();
-        Ok(log
-            .lines()
-            .filter(|line| line.starts_with("%Error") && line.contains("syntax error"))
-            .map(String::from)
-            .collect())
-    })
+        let Err(log) = tool::run(scratch.command(&tools.verilator).args(arguments)) else { return Ok(Vec::new()) };
+        if !log.contains("Exiting due to") && !log.contains("syntax error") {
+            return Err(Error::untestable(format!("Verilator failed: {}", tool::first_lines(log.lines()))));
+        }
+        let errors = log.lines().filter(|line| line.starts_with("%Error") && line.contains("syntax error"));
+        Ok(errors.map(String::from).collect())
+    };
+    tools.cache.value(&Key::of([&text, language, &tools.verilator_identity]), lint, |_| true)
 }

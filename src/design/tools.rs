@@ -1,6 +1,6 @@
 //! The programs that turn sources into a design.
 
-use super::synthesis::Yosys;
+use super::synthesis::{NoYosys, Yosys};
 use super::vhdl::Ghdl;
 use crate::cache::Cache;
 use std::path::{Path, PathBuf};
@@ -10,9 +10,9 @@ use std::sync::{Arc, OnceLock};
 pub struct Tools {
     /// Its preprocessor is the one that is used.
     pub verilator: PathBuf,
-    pub verilator_version: String,
-    /// The error says why there is none.
-    pub yosys: Result<Yosys, String>,
+    /// What tells this Verilator from another.
+    pub verilator_identity: String,
+    pub yosys: Result<Yosys, NoYosys>,
     pub cache: Cache,
     ghdl: Arc<OnceLock<Result<Ghdl, String>>>,
 }
@@ -21,7 +21,7 @@ impl Tools {
     pub fn find(verilator: &Path, verilator_version: &str, cache: &Cache) -> Self {
         Self {
             verilator: verilator.into(),
-            verilator_version: verilator_version.into(),
+            verilator_identity: format!("{verilator_version} {}", crate::tool::installed(verilator)),
             yosys: Yosys::find(),
             cache: cache.netlists(),
             ghdl: Arc::default(),

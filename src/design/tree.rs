@@ -6,6 +6,13 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
+/// What beamlock calls its copies of a chip, in the cache and in the folder of `--keep`.
+pub const WRAPPER: &str = "beamlock_wrapper.sv";
+pub const PREPROCESSED: &str = "preprocessed.sv";
+pub const NETLIST: &str = "netlist.v";
+pub const SOURCE: &str = "source.sv";
+pub const KEPT_COPIES: [&str; 4] = [WRAPPER, PREPROCESSED, NETLIST, SOURCE];
+
 /// Where a tree's files are kept. Paths may lead outside the root.
 pub trait Store: Send + Sync {
     fn read(&self, path: &str) -> Result<Vec<u8>, String>;
@@ -15,6 +22,11 @@ pub trait Store: Send + Sync {
 
     /// The files in `folder` and below it.
     fn paths_under(&self, folder: &str) -> BTreeSet<String>;
+
+    /// True if the files are a revision's, and this one is read from the disk as it is today.
+    fn is_unversioned(&self, _path: &str) -> bool {
+        false
+    }
 
     /// The path under which version control knows the contents of `path`.
     fn tracked_path(&self, path: &str) -> String {
@@ -71,7 +83,8 @@ pub fn is_left_out(name: &str, is_folder: bool) -> bool {
 pub fn files_under(folder: &Path) -> BTreeSet<String> {
     let is_wanted = |entry: &walkdir::DirEntry| {
         let is_folder = entry.file_type().is_dir();
-        let is_cache = is_folder && entry.path().join("CACHEDIR.TAG").exists();
+        // A tag beside the wrapper was put there by `--keep`, and says nothing of the user's files.
+        let is_cache = is_folder && entry.path().join("CACHEDIR.TAG").exists() && !entry.path().join(WRAPPER).exists();
         entry.depth() == 0 || !(is_cache || is_left_out(&entry.file_name().to_string_lossy(), is_folder))
     };
     let mut paths = BTreeSet::new();
@@ -83,7 +96,13 @@ pub fn files_under(folder: &Path) -> BTreeSet<String> {
         let path = path.and_then(|path| path.strip_prefix(folder).ok()?.to_str());
         paths.extend(path.filter(|path| !is_left_out(file_name(path), false)).map(String::from));
     }
-    paths
+    without_kept_copies(&paths)
+}
+
+/// The copies that lie beside a wrapper are not the core's own modules.
+pub fn without_kept_copies(paths: &BTreeSet<String>) -> BTreeSet<String> {
+    let is_copy = |path: &str| KEPT_COPIES.contains(&file_name(path)) && paths.contains(&join(parent(path), WRAPPER));
+    paths.iter().filter(|path| !is_copy(path)).cloned().collect()
 }
 
 impl Tree {

@@ -1,206 +1,180 @@
-//! One scene on each target: a written scene in one run, and a program clip by clip.
+//! One scene on each target.
 
-use super::outcome::{DifferingPixels, ProgramNote, ScreenshotNote};
 use super::refute::Other;
 use super::{Depth, Outcome, conclude, fit};
-use crate::design::Chip;
-use crate::host::{Halt, OnFrame};
-use crate::lockstep::compare::{Difference, mix};
+use crate::gate::{self, Cut, Duty, Gap, Key, Observation};
+use crate::host::OnFrame;
+use crate::lockstep::compare::Difference;
 use crate::lockstep::judge::{Verdict, judge_after};
-use crate::lockstep::{Bench, Status, Target, Worker};
-use crate::model::{Program, Quirk, Quirks};
-use crate::scene::screenshot::Screenshot;
-use crate::scene::{Body, Hosted, Scene};
+use crate::lockstep::sides::Repeatable;
+use crate::lockstep::{Compared, Policy, Run, Target, Worker};
+use crate::model::{Chips, Program, Quirks};
+use crate::scene::{Body, Recording, Scene};
 use crate::sim::Crash;
+use std::collections::{BTreeMap, BTreeSet};
+use std::num::NonZeroU64;
 use std::sync::Arc;
 
-/// An outcome, and what it rests on if it is a verdict.
+/// What was observed of a scene on a target, and the same in words with the status that it has by itself.
 pub struct Checked {
+    pub duty: Duty,
+    /// `None` if it is skipped.
+    pub observation: Option<Observation>,
     pub outcome: Outcome,
-    /// Of a program, this is the clip that the outcome describes.
-    pub grounds: Option<(Arc<Program>, Verdict)>,
+    /// What the outcome's mismatch describes. Of a program, that may be one clip.
+    pub grounds: Option<(Recording, Verdict)>,
 }
 
 impl Checked {
-    fn without_run(scene: &str, target: Target, status: Status, message: Option<String>) -> Self {
-        Self { outcome: Outcome::new(scene, target, status, message), grounds: None }
+    pub(super) fn without_run(scene: &str, target: Target, duty: Duty, observation: Option<Observation>) -> Self {
+        let status = gate::rule(duty, observation.as_ref(), None, &Policy::default()).status;
+        Self { duty, observation, outcome: Outcome::new(scene, target, status, None), grounds: None }
     }
 
-    /// The worse of two clips' outcomes, with the quirks of both. A mismatch that nothing explains
-    /// is worse than one with causes, so that named causes always account for every frame.
-    fn joined(self, later: Self) -> Self {
-        let rank = |checked: &Self| (checked.outcome.status, checked.outcome.causes.is_empty());
-        let digests = [&self, &later].map(|checked| checked.outcome.digest());
-        let (mut worse, other) = if rank(&later) > rank(&self) { (later, self) } else { (self, later) };
-        let add = |own: &mut Vec<Quirk>, more: &[Quirk]| {
-            own.extend(more);
-            own.sort();
-            own.dedup();
-        };
-        if !worse.outcome.causes.is_empty() {
-            add(&mut worse.outcome.causes, &other.outcome.causes);
-        }
-        add(&mut worse.outcome.allowed, &other.outcome.allowed);
-        if let [Some(first), Some(second)] = digests {
-            worse.outcome.set_digest(mix(first, second));
-            // What was measured on one clip need not hold for the other.
-            worse.outcome.mismatch.iter_mut().for_each(|mismatch| mismatch.shape.clear());
-            if let (Some(own), Some(more)) = (&mut worse.outcome.mismatch, &other.outcome.mismatch)
-                && worse.outcome.status == other.outcome.status
-            {
-                own.wrong_samples += more.wrong_samples;
-                own.wrong_transfers += more.wrong_transfers;
-                own.wrong_reads += more.wrong_reads;
-            }
-        }
-        worse
+    /// The grounds hold a record of the run, which is large.
+    pub fn without_grounds(self) -> Self {
+        Self { grounds: None, ..self }
     }
-}
 
-impl Bench {
-    /// Runs a scene on every target that the core has.
-    pub fn check(&self, scene: &Scene) -> Vec<Outcome> {
-        self.worker().check(scene).into_iter().map(|checked| checked.outcome).collect()
+    /// What the gate takes of these.
+    pub fn observations(all: &[Self]) -> BTreeMap<Key, Observation> {
+        all.iter().filter_map(|checked| Some((checked.outcome.key(), checked.observation?))).collect()
+    }
+
+    /// Says that the scene did not reach its end, and why.
+    pub fn cut_short(mut self, cut: Cut, cause: String, policy: &Policy) -> Self {
+        if self.duty != Duty::Skip {
+            let so_far = self.observation.unwrap_or(Observation::NotRun(Gap::Untestable));
+            self.observe(so_far.cut_short(cut), policy);
+            self.outcome.message.get_or_insert(cause);
+        }
+        self
+    }
+
+    pub(super) fn observe(&mut self, observation: Observation, policy: &Policy) {
+        self.observation = Some(observation);
+        self.outcome.status = gate::rule(self.duty, Some(&observation), None, policy).status;
+    }
+
+    fn with_message(mut self, message: String) -> Self {
+        self.outcome.message = Some(message);
+        self
+    }
+
+    pub(super) fn stopped(scene: &str, target: Target, chips: Chips, Crash(cause): Crash) -> Self {
+        Self::without_run(scene, target, Duty::Compare(chips), Some(Observation::Stopped)).with_message(cause)
     }
 }
 
 impl Worker<'_> {
-    /// Runs a scene on every target.
+    /// Runs a scene on every target that the core has.
     pub fn check(&self, scene: &Scene) -> Vec<Checked> {
-        self.check_watched(scene, &|_| {})
+        self.check_watched(scene, &self.bench.targets.keys().copied().collect(), &|_| {})
     }
 
-    pub fn check_watched(&self, scene: &Scene, on_frame: OnFrame) -> Vec<Checked> {
-        let order = [Target::Denise, Target::Chipset, Target::Agnus];
-        let targets: Vec<Target> = order.into_iter().filter(|target| self.bench.targets.contains_key(target)).collect();
-        let mut all = self.check_targets(scene, &targets, Quirks::NONE, on_frame);
-        all.sort_by_key(|checked| checked.outcome.target);
-        all
+    /// Gives one result for each of `targets`, in their order, also for those that the core lacks.
+    pub fn check_watched(&self, scene: &Scene, targets: &BTreeSet<Target>, on_frame: OnFrame) -> Vec<Checked> {
+        self.check_targets(scene, targets, Quirks::NONE, on_frame)
     }
 
     /// `hint` is a guess at the causes.
     pub fn check_target(&self, scene: &Scene, target: Target, hint: Quirks) -> Checked {
-        self.check_targets(scene, &[target], hint, &|_| {}).remove(0)
+        self.check_targets(scene, &[target].into(), hint, &|_| {}).remove(0)
     }
 
-    /// Gives one result for each of `targets`, in their order.
-    fn check_targets(&self, scene: &Scene, targets: &[Target], mut hint: Quirks, on_frame: OnFrame) -> Vec<Checked> {
-        let without_verdict = |cause: Option<String>| {
-            let one = |&target: &Target| match self.bench.unclaimed(target, scene.chips()) {
-                Some(reason) => Checked::without_run(&scene.name, target, Status::Skipped, Some(reason)),
-                None => Checked::without_run(&scene.name, target, Status::Unsupported, cause.clone()),
-            };
-            targets.iter().map(one).collect()
+    /// The result, if the scene cannot run on this target. A search takes a core's claims as they stand.
+    fn obstacle(&self, scene: &Scene, target: Target) -> Option<Checked> {
+        let (bench, chips) = (self.bench, scene.chips());
+        let skip = if self.brief { bench.unclaimed(target, chips) } else { bench.reason_to_skip(target, chips) };
+        if let Some(reason) = skip {
+            return Some(Checked::without_run(&scene.name, target, Duty::Skip, None).with_message(reason));
+        }
+        let cause = if !bench.targets.contains_key(&target) {
+            format!("the target {target} cannot be tested")
+        } else if self.brief {
+            return None;
+        } else {
+            bench.doubt(target, chips)?
         };
-        match &scene.body {
-            _ if targets.iter().all(|&target| self.bench.unclaimed(target, scene.chips()).is_some()) => {
-                without_verdict(None)
+        let observation = Observation::NotRun(Gap::Untestable);
+        Some(Checked::without_run(&scene.name, target, Duty::Compare(chips), Some(observation)).with_message(cause))
+    }
+
+    fn check_targets(
+        &self,
+        scene: &Scene,
+        targets: &BTreeSet<Target>,
+        hint: Quirks,
+        on_frame: OnFrame,
+    ) -> Vec<Checked> {
+        let (mut all, mut running) = (Vec::new(), Vec::new());
+        for target in [Target::Denise, Target::Chipset, Target::Agnus].into_iter().filter(|one| targets.contains(one)) {
+            match self.obstacle(scene, target) {
+                Some(checked) => all.push(checked),
+                None => running.push(target),
             }
+        }
+        match &scene.body {
+            _ if running.is_empty() => {}
             Body::Written(written) => {
-                let mut all = self.check_program(&scene.name, &written.program, targets, &mut hint);
+                all.extend(self.check_recording(&scene.name, &written.program.clone().into(), &running, hint, &|_| {}));
                 for mismatch in all.iter_mut().filter_map(|checked| checked.outcome.mismatch.as_mut()) {
                     mismatch.about = written.description.clone();
                 }
-                all
             }
-            Body::Hosted(hosted) => self
-                .check_clips(&scene.name, hosted, targets, hint, on_frame)
-                .unwrap_or_else(|Halt(cause)| without_verdict(Some(cause))),
+            Body::Hosted(hosted) => all.extend(self.check_hosted(&scene.name, hosted, &running, hint, on_frame)),
         }
-    }
-
-    fn check_clips(
-        &self,
-        name: &str,
-        hosted: &Hosted,
-        targets: &[Target],
-        mut hint: Quirks,
-        on_frame: OnFrame,
-    ) -> Result<Vec<Checked>, Halt> {
-        let (mut clips, mut all) = (hosted.start(on_frame)?, Vec::<Checked>::new());
-        let (mut differing_pixels, mut last_clip) = (Vec::new(), None);
-        for clip in &mut clips {
-            let clip = Arc::new(clip?);
-            let results = self.check_program(name, &clip, targets, &mut hint);
-            if let Some(screenshot) = hosted.screenshot.as_ref().filter(|_| !self.brief) {
-                differing_pixels = results.iter().map(|checked| self.differing_pixels(screenshot, checked)).collect();
-            }
-            all = match last_clip.replace(clip) {
-                None => results,
-                Some(_) => all.into_iter().zip(results).map(|(earlier, later)| earlier.joined(later)).collect(),
-            };
-        }
-        let screenshot = hosted.screenshot.as_ref().zip(last_clip).filter(|_| !self.brief);
-        let note = ProgramNote {
-            first_frame: clips.frames.start,
-            last_frame: clips.frames.end - 1,
-            choice: clips.choice,
-            one_color: clips.is_plain,
-            screenshot: screenshot.and_then(|(screenshot, clip)| ScreenshotNote::of(screenshot, &clip)),
-            differing_pixels: None,
-        };
-        for (index, checked) in
-            all.iter_mut().enumerate().filter(|(_, checked)| checked.outcome.status != Status::Skipped)
-        {
-            let differing_pixels = differing_pixels.get(index).copied().flatten();
-            checked.outcome.program = Some(ProgramNote { differing_pixels, ..note.clone() });
-        }
-        Ok(all)
-    }
-
-    fn differing_pixels(&self, screenshot: &Screenshot, checked: &Checked) -> Option<DifferingPixels> {
-        let has_picture = checked.outcome.target.runs(Chip::Denise) && checked.outcome.status != Status::Unsupported;
-        let (clip, verdict) = checked.grounds.as_ref().filter(|_| has_picture)?;
-        let (colors, frame) = (screenshot.colors().and_then(Result::ok), clip.last_frame());
-        if verdict.status == Status::Pass {
-            let from_screenshot = colors.map(|colors| screenshot.against_model(&colors, clip));
-            return Some(DifferingPixels { from_model: 0, from_screenshot });
-        }
-        let (run, mut from_model, mut from_file) = (self.run(checked.outcome.target, clip).ok()?, 0, 0);
-        let counted = verdict.recorded.repeat(&run, Quirks::NONE, &mut |line, seen| {
-            from_model += screenshot.unlike_line(line, &seen.pixels, frame);
-            from_file += colors.as_ref().map_or(0, |colors| screenshot.unlike_file(line, &seen.pixels, frame, colors));
-            true
-        });
-        counted.ok().map(|()| DifferingPixels { from_model, from_screenshot: colors.map(|_| from_file) })
+        all.sort_by_key(|checked| checked.outcome.target);
+        all
     }
 
     /// What one target shows is the first guess for the next.
     ///
     /// Agnus gets the same input alone as it does beside Denise. So if the pair's bus was right,
-    /// Agnus has passed and need not run again.
-    fn check_program(&self, name: &str, program: &Arc<Program>, targets: &[Target], hint: &mut Quirks) -> Vec<Checked> {
-        let (mut all, mut bus_matched) = (Vec::<Checked>::new(), false);
+    /// Agnus has matched and need not run again.
+    pub(super) fn check_recording(
+        &self,
+        name: &str,
+        recording: &Recording,
+        targets: &[Target],
+        mut hint: Quirks,
+        on_frame: OnFrame,
+    ) -> Vec<Checked> {
+        let chips = recording.first_clip().chips;
+        let mut all: Vec<Checked> = Vec::new();
         for &target in targets {
-            let before = all.last().and_then(|checked| checked.grounds.as_ref()).map(|(_, verdict)| verdict);
-            let checked = match self.bench.unclaimed(target, program.chips) {
-                Some(reason) => Checked::without_run(name, target, Status::Skipped, Some(reason)),
-                None if bus_matched => Checked::without_run(name, target, Status::Pass, None),
-                None => self
-                    .judged(name, program, target, *hint, before)
-                    .unwrap_or_else(|Crash(cause)| Checked::without_run(name, target, Status::Error, Some(cause))),
+            let last = all.last();
+            let before = last.and_then(|checked| checked.grounds.as_ref()).map(|(_, verdict)| verdict);
+            let transfers = last.and_then(|checked| NonZeroU64::new(checked.outcome.compared.transfers));
+            let checked = if let Some(transfers) = transfers.filter(|_| before.is_some_and(|pair| pair.bus_matches)) {
+                let mut checked =
+                    Checked::without_run(name, target, Duty::Compare(chips), Some(Observation::Matched(transfers)));
+                checked.outcome.compared = Compared { transfers: transfers.get(), ..Compared::default() };
+                Ok(checked)
+            } else if recording.is_one_clip() {
+                self.check_clip(name, recording.first_clip(), target, hint, before)
+            } else {
+                self.check_clips(name, recording, target, hint, if all.is_empty() { on_frame } else { &|_| {} })
             };
-            if let Some((_, verdict)) = checked.grounds.as_ref().filter(|(_, verdict)| verdict.lack.is_none()) {
-                *hint = hint.union(verdict.causes);
-                bus_matched = target == Target::Chipset && verdict.bus_matches;
-            }
+            let checked = checked.unwrap_or_else(|crash| Checked::stopped(name, target, chips, crash));
+            hint = hint.union(checked.outcome.named_quirks());
             all.push(checked);
         }
         all
     }
 
-    /// `before` is the verdict on the target that ran this program last.
-    fn judged(
+    /// `before` is the verdict on the target that ran this clip last.
+    pub(super) fn check_clip(
         &self,
         name: &str,
-        program: &Arc<Program>,
+        clip: &Arc<Program>,
         target: Target,
         hint: Quirks,
         before: Option<&Verdict>,
     ) -> Result<Checked, Crash> {
-        let (run, allowance) = (self.run(target, program)?, self.bench.allowance());
+        let (run, allowance) = (self.run(target, clip)?, self.bench.policy().allowance(clip.chips));
         let has_model_of_denise = |_: &&Verdict| {
-            let alone = self.run(Target::Denise, program);
+            let alone = self.run(Target::Denise, clip);
             target == Target::Chipset
                 && alone.is_ok_and(|alone| alone.variant(Quirks::NONE) == run.variant(Quirks::NONE))
         };
@@ -210,11 +184,19 @@ impl Worker<'_> {
             Some(before) => fit::fit_like(&run, &mut verdict, before)?,
             None => fit::fit_checked(&run, &mut verdict, (allowance, hint), &Other(self, target))?,
         }
-        let is_collision =
-            verdict.status == Status::Mismatch && matches!(verdict.shown.first, Some((_, _, Difference::Read { .. })));
-        let probed = || is_collision.then(|| self.collision_lag(target)).flatten().map(|lag| (&run, lag));
-        let depth = if self.brief { Depth::Brief } else { Depth::Full(probed()) };
-        let outcome = conclude(name, &run, depth, &verdict, allowance)?;
-        Ok(Checked { outcome, grounds: Some((program.clone(), verdict)) })
+        let checked = conclude(name, &run, self.depth(&run, &verdict), &verdict, &self.bench.policy())?;
+        Ok(Checked { grounds: Some((clip.clone().into(), verdict)), ..checked })
+    }
+
+    /// How much to find out about a verdict on `run`.
+    pub fn depth<'a>(&self, run: &'a Run<'a>, verdict: &Verdict) -> Depth<'a> {
+        let is_collision = matches!(verdict.shown.first, Some((_, _, Difference::Read { .. })));
+        if self.brief {
+            Depth::Brief
+        } else if is_collision && !verdict.is_within(self.bench.policy().allowance(run.chips())) {
+            Depth::Full(self.collision_lag(run.target()).map(|lag| (run, lag)))
+        } else {
+            Depth::Full(None)
+        }
     }
 }

@@ -5,7 +5,7 @@ use super::outcome::{ChannelNote, Kind, Mismatch, WriteNote};
 use super::registers::{Registers, Topic};
 use crate::lockstep::compare::Difference;
 use crate::lockstep::judge::Verdict;
-use crate::lockstep::sides::{Expected, Repeatable, UNDEFINED};
+use crate::lockstep::sides::{Expected, Repeatable, Stray, UNDEFINED};
 use crate::model::agnus::{ChannelState, owner};
 use crate::model::lisa::{Layer, Pixel, collision_meaning};
 use crate::model::regs::bit;
@@ -172,6 +172,7 @@ pub fn describe(run: &impl Repeatable, verdict: &Verdict) -> Option<Mismatch> {
         Difference::Transfer { slot, .. } | Difference::LineLength { slot } => (slot, 0),
         Difference::Pixel { index, .. } => (Slot(index as u16 / 8), index),
         Difference::Read { expected, .. } => (expected.slot, 0),
+        Difference::Stray(stray) => (stray.slot, 0),
     };
     let context = Context::at(run, verdict, ordinal, slot, sample);
     let mut mismatch = Mismatch {
@@ -186,6 +187,7 @@ pub fn describe(run: &impl Repeatable, verdict: &Verdict) -> Option<Mismatch> {
         Difference::Transfer { expected, actual, .. } => transfer(&mut mismatch, &context, &expected, &actual),
         Difference::LineLength { .. } => line_length(&mut mismatch),
         Difference::Read { expected, actual } => read(&mut mismatch, expected, actual),
+        Difference::Stray(word) => stray(&mut mismatch, word),
         Difference::Pixel { row, column, expected, actual, .. } => {
             (mismatch.kind, mismatch.row, mismatch.slot) = (Kind::Pixel, row, column.slot());
             (mismatch.x, mismatch.tick) = (Some(column.x()), Some(column.tick()));
@@ -271,6 +273,17 @@ fn read(mismatch: &mut Mismatch, expected: Read, actual: Option<u16>) -> Topic {
         mismatch.facts = wrong.map(|bit| format!("bit {bit} ({}) is {}", collision_meaning(bit), side(bit))).collect();
         return Topic::Collision;
     }
+    Topic::Other
+}
+
+fn stray(mismatch: &mut Mismatch, stray: Stray) -> Topic {
+    let address =
+        if stray.reg == Reg::NOOP { "the bus is idle".into() } else { format!("the address is {}", stray.reg) };
+    mismatch.expected = "$0000 on the read bus".into();
+    mismatch.actual = format!("${:04x}", stray.word);
+    mismatch.subject = "the read bus".into();
+    mismatch.model = format!("drives nothing while {address}");
+    mismatch.because = Some("the chips' words are ORed, unless [denise] has `read_bus = \"muxed\"`".into());
     Topic::Other
 }
 

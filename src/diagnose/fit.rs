@@ -1,8 +1,8 @@
 //! Looks further for the causes of a mismatch that no named quirks explain.
 
-use crate::lockstep::Status;
+use crate::lockstep::Allowance;
 use crate::lockstep::compare::{Comparator, Differences};
-use crate::lockstep::judge::{Allowance, Verdict, differences, explain, possible, short_lines};
+use crate::lockstep::judge::{Verdict, differences, explain, possible, short_lines};
 use crate::lockstep::search::as_seen;
 use crate::lockstep::sides::{Expected, Recorded, Repeatable};
 use crate::model::{Home, LineTrace, Quirk, Quirks};
@@ -46,8 +46,7 @@ pub fn fit_checked(
             verdict.reference = verdict.reference.within(innocent);
             verdict.shown = differences(run, &verdict.recorded, verdict.reference)?;
         }
-        if round == ROUNDS || verdict.status != Status::Mismatch || verdict.explained || (round > 0 && more.is_empty())
-        {
+        if round == ROUNDS || verdict.explained || (round > 0 && more.is_empty()) {
             break;
         }
         // Quirks that change a collision only together leave no trail to follow, so the search starts from them all.
@@ -68,7 +67,7 @@ pub fn fit_checked(
 
 /// True if nothing explains either run, and they differ from the model in the same way and not on the bus.
 pub fn are_unexplained_alike(first: &Verdict, second: &Verdict) -> bool {
-    let is_unexplained = |one: &Verdict| one.status == Status::Mismatch && !one.explained && one.bus_matches;
+    let is_unexplained = |one: &Verdict| !one.explained && one.bus_matches;
     is_unexplained(first) && is_unexplained(second) && first.digest == second.digest
 }
 
@@ -88,7 +87,7 @@ fn search(
     hint: Quirks,
     candidates: Quirks,
 ) -> Result<(), Crash> {
-    if verdict.status != Status::Mismatch || verdict.explained {
+    if verdict.explained {
         return Ok(());
     }
     let allowed = allowance.quirks().within(candidates);

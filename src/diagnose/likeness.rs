@@ -2,7 +2,8 @@
 
 use super::Outcome;
 use super::registers::modes;
-use crate::lockstep::{Status, Target};
+use crate::gate::Status;
+use crate::lockstep::Target;
 use crate::model::{LineTrace, Machine, Program, Reg, Source, bpu};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};

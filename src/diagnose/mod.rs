@@ -1,10 +1,12 @@
-//! Says why and how a core differs. It starts from a verdict, and never changes one.
+//! Runs a scene on a core, and says why and how that differs from the model.
 
 pub mod advice;
 mod check;
+mod clips;
 mod collisions;
 pub mod describe;
 mod fit;
+mod hosted;
 pub mod inspect;
 pub mod likeness;
 mod outcome;
@@ -17,11 +19,11 @@ pub use check::Checked;
 pub use fit::fit;
 pub use outcome::{Kind, Mismatch, Outcome, ProgramNote, ScreenshotNote};
 
-use crate::design::Chip;
+use crate::gate::{Duty, Observation};
 use crate::lockstep::compare::Difference;
-use crate::lockstep::judge::{Allowance, Verdict};
+use crate::lockstep::judge::Verdict;
 use crate::lockstep::sides::Repeatable;
-use crate::lockstep::{Run, Status};
+use crate::lockstep::{Allowance, Policy, Run};
 use crate::sim::Crash;
 
 /// How much is found out about a mismatch.
@@ -34,23 +36,45 @@ pub enum Depth<'a> {
     Full(Option<(&'a Run<'a>, isize)>),
 }
 
-/// Puts a verdict into words.
+/// Puts a verdict into words. The result has no grounds yet.
 pub fn conclude(
     scene: &str,
     run: &impl Repeatable,
     depth: Depth,
     verdict: &Verdict,
+    policy: &Policy,
+) -> Result<Checked, Crash> {
+    let (allowance, observation) = (policy.allowance(run.chips()), Observation::of(verdict));
+    let mut checked = Checked::without_run(scene, run.target(), Duty::Compare(run.chips()), None);
+    checked.observe(observation, policy);
+    let outcome = &mut checked.outcome;
+    if let Observation::NotRun(_) = observation {
+        outcome.message =
+            Some(verdict.lack.map_or("the scene gives nothing to compare".into(), |lack| lack.to_string()));
+    }
+    outcome.compared = verdict.compared;
+    outcome.causes = verdict.causes.without(allowance.quirks()).iter().collect();
+    outcome.allowed = verdict.causes.within(allowance.quirks()).iter().collect();
+    if let Some(mismatch) = mismatch(run, depth, verdict, allowance)? {
+        outcome.blame = Some(mismatch.blame());
+        outcome.mismatch = Some(mismatch);
+        outcome.set_digest(verdict.digest);
+    }
+    Ok(checked)
+}
+
+/// Describes the first difference that a verdict shows, if there is one.
+pub fn mismatch(
+    run: &impl Repeatable,
+    depth: Depth,
+    verdict: &Verdict,
     allowance: Allowance,
-) -> Result<Outcome, Crash> {
-    let mut outcome = Outcome::new(scene, run.target(), verdict.status, verdict.lack.map(|lack| lack.to_string()));
-    let allowed = allowance.quirks();
-    outcome.causes = verdict.causes.without(allowed).iter().collect();
-    outcome.allowed = verdict.causes.within(allowed).iter().collect();
+) -> Result<Option<Mismatch>, Crash> {
     let (Some(mut mismatch), Some((_, _, first))) = (describe::describe(run, verdict), verdict.shown.first) else {
-        return Ok(outcome);
+        return Ok(None);
     };
-    mismatch.closest = verdict.reference.without(allowed).iter().collect();
-    if let (Status::Mismatch, Depth::Full(probed)) = (verdict.status, depth) {
+    mismatch.closest = verdict.reference.without(allowance.quirks()).iter().collect();
+    if let (false, Depth::Full(probed)) = (verdict.is_within(allowance), depth) {
         match first {
             Difference::Read { expected, actual: Some(actual) } if mismatch.kind == Kind::Collision => {
                 collisions::locate(run, probed, verdict.reference, (expected, actual), &mut mismatch)?;
@@ -61,8 +85,5 @@ pub fn conclude(
             _ => {}
         }
     }
-    outcome.blame = Some(if mismatch.kind == Kind::Transfer { Chip::Agnus } else { Chip::Denise });
-    outcome.mismatch = Some(mismatch);
-    outcome.set_digest(verdict.digest);
-    Ok(outcome)
+    Ok(Some(mismatch))
 }

@@ -1,8 +1,9 @@
 //! The result of one scene on one target. Its JSON form is described in `docs/reports.md`.
 
 use crate::design::Chip;
+use crate::gate::{Key, Status};
 use crate::host::Choice;
-use crate::lockstep::{Status, Target};
+use crate::lockstep::{Compared, Target};
 use crate::model::agnus::ChannelState;
 use crate::model::{Line, Program, Quirk, Quirks, Row, Slot, X};
 use crate::scene::screenshot::Screenshot;
@@ -75,6 +76,10 @@ pub struct Mismatch {
 }
 
 impl Mismatch {
+    pub fn blame(&self) -> Chip {
+        if self.kind == Kind::Transfer { Chip::Agnus } else { Chip::Denise }
+    }
+
     pub fn place(&self) -> String {
         match (self.x, self.tick) {
             (Some(x), Some(tick)) => format!("{}, {x}, tick {tick}", self.row),
@@ -131,11 +136,16 @@ pub struct Outcome {
     pub(crate) status: Status,
     /// Quirks that the core shows and that count against it.
     pub(crate) causes: Vec<Quirk>,
+    /// Of a result that is worse than the reference's: those of its causes that the reference has too.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) known_causes: Vec<Quirk>,
     /// Quirks that it shows and that are accepted or disputed.
     pub(crate) allowed: Vec<Quirk>,
     pub(crate) blame: Option<Chip>,
     pub(crate) mismatch: Option<Mismatch>,
-    /// Why there is no verdict.
+    #[serde(default)]
+    pub(crate) compared: Compared,
+    /// Why the scene did not run, or not to its end.
     pub(crate) message: Option<String>,
     /// A hash of everything that differs from the model.
     pub(crate) fingerprint: Option<String>,
@@ -163,7 +173,9 @@ impl Outcome {
             target,
             status,
             causes: Vec::new(),
+            known_causes: Vec::new(),
             allowed: Vec::new(),
+            compared: Compared::default(),
             blame: None,
             mismatch: None,
             message,
@@ -171,6 +183,33 @@ impl Outcome {
             reproduce: None,
             program: None,
         }
+    }
+
+    pub(crate) fn key(&self) -> Key {
+        Key { scene: self.scene.clone(), target: self.target }
+    }
+
+    /// Makes it speak of what is new since a reference that had the quirks `known`.
+    pub(crate) fn lead_with_news(&mut self, known: Quirks, newly_wrong: Option<Mismatch>) {
+        if self.causes.iter().any(|&cause| !known.has(cause)) {
+            self.known_causes = self.causes.iter().copied().filter(|&cause| known.has(cause)).collect();
+        }
+        if let (Some(all), Some(mut new)) = (&mut self.mismatch, newly_wrong) {
+            new.about = std::mem::take(&mut all.about);
+            new.facts.push("values that were already wrong in the same way are left out".into());
+            self.blame = Some(new.blame());
+            *all = new;
+        }
+    }
+
+    /// The causes that the reference does not have.
+    pub(crate) fn new_causes(&self) -> Vec<Quirk> {
+        self.causes.iter().copied().filter(|cause| !self.known_causes.contains(cause)).collect()
+    }
+
+    /// How much of the scene was compared.
+    pub fn compared(&self) -> Compared {
+        self.compared
     }
 
     /// The fingerprint as a number.
@@ -204,12 +243,11 @@ impl Outcome {
     /// What failures are grouped under: each cause, or else what is concerned.
     pub(crate) fn groups(&self) -> Vec<String> {
         match (&self.mismatch, &self.message) {
-            _ if !self.causes.is_empty() => self.causes().map(String::from).collect(),
-            (Some(mismatch), _) => vec![format!("unexplained: {}", mismatch.subject)],
-            (None, message) => message
-                .iter()
-                .map(|message| message.split([';', '(']).next().unwrap_or_default().trim().to_string())
-                .collect(),
+            (mismatch, Some(message)) if mismatch.is_none() || self.status != Status::Mismatch => {
+                vec![message.split([';', '(', '\n']).next().unwrap_or_default().trim().into()]
+            }
+            _ if !self.causes.is_empty() => self.new_causes().iter().map(|quirk| quirk.name().into()).collect(),
+            (mismatch, _) => mismatch.iter().map(|mismatch| format!("unexplained: {}", mismatch.subject)).collect(),
         }
     }
 }

@@ -1,42 +1,73 @@
 //! Which quirks a core would have to accept, and which it accepts in vain.
 
 use super::Outcome;
+use crate::design::Waivers;
 use crate::lockstep::sides::Repeatable;
 use crate::lockstep::{Bench, Worker, can_tell_apart};
-use crate::model::{Quirk, Quirks, Standing};
+use crate::model::{Chips, Chipset, Program, Quirk, Quirks, Standing, Video};
 use crate::pool;
-use crate::scene::{Body, Scene};
-use std::collections::BTreeSet;
+use crate::scene::{Body, Scene, Written};
+use std::collections::{BTreeMap, BTreeSet};
 
-/// Every named cause that fails a scene. `step` hears of each scene.
-pub fn needed(bench: &Bench, scenes: &[Scene], jobs: usize, step: &(dyn Fn() + Sync)) -> Quirks {
+/// A cause is tried on another chipset in at most so many of the scenes that show it.
+const EXAMPLES: usize = 3;
+
+/// True if the core shows a cause when a scene runs on this chipset in place of its own.
+fn shows_on(worker: &Worker, scene: &Scene, cause: Quirk, chipset: Chipset) -> bool {
+    let Body::Written(written) = &scene.body else { return false };
+    let program =
+        Program { chips: Chips::new(chipset, written.program.chips.video), ..Program::clone(&written.program) };
+    let moved = Scene::from(Written { program: program.into(), ..written.clone() });
+    worker.check(&moved).iter().any(|checked| checked.outcome.causes.contains(&cause))
+}
+
+/// Every named cause that fails a scene, on the chipsets on which the core shows it. `step` hears of each scene.
+pub fn needed(bench: &Bench, scenes: &[Scene], jobs: usize, step: &(dyn Fn() + Sync)) -> Waivers {
     let causes_in = |worker: &mut Worker, scene: &Scene| {
         step();
         worker.check(scene).into_iter().flat_map(|checked| checked.outcome.causes).collect::<Quirks>()
     };
-    pool::map(jobs, scenes, || bench.brief_worker(), causes_in).into_iter().fold(Quirks::NONE, Quirks::union)
+    let mut examples: BTreeMap<Quirk, Vec<&Scene>> = BTreeMap::new();
+    for (scene, causes) in scenes.iter().zip(pool::map(jobs, scenes, || bench.brief_worker(), causes_in)) {
+        causes.iter().for_each(|cause| examples.entry(cause).or_default().push(scene));
+    }
+    let chipsets_for = |worker: &mut Worker, (cause, scenes): &(Quirk, Vec<&Scene>)| {
+        let is_needed = |&chipset: &Chipset| {
+            scenes.iter().any(|scene| Waivers::chipset_of(*cause, scene.chips()) == chipset)
+                // Where a quirk changes nothing, a waiver of it hides nothing.
+                || !Video::ALL.iter().any(|&video| cause.concerns(Chips::new(chipset, video)))
+                || scenes.iter().take(EXAMPLES).any(|scene| shows_on(worker, scene, *cause, chipset))
+        };
+        (*cause, Vec::from_iter(Chipset::ALL.into_iter().filter(is_needed)))
+    };
+    let mut waivers = Waivers::default();
+    for (cause, chipsets) in pool::map(jobs, &Vec::from_iter(examples), || bench.brief_worker(), chipsets_for) {
+        waivers.add(cause, &chipsets);
+    }
+    waivers
 }
 
 /// The accepted quirks that the core does not show, though a scene that it passed would show them.
-pub fn unneeded(bench: &Bench, scenes: &[&Scene], outcomes: &[Vec<Outcome>]) -> BTreeSet<Quirk> {
-    let used: Quirks = outcomes.iter().flatten().flat_map(|outcome| outcome.allowed.iter().copied()).collect();
+pub fn unneeded(bench: &Bench, scenes: &[Scene], outcomes: &[Outcome]) -> BTreeSet<Quirk> {
+    let used: Quirks = outcomes.iter().flat_map(|outcome| outcome.allowed.iter().copied()).collect();
+    let scenes: BTreeMap<&str, &Scene> = scenes.iter().map(|scene| (scene.name(), scene)).collect();
+    let waivers = bench.policy().waivers;
     let worker = bench.worker();
     let would_show = |&quirk: &Quirk| {
-        let mut judged = scenes
-            .iter()
-            .zip(outcomes)
-            .flat_map(|(scene, outcomes)| outcomes.iter().map(move |outcome| (scene, outcome)));
-        judged.any(|(scene, outcome)| {
-            let Body::Written(scene) = &scene.body else { return false };
+        outcomes.iter().any(|outcome| {
+            let Some(Body::Written(scene)) = scenes.get(outcome.scene.as_str()).map(|scene| &scene.body) else {
+                return false;
+            };
             let is_judged =
                 (outcome.status.is_success() || !outcome.causes.is_empty()) && outcome.target.could_have(quirk);
             let others = outcome.named_quirks();
             is_judged
+                && waivers.on(scene.program.chips).has(quirk)
                 && worker.run(outcome.target, &scene.program).is_ok_and(|run| {
                     can_tell_apart([others, others.toggled(quirk)].map(|set| run.model(set)), run.chips())
                 })
         })
     };
     let is_unneeded = |quirk: &Quirk| quirk.standing() == Standing::Retired || would_show(quirk);
-    bench.core.config.accept.without(used).iter().filter(is_unneeded).collect()
+    waivers.anywhere().without(used).iter().filter(is_unneeded).collect()
 }

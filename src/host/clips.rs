@@ -81,6 +81,11 @@ impl<'a> Clips<'a> {
         Ok(clips)
     }
 
+    /// The frame that the host has got to.
+    pub fn frame(&self) -> i32 {
+        self.host.board.frame()
+    }
+
     /// The host is deterministic, so a second run comes to the same frames.
     fn restart(&mut self) -> Result<(), Halt> {
         self.host = Host::boot(&self.image, self.host.board.computer)?;

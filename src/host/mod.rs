@@ -25,3 +25,4 @@ mod settle;
 pub use clips::{Choice, Clips, Frames, OnFrame};
 pub use computer::{Computer, Processor};
 pub use cpu::Halt;
+pub use record::CLIP_FRAMES;

@@ -6,14 +6,29 @@ pub mod limits;
 pub use document::{Document, Node, Table};
 
 use crate::error::{Error, OnFile, Result};
+use std::collections::BTreeSet;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+/// The real path of every file that this process has taken as input. None of them is ever written over.
+static READ: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+
+/// Opens an input.
+pub fn open(path: &Path) -> Result<std::fs::File> {
+    // A pipe has no real path, and nothing in it to lose.
+    READ.lock().unwrap_or_else(PoisonError::into_inner).extend(path.canonicalize());
+    std::fs::File::open(path).or_cannot("read", path)
+}
+
+pub fn was_read(path: &Path) -> bool {
+    path.canonicalize().is_ok_and(|path| READ.lock().unwrap_or_else(PoisonError::into_inner).contains(&path))
+}
 
 /// Reads a file, refusing one of more than `limit` bytes before it fills memory.
 pub fn read_bytes(path: &Path, limit: usize) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let file = std::fs::File::open(path).or_cannot("read", path)?;
-    file.take(limit as u64 + 1).read_to_end(&mut bytes).or_cannot("read", path)?;
+    open(path)?.take(limit as u64 + 1).read_to_end(&mut bytes).or_cannot("read", path)?;
     if bytes.len() > limit {
         return Err(Error::input(format!(
             "{}: the file is larger than the limit of {} MiB",

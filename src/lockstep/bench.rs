@@ -1,8 +1,8 @@
 //! A built and calibrated core, and what it can be asked to run.
 
-use super::judge::Allowance;
+use super::feature::{Doubts, Feature};
 use super::setup::{Options, claimed_chipsets};
-use super::{Target, Timing};
+use super::{Policy, Target, Timing};
 use crate::design::{Chip, Core, Design};
 use crate::error::{Error, Result};
 use crate::model::{Chips, Chipset, Quirk, Quirks, Video};
@@ -25,6 +25,7 @@ pub struct Bench {
     /// The chips that are there, and whose ports cannot be bound.
     pub(crate) unbound: Vec<Chip>,
     pub(crate) notes: Vec<String>,
+    pub(super) doubts: Mutex<Doubts>,
     /// Agnus's timing by video standard and length of preamble.
     pub(super) beams: Mutex<BTreeMap<(Video, u16), Result<Timing>>>,
     pub(crate) collision_lags: [OnceLock<Option<isize>>; 3],
@@ -37,6 +38,26 @@ pub struct Bench {
 impl Bench {
     pub(crate) fn without_problems(self) -> Result<Self> {
         self.problems.first().map(|(_, cause)| cause.clone()).map_or(Ok(self), Err)
+    }
+
+    /// Each chip that is there and cannot be fully tested, with the cause.
+    pub(crate) fn unchecked(&self) -> BTreeMap<Chip, String> {
+        let mut all = BTreeMap::new();
+        for (target, cause) in &self.problems {
+            // Denise draws the probe with the model's Agnus, so if only the pair fails it, Agnus is in doubt.
+            let chip = if *target == Target::Denise { Chip::Denise } else { Chip::Agnus };
+            if *target != Target::Chipset || all.is_empty() {
+                let way_out = match self.targets.keys().next() {
+                    Some(other) if *target != Target::Chipset => {
+                        format!("; --target {other} checks the other chip alone")
+                    }
+                    _ => String::new(),
+                };
+                all.insert(chip, format!("{cause}{way_out}"));
+            }
+        }
+        all.extend(self.designs().filter_map(|design| Some((design.chip, design.failed_synthesis()?))));
+        all
     }
 
     /// Why the chips cannot run together, if each can run alone.
@@ -71,26 +92,32 @@ impl Bench {
         Chipset::ALL.into_iter().filter(claims).collect()
     }
 
-    fn has_role(&self, chip: Chip, role: &str) -> bool {
-        self.build(chip).is_some_and(|build| build.design.binding.has(role))
+    pub(super) fn claims(&self, chip: Chip, feature: Feature) -> bool {
+        match feature {
+            Feature::Chipset(chipset) => self.chipsets(chip).contains(&chipset),
+            _ => self.build(chip).is_some_and(|build| build.design.binding.has(feature.strap())),
+        }
     }
 
     /// Why the core cannot be asked to run these chips on this target.
     pub(crate) fn unclaimed(&self, target: Target, chips: Chips) -> Option<String> {
         let lacks = |chip: Chip| {
-            let chipset = if chip == Chip::Agnus { chips.agnus } else { chips.denise };
-            let what = match chip {
-                _ if !self.chipsets(chip).contains(&chipset) => chipset.name().to_uppercase(),
-                Chip::Denise if chips.a1000 && !self.has_role(chip, "a1k") => "the A1000 revision".into(),
-                Chip::Agnus if chips.video == Video::Ntsc && !self.has_role(chip, "ntsc") => "NTSC".into(),
-                _ => return None,
-            };
-            Some(format!("the core's {} does not claim {what}", chip.name()))
+            if self.build(chip).is_none() {
+                return Some(format!("no {} was found in the core", chip.name()));
+            }
+            let feature = Feature::needed(chip, chips).into_iter().find(|&feature| !self.claims(chip, feature))?;
+            Some(format!("the core's {} does not claim {}", chip.name(), feature.name()))
         };
         Chip::ALL.into_iter().filter(|&chip| target.runs(chip)).find_map(lacks)
     }
 
-    pub(crate) fn allowance(&self) -> Allowance {
-        Allowance { accepted: self.core.config.accept, strict: self.options.strict }
+    /// Like `unclaimed`, but only if that is certain.
+    pub(crate) fn reason_to_skip(&self, target: Target, chips: Chips) -> Option<String> {
+        let is_broken = self.problems.iter().any(|&(broken, _)| broken == target);
+        self.unclaimed(target, chips).filter(|_| !is_broken && self.doubt(target, chips).is_none())
+    }
+
+    pub(crate) fn policy(&self) -> Policy {
+        Policy { waivers: self.core.config.accept, strict: self.options.strict }
     }
 }

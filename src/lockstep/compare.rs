@@ -1,8 +1,9 @@
 //! Compares the two sides line by line.
 
-use super::sides::{Seen, UNDEFINED};
+use super::sides::{Expected, Seen, Stray, UNDEFINED};
 use crate::model::{BLANKED, Column, LineTrace, Read, Reg, Row, Slot, Source, TICKS_PER_SLOT, Transfer};
 use crate::sim::Wire;
+use serde::{Deserialize, Serialize};
 use std::collections::VecDeque;
 
 /// So many samples of a run's last, cut line are compared.
@@ -10,6 +11,7 @@ const TAIL_SAMPLES: usize = 16 * TICKS_PER_SLOT;
 /// What tells the kinds of place apart. Below these are the bits of a read.
 const TRANSFER_PLACE: u64 = 16;
 const PIXEL_PLACE: u64 = 17;
+const STRAY_PLACE: u64 = 18;
 
 /// One place at which the core differs from the model.
 #[derive(Clone, Copy, Debug)]
@@ -35,6 +37,36 @@ pub enum Difference {
         expected: Read,
         actual: Option<u16>,
     },
+    /// It counts as a read.
+    Stray(Stray),
+}
+
+/// How many values of the core were held against the model's.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Compared {
+    /// Colours, one for each 35 ns tick outside blanking.
+    pub samples: u64,
+    /// Slots of Agnus's bus, the idle ones too.
+    pub transfers: u64,
+    /// Reads of Denise's registers.
+    pub reads: u64,
+}
+
+impl Compared {
+    pub(crate) fn total(self) -> u64 {
+        self.samples + self.transfers + self.reads
+    }
+}
+
+impl std::iter::Sum for Compared {
+    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+        parts.fold(Self::default(), |sum, part| Self {
+            samples: sum.samples + part.samples,
+            transfers: sum.transfers + part.transfers,
+            reads: sum.reads + part.reads,
+        })
+    }
 }
 
 /// All that differs in a run.
@@ -66,6 +98,7 @@ pub struct Comparator {
     /// Reads that the core has answered and the model not yet.
     answered: VecDeque<(Reg, u16)>,
     pub found: Differences,
+    pub compared: Compared,
     /// Every difference and every wrong bit of a read, if they are wanted.
     pub places: Option<Vec<WrongValue>>,
 }
@@ -106,9 +139,28 @@ pub fn compared_bits(read: &Read) -> u16 {
     if read.reg == Reg::CLXDAT && read.gathered_in() < 0 { 0 } else { read.defined }
 }
 
+/// True if the samples that are compared have more than one colour.
+pub fn shows_a_picture(mut model: impl Expected) -> bool {
+    let (mut line, mut first) = (LineTrace::default(), None);
+    while model.run_line(&mut line, &mut ()) {
+        let mut visible = line.pixels[compared_samples(&line)].iter().filter(|&sample| sample & BLANKED == 0);
+        if visible.any(|&color| *first.get_or_insert(color) != color) {
+            return true;
+        }
+    }
+    false
+}
+
 impl Comparator {
     pub fn new(rgb_mask: u32) -> Self {
-        Self { rgb_mask, ordinal: 0, answered: VecDeque::new(), found: Differences::default(), places: None }
+        Self {
+            rgb_mask,
+            ordinal: 0,
+            answered: VecDeque::new(),
+            found: Differences::default(),
+            compared: Compared::default(),
+            places: None,
+        }
     }
 
     pub fn listing_places(rgb_mask: u32) -> Self {
@@ -120,6 +172,9 @@ impl Comparator {
         let before = self.found.total();
         if line.row.frame >= 0 && !line.tail {
             self.bus(line, seen);
+            for &stray in &seen.strays {
+                self.note(line, Difference::Stray(stray), stray.slot.0.into(), [0, stray.word.into()]);
+            }
         }
         self.pixels(line, seen);
         self.reads(line, seen);
@@ -139,6 +194,7 @@ impl Comparator {
                     places.push(value(TRANSFER_PLACE, actual))
                 }
                 Difference::Pixel { .. } => places.push(value(PIXEL_PLACE, actual)),
+                Difference::Stray(_) => places.push(value(STRAY_PLACE, actual)),
                 Difference::Read { expected, actual } => {
                     let wrong = actual.map_or(u16::MAX, |actual| (actual ^ expected.value) & expected.defined);
                     places.extend((0..16).filter(|bit| wrong >> bit & 1 != 0).map(|bit| value(bit, 0)));
@@ -149,11 +205,12 @@ impl Comparator {
         *match difference {
             Difference::Transfer { .. } | Difference::LineLength { .. } => &mut self.found.transfers,
             Difference::Pixel { .. } => &mut self.found.samples,
-            Difference::Read { .. } => &mut self.found.reads,
+            Difference::Read { .. } | Difference::Stray(_) => &mut self.found.reads,
         } += 1;
     }
 
     fn bus(&mut self, line: &LineTrace, seen: &Seen) {
+        self.compared.transfers += line.bus.len().min(seen.bus.len()) as u64;
         for (index, (expected, actual)) in line.bus.iter().zip(seen.bus.iter()).enumerate() {
             if !same_transfer(expected, actual) {
                 let sides = [(expected.reg, expected.address), (actual.reg, actual.address)]
@@ -174,6 +231,8 @@ impl Comparator {
         let wrong_bits = |(&expected, &actual): (&u32, &u32)| {
             if expected & BLANKED == 0 { (expected ^ actual) & (mask | UNDEFINED) } else { 0 }
         };
+        self.compared.samples +=
+            u64::from(pairs().map(|(expected, _)| u32::from(expected & BLANKED == 0)).sum::<u32>());
         if pairs().fold(0, |wrong, pair| wrong | wrong_bits(pair)) == 0 {
             return;
         }
@@ -191,6 +250,7 @@ impl Comparator {
                 self.answered.iter().position(|&(reg, _)| reg == read.reg).and_then(|at| self.answered.remove(at));
             let actual = answer.map(|(_, value)| value);
             let compared = compared_bits(read);
+            self.compared.reads += u64::from(compared != 0);
             if actual.map_or(compared, |actual| (actual ^ read.value) & compared) != 0 {
                 // Baselines have all sixteen bits of CLXDAT in their digests.
                 let hashed = if read.reg == Reg::CLXDAT { u16::MAX } else { compared };

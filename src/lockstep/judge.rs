@@ -1,7 +1,7 @@
-//! From two runs to a verdict. [`judge`] states the rule. No sample is ever masked.
+//! Whether two runs differ, and which quirks account for that. No sample is ever masked.
 
-use super::Status;
-use super::compare::{Comparator, Difference, Differences};
+use super::Allowance;
+use super::compare::{Comparator, Compared, Difference, Differences};
 use super::search::Search;
 use super::sides::{Expected, Recorded, Repeatable};
 use super::trials::Trials;
@@ -12,23 +12,9 @@ use crate::sim::Crash;
 const WINDOWS: usize = 16;
 const LAST_SLOT_OF_SHORT_LINE: Slot = Slot(226);
 
-/// Which quirks fail no core.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Allowance {
-    /// Those that the user accepts.
-    pub accepted: Quirks,
-    /// The sides of disputed cases are not allowed, unless they are accepted.
-    pub strict: bool,
-}
-
-impl Allowance {
-    pub fn quirks(self) -> Quirks {
-        if self.strict { self.accepted } else { self.accepted.union(Quirks::disputed()) }
-    }
-}
-
+/// What a run shows of a core. The gate makes a status of it.
 pub struct Verdict {
-    pub status: Status,
+    pub compared: Compared,
     /// The quirks that the core shows. Unless `explained`, only those that are allowed or measured.
     pub causes: Quirks,
     /// The model with `causes` reproduces the core.
@@ -54,20 +40,20 @@ pub fn compare(run: &impl Repeatable, quirks: Quirks, stop: bool) -> Result<(Com
 
 /// All that differs from the model with `quirks`.
 pub fn differences(run: &impl Repeatable, recorded: &Recorded, quirks: Quirks) -> Result<Differences, Crash> {
+    Ok(compare_record(run, recorded, quirks)?.found)
+}
+
+fn compare_record(run: &impl Repeatable, recorded: &Recorded, quirks: Quirks) -> Result<Comparator, Crash> {
     let mut comparator = Comparator::new(run.chips().rgb_mask());
     recorded.repeat(run, quirks, &mut |line, seen| {
         comparator.line(line, seen);
         true
     })?;
-    Ok(comparator.found)
+    Ok(comparator)
 }
 
-/// Decides whether a core passes a run. The rule is:
-///
-/// 1. If the program uses something that the model lacks, there is no verdict.
-/// 2. If the core does exactly what the model does, it passes.
-/// 3. If it does exactly what the model does with some allowed quirks, it is let off.
-/// 4. Otherwise it mismatches.
+/// Compares a run with the model, and looks for the quirks with which the model does exactly what the core did.
+/// Allowed quirks are taken whenever they suffice.
 ///
 /// `hint` is a guess at the causes. It saves searching if it is right.
 pub fn judge(run: &impl Repeatable, allowance: Allowance, hint: Quirks) -> Result<Verdict, Crash> {
@@ -85,10 +71,10 @@ pub fn judge_after(
     judge_among(run, possible(run, allowance.accepted), allowance, hint, alone)
 }
 
-/// Whether [`judge`] would fail the run. It is quicker, because it names no cause.
-pub fn fails(run: &impl Repeatable, allowance: Allowance) -> Result<bool, Crash> {
-    let allowed = allowance.quirks().within(possible(run, allowance.accepted));
-    Ok(judge_among(run, allowed, allowance, Quirks::NONE, None)?.status.is_failure())
+/// Like [`judge`], and quicker, because it tries only the allowed quirks and those of `hint`.
+pub fn judge_briefly(run: &impl Repeatable, allowance: Allowance, hint: Quirks) -> Result<Verdict, Crash> {
+    let candidates = allowance.quirks().union(hint).within(possible(run, allowance.accepted.union(hint)));
+    judge_among(run, candidates, allowance, hint, None)
 }
 
 /// The causes are sought among `candidates`.
@@ -104,30 +90,30 @@ fn judge_among(
     // A comparison that has stopped early has not seen all of the program.
     let lack = if first_wrong_frame.is_some() { lack_in_whole(run) } else { lack };
     if lack.is_some() {
-        return Ok(Verdict { status: Status::Unsupported, lack, ..Verdict::without_difference() });
+        return Ok(Verdict { lack, ..Verdict::without_difference() });
     }
     let mut verdict = match first_wrong_frame {
-        None => Verdict::without_difference(),
+        None => Verdict { compared: compared.compared, ..Verdict::without_difference() },
         Some(frame) => {
             let mut recorded = Recorded::default();
             recorded.record(run, frame)?;
-            let all = differences(run, &recorded, Quirks::NONE)?;
+            let Comparator { found: all, compared, .. } = compare_record(run, &recorded, Quirks::NONE)?;
             if let Some(alone) = alone.filter(|_| all.transfers == 0) {
                 recorded.learn_from(alone);
             }
-            find_causes(run, recorded, all, candidates, allowance, hint)?
+            Verdict { compared, ..find_causes(run, recorded, all, candidates, allowance, hint)? }
         }
     };
     if run.lacks_long_lines() {
         add_short_lines(run, &mut verdict, allowance);
     }
-    Ok(Verdict { status: verdict.status_under(allowance), ..verdict })
+    Ok(verdict)
 }
 
 impl Verdict {
-    fn without_difference() -> Self {
+    pub fn without_difference() -> Self {
         Self {
-            status: Status::Pass,
+            compared: Compared::default(),
             causes: Quirks::NONE,
             explained: true,
             reference: Quirks::NONE,
@@ -139,18 +125,9 @@ impl Verdict {
         }
     }
 
-    /// Steps 2 to 4 of the rule.
-    fn status_under(&self, allowance: Allowance) -> Status {
-        let are_all_in = |set: Quirks| self.causes.without(set).is_empty();
-        if !self.explained || !are_all_in(allowance.quirks()) {
-            Status::Mismatch
-        } else if self.causes.is_empty() {
-            Status::Pass
-        } else if are_all_in(Quirks::disputed()) {
-            Status::Disputed
-        } else {
-            Status::Waived
-        }
+    /// True if the model does exactly what the core did, with no quirks but allowed ones.
+    pub fn is_within(&self, allowance: Allowance) -> bool {
+        self.explained && allowance.covers(self.causes)
     }
 }
 
@@ -238,10 +215,10 @@ pub fn short_lines() -> Quirks {
 /// Makes missing long lines a cause. If nothing else is held against the core, the first difference
 /// is the first of them: one of the first two lines of the first frame, and line 1 by convention.
 fn add_short_lines(run: &impl Repeatable, verdict: &mut Verdict, allowance: Allowance) {
-    let has_failed = verdict.status_under(allowance) == Status::Mismatch;
+    let has_failed = !verdict.is_within(allowance);
     verdict.causes = verdict.causes.union(short_lines());
     verdict.bus_matches = false;
-    let fails_now = verdict.status_under(allowance) == Status::Mismatch;
+    let fails_now = !verdict.is_within(allowance);
     if has_failed || (!fails_now && verdict.shown.first.is_some()) {
         return;
     }

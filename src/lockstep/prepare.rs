@@ -10,7 +10,8 @@ use std::sync::Mutex;
 impl Bench {
     /// Builds every chip that the core has, or takes it from the cache.
     pub fn new(core: &Core) -> Result<Self, Error> {
-        Self::prepare(core, &Builder::new()?, &Options::default())?.without_problems()
+        let bench = Self::prepare(core, &Builder::new()?, &Options::default())?.without_problems()?;
+        bench.unchecked().into_values().next().map_or(Ok(bench), |cause| Err(Error::untestable(cause)))
     }
 
     /// Fails only if no target at all can run.
@@ -30,6 +31,7 @@ impl Bench {
             let mut chips = Chip::ALL.into_iter().filter(|&chip| target.runs(chip));
             problems.extend(chips.find_map(|chip| Some((target, built[chip as usize].clone()?.err()?))));
         }
+        problems.extend(designs.unpaired.clone().map(|cause| (Target::Chipset, cause)));
         Self {
             core: core.clone(),
             builder: builder.clone(),
@@ -40,6 +42,7 @@ impl Bench {
             problems,
             unbound: designs.unbound.clone(),
             notes: designs.notes.clone(),
+            doubts: Mutex::default(),
             beams: Mutex::default(),
             collision_lags: Default::default(),
             refuted: Mutex::default(),

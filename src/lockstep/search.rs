@@ -190,6 +190,7 @@ pub fn as_seen(line: &LineTrace) -> Seen<'_> {
         pixels: line.pixels.as_slice().into(),
         bus: line.bus.iter().map(Wire::from).collect(),
         reads: line.reads.iter().map(|read| (read.reg, read.value)).collect(),
+        strays: Vec::new(),
     }
 }
 

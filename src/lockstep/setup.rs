@@ -26,8 +26,12 @@ pub struct Designs {
     /// The chips whose error is that their ports cannot be bound.
     pub unbound: Vec<Chip>,
     pub targets: Vec<Target>,
+    /// Why two chips that seem made for each other cannot be run together.
+    pub unpaired: Option<Error>,
     pub notes: Vec<String>,
 }
+
+const NO_STROBE: &str = "Agnus has no port for the role strobe";
 
 fn not_found(chip: Chip, reason: &str) -> Error {
     Error::untestable(format!(
@@ -75,10 +79,17 @@ impl Designs {
             return Err(not_found(*chip, reason));
         }
         designs.notes.extend(absent.iter().map(|(chip, reason)| format!("{} is not checked: {reason}", chip.name())));
+        let is_strobe_left_unbound = core.config.chip(Chip::Agnus).ports.iter().any(|(role, _)| role.name == "strobe");
         for target in Target::ALL.into_iter().filter(|target| wanted.is_empty() || wanted.contains(target)) {
             let present =
                 Chip::ALL.into_iter().all(|chip| !target.runs(chip) || designs.by_chip[chip as usize].is_some());
             match designs.why_apart().filter(|_| target == Target::Chipset) {
+                Some(NO_STROBE) if wanted.is_empty() && !is_strobe_left_unbound => {
+                    designs.unpaired = Some(Error::untestable(format!(
+                        "the chips cannot be run together: {NO_STROBE}\nhelp: in a beamlock.toml, name it as `strobe` \
+                         under [agnus.ports], or set `strobe = \"\"` if there is none"
+                    )))
+                }
                 Some(reason) if wanted.is_empty() => {
                     designs.notes.push(format!("the chips are not checked together: {reason}"))
                 }
@@ -103,7 +114,7 @@ impl Designs {
         if denise.binding.convention == Convention::Pins {
             return Some("Denise has the real chip's pins, and Agnus the Minimig bus");
         }
-        (!agnus.binding.has("strobe")).then_some("Agnus has no port for the role strobe")
+        (!agnus.binding.has("strobe")).then_some(NO_STROBE)
     }
 
     /// Builds the chips side by side.

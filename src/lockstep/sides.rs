@@ -2,7 +2,7 @@
 
 use super::Target;
 use super::attempts::Attempts;
-use crate::model::{Chips, Lack, LineTrace, Machine, Quirks, Reg, Watch};
+use crate::model::{Chips, Lack, LineTrace, Machine, Quirks, Reg, Slot, Watch};
 use crate::sim::{Crash, Wire};
 use std::borrow::Cow;
 
@@ -16,11 +16,31 @@ pub struct Seen<'a> {
     pub pixels: Cow<'a, [u32]>,
     pub bus: Cow<'a, [Wire]>,
     pub reads: Cow<'a, [(Reg, u16)]>,
+    pub strays: Vec<Stray>,
+}
+
+/// A word that Denise drove onto the read bus at an address that is not hers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stray {
+    pub slot: Slot,
+    pub reg: Reg,
+    pub word: u16,
+}
+
+impl Stray {
+    pub fn of(slot: usize, reg: Reg, word: u16) -> Option<Self> {
+        (word != 0 && !reg.is_read_from_denise()).then_some(Self { slot: Slot(slot as u16), reg, word })
+    }
 }
 
 impl Seen<'_> {
     pub fn to_owned(&self) -> Seen<'static> {
-        Seen { pixels: self.pixels.to_vec().into(), bus: self.bus.to_vec().into(), reads: self.reads.to_vec().into() }
+        Seen {
+            pixels: self.pixels.to_vec().into(),
+            bus: self.bus.to_vec().into(),
+            reads: self.reads.to_vec().into(),
+            strays: self.strays.clone(),
+        }
     }
 }
 
@@ -116,7 +136,7 @@ impl Recorded {
     /// Takes over what has been tried on a record in which Denise got the same bus, and did the same.
     pub fn learn_from(&mut self, other: &Self) {
         let is_same = |((ordinal, own), (theirs, other)): (&(u32, Seen), &(u32, Seen))| {
-            ordinal == theirs && own.pixels == other.pixels && own.reads == other.reads
+            ordinal == theirs && own.pixels == other.pixels && own.reads == other.reads && own.strays == other.strays
         };
         if self.lines.len() == other.lines.len() && self.lines.iter().zip(&other.lines).all(is_same) {
             self.attempts = other.attempts.of_denise();

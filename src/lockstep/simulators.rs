@@ -1,7 +1,8 @@
 //! Drives the core's chips through the model's lines, and lines their answers up with them.
 
-use super::sides::{Expected, Seen, Visit};
+use super::sides::{Expected, Seen, Stray, Visit};
 use super::stimulus::Stimulus;
+use crate::design::Convention;
 use crate::model::{Access, Lack, LineTrace, Program, Reg, Source, TICKS_PER_SLOT};
 use crate::sim::{Crash, Simulator, Wire};
 use std::collections::VecDeque;
@@ -35,6 +36,10 @@ pub struct Simulators<'a> {
     colors: Vec<u32>,
     asked: VecDeque<Vec<Reg>>,
     answers: VecDeque<u16>,
+    strays: VecDeque<Vec<Stray>>,
+    is_read_bus_muxed: bool,
+    /// The address of the last slot that was fed.
+    last_address: Reg,
     /// Samples that leave Denise before the one that matches the model's first.
     early: usize,
 }
@@ -45,6 +50,7 @@ impl<'a> Simulators<'a> {
         (mut agnus, mut denise): (Option<&'a mut Simulator>, Option<&'a mut Simulator>),
         program: &Program,
         stimulus: Stimulus,
+        is_read_bus_muxed: bool,
         seed: Option<u32>,
     ) -> Result<Self, Crash> {
         let mut colors = Vec::new();
@@ -67,6 +73,9 @@ impl<'a> Simulators<'a> {
             colors,
             asked: VecDeque::new(),
             answers: VecDeque::new(),
+            strays: VecDeque::new(),
+            is_read_bus_muxed,
+            last_address: Reg::NOOP,
             early,
         })
     }
@@ -117,13 +126,25 @@ impl<'a> Simulators<'a> {
     pub fn feed(&mut self, lines: &[LineTrace]) -> Result<(), Crash> {
         self.prepare(lines)?;
         let Some(denise) = &mut self.denise else { return Ok(()) };
+        denise.run_denise(&self.wires, &mut self.colors, &mut self.answers)?;
         let mut rest = &self.wires[..];
+        let mut driven = denise.driven_words();
         for line in lines {
             let (wires, later) = rest.split_at(line.bus.len());
             self.asked.push_back(wires.iter().filter(|wire| wire.is(Wire::READ)).map(|wire| wire.reg).collect());
+            let mut strays = Vec::new();
+            for (slot, (wire, word)) in wires.iter().zip(&mut driven).enumerate() {
+                // On the real chip's pins, data follows its address by a slot.
+                let address = if self.stimulus.convention == Convention::Pins { self.last_address } else { wire.reg };
+                if !self.is_read_bus_muxed {
+                    strays.extend(Stray::of(slot, address, word));
+                }
+                self.last_address = wire.reg;
+            }
+            self.strays.push_back(strays);
             rest = later;
         }
-        denise.run_denise(&self.wires, &mut self.colors, &mut self.answers)
+        Ok(())
     }
 
     /// Takes what the chips did during the oldest line that has been fed, from `start` on in their answers.
@@ -134,7 +155,12 @@ impl<'a> Simulators<'a> {
         let slots = start.slot..(start.slot + line.bus.len()).min(self.bus.len());
         let samples = start.sample..(start.sample + TICKS_PER_SLOT * line.bus.len()).min(self.colors.len());
         *start = Position { slot: slots.end, sample: samples.end };
-        Seen { pixels: self.colors[samples].into(), bus: self.bus[slots].into(), reads: reads.into() }
+        Seen {
+            pixels: self.colors[samples].into(),
+            bus: self.bus[slots].into(),
+            reads: reads.into(),
+            strays: self.strays.pop_front().unwrap_or_default(),
+        }
     }
 
     /// Runs `model` and the chips to the end, or until `visit` has seen enough.

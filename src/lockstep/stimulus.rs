@@ -11,7 +11,7 @@ const BLANKING_TICK: u16 = 4 * 0x0f;
 /// Makes what Denise's pins carry out of a bus.
 #[derive(Clone, Debug)]
 pub struct Stimulus {
-    convention: Convention,
+    pub(super) convention: Convention,
     pub(super) timing: Timing,
     restarts_on_strequ: bool,
     /// The slot of the next line that gets the strobe.

@@ -1,10 +1,11 @@
 //! The verdict on a core whose quirks are known, because it is the model with those quirks.
 
-use super::judge::{Allowance, Verdict, fails, judge, short_lines};
+use super::judge::{Verdict, judge, judge_briefly, short_lines};
 use super::search::as_seen;
 use super::sides::{Expected, Repeatable, Visit};
-use super::{Status, Target};
-use crate::model::{Chips, KeptLines, Lack, LineTrace, Machine, Program, Quirk, Quirks, Standing, Variant};
+use super::{Allowance, Policy, Target};
+use crate::gate::{self, Duty, Observation, Status};
+use crate::model::{Chips, Chipset, KeptLines, Lack, LineTrace, Machine, Program, Quirk, Quirks, Standing, Variant};
 use crate::scene::built_in;
 use crate::scene::random::Dice;
 use crate::sim::Crash;
@@ -52,9 +53,31 @@ impl Repeatable for Imitation<'_> {
     }
 }
 
-fn verdict(scene: &str, quirks: Quirks, allowance: Allowance, damage: fn(&mut LineTrace)) -> Verdict {
+/// A verdict, with the status that the gate gives it.
+pub struct Judged {
+    pub status: Status,
+    verdict: Verdict,
+}
+
+impl std::ops::Deref for Judged {
+    type Target = Verdict;
+
+    fn deref(&self) -> &Verdict {
+        &self.verdict
+    }
+}
+
+pub fn judged(run: &impl Repeatable, allowance: Allowance, hint: Quirks) -> Judged {
+    let verdict = judge(run, allowance, hint).unwrap();
+    let mut policy = Policy { strict: allowance.strict, ..Policy::default() };
+    allowance.accepted.iter().for_each(|quirk| policy.waivers.add(quirk, &Chipset::ALL));
+    let status = gate::rule(Duty::Compare(run.chips()), Some(&Observation::of(&verdict)), None, &policy).status;
+    Judged { status, verdict }
+}
+
+fn verdict(scene: &str, quirks: Quirks, allowance: Allowance, damage: fn(&mut LineTrace)) -> Judged {
     let program = &built_in(scene).unwrap()[0].program;
-    judge(&Imitation { program, quirks, damage }, allowance, Quirks::NONE).unwrap()
+    judged(&Imitation { program, quirks, damage }, allowance, Quirks::NONE)
 }
 
 fn searched() -> impl Iterator<Item = (Quirk, &'static str)> {
@@ -84,7 +107,7 @@ fn the_quick_test_fails_what_the_judge_fails() {
         let core = Imitation { program: &built_in(scene).unwrap()[0].program, quirks: quirk.into(), damage: |_| {} };
         let strict = Allowance { strict: true, ..Allowance::default() };
         let found = [Allowance::default(), strict, Allowance { accepted: quirk.into(), ..strict }]
-            .map(|allowance| fails(&core, allowance).unwrap());
+            .map(|allowance| !judge_briefly(&core, allowance, Quirks::NONE).unwrap().is_within(allowance));
         assert_eq!(found, [quirk.standing() == Standing::Departure, true, false], "{quirk:?}");
     }
 }
@@ -108,7 +131,7 @@ fn no_mixture_of_disputed_sides_fails() {
         for _ in 0..rounds {
             let quirks = (0..30).map(|_| sides[dice.below(sides.len())]).fold(Quirks::NONE, Quirks::with);
             let core = Imitation { program: &scene.program, quirks, damage: |_| {} };
-            if judge(&core, Allowance::default(), Quirks::NONE).unwrap().status.is_failure() {
+            if judged(&core, Allowance::default(), Quirks::NONE).status.is_failure() {
                 failed.push((scene.name.clone(), quirks));
             }
         }

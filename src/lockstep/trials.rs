@@ -96,6 +96,7 @@ impl<'a, T: Repeatable> Trials<'a, T> {
                 Difference::Transfer { slot, .. } | Difference::LineLength { slot } => Place::Slot(slot.0),
                 Difference::Pixel { index, .. } => Place::Sample(index),
                 Difference::Read { expected, .. } => Place::Read(expected.slot.0),
+                Difference::Stray(stray) => Place::Slot(stray.slot.0),
             };
             found =
                 Attempt { reach: Reach::Until(ordinal, place), line: digest(line), wrong: comparator.found.total() };

@@ -1,5 +1,6 @@
 //! One thread's way to run programs on a bench.
 
+use super::playback::Playback;
 use super::sides::{Expected, Repeatable, Visit};
 use super::simulators::Simulators;
 use super::stimulus::Stimulus;
@@ -7,12 +8,13 @@ use super::{Bench, Target, Timing, calibrate};
 use crate::design::{Chip, Convention};
 use crate::error::{Error, Result};
 use crate::model::{Chips, Chipset, Lack, Machine, Program, Quirks, Variant};
+use crate::scene::Recording;
 use crate::sim::{Crash, Simulator, Tape};
 use std::cell::{Cell, RefCell};
 use std::sync::PoisonError;
 
 /// An Agnus whose beam cannot be set shows the probe within this many lines.
-const THREE_FRAMES: usize = 3 * 313;
+pub(super) const THREE_FRAMES: usize = 3 * 313;
 
 impl Bench {
     pub(crate) fn worker(&self) -> Worker<'_> {
@@ -39,7 +41,10 @@ pub struct Worker<'a> {
 pub struct Run<'a> {
     worker: &'a Worker<'a>,
     target: Target,
+    /// Of a recording, this is the first clip.
     pub program: &'a Program,
+    /// If more clips follow.
+    recording: Option<&'a Recording>,
     pub timing: Timing,
 }
 
@@ -99,15 +104,12 @@ impl<'a> Worker<'a> {
             .first()
             .ok_or_else(|| Error::untestable("Agnus and Denise claim no chipset in common"))?;
         let beam = self.beam(target, &calibrate::picture_probe(chipset)?)?;
-        let strobes: &[i16] = match target {
-            Target::Agnus => {
-                return Ok(Timing { misfit: beam.misfit, agnus_strobe: beam.agnus_strobe, ..Timing::default() });
-            }
-            Target::Denise if self.convention() == Convention::Minimig => &[0, -1, 1, -2, 2, -3, 3, -4, 4, -5, 5],
-            _ => &[0],
-        };
-        calibrate::picture(target, chipset, strobes, |program, timing, visit| {
-            Run { worker: self, target, program, timing: timing.with_beam(beam) }.repeat(Quirks::NONE, visit).map(drop)
+        if target == Target::Agnus {
+            return Ok(Timing { misfit: beam.misfit, agnus_strobe: beam.agnus_strobe, ..Timing::default() });
+        }
+        let gives_strobe = target == Target::Denise && self.convention() == Convention::Minimig;
+        calibrate::picture(target, chipset, gives_strobe, |program, timing, visit| {
+            self.run_timed(target, program, timing.with_beam(beam)).repeat(Quirks::NONE, visit).map(drop)
         })
     }
 
@@ -138,7 +140,13 @@ impl<'a> Worker<'a> {
     pub fn run(&'a self, target: Target, program: &'a Program) -> Result<Run<'a>, Crash> {
         let beam = self.beam(target, program).map_err(|cause| Crash(cause.to_string()))?;
         let picture = self.bench.targets.get(&target).copied().unwrap_or_default();
-        Ok(Run { worker: self, target, program, timing: picture.with_beam(beam) })
+        Ok(self.run_timed(target, program, picture.with_beam(beam)))
+    }
+
+    /// All of a recording's clips in one run.
+    pub fn play(&'a self, target: Target, recording: &'a Recording) -> Result<Run<'a>, Crash> {
+        let run = self.run(target, recording.first_clip())?;
+        Ok(Run { recording: (!recording.is_one_clip()).then_some(recording), ..run })
     }
 
     /// A run with no latency, on a target that fails the probe. It has Agnus's lead if that can be measured.
@@ -149,7 +157,7 @@ impl<'a> Worker<'a> {
 
     /// A run with constants that were measured on another build.
     pub fn run_timed(&'a self, target: Target, program: &'a Program, timing: Timing) -> Run<'a> {
-        Run { worker: self, target, program, timing }
+        Run { worker: self, target, program, recording: None, timing }
     }
 }
 
@@ -162,8 +170,9 @@ impl Run<'_> {
     pub fn with_simulators<T>(&self, work: impl FnOnce(Simulators) -> Result<T, Crash>) -> Result<T, Crash> {
         let stimulus = Stimulus::new(self.convention(), self.timing, self.program.chips);
         let seed = self.worker.bench.options.power_on_seed;
+        let is_read_bus_muxed = self.worker.bench.core.config.chip(Chip::Denise).is_read_bus_muxed;
         self.worker.lend_simulators(self.target, |agnus, denise| {
-            work(Simulators::start((agnus, denise), self.program, stimulus, seed)?)
+            work(Simulators::start((agnus, denise), self.program, stimulus, is_read_bus_muxed, seed)?)
         })
     }
 
@@ -203,11 +212,14 @@ impl Repeatable for Run<'_> {
     }
 
     fn model(&self, quirks: Quirks) -> impl Expected {
-        Machine::new(self.program, self.variant(quirks))
+        match self.recording {
+            Some(recording) => Playback::of(recording, self.variant(quirks)),
+            None => Playback::of_clip(self.program, self.variant(quirks)),
+        }
     }
 
     fn machine(&self, quirks: Quirks) -> Option<Machine<'_>> {
-        Some(Machine::new(self.program, self.variant(quirks)))
+        self.recording.is_none().then(|| Machine::new(self.program, self.variant(quirks)))
     }
 
     fn first_frame(&self) -> i32 {

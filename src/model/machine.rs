@@ -72,10 +72,10 @@ pub fn lack_in(program: &Program) -> Option<Lack> {
 
 #[derive(Clone)]
 pub struct Machine<'a> {
-    program: &'a Program,
+    program: Cow<'a, Program>,
     memory: Cow<'a, ChipRam>,
-    /// Those that are still to come.
-    stores: &'a [Store],
+    /// The first of the program's stores that is still to come.
+    next_store: usize,
     agnus: Agnus,
     lisa: Option<Lisa>,
     idle_line: IdleLine,
@@ -93,9 +93,9 @@ impl<'a> Machine<'a> {
     pub fn new(program: &'a Program, variant: Variant) -> Self {
         let (chips, first) = (program.chips, program.first_row());
         Self {
-            program,
+            program: Cow::Borrowed(program),
             memory: Cow::Borrowed(&program.memory),
-            stores: &program.stores,
+            next_store: 0,
             agnus: Agnus::new(Rules::of(chips, variant.agnus).agnus, chips.video, variant.long_lines, first),
             lisa: variant.denise.map(|quirks| Lisa::new(Rules::of(chips, quirks).lisa)),
             idle_line: IdleLine::default(),
@@ -128,6 +128,23 @@ impl<'a> Machine<'a> {
     /// The first thing so far that the model could not follow.
     pub fn lack(&self) -> Option<Lack> {
         self.lack
+    }
+
+    /// The row that comes next, if the program has no more lines.
+    pub fn end(&self) -> Option<Row> {
+        let row = self.agnus.beam.row;
+        (self.program.is_over(row) && !self.over).then_some(row)
+    }
+
+    /// At the [`end`](Self::end) of a clip, runs on into the next. The chips keep their state, and chip RAM becomes
+    /// the clip's by stores in its first slot.
+    pub fn go_on_with(&mut self, mut clip: Program) {
+        let store = |(address, word)| Store { row: Row::default(), slot: Slot(0), address, word };
+        let seam: Vec<Store> = self.memory.changes_to(&clip.memory).map(store).collect();
+        clip.stores.splice(..0, seam);
+        self.clxdat_bits = clip.clxdat_bits();
+        self.program = Cow::Owned(clip);
+        self.next_store = 0;
     }
 
     /// Runs the next line into `trace`. Returns false, leaving it alone, once the run is over.
@@ -207,10 +224,11 @@ impl<'a> Machine<'a> {
             return;
         }
         let now = Row { frame: row.frame - self.program.first_frame, ..row };
-        let count = self.stores.iter().take_while(|store| (store.row, store.slot) <= (now, last_slot)).count();
-        let (taken, later) = self.stores.split_at(count);
+        let later = &self.program.stores[self.next_store..];
+        let count = later.iter().take_while(|store| (store.row, store.slot) <= (now, last_slot)).count();
+        let taken = &later[..count];
         due.extend(taken.iter().map(|&store| if store.row == now { store } else { Store { slot: Slot(0), ..store } }));
-        self.stores = later;
+        self.next_store += count;
     }
 }
 

@@ -41,6 +41,12 @@ impl ChipRam {
         block.iter().fold(0, |all, &word| all << 16 | u64::from(word)).rotate_left(8 * (address & 6))
     }
 
+    /// Each address at which `other` has another word, with that word.
+    pub fn changes_to(&self, other: &Self) -> impl Iterator<Item = (u32, u16)> {
+        let addresses = (0..).step_by(2).take(self.words.len().max(other.words.len()));
+        addresses.map(|address| (address, other.word(address))).filter(|&(address, word)| self.word(address) != word)
+    }
+
     /// The stretches that are not zero, each with its address. Short gaps stay inside a stretch.
     pub fn stretches(&self) -> Vec<(u32, &[u16])> {
         const GAP: usize = 16;

@@ -150,8 +150,8 @@ impl Program {
         if row.line.0 == self.chips.video.lines() - 1 {
             let changes = self.setup.iter().filter(|(reg, _)| *reg == Reg::DMACON);
             let dmacon = changes.fold(0, |dmacon, &(_, value)| super::agnus::set_or_clear(dmacon, value));
-            if self.clxdat == ClxdatReads::Never {
-                // No later read clears what the preamble has gathered.
+            if self.clxdat == ClxdatReads::Never || self.first_frame > 0 {
+                // Only frame 0 has a read that clears what the preamble has gathered and is not compared.
                 out.push(Request { slot: Slot(0xdc), access: Access::read(Reg::CLXDAT) });
             }
             out.push(at(0xe0)((Reg::DMACON, 0x8000 | dmacon)));

@@ -179,3 +179,11 @@ pub fn bit(value: u16, n: u32) -> bool {
 pub fn bits(value: u16, high: u32, low: u32) -> u16 {
     value >> low & ((1 << (high - low + 1)) - 1)
 }
+
+impl Reg {
+    /// True if Denise may answer this address. At any other she must leave the read bus alone, since every chip's
+    /// output is ORed onto it.
+    pub fn is_read_from_denise(self) -> bool {
+        matches!(self, Self::JOY0DAT | Self::JOY1DAT | Self::CLXDAT | Self::DENISEID) || self.as_color().is_some()
+    }
+}

@@ -21,6 +21,7 @@ pub fn header(bench: &Bench) -> String {
         notes.extend(races(design));
         notes.extend(design.missing_guarantee());
     }
+    let all_constants = bench.constants();
     for (&target, timing) in &bench.targets {
         let has_strobe = bench.build(Chip::Denise).is_some_and(|build| build.design.binding.has("strobe"));
         let mut constants = match target {
@@ -38,6 +39,11 @@ pub fn header(bench: &Bench) -> String {
             let _ = write!(constants, ", blanking from {line} ticks early, and {field} at a field's end");
         }
         let _ = writeln!(text, "  {target:7} {constants}");
+        if let Some(beam) = all_constants.get(&target).filter(|_| target == Target::Agnus) {
+            let parity = beam.long_ntsc_lines.map(|lines| format!("; {lines} NTSC lines are long")).unwrap_or_default();
+            let wait = count(beam.alignment.lead_slots, "slot");
+            let _ = writeln!(text, "{DIM}          beam: the first frame waits {wait}{parity}{DIM:#}");
+        }
     }
     notes.iter().fold(text, |text, note| text + &format!("note: {}\n", printable(note)))
 }

@@ -1,15 +1,16 @@
 //! The HTML report: one file that needs no network. Its template, style and script are in `page/`.
 
 use super::evidence::{Evidence, Moment};
-use super::results::{Group, Results, worst};
+use super::results::{Group, Results};
 use super::{printable, summary};
 use crate::design::Chip;
 use crate::diagnose::advice::look_at;
 use crate::diagnose::describe::{source_name, wire_text};
 use crate::diagnose::{Mismatch, Outcome};
 use crate::error::{Error, Result};
+use crate::gate::{Status, worst};
+use crate::lockstep::Target;
 use crate::lockstep::compare::same_transfer;
-use crate::lockstep::{Status, Target};
 use crate::model::{Quirk, Source};
 use crate::sim::Wire;
 use base64::Engine;
@@ -115,6 +116,7 @@ pub fn page(results: &Results, figures: &Figures) -> Result<String> {
     about.extend(tools.map(|(tool, version)| format!("{tool} {version}")));
     let latencies = results.calibration.iter();
     about.extend(latencies.map(|(target, constants)| format!("{target} latency {} ticks", constants.latency_ticks)));
+    about.push(super::compared(results.compared));
     let mut notes: Vec<String> = results.unchecked.values().cloned().collect();
     notes.extend(summary::against_lines(results).into_iter().chain(summary::causes_gone(results)));
     notes.extend(results.unexplained.iter().filter_map(summary::likeness_line).chain(summary::notes(results)));

@@ -3,9 +3,11 @@
 use super::printable;
 use super::results::Results;
 use crate::diagnose::Outcome;
-use crate::lockstep::{Status, Target};
+use crate::gate::{self, Status};
+use crate::lockstep::Target;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 /// The child element that a status gives a case.
@@ -14,8 +16,8 @@ fn element(status: Status) -> Option<&'static str> {
         Status::Pass => None,
         Status::Disputed | Status::Waived | Status::Known => Some("system-out"),
         Status::Skipped => Some("skipped"),
-        Status::Unsupported | Status::Error => Some("error"),
-        Status::Mismatch => Some("failure"),
+        Status::Untested | Status::Unsupported | Status::Error => Some("error"),
+        Status::Lost | Status::Mismatch => Some("failure"),
     }
 }
 
@@ -37,18 +39,26 @@ pub fn write(out: &mut dyn Write, results: &Results) -> io::Result<()> {
     let mut properties = vec![("format", stamp.format.to_string()), ("core", printable(&stamp.core.name))];
     properties.extend(stamp.core.commit.iter().map(|commit| ("commit", commit.clone())));
     properties.extend(stamp.tools.iter().map(|(tool, version)| (tool.as_str(), printable(version))));
-    // A chip that was not checked is a case of its own, so that no reader of this file sees a pass.
+    properties.push(("compared", super::compared(results.compared)));
+    // A chip that was not checked is a case of its own, and so is a run that skipped everything,
+    // so that no reader of this file sees a pass.
     let unchecked = results
         .unchecked
         .iter()
         .map(|(&chip, cause)| Outcome::new("binding", Target::alone(chip), Status::Error, Some(cause.clone())));
-    let unchecked: Vec<Outcome> = unchecked.collect();
+    let mut unchecked: Vec<Outcome> = unchecked.collect();
+    if results.exit_code != gate::EXIT_PASS && unchecked.is_empty() && results.failing().next().is_none() {
+        let message = Some("nothing was compared".into());
+        unchecked.extend(stamp.targets.first().map(|&target| Outcome::new("run", target, Status::Untested, message)));
+    }
+    let targets: BTreeSet<Target> =
+        stamp.targets.iter().copied().chain(unchecked.iter().map(Outcome::target)).collect();
     let all: Vec<&Outcome> = results.results.iter().chain(&unchecked).collect();
     xml.create_element("testsuites")
         .with_attribute(("name", "beamlock"))
         .with_attributes(attributes(&counts(&all, false)))
         .write_inner_content(|xml| {
-            for target in stamp.targets.iter().copied().chain(unchecked.iter().map(|outcome| outcome.target)) {
+            for &target in &targets {
                 let outcomes: Vec<&Outcome> = all.iter().copied().filter(|outcome| outcome.target == target).collect();
                 let suite = xml.create_element("testsuite").with_attribute(("name", target.name()));
                 suite.with_attributes(attributes(&counts(&outcomes, true))).write_inner_content(|xml| {

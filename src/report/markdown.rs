@@ -3,10 +3,8 @@
 use super::results::{Group, Results};
 use super::{printable, programs, summary};
 use crate::design::Chip;
-use crate::lockstep::Status;
-
-/// How every summary begins.
-pub const START: &str = "<!-- beamlock -->";
+use crate::gate::Status;
+use crate::output::MARKDOWN_START;
 
 /// Rows of a table or a list, beyond which the rest is counted.
 const ROWS: usize = 15;
@@ -40,7 +38,10 @@ fn table(groups: &[&Group]) -> Vec<String> {
 
 pub fn page(results: &Results) -> String {
     let (word, _, counts) = summary::verdict(results);
-    let mut parts = vec![format!("{START}\n## beamlock: {word}"), plain(&counts)];
+    let mut parts = vec![
+        format!("{MARKDOWN_START}\n## beamlock: {word}"),
+        plain(&format!("{counts}; {}", super::compared(results.compared))),
+    ];
     let failing: Vec<&Group> = results.failing().collect();
     parts.extend((!failing.is_empty()).then(|| table(&failing).join("\n")));
 

@@ -1,6 +1,6 @@
 //! Results in every form: terminal, JSON, JUnit, Markdown, HTML, pictures and waves.
 
-pub mod baseline;
+mod api;
 pub mod evidence;
 mod header;
 pub mod html;
@@ -10,13 +10,15 @@ pub mod picture;
 pub mod probe;
 pub mod programs;
 pub mod results;
-pub mod stale;
 pub mod summary;
 pub mod suspects;
 pub mod terminal;
 pub mod waves;
 
+pub use api::Report;
 pub use header::header;
+
+use crate::lockstep::Compared;
 
 /// "1 scene", "2 scenes".
 pub fn count(n: impl TryInto<u64>, noun: &str) -> String {
@@ -24,6 +26,12 @@ pub fn count(n: impl TryInto<u64>, noun: &str) -> String {
         1 => format!("1 {noun}"),
         n => format!("{n} {noun}s"),
     }
+}
+
+/// "compared 9 samples, 1 transfer and 0 reads".
+pub fn compared(compared: Compared) -> String {
+    let Compared { samples, transfers, reads } = compared;
+    format!("compared {}, {} and {}", count(samples, "sample"), count(transfers, "transfer"), count(reads, "read"))
 }
 
 /// Text from a user's file, made safe to print: no control character reaches the terminal or XML.

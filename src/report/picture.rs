@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use std::io;
 
 /// X runs to 455.
-pub const COLUMNS: usize = 1824;
+pub const COLUMNS: usize = crate::output::PICTURE_WIDTH;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Picture {

@@ -8,7 +8,7 @@ use crate::lockstep::sides::Repeatable;
 use crate::lockstep::{Bench, Designs, Options, Target, picture_probe};
 use crate::model::displayed;
 use crate::model::{BLANKED, Chipset, Line, Quirks};
-use crate::output;
+use crate::output::{self, Kind};
 use crate::sim::{Builder, Crash, Profile};
 use std::path::{Path, PathBuf};
 
@@ -37,10 +37,10 @@ pub fn write(core: &Core, builder: &Builder, designs: &[&Design], target: Target
         };
         run.repeat(Quirks::NONE, &mut paint).map_err(crashed)?;
         for (name, picture) in [("expected.png", expected), ("actual.png", actual)] {
-            output::write(&folder.join(name), picture.png().map_err(Error::untestable)?)?;
+            output::write(&folder.join(name), Kind::Picture, picture.png().map_err(Error::untestable)?)?;
         }
     }
     let first = usize::from(program.preamble_lines() + FIRST_LINE.0);
-    output::write(&folder.join("trace.vcd"), waves::of_lines(&run, first, LINES).map_err(crashed)?)?;
+    output::write(&folder.join("trace.vcd"), Kind::Waves, waves::of_lines(&run, first, LINES).map_err(crashed)?)?;
     Ok(folder)
 }

@@ -1,9 +1,10 @@
 //! What a report says of programs: which frames were run, and how a test's picture compares.
 
-use super::results::{Results, worst};
+use super::results::Results;
 use super::terminal::styled;
 use super::{count, printable};
 use crate::diagnose::{Outcome, ProgramNote, ScreenshotNote};
+use crate::gate::worst;
 use std::cmp::Reverse;
 
 pub fn screenshot(note: &ScreenshotNote) -> String {

@@ -1,20 +1,25 @@
 //! The results of `check` and `replay`, as the JSON file has them.
 
-use crate::design::Chip;
-use crate::diagnose::Outcome;
+use crate::design::{Chip, Design};
 use crate::diagnose::likeness::{self, Likeness};
-use crate::lockstep::{Status, Target};
-use crate::model::{EarlyBlanking, Evidence, Quirk, Standing};
+use crate::diagnose::{Checked, Outcome, waivers};
+use crate::gate::{self, Decision, Extent, Key, Status, worst};
+use crate::lockstep::{Bench, Compared, Constants, Target};
+use crate::model::{Chipset, EarlyBlanking, Evidence, Quirk, Standing};
+use crate::reference::Against;
 use crate::scene::{Body, Scene};
-use crate::search::against::Against;
 use crate::search::locate::Located;
 use crate::stamp::Stamp;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
-const EXIT_MISMATCH: u8 = 1;
-const EXIT_BAD_INPUT: u8 = 2;
-const EXIT_UNTESTABLE: u8 = 125;
+/// What the whole run owes, the same in each of its shards. The stamp has its targets and its hash.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PlanNote {
+    pub scenes: Vec<String>,
+    pub chipsets: BTreeMap<Chip, Vec<Chipset>>,
+    pub constants: BTreeMap<Target, Constants>,
+}
 
 /// A target's forgiven constants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -30,7 +35,7 @@ pub struct Calibration {
 pub struct Group {
     /// A quirk's name, or else what is concerned.
     pub cause: String,
-    /// What it counts as: `mismatch`, `error`, `unsupported`, `known`, `waived` or `disputed`.
+    /// What it counts as: any status but `pass` and `skipped`.
     pub status: Status,
     pub blame: Option<Chip>,
     pub scenes: Vec<String>,
@@ -58,7 +63,7 @@ impl Group {
             Some(None) => 2,
             Some(Some(evidence)) => u8::from(evidence.observation().is_some()),
         };
-        let urgency = (self.status.is_failure(), self.status == Status::Error, self.status);
+        let urgency = (self.status == Status::Error, self.status == Status::Lost, self.status);
         (urgency, evidence, self.wrong_samples, self.scenes.len())
     }
 }
@@ -67,12 +72,16 @@ impl Group {
 pub struct Results {
     #[serde(flatten)]
     pub stamp: Stamp,
+    #[serde(default)]
+    pub plan: PlanNote,
     pub calibration: BTreeMap<Target, Calibration>,
     /// The slot of its own DMA in which Agnus gives the strobe. The `agnus` target does not judge it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub agnus_strobe_slot: Option<i16>,
     pub notes: BTreeSet<String>,
     pub exit_code: u8,
+    #[serde(default)]
+    pub compared: Compared,
     /// How many scenes have each status, a scene counting under its worst.
     pub summary: BTreeMap<Status, usize>,
     pub causes: Vec<Group>,
@@ -95,13 +104,15 @@ pub struct Results {
 }
 
 impl Results {
-    pub fn new(stamp: Stamp, results: Vec<Outcome>) -> Self {
-        let mut all = Self {
+    fn empty(stamp: Stamp, exit_code: u8) -> Self {
+        Self {
             stamp,
+            plan: PlanNote::default(),
             calibration: BTreeMap::new(),
             agnus_strobe_slot: None,
             notes: BTreeSet::new(),
-            exit_code: 0,
+            exit_code,
+            compared: Compared::default(),
             summary: BTreeMap::new(),
             causes: Vec::new(),
             unneeded_waivers: BTreeSet::new(),
@@ -110,15 +121,50 @@ impl Results {
             unexplained: Vec::new(),
             against: None,
             located: None,
-            results,
-        };
+            results: Vec::new(),
+        }
+    }
+
+    /// An entry for each of the gate's rulings, in the words that `checked` has for it.
+    pub fn new(stamp: Stamp, checked: Vec<Checked>, decision: &Decision) -> Self {
+        let mut outcomes: BTreeMap<Key, Outcome> =
+            checked.into_iter().map(|one| (one.outcome.key(), one.outcome)).collect();
+        let mut all = Self::empty(stamp, decision.exit_code);
+        for (key, ruling) in &decision.rulings {
+            all.results.push(Outcome { status: ruling.status, ..outcomes.remove(key).unwrap_or_else(|| missing(key)) });
+        }
         all.sum_up();
         all
     }
 
+    /// Adds what is known of the bench that ran, and of the whole run's `scenes`.
+    pub fn of_bench(mut self, bench: &Bench, scenes: &[Scene]) -> Self {
+        self.plan = PlanNote {
+            scenes: scenes.iter().map(|scene| scene.name.clone()).collect(),
+            chipsets: bench.designs().map(|design| (design.chip, bench.chipsets(design.chip))).collect(),
+            constants: bench.constants(),
+        };
+        for (&target, timing) in bench.targets.iter().filter(|(target, _)| target.runs(Chip::Denise)) {
+            let calibration = Calibration {
+                latency_ticks: timing.latency,
+                strobe_slot: timing.strobe,
+                early_blanking_ticks: timing.early_blanking,
+            };
+            self.calibration.insert(target, calibration);
+        }
+        self.agnus_strobe_slot = bench.targets.get(&Target::Agnus).and_then(|timing| timing.agnus_strobe);
+        self.notes.extend(bench.designs().filter_map(Design::missing_guarantee));
+        self.unchecked = bench.unchecked();
+        self.unneeded_waivers = waivers::unneeded(bench, scenes, &self.results);
+        self.group_unexplained(scenes);
+        self
+    }
+
+    /// The whole run of which these are the shards. What the plan lists and no shard has is untested.
     pub fn merged(stamp: Stamp, parts: Vec<Self>) -> Self {
-        let mut all = Self::new(stamp, Vec::new());
+        let mut all = Self::empty(stamp, gate::EXIT_UNTESTABLE);
         for part in parts {
+            all.plan = part.plan;
             all.calibration.extend(part.calibration);
             all.agnus_strobe_slot = all.agnus_strobe_slot.or(part.agnus_strobe_slot);
             all.notes.extend(part.notes);
@@ -126,8 +172,18 @@ impl Results {
             all.unneeded_baseline.extend(part.unneeded_baseline);
             all.unchecked.extend(part.unchecked);
             all.results.extend(part.results);
-            all.against = Against::joined(all.against.take(), part.against);
+            match (&mut all.against, part.against) {
+                (Some(against), Some(more)) => against.extend(more),
+                (against, more) => *against = against.take().or(more),
+            }
         }
+        let present: BTreeSet<Key> = all.results.iter().map(Outcome::key).collect();
+        for scene in &all.plan.scenes {
+            let keys = all.stamp.targets.iter().map(|&target| Key { scene: scene.clone(), target });
+            all.results.extend(keys.filter(|key| !present.contains(key)).map(|key| missing(&key)));
+        }
+        let extent = Extent { is_shard: false, has_unchecked_chip: !all.unchecked.is_empty() };
+        all.exit_code = gate::exit_code(all.results.iter().map(Outcome::status), extent);
         all.sum_up();
         all
     }
@@ -143,7 +199,7 @@ impl Results {
 
     /// The groups that keep the run from passing.
     pub fn failing(&self) -> impl Iterator<Item = &Group> {
-        self.causes.iter().filter(|group| group.status >= Status::Unsupported)
+        self.causes.iter().filter(|group| group.status.is_blocking())
     }
 
     /// The outcome that shows a group best: the one with the fewest other causes, on one chip alone.
@@ -163,7 +219,7 @@ impl Results {
     }
 
     /// Works out everything that follows from the outcomes.
-    pub fn sum_up(&mut self) {
+    fn sum_up(&mut self) {
         self.results.sort_by(|a, b| (&a.scene, a.target).cmp(&(&b.scene, b.target)));
         let mut summary = BTreeMap::new();
         self.scenes()
@@ -171,28 +227,13 @@ impl Results {
         self.summary = summary;
         self.causes = groups(&self.results);
         self.unneeded_waivers.retain(|quirk| self.results.iter().all(|outcome| !outcome.allowed.contains(quirk)));
-        self.exit_code = self.exit_code();
-    }
-
-    fn exit_code(&self) -> u8 {
-        let any = |wanted: fn(Status) -> bool| self.results.iter().any(|outcome| wanted(outcome.status));
-        // One shard may get nothing that it can run. A whole run that checked nothing is no pass.
-        let checked_nothing = !any(Status::is_success) && self.stamp.shard.is_none();
-        if any(Status::is_failure) {
-            EXIT_MISMATCH
-        } else if any(|status| status == Status::Unsupported) {
-            EXIT_BAD_INPUT
-        } else if checked_nothing || !self.unchecked.is_empty() {
-            EXIT_UNTESTABLE
-        } else {
-            0
-        }
+        self.compared = self.results.iter().map(Outcome::compared).sum();
     }
 }
 
-/// A scene's status over its targets. It is skipped only if every target skipped it.
-pub fn worst(statuses: impl Iterator<Item = Status>) -> Status {
-    statuses.filter(|&status| status != Status::Skipped).max().unwrap_or(Status::Skipped)
+/// The entry of a scene that the plan lists, and that has no result.
+fn missing(key: &Key) -> Outcome {
+    Outcome::new(&key.scene, key.target, Status::Untested, Some("its result is missing".into()))
 }
 
 /// The chip that a cause lies in.
@@ -222,10 +263,13 @@ fn groups(outcomes: &[Outcome]) -> Vec<Group> {
                 quirk.name().to_string(),
             )
         });
+        let known = outcome.known_causes.iter().map(|quirk| (Status::Known, quirk.name().to_string()));
         // Format 1 files can hold a disputed outcome that names no side.
         let unspecified = (outcome.status == Status::Disputed && outcome.allowed.is_empty())
             .then(|| (Status::Disputed, "unspecified timing or data".into()));
-        for (status, cause) in own.into_iter().map(|cause| (outcome.status, cause)).chain(allowed).chain(unspecified) {
+        for (status, cause) in
+            own.into_iter().map(|cause| (outcome.status, cause)).chain(known).chain(allowed).chain(unspecified)
+        {
             let group = all.entry((status, cause.clone())).or_insert_with(|| Group {
                 blame: blame(&cause, outcome),
                 witnesses: witnesses(&cause),

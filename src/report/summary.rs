@@ -6,7 +6,7 @@ use super::terminal::{BOLD, DIM, block, styled};
 use super::{count, printable, programs};
 use crate::design::Chip;
 use crate::diagnose::likeness::Likeness;
-use crate::lockstep::Status;
+use crate::gate::{self, Status};
 use crate::model::{Quirk, Standing};
 
 /// How many lines each list gets on one screen.
@@ -85,19 +85,24 @@ pub fn likeness_line(likeness: &Likeness) -> Option<String> {
 
 pub fn against_lines(results: &Results) -> Vec<String> {
     let Some(against) = &results.against else { return Vec::new() };
-    let revision = &against.revision[..against.revision.len().min(7)];
-    let lists = [("worse", &against.worse), ("failing, and not run there", &against.new), ("better", &against.better)];
-    let mut lines: Vec<String> = Vec::new();
+    let (name, mut lines) = (against.name(), Vec::<String>::new());
+    let lists = [
+        ("worse", &(&against.worse - &against.lost)),
+        ("no longer compared", &against.lost),
+        ("failing, with no verdict there", &against.new),
+        ("now disputed or waived", &against.tolerated),
+        ("better", &against.better),
+    ];
     for (label, scenes) in lists.into_iter().filter(|(_, scenes)| !scenes.is_empty()) {
-        let names = Vec::from_iter(scenes);
-        lines.push(format!(
-            "against {revision}, {label}: {} ({})",
-            count(scenes.len(), "scene"),
-            some_of(&names, NAMES)
-        ));
+        let names = some_of(&Vec::from_iter(scenes), NAMES);
+        lines.push(format!("against {name}, {label}: {} ({names})", count(scenes.len(), "scene")));
     }
-    let scope = if results.unchecked.is_empty() { "" } else { "of what could be tested, " };
-    lines.extend(lines.is_empty().then(|| format!("against {revision}: {scope}nothing is worse or better")));
+    lines.extend(against.moved.iter().map(|change| format!("against {name}, changed: {change}")));
+    if lines.is_empty() {
+        let is_whole = results.unchecked.is_empty() && results.failing().next().is_none();
+        let scope = if is_whole { "" } else { "of what could be tested, " };
+        lines.push(format!("against {name}: {scope}nothing is worse or better"));
+    }
     lines
 }
 
@@ -124,13 +129,18 @@ pub fn notes(results: &Results) -> Vec<String> {
     results.notes.iter().cloned().chain(skips).chain(waivers).chain(entries).collect()
 }
 
+/// An exit code in a word, and the status whose colour that has.
+pub fn in_a_word(exit_code: u8) -> (&'static str, Status) {
+    match exit_code {
+        gate::EXIT_PASS => ("match", Status::Pass),
+        gate::EXIT_FAILURE => ("FAILED", Status::Mismatch),
+        _ => ("NO VERDICT", Status::Unsupported),
+    }
+}
+
 /// The verdict's word, the status whose colour it has, and the counts.
 pub fn verdict(results: &Results) -> (&'static str, Status, String) {
-    let (word, status) = match results.exit_code {
-        0 => ("match", Status::Pass),
-        1 => ("FAILED", Status::Mismatch),
-        _ => ("NO VERDICT", Status::Unsupported),
-    };
+    let (word, status) = in_a_word(results.exit_code);
     let counts: Vec<String> =
         results.summary.iter().map(|(status, scenes)| format!("{scenes} {}", status.name())).collect();
     let targets: Vec<&str> = results.stamp.targets.iter().map(|target| target.name()).collect();
@@ -146,7 +156,7 @@ pub fn report(results: &Results, verbose: bool, next: &[(String, &str)]) -> Stri
     let most = if verbose { usize::MAX } else { OTHER_LISTS };
     let mut shown: Vec<_> = results.failing().take(1).filter_map(|group| results.example(group)).collect();
     if verbose {
-        shown = results.results.iter().filter(|o| o.status >= Status::Unsupported || o.mismatch.is_some()).collect();
+        shown = results.results.iter().filter(|o| o.status.is_blocking() || o.mismatch.is_some()).collect();
     }
     let mut lines: Vec<String> = shown.iter().map(|outcome| format!("\n{}", block(outcome).trim_end())).collect();
     lines.push(String::new());
@@ -167,6 +177,7 @@ pub fn report(results: &Results, verbose: bool, next: &[(String, &str)]) -> Stri
         ));
     }
     let (word, status, counts) = verdict(results);
+    lines.push(format!("{DIM}{}{DIM:#}", super::compared(results.compared)));
     lines.push(format!("{}: {counts}", styled(status, word)));
     for (n, (command, purpose)) in next.iter().enumerate() {
         let label = if n + 1 == next.len() { format!("{BOLD}next:{BOLD:#}") } else { "     ".into() };

@@ -4,7 +4,7 @@
 use super::{count, printable};
 use crate::diagnose::advice::look_at;
 use crate::diagnose::{Mismatch, Outcome};
-use crate::lockstep::Status;
+use crate::gate::Status;
 use crate::model::{Evidence, Quirk};
 use anstyle::{AnsiColor, Style};
 use std::fmt::{self, Write};
@@ -15,7 +15,7 @@ pub(super) const DIM: Style = Style::new().dimmed();
 pub fn styled(status: Status, text: impl fmt::Display) -> String {
     let color = match status {
         Status::Pass => AnsiColor::Green,
-        Status::Error | Status::Mismatch | Status::Unsupported => AnsiColor::Red,
+        _ if status.is_blocking() => AnsiColor::Red,
         _ => AnsiColor::Yellow,
     };
     let style = color.on_default().bold();
@@ -30,15 +30,18 @@ pub fn names(quirks: &[Quirk]) -> String {
 type Row = (&'static str, String);
 
 fn cause_rows(outcome: &Outcome, mismatch: &Mismatch) -> Vec<Row> {
-    let causes = || outcome.causes.iter();
+    let causes = outcome.new_causes();
     let mut rows: Vec<Row> =
-        causes().map(|quirk| ("cause", format!("{}: {}", quirk.name(), quirk.summary()))).collect();
-    if let [quirk] = outcome.causes[..] {
+        causes.iter().map(|quirk| ("cause", format!("{}: {}", quirk.name(), quirk.summary()))).collect();
+    if let [quirk] = causes[..] {
         rows.extend(quirk.evidence().map(|evidence| ("witnesses", evidence.in_words())));
         rows.extend(quirk.evidence().and_then(Evidence::observation).map(|source| ("seen on", source.into())));
         rows.push(("look at", look_at(quirk).into()));
     }
-    if outcome.causes.is_empty() && outcome.status >= Status::Known {
+    if !outcome.known_causes.is_empty() {
+        rows.push(("as before", names(&outcome.known_causes)));
+    }
+    if causes.is_empty() && matches!(outcome.status, Status::Known | Status::Mismatch) {
         rows.push(("cause", "no known quirk reproduces this".into()));
     }
     if !mismatch.closest.is_empty() {
@@ -86,7 +89,10 @@ pub fn block(outcome: &Outcome) -> String {
         printable(&outcome.scene),
         outcome.target
     );
-    let mut rows: Vec<Row> = outcome.message.iter().map(|message| ("cause", message.clone())).collect();
+    let mut rows: Vec<Row> = Vec::new();
+    let is_sequel = outcome.status == Status::Mismatch;
+    let message = outcome.message.iter().flat_map(|message| message.lines()).map(String::from);
+    rows.extend(message.clone().filter(|_| !is_sequel).map(|line| ("cause", line)));
     if let Some(mismatch) = &outcome.mismatch {
         let _ = writeln!(text, "  --> {}", mismatch.place());
         rows.extend((!mismatch.about.is_empty()).then(|| ("scene", mismatch.about.clone())));
@@ -94,6 +100,7 @@ pub fn block(outcome: &Outcome) -> String {
         rows.extend(evidence_rows(mismatch));
         rows.extend((!outcome.allowed.is_empty()).then(|| ("allowed", names(&outcome.allowed))));
     }
+    rows.extend(message.filter(|_| is_sequel).map(|line| ("then", line)));
     rows.extend(outcome.reproduce.iter().map(|command| ("reproduce", command.clone())));
     text + &self::rows(&rows)
 }

@@ -23,6 +23,10 @@ pub struct ProgramOptions {
 }
 
 impl ProgramOptions {
+    fn computer(&self) -> Computer {
+        Computer::usual(self.chipset.unwrap_or(Chipset::Ocs), self.video.unwrap_or(Video::Pal))
+    }
+
     pub fn flags(&self) -> Vec<String> {
         let all = [
             ("--chipset", self.chipset.map(|chipset| chipset.name().to_string())),
@@ -42,7 +46,7 @@ pub struct Hosted {
     kind: Kind,
     digest: blake3::Hash,
     pub frames: Frames,
-    /// What its script needs and the host lacks.
+    /// What it needs and the host lacks.
     lack: Option<String>,
     /// Every script has one, whether or not there is a file of it.
     pub screenshot: Option<Screenshot>,
@@ -71,6 +75,12 @@ pub fn kind_of(path: &Path) -> Option<Kind> {
 
 pub fn is_script(path: &Path) -> bool {
     matches!(extension(path).as_str(), "retrosh" | "ini")
+}
+
+/// True for an archive, or a disk in another format than ADF.
+pub fn is_packed(path: &Path) -> bool {
+    const ENDINGS: [&str; 12] = ["adz", "gz", "dms", "lha", "lzh", "lzx", "zip", "7z", "rar", "ipf", "hdf", "hdz"];
+    ENDINGS.contains(&extension(path).as_str())
 }
 
 fn read_image(file: &Path, kind: Kind) -> Result<(Image, blake3::Hash)> {
@@ -113,13 +123,14 @@ impl Hosted {
                     Script::parse(&path.display().to_string(), &input::read_text(path)?).map_err(Error::input)?;
                 (disk_of(path, &script.disk)?, Kind::Disk, Some(script))
             }
+            None if is_packed(path) => return Ok(Some(Self::packed(path, options))),
             None => return Ok(None),
         };
         let (image, digest) = read_image(&file, kind)?;
         let computer = match (&script, &image) {
             (Some(script), _) => script.computer,
             (None, Image::Savestate(savestate)) => savestate.computer,
-            _ => Computer::usual(options.chipset.unwrap_or(Chipset::Ocs), options.video.unwrap_or(Video::Pal)),
+            _ => options.computer(),
         };
         let deadline = script.as_ref().and_then(|script| script.frames);
         Ok(Some(Self {
@@ -132,6 +143,20 @@ impl Hosted {
             screenshot: script.as_ref().map(|script| Screenshot::of(path, script)),
             lack: script.and_then(|script| script.lack),
         }))
+    }
+
+    /// It gets no verdict, so that it is not left out in silence.
+    fn packed(path: &Path, options: &ProgramOptions) -> Self {
+        Self {
+            options: options.clone(),
+            computer: options.computer(),
+            file: path.into(),
+            kind: Kind::Disk,
+            digest: blake3::hash(path.as_os_str().as_encoded_bytes()),
+            frames: Frames::Settled { deadline: None },
+            lack: Some(format!("a .{} file cannot be read; unpack it to an .adf or an executable", extension(path))),
+            screenshot: None,
+        }
     }
 
     pub fn file(&self) -> &Path {

@@ -8,6 +8,7 @@ pub mod import;
 mod listing;
 mod parse;
 pub mod random;
+mod recording;
 pub mod savestate;
 pub mod screenshot;
 mod select;
@@ -17,8 +18,9 @@ mod twins;
 
 pub use hosted::{Hosted, ProgramOptions};
 pub use parse::{parse, registers, value_range};
+pub use recording::{Recording, Take};
 pub(crate) use select::varied;
-pub use select::{built_in, select, select_one};
+pub use select::{built_in, select, select_one, with_distinct_names};
 
 use crate::error::{Error, Result};
 use crate::host::OnFrame;

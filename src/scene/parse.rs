@@ -151,12 +151,10 @@ fn add_access(program: &mut Program, node: Node, is_write: bool, symbols: &Symbo
             .zip((0..regs.len()).rev())
             .map(|(&reg, word)| Access::write(reg, (value >> (16 * word)) as u16))
             .collect()
-    } else if matches!(regs[0], Reg::CLXDAT | Reg::DENISEID) || regs[0].as_color().is_some() {
+    } else if regs[0] < Reg::DSKPTH || regs[0].is_read_from_denise() {
         vec![Access { held: entry.read("held", Node::boolean)?.unwrap_or(false), ..Access::read(regs[0]) }]
     } else {
-        return Err(
-            name.error(format!("the model cannot read {}; it reads CLXDAT, DENISEID and the AGA palette", regs[0]))
-        );
+        return Err(name.error(format!("{} can only be written", regs[0])));
     };
     if is_write && ["frame", "line", "slot"].iter().all(|key| entry.get(key).is_none()) {
         program.setup.extend(accesses.iter().filter_map(|access| Some((access.reg, access.value?))));

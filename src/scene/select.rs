@@ -1,9 +1,10 @@
 //! Turns `--scene` arguments into scenes: files, folders, built-in names and globs.
 
-use super::hosted::{is_script, kind_of};
+use super::hosted::{is_packed, is_script, kind_of};
 use super::{ProgramOptions, Scene, Written};
 use crate::error::{Error, OnFile, Result};
 use crate::input::{self, suggestion};
+use crate::output::Kind;
 use include_dir::{Dir, include_dir};
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -35,24 +36,26 @@ pub fn select(arguments: &[String], options: &ProgramOptions) -> Result<Vec<Scen
     if arguments.is_empty() {
         return Scene::built_in("*");
     }
+    let each = arguments.iter().map(|argument| one(argument, options));
+    Ok(with_distinct_names(each.collect::<Result<Vec<_>>>()?.concat()))
+}
+
+/// Each scene once. Results and baselines go by name, so a different scene that has a taken name gets another.
+pub fn with_distinct_names(all: Vec<Scene>) -> Vec<Scene> {
     let mut scenes: Vec<Scene> = Vec::new();
     let mut places: HashMap<String, usize> = HashMap::new();
-    for argument in arguments {
-        for mut scene in one(argument, options)? {
-            // Results and baselines go by name, so two different scenes cannot share one.
-            if let Some(&earlier) = places.get(&scene.name) {
-                if scenes[earlier].digest() == scene.digest() {
-                    continue;
-                }
-                scene.name =
-                    format!("{} ({})", scene.name, scene.path.as_deref().unwrap_or(Path::new("built in")).display());
+    'scenes: for mut scene in all {
+        while let Some(&earlier) = places.get(&scene.name) {
+            if scenes[earlier].digest() == scene.digest() {
+                continue 'scenes;
             }
-            if places.insert(scene.name.clone(), scenes.len()).is_none() {
-                scenes.push(scene);
-            }
+            scene.name =
+                format!("{} ({})", scene.name, scene.path.as_deref().unwrap_or(Path::new("built in")).display());
         }
+        places.insert(scene.name.clone(), scenes.len());
+        scenes.push(scene);
     }
-    Ok(scenes)
+    scenes
 }
 
 /// Exactly one scene.
@@ -76,7 +79,11 @@ fn one(argument: &str, options: &ProgramOptions) -> Result<Vec<Scene>> {
     }
     let mut scenes: Vec<Scene> = built_in(argument)?.into_iter().map(Scene::from).collect();
     if scenes.is_empty() {
-        scenes = load_all(glob::glob(argument).into_iter().flatten().flatten().collect(), options)?;
+        let mut files = Vec::new();
+        for found in glob::glob(argument).or_cannot("read", path)? {
+            files.extend(files_in(&found.or_cannot("read", path)?)?);
+        }
+        scenes = load_all(files, options)?;
     }
     if scenes.is_empty() {
         let hint = suggestion(argument, suite().into_iter().map(|(name, _)| name));
@@ -91,24 +98,31 @@ fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
-/// A folder's files, and the programs in the folders below it.
-fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
+/// Every file at or below `path`, through links, apart from hidden ones.
+fn files_in(path: &Path) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     let is_visible = |entry: &walkdir::DirEntry| entry.depth() == 0 || !file_name(entry.path()).starts_with('.');
-    for entry in walkdir::WalkDir::new(folder).min_depth(1).into_iter().filter_entry(is_visible) {
-        let entry = entry.or_cannot("read", folder)?;
-        if entry.depth() == 1 || !is_scene_file(entry.path()) {
-            files.push(entry.into_path());
+    for entry in walkdir::WalkDir::new(path).follow_links(true).into_iter().filter_entry(is_visible) {
+        match entry {
+            Ok(entry) => files.push(entry.into_path()),
+            // A link back up leads to files that are listed anyway.
+            Err(failure) if failure.loop_ancestor().is_some() => {}
+            // One that leads nowhere is an error only if it is named like a scene.
+            Err(failure) if failure.path().is_some_and(Path::is_symlink) => {
+                files.extend(failure.path().map(PathBuf::from))
+            }
+            Err(failure) => return Err(failure).or_cannot("read", path),
         }
     }
     Ok(files)
 }
 
-/// What a witness saw of a scene lies beside it, and is none.
+/// What a witness saw of a scene lies beside it, and so may what beamlock has written. Those are no scenes.
 fn is_scene_file(path: &Path) -> bool {
     let name = file_name(path);
-    name.ends_with(".json")
-        && ![".expected.json", ".probe.json", ".disputed.json"].iter().any(|end| name.ends_with(end))
+    let is_testimony = [".expected.json", ".probe.json", ".disputed.json"].iter().any(|end| name.ends_with(end));
+    let outputs = [Kind::Results, Kind::Baseline, Kind::PictureFacts, Kind::JsonVector];
+    name.ends_with(".json") && !is_testimony && !outputs.iter().any(|kind| kind.is_kind_of(path))
 }
 
 /// Many files that end in `.ini` are no scripts.
@@ -120,7 +134,7 @@ fn is_test_script(path: &Path) -> bool {
 /// Loads the scenes and programs among `paths`. A disk that a script runs does not also run alone.
 fn load_all(mut paths: Vec<PathBuf>, options: &ProgramOptions) -> Result<Vec<Scene>> {
     paths.retain(|path| !file_name(path).starts_with('.') && !path.is_dir());
-    paths.retain(|path| is_scene_file(path) || is_test_script(path) || kind_of(path).is_some());
+    paths.retain(|path| is_scene_file(path) || is_test_script(path) || kind_of(path).is_some() || is_packed(path));
     paths.sort();
     let mut scenes = paths.iter().map(|path| Scene::load_with(path, options)).collect::<Result<Vec<Scene>>>()?;
     let scripts = scenes.iter().filter(|scene| scene.path.as_deref().is_some_and(is_script));

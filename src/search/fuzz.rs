@@ -4,7 +4,8 @@ use super::shrink::shrink;
 use super::stream::{BATCH, Stream};
 use crate::design::Chip;
 use crate::diagnose::{Checked, Outcome};
-use crate::lockstep::{Bench, Status, Target, Worker};
+use crate::gate::{self, Extent, Status};
+use crate::lockstep::{Bench, Compared, Target, Worker};
 use crate::model::{Chips, Quirks, Video};
 use crate::pool;
 use crate::scene::draft::Draft;
@@ -34,12 +35,20 @@ pub struct Campaign {
     pub seed: u64,
     /// How many scenes have each status.
     pub summary: BTreeMap<Status, usize>,
+    #[serde(default)]
+    pub compared: Compared,
     pub findings: Vec<Finding>,
 }
 
 impl Campaign {
+    pub fn exit_code(&self) -> u8 {
+        let extent = Extent { is_shard: self.stamp.shard.is_some(), ..Extent::default() };
+        gate::exit_code(self.summary.keys().copied(), extent)
+    }
+
     pub fn merged(stamp: Stamp, parts: Vec<Self>) -> Self {
         let (seed, mut summary, mut findings) = (parts[0].seed, BTreeMap::new(), Vec::new());
+        let compared = parts.iter().map(|part| part.compared).sum();
         for part in parts {
             part.summary.into_iter().for_each(|(status, n)| *summary.entry(status).or_default() += n);
             findings.extend(part.findings);
@@ -47,7 +56,13 @@ impl Campaign {
         findings.sort_by(|a, b| (&a.cause, a.first).cmp(&(&b.cause, b.first)));
         let joined =
             |same: &[Finding]| Finding { scenes: same.iter().map(|finding| finding.scenes).sum(), ..same[0].clone() };
-        Self { stamp, seed, summary, findings: findings.chunk_by(|a, b| a.cause == b.cause).map(joined).collect() }
+        Self {
+            stamp,
+            seed,
+            summary,
+            compared,
+            findings: findings.chunk_by(|a, b| a.cause == b.cause).map(joined).collect(),
+        }
     }
 }
 
@@ -110,10 +125,13 @@ pub fn fuzz(
     let batches: Vec<usize> = (0..count.div_ceil(BATCH)).filter(|&batch| is_mine(shard, batch)).collect();
     let run = |worker: &mut Worker, &batch: &usize| {
         let (mut hint, mut statuses, mut failures) = (Quirks::NONE, Vec::new(), Vec::new());
+        let mut compared = Compared::default();
         for (index, draft) in stream.batch(batch, count) {
             let scene = draft.scene(&stream.name(index));
-            let outcomes = widest(bench).into_iter().map(|target| worker.check_target(&scene, target, hint).outcome);
-            let Some(outcome) = outcomes.max_by_key(|outcome| outcome.status) else { continue };
+            let check = |target: Target| worker.check_target(&scene, target, hint).outcome;
+            let outcomes: Vec<Outcome> = widest(bench).into_iter().map(check).collect();
+            compared = outcomes.iter().map(Outcome::compared).chain([compared]).sum();
+            let Some(outcome) = outcomes.into_iter().max_by_key(|outcome| outcome.status) else { continue };
             step(&outcome);
             hint = hint.union(outcome.causes.iter().copied().collect());
             statuses.push(outcome.status);
@@ -123,10 +141,12 @@ pub fn fuzz(
                 failures.push((cause, is_first.then(|| Box::new((index, draft.clone(), outcome.clone())))));
             }
         }
-        (statuses, failures)
+        (statuses, failures, compared)
     };
     let (mut summary, mut groups) = (BTreeMap::new(), BTreeMap::new());
-    for (statuses, failures) in pool::map(jobs, &batches, || bench.brief_worker(), run) {
+    let results = pool::map(jobs, &batches, || bench.brief_worker(), run);
+    let compared = results.iter().map(|(_, _, compared)| *compared).sum();
+    for (statuses, failures, _) in results {
         statuses.into_iter().for_each(|status| *summary.entry(status).or_default() += 1);
         failures.into_iter().for_each(|(cause, example)| groups.entry(cause).or_insert((0, example)).0 += 1);
     }
@@ -142,6 +162,7 @@ pub fn fuzz(
         stamp: Stamp::of("fuzz", bench, &[format!("{} {count} {:?}", stream.seed, stream.chipsets)], shard),
         seed: stream.seed,
         summary,
+        compared,
         findings,
     }
 }

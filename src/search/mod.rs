@@ -1,12 +1,10 @@
 //! From "something is wrong somewhere" to a small scene and a commit.
 
-pub mod against;
 mod batch;
 pub mod bisect;
 pub mod cut;
 pub mod fuzz;
 pub mod locate;
 pub mod mutate;
-pub mod revision;
 pub mod shrink;
 pub mod stream;

@@ -1,9 +1,10 @@
 //! Reduces a failing scene for as long as it keeps the same mismatch.
 
 use crate::diagnose::{Checked, Outcome};
+use crate::gate::Status;
 use crate::lockstep::compare::Difference;
 use crate::lockstep::judge::compare;
-use crate::lockstep::{Status, Target, Worker};
+use crate::lockstep::{Target, Worker};
 use crate::model::{ClxdatReads, Line, LineTrace, Machine, Quirks, Reg, Source, SpriteReg};
 use crate::scene::draft::{Block, COPPER_END, Draft, uses};
 use crate::scene::stage;

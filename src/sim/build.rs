@@ -3,16 +3,20 @@
 use super::Profile;
 use super::shortcuts;
 use super::toolchain::Toolchain;
-use super::verilate::{self, FLAGS};
+use super::verilate;
 use super::wrapper::{self, Insides};
-use crate::cache::{self, Cache, Entry};
+use crate::cache::{Cache, Entry, Key};
+use crate::design::tree::{KEPT_COPIES, PREPROCESSED};
 use crate::design::{Design, Tools};
-use crate::error::{Error, Result};
-use crate::output;
+use crate::error::{Error, OnFile, Result};
+use crate::output::{self, Kind};
 use crate::tool::{first_lines, run, write};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+
+const BENCH: &str = "bench.cpp";
+const SCRIPT: &str = "synthesis.ys";
 
 const SERVER_H: &str = include_str!("bench/server.h");
 const SERVER_CPP: &str = include_str!("bench/server.cpp");
@@ -45,19 +49,22 @@ impl Build {
 
     /// Writes what is simulated, and what it was made from, into `folder`.
     pub fn keep(&self, folder: &Path) -> Result<()> {
-        // The tag keeps these copies from being taken for the core's own modules.
-        output::write(&folder.join("CACHEDIR.TAG"), "Signature: 8a477f597d28d172789f06886806bc55\n")?;
-        let mut files = vec![("preprocessed.sv", self.design.preprocessed()), ("bench.cpp", BENCH_CPP.into())];
-        files.extend(self.design.netlist().map(|netlist| ("synthesis.ys", netlist.script.clone())));
-        for name in verilate::INPUTS {
-            files.extend(fs::read_to_string(self.entry.path.join(name)).ok().map(|text| (name, text)));
+        let place = |name: &str| (folder.join(name), Kind::Source { comment: if name == SCRIPT { "#" } else { "//" } });
+        let names = || KEPT_COPIES.into_iter().chain([BENCH, SCRIPT]);
+        output::claim_for_results(&Vec::from_iter(names().map(place)))?;
+        for name in names() {
+            let built = self.entry.path.join(name);
+            let text = match (name, self.design.netlist()) {
+                (PREPROCESSED, _) => self.design.preprocessed(),
+                (BENCH, _) => BENCH_CPP.into(),
+                (SCRIPT, Some(netlist)) => netlist.script.clone(),
+                _ if built.exists() => fs::read_to_string(&built).or_cannot("read", &built)?,
+                _ => continue,
+            };
+            let (path, kind) = place(name);
+            output::write(&path, kind, self.design.with_real_names(&text))?;
         }
-        for name in verilate::INPUTS.into_iter().chain(["synthesis.ys"]) {
-            if files.iter().all(|&(kept, _)| kept != name) {
-                output::remove(&folder.join(name))?;
-            }
-        }
-        files.iter().try_for_each(|(name, text)| output::write(&folder.join(name), self.design.with_real_names(text)))
+        Ok(())
     }
 }
 
@@ -106,20 +113,19 @@ impl Builder {
     }
 
     pub fn build(&self, design: &Design, profile: Profile) -> Result<Build> {
-        let recipe =
-            format!("{profile:?} {:?} {FLAGS:?} {}", self.optimisation(design, profile), env!("CARGO_PKG_VERSION"));
-        let mut parts = vec![design.fingerprint(), self.runtime_key(profile), BENCH_CPP.into(), recipe];
+        let recipe = format!("{profile:?} {}", self.optimisation(design, profile));
+        let mut parts = vec![design.fingerprint(), self.toolchain.identity(), recipe];
         parts.extend(
             verilate::inputs(design, profile, Insides::of(design), &Default::default())
                 .into_iter()
                 .map(|(_, text)| text),
         );
-        let key = cache::key(parts);
+        let key = Key::of(parts);
         let entry = match self.cache.existing(&key) {
             Some(entry) => entry,
             None => {
                 let runtime = self.runtime(profile)?;
-                self.cache.entry(&key, |folder| self.make(design, profile, &runtime.path, folder))?
+                self.cache.entry(&key, |folder| self.make(design, profile, &runtime, folder))?
             }
         };
         Ok(Build { design: design.clone(), entry })
@@ -132,24 +138,15 @@ impl Builder {
         command
     }
 
-    fn runtime_key(&self, profile: Profile) -> String {
-        cache::key([
-            &self.toolchain.identity(),
-            &format!("{COMPILER_FLAGS:?} {}", profile == Profile::Traced),
-            SERVER_H,
-            SERVER_CPP,
-            MEMO_H,
-        ])
-    }
-
     /// Verilator's runtime and the server, compiled once for all cores, with precompiled headers.
     fn runtime(&self, profile: Profile) -> Result<Entry> {
-        self.cache.entry(&self.runtime_key(profile), |folder| {
+        let key = Key::of([self.toolchain.identity(), (profile == Profile::Traced).to_string()]);
+        self.cache.entry(&key, |folder| {
             let mut parts = vec!["verilated.cpp", "verilated_threads.cpp", "verilated_dpi.cpp", "server.cpp"];
             parts.extend((profile == Profile::Traced).then_some("verilated_vcd_c.cpp"));
             write(
                 &folder.join("runtime.cpp"),
-                &parts.iter().map(|part| format!("#include \"{part}\"\n")).collect::<String>(),
+                parts.iter().map(|part| format!("#include \"{part}\"\n")).collect::<String>(),
             )?;
             write(&folder.join("server.cpp"), SERVER_CPP)?;
             write(&folder.join("server.h"), SERVER_H)?;
@@ -172,29 +169,51 @@ impl Builder {
         })
     }
 
-    fn make(&self, design: &Design, profile: Profile, runtime: &Path, folder: &Path) -> Result<()> {
+    fn make(&self, design: &Design, profile: Profile, runtime: &Entry, folder: &Path) -> Result<()> {
         let work = folder.join("work");
-        write(&work.join("bench.cpp"), BENCH_CPP)?;
+        write(&work.join(BENCH), BENCH_CPP)?;
         let insides = verilate::verilate(&self.toolchain, design, profile, &work)?;
         for name in verilate::INPUTS.into_iter().filter(|name| work.join(name).exists()) {
             fs::rename(work.join(name), folder.join(name)).map_err(Error::untestable)?;
         }
         let takes_shortcuts = profile == Profile::Fast && insides == Insides::Netlist;
         let shortcuts = if takes_shortcuts { shortcuts::macros(design, &work.join("obj")) } else { Vec::new() };
-        match self.compile(design, profile, runtime, &work, &shortcuts) {
+        if let Err(cause) = self.executable(design, profile, &runtime.path, &work, &shortcuts) {
+            // The fault may lie in the runtime, if the compiler cut one of its files off.
+            runtime.discard().map_err(Error::untestable)?;
+            return Err(cause);
+        }
+        fs::remove_dir_all(&work).map_err(Error::untestable)
+    }
+
+    /// Makes `simulator` beside `work`, and sees that it starts.
+    fn executable(
+        &self,
+        design: &Design,
+        profile: Profile,
+        runtime: &Path,
+        work: &Path,
+        shortcuts: &[String],
+    ) -> Result<()> {
+        match self.compile(design, profile, runtime, work, shortcuts) {
             // The shortcuts use Verilator's internals, which a later version may change.
-            Err(_) if !shortcuts.is_empty() => self.compile(design, profile, runtime, &work, &[])?,
+            Err(_) if !shortcuts.is_empty() => self.compile(design, profile, runtime, work, &[])?,
             compiled => compiled?,
         }
         let mut link = self.toolchain.compiler();
-        link.current_dir(&work).args(["hot.o", "cold.o"]).arg(runtime.join("runtime.o")).args([
+        link.current_dir(work).args(["hot.o", "cold.o"]).arg(runtime.join("runtime.o")).args([
             "-pthread",
             "-s",
             "-o",
             "../simulator",
         ]);
         run_all(vec![link])?;
-        fs::remove_dir_all(&work).map_err(Error::untestable)
+        match run(Command::new(work.join("../simulator")).arg("--greet")) {
+            Ok(greeting) if greeting == "ready\n" => Ok(()),
+            Ok(cause) | Err(cause) => Err(Error::untestable(format!(
+                "the simulator that the C++ compiler made does not start: {cause}\nhelp: see whether the disk is full"
+            ))),
+        }
     }
 
     /// Makes `cold.o` of the start-up code, without optimisation, and `hot.o` of the code that runs every tick.

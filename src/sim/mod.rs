@@ -12,7 +12,7 @@ mod tape;
 pub mod toolchain;
 mod verilate;
 mod wire;
-mod wrapper;
+pub mod wrapper;
 
 pub use build::{Build, Builder};
 pub use process::{Crash, Simulator};

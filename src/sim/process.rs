@@ -99,9 +99,15 @@ impl Simulator {
         let reply =
             self.call(Request::Run, [0; 2], slots.iter().map(|slot| slot.at_denise(has_fetch_pins).to_bytes()))?;
         let (drawn, read) = reply.as_chunks().0.split_at(8 * slots.len());
-        colors.extend(drawn.iter().map(|&bytes| u32::from_le_bytes(bytes)));
+        colors.extend(drawn.iter().map(|&bytes| u32::from_le_bytes(bytes) & 0xff_ffff));
         reads.extend(read.iter().map(|&bytes| u32::from_le_bytes(bytes) as u16));
         Ok(())
+    }
+
+    /// After [`run_denise`](Self::run_denise): what she drove onto the read bus as each of its slots ended. It goes on
+    /// past the last of them with words of no meaning.
+    pub fn driven_words(&self) -> impl Iterator<Item = u16> {
+        self.reply.as_chunks::<32>().0.iter().map(|slot| u16::from_be_bytes([slot[27], slot[31]]))
     }
 
     /// The last word that Denise would give in these slots. Its state stays as it is.

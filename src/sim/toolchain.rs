@@ -1,7 +1,7 @@
 //! Verilator and the C++ compiler. Both are run directly: no shell and no make is involved.
 
 use crate::error::{Error, Result};
-use crate::tool::{on_path, run, setting};
+use crate::tool::{installed, on_path, run, setting};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -83,7 +83,10 @@ impl Toolchain {
 
     /// What tells this toolchain's output from another's.
     pub fn identity(&self) -> String {
-        format!("{} {} {:?} {}", self.version, self.include.display(), self.compiler, self.compiler_version)
+        let compiler = on_path(self.compiler[0].as_ref());
+        let files: Vec<String> =
+            [&self.verilator, &self.include].into_iter().chain(&compiler).map(|path| installed(path)).collect();
+        format!("{} {:?} {} {files:?}", self.version, self.compiler, self.compiler_version)
     }
 }
 

@@ -3,6 +3,7 @@
 use super::Profile;
 use super::toolchain::Toolchain;
 use super::wrapper::{self, Insides};
+use crate::design::tree::{NETLIST, SOURCE, WRAPPER};
 use crate::design::{Design, Logic, unproven};
 use crate::error::{Error, Result};
 use crate::tool::{run, verilator_errors, write};
@@ -11,16 +12,12 @@ use std::path::Path;
 use std::process::Command;
 use std::sync::Arc;
 
-const NETLIST: &str = "netlist.v";
-const SOURCE: &str = "source.sv";
-const WRAPPER: &str = "beamlock_wrapper.sv";
-
 /// The files that Verilator may get.
 pub const INPUTS: [&str; 3] = [NETLIST, SOURCE, WRAPPER];
 
 /// Warnings never stop a build, delays and assertions are ignored as synthesis ignores them, and
 /// one vector may be driven in both assignment styles.
-pub const FLAGS: &[&str] = &[
+const FLAGS: &[&str] = &[
     "--no-timing",
     "-Wno-fatal",
     "-Werror-USERERROR",
@@ -106,10 +103,12 @@ pub fn verilate(toolchain: &Toolchain, design: &Design, profile: Profile, work: 
         let unit = design.units.iter().find(|unit| !unit.is_system_verilog && unit.is_named_in(first_error));
         match unit.filter(|_| first_error.contains("syntax error") || first_error.contains("reserved word")) {
             Some(unit) if as_verilog_2005.insert(unit.file.clone()) => first_complaint = errors,
-            // The verdict needs only the netlist.
-            _ if insides == Insides::NetlistAndSource => {
+            // The verdict needs only the netlist. An error without a place is Verilator's own, and may not come again.
+            _ if insides == Insides::NetlistAndSource
+                && design.units.iter().any(|unit| unit.is_named_in(first_error)) =>
+            {
                 insides = Insides::Netlist;
-                crate::output::remove(&work.join(SOURCE))?;
+                std::fs::remove_file(work.join(SOURCE)).map_err(Error::untestable)?;
             }
             Some(_) => return Err(failure(design, &first_complaint)),
             None => return Err(failure(design, &errors)),

@@ -47,7 +47,11 @@ pub fn wrapper(design: &Design, profile: Profile, insides: Insides) -> String {
         text += &instance(&source, "core", &connections);
     } else {
         if profile == Profile::Fast {
-            connections.push(format!(".{}(enabled_clock), .{}(reading)", Netlist::ENABLED_CLOCK, Netlist::READING));
+            connections.push(format!(
+                ".{}(enabled_clock), .{}(takes_read_data)",
+                Netlist::ENABLED_CLOCK,
+                Netlist::READING
+            ));
         }
         connections.extend(design.weaving.map(|weaving| match weaving {
             Weaving::Chosen => format!(".{}(choice)", Netlist::CHOICE),
@@ -90,8 +94,19 @@ fn inputs(design: &Design) -> Vec<String> {
             _ => format!(".{port}({}{role})", if bound.inverted { "~" } else { "" }),
         });
     }
-    connections.extend(design.binding.tied.iter().map(|(port, value)| format!(".{}(64'h{value:x})", escaped(port))));
+    for (port, value) in &design.binding.tied {
+        let switched = match design.binding.loose.iter().position(|loose| loose.name == *port) {
+            Some(number) if design.has_switches => format!(" ^ (straps[19:12] == {number} ? straps[11:4] : 8'd0)"),
+            _ => String::new(),
+        };
+        connections.push(format!(".{}(64'h{value:x}{switched})", escaped(port)));
+    }
     connections
+}
+
+/// In a design that has switches, the choice that inverts these bits of one of its loose inputs.
+pub fn switch(loose_input: usize, bits: u8) -> u16 {
+    (loose_input as u16) << 8 | u16::from(bits)
 }
 
 /// The connections of the outputs. Adds the wires that bring each to its role's width to `text`.

@@ -25,7 +25,7 @@ module bench;
     reg [271:0] expected[0:SLOTS-1];
     reg [23:0]  colors[0:8*SLOTS+MAX_LATENCY-1];
     reg [15:0]  words[0:SLOTS-1];
-    integer     latency = 0, strobe_slot = 0, failures = 0;
+    integer     latency = 0, strobe_slot = 0, failures = 0, compared = 0;
     string      folder = ".", waves;
 
     // The inputs change just after a rising edge, and the outputs are read just before the next.
@@ -46,9 +46,13 @@ module bench;
     task run(input string name, input integer slots, input [2:0] straps);
         integer slot, t;
         begin
+            // No file ends in all ones, and a simulator with two states has no x to leave in their place.
+            stimulus[slots-1] = {84{1'b1}};
+            expected[slots-1] = {272{1'b1}};
             $readmemh({folder, "/", name, ".stimulus.memh"}, stimulus, 0, slots - 1);
             $readmemh({folder, "/", name, ".expected.memh"}, expected, 0, slots - 1);
-            if (expected[slots-1] === 272'bx) $fatal(1, "FAIL: cannot read the files of %s; say where they are with +dir=FOLDER", name);
+            if (&stimulus[slots-1] !== 1'b0 || &expected[slots-1] !== 1'b0)
+                $fatal(1, "FAIL: cannot read the files of %s; say where they are with +dir=FOLDER", name);
             {aga, ecs, a1k, reset} = {straps, 1'b1};
             for (t = 0; t < 64; t = t + 1) tick(t % 8, 84'h1fe << 64, 0);
             reset = 0;
@@ -79,12 +83,14 @@ module bench;
         end
     endtask
 
-    // The latency and the strobe's slot are measured once, on a probe without sprites.
+    // The latency and the strobe's slot are measured once, on a probe without sprites. The search for the slot goes
+    // outwards for as long as the fit gets better.
     task calibrate(input string name, input integer slots, input [2:0] straps);
         integer attempt, delay, wrong, first, least, best_slot;
         begin
             least = 2000;
-            for (attempt = 0; attempt < 5 && least != 0; attempt = attempt + 1) begin
+            best_slot = 0;
+            for (attempt = 0; least != 0 && (attempt + 1) / 2 <= (best_slot < 0 ? -best_slot : best_slot) + 2; attempt = attempt + 1) begin
                 strobe_slot = attempt % 2 == 1 ? -(attempt + 1) / 2 : attempt / 2;
                 run(name, slots, straps);
                 for (delay = 0; delay < MAX_LATENCY; delay = delay + 1) begin
@@ -105,7 +111,7 @@ module bench;
     endtask
 
     task check(input string name, input integer slots, input [2:0] straps);
-        integer wrong, first, slot;
+        integer wrong, first, slot, t, samples;
         reg [271:0] wanted;
         begin
             run(name, slots, straps);
@@ -115,8 +121,10 @@ module bench;
                 $display("mismatch: %s, frame %0d, line %0d, X $%h, tick %0d: expected %h, actual %h; %0d samples differ", name, wanted[271:252],
                          wanted[251:240], {wanted[239:232], first % 8 >= 4}, first % 4, wanted[24*(first%8)+:24], colors[first+latency], wrong);
             end
+            samples = 0;
             for (slot = 0; slot < slots; slot = slot + 1) begin
                 wanted = expected[slot];
+                for (t = 0; t < 8; t = t + 1) if (wanted[192+t]) samples = samples + 1;
                 if ((words[slot] & wanted[231:216]) !== wanted[215:200]) begin
                     if (wrong == 0)
                         $display("mismatch: %s, frame %0d, line %0d, slot $%h: read %h, expected %h under mask %h", name, wanted[271:252],
@@ -124,6 +132,7 @@ module bench;
                     wrong = wrong + 1;
                 end
             end
+            compared = compared + samples;
             if (wrong == 0) $display("ok: %s", name);
             else failures = failures + 1;
         end
@@ -133,6 +142,8 @@ module bench;
         if ($value$plusargs("dir=%s", folder)) $display("reading from %s", folder);
         // The scenes go here.
         if (failures != 0) $fatal(1, "FAIL: %0d scenes differ", failures);
+        if (compared == 0) $fatal(1, "FAIL: no scene has a sample to compare");
+        $display("compared %0d samples", compared);
         $display("PASS");
         $finish;
     end

@@ -47,7 +47,7 @@ begin
         variable expected : expectations_on_heap := new expectations(0 to MOST_SLOTS - 1);
         variable colors   : colours_on_heap := new colours(0 to 8 * MOST_SLOTS + MAX_LATENCY - 1);
         variable words    : readings_on_heap := new readings(0 to MOST_SLOTS - 1);
-        variable latency, strobe_slot, failures : integer := 0;
+        variable latency, strobe_slot, failures, compared : integer := 0;
 
         procedure say(message : string) is
         begin
@@ -170,17 +170,17 @@ begin
             end loop;
         end procedure;
 
-        -- The latency and the strobe's slot are measured once, on a probe without sprites.
+        -- The latency and the strobe's slot are measured once, on a probe without sprites. The search for the slot goes
+        -- outwards for as long as the fit gets better.
         procedure calibrate(name : string; slots : natural; straps : std_logic_vector(2 downto 0)) is
-            constant STROBE_SLOTS : integer_vector := (0, -1, 1, -2, 2);
             variable least : natural := 2000;
             variable wrong, first : natural;
-            variable best_slot : integer;
+            variable best_slot : integer := 0;
         begin
             load(name, slots);
-            for attempt in STROBE_SLOTS'range loop
-                exit when least = 0;
-                strobe_slot := STROBE_SLOTS(attempt);
+            for attempt in 0 to 226 loop
+                exit when least = 0 or (attempt + 1) / 2 > abs best_slot + 2;
+                strobe_slot := (attempt + 1) / 2 * (1 - 2 * (attempt mod 2));
                 play(slots, straps);
                 for delay in 0 to MAX_LATENCY - 1 loop
                     compare(slots, delay, least, wrong, first);
@@ -217,6 +217,11 @@ begin
             end if;
             for slot in 0 to slots - 1 loop
                 wanted := expected(slot);
+                for t in 0 to 7 loop
+                    if wanted(192 + t) = '1' then
+                        compared := compared + 1;
+                    end if;
+                end loop;
                 if (words(slot) and wanted(231 downto 216)) /= wanted(215 downto 200) then
                     if wrong = 0 then
                         say(place & ", slot $" & to_hstring(wanted(239 downto 232)) & ": read " & to_hstring(words(slot))
@@ -234,6 +239,8 @@ begin
     begin
         -- The scenes go here.
         assert failures = 0 report "FAIL: " & to_string(failures) & " scenes differ" severity failure;
+        assert compared > 0 report "FAIL: no scene has a sample to compare" severity failure;
+        say("compared " & to_string(compared) & " samples");
         say("PASS");
         wait;
     end process;

@@ -6,8 +6,8 @@
 use crate::design::config::ChipConfig;
 use crate::design::verilog::{Module, Port};
 use crate::design::{Binding, Chip, Convention};
-use crate::error::{Error, OnFile, Result};
-use crate::lockstep::replay::{Capture, CaptureWriter, Captured};
+use crate::error::{Error, Result};
+use crate::lockstep::replay::{About, Capture, CaptureWriter, Captured};
 use crate::lockstep::sides::UNDEFINED;
 use crate::model::{Chips, Chipset, Reg, Video};
 use crate::sim::Wire;
@@ -156,6 +156,9 @@ fn find_pins(hierarchy: &Hierarchy, settings: &Settings) -> Result<(String, Pins
 /// A stopped colour clock must not fill memory. This is no multiple of eight, so such a slot counts as irregular.
 const MOST_TICKS: usize = 1023;
 
+/// More edges or changes than these after the last whole slot are not the start of another.
+const LONGEST_LAST_SLOT: usize = 64;
+
 /// Gathers ticks into slots. A slot ends as the colour clock falls.
 struct Framer {
     convention: Convention,
@@ -227,6 +230,8 @@ impl Framer {
             a1000: is_high(pin!(last, "a1k")),
             ..Chips::new(generation.map_or(self.chipset, |(_, chipset)| chipset), Video::Pal)
         };
+        let is_in_reset = is_high(pin!(last, "reset"));
+        let is_undefined = register.unknown != 0 || pin!(last, "strobe").is_some_and(|(level, _)| level.unknown != 0);
         let mut slot = Captured {
             wire: Wire {
                 burst: 0,
@@ -239,9 +244,8 @@ impl Framer {
             chips,
             guess_fetch: fetches.is_none(),
             data_unknown: false,
-            lost: register.unknown != 0
-                || is_high(pin!(last, "reset"))
-                || pin!(last, "strobe").is_some_and(|(level, _)| level.unknown != 0),
+            lost: is_in_reset || is_undefined,
+            is_undefined: is_undefined && !is_in_reset,
         };
         if !pins {
             finish(&mut slot);
@@ -291,8 +295,11 @@ fn stream(path: &Path, settings: &Settings) -> Result<(String, Capture), String>
     signals.sort();
     signals.dedup();
     let (mut now, mut before) = (0, pins);
+    let mut changes_since_edge: usize = 0;
     let mut settle = |before: &Pins, after: &Pins| {
-        if !is_high(pin!(before, "clock")) && is_high(pin!(after, "clock")) { framer.tick(before) } else { Ok(()) }
+        let is_edge = !is_high(pin!(before, "clock")) && is_high(pin!(after, "clock"));
+        changes_since_edge = if is_edge { 0 } else { changes_since_edge + 1 };
+        if is_edge { framer.tick(before) } else { Ok(()) }
     };
     let changed = |time: u64, signal: SignalRef, value: SignalValueRef| {
         if std::mem::replace(&mut now, time) != time {
@@ -310,7 +317,15 @@ fn stream(path: &Path, settings: &Settings) -> Result<(String, Capture), String>
         StreamError::Wellen(cause) => format!("the waveform is damaged: {cause}"),
         StreamError::Callback(cause) => stored(cause),
     })?;
-    let capture = framer.out.finish(convention, latency).map_err(stored)?;
+    let about = About {
+        convention,
+        latency,
+        has_shared_read_bus: convention == Convention::Minimig
+            && pin!(pins, "data_out").is_some()
+            && !settings.ports.is_read_bus_muxed,
+        has_dead_clock: framer.ticks.len().max(changes_since_edge) > LONGEST_LAST_SLOT,
+    };
+    let capture = framer.out.finish(about).map_err(stored)?;
     if framer.irregular > capture.slots / 100 + 2 || capture.slots == 0 {
         return Err(format!(
             "in `{scope}`, the colour clock does not fall once in eight cycles of the clock; a 28 MHz clock, or a multiple, is needed"
@@ -321,7 +336,7 @@ fn stream(path: &Path, settings: &Settings) -> Result<(String, Capture), String>
 
 /// The scope that was read, and its slots.
 pub fn read(path: &Path, settings: &Settings) -> Result<(String, Capture)> {
-    std::fs::File::open(path).or_cannot("read", path)?;
+    crate::input::open(path)?;
     // The waveform library panics on some damaged files.
     let hook = std::panic::take_hook();
     std::panic::set_hook(Box::new(|_| {}));

@@ -111,11 +111,12 @@ pub fn for_each_line(
 }
 
 impl CaseLine {
-    /// What a read in `slot` must give: the bits that count, and their value.
+    /// What the read bus must carry in `slot`: the bits that count, and their value.
     pub fn read_in(&self, slot: usize) -> (u16, u16) {
-        self.reads
-            .iter()
-            .find(|read| usize::from(read.slot.0) == slot)
-            .map_or((0, 0), |read| (read.defined, read.value & read.defined))
+        if self.row.frame >= 0 && !self.wires[slot].reg.is_read_from_denise() {
+            return (u16::MAX, 0);
+        }
+        let read = self.reads.iter().find(|read| usize::from(read.slot.0) == slot);
+        read.map_or((0, 0), |read| (read.defined, read.value & read.defined))
     }
 }

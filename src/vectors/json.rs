@@ -8,9 +8,6 @@ use serde_json::{Value, json};
 use std::collections::HashMap;
 use std::io::{self, Write};
 
-/// How every case begins.
-pub const START: &[u8] = b"{\"format\":1,\n\"generator\":";
-
 /// Distinct values in the order in which they first came.
 #[derive(Default)]
 struct Table(HashMap<String, usize>);

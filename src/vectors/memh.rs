@@ -4,11 +4,11 @@ use super::case::{CaseLine, for_each_line};
 use crate::error::Result;
 use crate::lockstep::{Target, picture_probe};
 use crate::model::{Chips, Line, Program};
-use crate::output;
+use crate::output::{self, Kind};
 use crate::scene::Written;
 use crate::sim::Wire;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// Each bench's name, text, mark of a comment, and way of writing the straps.
 type Template = (&'static str, &'static str, &'static str, fn(&str) -> String);
@@ -45,12 +45,18 @@ fn expectation(out: &mut dyn Write, line: &CaseLine) -> io::Result<()> {
     Ok(())
 }
 
+/// A program's stimulus and its expectation.
+fn pair(folder: &Path, stem: &str) -> [PathBuf; 2] {
+    ["stimulus", "expected"].map(|part| folder.join(format!("{stem}.{part}.memh")))
+}
+
 /// Writes one program's pair of files. Returns how many slots they have.
 fn write_pair(folder: &Path, stem: &str, program: &Program, keep: impl Fn(&CaseLine) -> bool) -> Result<usize> {
     let mut slots = 0;
-    output::write_with(&folder.join(format!("{stem}.stimulus.memh")), |stimuli| {
+    let [stimulus_file, expected_file] = pair(folder, stem);
+    output::write_with(&stimulus_file, Kind::MemhVector, |stimuli| {
         writeln!(stimuli, "// beamlock stimulus, format 1: flags_fetchword_register_data")?;
-        output::write_with(&folder.join(format!("{stem}.expected.memh")), |expected| {
+        output::write_with(&expected_file, Kind::MemhVector, |expected| {
             writeln!(
                 expected,
                 "// beamlock expectation, format 1: frame_line_slot_readmask_read_care_tick7_..._tick0"
@@ -72,6 +78,11 @@ fn straps(chips: Chips) -> String {
 
 /// Writes every scene's files and the benches that run them. Only plain file stems reach their text.
 pub fn write(folder: &Path, scenes: &[Written]) -> Result<()> {
+    let stems = scenes.iter().map(|scene| output::file_stem(&scene.name)).chain([PROBE.into()]);
+    let vectors = stems.flat_map(|stem| pair(folder, &stem)).map(|path| (path, Kind::MemhVector));
+    let benches = BENCHES.map(|(name, _, comment, _)| (folder.join(name), Kind::Source { comment }));
+    output::claim(&Vec::from_iter(vectors.chain(benches)))?;
+
     let probe = picture_probe(
         scenes.iter().map(|scene| scene.program.chips.denise).min().unwrap_or(crate::model::Chipset::Ocs),
     )?;
@@ -92,6 +103,7 @@ pub fn write(folder: &Path, scenes: &[Written]) -> Result<()> {
         let mark = format!("        {comment} The scenes go here.\n");
         output::write(
             &folder.join(name),
+            Kind::Source { comment },
             text.replace("MOST_SLOTS", &most.to_string()).replace(&mark, &calls.collect::<String>()),
         )?;
     }

@@ -84,7 +84,8 @@ fn a_pair_that_fails_the_probe_leaves_its_picture_and_is_not_called_unchanged() 
     desk.run("check core --scene manual-bpl1dat-opens --against HEAD --out out")
         .exits(125)
         .says("out/probe.chipset")
-        .says("of what could be tested, nothing is worse or better");
+        .says("no longer compared: 1 scene")
+        .lacks("nothing is worse");
     let [expected, actual] =
         ["expected", "actual"].map(|name| Image::open(desk.path(&format!("out/probe.chipset/{name}.png"))));
     assert_eq!((expected.rgb(500, 29), actual.rgb(500, 29)), (0x444444, 0x444444));

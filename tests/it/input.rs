@@ -102,7 +102,7 @@ fn bad_or_oversized_input_is_refused_under_a_memory_cap() {
         (scene(r#""memory": [{"at": 0, "file": "/dev/zero"}]"#), "larger than the limit"),
         (scene(r#""writes": [{"reg": "COLOR00", "value": "$10000"}]"#), "outside its range"),
         (scene(r#""writes": [{"reg": "COLOR00", "value": 0, "frame": 1, "line": 0}]"#), "range of 0 to 0"),
-        (scene(r#""reads": [{"reg": "VPOSR", "line": 0}]"#), "cannot read VPOSR"),
+        (scene(r#""reads": [{"reg": "BPLCON0", "line": 0}]"#), "BPLCON0 can only be written"),
         (scene(&format!("\"memory\": {}", "[".repeat(100_000))), "not valid JSON"),
         (scene(&format!("\"memory\": [{}0]", "0,".repeat(1_100_000))), "limit of 1000000 values"),
         (" ".repeat(33 << 20), "limit of 32 MiB"),

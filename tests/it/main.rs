@@ -10,6 +10,7 @@ mod compatible;
 mod cores;
 mod crashes;
 mod docs;
+mod gate;
 mod history;
 mod importing;
 mod input;

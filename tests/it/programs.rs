@@ -6,7 +6,7 @@ const SCRIPT: &str = "# A test\nregression setup A500_OCS_1MB /tmp/kick13.rom\nr
                       wait 9 seconds\nscreenshot save shot\n";
 
 /// Assembles a source, which may include those of `tests/programs`, for address $20000.
-fn assemble(desk: &Desk, source: &str) -> Vec<u8> {
+pub fn assemble(desk: &Desk, source: &str) -> Vec<u8> {
     desk.write("source.s", format!("{source}\n"));
     desk.shell(&format!(
         "m68k-linux-gnu-as -m68000 --register-prefix-optional --bitwise-or -I '{ROOT}/tests/programs' source.s -o source.o
@@ -128,7 +128,8 @@ fn a_savestate_runs_on_with_its_cpu() {
     desk.write("a.uss", state(0x20000));
     desk.run("render a.uss --png a.png").exits(0);
     assert_eq!(Image::open(desk.path("a.png")).rgb(4 * 0x70, 100), 0x00aa55);
-    desk.run("check --scene a.uss").exits(0).says("frames 0 to 5, from the savestate on");
+    desk.run("check --scene a.uss").exits(2).says("frames 0 to 5, from the savestate on").says("one colour");
+    desk.run("check --scene a.uss --frames 2").exits(0);
     desk.write("a.uss", state(0xfc0100));
     desk.run("check --scene a.uss").exits(2).says("unsupported").says("the Kickstart ROM at $fc0100");
 }

@@ -125,7 +125,8 @@ fn bisect_finds_each_change_in_either_direction_through_moves_and_other_departur
     assert_eq!(found, [fix, regression]);
     ran.says("introduces priority-inversion");
     assert_eq!(desk.read("rtl/denise.sv"), "uncommitted work");
-    desk.run("bisect . --from start --to main --scene sprite-single").exits(2).says("behave the same");
+    desk.run("bisect . --from start --to main --scene sprite-single").exits(0).says("was 17 and is now 18");
+    desk.run("bisect . --from start --to side --scene sprite-single").exits(2).says("behave the same");
     desk.run("bisect . --from=--output=hacked --to main").exits(2).says("names no commit");
 }
 

@@ -28,9 +28,9 @@ fn a_run_that_ends_early_leaves_no_older_results() {
     desk.run("merge r.json").exits(2);
     // A file that beamlock did not write stays, and so does a link.
     desk.write("r.json", "{\"mine\": true}");
-    desk.run(&check).exits(125);
+    desk.run(&check).exits(2);
     assert_eq!(desk.read("r.json"), "{\"mine\": true}");
-    desk.shell("ln -s real.json link.json; for n in 1 2; do beamlock check --scene ham6 --json link.json; done; test -L link.json -a -f real.json").exits(0);
+    desk.shell("ln -s real.json link.json; for n in 1 2; do beamlock check --bundled --scene ham6 --json link.json; done; test -L link.json -a -f real.json").exits(0);
 }
 
 #[test]

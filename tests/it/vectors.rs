@@ -193,7 +193,7 @@ fn a_capture_that_starts_in_mid_frame_compares_only_what_is_known() {
     desk.run("replay late.vcd").exits(125).says("nothing can be compared").says("BPLCON0").says("--set");
     let known =
         "replay late.vcd --set BPLCON0=$1200 --set BPLCON1=0 --set BPLCON2=$24 --set DIWSTRT=$1c81 --set DIWSTOP=$2cc1";
-    desk.run(&format!("{known} --set COLOR00=$013")).exits(0).says("visible lines compared");
-    desk.run(&format!("{known} --set COLOR17=$f22")).exits(0);
+    desk.run(&format!("{known} --set COLOR00=$013")).exits(125).says("of one colour");
+    desk.run(&format!("{known} --set COLOR00=$013 --set COLOR17=$f22")).exits(0).says("visible lines compared");
     desk.run(&format!("{known} --set COLOR17=$f23")).exits(1).says("sprite 0");
 }

@@ -57,7 +57,7 @@ fn errors_name_the_vhdl_file_and_line_and_a_missing_ghdl() {
         .exits(125)
         .says("pair_picker.vhd is VHDL")
         .says("install ghdl");
-    Ran::of(desk.beamlock("check --scene ham6").env("GHDL", "no-such-ghdl")).exits(0);
+    Ran::of(desk.beamlock("check --bundled --scene ham6").env("GHDL", "no-such-ghdl")).exits(0);
     desk.edit("core/pair_picker.vhd", "pair <= \"10\"", "pair <= nothing");
     desk.run(ATTACH).exits(125).says("core/pair_picker.vhd:11:").says("nothing");
 }
@@ -93,14 +93,15 @@ fn a_denise_in_vhdl_gets_a_verdict_and_may_use_verilog_and_vendors_cells() {
     desk.edit("core/denise.vhd", "entity Denise is", "library ecp5u; use ecp5u.components.all; entity Denise is");
     desk.edit(
         "core/denise.vhd",
-        "begin\n    data_out <= x\"8000\";\n    red <= shown(11 downto 8) & x\"0\";",
+        "begin\n    data_out <= x\"8000\" when reg_address_in = x\"07\" else x\"0000\";\n    red <= shown(11 downto 8) & x\"0\";",
         "component gun generic (low : natural); port (d : in std_logic_vector(3 downto 0); q : out std_logic_vector(7 downto 0)); end component;
-         begin high : vhi port map (z => data_out(15)); data_out(14 downto 0) <= (others => '0');
+         signal one : std_logic;
+         begin high : vhi port map (z => one); data_out <= (15 => one, others => '0') when reg_address_in = x\"07\" else x\"0000\";
          red_gun : gun generic map (0) port map (shown(11 downto 8), red);",
     );
     desk.run("check core --scene playfield.json").exits(0);
     desk.shell("rm core/Gun.v").exits(0);
-    desk.run("check core --scene playfield.json").exits(125).says("core/denise.vhd:28").says("`gun`");
+    desk.run("check core --scene playfield.json").exits(125).says("core/denise.vhd:29").says("`gun`");
 }
 
 #[test]

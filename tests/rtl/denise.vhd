@@ -24,7 +24,7 @@ architecture rtl of Denise is
     signal loads                  : std_logic_vector(2 downto 0) := "000";
     signal inside                 : boolean := false;
 begin
-    data_out <= x"8000";
+    data_out <= x"8000" when reg_address_in = x"07" else x"0000";
     red <= shown(11 downto 8) & x"0";
     green <= shown(7 downto 4) & x"0";
     blue <= shown(3 downto 0) & x"0";

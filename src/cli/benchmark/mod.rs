@@ -16,7 +16,7 @@ use crate::report::picture::render;
 use crate::scene::{self, Scene, Written};
 use crate::sim::baseline::PlainBench;
 use crate::sim::{Crash, Wire};
-use crate::{output, pool};
+use crate::{pool, tool};
 use std::time::Instant;
 
 /// Each pair is measured this often, one side right after the other, and the median is taken.
@@ -122,7 +122,7 @@ fn programs(bench: &Bench, rate: f64) -> Result<()> {
     let baseline = rate / (f64::from(Video::Pal.lines()) * TICKS_A_LINE);
     let folder = tempfile::tempdir().map_err(Error::input)?;
     let path = folder.path().join("benchmark.exe");
-    output::write(&path, include_bytes!("program.exe"))?;
+    tool::write(&path, include_bytes!("program.exe"))?;
     let (settled, late) = (Scene::load(&path)?, Scene::load(&path)?.with_frames(FRAMES as u32 - 1..FRAMES as u32)?);
     let host = || {
         let (seconds, clips) = timed(|| late.written_out(&|_| {}));
@@ -144,7 +144,7 @@ fn rebuild(bench: &Bench, path: &str) -> Result<f64> {
 }
 
 pub fn run(args: &Args) -> Result<u8> {
-    let bench = args.core.bench()?;
+    let bench = args.core.bench(&args.core.open()?)?;
     let denise = bench
         .build(Chip::Denise)
         .map(|build| &build.design)
@@ -174,7 +174,7 @@ pub fn run(args: &Args) -> Result<u8> {
     );
     row(
         "cached start / baseline's cold build of Denise",
-        paired(|| Ok((timed(|| args.core.bench().is_ok()).0, cold)))?,
+        paired(|| Ok((timed(|| args.core.open().and_then(|core| args.core.bench(&core)).is_ok()).0, cold)))?,
         "s",
     );
     let mut waits = watch::seconds_to_failure(&bench, ROUNDS)?;

@@ -3,8 +3,8 @@
 use crate::design::Chip;
 use crate::error::{Error, Result};
 use crate::lockstep::Bench;
-use crate::output;
 use crate::search::mutate::Stock;
+use crate::tool;
 use std::io::{BufRead, BufReader, Lines, PipeReader};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
@@ -59,7 +59,7 @@ fn check_in(folder: &Path, bench: &Bench) -> Result<Command> {
 /// Seconds for each of `count` edits that break a scene. They are made in a copy of the core.
 pub fn seconds_to_failure(bench: &Bench, count: usize) -> Result<Vec<f64>> {
     let (folder, tree) = (tempfile::tempdir().map_err(Error::input)?, &bench.core.tree);
-    let save = |path: &str, bytes: &[u8]| output::write(&folder.path().join("core").join(path), bytes);
+    let save = |path: &str, bytes: &[u8]| tool::write(&folder.path().join("core").join(path), bytes);
     for path in &tree.paths {
         // A file that is too large to read is no source.
         tree.store.read(path).iter().try_for_each(|bytes| save(path, bytes))?;

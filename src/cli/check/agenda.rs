@@ -1,7 +1,7 @@
 //! What `--watch` tells a run: which scenes to take first, and when to stop.
 
 use crate::cache;
-use crate::lockstep::Status;
+use crate::gate::Status;
 use crate::scene::{Body, Scene};
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -32,7 +32,7 @@ impl Agenda {
                 Some(_) => 2,
             };
             let is_short = matches!(&scene.body, Body::Written(written) if written.program.lines.is_some());
-            (part, !is_short, cache::key([&scene.name]))
+            (part, !is_short, cache::hash([&scene.name]))
         });
     }
 

@@ -27,11 +27,11 @@ pub struct Args {
     /// Record this run's mismatches in the baseline
     #[arg(long, requires = "baseline", conflicts_with_all = ["watch", "shard"])]
     pub update_baseline: bool,
-    /// Fail only for what is worse than at this git revision, and list what is better
-    #[arg(long, value_name = "REV", requires = "core", conflicts_with = "baseline")]
+    /// Fail only for what is worse than at the merge base with this git revision, and list what else has changed
+    #[arg(long, value_name = "REV", conflicts_with_all = ["baseline", "fault", "bundled"])]
     pub against: Option<String>,
     /// Add the causes that the core shows today to its beamlock.toml, and check it again
-    #[arg(long, requires = "core", conflicts_with_all = ["watch", "shard", "against", "baseline"])]
+    #[arg(long, conflicts_with_all = ["watch", "shard", "against", "baseline", "fault", "bundled"])]
     pub accept: bool,
     /// Print what the scenes cover, and what they leave out
     #[arg(long)]

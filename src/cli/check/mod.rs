@@ -5,12 +5,14 @@ mod agenda;
 mod args;
 mod coverage;
 mod once;
+mod session;
 mod watch;
 
-pub use adopt::bench_at;
+pub use adopt::reference;
 pub use agenda::Agenda;
 pub use args::Args;
-pub use once::{Finished, finish, reproduce};
+pub use once::{Finished, finish};
+pub use session::reproduce;
 
 use crate::error::Result;
 

@@ -28,13 +28,18 @@ fn snapshot(core: &Path, args: &Args) -> Snapshot {
         .unwrap_or_default()
         .into_iter()
         .filter(|path| WATCHED.contains(&extension(path).as_str()));
+    let outputs = args.report.files().into_iter().map(|(path, _)| path).chain(args.report.out.clone());
+    let outputs: Vec<PathBuf> = outputs.filter_map(|path| path.canonicalize().ok()).collect();
+    let is_output =
+        |path: &Path| path.canonicalize().is_ok_and(|path| outputs.iter().any(|output| path.starts_with(output)));
     let scenes = args
         .scenes
         .scene
         .iter()
-        .flat_map(|scene| walkdir::WalkDir::new(scene).max_depth(1))
+        .flat_map(|scene| walkdir::WalkDir::new(scene).follow_links(true))
         .flatten()
-        .map(walkdir::DirEntry::into_path);
+        .map(walkdir::DirEntry::into_path)
+        .filter(|path| !is_output(path));
     let about = |path: PathBuf| {
         std::fs::metadata(&path)
             .ok()
@@ -45,7 +50,8 @@ fn snapshot(core: &Path, args: &Args) -> Snapshot {
 }
 
 pub fn run(args: &Args) -> Result<u8> {
-    let core = args.core.core.as_deref().filter(|core| core.exists());
+    let core = args.core.path()?;
+    let core = core.as_deref().filter(|core| core.exists());
     let core = core.ok_or_else(|| {
         Error::input("--watch needs the folder of a core; `beamlock init DIR --example` writes one to try it on")
     })?;

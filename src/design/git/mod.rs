@@ -45,6 +45,11 @@ pub fn describe(folder: &Path) -> Option<String> {
     Some(format!("{}{}", commit.trim(), if changes.is_empty() { "" } else { "-dirty" }))
 }
 
+/// True if `folder` is in a work tree in which `git bisect` is under way.
+pub fn is_bisecting(folder: &Path) -> bool {
+    ask(folder, &["rev-parse", "--git-path", "BISECT_START"]).is_ok_and(|file| folder.join(file.trim_end()).exists())
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Commit {
     pub id: String,
@@ -119,6 +124,20 @@ impl Repository {
 
     pub fn merge_base(&self, a: &str, b: &str) -> Result<Commit> {
         self.commit(self.ask(&["merge-base", a, b])?.trim())
+    }
+
+    /// The last commit that the work tree shares with `revision`. A merge that is under way counts as made.
+    pub fn fork_point(&self, revision: &str) -> Result<Commit> {
+        let mut commits = vec![self.commit(revision)?.id, self.commit("HEAD")?.id];
+        commits.extend(self.commit("MERGE_HEAD").map(|commit| commit.id));
+        let arguments: Vec<&str> = ["merge-base"].into_iter().chain(commits.iter().map(String::as_str)).collect();
+        let base = self.ask(&arguments).map_err(|_| {
+            Error::input(format!(
+                "{}: `{revision}` and HEAD have no commit in common\nhelp: a shallow clone needs `git fetch --unshallow`",
+                self.folder.display()
+            ))
+        })?;
+        self.commit(base.trim())
     }
 
     /// The differences in `paths` between two commits.

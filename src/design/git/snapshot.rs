@@ -2,7 +2,7 @@
 
 use super::ask;
 use super::objects::Objects;
-use crate::design::tree::{Store, files_under, is_left_out, join, parent};
+use crate::design::tree::{Store, files_under, is_left_out, join, parent, without_kept_copies};
 use crate::error::Result;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -148,6 +148,10 @@ impl Store for Snapshot {
         real.is_some_and(|real| self.entries.contains_key(&real) || (is_outside(&real) && self.top.has(&real)))
     }
 
+    fn is_unversioned(&self, path: &str) -> bool {
+        self.resolve(&join(&self.root, path)).is_some_and(|real| is_outside(&real))
+    }
+
     /// A file in a submodule goes by the submodule's path.
     fn tracked_path(&self, path: &str) -> String {
         let Some(real) = self.resolve(&join(&self.root, path)).filter(|real| !is_outside(real)) else {
@@ -163,6 +167,6 @@ impl Store for Snapshot {
         if let Some(real) = self.resolve(&join(&self.root, folder)) {
             self.list(&real, folder, &mut Vec::new(), &mut paths);
         }
-        paths
+        without_kept_copies(&paths)
     }
 }

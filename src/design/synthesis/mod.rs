@@ -19,18 +19,19 @@ mod write;
 mod yosys;
 
 pub use choice::Weaving;
-pub use yosys::Yosys;
+pub use yosys::{NoYosys, Yosys};
 
 use super::binding::Binding;
 use super::data::Data;
 use super::tools::Tools;
 use super::verilog::{Direction, Unit};
 use super::vhdl::{Generics, NEEDS_VARIANT};
-use crate::cache;
-use crate::error::Result;
-use crate::tool::Scratch;
+use crate::cache::Key;
+use crate::error::{ErrorKind, Result};
+use crate::tool::{self, Scratch};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
+use std::path::Path;
 
 /// The name of the netlist's module.
 pub const NETLIST_TOP: &str = "beamlock_netlist";
@@ -39,32 +40,7 @@ pub const NETLIST_TOP: &str = "beamlock_netlist";
 pub const INSTALL: &str =
     "to get it, install Yosys (Debian and Ubuntu: `apt-get install yosys`), or set YOSYS to its path";
 pub const UPGRADE: &str = "to get it, change that, or set YOSYS to a Yosys that has `read_slang` (conda-forge has one)";
-
-/// The sources of this folder decide what a netlist is, so they are part of its cache key.
-const RECIPE: [&str; 22] = [
-    include_str!("mod.rs"),
-    include_str!("buses.rs"),
-    include_str!("choice.rs"),
-    include_str!("clocks.rs"),
-    include_str!("cone.rs"),
-    include_str!("graph.rs"),
-    include_str!("lazy/mod.rs"),
-    include_str!("lazy/items.rs"),
-    include_str!("lazy/places.rs"),
-    include_str!("lazy/process.rs"),
-    include_str!("names.rs"),
-    include_str!("read.rs"),
-    include_str!("shadow/mod.rs"),
-    include_str!("shadow/alarms.rs"),
-    include_str!("shadow/border.rs"),
-    include_str!("shadow/copy.rs"),
-    include_str!("shadow/extent.rs"),
-    include_str!("shadow/wiring.rs"),
-    include_str!("values.rs"),
-    include_str!("write.rs"),
-    include_str!("yosys.rs"),
-    include_str!("../cells.rs"),
-];
+pub const RETRY: &str = "to get it, run again, with room on the disk, or with more time in BEAMLOCK_TOOL_SECONDS";
 
 pub struct Request<'a> {
     pub units: &'a [Unit],
@@ -106,6 +82,8 @@ impl Netlist {
 pub enum Synthesized {
     Netlist(Netlist),
     NoYosys(String),
+    /// Yosys ran out of time or room, or crashed.
+    Failed(String),
     /// Yosys cannot read the text, or is seen to misread it.
     Unreadable(String),
     /// A memory is loaded from a file that the request lacks.
@@ -122,13 +100,36 @@ pub enum Synthesized {
 pub fn synthesize(tools: &Tools, request: &Request) -> Result<Synthesized> {
     let yosys = match &tools.yosys {
         Ok(yosys) => yosys,
-        Err(cause) => return Ok(Synthesized::NoYosys(cause.clone())),
+        Err(NoYosys::Missing(cause)) => return Ok(Synthesized::NoYosys(cause.clone())),
+        Err(NoYosys::Broken(cause)) => return Ok(Synthesized::Failed(cause.clone())),
     };
     let mut parts: Vec<String> = request.units.iter().map(Unit::with_line_directives).collect();
     parts.extend(request.data.iter().flat_map(|data| [data.name.clone(), data.source.text.to_string()]));
-    parts.push(format!("{} {:?} {:?} {yosys:?}", request.top, request.parameters, request.binding));
-    let key = cache::key(parts.iter().map(String::as_str).chain(RECIPE).chain([env!("CARGO_PKG_VERSION")]));
-    tools.cache.value(&key, || run(yosys, request))
+    parts.push(format!("{} {:?} {:?} {:?}", request.top, request.parameters, request.binding, request.weaving));
+    parts.push(format!("{yosys} {}", tool::installed(&yosys.program)));
+    let make = || match run(yosys, request) {
+        Err(cause) if cause.kind() == ErrorKind::Untestable => Ok(Synthesized::Failed(cause.to_string())),
+        made => made,
+    };
+    let is_lasting = |made: &Synthesized| {
+        !matches!(made, Synthesized::Failed(_) | Synthesized::Unreadable(_))
+            && outside_folder(request.units, request.data).is_none()
+    };
+    tools.cache.value(&Key::of(parts), make, is_lasting)
+}
+
+/// A string from which the text may put together the whole path of a memory's file. Yosys then reads that file
+/// itself, so no key covers it.
+pub fn outside_folder(units: &[Unit], data: &[Data]) -> Option<String> {
+    if !units.iter().any(|unit| unit.text().contains("$readmem")) {
+        return None;
+    }
+    let leads_outside = |name: &&str| {
+        // The folders that a path can begin with. The root alone is a separator, as in {FOLDER, "/rom.hex"}.
+        let mut folders = Path::new(name).ancestors().filter(|folder| folder.parent().is_some());
+        !Scratch::can_hold(name) && data.iter().all(|known| known.name != *name) && folders.any(Path::is_dir)
+    };
+    units.iter().find_map(|unit| unit.tokens().strings().find(leads_outside).map(String::from))
 }
 
 /// The entity and the generics that a cell asks for. Yosys ends a string that looks like digits with a space.

@@ -3,7 +3,7 @@
 use super::graph::Graph;
 use super::{Yosys, clocks, cone, lazy, names};
 use crate::design::Binding;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::tool::Scratch;
 
 const PLAIN: &str = "\
@@ -31,10 +31,14 @@ pub struct Written {
 fn through(yosys: &Yosys, script: &str, json: &str) -> Result<Result<String, String>> {
     let scratch = Scratch::new()?;
     scratch.write("netlist.json", json)?;
-    match yosys.run(&scratch, script)?.result {
-        Ok(()) => scratch.read("netlist.v").map(Ok),
-        Err(cause) => Ok(Err(cause)),
+    if let Err(cause) = yosys.run(&scratch, script)?.result {
+        return Ok(Err(cause));
     }
+    let text = scratch.read("netlist.v")?;
+    if !text.ends_with("endmodule\n") {
+        return Err(Error::untestable(format!("the netlist that {yosys} wrote is cut off")));
+    }
+    Ok(Ok(text))
 }
 
 /// The whole chip, under the user's names.

@@ -66,6 +66,11 @@ impl Unit {
         Self { file: file.into(), is_system_verilog: !file.to_lowercase().ends_with(".v"), ..Self::default() }
     }
 
+    /// The file that each line came from.
+    pub fn files(&self) -> impl Iterator<Item = &str> {
+        self.places.iter().map(|place| &*place.file)
+    }
+
     /// A text that needs no preprocessing.
     pub fn verbatim(file: &str, text: &str) -> Self {
         let mut unit = Self::new(file);

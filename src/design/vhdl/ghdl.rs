@@ -2,7 +2,7 @@
 
 use super::lex::Words;
 use super::sketch;
-use crate::cache::{self, Cache};
+use crate::cache::{Cache, Key};
 use crate::design::cells;
 use crate::design::preprocess::Source;
 use crate::design::verilog::{Edit, edited};
@@ -12,9 +12,6 @@ use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::process::Command;
-use std::time::Duration;
-
-const LIMIT: Duration = Duration::from_secs(120);
 
 /// The package that stands for every vendor's, as its file declares it.
 const VENDOR_PACKAGE: &str = "beamlock_components";
@@ -54,6 +51,17 @@ pub struct Netlists {
     pub vhdl: String,
 }
 
+impl Netlists {
+    fn whole(verilog: String, vhdl: String) -> Result<Self> {
+        let last_line = |text: &str| text.trim_end().lines().last().unwrap_or_default().to_string();
+        if last_line(&verilog) == "endmodule" && last_line(&vhdl) == "end rtl;" {
+            Ok(Self { verilog, vhdl })
+        } else {
+            Err(Error::untestable("GHDL's netlist is cut off\nhelp: see whether the disk is full"))
+        }
+    }
+}
+
 impl Ghdl {
     /// `GHDL` overrides what is on the `PATH`. The error says why there is none to use.
     pub fn find() -> Result<Self, String> {
@@ -77,9 +85,9 @@ impl Ghdl {
         generics: &[String],
     ) -> Result<Result<Netlists, String>> {
         let files = copies(sources);
-        let settings = format!("{self:?} {entity} {generics:?}");
+        let settings = format!("{self} {} {entity} {generics:?}", tool::installed(&self.program));
         let parts = files.iter().flat_map(|(name, text)| [name.as_str(), text]);
-        cache.value(&cache::key(parts.chain([settings.as_str(), include_str!("ghdl.rs")])), || {
+        let synthesize = || {
             let scratch = Scratch::new()?;
             files.iter().try_for_each(|(name, text)| scratch.write(name, text))?;
             let run = |standard: &str, language: &str| {
@@ -91,26 +99,28 @@ impl Ghdl {
             let mut complaints = Vec::new();
             for standard in ["--std=08", "--std=93c"] {
                 match (run(standard, "--out=verilog")?, run(standard, "--out=vhdl")?) {
-                    (Ok(verilog), Ok(vhdl)) => return Ok(Ok(Netlists { verilog, vhdl })),
+                    (Ok(verilog), Ok(vhdl)) => return Netlists::whole(verilog, vhdl).map(Ok),
                     (Err(complaint), _) | (_, Err(complaint)) => complaints.push(complaint),
                 }
             }
             // The language that the files are in has the least to complain of.
             Ok(Err(complaints.into_iter().min_by_key(|complaint| complaint.lines().count()).unwrap_or_default()))
-        })
+        };
+        cache.value(&Key::of(parts.chain([settings.as_str()])), synthesize, Result::is_ok)
     }
 }
 
 /// GHDL's output, or its errors without its warnings and notes.
 fn printed(command: &mut Command) -> Result<Result<String, String>> {
-    let ended = tool::run_within(command, LIMIT)?;
+    let limit = tool::time_limit()?;
+    let ended = tool::run_within(command, limit)?;
     if ended.is_success() {
         return Ok(Ok(ended.out));
     }
     let is_error =
         |line: &&str| !line.contains(":warning:") && !line.contains(":note:") && !line.starts_with([' ', '\t']);
     match ended.status {
-        None => Ok(Err(format!("it did not finish in {} seconds", LIMIT.as_secs()))),
+        None => Err(Error::untestable(format!("GHDL did not finish in {} seconds", limit.as_secs()))),
         Some(status) if status.code().is_none() => Err(Error::untestable(format!("GHDL ended with {status}"))),
         Some(_) => {
             Ok(Err(tool::first_lines(ended.errors.lines().filter(is_error))

@@ -2,8 +2,9 @@
 
 use super::{Claim, Fetcher, measure};
 use crate::diagnose::describe::color;
+use crate::lockstep::Allowance;
 use crate::lockstep::compare::compared_samples;
-use crate::lockstep::judge::{Allowance, judge, short_lines};
+use crate::lockstep::judge::{judge, short_lines};
 use crate::lockstep::sides::Repeatable;
 use crate::lockstep::tests::Imitation;
 use crate::model::{BLANKED, LineTrace, Machine, Program, Quirk, Quirks, Reg, Source, SpriteReg, Transfer, Variant};

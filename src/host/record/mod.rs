@@ -5,16 +5,14 @@ mod registers;
 
 use crate::model::agnus::{Agnus, Beam};
 use crate::model::regs::bit;
-use crate::model::{
-    Access, ChipRam, Chips, ClxdatReads, Line, Program, Reg, Request, Row, Slot, Source, Store, Timed, Transfer,
-};
+use crate::model::{Access, ChipRam, Chips, Program, Reg, Request, Row, Slot, Source, Store, Timed, Transfer};
 use copper::CopperLog;
 use registers::Registers;
 use std::collections::VecDeque;
 use std::ops::Range;
 
 /// The most frames in a clip. Short clips bound the memory and the time that explaining one takes.
-const CLIP_FRAMES: i32 = 3;
+pub const CLIP_FRAMES: i32 = 3;
 
 const LACE: u32 = 2;
 
@@ -27,14 +25,13 @@ pub struct Recorder {
     recording: Option<(Program, CopperLog)>,
     /// Those that are finished.
     pub clips: VecDeque<Program>,
-    program_reads_clxdat: bool,
 }
 
 impl Recorder {
     pub fn new(chips: Chips, setup: &[(Reg, u16)]) -> Self {
         let mut registers = Registers::new(chips);
         setup.iter().for_each(|&(reg, value)| registers.write(reg, value));
-        Self { chips, registers, wanted: 0..0, recording: None, clips: VecDeque::new(), program_reads_clxdat: false }
+        Self { chips, registers, wanted: 0..0, recording: None, clips: VecDeque::new() }
     }
 
     /// Takes note of the slot that has just run.
@@ -42,8 +39,6 @@ impl Recorder {
     pub fn follow(&mut self, transfer: &Transfer, slot: Slot, agnus: &Agnus) {
         if transfer.is_write() {
             self.registers.write(transfer.reg, transfer.value());
-        } else if transfer.reg == Reg::CLXDAT {
-            self.program_reads_clxdat = true;
         }
         if let Some((clip, copper)) = &mut self.recording {
             let row = row_in(clip, &agnus.beam);
@@ -67,7 +62,7 @@ impl Recorder {
     pub fn begin_frame(&mut self, agnus: &Agnus, memory: &ChipRam) {
         let frame = agnus.beam.row.frame;
         if let Some((clip, copper)) = self.recording.take_if(|(clip, _)| frame > clip.last_frame()) {
-            self.clips.push_back(self.finished(clip, copper));
+            self.clips.push_back(finished(clip, copper));
         }
         if self.recording.is_none() && self.wanted.contains(&frame) {
             let mut clip = Program {
@@ -75,24 +70,18 @@ impl Recorder {
                 setup: self.registers.as_writes(agnus),
                 first_frame: frame,
                 frames: CLIP_FRAMES.min(self.wanted.end - frame),
-                clxdat: ClxdatReads::Never,
                 ..Program::new(self.chips)
             };
             choose_field(&mut clip, self.registers.get(Reg::BPLCON0), agnus.beam.long_field);
             self.recording = Some((clip, CopperLog::default()));
         }
     }
+}
 
-    fn finished(&self, mut clip: Program, copper: CopperLog) -> Program {
-        if self.program_reads_clxdat {
-            // The program would read the last frame's collisions only after the clip has ended.
-            let row = Row { frame: clip.frames - 1, line: Line(self.chips.video.lines() - 2) };
-            add_access(&mut clip, row, Slot(0xe0), Access::read(Reg::CLXDAT));
-        }
-        clip.timed.sort_by_key(|timed| timed.line);
-        copper.take_blitter_out_of(&mut clip);
-        clip
-    }
+fn finished(mut clip: Program, copper: CopperLog) -> Program {
+    clip.timed.sort_by_key(|timed| timed.line);
+    copper.take_blitter_out_of(&mut clip);
+    clip
 }
 
 fn row_in(clip: &Program, beam: &Beam) -> Row {

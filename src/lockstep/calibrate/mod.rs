@@ -7,7 +7,7 @@ mod beam;
 mod picture;
 
 pub use beam::beam;
-pub use picture::{MAX_LATENCY, picture};
+pub use picture::{MAX_LATENCY, picture, strobe_slots};
 
 use crate::error::{Error, Result};
 use crate::model::{Chipset, Program, Video};

@@ -18,12 +18,21 @@ const FITTED: Range<usize> = 129..1760;
 /// A core that gets one in so many of them wrong does not draw the probe.
 const WRONG_ONE_IN: usize = 4;
 
+/// The further the strobe is from its slot, the more of the probe is wrong, apart from the eight slots in which
+/// bitplanes repeat. So the search goes on for that many slots past the best so far.
+const PATIENCE: i16 = 8;
+
+/// Every slot of a line, by its distance from slot 0.
+pub fn strobe_slots() -> impl Iterator<Item = i16> {
+    std::iter::once(0).chain((1..=113).flat_map(|distance| [-distance, distance]))
+}
+
 /// The latency and the strobe slot under which the probe's picture fits the model's best.
-/// `run` runs the probe with a trial timing.
+/// `run` runs the probe with a trial timing. The slot is sought only if the bench `gives_strobe`.
 pub fn picture(
     target: Target,
     chipset: Chipset,
-    strobes: &[i16],
+    gives_strobe: bool,
     mut run: impl FnMut(&Program, Timing, Visit) -> Result<(), Crash>,
 ) -> Result<Timing> {
     let program = picture_probe(chipset)?;
@@ -31,7 +40,10 @@ pub fn picture(
     let mut best: Option<(usize, Timing)> = None;
     let mut colors = BTreeSet::new();
     let mut shown = 0;
-    for &strobe in strobes {
+    for strobe in strobe_slots().take(if gives_strobe { usize::MAX } else { 1 }) {
+        if best.is_some_and(|(_, best)| strobe.abs() > best.strobe.abs() + PATIENCE) {
+            break;
+        }
         let (mut expected, mut actual) = (Vec::new(), Vec::new());
         run(&program, Timing { strobe, ..Timing::default() }, &mut |line, seen| {
             if line.row.frame == 0 && !line.vertical_blank {
@@ -58,6 +70,10 @@ pub fn picture(
         }
     }
     let (wrong, timing) = best.unwrap_or_default();
+    if wrong > 0 && usize::from(timing.latency) == MAX_LATENCY - 1 {
+        let cause = format!("its output latency is {MAX_LATENCY} ticks or more, which cannot be measured");
+        return Err(cannot_test(subject(target), cause));
+    }
     if wrong < shown / WRONG_ONE_IN {
         let timing = Timing { misfit: (1000 * wrong / shown) as u16, ..timing };
         let early_blanking = early_blanking(|visit| run(&program, timing, visit));
@@ -128,7 +144,7 @@ mod tests {
 
     /// Measures a chip that is the model, `latency` ticks late, if its strobe comes in slot `wanted`.
     fn measured(latency: usize, wanted: i16, damage: fn(u32) -> u32) -> Result<Timing> {
-        picture(Target::Denise, Chipset::Ocs, &[0, -1, 1], |program, timing, visit| {
+        picture(Target::Denise, Chipset::Ocs, true, |program, timing, visit| {
             let late = (latency + TICKS_PER_SLOT).saturating_sub(timing.latency.into());
             let mut queue = vec![0; late];
             let (mut model, mut line) = (Machine::new(program, Variant::default()), LineTrace::default());

@@ -1,12 +1,12 @@
 use super::*;
+use crate::gate::Status;
 use crate::lockstep::Target;
 use crate::lockstep::sides::Visit;
-use crate::lockstep::tests::Imitation;
+use crate::lockstep::tests::{Imitation, Judged, judged};
 use crate::model::{Chips, Home, Program, Quirk};
 use crate::scene::{built_in, parse};
 
 const DEPARTURE: &str = "attach-order";
-const SIDE: &str = "early-arming";
 const LENIENT: Allowance = Allowance { accepted: Quirks::NONE, strict: false };
 const STRICT: Allowance = Allowance { accepted: Quirks::NONE, strict: true };
 
@@ -25,33 +25,13 @@ fn attached_in(frame: i32, frames: i32, writes: &str) -> Program {
     std::sync::Arc::unwrap_or_clone(parse("test", &text, None).unwrap().program)
 }
 
-fn verdict(program: &Program, quirks: &[&str], allowance: Allowance, damage: fn(&mut LineTrace)) -> Verdict {
-    judge(&Imitation { program, quirks: Quirks::named(quirks), damage }, allowance, Quirks::NONE).unwrap()
+fn verdict(program: &Program, quirks: &[&str], allowance: Allowance, damage: fn(&mut LineTrace)) -> Judged {
+    judged(&Imitation { program, quirks: Quirks::named(quirks), damage }, allowance, Quirks::NONE)
 }
 
 fn spoil_line_32(line: &mut LineTrace) {
     if line.row.line == Line(32) && line.row.frame >= 0 {
         line.pixels[1000] ^= 0x80;
-    }
-}
-
-#[test]
-fn the_status_follows_the_rule() {
-    let both = [DEPARTURE, SIDE];
-    for (causes, explained, allowance, status) in [
-        (&[][..], true, STRICT, Status::Pass),
-        (&[], false, LENIENT, Status::Mismatch),
-        (&[SIDE], true, LENIENT, Status::Disputed),
-        (&[SIDE], false, LENIENT, Status::Mismatch),
-        (&[SIDE], true, STRICT, Status::Mismatch),
-        (&[DEPARTURE], true, LENIENT, Status::Mismatch),
-        (&[DEPARTURE], true, accepting(&["even-attach"]), Status::Mismatch),
-        (&[DEPARTURE], false, accepting(&[DEPARTURE]), Status::Mismatch),
-        (&both, true, accepting(&[DEPARTURE]), Status::Waived),
-        (&both, true, Allowance { strict: true, ..accepting(&[DEPARTURE]) }, Status::Mismatch),
-    ] {
-        let verdict = Verdict { causes: Quirks::named(causes), explained, ..Verdict::without_difference() };
-        assert_eq!(verdict.status_under(allowance), status, "{causes:?} {explained} {allowance:?}");
     }
 }
 
@@ -183,7 +163,7 @@ fn short_lines_are_a_cause_and_are_shown_only_if_nothing_else_fails() {
         (&[DEPARTURE], &[DEPARTURE, "short-ntsc-lines"], Status::Waived, false),
     ] {
         let core = Short(Imitation { program, quirks: Quirks::named(quirks), damage: |_| {} });
-        let verdict = judge(&core, accepting(accepted), Quirks::NONE).unwrap();
+        let verdict = judged(&core, accepting(accepted), Quirks::NONE);
         assert_eq!((verdict.status, verdict.causes), (status, core.0.quirks.union(short_lines())));
         let (ordinal, row, first) = verdict.shown.first.unwrap();
         assert_eq!(matches!(first, Difference::LineLength { .. }), shows_line_length, "{quirks:?} {accepted:?}");

@@ -4,18 +4,24 @@ mod knowledge;
 mod player;
 mod store;
 
-pub use store::{Capture, CaptureWriter, Captured};
+pub use store::{About, Capture, CaptureWriter, Captured};
 
 use super::Target;
-use super::calibrate::MAX_LATENCY;
+use super::calibrate::{MAX_LATENCY, strobe_slots};
+use super::compare::shows_a_picture;
 use super::sides::{Expected, Repeatable, Visit};
 use crate::design::Convention;
-use crate::model::{BLANKED, Chips, Lack, LineTrace, Quirks, Reg, Video};
+use crate::model::{BLANKED, Chips, Lack, LineTrace, Quirks, Reg, Row, Video};
 use crate::sim::Crash;
 use player::Player;
 
 /// Measuring stops once this many edges have been seen.
 const ENOUGH_EDGES: usize = 400;
+/// A strobe further than this from slot 0 is sought only if more than [`POOR_FIT`] of the edges are missed.
+const NEAR_SLOTS: i16 = 8;
+const POOR_FIT: f64 = 0.25;
+/// No vertical blanking lasts so many lines.
+const LONGEST_BLANKING: u64 = 64;
 
 #[derive(Clone, Copy)]
 pub struct Replay<'a> {
@@ -31,6 +37,10 @@ pub struct Replay<'a> {
 pub struct Survey {
     pub lines: u64,
     pub compared_lines: u64,
+    /// Visible samples that rest on state which the capture does not show.
+    pub unknown_samples: u64,
+    /// Why it cannot be a pass, even if all that is compared matches.
+    pub flaw: Option<String>,
     /// The registers that were still not known when it ended.
     pub missing: Vec<Reg>,
 }
@@ -39,12 +49,37 @@ impl Replay<'_> {
     pub fn survey(&self) -> Survey {
         let (mut player, mut line, mut survey) =
             (Player::new(self, Quirks::NONE), LineTrace::default(), Survey::default());
+        let mut undefined: Option<Row> = None;
+        // Since the last line that was compared: all lines, and the visible ones.
+        let (mut tail, mut visible_tail) = (0, 0);
         while player.run_line(&mut line, &mut ()) {
+            if player.was_undefined && survey.compared_lines > 0 {
+                undefined.get_or_insert(line.row);
+            }
+            let is_compared = !line.vertical_blank && line.pixels.iter().any(|pixel| pixel & BLANKED == 0);
             survey.lines += u64::from(!line.vertical_blank);
-            survey.compared_lines +=
-                u64::from(!line.vertical_blank && line.pixels.iter().any(|pixel| pixel & BLANKED == 0));
+            survey.compared_lines += u64::from(is_compared);
+            survey.unknown_samples += player.unknown_samples;
+            tail = if is_compared { 0 } else { tail + 1 };
+            visible_tail = if is_compared { 0 } else { visible_tail + u64::from(!line.vertical_blank) };
         }
-        Survey { missing: player.knowledge.missing(), ..survey }
+        let flaw = if let Some(row) = undefined {
+            Some(format!(
+                "the bus or the strobe is x or z at {row}; cut the capture before that, or mend the simulation"
+            ))
+        } else if self.capture.about.has_dead_clock {
+            Some("a clock stops before the capture ends".into())
+        } else if visible_tail > 1 || tail > LONGEST_BLANKING {
+            Some(format!("nothing can be compared in the capture's last {tail} lines"))
+        } else if !shows_a_picture(Player::new(self, Quirks::NONE)) {
+            Some(
+                "all that can be compared is of one colour; capture a picture, or give more registers with --set"
+                    .into(),
+            )
+        } else {
+            None
+        };
+        Survey { missing: player.knowledge.missing(), flaw, ..survey }
     }
 
     /// For each latency, the share of the model's colour edges that the core lacks, on lines
@@ -72,16 +107,19 @@ impl Replay<'_> {
     /// Measures the constants that are not given, on the lines that have no sprites. `None` if
     /// those lines do not settle the latency.
     pub fn calibrated(self, latency: Option<u16>, strobe: Option<i16>) -> Option<Self> {
-        let usual: &[i16] = if self.capture.convention == Convention::Pins { &[0] } else { &[0, -1, 1, -2, 2] };
-        let strobes = strobe.map_or(usual.to_vec(), |strobe| vec![strobe]);
+        let strobe = strobe.or((self.capture.about.convention == Convention::Pins).then_some(0));
+        let strobes: Vec<i16> = strobe.map_or_else(|| strobe_slots().collect(), |strobe| vec![strobe]);
         let mut fits: Vec<(f64, Self)> = Vec::new();
         for &strobe in &strobes {
+            let least = fits.iter().map(|&(share, _)| share).fold(1.0, f64::min);
+            if least == 0.0
+                || (strobe.abs() > NEAR_SLOTS && strobe != strobes[0] && (least <= POOR_FIT || fits.is_empty()))
+            {
+                break;
+            }
             let run = Self { strobe, latency: latency.unwrap_or(0), ..self };
             let misses = (0..).zip(run.misses()).filter(|&(tried, _)| latency.is_none_or(|given| given == tried));
             fits.extend(misses.map(|(latency, share)| (share, Self { latency, ..run })));
-            if fits.iter().any(|&(share, _)| share == 0.0) {
-                break;
-            }
         }
         let best = fits.iter().min_by(|a, b| a.0.total_cmp(&b.0));
         let is_clear = |&&(share, best): &&(f64, Self)| {

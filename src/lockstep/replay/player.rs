@@ -4,7 +4,7 @@ use super::Replay;
 use super::knowledge::Knowledge;
 use super::store::Captured;
 use crate::design::Convention;
-use crate::lockstep::sides::{Expected, Seen, UNDEFINED};
+use crate::lockstep::sides::{Expected, Seen, Stray, UNDEFINED};
 use crate::model::agnus::owner;
 use crate::model::displayed;
 use crate::model::lisa::{Lisa, Pixel, PixelWatch};
@@ -43,6 +43,10 @@ pub struct Player<'a> {
     vertical_blank: bool,
     next_vertical_blank: bool,
     lack: Option<Lack>,
+    /// The last line had an x or z on the bus.
+    pub was_undefined: bool,
+    /// How many samples of the last line are neither blanked nor known.
+    pub unknown_samples: u64,
     /// For each sample of the last line: it is known, and no sprite is near.
     pub without_sprites: Vec<bool>,
 }
@@ -85,6 +89,8 @@ impl<'a> Player<'a> {
             vertical_blank: false,
             next_vertical_blank: false,
             lack: None,
+            was_undefined: false,
+            unknown_samples: 0,
             without_sprites: Vec::new(),
         };
         player.draw_given();
@@ -99,7 +105,7 @@ impl<'a> Player<'a> {
 
     /// How many slots the line has, and the strobe that ends it. Without one it has 227.
     fn cut(&self) -> (usize, Option<Reg>) {
-        let pins = self.replay.capture.convention == Convention::Pins;
+        let pins = self.replay.capture.about.convention == Convention::Pins;
         let strobe_before = |length: usize| {
             let slot = self.window.get((length + 1).checked_add_signed(if pins {
                 -1
@@ -144,7 +150,9 @@ impl<'a> Player<'a> {
     /// Learns from a line's slots. Returns false if state was lost on the way.
     fn learn(&mut self, line: &LineTrace) -> bool {
         let (mut intact, mut is_starting) = (true, false);
+        self.was_undefined = false;
         for (slot, (transfer, captured)) in line.bus.iter().zip(self.window.iter().skip(1)).enumerate() {
+            self.was_undefined |= captured.is_undefined;
             if captured.lost || captured.chips != self.chips {
                 if std::mem::replace(&mut self.chips, captured.chips) != captured.chips {
                     self.lisa = Lisa::new(Rules::of(self.chips, self.quirks).lisa);
@@ -157,7 +165,9 @@ impl<'a> Player<'a> {
             } else if transfer.is_write() {
                 self.has_write = true;
                 self.knowledge.write(transfer.reg, Some(transfer.value()).filter(|_| !captured.data_unknown));
-                intact &= !captured.data_unknown || transfer.reg < Reg::DIWSTRT;
+                if captured.data_unknown && transfer.reg >= Reg::DIWSTRT {
+                    (intact, self.was_undefined) = (false, true);
+                }
                 // The capture has the effects of whatever Agnus has and the model lacks.
                 let lack = lacking(transfer.reg, transfer.value(), self.chips).filter(|_| {
                     transfer.reg == Reg::BPLCON3 || (transfer.reg == Reg::BPLCON0 && transfer.value() & 0x20 != 0)
@@ -184,7 +194,13 @@ impl<'a> Player<'a> {
             let (value, unknown) = self.window[usize::from(read.slot.0) + 1].answer;
             (read.reg, value & !unknown | !read.value & unknown)
         };
+        let stray = |(slot, captured): (usize, &Captured)| {
+            Stray::of(slot, captured.wire.reg, captured.answer.0 & !captured.answer.1)
+        };
+        let slots = self.window.iter().skip(1).take(line.bus.len()).enumerate();
+        let is_watched = self.replay.capture.about.has_shared_read_bus && self.settled > 0;
         Seen {
+            strays: if is_watched { slots.filter_map(stray).collect() } else { Vec::new() },
             pixels: (latency..latency + line.pixels.len()).map(color).collect(),
             bus: Vec::new().into(),
             reads: line.reads.iter().filter(|read| read.row == line.row).map(answer).collect(),
@@ -215,8 +231,10 @@ impl Expected for Player<'_> {
         // A whole line must pass for the window's flip-flop and the shifters to be known too.
         let is_settled = self.settled > 2;
         let latency = usize::from(self.replay.latency);
+        self.unknown_samples = 0;
         for (index, (pixel, known)) in line.pixels.iter_mut().zip(&spy.known).enumerate() {
             let is_blanked = self.window.get((index + latency) / 8).is_some_and(|slot| slot.wire.is(Wire::HBLANK));
+            self.unknown_samples += u64::from(*pixel & BLANKED == 0 && !is_blanked && !(is_settled && *known));
             *pixel = displayed(*pixel, chips.rgb_mask())
                 | *pixel & BLANKED
                 | if is_settled && *known && !is_blanked { 0 } else { BLANKED };

@@ -21,6 +21,20 @@ pub struct Captured {
     pub data_unknown: bool,
     /// The chip was in reset, or its address was x or z: anything may have changed.
     pub lost: bool,
+    /// Its address or its strobe was x or z, outside a reset.
+    pub is_undefined: bool,
+}
+
+/// What holds for a whole capture.
+#[derive(Clone, Copy, Debug)]
+pub struct About {
+    pub convention: Convention,
+    /// What a signal named `output_latency` says.
+    pub latency: Option<u16>,
+    /// It has a `data_out` that is ORed with other chips'.
+    pub has_shared_read_bus: bool,
+    /// The pins go on changing after the last slot, because a clock has stopped.
+    pub has_dead_clock: bool,
 }
 
 const BYTES: usize = Wire::BYTES + 4 * 10;
@@ -33,9 +47,7 @@ pub struct CaptureWriter {
 
 pub struct Capture {
     file: NamedTempFile,
-    pub convention: Convention,
-    /// What a signal named `output_latency` says.
-    pub latency: Option<u16>,
+    pub about: About,
     pub slots: u64,
     /// The newest chipset that occurs.
     pub chipset: Chipset,
@@ -47,7 +59,7 @@ impl CaptureWriter {
     }
 
     pub fn push(&mut self, slot: &Captured) -> io::Result<()> {
-        let switches = [slot.chips.a1000, slot.guess_fetch, slot.data_unknown, slot.lost]
+        let switches = [slot.chips.a1000, slot.guess_fetch, slot.data_unknown, slot.lost, slot.is_undefined]
             .into_iter()
             .fold(slot.chips.denise as u32, |all, on| all << 1 | u32::from(on));
         (self.slots, self.newest) = (self.slots + 1, self.newest.max(slot.chips.denise));
@@ -57,8 +69,8 @@ impl CaptureWriter {
         words.into_iter().try_for_each(|word| self.file.write_all(&word.to_le_bytes()))
     }
 
-    pub fn finish(self, convention: Convention, latency: Option<u16>) -> io::Result<Capture> {
-        Ok(Capture { file: self.file.into_inner()?, convention, latency, slots: self.slots, chipset: self.newest })
+    pub fn finish(self, about: About) -> io::Result<Capture> {
+        Ok(Capture { file: self.file.into_inner()?, about, slots: self.slots, chipset: self.newest })
     }
 }
 
@@ -71,8 +83,9 @@ impl Capture {
             file.as_mut()?.read_exact(&mut bytes).ok()?;
             let (wire, rest) = bytes.split_first_chunk()?;
             let words: [u32; 10] = std::array::from_fn(|n| u32::from_le_bytes(rest.as_chunks().0[n]));
-            let [a1000, guess_fetch, data_unknown, lost] = [3, 2, 1, 0].map(|bit| words[9] >> bit & 1 != 0);
-            let chips = Chips { a1000, ..Chips::new(Chipset::ALL[words[9] as usize >> 4], Video::Pal) };
+            let [a1000, guess_fetch, data_unknown, lost, is_undefined] =
+                [4, 3, 2, 1, 0].map(|bit| words[9] >> bit & 1 != 0);
+            let chips = Chips { a1000, ..Chips::new(Chipset::ALL[words[9] as usize >> 5], Video::Pal) };
             let answer = ((words[8] >> 16) as u16, words[8] as u16);
             Some(Captured {
                 wire: Wire::from_bytes(*wire),
@@ -82,6 +95,7 @@ impl Capture {
                 guess_fetch,
                 data_unknown,
                 lost,
+                is_undefined,
             })
         })
     }

@@ -12,6 +12,12 @@ pub enum LongLines {
     Even,
 }
 
+impl std::fmt::Display for LongLines {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(if *self == Self::Odd { "odd" } else { "even" })
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Beam {
     pub row: Row,

@@ -1,6 +1,7 @@
 //! Writes one VCD from the model's signals and the chips' own VCDs.
 
 use crate::design::Chip;
+use crate::model::agnus::ChannelState;
 use std::collections::{BTreeMap, HashMap};
 use std::io;
 use std::ops::Range;
@@ -55,10 +56,11 @@ pub struct Merger<'a> {
 }
 
 impl<'a> Merger<'a> {
-    /// `window` is in ticks.
-    pub fn new(bytes: &'a mut Vec<u8>, window: Range<u64>, comment: Option<&str>) -> io::Result<Self> {
+    /// `window` is in ticks. `about` says what the file shows.
+    pub fn new(bytes: &'a mut Vec<u8>, window: Range<u64>, about: &str) -> io::Result<Self> {
         let mut writer = vcd::Writer::new(bytes);
-        comment.into_iter().try_for_each(|comment| writer.comment(comment))?;
+        let states: Vec<String> = ChannelState::ALL.iter().map(|&state| format!("{} {state:?}", state as u8)).collect();
+        writer.comment(&format!("{about}; channel states: {}", states.join(", ")))?;
         writer.timescale(1, TimescaleUnit::NS)?;
         Ok(Self { writer, window, changes: BTreeMap::new(), layout: Vec::new() })
     }

@@ -7,7 +7,6 @@ use crate::design::Chip;
 use crate::diagnose::{Kind, Mismatch};
 use crate::lockstep::Run;
 use crate::lockstep::sides::{Expected, Repeatable};
-use crate::model::agnus::ChannelState;
 use crate::model::{BLANKED, LineTrace, Quirks, TICKS_PER_SLOT};
 use crate::sim::{Crash, Wire};
 use merger::{Merger, Signals, TICK_NS};
@@ -99,7 +98,7 @@ pub fn of_lines(run: &Run, first: usize, count: usize) -> Result<Vec<u8>, Crash>
     let (files, mut bytes) = (record(run, first, count)?, Vec::new());
     let mut merge = || {
         let window = 0..(count * 227 * TICKS_PER_SLOT) as u64;
-        let mut merger = Merger::new(&mut bytes, window, None)?;
+        let mut merger = Merger::new(&mut bytes, window, "the probe")?;
         files.iter().try_for_each(|(chip, file)| merger.add_chip(*chip, &[], file, 0))?;
         merger.finish()
     };
@@ -127,9 +126,7 @@ pub fn waves(
     let mut bytes = Vec::new();
     let merge = || {
         let window = at.saturating_sub(BEFORE).max(evidence.moments[0].start + u64::from(latency))..at + AFTER;
-        let states: Vec<String> = ChannelState::ALL.iter().map(|&state| format!("{} {state:?}", state as u8)).collect();
-        let comment = format!("first mismatch at {} ns; channel states: {}", at * TICK_NS, states.join(", "));
-        let mut merger = Merger::new(&mut bytes, window, Some(&comment))?;
+        let mut merger = Merger::new(&mut bytes, window, &format!("first mismatch at {} ns", at * TICK_NS))?;
         merger.add_model(signals)?;
         for (chip, file) in &files {
             merger.add_chip(

@@ -1,16 +1,19 @@
 //! What a revision does in one scene, and what a step from one behaviour to another means.
 
 use crate::diagnose::Checked;
-use crate::lockstep::{Target, Worker};
+use crate::lockstep::compare::Comparator;
+use crate::lockstep::sides::Repeatable;
+use crate::lockstep::{Constants, Target, Worker};
 use crate::model::{Quirk, Quirks};
-use crate::scene::Scene;
-use crate::search::against::wrong_places;
+use crate::scene::{Recording, Scene};
 use serde::Serialize;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 /// How many times more samples must heal than break, for a scene to be better.
 const CLEARLY: usize = 4;
+/// A scene's wrong places are listed up to this many, which is three whole frames.
+const MOST_PLACES: u64 = 2_000_000;
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Behaviour {
@@ -18,6 +21,11 @@ pub struct Behaviour {
     pub causes: BTreeSet<String>,
     /// False if it gets no verdict, as when the core does not claim its chipset.
     pub runs: bool,
+    /// If it does not fail: the disputed and waived quirks that it shows.
+    pub allowed: BTreeSet<String>,
+    /// Its target's, without the ties.
+    #[serde(skip)]
+    pub constants: Option<Constants>,
     /// Tells one unexplained mismatch from another.
     #[serde(skip)]
     digest: Option<u64>,
@@ -28,22 +36,42 @@ pub struct Behaviour {
 
 impl PartialEq for Behaviour {
     fn eq(&self, other: &Self) -> bool {
-        (&self.causes, self.runs, self.digest) == (&other.causes, other.runs, other.digest)
+        self.has_verdict_of(other) && self.constants == other.constants
     }
 }
 
+/// Every sample, transfer and bit of a read in which a core differs from the model without quirks, in order.
+fn wrong_places(worker: &Worker, recording: &Recording, target: Target) -> Option<BTreeSet<u64>> {
+    let run = worker.play(target, recording).ok()?;
+    let mut comparator = Comparator::listing_places(run.chips().rgb_mask());
+    let listed = run.repeat(Quirks::NONE, &mut |line, seen| {
+        comparator.line(line, seen);
+        comparator.found.total() < MOST_PLACES
+    });
+    listed.ok().and(comparator.places).map(|places| places.iter().map(|value| value.place).collect())
+}
+
 impl Behaviour {
-    pub fn measure(worker: &Worker, scene: &Scene, target: Target) -> Self {
-        let Checked { outcome, grounds } = worker.check_target(scene, target, Quirks::NONE);
-        let failing = grounds.filter(|_| outcome.status.is_failure());
-        let wrong = failing.and_then(|(program, _)| wrong_places(worker, &program, target));
-        let is_judged = outcome.status.is_failure() || outcome.status.is_success();
+    /// `constants` are the target's.
+    pub fn measure(worker: &Worker, scene: &Scene, target: Target, constants: Option<&Constants>) -> Self {
+        let Checked { outcome, grounds, .. } = worker.check_target(scene, target, Quirks::NONE);
+        let fails = outcome.status.is_failure();
+        let wrong = grounds.filter(|_| fails).and_then(|(recording, _)| wrong_places(worker, &recording, target));
+        let allowed = outcome.allowed.iter().filter(|_| outcome.status.is_success());
         Self {
-            causes: if outcome.status.is_failure() { outcome.groups().into_iter().collect() } else { BTreeSet::new() },
-            runs: is_judged,
+            causes: if fails { outcome.groups().into_iter().collect() } else { BTreeSet::new() },
+            runs: fails || outcome.status.is_success(),
+            allowed: allowed.map(|quirk| quirk.name().into()).collect(),
+            constants: constants.map(|constants| Constants { tied: None, ..constants.clone() }),
             digest: outcome.digest().filter(|_| outcome.is_unexplained()),
             wrong: wrong.into_iter().flatten().collect(),
         }
+    }
+
+    /// True if the two differ in their constants at most.
+    pub fn has_verdict_of(&self, other: &Self) -> bool {
+        (&self.causes, self.runs, &self.allowed, self.digest)
+            == (&other.causes, other.runs, &other.allowed, other.digest)
     }
 
     /// True if it fails without a named cause. Any quirk may then be hidden behind that failure.
@@ -69,10 +97,10 @@ pub struct Direction {
     pub is_worse: bool,
 }
 
-/// Where one cause replaces another, or one has no name, the wrong places decide.
+/// Where one cause replaces another, or one has no name, the wrong places decide. To run no longer is worse.
 pub fn direction(before: &Behaviour, after: &Behaviour) -> Direction {
     if !before.runs || !after.runs {
-        return Direction::default();
+        return Direction { is_better: false, is_worse: before.runs };
     }
     let (gone, come) = delta(before, after);
     let both_fail = !before.causes.is_empty() && !after.causes.is_empty();
@@ -98,7 +126,7 @@ pub fn is_lasting<'a>(
     (before, after): (&Behaviour, &Behaviour),
     later: impl Iterator<Item = (&'a Behaviour, &'a Behaviour)> + Clone,
 ) -> bool {
-    if old == new {
+    if old.has_verdict_of(new) {
         return false;
     }
     let (net_gone, net_come) = delta(old, new);
@@ -109,9 +137,12 @@ pub fn is_lasting<'a>(
     let settles = (!is_hidden && gone.iter().any(|cause| net_gone.contains(cause) && is_final(cause)))
         || come.iter().any(|cause| net_come.contains(cause) && is_final(cause));
     // Unexplained mismatches can be told apart only by where they end up.
-    let reaches_end = after == new && later.clone().all(|(_, b)| b != new) && (before.is_opaque() || after.is_opaque());
+    let reaches_end = after.has_verdict_of(new)
+        && later.clone().all(|(a, b)| a.has_verdict_of(b) || !b.has_verdict_of(new))
+        && (before.is_opaque() || after.is_opaque());
     let decides_running = before.runs != after.runs && (before.runs, after.runs) == (old.runs, new.runs);
-    settles || reaches_end || decides_running
+    let decides_allowed = before.allowed != after.allowed && after.allowed == new.allowed && old.allowed != new.allowed;
+    settles || reaches_end || decides_running || decides_allowed
 }
 
 /// Whether nothing of a step is left at the range's end, where the scene behaves as `new`.
@@ -121,7 +152,8 @@ pub fn is_undone((before, after): (&Behaviour, &Behaviour), new: &Behaviour) -> 
     let are_back = after.is_opaque() || gone.iter().all(|&cause| new.causes.contains(cause));
     let have_left = come.iter().all(|&cause| !new.causes.contains(cause));
     let still_runs = !before.runs && after.runs && new.runs;
-    after != new && are_back && have_left && !still_runs
+    let stays_allowed = after.allowed.difference(&before.allowed).any(|quirk| new.allowed.contains(quirk));
+    !after.has_verdict_of(new) && !stays_allowed && are_back && have_left && !still_runs
 }
 
 #[cfg(test)]
@@ -134,7 +166,14 @@ mod tests {
 
     fn with(causes: &[&str], wrong: std::ops::Range<u64>) -> Behaviour {
         let causes = causes.iter().map(|cause| cause.to_string()).collect();
-        Behaviour { causes, runs: true, digest: None, wrong: wrong.collect() }
+        Behaviour {
+            causes,
+            runs: true,
+            allowed: BTreeSet::new(),
+            constants: None,
+            digest: None,
+            wrong: wrong.collect(),
+        }
     }
 
     #[test]
@@ -148,7 +187,7 @@ mod tests {
             (with(&[ONE], 0..9), with(&[OTHER], 8..10), true, true),
             (with(&[OPAQUE], 0..9), with(&[OPAQUE], 8..10), true, false),
             (with(&[OPAQUE], 0..9), with(&[OPAQUE], 5..14), false, false),
-            (with(&[ONE], 0..9), Behaviour { runs: false, ..passing.clone() }, false, false),
+            (with(&[ONE], 0..9), Behaviour { runs: false, ..passing.clone() }, false, true),
         ] {
             assert_eq!(direction(&before, &after), Direction { is_better, is_worse }, "{before:?} {after:?}");
         }

@@ -39,7 +39,7 @@ pub enum Label {
     Fix,
     Regression,
     Both,
-    /// Scenes only begin or cease to run, or fail in another way.
+    /// Scenes only begin to run, fail in another way or take another side, or a constant moves.
     Change,
 }
 
@@ -68,6 +68,8 @@ pub struct Change {
     pub worse: usize,
     /// For each cause that it takes from a scene: how many scenes still have it, or may be hiding it.
     pub remaining: BTreeMap<String, usize>,
+    /// A sentence for each constant that it moves.
+    pub moved: BTreeSet<String>,
     pub effects: Vec<Effect>,
     /// What the change did to the chips' sources.
     pub diff: String,

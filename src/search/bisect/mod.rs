@@ -13,12 +13,12 @@ mod change;
 pub use behaviour::{Direction, delta};
 pub use change::{Change, Effect, Label};
 
-use super::revision::{History, Revision};
-use crate::design::config;
 use crate::design::git::Commit;
+use crate::design::{Design, config};
 use crate::error::{Error, Result};
 use crate::lockstep::{Bench, Options, Target};
 use crate::pool;
+use crate::reference::{History, Revision};
 use crate::scene::Scene;
 use behaviour::{Behaviour, is_lasting, is_undone};
 use change::scenes_that;
@@ -37,6 +37,14 @@ pub struct Bisector<'a> {
     pub every: bool,
     /// Hears of each revision that is built, or why it is skipped.
     pub step: &'a dyn Fn(&Commit, Option<&Error>),
+}
+
+pub struct Bisection {
+    /// Oldest first.
+    pub changes: Vec<Change>,
+    /// How many scenes got a verdict at an end of the range, and on which targets.
+    pub scenes: usize,
+    pub targets: BTreeSet<Target>,
 }
 
 /// What has been measured, by fingerprint.
@@ -62,9 +70,11 @@ struct Step {
 }
 
 impl Bisector<'_> {
-    fn bench(&self, memory: &mut Memory, commit: &Commit, targets: &[Target]) -> Result<(String, Rc<Bench>)> {
-        let Revision { core, designs, fingerprint } =
-            self.history.revision(commit, targets).inspect_err(|cause| (self.step)(commit, Some(cause)))?;
+    fn bench(&self, memory: &mut Memory, commit: &Commit) -> Result<(String, Rc<Bench>)> {
+        let Revision { core, designs, fingerprint } = self
+            .history
+            .revision(commit, &self.options.targets)
+            .inspect_err(|cause| (self.step)(commit, Some(cause)))?;
         let bench = memory.benches.entry(fingerprint.clone()).or_insert_with(|| {
             let bench = Bench::from_designs(&core, self.history.builder, &self.options, &designs);
             (self.step)(commit, bench.as_ref().err());
@@ -76,8 +86,13 @@ impl Bisector<'_> {
     /// How a commit behaves.
     fn measure(&self, memory: &mut Memory, commit: &Commit, keys: &[Key]) -> Result<Behaviours> {
         let targets: BTreeSet<Target> = keys.iter().map(|&(_, target)| target).collect();
-        let (fingerprint, bench) = self.bench(memory, commit, &targets.into_iter().collect::<Vec<_>>())?;
-        bench.problems.first().map_or(Ok(()), |(_, cause)| Err(cause.clone()))?;
+        let (fingerprint, bench) = self.bench(memory, commit)?;
+        if let Some((_, cause)) = bench.problems.iter().find(|(target, _)| targets.contains(target)) {
+            return Err(cause.clone());
+        } else if let Some(cause) = bench.designs().find_map(Design::failed_synthesis) {
+            return Err(Error::untestable(cause));
+        }
+        let constants = bench.constants();
         let missing: Vec<Key> =
             keys.iter().copied().filter(|&key| !memory.behaviours.contains_key(&(fingerprint.clone(), key))).collect();
         let (bench, scenes) = (&*bench, self.scenes);
@@ -85,7 +100,7 @@ impl Bisector<'_> {
             self.jobs,
             &missing,
             || bench.brief_worker(),
-            |worker, &(scene, target)| Behaviour::measure(worker, &scenes[scene], target),
+            |worker, &(scene, target)| Behaviour::measure(worker, &scenes[scene], target, constants.get(&target)),
         );
         memory.behaviours.extend(missing.into_iter().map(|key| (fingerprint.clone(), key)).zip(found));
         Ok(keys.iter().map(|&key| (key, memory.behaviours[&(fingerprint.clone(), key)].clone())).collect())
@@ -102,19 +117,20 @@ impl Bisector<'_> {
         }
     }
 
-    /// The changes along `line`, oldest first.
-    pub fn run(&self, memory: &mut Memory, line: &[Commit]) -> Result<Vec<Change>> {
+    pub fn run(&self, memory: &mut Memory, line: &[Commit]) -> Result<Bisection> {
         let ends = [&line[0], &line[line.len() - 1]];
         let at_end = |commit: &Commit, cause: Error| {
             Error::untestable(format!("revision {}, an end of the range, cannot be tested: {cause}", commit.short()))
         };
-        let mut targets = Target::ALL.to_vec();
+        // A target that only one end has is followed, and one that an end cannot test is not.
+        let (mut present, mut broken) = (BTreeSet::new(), BTreeSet::new());
         for commit in ends {
-            let (_, bench) =
-                self.bench(memory, commit, &self.options.targets).map_err(|cause| at_end(commit, cause))?;
+            let (_, bench) = self.bench(memory, commit).map_err(|cause| at_end(commit, cause))?;
             bench.problems.iter().take(1).for_each(|(_, cause)| (self.step)(commit, Some(cause)));
-            targets.retain(|target| bench.targets.contains_key(target));
+            present.extend(bench.targets.keys().copied());
+            broken.extend(bench.problems.iter().map(|&(target, _)| target));
         }
+        let targets: BTreeSet<Target> = &present - &broken;
         let all: Vec<Key> =
             (0..self.scenes.len()).flat_map(|scene| targets.iter().map(move |&target| (scene, target))).collect();
         let [old, new] = ends.map(|commit| self.measure(memory, commit, &all).map_err(|cause| at_end(commit, cause)));
@@ -145,7 +161,10 @@ impl Bisector<'_> {
             };
             changes.push(self.change(memory, stretch, changed.iter().map(effect).collect(), &all)?);
         }
-        Ok(changes)
+        changes.retain(|change: &Change| !change.effects.is_empty() || !change.moved.is_empty());
+        let compared = all.iter().filter(|key| old[key].runs || new[key].runs);
+        let scenes = compared.map(|&(scene, _)| scene).collect::<BTreeSet<usize>>().len();
+        Ok(Bisection { changes, scenes, targets })
     }
 
     /// Holds each revision that can be tested against the one before.
@@ -249,13 +268,20 @@ impl Bisector<'_> {
         mended.iter().map(|&cause| (cause.clone(), count(cause))).collect()
     }
 
-    fn change(&self, memory: &mut Memory, stretch: &[Commit], effects: Vec<Effect>, all: &[Key]) -> Result<Change> {
+    fn change(&self, memory: &mut Memory, stretch: &[Commit], mut effects: Vec<Effect>, all: &[Key]) -> Result<Change> {
         let (parent, commit) = (stretch[0].clone(), stretch[stretch.len() - 1].clone());
         let targets: Vec<Target> = effects.iter().map(|effect| effect.target).collect();
+        let mut moved = BTreeSet::new();
+        for Effect { target, before, after, .. } in &effects {
+            let changes = after.constants.iter().zip(&before.constants).flat_map(|(now, then)| now.changes_from(then));
+            moved.extend(changes.map(|change| format!("on {target}, {change}")));
+        }
+        effects.retain(|effect| !effect.before.has_verdict_of(&effect.after));
         let mut paths = BTreeSet::from([config::FILE_NAME.to_string()]);
         for end in [&parent, &commit] {
-            let Revision { core, designs, .. } = self.history.revision(end, &targets)?;
-            for design in designs.by_chip.iter().flatten().flatten() {
+            let Revision { core, designs, .. } = self.history.revision(end, &self.options.targets)?;
+            let designs = designs.by_chip.iter().flatten().flatten();
+            for design in designs.filter(|design| targets.iter().any(|target| target.runs(design.chip))) {
                 let files = design.sources.iter().chain(design.data.iter().map(|data| &data.source));
                 let files = files.map(|source| &source.path).chain(&design.projects);
                 for path in files.filter(|path| !path.is_empty() && !path.starts_with('/')) {
@@ -273,7 +299,7 @@ impl Bisector<'_> {
         let label = Label::of(better, worse);
         let remaining = self.remaining(memory, [&parent, &commit], &effects, all);
         let untestable = stretch[1..stretch.len() - 1].to_vec();
-        Ok(Change { parent, commit, untestable, label, better, worse, remaining, effects, diff })
+        Ok(Change { parent, commit, untestable, label, better, worse, remaining, moved, effects, diff })
     }
 }
 
@@ -292,6 +318,10 @@ fn differing(old: &Behaviours, new: &Behaviours) -> Vec<Key> {
 /// The keys that differ. The pair of chips is followed only where neither chip alone shows a change.
 fn worth_following(old: &Behaviours, new: &Behaviours) -> Vec<Key> {
     let changed = differing(old, new);
-    let is_only = |scene: usize| changed.iter().filter(|key| key.0 == scene).count() == 1;
-    changed.iter().copied().filter(|&(scene, target)| target != Target::Chipset || is_only(scene)).collect()
+    let has_new_verdict = |key: &Key| !old[key].has_verdict_of(&new[key]);
+    let shows_alone = |pair: &Key| {
+        let mut alone = changed.iter().filter(|key| key.0 == pair.0 && key.1 != Target::Chipset);
+        alone.any(|key| has_new_verdict(key) || !has_new_verdict(pair))
+    };
+    changed.iter().copied().filter(|key| key.1 != Target::Chipset || !shows_alone(key)).collect()
 }

@@ -3,8 +3,9 @@
 use crate::design::Chip;
 use crate::diagnose::Outcome;
 use crate::error::{Error, Result};
+use crate::gate::Status;
+use crate::lockstep::Target;
 use crate::lockstep::judge::short_lines;
-use crate::lockstep::{Status, Target};
 use crate::model::{Home, Quirk, Quirks};
 use std::collections::BTreeSet;
 

@@ -72,7 +72,7 @@ impl ProbeExam {
     /// A quick look, which tries only the usual timing.
     fn may_pass(&self, worker: &Worker) -> bool {
         match self.chip {
-            Chip::Denise => calibrate::picture(Target::Denise, self.chipset, &[0], |probe, timing, visit| {
+            Chip::Denise => calibrate::picture(Target::Denise, self.chipset, false, |probe, timing, visit| {
                 play(worker, (Target::Denise, probe, timing), &self.lines, visit)
             })
             .is_ok(),

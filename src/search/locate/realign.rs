@@ -5,12 +5,15 @@
 use super::Locator;
 use super::goal::Goal;
 use crate::diagnose::Outcome;
+use crate::gate::{self, Departure, Duty, Earlier, Observation, Status};
+use crate::lockstep::compare::Comparator;
 use crate::lockstep::judge::compare;
-use crate::lockstep::{Alignment, Bench, Status, Target, Worker};
+use crate::lockstep::{Alignment, Bench, Target, Worker};
 use crate::model::Quirks;
 use crate::pool;
 use crate::scene::{Body, Scene};
 use crate::search::stream::is_settled;
+use std::num::NonZeroU64;
 
 pub struct Realigned {
     pub bench: Bench,
@@ -29,7 +32,7 @@ impl Locator<'_> {
         if goal.only.is_some() {
             return None;
         }
-        let before = self.recorded_alignment.or_else(|| self.earlier?.alignment(target))?;
+        let before = self.recorded_alignment.or_else(|| Some(self.earlier?.constants().get(&target)?.alignment))?;
         let (bench, changes) = self.bench.realigned(target, before)?;
         let judged = |worker: &mut Worker, scene: &Scene| {
             Some(Outcome::new(&scene.name, target, self.status_under(before, worker, target, scene)?, None))
@@ -49,13 +52,18 @@ impl Locator<'_> {
             return None;
         }
         let run = worker.run(target, &written.program).ok().filter(|run| Alignment::of(run.timing) == alignment)?;
-        let found = compare(&run, Quirks::NONE, false).ok()?.0.found;
-        if found.first.is_none() {
-            Some(Status::Pass)
-        } else if Some(found.digest) == (self.recorded)(&scene.name, target) {
-            Some(Status::Known)
-        } else {
-            is_settled(&written.program).then_some(Status::Mismatch)
-        }
+        let Comparator { found, compared, .. } = compare(&run, Quirks::NONE, false).ok()?.0;
+        let unexplained = |digest: u64| {
+            Observation::Differed(Departure { quirks: Quirks::NONE, is_explained: false, digest, cut: None })
+        };
+        let observation = match found.first {
+            None => Observation::Matched(NonZeroU64::new(compared.total())?),
+            Some(_) => unexplained(found.digest),
+        };
+        let recorded = (self.recorded)(&scene.name, target);
+        let earlier = recorded.map(|digest| Earlier { observation: unexplained(digest), is_newly_wrong: None });
+        let duty = Duty::Compare(scene.chips());
+        let status = gate::rule(duty, Some(&observation), earlier.as_ref(), &worker.bench.policy()).status;
+        (status != Status::Mismatch || is_settled(&written.program)).then_some(status)
     }
 }

@@ -3,13 +3,13 @@
 use super::Locator;
 use super::goal::Goal;
 use crate::design::variants::Patch;
-use crate::diagnose::Outcome;
+use crate::gate::Status;
 use crate::lockstep::judge::compare;
-use crate::lockstep::{Bench, Options, Status, Worker};
+use crate::lockstep::{Bench, Options, Worker};
 use crate::model::Quirks;
 use crate::pool;
+use crate::reference::hold;
 use crate::scene::{Body, Scene};
-use crate::search::against::{Trend, trend};
 use std::sync::OnceLock;
 
 pub enum Tried<'a> {
@@ -51,23 +51,19 @@ impl Locator<'_> {
         {
             return true;
         }
-        let after = new.check_target(scene, goal.target, goal.others).outcome;
-        let is_no_worse = |workers: [&Worker; 2], before: &Outcome| {
-            let status = if before.status == Status::Known { Status::Mismatch } else { before.status };
-            trend(workers, scene, [&Outcome { status, ..before.clone() }, &after]) != Trend::Worse
+        let mut checked = new.check_target(scene, goal.target, goal.others);
+        let after = checked.outcome.clone();
+        let mut is_no_worse_than = |old: &Worker| {
+            let Some(before) = old.check_target(scene, goal.target, goal.others).observation else { return false };
+            hold(Some(old.bench), before, new, scene, &mut checked).1.status.is_success()
         };
-        let is_as_at_revision = |earlier: &Bench| {
-            let worker = earlier.brief_worker();
-            is_no_worse([&worker, new], &worker.check_target(scene, goal.target, goal.others).outcome)
-        };
-        // A cause that is sought by name may be in the baseline too.
-        let is_known = || {
-            (after.digest().is_some() && after.digest() == (self.recorded)(&scene.name, goal.target))
-                || self.earlier.is_some_and(is_as_at_revision)
-        };
-        goal.is_met_by(&after)
-            || after.status == Status::Unsupported
-            || (goal.only.is_none() && is_known())
-            || before.is_some_and(|before| before.status != Status::Known && is_no_worse([old, new], before))
+        if goal.is_met_by(&after) || after.status == Status::Unsupported {
+            return true;
+        }
+        // A cause that is sought by name may be in the baseline or the revision too.
+        let is_recorded = after.digest().is_some() && after.digest() == (self.recorded)(&scene.name, goal.target);
+        let is_known = goal.only.is_none()
+            && (is_recorded || self.earlier.is_some_and(|earlier| is_no_worse_than(&earlier.brief_worker())));
+        is_known || (before.is_some_and(|before| before.status != Status::Known) && is_no_worse_than(old))
     }
 }

@@ -17,7 +17,9 @@ pub use stock::Stock;
 use super::fuzz::stream_for;
 use crate::design::Chip;
 use crate::design::variants::{Catalogue, Patch};
+use crate::error::{Error, Result};
 use crate::lockstep::{Bench, Target};
+use crate::model::lack_in;
 use crate::pool;
 use crate::scene::{Scene, Written};
 use crate::stamp::{Shard, Stamp, is_mine};
@@ -25,6 +27,7 @@ use builds::Builds;
 use course::Course;
 use field::Field;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 use stock::Mutation;
 
@@ -65,18 +68,22 @@ pub struct Tally {
     pub stamp: Stamp,
     /// How many mutants the files have, of which these are a sample.
     pub possible: usize,
+    /// How many of the chosen scenes each mutated chip can run.
+    #[serde(default)]
+    pub scenes: BTreeMap<Chip, usize>,
     pub mutants: Vec<Mutant>,
 }
 
 impl Tally {
     pub fn merged(stamp: Stamp, parts: Vec<Self>) -> Self {
+        let scenes = parts[0].scenes.clone();
         let (possible, mut mutants): (usize, Vec<Mutant>) =
             (parts[0].possible, parts.into_iter().flat_map(|part| part.mutants).collect());
         mutants.sort_by(|a, b| {
             (&a.file, a.line, a.column, &a.from, &a.to, &a.patch)
                 .cmp(&(&b.file, b.line, b.column, &b.from, &b.to, &b.patch))
         });
-        Self { stamp, possible, mutants }
+        Self { stamp, possible, scenes, mutants }
     }
 }
 
@@ -90,8 +97,37 @@ pub struct Grader<'a> {
 }
 
 impl Grader<'_> {
+    /// How many of the scenes each mutated chip runs. A grade needs one at least, and none whose verdict is missing.
+    fn planned(&self, stock: &Stock, scenes: &[Written]) -> Result<BTreeMap<Chip, usize>> {
+        let mut counts = BTreeMap::new();
+        for (chip, target, _) in stock.chips() {
+            let mut count = 0;
+            for Written { name, program, .. } in scenes {
+                if let Some(doubt) = self.bench.doubt(target, program.chips) {
+                    return Err(Error::untestable(doubt));
+                } else if let Some(lack) = lack_in(program) {
+                    return Err(Error::input(format!("{name}: {lack}")));
+                }
+                count += usize::from(self.bench.unclaimed(target, program.chips).is_none());
+            }
+            if count == 0 {
+                let cause = format!("{} claims none of these scenes' chips, so they get no grade", chip.name());
+                return Err(Error::untestable(cause));
+            }
+            counts.insert(chip, count);
+        }
+        Ok(counts)
+    }
+
     /// `step` hears of each mutant.
-    pub fn run(&self, stock: &Stock, scenes: Vec<Written>, jobs: usize, step: &(dyn Fn(&Mutant) + Sync)) -> Tally {
+    pub fn run(
+        &self,
+        stock: &Stock,
+        scenes: Vec<Written>,
+        jobs: usize,
+        step: &(dyn Fn(&Mutant) + Sync),
+    ) -> Result<Tally> {
+        let planned = self.planned(stock, &scenes)?;
         let mut selection: Vec<String> = scenes.iter().map(|scene| Scene::from(scene.clone()).identity()).collect();
         selection.push(format!("{} {} {} {:?}", self.seed, self.count, self.random_scenes, stock.files));
         let course = Course::new(scenes, stream_for(self.bench, self.seed), self.random_scenes);
@@ -116,6 +152,6 @@ impl Grader<'_> {
 
         let mutants = mutants.into_inner().unwrap_or_else(PoisonError::into_inner);
         let stamp = Stamp::of("mutate", self.bench, &selection, self.shard);
-        Tally::merged(stamp.clone(), vec![Tally { stamp, possible: stock.len(), mutants }])
+        Ok(Tally::merged(stamp.clone(), vec![Tally { stamp, possible: stock.len(), scenes: planned, mutants }]))
     }
 }

@@ -1,7 +1,8 @@
 //! One scene, and what it makes of a mutant.
 
 use crate::error::Result;
-use crate::lockstep::judge::{compare, fails};
+use crate::gate::{self, Duty, Observation};
+use crate::lockstep::judge::{compare, judge_briefly};
 use crate::lockstep::sides::Repeatable;
 use crate::lockstep::{Bench, Run, Tapes, Target, Worker};
 use crate::model::Quirks;
@@ -106,12 +107,20 @@ impl Reference {
         both.is_some_and(|(tapes, run)| if is_cleared { run.is_timed_like(tapes) } else { run.repeats(tapes) })
     }
 
+    fn fails(&self, mutant: &Worker, target: Target) -> bool {
+        let (policy, chips) = (mutant.bench.policy(), self.scene.program.chips);
+        let run = mutant.run(target, &self.scene.program);
+        let verdict = run.and_then(|run| judge_briefly(&run, policy.allowance(chips), Quirks::NONE));
+        let observation = verdict.as_ref().map_or(Observation::Stopped, Observation::of);
+        gate::rule(Duty::Compare(chips), Some(&observation), None, &policy).status.is_failure()
+    }
+
     /// Runs the mutant beside the model.
     fn judged(&self, Pair { original, mutant, target }: Pair) -> Showing {
         let run = mutant.run(target, &self.scene.program);
         if run.as_ref().ok().and_then(digest) == self.digest(original, target) {
             Showing::Nothing
-        } else if run.and_then(|run| fails(&run, mutant.bench.allowance())).unwrap_or(true) {
+        } else if self.fails(mutant, target) {
             Showing::Caught
         } else {
             Showing::Tolerated

@@ -138,6 +138,18 @@ void clear() { previous = {0, 0, 0x1fe, 0}; }
 
 State bench_state() { return {{}, {&previous, sizeof previous}, true}; }
 
+// The word that the chip drives as a slot ends goes into the spare top bytes of its last two colours.
+inline void add_driven_word(uint32_t* colors, uint32_t control, uint64_t data) {
+#if defined(BEAMLOCK_DATA_BUS)
+    const uint32_t word = top->read_data ^ (control & READING ? 0 : data >> 48);
+#elif defined(BEAMLOCK_PINS)
+    const uint32_t word = 0;  // an output enable decides whether `data_out` reaches the pins
+#else
+    const uint32_t word = top->read_data;
+#endif
+    colors[6] |= word >> 8 << 24, colors[7] |= word << 24;
+}
+
 // Runs one slot into eight colours. Returns the word that a read gave, or -1.
 inline int run_slot(const Wire& slot, uint32_t* colors) {
     const uint32_t steady = (slot.flags & RESET ? IN_RESET : 0) | (slot.flags & HBLANK ? IN_HBLANK : 0) | (slot.flags & VBLANK ? IN_VBLANK : 0);
@@ -150,6 +162,7 @@ inline int run_slot(const Wire& slot, uint32_t* colors) {
         colors[t] = top->color;
     }
     if (previous.flags & READ) word = top->read_data;
+    add_driven_word(colors, control, previous.burst);
     previous = slot;
 #else
     // A transfer takes the second half of its slot. The wide bits stay until the next one.
@@ -167,6 +180,7 @@ inline int run_slot(const Wire& slot, uint32_t* colors) {
         colors[t] = top->color;
     }
     if (slot.flags & READ) word = top->read_data;
+    add_driven_word(colors, late, slot.burst);
 #endif
     return word;
 }

@@ -190,7 +190,9 @@ void vl_fatal(const char* file, int line, const char*, const char* cause) {
     fail_at(file, line, cause);
 }
 
-int main() {
+int main(int arguments, char**) {
+    // With an argument it only shows that it starts.
+    if (arguments > 1) return puts("ready") < 0;
 #ifdef __GLIBC__
     // New memory is cleared, so that the padding in two equal states is equal too.
     mallopt(M_PERTURB, 0xff);

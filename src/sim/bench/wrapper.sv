@@ -62,6 +62,8 @@ module beamlock (
     // edge of any other clock sees its old level.
     wire clock7 = slow_clocks[0], cdac = slow_clocks[1], clock14 = slow_clocks[2];
     wire cck = colour_clock;
+    // The bench takes the read bus during a read, and on the last tick of every slot.
+    wire takes_read_data = reading || (clk7_en && cck);
 
 `ifdef BEAMLOCK_AGNUS
     wire [7:0] cpu_register = control[7:0];

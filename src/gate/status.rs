@@ -17,8 +17,12 @@ pub enum Status {
     Known,
     /// Not run: the core does not claim the scene's chipset or video standard.
     Skipped,
-    /// No verdict: the scene uses something that the model lacks.
+    /// No verdict: the core cannot be made to run the scene, or its result is missing.
+    Untested,
+    /// No verdict: the scene uses something that the model lacks, or shows nothing.
     Unsupported,
+    /// The baseline or the revision that it is held against ran it, and the core no longer claims it.
+    Lost,
     /// The RTL stopped, crashed or hung.
     Error,
     /// It differs from the model.
@@ -27,16 +31,27 @@ pub enum Status {
 
 impl Status {
     pub(crate) fn name(self) -> &'static str {
-        ["pass", "disputed", "waived", "known", "skipped", "unsupported", "error", "mismatch"][self as usize]
+        ["pass", "disputed", "waived", "known", "skipped", "untested", "unsupported", "lost", "error", "mismatch"]
+            [self as usize]
     }
 
     /// True if the core is at fault.
     pub fn is_failure(self) -> bool {
-        matches!(self, Self::Error | Self::Mismatch)
+        matches!(self, Self::Lost | Self::Error | Self::Mismatch)
     }
 
     /// True if the scene ran and nothing is held against the core.
     pub fn is_success(self) -> bool {
-        self <= Self::Known
+        matches!(self, Self::Pass | Self::Disputed | Self::Waived | Self::Known)
     }
+
+    /// True if a run with this status in it is no pass.
+    pub(crate) fn is_blocking(self) -> bool {
+        !self.is_success() && self != Self::Skipped
+    }
+}
+
+/// The status that a report lists a scene under. It is skipped only if every target skipped it.
+pub fn worst(statuses: impl Iterator<Item = Status>) -> Status {
+    statuses.filter(|&status| status != Status::Skipped).max().unwrap_or(Status::Skipped)
 }

@@ -1,0 +1,157 @@
+//! A program of several clips, which the core runs without a restart.
+//!
+//! That one run gives the verdict. Causes are sought in single clips, which both sides start afresh, because a search
+//! runs the model many times. They count only if they also reproduce the whole run.
+
+use super::{Checked, conclude};
+use crate::gate::{Cut, Departure, Gap, Observation};
+use crate::host::{CLIP_FRAMES, OnFrame};
+use crate::lockstep::compare::{Comparator, Differences, mix};
+use crate::lockstep::judge::judge_briefly;
+use crate::lockstep::sides::{Expected, Repeatable};
+use crate::lockstep::{Compared, Run, Target, Worker};
+use crate::model::{LineTrace, Quirks};
+use crate::scene::Recording;
+use crate::sim::Crash;
+use std::collections::{BTreeMap, BTreeSet};
+use std::num::NonZeroU64;
+use std::sync::Arc;
+
+/// One run of the core through every clip, beside the model with some quirks and the model without any.
+struct Scan {
+    compared: Compared,
+    /// What differs from the model without quirks. The digest joins one for each clip.
+    all: Differences,
+    /// What differs from the model with them, and the first frames of the clips in which it does.
+    left: Differences,
+    wrong_clips: BTreeSet<i32>,
+    cut: Option<(Cut, String)>,
+}
+
+impl Scan {
+    fn of(run: &Run, quirks: Quirks, on_frame: OnFrame) -> Self {
+        let [mut plain, mut fitted] = [(); 2].map(|()| Comparator::new(run.chips().rgb_mask()));
+        let mut plain_model = (!quirks.is_empty()).then(|| (run.model(Quirks::NONE), LineTrace::default()));
+        let (mut digests, mut wrong_clips) = (BTreeMap::new(), BTreeSet::new());
+        let mut clip = run.first_frame();
+        let ended = run.repeat(quirks, &mut |line, seen| {
+            // A frame's last pixels, and the read of its collisions, come in line 0 of the next.
+            if line.row.frame == clip + CLIP_FRAMES && line.row.line.0 > 0 {
+                clip = line.row.frame;
+                plain.found.digest = 0;
+            }
+            if line.row.frame >= 0 && line.row.line.0 == 0 {
+                on_frame(line.row.frame);
+            }
+            let plain_line = match &mut plain_model {
+                Some((model, own)) => {
+                    model.run_line(own, &mut ());
+                    own
+                }
+                None => line,
+            };
+            if !plain.line(plain_line, seen) {
+                digests.insert(clip, plain.found.digest);
+            }
+            if !fitted.line(line, seen) {
+                wrong_clips.insert(clip);
+            }
+            true
+        });
+        let cut = match ended {
+            Err(Crash(cause)) => Some((Cut::Stopped, cause)),
+            Ok(lack) => {
+                let lack = plain_model.map_or(lack, |(model, _)| model.lack());
+                lack.map(|lack| (Cut::Gap(Gap::Unsupported), lack.to_string()))
+            }
+        };
+        let all = Differences { digest: digests.into_values().reduce(mix).unwrap_or(0), ..plain.found };
+        Self { compared: plain.compared, all, left: fitted.found, wrong_clips, cut }
+    }
+}
+
+/// The quirks that a result rests on, and whether they account for all of it.
+fn explanation(checked: &Checked) -> (Quirks, bool) {
+    match checked.observation {
+        Some(Observation::Differed(departure)) => (departure.quirks, departure.is_explained),
+        _ => (Quirks::NONE, true),
+    }
+}
+
+impl Worker<'_> {
+    pub(super) fn check_clips(
+        &self,
+        name: &str,
+        recording: &Recording,
+        target: Target,
+        hint: Quirks,
+        on_frame: OnFrame,
+    ) -> Result<Checked, Crash> {
+        let run = self.play(target, recording)?;
+        let mut worst = self.check_clip(name, recording.first_clip(), target, hint, None)?;
+        let (mut quirks, mut is_explained) = explanation(&worst);
+        let mut scan = Scan::of(&run, quirks, on_frame);
+
+        if is_explained && !scan.wrong_clips.is_empty() {
+            let first_guess = quirks;
+            for clip in recording.later_clips().filter(|clip| scan.wrong_clips.contains(&clip.first_frame)) {
+                // RTL that stops in this clip has stopped in the scan too, which reports it.
+                let Ok(checked) = self.check_clip(name, &Arc::new(clip), target, hint.union(quirks), None) else {
+                    break;
+                };
+                let (more, is_whole) = explanation(&checked);
+                quirks = more.iter().fold(quirks, Quirks::with);
+                is_explained = is_whole;
+                if !is_whole || checked.outcome.status > worst.outcome.status {
+                    worst = checked;
+                }
+                if !is_whole {
+                    break;
+                }
+            }
+            if is_explained && quirks != first_guess {
+                scan = Scan::of(&run, quirks, &|_| {});
+            }
+        }
+
+        let policy = self.bench.policy();
+        if is_explained && !scan.wrong_clips.is_empty() {
+            // What is left shows only after the frames before it.
+            let verdict = judge_briefly(&run, policy.allowance(run.chips()), quirks)?;
+            worst = conclude(name, &run, self.depth(&run, &verdict), &verdict, &policy)?;
+            (quirks, is_explained) = explanation(&worst);
+            worst.grounds = Some((recording.clone(), verdict));
+        }
+        Ok(self.of_whole_run(worst, quirks, is_explained, scan))
+    }
+
+    /// One clip's result, made to speak of the whole run.
+    fn of_whole_run(&self, mut checked: Checked, quirks: Quirks, is_explained: bool, scan: Scan) -> Checked {
+        let policy = self.bench.policy();
+        let observation = if is_explained && quirks.is_empty() {
+            NonZeroU64::new(scan.compared.total()).map_or(Observation::NotRun(Gap::Unsupported), Observation::Matched)
+        } else {
+            checked.outcome.set_digest(scan.all.digest);
+            Observation::Differed(Departure { quirks, is_explained, digest: scan.all.digest, cut: None })
+        };
+        checked.observe(observation, &policy);
+        checked.outcome.compared = scan.compared;
+        if let Some((clip, verdict)) = &mut checked.grounds {
+            verdict.bus_matches &= scan.all.transfers == 0 && scan.cut.is_none();
+            let allowed = policy.allowance(clip.first_clip().chips).quirks();
+            checked.outcome.allowed = quirks.within(allowed).iter().collect();
+            checked.outcome.causes = quirks.without(allowed).iter().filter(|_| is_explained).collect();
+        }
+        let totals = if is_explained { &scan.all } else { &scan.left };
+        if let Some(mismatch) = &mut checked.outcome.mismatch {
+            // What was measured on one clip need not hold for the others.
+            mismatch.shape.clear();
+            (mismatch.wrong_samples, mismatch.wrong_transfers, mismatch.wrong_reads) =
+                (totals.samples, totals.transfers, totals.reads);
+        }
+        match scan.cut {
+            Some((cut, cause)) => checked.cut_short(cut, cause, &policy),
+            None => checked,
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! What has changed since the reference, as the report and the JSON have it.
+
+use super::Source;
+use crate::gate::{Decision, Duty, Key, Observation, Plan, Reference, Trend};
+use crate::lockstep::Bench;
+use crate::model::Quirks;
+use serde::{Deserialize, Serialize};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// What stands for the revision if a run is held against a baseline.
+const BASELINE: &str = "baseline";
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Against {
+    pub revision: String,
+    /// These sets hold scenes. One that is lost is also worse.
+    pub worse: BTreeSet<String>,
+    #[serde(default)]
+    pub lost: BTreeSet<String>,
+    /// They fail, and the reference gives them no verdict to be held against.
+    pub new: BTreeSet<String>,
+    /// They show a disputed or waived quirk that they did not.
+    #[serde(default)]
+    pub tolerated: BTreeSet<String>,
+    pub better: BTreeSet<String>,
+    /// A sentence for each constant or tie that is not as it was.
+    #[serde(default)]
+    pub moved: BTreeSet<String>,
+    /// Causes that some scene no longer shows, and those that an unexplained failure may be hiding.
+    pub mended_causes: BTreeSet<String>,
+    pub hidden_causes: BTreeSet<String>,
+}
+
+impl Against {
+    pub fn new(source: &Source, bench: &Bench, decision: &Decision) -> Self {
+        let revision = if let Source::Revision { commit, .. } = source { commit.id.clone() } else { BASELINE.into() };
+        let mut against = Self { revision, ..Self::default() };
+        for (key, ruling) in &decision.rulings {
+            let scenes = match ruling.trend {
+                Trend::Same => continue,
+                Trend::Better => &mut against.better,
+                Trend::Tolerated => &mut against.tolerated,
+                Trend::New => &mut against.new,
+                Trend::Worse => &mut against.worse,
+                Trend::Lost => &mut against.lost,
+            };
+            scenes.insert(key.scene.clone());
+        }
+        against.worse.extend(against.lost.iter().cloned());
+        against.better = &against.better - &against.worse;
+        let earlier = source.constants();
+        for (target, now) in bench.constants() {
+            let changes = earlier.get(&target).map(|earlier| now.changes_from(earlier)).unwrap_or_default();
+            against.moved.extend(changes.iter().map(|change| format!("on {target}, {change}")));
+        }
+        against
+    }
+
+    /// Adds the causes that the reference shows in a scene, and the run does not.
+    pub fn add_causes(
+        &mut self,
+        bench: &Bench,
+        plan: &Plan,
+        observations: &BTreeMap<Key, Observation>,
+        reference: &Reference,
+    ) {
+        for (key, earlier) in reference {
+            let Observation::Differed(before) = earlier.observation else { continue };
+            let now = match observations.get(key) {
+                Some(Observation::Matched(_)) => Some(Quirks::NONE),
+                Some(Observation::Differed(now)) if now.is_explained && now.cut.is_none() => Some(now.quirks),
+                _ => None,
+            };
+            let allowed = match plan.duties.get(key) {
+                Some(&Duty::Compare(chips)) => bench.policy().allowance(chips).quirks(),
+                _ => Quirks::NONE,
+            };
+            let gone = before.quirks.without(now.unwrap_or_default()).without(allowed);
+            let causes =
+                if now.is_some() && before.is_explained { &mut self.mended_causes } else { &mut self.hidden_causes };
+            causes.extend(gone.iter().map(|quirk| quirk.name().to_string()));
+        }
+    }
+
+    /// The reference in a few words.
+    pub fn name(&self) -> String {
+        if self.revision == BASELINE { "the baseline".into() } else { self.revision.chars().take(7).collect() }
+    }
+
+    /// Adds another shard's.
+    pub fn extend(&mut self, more: Self) {
+        self.worse.extend(more.worse);
+        self.lost.extend(more.lost);
+        self.new.extend(more.new);
+        self.tolerated.extend(more.tolerated);
+        self.better.extend(more.better);
+        self.moved.extend(more.moved);
+        self.mended_causes.extend(more.mended_causes);
+        self.hidden_causes.extend(more.hidden_causes);
+    }
+}
