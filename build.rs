@@ -1,20 +1,22 @@
-//! Gives this build of beamlock an identity, which is part of every cache key.
+//! Gives this build of beamlock an identity, so that `merge` can refuse the shards of another.
 //!
 //! The suite and the bundled core are embedded, so adding or changing one of their files rebuilds too.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::Path;
+
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    println!("cargo::rerun-if-changed=vectors");
-    let mut hasher = blake3::Hasher::new();
-    for folder in ["src", "rtl"] {
+    let mut hasher = DefaultHasher::new();
+    // A published package has no `crates`, and pins their versions instead.
+    for folder in ["src", "crates", "rtl", "vectors"].into_iter().filter(|folder| Path::new(folder).exists()) {
         println!("cargo::rerun-if-changed={folder}");
         for entry in walkdir::WalkDir::new(folder).sort_by_file_name() {
             let entry = entry?;
             if entry.file_type().is_file() {
-                hasher.update(entry.path().as_os_str().as_encoded_bytes());
-                hasher.update(blake3::hash(&std::fs::read(entry.path())?).as_bytes());
+                std::fs::read(entry.path())?.hash(&mut hasher);
             }
         }
     }
-    println!("cargo::rustc-env=BEAMLOCK_BUILD={}", hasher.finalize());
+    println!("cargo::rustc-env=BEAMLOCK_BUILD={:016x}", hasher.finish());
     Ok(())
 }

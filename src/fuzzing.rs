@@ -1,24 +1,25 @@
 //! Entry points for fuzzing the parsers that this crate wrote. Each must return, whatever it gets.
 
-use crate::design::config::Config;
-use crate::design::tree::Tree;
-use crate::design::unproven;
-use crate::design::variants::Catalogue;
-use crate::design::verilog::{Unit, pragmas};
-use crate::design::{Core, Source};
-use crate::host::load::script::Script;
-use crate::host::load::{Image, Kind};
-use crate::host::{Clips, Computer, Frames};
+use crate::cores::Core;
+use crate::cores::config::Config;
 use crate::input::decode;
-use crate::model::{Chipset, Video, lack_in};
 use crate::scene::asm::{Dialect, Listing, SourceLine, assemble};
 use crate::scene::draft::Draft;
+use crate::scene::script::Script;
 use crate::scene::{self, savestate};
+use cosim::golden::first_unsupported;
+use cosim::host::load::{Image, Kind};
+use cosim::host::{Clips, Computer, Frames};
+use hdl::frontend::{Source, unproven};
+use hdl::mutants::Catalogue;
+use hdl::project::tree::Tree;
+use hdl::syntax::verilog::{Unit, pragmas};
+use model::{Chipset, Video};
 
 /// A scene that parses must also run, and read back the same once it is written out.
 pub fn scene(bytes: &[u8]) {
     if let Some(scene) = scene::parse("fuzz", &decode(bytes), None).ok().filter(|scene| scene.program.frames == 1) {
-        crate::report::picture::render(&scene.program, crate::model::Quirks::NONE);
+        cosim::picture::render(&scene.program, model::Quirks::NONE);
         let again = scene::parse("again", &Draft::of(&scene.program, scene.staged_writes).to_json("again", ""), None)
             .expect("a written scene parses");
         assert_eq!(
@@ -46,7 +47,8 @@ pub fn rtl(bytes: &[u8]) {
     let text = decode(bytes);
     let files = ["denise.v", "agnus.vhd", "defines.vh", "a.f", "a.qip", "a.ldf", "a.xpr", "a.xise", "a.gprj"]
         .map(|name| (name.to_string(), text.clone()));
-    let _ = Core::of(Tree::in_memory("fuzz", files.into()), Config::default()).nominees();
+    let core = Core::of(Tree::in_memory("fuzz", files.into()), Config::default());
+    let _ = core.sources().map(|sources| model::Chip::ALL.map(|chip| sources.top(chip)));
     let units = [Unit::verbatim("denise.v", &text)];
     unproven::text(&units, &Default::default());
     pragmas::cut_regions(&text, 0, &Default::default());
@@ -54,14 +56,14 @@ pub fn rtl(bytes: &[u8]) {
     let sources = [Source { path, shown, copy, text: text.as_str().into() }];
     let catalogue = Catalogue::of_text(&units, &sources, "denise", false);
     let variants = catalogue.variants(&Vec::from_iter(catalogue.sites().take(20)), |_, _| true);
-    catalogue.woven(&Vec::from_iter(&variants), crate::design::Weaving::Chosen);
+    catalogue.woven(&Vec::from_iter(&variants), hdl::netlist::Weaving::Chosen);
     variants.iter().take(50).for_each(|variant| drop(catalogue.patch(variant)));
 }
 
 /// A savestate that imports must also run.
 pub fn savestate(bytes: &[u8]) {
     if let Ok((draft, _)) = savestate::import(bytes) {
-        lack_in(&draft.program());
+        first_unsupported(&draft.program());
     }
     run(Kind::Savestate, bytes);
 }
@@ -74,7 +76,7 @@ fn run(kind: Kind, bytes: &[u8]) {
         _ => Computer::usual(Chipset::ALL[usize::from(bytes[bytes.len() / 2]) % 3], Video::Pal),
     };
     for clip in Clips::start(image, computer, &Frames::These(0..2), &|_| {}).into_iter().flatten().flatten() {
-        lack_in(&clip);
+        first_unsupported(&clip);
     }
 }
 
@@ -143,7 +145,7 @@ mod tests {
         }
 
         #[test]
-        fn executables_and_scripts_never_panic(bytes in damaged(include_bytes!("cli/benchmark/program.exe")), script in damaged(b"regression setup A500_OCS_1MB rom\nmem set slow_ram 512\nregression run a.adf\nwait 9 seconds\nscreenshot set cutout x1=196 y1=36 x2=908 y2=314\n")) {
+        fn executables_and_scripts_never_panic(bytes in damaged(include_bytes!("../benches/ratios/program.exe")), script in damaged(b"regression setup A500_OCS_1MB rom\nmem set slow_ram 512\nregression run a.adf\nwait 9 seconds\nscreenshot set cutout x1=196 y1=36 x2=908 y2=314\n")) {
             super::executable(&bytes);
             super::executable(&script);
         }

@@ -16,39 +16,41 @@
 //!
 //! Checking a core compiles it and runs its code, with your rights.
 
-#![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
-mod cache;
+mod bench;
+mod check;
 mod cli;
-mod design;
+mod cores;
 mod diagnose;
-mod error;
+mod formats;
 #[cfg(any(test, feature = "fuzzing"))]
 #[doc(hidden)]
 pub mod fuzzing;
 mod gate;
-mod host;
 mod input;
-mod lockstep;
-mod model;
+#[doc(hidden)]
+pub mod measuring;
 mod output;
+mod policy;
 mod pool;
 mod reference;
 mod report;
 mod scene;
 mod search;
-mod sim;
 mod stamp;
-mod tool;
+#[cfg(test)]
+mod tests;
 mod vectors;
 
+pub use bench::Bench;
+pub use check::{Report, Request, check};
 #[doc(hidden)]
 pub use cli::main as cli_main;
-pub use design::Core;
+pub use cores::Core;
+pub use cosim::Target;
+pub use cosim::compare::Compared;
 pub use diagnose::Outcome;
-pub use error::{Error, ErrorKind};
 pub use gate::Status;
-pub use lockstep::{Bench, Compared, Target};
-pub use report::Report;
+pub use hdl::error::{Error, ErrorKind};
 pub use scene::Scene;

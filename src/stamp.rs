@@ -1,10 +1,11 @@
 //! What every results file starts with: its format, the tools, the core, and its share of a run.
 
-use crate::cache;
-use crate::design::Chip;
-use crate::error::{Error, Result};
+use crate::bench::Bench;
 use crate::input::{self, limits};
-use crate::lockstep::{Bench, Target};
+use cosim::Target;
+use hdl::cache;
+use hdl::error::{Error, Result};
+use model::Chip;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;

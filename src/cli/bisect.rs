@@ -2,17 +2,17 @@
 
 use super::console;
 use super::options::{SceneArgs, TargetArgs};
-use crate::design::config::{self, Config};
-use crate::design::git::{Commit, Repository};
-use crate::error::{Error, Result};
-use crate::model::Quirk;
+use crate::cores::config::{self, Config};
+use crate::cores::git::{Commit, Repository};
 use crate::output::{self, Kind};
 use crate::reference::History;
 use crate::report::summary::some_of;
 use crate::report::{count, printable};
 use crate::search::bisect::{Bisection, Bisector, Change, Direction, Effect, Label, Memory, delta};
-use crate::sim::Builder;
 use crate::stamp::FORMAT;
+use hdl::error::{Error, Result};
+use hdl::simulator::Builder;
+use model::Quirk;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 

@@ -1,9 +1,9 @@
 //! `beamlock cache`.
 
 use super::console;
-use crate::cache::Cache;
-use crate::error::Result;
 use crate::report::count;
+use hdl::cache::Cache;
+use hdl::error::Result;
 
 /// Show the build cache, or empty it
 #[derive(clap::Args)]

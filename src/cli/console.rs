@@ -1,9 +1,9 @@
 //! Standard output and standard error. A closed pipe is no reason to stop, or to panic.
 
-use crate::error::Error;
 use crate::gate::Status;
 use crate::report::printable;
 use crate::report::terminal::styled;
+use hdl::error::Error;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::fmt::Display;
 use std::io::Write;
@@ -22,6 +22,19 @@ pub fn inform(text: impl Display) {
 
 pub fn warn(text: impl Display) {
     inform(format_args!("{}: {}", styled(Status::Disputed, "warning"), printable(&text.to_string())));
+}
+
+/// Shows the library's warnings. `BEAMLOCK_LOG=debug` adds each fallback and each choice of strategy.
+pub fn start_log() {
+    let settings = env_logger::Env::new().filter_or("BEAMLOCK_LOG", "beamlock=warn");
+    let format = |out: &mut env_logger::fmt::Formatter, record: &log::Record| {
+        let text = printable(&record.args().to_string());
+        match record.level() {
+            log::Level::Warn => writeln!(out, "warning: {text}"),
+            level => writeln!(out, "{}: {}: {text}", level.as_str().to_lowercase(), record.target()),
+        }
+    };
+    env_logger::Builder::from_env(settings).format(format).init();
 }
 
 pub fn error(error: &Error) {

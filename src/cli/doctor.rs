@@ -1,17 +1,18 @@
 //! `beamlock doctor`.
 
 use super::console;
-use crate::design::{Core, INSTALL_YOSYS};
-use crate::error::{Error, Result};
-use crate::lockstep::Bench;
+use crate::bench::Bench;
+use crate::cores::Core;
 use crate::scene::Scene;
-use crate::sim::Builder;
+use hdl::error::{Error, Result};
+use hdl::netlist::INSTALL;
+use hdl::simulator::Builder;
 use std::process::Command;
 
 pub fn run() -> Result<u8> {
     let row = |name: &str, text: String| console::print(format_args!("{name:10} {text}\n"));
     row("beamlock", env!("CARGO_PKG_VERSION").into());
-    let git = crate::tool::run(Command::new("git").arg("--version"));
+    let git = hdl::tools::process::run(Command::new("git").arg("--version"));
     row(
         "git",
         git.map_or_else(|_| "not found; only `bisect` and `--against` need it".into(), |version| version.trim().into()),
@@ -34,7 +35,7 @@ pub fn run() -> Result<u8> {
                 format!("{} ({}, {slang} read_slang)", yosys.version, yosys.program.display())
             }
             Err(cause) => {
-                format!("{cause}; no verdict is guaranteed to be about what synthesis builds; {INSTALL_YOSYS}")
+                format!("{cause}; no verdict is guaranteed to be about what synthesis builds; {INSTALL}")
             }
         },
     );

@@ -3,10 +3,11 @@
 use super::console;
 use super::options::quirk;
 use crate::diagnose::advice::look_at;
-use crate::error::Result;
-use crate::model::{Home, Quirk, Standing};
+use crate::policy::{Standing, Witnessed};
 use crate::report::command;
 use crate::scene;
+use hdl::error::Result;
+use model::{Home, Quirk};
 
 /// Say what a cause is, who speaks against it, which scene shows it and where to look
 #[derive(clap::Args)]
@@ -19,7 +20,6 @@ pub struct Args {
 
 fn standing(quirk: Quirk) -> String {
     match (quirk.standing(), quirk.case()) {
-        (Standing::Retired, _) => "retired: the name is still accepted, and changes nothing".into(),
         (Standing::Disputed, Some(case)) => {
             format!("a side of the disputed case D{case}; it fails a core only under --strict")
         }
@@ -46,10 +46,8 @@ pub fn run(args: &Args) -> Result<u8> {
         rows.push(("draw it", command(["render", &evidence.scene, "--png", "model.png"])));
         rows.push(("draw it", command(["render", &evidence.scene, "--png", "core.png", "--quirk", name])));
     }
-    if quirk.standing() != Standing::Retired {
-        rows.push(("look at", look_at(quirk).into()));
-        rows.push(("waive it", format!("accept = [\"{name}\"] in beamlock.toml")));
-    }
+    rows.push(("look at", look_at(quirk).into()));
+    rows.push(("waive it", format!("accept = [\"{name}\"] in beamlock.toml")));
     console::print(format_args!("{name}\n{}", crate::report::terminal::rows(&rows)));
     Ok(0)
 }

@@ -3,11 +3,11 @@
 use super::console::{self, Progress};
 use super::options::{CoreArgs, ShardArgs};
 use crate::diagnose::Outcome;
-use crate::error::{Error, Result};
-use crate::model::{Chips, Chipset, Video};
 use crate::output::{self, Kind};
 use crate::report::{self, count, printable, terminal};
 use crate::search::fuzz::{Campaign, fuzz, stream_for};
+use hdl::error::{Error, Result};
+use model::{Chips, Chipset, Video};
 use std::path::{Path, PathBuf};
 
 /// Run seeded random scenes, and save each kind of failure shrunk
@@ -37,7 +37,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<u8> {
     let core = args.core.open();
     super::artifacts::claim_json(args.json.as_deref())?;
-    let bench = args.core.bench(&core?)?;
+    let bench = args.core.bench(core?)?;
     console::print(crate::report::header(&bench));
     let (stream, scenes) = (stream_for(&bench, args.seed), args.count as usize);
     for chips in Chipset::ALL.into_iter().flat_map(|chipset| Video::ALL.map(|video| Chips::new(chipset, video))) {
@@ -61,7 +61,7 @@ pub fn run(args: &Args) -> Result<u8> {
     drop(progress);
     args.json.iter().try_for_each(|path| output::write_json(path, Kind::Results, &campaign))?;
     publish(&campaign, &args.out, |path, outcome| {
-        Some(super::check::reproduce(&bench, &path.to_string_lossy(), Vec::new(), outcome.target))
+        Some(crate::check::reproduce(&bench, &path.to_string_lossy(), Vec::new(), outcome.target))
     })
 }
 

@@ -2,16 +2,17 @@
 
 use super::console;
 use super::options::{ChipsetName, VideoName};
-use crate::error::{Error, Result};
-use crate::host::load::chunks;
 use crate::input::{self, limits};
-use crate::model::{CHIP_RAM_BYTES, Chips, Video, lack_in};
 use crate::output;
 use crate::report::printable;
 use crate::scene::asm::Symbols;
 use crate::scene::draft::Draft;
 use crate::scene::import::{CpuSetup, import, register_writes};
 use crate::scene::savestate;
+use cosim::golden::first_unsupported;
+use cosim::host::load::chunks;
+use hdl::error::{Error, Result};
+use model::{CHIP_RAM_BYTES, Chips, Video};
 use std::path::PathBuf;
 
 const ONE_FRAME: &str = "The scene holds chip RAM and the registers as they were saved, and the Copper runs on from there. \
@@ -147,9 +148,9 @@ pub fn run(args: &Args) -> Result<u8> {
         args.force,
     )?;
 
-    lack_in(&draft.program())
+    first_unsupported(&draft.program())
         .iter()
-        .for_each(|lack| console::warn(format_args!("{lack}; `check` will give it no verdict")));
+        .for_each(|unsupported| console::warn(format_args!("{unsupported}; `check` will give it no verdict")));
     let (chipset, video) = (draft.chips.denise.name().to_uppercase(), draft.chips.video.name().to_uppercase());
     console::print(format_args!(
         "wrote {}: {chipset}, {video}\n{}",

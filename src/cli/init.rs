@@ -1,12 +1,14 @@
 //! `beamlock init`.
 
 use super::console;
-use crate::design::config::{Config, FILE_NAME};
-use crate::design::tree::Tree;
-use crate::design::{Binding, Chip, Convention, Core, Nominee, faults};
-use crate::error::{Error, Result};
-use crate::lockstep::claimed_chipsets;
+use crate::bench::claimed_chipsets;
+use crate::cores::config::{Config, FILE_NAME};
+use crate::cores::{Core, faults, folder};
 use crate::output;
+use hdl::design::Nominee;
+use hdl::error::{Error, Result};
+use hdl::ports::{Binding, Convention, roles};
+use model::Chip;
 use std::path::PathBuf;
 
 /// Write a commented beamlock.toml for a core, or an example core
@@ -31,7 +33,7 @@ pub fn run(args: &Args) -> Result<u8> {
         files.extend(faults::bundled_files(args.fault.as_deref())?);
         Core::bundled(args.fault.as_deref())?
     } else {
-        Core::of(Tree::on_disk(&args.dir)?, Config::default())
+        Core::of(folder::tree(&args.dir)?, Config::default())
     };
     files.push((FILE_NAME.into(), configuration(&core)?));
     files.sort();
@@ -54,18 +56,18 @@ pub fn run(args: &Args) -> Result<u8> {
 /// What discovery finds is written as comments, so that it keeps up with the core until overridden.
 fn configuration(core: &Core) -> Result<String> {
     let mut found = Vec::new();
-    for (chip, nominee) in Chip::ALL.into_iter().zip(core.nominees()?) {
-        found.push(match nominee {
+    let sources = core.sources()?;
+    for chip in Chip::ALL {
+        found.push(match sources.top(chip) {
             Ok(Ok(nominee)) => {
-                Binding::partial(chip, &nominee.module, core.config.chip(chip)).map(|binding| (nominee, binding))
+                Binding::partial(chip, &nominee.module, core.config.rtl.chip(chip)).map(|binding| (nominee, binding))
             }
             Ok(Err(absence)) => Err(absence.reason),
             Err(cause) => Err(cause.to_string()),
         });
     }
     let first = found.iter().flatten().next();
-    let chipsets =
-        first.map_or_else(|| vec![crate::model::Chipset::Ocs], |(_, binding)| claimed_chipsets(core, binding));
+    let chipsets = first.map_or_else(|| vec![model::Chipset::Ocs], |(_, binding)| claimed_chipsets(core, binding));
     let chipsets: Vec<&str> = chipsets.into_iter().map(|chipset| chipset.name()).collect();
     let mut text = include_str!("init.toml").replace("CHIPSETS", &format!("{chipsets:?}"));
     for (chip, found) in Chip::ALL.into_iter().zip(&found) {
@@ -99,7 +101,7 @@ fn section(chip: Chip, found: Result<&(Nominee, Binding), &String>) -> String {
         "## role = \"port\". \"!port\" is active low, and \"\" leaves a role unbound.".into(),
         format!("[{key}.ports]"),
     ]);
-    for role in chip.roles() {
+    for role in roles::of(chip) {
         let bound = binding.and_then(|binding| binding.of_role(role.name));
         if bound.is_some_and(|bound| binding.is_some_and(|binding| binding.open_clocks.contains(&bound.port))) {
             lines.push("## A guess. Unless it is pinned, the probe finds this clock's frequency.".into());

@@ -1,10 +1,11 @@
 //! `beamlock list`.
 
 use super::console;
-use crate::design::faults::FAULTS;
-use crate::error::Result;
-use crate::model::{Quirk, Standing};
+use crate::cores::faults::FAULTS;
+use crate::policy::Witnessed;
 use crate::scene;
+use hdl::error::Result;
+use model::Quirk;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum What {
@@ -25,11 +26,7 @@ pub struct Args {
 }
 
 fn about(quirk: Quirk) -> String {
-    let standing = match (quirk.standing(), quirk.case()) {
-        (Standing::Retired, _) => " (retired)".into(),
-        (_, Some(case)) => format!(" (disputed: D{case})"),
-        _ => String::new(),
-    };
+    let standing = quirk.case().map(|case| format!(" (disputed: D{case})")).unwrap_or_default();
     let evidence = quirk.evidence().map(|evidence| format!(" [{}; scene: {}]", evidence.in_words(), evidence.scene));
     format!("{}{standing}{}", quirk.summary(), evidence.unwrap_or_default())
 }

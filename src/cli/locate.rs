@@ -1,19 +1,20 @@
 //! `beamlock locate`.
 
-use super::check::{self, Agenda, Finished};
+use super::check::{RunArgs, Terminal};
 use super::console::{self, Progress};
-use crate::design::Chip;
-use crate::error::{Error, ErrorKind, Result};
+use crate::bench::{Bench, Designs};
+use crate::check::{self, Agenda, Finished, Request, Setup};
 use crate::gate::{self, Extent, Plan, Reference, Status};
-use crate::lockstep::{Bench, Designs, Target};
-use crate::model::{Quirk, Quirks};
 use crate::output::{self, Kind};
-use crate::reference::{Baseline, Source};
+use crate::reference::Source;
 use crate::report::results::Results;
 use crate::report::suspects;
 use crate::search::locate::{Goal, Located, Locator, Step};
-use crate::sim::Builder;
 use crate::stamp::Stamp;
+use cosim::Target;
+use hdl::error::{Error, ErrorKind, Result};
+use hdl::simulator::Builder;
+use model::{Chip, Quirk, Quirks};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -28,7 +29,6 @@ const INTERRUPTED: i32 = 130;
 #[group(id = "locate")]
 #[command(
     about = "Name the line of RTL that a failure comes from, and try to find the fix",
-    mut_arg("watch", |watch| watch.hide(true)),
     after_help = "It runs `check` first, and exits as that does. Ctrl-C ends the search and shows what it has.
 
 Examples:
@@ -38,7 +38,7 @@ Examples:
 )]
 pub struct Args {
     #[command(flatten)]
-    check: check::Args,
+    check: RunArgs,
     /// Look for this named cause, for `unexplained`, or for a group such as `unexplained: sprite pixels` [default: all that fails]
     #[arg(long, value_name = "CAUSE", value_parser = cause)]
     cause: Option<String>,
@@ -61,9 +61,6 @@ fn cause(name: &str) -> Result<String, String> {
 }
 
 pub fn run(args: &Args) -> Result<u8> {
-    if args.check.watch || args.check.shard.shard.is_some() {
-        return Err(Error::input("`locate` searches once and on one machine, so it takes neither --watch nor --shard"));
-    }
     let mut outputs = Vec::from_iter(args.sarif.clone().map(|path| (path, Kind::Sarif)));
     if let Some(path) = &args.patch {
         output::claim_new(path, args.force)?;
@@ -71,13 +68,15 @@ pub fn run(args: &Args) -> Result<u8> {
             outputs.push((path.clone(), Kind::Patch));
         }
     }
-    let (mut run, goal) = match check::finish(&args.check, &Agenda::default(), outputs) {
+    let request = args.check.request(false, outputs)?;
+    let terminal = Terminal::new(args.check.report.verbose, false);
+    let (mut run, goal) = match check::run(&request, &Agenda::default(), &terminal) {
         Ok(run) => goal_of(args, &run).map(|goal| (run, goal))?,
-        Err(cause) if cause.kind() == ErrorKind::Untestable => failing_the_probe(args, cause)?,
+        Err(cause) if cause.kind() == ErrorKind::Untestable => failing_the_probe(&request, &terminal, cause)?,
         Err(cause) => return Err(cause),
     };
     let located = match goal {
-        Some(goal) => search(args, &run, &goal)?,
+        Some(goal) => search(args, &request, &run, &goal)?,
         None => {
             Located { remarks: vec!["no scene mismatches, so there is nothing to locate".into()], ..Located::default() }
         }
@@ -104,24 +103,23 @@ fn goal_of(args: &Args, run: &Finished) -> Result<Option<Goal>> {
 }
 
 /// A run without verdicts, if `cause` is that a chip builds and fails the probe. Otherwise that error.
-fn failing_the_probe(args: &Args, cause: Error) -> Result<(Finished, Option<Goal>)> {
-    let (core, builder, options) = (args.check.core.open()?, Builder::new()?, args.check.core.run.options());
-    let bench = Bench::built(&core, &builder, &options, &Designs::new(&core, &builder, &options.targets)?);
+fn failing_the_probe(request: &Request, terminal: &Terminal, cause: Error) -> Result<(Finished, Option<Goal>)> {
+    let Setup { core, options, .. } = &request.setup;
+    let builder = Builder::new()?;
+    let bench = Bench::built(core, &builder, options, &Designs::new(core, &builder, &options.targets)?);
     let fails = |&chip: &Chip| bench.build(chip).is_some() && bench.with_choice(0, &[Target::alone(chip)]).is_err();
     let Some(chip) = Chip::ALL.into_iter().find(fails) else { return Err(cause) };
     console::print(crate::report::header(&bench));
-    let baseline = args.check.baseline.as_ref().map(|path| Baseline::load(path, false)).transpose()?;
-    let source = check::reference(&args.check, &bench, baseline)?;
+    let source = check::reference(&request.against, &bench, terminal)?;
     let plan = Plan { extent: Extent { has_unchecked_chip: true, ..Extent::default() }, ..Plan::default() };
     let decision = gate::decide(&plan, &BTreeMap::new(), &Reference::new(), &bench.policy());
     let mut results = Results::new(Stamp::of("check", &bench, &[], None), Vec::new(), &decision);
     results.unchecked.insert(chip, cause.to_string());
     let goal = Goal { target: Target::alone(chip), chip, scenes: BTreeSet::new(), others: Quirks::NONE, only: None };
-    let scenes = args.check.scenes.select()?;
-    Ok((Finished { results, figures: Default::default(), scenes, bench, source }, Some(goal)))
+    Ok((Finished { results, figures: Default::default(), bench, source }, Some(goal)))
 }
 
-fn search(args: &Args, run: &Finished, goal: &Goal) -> Result<Located> {
+fn search(args: &Args, request: &Request, run: &Finished, goal: &Goal) -> Result<Located> {
     // Without the handler, Ctrl-C simply ends the process.
     let _ = ctrlc::set_handler(|| {
         if IS_INTERRUPTED.swap(true, Ordering::Relaxed) {
@@ -136,9 +134,9 @@ fn search(args: &Args, run: &Finished, goal: &Goal) -> Result<Located> {
         recorded: &|scene, target| baseline?.digest(scene, target),
         recorded_quirks: &|scene, target| baseline?.quirks(scene, target),
         recorded_alignment: baseline.and_then(|baseline| baseline.alignment(goal.target)),
-        scenes: &run.scenes,
+        scenes: &request.scenes,
         outcomes: &run.results.results,
-        jobs: args.check.core.run.jobs(),
+        jobs: request.jobs,
         trials: args.trials,
         is_stopped: &|| IS_INTERRUPTED.load(Ordering::Relaxed),
         step: &|step| match step {

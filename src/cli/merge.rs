@@ -1,13 +1,13 @@
 //! `beamlock merge`.
 
 use super::artifacts::ReportArgs;
-use crate::error::{Error, Result};
 use crate::output::{self, Kind};
 use crate::report::results::Results;
 use crate::scene::Scene;
 use crate::search::fuzz::Campaign;
 use crate::search::mutate::Tally;
 use crate::stamp::{Stamp, load};
+use hdl::error::{Error, Result};
 use serde::de::DeserializeOwned;
 use std::path::{Path, PathBuf};
 
@@ -29,7 +29,7 @@ fn load_all<T: DeserializeOwned>(files: &[PathBuf]) -> Result<Vec<T>> {
 pub fn run(args: &Args) -> Result<u8> {
     let (files, report) = (&args.files, &args.report);
     let stamps: Vec<Result<Stamp>> = files.iter().map(|path| load(path, "results")).collect();
-    report.claim(Vec::new())?;
+    report.files().claim(Vec::new())?;
     let stamps: Vec<Stamp> = stamps.into_iter().collect::<Result<_>>()?;
     let stamp = Stamp::merged(&files.iter().map(PathBuf::as_path).zip(&stamps).collect::<Vec<_>>())?;
     match stamp.kind.as_str() {

@@ -1,7 +1,6 @@
 //! The command line: one file a verb. `docs/commands.md` is its manual.
 
 mod artifacts;
-mod benchmark;
 mod bisect;
 mod cache;
 mod check;
@@ -21,10 +20,10 @@ mod replay;
 mod shrink;
 mod vectors;
 
-use crate::design::git;
-use crate::error::Result;
+use crate::cores::git;
 use crate::gate;
 use clap::{CommandFactory, Parser, Subcommand};
+use hdl::error::{ErrorKind, Result};
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -65,8 +64,6 @@ enum Verb {
     Import(import::Args),
     Merge(merge::Args),
     Cache(cache::Args),
-    #[command(hide = true)]
-    Benchmark(benchmark::Args),
     /// Print a shell's completion script
     #[command(
         after_help = "Example:\n  beamlock completions bash > ~/.local/share/bash-completion/completions/beamlock"
@@ -85,6 +82,7 @@ fn completions(shell: clap_complete::Shell) -> Result<u8> {
 
 /// Runs the `beamlock` command with this process's arguments.
 pub fn main() -> ExitCode {
+    console::start_log();
     let verb = Cli::parse().verb;
     let gives_verdict =
         matches!(verb, Verb::Check(_) | Verb::Locate(_) | Verb::Fuzz(_) | Verb::Replay(_) | Verb::Merge(_));
@@ -104,13 +102,12 @@ pub fn main() -> ExitCode {
         Verb::Replay(args) => replay::run(&args),
         Verb::Import(args) => import::run(&args),
         Verb::Merge(args) => merge::run(&args),
-        Verb::Benchmark(args) => benchmark::run(&args),
         Verb::Cache(args) => cache::run(&args),
         Verb::Completions { shell } => completions(shell),
     };
     let code = result.unwrap_or_else(|error| {
         console::error(&error);
-        error.exit_code()
+        if error.kind() == ErrorKind::Input { gate::EXIT_BAD_INPUT } else { gate::EXIT_UNTESTABLE }
     });
     // `git bisect run` takes 2 for a bad commit, and would blame one that only lacks a project or a scene.
     if code == gate::EXIT_BAD_INPUT && gives_verdict && git::is_bisecting(Path::new(".")) {

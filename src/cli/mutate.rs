@@ -2,12 +2,12 @@
 
 use super::console::{self, Progress};
 use super::options::{CoreArgs, SceneArgs, ShardArgs};
-use crate::design::variants::DELAYED;
-use crate::error::{Error, Result};
 use crate::gate;
 use crate::output::{self, Kind};
 use crate::report::{count, printable};
 use crate::search::mutate::{Fate, Grader, Mutant, Stock, Tally};
+use hdl::error::{Error, Result};
+use hdl::mutants::DELAYED;
 use std::path::PathBuf;
 
 /// Grade the scenes: break the core in small ways, and count how many they catch
@@ -60,7 +60,7 @@ fn place(mutant: &Mutant) -> String {
 pub fn run(args: &Args) -> Result<u8> {
     let (scenes, core) = (args.scenes.select(), args.core.open());
     super::artifacts::claim_json(args.json.as_deref())?;
-    let (scenes, bench) = (SceneArgs::written_out(&scenes?)?, args.core.bench(&core?)?);
+    let (scenes, bench) = (SceneArgs::written_out(&scenes?)?, args.core.bench(core?)?);
     console::print(crate::report::header(&bench));
     let (stock, shard) = (Stock::of(&bench, &args.file)?, args.shard.shard);
     let grader = Grader {

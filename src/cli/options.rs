@@ -1,18 +1,19 @@
 //! Arguments that several verbs share.
 
 use super::console;
-use crate::design::{Chip, Core, Design, config, core_here};
-use crate::error::{Error, Result};
+use crate::bench::{Bench, Options};
+use crate::check::{Setup, whole_bench};
+use crate::cores::{Core, config, core_here};
 use crate::input::limits;
-use crate::lockstep::{Bench, Designs, Options, Target};
-use crate::model::Quirk;
-use crate::report::probe;
 use crate::scene::{self, Body, ProgramOptions, Scene, Written};
-use crate::sim::{Builder, Profile};
 use crate::stamp::Shard;
 use clap::ValueEnum;
+use cosim::Target;
+use hdl::error::Result;
+use hdl::simulator::Profile;
+use model::Quirk;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum TargetName {
@@ -98,68 +99,13 @@ impl CoreArgs {
         })
     }
 
+    pub fn setup(&self, core: Core) -> Setup {
+        Setup { core, options: self.run.options(), is_hasty: false, keep: self.keep.clone() }
+    }
+
     /// The core, built and calibrated. A chip that is there and cannot be tested stops the run.
-    pub fn bench(&self, core: &Core) -> Result<Bench> {
-        let bench = must_be_whole(self.prepare(core, None, false)?, |_, _| false)?;
-        bench.unchecked().into_values().next().map_or(Ok(bench), |cause| Err(Error::untestable(cause)))
-    }
-
-    /// Like `bench`, but the run goes on without a chip whose ports cannot be bound, and without the pair if
-    /// only that fails. What an unbound chip does on the probe goes into `out`, as for one that fails the probe.
-    pub fn bench_of_what_binds(&self, core: &Core, out: Option<&Path>, is_hasty: bool) -> Result<Bench> {
-        must_be_whole(self.prepare(core, out, is_hasty)?, |bench, target| {
-            bench.problem_of_the_pair().is_some() || bench.unbound.iter().any(|&chip| target.runs(chip))
-        })
-    }
-
-    fn prepare(&self, core: &Core, out: Option<&Path>, is_hasty: bool) -> Result<Bench> {
-        let (builder, options) = (Builder { is_hasty, ..Builder::new()? }, self.run.options());
-        let designs = Designs::new(core, &builder, &options.targets)?;
-        let bench = Bench::from_designs(core, &builder, &options, &designs);
-        for chip in Chip::ALL {
-            let Some(planned) = &designs.by_chip[chip as usize] else { continue };
-            let running = bench.as_ref().ok().and_then(|bench| bench.build(chip)).map(|build| &build.design);
-            let design = running.or(planned.as_ref().ok());
-            if let Some(folder) = &self.keep
-                && let Some(Ok(build)) = design.map(|design| builder.build(design, options.profile))
-            {
-                build.keep(&folder.join(chip.key()))?;
-            }
-            let passed = bench.as_ref().is_ok_and(|bench| bench.targets.keys().any(|target| target.runs(chip)));
-            if let Some(out) = out.filter(|_| !passed) {
-                let partly_bound = designs.unbound.contains(&chip).then(|| core.partly_bound(&builder.tools, chip));
-                if let Some(design) = design.or(partly_bound.flatten().as_ref()) {
-                    show_probe(core, &builder, &[design], Target::alone(chip), out);
-                }
-            }
-        }
-        if let (Some(out), Ok(bench)) = (out, &bench)
-            && bench.problem_of_the_pair().is_some()
-        {
-            show_probe(core, &builder, &Vec::from_iter(bench.designs()), Target::Chipset, out);
-        }
-        bench
-    }
-}
-
-/// A chip that does not even build has nothing to show, and its own error says why.
-fn show_probe(core: &Core, builder: &Builder, designs: &[&Design], target: Target, out: &Path) {
-    if let Ok(folder) = probe::write(core, builder, designs, target, out) {
-        let subject = if target == Target::Chipset { "pair" } else { "chip" };
-        console::inform(format_args!("note: what the {subject} did on the probe is in {}", folder.display()));
-    }
-}
-
-fn must_be_whole(bench: Bench, is_spared: impl Fn(&Bench, Target) -> bool) -> Result<Bench> {
-    match (bench.problems.iter().find(|(target, _)| !is_spared(&bench, *target)), bench.targets.keys().next()) {
-        (Some((_, cause)), Some(other)) => {
-            let way_out = match bench.problem_of_the_pair() {
-                Some(_) => "each chip can be checked alone, with --target denise --target agnus".into(),
-                None => format!("the other chip can be checked alone, with --target {other}"),
-            };
-            Err(Error::untestable(format!("{cause}\nnote: {way_out}")))
-        }
-        _ => Ok(bench),
+    pub fn bench(&self, core: Core) -> Result<Bench> {
+        whole_bench(&self.setup(core))
     }
 }
 
@@ -250,7 +196,7 @@ pub enum ChipsetName {
     Aga,
 }
 
-impl From<ChipsetName> for crate::model::Chipset {
+impl From<ChipsetName> for model::Chipset {
     fn from(name: ChipsetName) -> Self {
         Self::ALL[name as usize]
     }
@@ -262,7 +208,7 @@ pub enum VideoName {
     Ntsc,
 }
 
-impl From<VideoName> for crate::model::Video {
+impl From<VideoName> for model::Video {
     fn from(name: VideoName) -> Self {
         Self::ALL[name as usize]
     }

@@ -3,13 +3,14 @@
 use super::console::{self, Progress};
 use super::options::{ProgramArgs, quirk};
 use crate::diagnose::ScreenshotNote;
-use crate::error::{OnFile, Result};
-use crate::host::{Frames, Halt};
-use crate::model::{Program, Quirk, Quirks};
 use crate::output::{self, Kind};
-use crate::report::picture::{self, COLUMNS};
 use crate::report::{printable, programs};
-use crate::scene::{Body, Hosted};
+use crate::scene::{Body, Program};
+use cosim::golden::Stimulus;
+use cosim::host::{Frames, Halt};
+use cosim::picture::{self, COLUMNS};
+use hdl::error::{OnFile, Result};
+use model::{Quirk, Quirks};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -35,7 +36,7 @@ pub struct Args {
 }
 
 /// The clip that ends with a program's last frame. Earlier frames are not recorded.
-fn last_clip(name: &str, hosted: &Hosted) -> Result<Program, Halt> {
+fn last_clip(name: &str, hosted: &Program) -> Result<Stimulus, Halt> {
     let mut hosted = hosted.clone();
     if let Frames::These(frames) = &mut hosted.frames {
         frames.start = frames.start.max(frames.end - 2);
@@ -51,7 +52,7 @@ pub fn run(args: &Args) -> Result<u8> {
     output::claim(&outputs)?;
     let (program, screenshot) = match &scene.body {
         Body::Written(written) => (written.program.clone(), None),
-        Body::Hosted(hosted) => {
+        Body::Program(hosted) => {
             let clip =
                 last_clip(&scene.name, hosted).map_err(|Halt(cause)| scene.error(format!("unsupported: {cause}")))?;
             let screenshot = hosted.screenshot.as_ref().and_then(|screenshot| ScreenshotNote::of(screenshot, &clip));
@@ -59,8 +60,11 @@ pub fn run(args: &Args) -> Result<u8> {
         }
     };
     let rendering = picture::render(&program, args.quirk.iter().copied().fold(Quirks::NONE, Quirks::with));
-    let (clxdat, rows, lack) =
-        (format!("${:04x}", rendering.clxdat), rendering.picture.rows(), rendering.lack.map(|lack| lack.to_string()));
+    let (clxdat, rows, unsupported) = (
+        format!("${:04x}", rendering.clxdat),
+        rendering.picture.rows(),
+        rendering.unsupported.map(|unsupported| unsupported.to_string()),
+    );
     output::write(&args.png, Kind::Picture, rendering.picture.png().or_cannot("write", &args.png)?)?;
     let about = serde_json::json!({
         "format": 1,
@@ -68,14 +72,19 @@ pub fn run(args: &Args) -> Result<u8> {
         "width": COLUMNS,
         "height": rows,
         "clxdat": clxdat,
-        "unsupported": lack,
+        "unsupported": unsupported,
         "frame": program.last_frame(),
         "screenshot": screenshot,
     });
     args.json.iter().try_for_each(|path| output::write_json(path, Kind::PictureFacts, &about))?;
-    lack.iter().for_each(|lack| console::warn(format_args!("{lack}; the picture may not be what the hardware shows")));
-    let frame =
-        if matches!(scene.body, Body::Hosted(_)) { format!(", frame {}", program.last_frame()) } else { String::new() };
+    unsupported.iter().for_each(|unsupported| {
+        console::warn(format_args!("{unsupported}; the picture may not be what the hardware shows"))
+    });
+    let frame = if matches!(scene.body, Body::Program(_)) {
+        format!(", frame {}", program.last_frame())
+    } else {
+        String::new()
+    };
     console::print(format_args!("{}: {COLUMNS} × {rows}, CLXDAT {clxdat}{frame}\n", args.png.display()));
     screenshot.iter().for_each(|note| console::print(printable(&programs::screenshot(note)) + "\n"));
     Ok(0)

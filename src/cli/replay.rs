@@ -3,24 +3,23 @@
 use super::artifacts::ReportArgs;
 use super::console;
 use super::options::ChipsetName;
-use crate::design::Chip;
-use crate::design::config::Config;
+use crate::cores::config::Config;
 use crate::diagnose::{Checked, Depth, conclude, fit};
-use crate::error::{Error, Result};
 use crate::gate::{self, Cut, Gap, Plan, Reference};
 use crate::input;
-use crate::lockstep::judge::judge;
-use crate::lockstep::replay::Replay;
-use crate::lockstep::sides::Repeatable;
-use crate::lockstep::{Policy, Target};
-use crate::model::Quirks;
+use crate::policy::Policy;
 use crate::report::results::{Calibration, Results};
 use crate::report::{self, count, printable};
 use crate::scene::asm::Symbols;
 use crate::scene::import::register_writes;
-use crate::sim::Crash;
 use crate::stamp::{CoreStamp, Stamp};
 use crate::vectors::capture::{self, Settings};
+use cosim::dut::Dut;
+use cosim::judge::judge;
+use cosim::replay::Replay;
+use cosim::{Crash, Target};
+use hdl::error::{Error, Result};
+use model::{Chip, Quirks};
 use std::path::PathBuf;
 
 /// Check a VCD or FST of Denise's pins from any simulator; needs no Verilator
@@ -59,8 +58,8 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<u8> {
     let (path, name) = (&args.waveform, args.waveform.display().to_string());
     let (waveform, config) = (input::open(path), args.config.as_deref().map(Config::load).transpose());
-    args.report.claim(Vec::new())?;
-    args.report.remove_evidence()?;
+    args.report.files().claim(Vec::new())?;
+    args.report.files().remove_evidence()?;
     let config = waveform.and(config)?.unwrap_or_default();
     let given = args.set.iter().map(|set| {
         register_writes(set, &Symbols::default()).map_err(|cause| Error::input(format!("--set {set}: {cause}")))
@@ -70,7 +69,7 @@ pub fn run(args: &Args) -> Result<u8> {
         path,
         &Settings {
             scope: args.scope.as_deref(),
-            ports: config.chip(Chip::Denise),
+            ports: config.rtl.chip(Chip::Denise),
             chipset: args.chipset.map(Into::into),
         },
     )?;
@@ -111,7 +110,7 @@ pub fn run(args: &Args) -> Result<u8> {
     let arguments: Vec<String> =
         std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned()).collect();
     checked.outcome.reproduce = Some(report::command(arguments.iter().map(String::as_str)));
-    let pictures = args.report.pictures(&replay, &checked.outcome, &verdict)?;
+    let pictures = args.report.files().pictures(&replay, &checked.outcome, &verdict)?;
     let figures = pictures.map(|(_, figure)| ((scene.clone(), Target::Denise), figure));
 
     let plan = Plan { duties: [(checked.outcome.key(), checked.duty)].into(), ..Plan::default() };

@@ -3,14 +3,14 @@
 use super::console::{self, Progress};
 use super::options::{CoreArgs, ProgramArgs};
 use crate::diagnose::{Checked, Outcome};
-use crate::error::Result;
-use crate::lockstep::Target;
 use crate::output;
 use crate::report::{count, terminal};
 use crate::scene::Body;
 use crate::scene::draft::Draft;
 use crate::search::cut::failing_frames;
 use crate::search::shrink::shrink;
+use cosim::Target;
+use hdl::error::Result;
 use std::path::PathBuf;
 
 /// Reduce a failing scene to a minimal one with the same mismatch
@@ -34,7 +34,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<u8> {
     let scene = args.program.select_one(&args.scene)?;
-    let bench = args.core.bench(&args.core.open()?)?;
+    let bench = args.core.bench(args.core.open()?)?;
     console::print(crate::report::header(&bench));
     let worker = bench.brief_worker();
     let all = worker.check_watched(
@@ -53,7 +53,7 @@ pub fn run(args: &Args) -> Result<u8> {
     };
     let (draft, failure) = match &scene.body {
         Body::Written(written) => (Draft::of(&written.program, written.staged_writes), checked.outcome.clone()),
-        Body::Hosted(hosted) => failing_frames(&worker, hosted, &checked.outcome)
+        Body::Program(hosted) => failing_frames(&worker, hosted, &checked.outcome)
             .ok_or_else(|| scene.error("the failure does not show once the program's code is taken out of memory"))?,
     };
     let (small, outcome) = shrink(&worker, draft, &failure, failure.groups());
@@ -64,7 +64,7 @@ pub fn run(args: &Args) -> Result<u8> {
     output::write_new(&args.out, &small.to_json(&name, &description), args.force)?;
     let Checked { mut outcome, .. } =
         bench.worker().check_target(&small.scene(&name), outcome.target, outcome.causes.iter().copied().collect());
-    outcome.reproduce = Some(super::check::reproduce(&bench, &args.out.to_string_lossy(), Vec::new(), outcome.target));
+    outcome.reproduce = Some(crate::check::reproduce(&bench, &args.out.to_string_lossy(), Vec::new(), outcome.target));
     let size =
         format!("{} and {} beyond the defaults", count(small.sprites(), "sprite"), count(small.write_count(), "write"));
     console::print(format_args!("\n{}\nwrote {}: {size}\n", terminal::block(&outcome), args.out.display()));

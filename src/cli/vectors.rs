@@ -2,14 +2,14 @@
 
 use super::console;
 use super::options::SceneArgs;
-use crate::error::Result;
-use crate::model::lack_in;
 use crate::output::{self, Kind};
 use crate::pool;
 use crate::report::{count, printable};
 use crate::scene::Written;
 use crate::search::stream::{BATCH, Stream};
 use crate::vectors::{json, memh, vcd};
+use cosim::golden::first_unsupported;
+use hdl::error::Result;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -50,8 +50,8 @@ fn scenes(args: &Args) -> Result<Vec<Written>> {
     let mut scenes = Vec::new();
     for scene in &selected {
         for written in SceneArgs::written_out(std::slice::from_ref(scene))? {
-            if let Some(lack) = lack_in(&written.program) {
-                return Err(scene.error(format!("{lack}, so its vectors would be wrong")));
+            if let Some(unsupported) = first_unsupported(&written.program) {
+                return Err(scene.error(format!("{unsupported}, so its vectors would be wrong")));
             }
             scenes.push(written);
         }

@@ -1,6 +1,6 @@
 //! Where in a design a quirk usually sits.
 
-use crate::model::{Home, Quirk};
+use model::{Home, Quirk};
 
 /// By a word of the quirk's name. The first that fits counts.
 #[rustfmt::skip]

@@ -2,15 +2,17 @@
 
 use super::refute::Other;
 use super::{Depth, Outcome, conclude, fit};
+use crate::bench::{Run, Worker};
 use crate::gate::{self, Cut, Duty, Gap, Key, Observation};
-use crate::host::OnFrame;
-use crate::lockstep::compare::Difference;
-use crate::lockstep::judge::{Verdict, judge_after};
-use crate::lockstep::sides::Repeatable;
-use crate::lockstep::{Compared, Policy, Run, Target, Worker};
-use crate::model::{Chips, Program, Quirks};
+use crate::policy::Policy;
 use crate::scene::{Body, Recording, Scene};
-use crate::sim::Crash;
+use cosim::compare::Difference;
+use cosim::dut::Dut;
+use cosim::golden::Stimulus;
+use cosim::host::OnFrame;
+use cosim::judge::{Verdict, judge_after};
+use cosim::{Crash, Target};
+use model::{Chips, Quirks};
 use std::collections::{BTreeMap, BTreeSet};
 use std::num::NonZeroU64;
 use std::sync::Arc;
@@ -29,11 +31,6 @@ impl Checked {
     pub(super) fn without_run(scene: &str, target: Target, duty: Duty, observation: Option<Observation>) -> Self {
         let status = gate::rule(duty, observation.as_ref(), None, &Policy::default()).status;
         Self { duty, observation, outcome: Outcome::new(scene, target, status, None), grounds: None }
-    }
-
-    /// The grounds hold a record of the run, which is large.
-    pub fn without_grounds(self) -> Self {
-        Self { grounds: None, ..self }
     }
 
     /// What the gate takes of these.
@@ -122,7 +119,7 @@ impl Worker<'_> {
                     mismatch.about = written.description.clone();
                 }
             }
-            Body::Hosted(hosted) => all.extend(self.check_hosted(&scene.name, hosted, &running, hint, on_frame)),
+            Body::Program(hosted) => all.extend(self.check_hosted(&scene.name, hosted, &running, hint, on_frame)),
         }
         all.sort_by_key(|checked| checked.outcome.target);
         all
@@ -149,7 +146,7 @@ impl Worker<'_> {
             let checked = if let Some(transfers) = transfers.filter(|_| before.is_some_and(|pair| pair.bus_matches)) {
                 let mut checked =
                     Checked::without_run(name, target, Duty::Compare(chips), Some(Observation::Matched(transfers)));
-                checked.outcome.compared = Compared { transfers: transfers.get(), ..Compared::default() };
+                checked.outcome.compared.transfers = transfers.get();
                 Ok(checked)
             } else if recording.is_one_clip() {
                 self.check_clip(name, recording.first_clip(), target, hint, before)
@@ -167,7 +164,7 @@ impl Worker<'_> {
     pub(super) fn check_clip(
         &self,
         name: &str,
-        clip: &Arc<Program>,
+        clip: &Arc<Stimulus>,
         target: Target,
         hint: Quirks,
         before: Option<&Verdict>,

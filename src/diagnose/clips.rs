@@ -4,15 +4,16 @@
 //! runs the model many times. They count only if they also reproduce the whole run.
 
 use super::{Checked, conclude};
+use crate::bench::{Run, Worker};
 use crate::gate::{Cut, Departure, Gap, Observation};
-use crate::host::{CLIP_FRAMES, OnFrame};
-use crate::lockstep::compare::{Comparator, Differences, mix};
-use crate::lockstep::judge::judge_briefly;
-use crate::lockstep::sides::{Expected, Repeatable};
-use crate::lockstep::{Compared, Run, Target, Worker};
-use crate::model::{LineTrace, Quirks};
 use crate::scene::Recording;
-use crate::sim::Crash;
+use cosim::compare::{Comparator, Compared, Differences, mix};
+use cosim::dut::Dut;
+use cosim::golden::LineTrace;
+use cosim::host::{CLIP_FRAMES, OnFrame};
+use cosim::judge::judge_briefly;
+use cosim::{Crash, Target};
+use model::Quirks;
 use std::collections::{BTreeMap, BTreeSet};
 use std::num::NonZeroU64;
 use std::sync::Arc;
@@ -45,7 +46,7 @@ impl Scan {
             }
             let plain_line = match &mut plain_model {
                 Some((model, own)) => {
-                    model.run_line(own, &mut ());
+                    model.run_line(own);
                     own
                 }
                 None => line,
@@ -60,9 +61,9 @@ impl Scan {
         });
         let cut = match ended {
             Err(Crash(cause)) => Some((Cut::Stopped, cause)),
-            Ok(lack) => {
-                let lack = plain_model.map_or(lack, |(model, _)| model.lack());
-                lack.map(|lack| (Cut::Gap(Gap::Unsupported), lack.to_string()))
+            Ok(unsupported) => {
+                let unsupported = plain_model.map_or(unsupported, |(model, _)| model.unsupported());
+                unsupported.map(|unsupported| (Cut::Gap(Gap::Unsupported), unsupported.to_string()))
             }
         };
         let all = Differences { digest: digests.into_values().reduce(mix).unwrap_or(0), ..plain.found };

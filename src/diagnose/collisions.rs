@@ -6,12 +6,13 @@
 use super::describe::drawing;
 use super::inspect::Detail;
 use super::outcome::Mismatch;
-use crate::design::Convention;
-use crate::lockstep::sides::{Expected, Repeatable};
-use crate::lockstep::{Run, Target, Worker, calibrate};
-use crate::model::lisa::collision_meaning;
-use crate::model::{LineTrace, Quirks, Read, Reg, Video};
-use crate::sim::{Crash, Simulator, Wire};
+use crate::bench::{Run, Worker, probes};
+use cosim::dut::Dut;
+use cosim::golden::{LineTrace, Read};
+use cosim::simulator::Simulator;
+use cosim::{BusCycle, Convention, Crash, Target};
+use model::denise::collision_meaning;
+use model::{Quirks, Reg, Video};
 
 /// Ticks in a lores pixel.
 const PIXEL: isize = 4;
@@ -29,10 +30,10 @@ struct Interval {
 }
 
 impl Interval {
-    fn before(run: &impl Repeatable, quirks: Quirks, read: Read) -> Self {
+    fn before(run: &dyn Dut, quirks: Quirks, read: Read) -> Self {
         let (mut model, mut detail) = (run.model(quirks), Detail::default());
         let mut interval = Self { skipped: 0, lines: Vec::new(), slots: 0..0 };
-        while detail.next(&mut model) {
+        while detail.next(&mut *model) {
             let mut first_slot: usize = interval.lines.iter().map(|earlier| earlier.line.bus.len()).sum();
             interval.lines.push(detail.clone());
             for other in detail.line.reads.iter().filter(|other| other.reg == Reg::CLXDAT) {
@@ -63,12 +64,12 @@ impl Interval {
         run.with_simulators(|mut simulators| {
             let (mut model, mut line) = (run.model(Quirks::NONE), [LineTrace::default()]);
             for _ in 0..self.skipped {
-                model.run_line(&mut line[0], &mut ());
+                model.run_line(&mut line[0]);
                 simulators.feed(&line)?;
             }
             let mut wires = Vec::new();
             for _ in &self.lines {
-                model.run_line(&mut line[0], &mut ());
+                model.run_line(&mut line[0]);
                 wires.extend(simulators.prepare(&line)?);
             }
             simulators.denise.map_or(Ok(None), |denise| self.bisect(denise, run.convention(), &wires, bits))
@@ -80,19 +81,23 @@ impl Interval {
         &self,
         denise: &mut Simulator,
         convention: Convention,
-        wires: &[Wire],
+        wires: &[BusCycle],
         bits: u16,
     ) -> Result<Option<(usize, u16)>, Crash> {
         let (mut done, mut low, mut high) = (0, 2 * self.slots.start, 2 * self.slots.end + 2);
         let mut found = None;
         while low < high {
-            denise.run_denise(&wires[done..low / 2], &mut Vec::new(), &mut Vec::new())?;
+            denise.run_denise(&wires[done..low / 2], &mut Vec::new(), &mut Default::default())?;
             done = low / 2;
             let middle = (low + high) / 2;
-            let flag = if middle % 2 == 0 && convention == Convention::Minimig { Wire::READ_EARLY } else { Wire::READ };
-            let kept = wires[middle / 2].flags & (Wire::HBLANK | Wire::VBLANK);
-            let read = Wire { reg: Reg::CLXDAT, ..Wire::IDLE }.with(flag | kept);
-            match denise.try_read(&[&wires[done..middle / 2], &[read, Wire::IDLE]].concat())?.unwrap_or(0) & bits {
+            let flag = if middle % 2 == 0 && convention == Convention::Minimig {
+                BusCycle::READ_EARLY
+            } else {
+                BusCycle::READ
+            };
+            let kept = wires[middle / 2].flags & (BusCycle::HBLANK | BusCycle::VBLANK);
+            let read = BusCycle { reg: Reg::CLXDAT, ..BusCycle::IDLE }.with(flag | kept);
+            match denise.try_read(&[&wires[done..middle / 2], &[read, BusCycle::IDLE]].concat())?.unwrap_or(0) & bits {
                 0 => low = middle + 1,
                 set => (high, found) = (middle, Some((4 * middle, set))),
             }
@@ -104,7 +109,7 @@ impl Interval {
 /// Ticks from the model's sample to the core's first read that shows its collision, on the probe.
 fn collision_lag(probe: &Run) -> Result<Option<isize>, Crash> {
     let (mut model, mut line, mut last) = (probe.model(Quirks::NONE), LineTrace::default(), None);
-    while model.run_line(&mut line, &mut ()) {
+    while model.run_line(&mut line) {
         last = line.reads.last().copied();
     }
     let Some(interval) = last.map(|read| Interval::before(probe, Quirks::NONE, read)) else { return Ok(None) };
@@ -115,7 +120,7 @@ fn collision_lag(probe: &Run) -> Result<Option<isize>, Crash> {
 /// Moves a collision mismatch from the read that showed it to the pixel at which it began.
 /// `core` is a run that can be probed, with its [`collision_lag`].
 pub fn locate(
-    run: &impl Repeatable,
+    run: &dyn Dut,
     core: Option<(&Run, isize)>,
     quirks: Quirks,
     (read, actual): (Read, u16),
@@ -145,7 +150,7 @@ impl Worker<'_> {
     /// If the core misses the probe's collision, its picture's latency is the best guide.
     pub(super) fn collision_lag(&self, target: Target) -> Option<isize> {
         *self.bench.collision_lags[target as usize].get_or_init(|| {
-            let probe = calibrate::probe(
+            let probe = probes::probe(
                 include_str!("collision-probe.json"),
                 *self.bench.chipsets_of(target).first()?,
                 Video::Pal,

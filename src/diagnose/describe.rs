@@ -3,15 +3,16 @@
 use super::inspect::Detail;
 use super::outcome::{ChannelNote, Kind, Mismatch, WriteNote};
 use super::registers::{Registers, Topic};
-use crate::lockstep::compare::Difference;
-use crate::lockstep::judge::Verdict;
-use crate::lockstep::sides::{Expected, Repeatable, Stray, UNDEFINED};
-use crate::model::agnus::{ChannelState, owner};
-use crate::model::lisa::{Layer, Pixel, collision_meaning};
-use crate::model::regs::bit;
-use crate::model::rules::Zones;
-use crate::model::{Chips, Read, Reg, Slot, Source, SpriteReg, Transfer};
-use crate::sim::Wire;
+use cosim::BusCycle;
+use cosim::compare::Difference;
+use cosim::dut::{Dut, Stray, UNDEFINED};
+use cosim::golden::Read;
+use cosim::judge::Verdict;
+use model::agnus::{ChannelState, owner};
+use model::denise::{Layer, Pixel, collision_meaning};
+use model::regs::bit;
+use model::rules::Zones;
+use model::{Chips, Reg, Slot, Source, SpriteReg, Transfer};
 
 const LAST_WRITES: usize = 3;
 
@@ -42,10 +43,10 @@ pub fn source_name(source: Source) -> String {
 }
 
 /// A slot's transfer in a few words.
-pub fn wire_text(wire: &Wire) -> String {
+pub fn wire_text(wire: &BusCycle) -> String {
     match wire.reg {
         reg if reg == Reg::NOOP || reg.is_strobe() => "no transfer".into(),
-        reg if wire.is(Wire::DMA) => format!("{reg} from ${:06x}", wire.address),
+        reg if wire.is(BusCycle::DMA) => format!("{reg} from ${:06x}", wire.address),
         reg => format!("{reg} by the CPU"),
     }
 }
@@ -86,16 +87,16 @@ struct Context {
 }
 
 impl Context {
-    fn at(run: &impl Repeatable, verdict: &Verdict, ordinal: u32, slot: Slot, sample: usize) -> Self {
+    fn at(run: &dyn Dut, verdict: &Verdict, ordinal: u32, slot: Slot, sample: usize) -> Self {
         let mut model = run.model(verdict.reference);
         let mut context =
             Self { detail: Detail::default(), registers: Registers::new(run.chips()), writes: Vec::new() };
         for number in 0..ordinal {
-            model.run_line(&mut context.detail.line, &mut ());
+            model.run_line(&mut context.detail.line);
             context.remember_writes(Slot(u16::MAX), number + 1 == ordinal);
         }
         context.detail.insides.palette_at = Some(sample);
-        context.detail.next(&mut model);
+        context.detail.next(&mut *model);
         context.remember_writes(slot, true);
         context
     }
@@ -166,7 +167,7 @@ impl Context {
 }
 
 /// The verdict's first difference, if it has one.
-pub fn describe(run: &impl Repeatable, verdict: &Verdict) -> Option<Mismatch> {
+pub fn describe(run: &dyn Dut, verdict: &Verdict) -> Option<Mismatch> {
     let (ordinal, row, difference) = verdict.shown.first?;
     let (slot, sample) = match difference {
         Difference::Transfer { slot, .. } | Difference::LineLength { slot } => (slot, 0),
@@ -219,7 +220,7 @@ fn pixel_reason(pixel: &Pixel) -> Option<&'static str> {
 }
 
 /// Each of these fills the mismatch in, and returns what it is about.
-fn transfer(mismatch: &mut Mismatch, context: &Context, expected: &Transfer, actual: &Wire) -> Topic {
+fn transfer(mismatch: &mut Mismatch, context: &Context, expected: &Transfer, actual: &BusCycle) -> Topic {
     mismatch.kind = Kind::Transfer;
     (mismatch.expected, mismatch.actual) = (wire_text(&expected.into()), wire_text(actual));
     mismatch.model = format!("gives the slot to {}", source_name(expected.source));

@@ -1,12 +1,10 @@
 //! Looks further for the causes of a mismatch that no named quirks explain.
 
-use crate::lockstep::Allowance;
-use crate::lockstep::compare::{Comparator, Differences};
-use crate::lockstep::judge::{Verdict, differences, explain, possible, short_lines};
-use crate::lockstep::search::as_seen;
-use crate::lockstep::sides::{Expected, Recorded, Repeatable};
-use crate::model::{Home, LineTrace, Quirk, Quirks};
-use crate::sim::Crash;
+use cosim::Crash;
+use cosim::compare::Differences;
+use cosim::dut::Dut;
+use cosim::judge::{Allowance, Verdict, changes, differences, errors, explain, possible, short_lines};
+use model::{Home, Quirk, Quirks};
 
 /// A quirk is part of the closest model if the core agrees with this many tenths of what it changes.
 const AGREEMENT_TENTHS: u64 = 9;
@@ -16,7 +14,7 @@ const ROUNDS: usize = 6;
 
 /// Tries the parameters' values too. If that reproduces the core, they become its causes. Otherwise
 /// the mismatch is measured against the closest model, so that it shows what no quirk accounts for.
-pub fn fit(run: &impl Repeatable, verdict: &mut Verdict, allowance: Allowance, hint: Quirks) -> Result<(), Crash> {
+pub fn fit(run: &dyn Dut, verdict: &mut Verdict, allowance: Allowance, hint: Quirks) -> Result<(), Crash> {
     search(run, verdict, allowance, hint, possible(run, Quirk::all_fitted().collect()))
 }
 
@@ -31,7 +29,7 @@ pub trait Acquaintance {
 
 /// Like [`fit`], and looks again for as long as a cause is one that the core is seen not to have.
 pub fn fit_checked(
-    run: &impl Repeatable,
+    run: &dyn Dut,
     verdict: &mut Verdict,
     (allowance, hint): (Allowance, Quirks),
     core: &impl Acquaintance,
@@ -72,7 +70,7 @@ pub fn are_unexplained_alike(first: &Verdict, second: &Verdict) -> bool {
 }
 
 /// Takes the closest model from a run that is alike, in which the search has already failed.
-pub fn fit_like(run: &impl Repeatable, verdict: &mut Verdict, alike: &Verdict) -> Result<(), Crash> {
+pub fn fit_like(run: &dyn Dut, verdict: &mut Verdict, alike: &Verdict) -> Result<(), Crash> {
     let shown = differences(run, &verdict.recorded, alike.reference)?;
     if shown.total() > 0 {
         (verdict.causes, verdict.reference, verdict.shown) = (alike.causes, alike.reference, shown);
@@ -81,7 +79,7 @@ pub fn fit_like(run: &impl Repeatable, verdict: &mut Verdict, alike: &Verdict) -
 }
 
 fn search(
-    run: &impl Repeatable,
+    run: &dyn Dut,
     verdict: &mut Verdict,
     allowance: Allowance,
     hint: Quirks,
@@ -109,7 +107,7 @@ fn search(
 
 /// The verdict's own reference, with those of the `found` quirks that the core plainly has. A quirk
 /// of Agnus is judged on the bus alone, so that a fault in Denise cannot hide it.
-fn closest(run: &impl Repeatable, verdict: &Verdict, found: Quirks) -> Quirks {
+fn closest(run: &dyn Dut, verdict: &Verdict, found: Quirks) -> Quirks {
     let mut best = (errors(run, &verdict.recorded, verdict.reference), verdict.reference);
     for quirk in found.without(verdict.reference).iter() {
         let count = |found: &Differences| if quirk.home() == Home::Agnus { found.transfers } else { found.total() };
@@ -121,31 +119,4 @@ fn closest(run: &impl Repeatable, verdict: &Verdict, found: Quirks) -> Quirks {
         }
     }
     best.1
-}
-
-/// What the model with these quirks gets wrong of the record.
-fn errors(run: &impl Repeatable, recorded: &Recorded, quirks: Quirks) -> Differences {
-    let mut comparator = Comparator::new(run.chips().rgb_mask());
-    recorded.play(run.model(quirks), |_, line, seen| {
-        comparator.line(line, seen);
-        true
-    });
-    comparator.found
-}
-
-/// Where on the record two models differ.
-fn changes(run: &impl Repeatable, recorded: &Recorded, [first, second]: [Quirks; 2]) -> Differences {
-    let (mut other, mut other_line, mut next) = (run.model(second), LineTrace::default(), 0);
-    let mut comparator = Comparator::new(run.chips().rgb_mask());
-    recorded.play(run.model(first), |ordinal, line, seen| {
-        let is_reached = (next..=ordinal).all(|_| other.run_line(&mut other_line, &mut ()));
-        next = ordinal + 1;
-        let mut theirs = as_seen(&other_line);
-        if seen.bus.is_empty() {
-            theirs.bus = Default::default();
-        }
-        comparator.line(line, &theirs);
-        is_reached
-    });
-    comparator.found
 }

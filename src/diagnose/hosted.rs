@@ -2,15 +2,16 @@
 
 use super::Checked;
 use super::outcome::{DifferingPixels, ProgramNote, ScreenshotNote};
-use crate::design::Chip;
+use crate::bench::Worker;
 use crate::gate::{Cut, Duty, Gap, Observation};
-use crate::host::{Choice, Frames, Halt, OnFrame};
-use crate::lockstep::compare::shows_a_picture;
-use crate::lockstep::sides::Recorded;
-use crate::lockstep::{Playback, Target, Worker};
-use crate::model::{Program, Quirks, Variant};
 use crate::scene::screenshot::Screenshot;
-use crate::scene::{Hosted, Recording, Take};
+use crate::scene::{Program, Recording, Take};
+use cosim::Target;
+use cosim::compare::shows_a_picture;
+use cosim::golden::{Stimulus, Variant};
+use cosim::host::{Choice, Frames, Halt, OnFrame};
+use cosim::judge::Recorded;
+use model::{Chip, Quirks};
 
 const ONE_COLOR: &str = "the program shows nothing but one colour; --frames checks frames all the same";
 
@@ -19,7 +20,7 @@ impl Worker<'_> {
     pub(super) fn check_hosted(
         &self,
         name: &str,
-        hosted: &Hosted,
+        hosted: &Program,
         targets: &[Target],
         hint: Quirks,
         on_frame: OnFrame,
@@ -49,7 +50,7 @@ impl Worker<'_> {
             choice == Choice::Asked || screenshot.as_ref().is_some_and(|note| note.wrong_pixels == Some(0));
         let gap = match &halt {
             Some(Halt(cause)) => Some(cause.as_str()),
-            None if is_as_meant || shows_a_picture(Playback::of(&recording, Variant::default())) => None,
+            None if is_as_meant || shows_a_picture(&mut recording.playback(Variant::default())) => None,
             None => Some(ONE_COLOR),
         };
         let note = ProgramNote {
@@ -79,7 +80,7 @@ impl Worker<'_> {
         &self,
         screenshot: &Screenshot,
         recording: &Recording,
-        last_clip: &Program,
+        last_clip: &Stimulus,
         checked: &Checked,
     ) -> Option<DifferingPixels> {
         let target = checked.outcome.target;

@@ -1,10 +1,9 @@
 //! Runs the model again, slowly, keeping what it drew and why.
 
-use crate::lockstep::sides::Expected;
-use crate::model::agnus::{Agnus, Channel};
-use crate::model::lisa::PixelWatch;
-use crate::model::lisa::{Lisa, Pixel};
-use crate::model::{LineTrace, Row, Slot, Transfer, Watch};
+use cosim::golden::{Expected, LineTrace, Watch};
+use model::agnus::{Agnus, Channel};
+use model::denise::{Denise, Pixel, PixelWatch};
+use model::{Row, Slot, Transfer};
 
 /// One line in full.
 #[derive(Clone, Debug, Default)]
@@ -31,20 +30,20 @@ impl Watch for Insides {
 }
 
 impl PixelWatch for Insides {
-    fn pixel(&mut self, pixel: &Pixel, ticks: u16, lisa: &Lisa) {
+    fn pixel(&mut self, pixel: &Pixel, ticks: u16, denise: &Denise) {
         self.pixels.extend(std::iter::repeat_n(*pixel, ticks.into()));
         if self.palette_at.take_if(|at| *at < self.pixels.len()).is_some() {
             self.palette =
-                (0..=if lisa.mode().chipset.is_aga() { 255 } else { 31 }).map(|entry| lisa.color(entry)).collect();
+                (0..=if denise.mode().chipset.is_aga() { 255 } else { 31 }).map(|entry| denise.color(entry)).collect();
         }
     }
 }
 
 impl Detail {
     /// Runs the model's next line into this. Returns false once the run is over.
-    pub fn next(&mut self, model: &mut impl Expected) -> bool {
+    pub fn next(&mut self, model: &mut dyn Expected) -> bool {
         self.insides.pixels.clear();
         self.insides.channels.clear();
-        model.run_line(&mut self.line, &mut self.insides)
+        model.watch_line(&mut self.line, &mut self.insides)
     }
 }

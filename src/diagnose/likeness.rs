@@ -3,8 +3,10 @@
 use super::Outcome;
 use super::registers::modes;
 use crate::gate::Status;
-use crate::lockstep::Target;
-use crate::model::{LineTrace, Machine, Program, Reg, Source, bpu};
+use cosim::Target;
+use cosim::golden::{Expected, LineTrace, ModelRun, Stimulus};
+use model::fields::bpu;
+use model::{Reg, Source};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -22,11 +24,11 @@ pub struct Likeness {
 type Features = BTreeSet<String>;
 
 /// What a scene uses.
-pub fn features(program: &Program) -> Features {
+pub fn features(program: &Stimulus) -> Features {
     let chips = program.chips;
     let mut all = Features::from([chips.denise.name().to_uppercase(), chips.video.name().to_uppercase()]);
-    let (mut machine, mut line, mut writes) = (Machine::bus_only(program), LineTrace::default(), BTreeSet::new());
-    while machine.run_line(&mut line, &mut ()) {
+    let (mut machine, mut line, mut writes) = (ModelRun::bus_only(program), LineTrace::default(), BTreeSet::new());
+    while machine.run_line(&mut line) {
         let is_shown = !line.vertical_blank && line.row.frame >= 0;
         let of_line =
             line.bus.iter().filter(|transfer| transfer.is_write() && !matches!(transfer.source, Source::Plane(_)));
@@ -65,7 +67,7 @@ fn telling(failing: &BTreeMap<&str, &Features>, others: &[&Features]) -> Vec<Str
 }
 
 /// `programs` has each scene that is written out, by name.
-pub fn group(outcomes: &[Outcome], programs: &BTreeMap<&str, &Program>) -> Vec<Likeness> {
+pub fn group(outcomes: &[Outcome], programs: &BTreeMap<&str, &Stimulus>) -> Vec<Likeness> {
     if !outcomes.iter().any(Outcome::is_unexplained) {
         return Vec::new();
     }

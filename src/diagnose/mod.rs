@@ -19,12 +19,13 @@ pub use check::Checked;
 pub use fit::fit;
 pub use outcome::{Kind, Mismatch, Outcome, ProgramNote, ScreenshotNote};
 
+use crate::bench::Run;
 use crate::gate::{Duty, Observation};
-use crate::lockstep::compare::Difference;
-use crate::lockstep::judge::Verdict;
-use crate::lockstep::sides::Repeatable;
-use crate::lockstep::{Allowance, Policy, Run};
-use crate::sim::Crash;
+use crate::policy::Policy;
+use cosim::Crash;
+use cosim::compare::Difference;
+use cosim::dut::Dut;
+use cosim::judge::{Allowance, Verdict};
 
 /// How much is found out about a mismatch.
 #[derive(Clone, Copy)]
@@ -39,7 +40,7 @@ pub enum Depth<'a> {
 /// Puts a verdict into words. The result has no grounds yet.
 pub fn conclude(
     scene: &str,
-    run: &impl Repeatable,
+    run: &dyn Dut,
     depth: Depth,
     verdict: &Verdict,
     policy: &Policy,
@@ -49,8 +50,11 @@ pub fn conclude(
     checked.observe(observation, policy);
     let outcome = &mut checked.outcome;
     if let Observation::NotRun(_) = observation {
-        outcome.message =
-            Some(verdict.lack.map_or("the scene gives nothing to compare".into(), |lack| lack.to_string()));
+        outcome.message = Some(
+            verdict
+                .unsupported
+                .map_or("the scene gives nothing to compare".into(), |unsupported| unsupported.to_string()),
+        );
     }
     outcome.compared = verdict.compared;
     outcome.causes = verdict.causes.without(allowance.quirks()).iter().collect();
@@ -65,7 +69,7 @@ pub fn conclude(
 
 /// Describes the first difference that a verdict shows, if there is one.
 pub fn mismatch(
-    run: &impl Repeatable,
+    run: &dyn Dut,
     depth: Depth,
     verdict: &Verdict,
     allowance: Allowance,

@@ -1,12 +1,13 @@
 //! The result of one scene on one target. Its JSON form is described in `docs/reports.md`.
 
-use crate::design::Chip;
 use crate::gate::{Key, Status};
-use crate::host::Choice;
-use crate::lockstep::{Compared, Target};
-use crate::model::agnus::ChannelState;
-use crate::model::{Line, Program, Quirk, Quirks, Row, Slot, X};
 use crate::scene::screenshot::Screenshot;
+use cosim::Target;
+use cosim::compare::Compared;
+use cosim::golden::Stimulus;
+use cosim::host::Choice;
+use model::agnus::ChannelState;
+use model::{Chip, Line, Quirk, Quirks, Row, Slot, X};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -100,7 +101,7 @@ pub struct ScreenshotNote {
 
 impl ScreenshotNote {
     /// `None` if the test has no screenshot.
-    pub fn of(screenshot: &Screenshot, clip: &Program) -> Option<Self> {
+    pub fn of(screenshot: &Screenshot, clip: &Stimulus) -> Option<Self> {
         let file = screenshot.file.as_ref()?;
         let compared = screenshot.colors()?.map(|colors| screenshot.against_model(&colors, clip));
         Some(Self { file: file.display().to_string(), wrong_pixels: compared.clone().ok(), problem: compared.err() })

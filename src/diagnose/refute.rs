@@ -2,11 +2,13 @@
 //! core does not have, and the quirk's sentence would then be false.
 
 use super::fit::Acquaintance;
-use crate::lockstep::judge::compare;
-use crate::lockstep::sides::Repeatable;
-use crate::lockstep::{Run, Target, Worker, can_tell_apart};
-use crate::model::{Quirk, Quirks};
+use crate::bench::{Run, Worker};
+use crate::policy::Witnessed;
 use crate::scene::{Written, built_in};
+use cosim::Target;
+use cosim::dut::Dut;
+use cosim::judge::{can_tell_apart, compare};
+use model::{Quirk, Quirks};
 use std::sync::{LazyLock, PoisonError};
 
 /// A fitted value has no scene of its own. It is held against this many of the suite's that it changes.
@@ -47,7 +49,8 @@ fn own_scene(quirk: Quirk) -> Option<Vec<Written>> {
 }
 
 fn is_like_model(run: &Run, quirks: Quirks) -> bool {
-    compare(run, quirks, true).is_ok_and(|(compared, lack)| compared.found.first.is_none() && lack.is_none())
+    compare(run, quirks, true)
+        .is_ok_and(|(compared, unsupported)| compared.found.first.is_none() && unsupported.is_none())
 }
 
 impl Acquaintance for Other<'_> {

@@ -1,8 +1,9 @@
 //! The registers that govern a pixel or a slot, as they were last written, in words.
 
-use crate::model::agnus::set_or_clear;
-use crate::model::regs::{bit, bits};
-use crate::model::{Chips, Fmode, Reg, Resolution, SpriteReg, WindowRegs, bpu};
+use model::agnus::set_or_clear;
+use model::fields::{Fmode, Resolution, WindowRegs, bpu};
+use model::regs::{bit, bits};
+use model::{Chips, Reg, SpriteReg};
 use std::collections::BTreeMap;
 
 /// What a difference is about.

@@ -1,12 +1,14 @@
 //! Which quirks a core would have to accept, and which it accepts in vain.
 
 use super::Outcome;
-use crate::design::Waivers;
-use crate::lockstep::sides::Repeatable;
-use crate::lockstep::{Bench, Worker, can_tell_apart};
-use crate::model::{Chips, Chipset, Program, Quirk, Quirks, Standing, Video};
+use crate::bench::{Bench, Worker};
+use crate::policy::Waivers;
 use crate::pool;
 use crate::scene::{Body, Scene, Written};
+use cosim::dut::Dut;
+use cosim::golden::Stimulus;
+use cosim::judge::can_tell_apart;
+use model::{Chips, Chipset, Quirk, Quirks, Video};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A cause is tried on another chipset in at most so many of the scenes that show it.
@@ -16,7 +18,7 @@ const EXAMPLES: usize = 3;
 fn shows_on(worker: &Worker, scene: &Scene, cause: Quirk, chipset: Chipset) -> bool {
     let Body::Written(written) = &scene.body else { return false };
     let program =
-        Program { chips: Chips::new(chipset, written.program.chips.video), ..Program::clone(&written.program) };
+        Stimulus { chips: Chips::new(chipset, written.program.chips.video), ..Stimulus::clone(&written.program) };
     let moved = Scene::from(Written { program: program.into(), ..written.clone() });
     worker.check(&moved).iter().any(|checked| checked.outcome.causes.contains(&cause))
 }
@@ -68,6 +70,5 @@ pub fn unneeded(bench: &Bench, scenes: &[Scene], outcomes: &[Outcome]) -> BTreeS
                 })
         })
     };
-    let is_unneeded = |quirk: &Quirk| quirk.standing() == Standing::Retired || would_show(quirk);
-    waivers.anywhere().without(used).iter().filter(is_unneeded).collect()
+    waivers.anywhere().without(used).iter().filter(would_show).collect()
 }

@@ -15,7 +15,7 @@ pub use plan::{Duty, Key, Plan};
 pub use rule::{Ruling, Trend, rule};
 pub use status::{Status, worst};
 
-use crate::lockstep::Policy;
+use crate::policy::Policy;
 use std::collections::BTreeMap;
 
 pub const EXIT_PASS: u8 = 0;

@@ -1,7 +1,7 @@
 //! What was seen of one scene on one target. These are facts, and no verdict.
 
-use crate::lockstep::judge::Verdict;
-use crate::model::Quirks;
+use cosim::judge::Verdict;
+use model::Quirks;
 use std::num::NonZeroU64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,7 +52,7 @@ pub struct Earlier {
 
 impl Observation {
     pub fn of(verdict: &Verdict) -> Self {
-        if verdict.lack.is_some() {
+        if verdict.unsupported.is_some() {
             Self::NotRun(Gap::Unsupported)
         } else if verdict.explained && verdict.causes.is_empty() {
             NonZeroU64::new(verdict.compared.total()).map_or(Self::NotRun(Gap::Unsupported), Self::Matched)

@@ -1,9 +1,10 @@
 //! What a run owes, written down before any of it runs.
 
 use super::Extent;
-use crate::lockstep::{Bench, Target};
-use crate::model::Chips;
+use crate::bench::Bench;
 use crate::scene::Scene;
+use cosim::Target;
+use model::Chips;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// One scene on one target.

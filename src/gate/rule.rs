@@ -3,9 +3,8 @@
 use super::Status;
 use super::observation::{Cut, Departure, Earlier, Gap, Observation};
 use super::plan::Duty;
-use crate::lockstep::judge::short_lines;
-use crate::lockstep::{Allowance, Policy};
-use crate::model::Quirks;
+use crate::policy::{Policy, disputed};
+use cosim::judge::{Allowance, short_lines};
 
 /// How a result stands to the reference's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,7 +75,7 @@ fn of_departure(now: Departure, earlier: Option<&Earlier>, allowance: Allowance)
         let status = if matches!(trend, Trend::Worse | Trend::New) { Status::Mismatch } else { Status::Known };
         return Ruling { status, trend };
     }
-    let is_only_disputed = now.quirks.without(Quirks::disputed()).is_empty();
+    let is_only_disputed = now.quirks.without(disputed()).is_empty();
     Ruling { status: if is_only_disputed { Status::Disputed } else { Status::Waived }, trend }
 }
 

@@ -1,6 +1,8 @@
 use super::*;
-use crate::lockstep::{Compared, Target, judge::Verdict};
-use crate::model::{Chips, Chipset, Lack, Quirk, Quirks, Row, Slot, Video};
+use cosim::Target;
+use cosim::golden::Unsupported;
+use cosim::judge::Verdict;
+use model::{Chips, Chipset, Quirk, Quirks, Row, Slot, Video};
 use proptest::prelude::*;
 use std::num::NonZeroU64;
 
@@ -179,15 +181,24 @@ fn the_exit_code_follows_from_the_statuses() {
 }
 
 #[test]
+fn a_status_is_printed_as_it_is_stored() {
+    use Status::*;
+    for status in [Pass, Disputed, Waived, Known, Skipped, Untested, Unsupported, Lost, Error, Mismatch] {
+        assert_eq!(serde_json::json!(status), status.name());
+    }
+}
+
+#[test]
 fn a_match_of_nothing_is_no_match() {
     let nothing = Verdict::without_difference();
     assert_eq!(Observation::of(&nothing), UNSUPPORTED);
-    let one_read = Verdict { compared: Compared { reads: 1, ..Compared::default() }, ..nothing };
+    let mut one_read = nothing;
+    one_read.compared.reads = 1;
     assert_eq!(Observation::of(&one_read), MATCHED);
     let differing = Verdict { explained: false, reference: Quirks::named(&[CAUSE]), digest: 7, ..one_read };
     assert_eq!(Observation::of(&differing), unexplained(&[CAUSE], 7));
-    let lack = Some(Lack { what: "a blit", row: Row::default(), slot: Slot(0) });
-    assert_eq!(Observation::of(&Verdict { lack, ..differing }), UNSUPPORTED);
+    let unsupported = Some(Unsupported { what: "a blit", row: Row::default(), slot: Slot(0) });
+    assert_eq!(Observation::of(&Verdict { unsupported, ..differing }), UNSUPPORTED);
 }
 
 fn any_cut() -> impl Strategy<Value = Cut> {

@@ -1,7 +1,7 @@
 //! JSON and TOML as one tree whose nodes know their line. Keys and choices ignore letter case.
 
-use super::{excerpt, limits, suggestion};
-use crate::error::{Error, Result};
+use super::limits;
+use hdl::error::{Error, Result, excerpt, suggestion};
 use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 use std::fmt::{self, Display};

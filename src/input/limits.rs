@@ -19,9 +19,8 @@ pub const STORES: usize = 150_000;
 pub const PROGRAM_BYTES: usize = 16 << 20;
 /// Frames of a program that `vectors` and `mutate` take, since they hold them all at once.
 pub const WRITTEN_OUT_FRAMES: usize = 150;
-/// A savestate file, and the part of it that is unpacked.
+/// A savestate file.
 pub const SAVESTATE_BYTES: usize = 256 << 20;
-pub const UNPACKED_CHUNK_BYTES: usize = 16 << 20;
 /// One Verilog source file.
 pub const RTL_BYTES: usize = 16 << 20;
 /// A results or baseline file.

@@ -5,7 +5,7 @@ pub mod limits;
 
 pub use document::{Document, Node, Table};
 
-use crate::error::{Error, OnFile, Result};
+use hdl::error::{Error, OnFile, Result};
 use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -54,23 +54,4 @@ pub fn decode(bytes: &[u8]) -> String {
     // A byte-order mark overrides the guess. Ctrl-Z ends a file from an old editor.
     let text = encoding.decode(bytes).0;
     text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ")
-}
-
-/// "; did you mean `x`?" for the closest of `known`, or nothing if none is close.
-pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let word: String = word.chars().take(64).flat_map(char::to_lowercase).collect();
-    let distance = |name: &str| strsim::osa_distance(&word, &name.to_lowercase());
-    let closest = known.into_iter().map(|name| (distance(name), name)).min_by_key(|&(distance, _)| distance);
-    closest
-        .filter(|&(distance, _)| distance <= word.len().div_ceil(3).max(1))
-        .map_or_else(String::new, |(_, name)| format!("; did you mean `{name}`?"))
-}
-
-/// The start of `text`, short enough to quote in a message.
-pub fn excerpt(text: &str) -> String {
-    let mut short: String = text.chars().take(60).collect();
-    if short.len() < text.len() {
-        short.push('…');
-    }
-    short
 }

@@ -41,7 +41,8 @@ fn is_descriptor(path: &Path) -> bool {
 }
 
 fn is_step_summary(path: &Path) -> bool {
-    crate::tool::setting("GITHUB_STEP_SUMMARY").is_some_and(|summary| real_path(summary.as_ref()) == real_path(path))
+    hdl::tools::process::setting("GITHUB_STEP_SUMMARY")
+        .is_some_and(|summary| real_path(summary.as_ref()) == real_path(path))
 }
 
 impl Destination {

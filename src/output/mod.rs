@@ -6,11 +6,11 @@
 mod destination;
 mod kind;
 
-pub use kind::{Kind, MARKDOWN_START, PICTURE_WIDTH, is_generated};
+pub use kind::{Kind, MARKDOWN_START, is_generated};
 
-use crate::error::{Error, OnFile, Result};
 use crate::input;
 use destination::Destination;
+use hdl::error::{Error, OnFile, Result};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 

@@ -1,9 +1,9 @@
 //! What has changed since the reference, as the report and the JSON have it.
 
 use super::Source;
+use crate::bench::Bench;
 use crate::gate::{Decision, Duty, Key, Observation, Plan, Reference, Trend};
-use crate::lockstep::Bench;
-use crate::model::Quirks;
+use model::Quirks;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 

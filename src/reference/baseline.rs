@@ -1,12 +1,14 @@
 //! Baselines: what each scene did, with each known mismatch pinned by the hash of all its differences.
 
+use crate::bench::{Alignment, Bench, Constants};
 use crate::diagnose::Outcome;
-use crate::error::{Error, Result};
 use crate::gate::{Departure, Key, Observation, Status};
-use crate::lockstep::{Alignment, Bench, Constants, Target};
-use crate::model::{Quirk, Quirks};
+use crate::output;
 use crate::stamp::{self, FORMAT};
-use crate::{cache, output};
+use cosim::Target;
+use hdl::cache;
+use hdl::error::{Error, Result};
+use model::{Quirk, Quirks};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::num::NonZeroU64;

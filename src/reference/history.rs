@@ -1,12 +1,14 @@
 //! A core as it was at a commit.
 
-use crate::design::config::{self, Config};
-use crate::design::git::{Commit, Repository};
-use crate::design::tree::file_name;
-use crate::design::{Core, Design};
-use crate::error::{Error, ErrorKind, Result};
-use crate::lockstep::{Bench, Designs, Target};
-use crate::sim::Builder;
+use crate::bench::{Bench, Designs};
+use crate::cores::Core;
+use crate::cores::config::{self, Config};
+use crate::cores::git::{Commit, Repository};
+use cosim::Target;
+use hdl::design::Design;
+use hdl::error::{Error, ErrorKind, Result};
+use hdl::project::tree::file_name;
+use hdl::simulator::Builder;
 
 /// A revision's chips, before they are built.
 pub struct Revision {
@@ -36,11 +38,11 @@ impl History<'_> {
         let mut core = Core::of(tree, own.transpose()?.unwrap_or_else(|| self.config.clone()));
         // A waiver that comes or goes is no change of the RTL.
         core.config.accept = self.config.accept;
-        core.config.project = self.project.clone().or(core.config.project);
+        core.config.rtl.project = self.project.clone().or(core.config.rtl.project);
         let designs = Designs::new(&core, self.builder, targets).or_else(|cause| {
             // Files move, and today's list of sources may not fit an old revision.
             let retry =
-                is_lent && cause.kind() == ErrorKind::Input && !std::mem::take(&mut core.config.sources).is_empty();
+                is_lent && cause.kind() == ErrorKind::Input && !std::mem::take(&mut core.config.rtl.sources).is_empty();
             if retry { Designs::new(&core, self.builder, targets) } else { Err(cause) }
         })?;
         let chips = designs.by_chip.iter().flatten();
@@ -61,7 +63,7 @@ pub fn at_fork_point(today: &Bench, revision: &str, project: Option<String>) -> 
     let folder = today.core.tree.folder.as_ref().ok_or_else(|| Error::input("--against needs the folder of a core"))?;
     let repository = Repository::open(folder)?;
     let commit = repository.fork_point(revision)?;
-    let config_name = today.core.config.file.as_deref().map_or(config::FILE_NAME, file_name);
+    let config_name = today.core.config.rtl.file.as_deref().map_or(config::FILE_NAME, file_name);
     let bench_with = |config: Config| {
         let history =
             History { repository: &repository, builder: &today.builder, config, config_name, project: project.clone() };
@@ -69,10 +71,9 @@ pub fn at_fork_point(today: &Bench, revision: &str, project: Option<String>) -> 
         Bench::from_designs(&old.core, &today.builder, &today.options, &old.designs)
     };
     let targets = |bench: &Result<Bench>| bench.as_ref().map_or(0, |bench| bench.targets.len());
-    let mut bare = Config::default();
-    bare.accept = today.core.config.accept;
+    let bare = Config { accept: today.core.config.accept, ..Config::default() };
     let mut old = bench_with(bare);
-    if targets(&old) < today.targets.len().max(1) && today.core.config.file.is_some() {
+    if targets(&old) < today.targets.len().max(1) && today.core.config.rtl.file.is_some() {
         let lent = bench_with(today.core.config.clone());
         if targets(&lent) > targets(&old) {
             old = lent;

@@ -9,15 +9,15 @@ pub use against::Against;
 pub use baseline::Baseline;
 pub use history::{History, Revision, at_fork_point};
 
-use crate::design::git::Commit;
+use crate::bench::{Bench, Constants, Worker};
+use crate::cores::git::Commit;
 use crate::diagnose::{self, Checked};
 use crate::gate::{self, Duty, Earlier, Key, Observation, Reference, Ruling, Trend};
-use crate::lockstep::judge::{Verdict, differences};
-use crate::lockstep::sides::{Recorded, Repeatable};
-use crate::lockstep::{Bench, Constants, Target, Worker};
-use crate::model::Quirks;
 use crate::scene::{Body, Recording, Scene};
-use crate::sim::Crash;
+use cosim::dut::Dut;
+use cosim::judge::{Recorded, Verdict, differences};
+use cosim::{Crash, Target};
+use model::Quirks;
 use since::{Before, Since};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -128,7 +128,7 @@ fn newly_wrong(
 ) -> Result<Option<diagnose::Mismatch>, Crash> {
     let recording: Recording = match &scene.body {
         Body::Written(written) => written.program.clone().into(),
-        Body::Hosted(hosted) => hosted.record(&|_| {}).map_err(|halt| Crash(halt.0))?.recording,
+        Body::Program(hosted) => hosted.record(&|_| {}).map_err(|halt| Crash(halt.0))?.recording,
     };
     let since = Since { now: new.play(target, &recording)?, recording: &recording, before };
     let shown = differences(&since, &Recorded::default(), allowed)?;

@@ -1,12 +1,12 @@
 //! A run in which only what has newly gone wrong differs from the model.
 
-use crate::lockstep::compare::same_transfer;
-use crate::lockstep::search::as_seen;
-use crate::lockstep::sides::{Expected, Repeatable, Seen, Visit};
-use crate::lockstep::{Bench, Run, Target};
-use crate::model::{BLANKED, Chips, Lack, LineTrace, Quirks, Reg};
+use crate::bench::{Bench, Run};
 use crate::scene::Recording;
-use crate::sim::{Crash, Wire};
+use cosim::compare::same_transfer;
+use cosim::dut::{Dut, DutTrace, Visit, as_seen};
+use cosim::golden::{Expected, LineTrace, Unsupported};
+use cosim::{BusCycle, Crash, Target};
+use model::{BLANKED, Chips, Quirks, Reg};
 use std::collections::VecDeque;
 use std::sync::mpsc;
 
@@ -40,7 +40,13 @@ fn take(answers: &mut VecDeque<(Reg, u16)>, reg: Reg) -> Option<u16> {
     answers.remove(at).map(|(_, word)| word)
 }
 
-fn only_new(line: &LineTrace, now: &Seen, before: &Seen, mask: u32, answers: &mut Answers) -> Seen<'static> {
+fn only_new(
+    line: &LineTrace,
+    now: &DutTrace,
+    before: &DutTrace,
+    mask: u32,
+    answers: &mut Answers,
+) -> DutTrace<'static> {
     let mut new = now.to_owned();
     for ((sample, old), expected) in new.pixels.to_mut().iter_mut().zip(&*before.pixels).zip(&line.pixels) {
         if (*sample ^ old) & mask == 0 {
@@ -48,7 +54,7 @@ fn only_new(line: &LineTrace, now: &Seen, before: &Seen, mask: u32, answers: &mu
         }
     }
     for ((wire, old), expected) in new.bus.to_mut().iter_mut().zip(&*before.bus).zip(&line.bus) {
-        let is_as_before = wire.reg == old.reg && (wire.address == old.address || !wire.is(Wire::DMA));
+        let is_as_before = wire.reg == old.reg && (wire.address == old.address || !wire.is(BusCycle::DMA));
         if is_as_before && !same_transfer(expected, old) {
             *wire = expected.into();
         }
@@ -72,14 +78,14 @@ impl Since<'_> {
         &self,
         quirks: Quirks,
         visit: Visit,
-        mut before: impl FnMut() -> Seen<'static>,
-    ) -> Result<Option<Lack>, Crash> {
+        mut before: impl FnMut() -> DutTrace<'static>,
+    ) -> Result<Option<Unsupported>, Crash> {
         let (mask, mut answers) = (self.chips().rgb_mask(), Answers::default());
         self.now.repeat(quirks, &mut |line, seen| visit(line, &only_new(line, seen, &before(), mask, &mut answers)))
     }
 }
 
-impl Repeatable for Since<'_> {
+impl Dut for Since<'_> {
     fn target(&self) -> Target {
         self.now.target()
     }
@@ -88,17 +94,17 @@ impl Repeatable for Since<'_> {
         self.now.chips()
     }
 
-    fn model(&self, quirks: Quirks) -> impl Expected {
+    fn model(&self, quirks: Quirks) -> Box<dyn Expected + '_> {
         self.now.model(quirks)
     }
 
-    fn repeat(&self, quirks: Quirks, visit: Visit) -> Result<Option<Lack>, Crash> {
+    fn repeat(&self, quirks: Quirks, visit: Visit) -> Result<Option<Unsupported>, Crash> {
         let bench = match self.before {
             Before::Core(bench) => bench,
             Before::Model(earlier) => {
                 let (mut model, mut line) = (self.model(earlier), LineTrace::default());
                 return self.repeat_beside(quirks, visit, || {
-                    model.run_line(&mut line, &mut ());
+                    model.run_line(&mut line);
                     as_seen(&line).to_owned()
                 });
             }

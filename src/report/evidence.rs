@@ -1,14 +1,13 @@
 //! What a report shows of one failure: the frame from both sides, and the failing line in detail.
 
-use super::picture::{COLUMNS, Picture};
 use crate::diagnose::Mismatch;
 use crate::diagnose::describe::drawing;
 use crate::diagnose::inspect::Detail;
-use crate::lockstep::judge::Verdict;
-use crate::lockstep::sides::{Repeatable, Seen};
-use crate::model::BLANKED;
-use crate::model::displayed;
-use crate::sim::Crash;
+use cosim::Crash;
+use cosim::dut::{Dut, DutTrace};
+use cosim::judge::Verdict;
+use cosim::picture::{COLUMNS, Picture};
+use model::{BLANKED, displayed};
 use serde::Serialize;
 use std::collections::HashMap;
 
@@ -26,7 +25,7 @@ pub struct Moment {
     pub ordinal: usize,
     pub start: u64,
     pub detail: Detail,
-    pub seen: Seen<'static>,
+    pub seen: DutTrace<'static>,
 }
 
 pub struct Evidence {
@@ -38,13 +37,13 @@ pub struct Evidence {
 }
 
 impl Evidence {
-    pub fn gather(run: &impl Repeatable, verdict: &Verdict, mismatch: &Mismatch) -> Result<Self, Crash> {
+    pub fn gather(run: &dyn Dut, verdict: &Verdict, mismatch: &Mismatch) -> Result<Self, Crash> {
         let (mut model, mut detail, frame) = (run.model(verdict.reference), Detail::default(), mismatch.row.frame);
         let [mut expected, mut actual, mut drawn] = [(); 3].map(|()| Picture::default());
         let (mut names, mut moments) = (HashMap::<String, u32>::new(), Vec::new());
         let (mut ordinal, mut start) = (0, 0);
         verdict.recorded.repeat(run, verdict.reference, &mut |line, seen| {
-            detail.next(&mut model);
+            detail.next(&mut *model);
             if line.row.frame >= frame {
                 expected.paint(frame, line, &line.pixels);
                 actual.paint(frame, line, &seen.pixels);

@@ -2,9 +2,12 @@
 
 use super::terminal::{BOLD, DIM};
 use super::{count, printable};
-use crate::design::{Chip, Convention, Design};
-use crate::lockstep::{Bench, Target};
-use crate::model::EarlyBlanking;
+use crate::bench::Bench;
+use cosim::Target;
+use cosim::golden::EarlyBlanking;
+use hdl::design::Design;
+use hdl::ports::Convention;
+use model::Chip;
 use std::fmt::Write;
 
 pub fn header(bench: &Bench) -> String {

@@ -3,17 +3,16 @@
 use super::evidence::{Evidence, Moment};
 use super::results::{Group, Results};
 use super::{printable, summary};
-use crate::design::Chip;
 use crate::diagnose::advice::look_at;
 use crate::diagnose::describe::{source_name, wire_text};
 use crate::diagnose::{Mismatch, Outcome};
-use crate::error::{Error, Result};
 use crate::gate::{Status, worst};
-use crate::lockstep::Target;
-use crate::lockstep::compare::same_transfer;
-use crate::model::{Quirk, Source};
-use crate::sim::Wire;
+use crate::policy::Witnessed;
 use base64::Engine;
+use cosim::compare::same_transfer;
+use cosim::{BusCycle, Target};
+use hdl::error::{Error, Result};
+use model::{Chip, Quirk, Source};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
@@ -51,7 +50,7 @@ fn dma(moment: &Moment, mismatch: &Mismatch) -> Value {
             "class": classes.into_iter().flatten().collect::<Vec<_>>().join(" "),
             "is_listed": is_listed,
             "owner": owner,
-            "expected": wire_text(&Wire::from(transfer)),
+            "expected": wire_text(&BusCycle::from(transfer)),
             "word": if transfer.is_write() { format!("${:04x}", transfer.value()) } else { String::new() },
             "actual": actual.map(wire_text),
             "states": Value::from_iter(states),

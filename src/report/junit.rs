@@ -4,7 +4,7 @@ use super::printable;
 use super::results::Results;
 use crate::diagnose::Outcome;
 use crate::gate::{self, Status};
-use crate::lockstep::Target;
+use cosim::Target;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 use std::collections::BTreeSet;

@@ -2,9 +2,9 @@
 
 use super::results::{Group, Results};
 use super::{printable, programs, summary};
-use crate::design::Chip;
 use crate::gate::Status;
 use crate::output::MARKDOWN_START;
+use model::Chip;
 
 /// Rows of a table or a list, beyond which the rest is counted.
 const ROWS: usize = 15;

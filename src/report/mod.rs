@@ -1,12 +1,11 @@
 //! Results in every form: terminal, JSON, JUnit, Markdown, HTML, pictures and waves.
 
-mod api;
 pub mod evidence;
+pub mod files;
 mod header;
 pub mod html;
 pub mod junit;
 pub mod markdown;
-pub mod picture;
 pub mod probe;
 pub mod programs;
 pub mod results;
@@ -15,10 +14,9 @@ pub mod suspects;
 pub mod terminal;
 pub mod waves;
 
-pub use api::Report;
 pub use header::header;
 
-use crate::lockstep::Compared;
+use cosim::compare::Compared;
 
 /// "1 scene", "2 scenes".
 pub fn count(n: impl TryInto<u64>, noun: &str) -> String {
@@ -30,7 +28,7 @@ pub fn count(n: impl TryInto<u64>, noun: &str) -> String {
 
 /// "compared 9 samples, 1 transfer and 0 reads".
 pub fn compared(compared: Compared) -> String {
-    let Compared { samples, transfers, reads } = compared;
+    let Compared { samples, transfers, reads, .. } = compared;
     format!("compared {}, {} and {}", count(samples, "sample"), count(transfers, "transfer"), count(reads, "read"))
 }
 

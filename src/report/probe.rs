@@ -1,15 +1,17 @@
 //! What a chip or the pair did on the probe, for when it cannot be bound or does not pass it.
 
-use super::picture::Picture;
 use super::waves;
-use crate::design::{Chip, Core, Design};
-use crate::error::{Error, Result};
-use crate::lockstep::sides::Repeatable;
-use crate::lockstep::{Bench, Designs, Options, Target, picture_probe};
-use crate::model::displayed;
-use crate::model::{BLANKED, Chipset, Line, Quirks};
+use crate::bench::probes::picture_probe;
+use crate::bench::{Bench, Designs, Options};
+use crate::cores::Core;
 use crate::output::{self, Kind};
-use crate::sim::{Builder, Crash, Profile};
+use cosim::dut::Dut;
+use cosim::picture::Picture;
+use cosim::{Crash, Target};
+use hdl::design::Design;
+use hdl::error::{Error, Result};
+use hdl::simulator::{Builder, Profile};
+use model::{BLANKED, Chip, Chipset, Line, Quirks, displayed};
 use std::path::{Path, PathBuf};
 
 /// The waves cover these lines, on which the probe changes a colour and opens its window.
@@ -29,7 +31,7 @@ pub fn write(core: &Core, builder: &Builder, designs: &[&Design], target: Target
     if target.runs(Chip::Denise) {
         let (mut expected, mut actual) = (Picture::default(), Picture::default());
         let mask = program.chips.rgb_mask();
-        let mut paint = |line: &crate::model::LineTrace, seen: &crate::lockstep::sides::Seen| {
+        let mut paint = |line: &cosim::golden::LineTrace, seen: &cosim::dut::DutTrace| {
             let model = line.pixels.iter().map(|&pixel| if pixel & BLANKED == 0 { displayed(pixel, mask) } else { 0 });
             expected.paint(0, line, &model.collect::<Vec<_>>());
             actual.paint(0, line, &seen.pixels.iter().map(|&pixel| displayed(pixel, mask)).collect::<Vec<_>>());

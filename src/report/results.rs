@@ -1,15 +1,19 @@
 //! The results of `check` and `replay`, as the JSON file has them.
 
-use crate::design::{Chip, Design};
+use crate::bench::{Bench, Constants};
 use crate::diagnose::likeness::{self, Likeness};
 use crate::diagnose::{Checked, Outcome, waivers};
 use crate::gate::{self, Decision, Extent, Key, Status, worst};
-use crate::lockstep::{Bench, Compared, Constants, Target};
-use crate::model::{Chipset, EarlyBlanking, Evidence, Quirk, Standing};
+use crate::policy::{Evidence, Standing, Witnessed};
 use crate::reference::Against;
 use crate::scene::{Body, Scene};
 use crate::search::locate::Located;
 use crate::stamp::Stamp;
+use cosim::Target;
+use cosim::compare::Compared;
+use cosim::golden::EarlyBlanking;
+use hdl::design::Design;
+use model::{Chip, Chipset, Quirk};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -192,7 +196,7 @@ impl Results {
     pub fn group_unexplained(&mut self, scenes: &[Scene]) {
         let programs = scenes.iter().filter_map(|scene| match &scene.body {
             Body::Written(written) => Some((scene.name.as_str(), &*written.program)),
-            Body::Hosted(_) => None,
+            Body::Program(_) => None,
         });
         self.unexplained = likeness::group(&self.results, &programs.collect());
     }
@@ -239,8 +243,8 @@ fn missing(key: &Key) -> Outcome {
 /// The chip that a cause lies in.
 fn blame(cause: &str, outcome: &Outcome) -> Option<Chip> {
     match Quirk::named(cause).map(Quirk::home) {
-        Some(crate::model::Home::Agnus) => Some(Chip::Agnus),
-        Some(crate::model::Home::Denise) => Some(Chip::Denise),
+        Some(model::Home::Agnus) => Some(Chip::Agnus),
+        Some(model::Home::Denise) => Some(Chip::Denise),
         _ => outcome.blame,
     }
 }

@@ -4,10 +4,10 @@
 use super::results::{Group, Results};
 use super::terminal::{BOLD, DIM, block, styled};
 use super::{count, printable, programs};
-use crate::design::Chip;
 use crate::diagnose::likeness::Likeness;
 use crate::gate::{self, Status};
-use crate::model::{Quirk, Standing};
+use crate::policy::{Standing, Witnessed};
+use model::{Chip, Quirk};
 
 /// How many lines each list gets on one screen.
 const CAUSES: usize = 6;
@@ -115,11 +115,10 @@ pub fn causes_gone(results: &Results) -> Option<String> {
 }
 
 pub fn notes(results: &Results) -> Vec<String> {
-    let waivers = results.unneeded_waivers.iter().map(|quirk| {
-        let why =
-            if quirk.standing() == Standing::Retired { "it changes nothing" } else { "the core does not show it" };
-        format!("the waiver `{}` is no longer needed: {why}", quirk.name())
-    });
+    let waivers = results
+        .unneeded_waivers
+        .iter()
+        .map(|quirk| format!("the waiver `{}` is no longer needed: the core does not show it", quirk.name()));
     let entries = results.unneeded_baseline.iter();
     let entries =
         entries.map(|entry| format!("the baseline entry for {entry} is no longer needed; --update-baseline drops it"));

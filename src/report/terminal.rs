@@ -5,8 +5,9 @@ use super::{count, printable};
 use crate::diagnose::advice::look_at;
 use crate::diagnose::{Mismatch, Outcome};
 use crate::gate::Status;
-use crate::model::{Evidence, Quirk};
+use crate::policy::{Evidence, Witnessed};
 use anstyle::{AnsiColor, Style};
+use model::Quirk;
 use std::fmt::{self, Write};
 
 pub(super) const BOLD: Style = Style::new().bold();

@@ -1,7 +1,7 @@
 //! Finds the Copper list among a source's data.
 
 use super::draft::COPPER_END;
-use crate::model::{CHIP_RAM_BYTES, ChipRam, Reg};
+use model::{CHIP_RAM_BYTES, ChipRam, Reg};
 
 /// Labels that are taken to mark the Copper list, whatever follows them.
 const USUAL_LABELS: [&str; 8] =

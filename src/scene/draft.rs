@@ -2,7 +2,8 @@
 //! importers work on.
 
 use super::{Scene, Written, stage};
-use crate::model::{ChipRam, Chips, ClxdatReads, LineTrace, Machine, Program, Reg, Source, Store, Timed};
+use cosim::golden::{ClxdatReads, Expected, LineTrace, ModelRun, Stimulus, Store, Timed};
+use model::{ChipRam, Chips, Reg, Source};
 use std::collections::BTreeMap;
 
 /// The WAIT that ends a Copper list.
@@ -48,10 +49,10 @@ pub struct Use {
 }
 
 /// Every word of chip RAM that a program fetches, by address.
-pub fn uses(program: &Program) -> BTreeMap<u32, Use> {
-    let (mut machine, mut line) = (Machine::bus_only(program), LineTrace::default());
+pub fn uses(program: &Stimulus) -> BTreeMap<u32, Use> {
+    let (mut machine, mut line) = (ModelRun::bus_only(program), LineTrace::default());
     let (mut all, mut fmode) = (BTreeMap::new(), 0);
-    while machine.run_line(&mut line, &mut ()) {
+    while machine.run_line(&mut line) {
         for transfer in line.bus.iter().filter(|transfer| transfer.is_write()) {
             if transfer.reg == Reg::FMODE && program.chips.agnus.is_aga() {
                 fmode = transfer.value();
@@ -93,7 +94,7 @@ impl Draft {
     }
 
     /// A program as it is, with all its memory as plain blocks. Its frames count from 0.
-    pub fn of(program: &Program, staged_writes: usize) -> Self {
+    pub fn of(program: &Stimulus, staged_writes: usize) -> Self {
         Self {
             frames: program.frames,
             lines: program.lines,
@@ -107,7 +108,7 @@ impl Draft {
     }
 
     /// A clip with none of its program's code or other data: only the words that DMA fetches.
-    pub fn of_fetched(clip: &Program) -> Self {
+    pub fn of_fetched(clip: &Stimulus) -> Self {
         let (fetched, mut memory) = (uses(clip), ChipRam::default());
         fetched.keys().for_each(|&at| memory.store(at, &[clip.memory.word(at)]));
         let mut draft = Self { blocks: Block::all_of(&memory), ..Self::of(clip, 0) };
@@ -117,7 +118,7 @@ impl Draft {
         draft
     }
 
-    pub fn program(&self) -> Program {
+    pub fn program(&self) -> Stimulus {
         let mut memory = ChipRam::default();
         self.blocks.iter().for_each(|block| memory.store(block.at, &block.words));
         if !self.copper.is_empty() {
@@ -127,7 +128,7 @@ impl Draft {
         setup.extend(&self.writes);
         let mut timed = self.timed.clone();
         timed.sort_by_key(|timed| timed.line);
-        Program {
+        Stimulus {
             memory,
             setup,
             timed,
@@ -135,7 +136,7 @@ impl Draft {
             lines: self.lines,
             stores: self.stores.clone(),
             clxdat: self.clxdat,
-            ..Program::new(self.chips)
+            ..Stimulus::new(self.chips)
         }
     }
 

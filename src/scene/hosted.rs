@@ -3,12 +3,13 @@
 
 use super::Written;
 use super::screenshot::Screenshot;
-use crate::error::{Error, OnFile, Result};
-use crate::host::load::script::Script;
-use crate::host::load::{Image, Kind};
-use crate::host::{Clips, Computer, Frames, Halt, OnFrame};
+use super::script::Script;
 use crate::input::{self, limits};
-use crate::model::{Chipset, Program, Video};
+use cosim::golden::Stimulus;
+use cosim::host::load::{Image, Kind};
+use cosim::host::{Clips, Computer, Frames, Halt, OnFrame};
+use hdl::error::{Error, OnFile, Result};
+use model::{Chipset, Video};
 use std::hash::{Hash, Hasher};
 use std::io::Read;
 use std::ops::Range;
@@ -38,7 +39,7 @@ impl ProgramOptions {
 }
 
 #[derive(Clone, Debug)]
-pub struct Hosted {
+pub struct Program {
     pub options: ProgramOptions,
     pub computer: Computer,
     /// The disk, executable or savestate, and a hash of it.
@@ -47,14 +48,14 @@ pub struct Hosted {
     digest: blake3::Hash,
     pub frames: Frames,
     /// What it needs and the host lacks.
-    lack: Option<String>,
+    unsupported: Option<String>,
     /// Every script has one, whether or not there is a file of it.
     pub screenshot: Option<Screenshot>,
 }
 
-impl Hash for Hosted {
+impl Hash for Program {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        (self.computer, self.digest.as_bytes(), &self.frames, &self.lack).hash(hasher);
+        (self.computer, self.digest.as_bytes(), &self.frames, &self.unsupported).hash(hasher);
     }
 }
 
@@ -113,7 +114,7 @@ fn disk_of(script: &Path, named: &str) -> Result<PathBuf> {
     })
 }
 
-impl Hosted {
+impl Program {
     /// `None` if the file is no program. Whatever is wrong with its files is an error here.
     pub fn open(path: &Path, options: &ProgramOptions) -> Result<Option<Self>> {
         let (file, kind, script) = match kind_of(path) {
@@ -141,7 +142,7 @@ impl Hosted {
             digest,
             frames: options.frames.clone().map_or(Frames::Settled { deadline }, Frames::These),
             screenshot: script.as_ref().map(|script| Screenshot::of(path, script)),
-            lack: script.and_then(|script| script.lack),
+            unsupported: script.and_then(|script| script.unsupported),
         }))
     }
 
@@ -154,7 +155,10 @@ impl Hosted {
             kind: Kind::Disk,
             digest: blake3::hash(path.as_os_str().as_encoded_bytes()),
             frames: Frames::Settled { deadline: None },
-            lack: Some(format!("a .{} file cannot be read; unpack it to an .adf or an executable", extension(path))),
+            unsupported: Some(format!(
+                "a .{} file cannot be read; unpack it to an .adf or an executable",
+                extension(path)
+            )),
             screenshot: None,
         }
     }
@@ -170,8 +174,8 @@ impl Hosted {
 
     /// Starts the program, and runs it ahead to its frames.
     pub fn start<'a>(&self, on_frame: OnFrame<'a>) -> Result<Clips<'a>, Halt> {
-        if let Some(lack) = &self.lack {
-            return Err(Halt(lack.clone()));
+        if let Some(unsupported) = &self.unsupported {
+            return Err(Halt(unsupported.clone()));
         }
         match read_image(&self.file, self.kind) {
             Ok((image, digest)) if digest == self.digest => Clips::start(image, self.computer, &self.frames, on_frame),
@@ -187,9 +191,9 @@ impl Hosted {
             let limit = limits::WRITTEN_OUT_FRAMES;
             return Err(Halt(format!("this command takes at most {limit} frames of a program; ask for --frames A-B")));
         }
-        let clips: Vec<Program> = clips.collect::<Result<_, _>>()?;
+        let clips: Vec<Stimulus> = clips.collect::<Result<_, _>>()?;
         let is_only = clips.len() == 1;
-        let written = |clip: Program| Written {
+        let written = |clip: Stimulus| Written {
             name: if is_only { name.into() } else { format!("{name}-{}", clip.first_frame) },
             description: format!("Frames {} to {} of the program {name}.", clip.first_frame, clip.last_frame()),
             staged_writes: 0,

@@ -3,8 +3,8 @@
 use super::asm::{self, Dialect, Listing, SourceLine, Symbols};
 use super::draft::{Block, COPPER_END, Draft};
 use super::{copper_list, registers, value_range};
-use crate::error::{Error, Result};
-use crate::model::{CHIP_RAM_BYTES, ChipRam, Chips, Reg};
+use hdl::error::{Error, Result};
+use model::{CHIP_RAM_BYTES, ChipRam, Chips, Reg};
 use std::path::{Path, PathBuf};
 
 /// Each list holds arguments of the form `name=expression`.

@@ -1,8 +1,9 @@
 //! Writes a draft as a scene file that people can read: memory as listings with register names.
 
 use super::draft::{Draft, Use, uses};
-use crate::model::regs::bit;
-use crate::model::{ClxdatReads, Reg, Source, SpriteReg, Store};
+use cosim::golden::{ClxdatReads, Store};
+use model::regs::bit;
+use model::{Reg, Source, SpriteReg};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 

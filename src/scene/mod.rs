@@ -11,21 +11,23 @@ pub mod random;
 mod recording;
 pub mod savestate;
 pub mod screenshot;
+pub mod script;
 mod select;
 pub mod stage;
 #[cfg(test)]
 mod twins;
 
-pub use hosted::{Hosted, ProgramOptions};
+pub use hosted::{Program, ProgramOptions};
 pub use parse::{parse, registers, value_range};
 pub use recording::{Recording, Take};
 pub(crate) use select::varied;
 pub use select::{built_in, select, select_one, with_distinct_names};
 
-use crate::error::{Error, Result};
-use crate::host::OnFrame;
 use crate::input::{self, limits};
-use crate::model::{Chips, Chipset, Program};
+use cosim::golden::Stimulus;
+use cosim::host::OnFrame;
+use hdl::error::{Error, Result};
+use model::{Chips, Chipset};
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -43,7 +45,7 @@ pub struct Scene {
 #[derive(Clone, Debug)]
 pub(crate) enum Body {
     Written(Written),
-    Hosted(Box<Hosted>),
+    Program(Box<Program>),
 }
 
 /// A scene whose memory and accesses are all written down.
@@ -53,7 +55,7 @@ pub struct Written {
     pub description: String,
     /// How many of the program's set-up writes come from the stage defaults.
     pub staged_writes: usize,
-    pub program: Arc<Program>,
+    pub program: Arc<Stimulus>,
 }
 
 impl From<Written> for Scene {
@@ -83,9 +85,9 @@ impl Scene {
     }
 
     pub(crate) fn load_with(path: &Path, options: &ProgramOptions) -> Result<Self> {
-        if let Some(hosted) = Hosted::open(path, options)? {
+        if let Some(hosted) = Program::open(path, options)? {
             let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-            return Ok(Self { name, path: Some(path.into()), body: Body::Hosted(Box::new(hosted)) });
+            return Ok(Self { name, path: Some(path.into()), body: Body::Program(Box::new(hosted)) });
         }
         let text = input::read_text(path)?;
         let written = parse(&path.display().to_string(), &text, Some(crate::output::folder_of(path)))?;
@@ -119,7 +121,7 @@ impl Scene {
     }
 
     fn with_options(self, change: impl FnOnce(&mut ProgramOptions)) -> Result<Self> {
-        let (Body::Hosted(hosted), Some(path)) = (&self.body, &self.path) else { return Ok(self) };
+        let (Body::Program(hosted), Some(path)) = (&self.body, &self.path) else { return Ok(self) };
         let mut options = hosted.options.clone();
         change(&mut options);
         Self::load_with(path, &options)
@@ -133,7 +135,7 @@ impl Scene {
     pub(crate) fn chips(&self) -> Chips {
         match &self.body {
             Body::Written(written) => written.program.chips,
-            Body::Hosted(hosted) => hosted.computer.chips,
+            Body::Program(hosted) => hosted.computer.chips,
         }
     }
 
@@ -141,7 +143,7 @@ impl Scene {
     pub(crate) fn written_out(&self, on_frame: OnFrame) -> Result<Vec<Written>> {
         match &self.body {
             Body::Written(written) => Ok(vec![Written { name: self.name.clone(), ..written.clone() }]),
-            Body::Hosted(hosted) => hosted.written_out(&self.name, on_frame).map_err(|halt| self.error(halt.0)),
+            Body::Program(hosted) => hosted.written_out(&self.name, on_frame).map_err(|halt| self.error(halt.0)),
         }
     }
 
@@ -154,7 +156,7 @@ impl Scene {
     pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
         let others = match &self.body {
             Body::Written(_) => Vec::new(),
-            Body::Hosted(hosted) => hosted.files(),
+            Body::Program(hosted) => hosted.files(),
         };
         self.path.as_deref().into_iter().chain(others)
     }
@@ -164,7 +166,7 @@ impl Scene {
         let mut hasher = ContentHasher::default();
         match &self.body {
             Body::Written(written) => written.program.hash(&mut hasher),
-            Body::Hosted(hosted) => hosted.hash(&mut hasher),
+            Body::Program(hosted) => hosted.hash(&mut hasher),
         }
         hasher.0.finalize()
     }
@@ -182,7 +184,7 @@ impl Scene {
     pub(crate) fn flags(&self) -> Vec<String> {
         match &self.body {
             Body::Written(_) => Vec::new(),
-            Body::Hosted(hosted) => hosted.options.flags(),
+            Body::Program(hosted) => hosted.options.flags(),
         }
     }
 }

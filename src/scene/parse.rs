@@ -2,13 +2,11 @@
 
 use super::asm::{self, Dialect, Listing, SourceLine, Symbols};
 use super::{Written, stage};
-use crate::error::Result;
-use crate::input::{self, Document, Node, Table, excerpt, limits, suggestion};
-use crate::model::regs::NAMES;
-use crate::model::{
-    Access, CHIP_RAM_BYTES, ChipRam, Chips, Chipset, ClxdatReads, Line, MAX_SETUP_WRITES, Program, Reg, Request, Row,
-    Slot, Store, Timed, Video,
-};
+use crate::input::{self, Document, Node, Table, limits};
+use cosim::golden::{ClxdatReads, MAX_SETUP_WRITES, Request, Stimulus, Store, Timed};
+use hdl::error::{Result, excerpt, suggestion};
+use model::regs::NAMES;
+use model::{Access, CHIP_RAM_BYTES, ChipRam, Chips, Chipset, Line, Reg, Row, Slot, Video};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
@@ -43,7 +41,7 @@ pub fn parse(file: &str, text: &str, folder: Option<&Path>) -> Result<Written> {
     let (memory, symbols) = memory(&root.list("memory")?, folder)?;
     let number = |key: &str, range: RangeInclusive<i64>| root.read(key, |node| number(node, &symbols, range));
     let staged = root.read("defaults", |node| node.choice(&[("reset", false), ("stage", true)]))?.unwrap_or(false);
-    let mut program = Program {
+    let mut program = Stimulus {
         memory,
         setup: if staged { stage::writes(chips) } else { Vec::new() },
         frames: number("frames", 1..=limits::FRAMES)?.unwrap_or(1) as i32,
@@ -51,7 +49,7 @@ pub fn parse(file: &str, text: &str, folder: Option<&Path>) -> Result<Written> {
         lines: number("lines", i64::from(chips.video.reset_line().0) + 2..=chips.video.lines().into())?
             .map(|n| n as u16),
         clxdat: root.read("clxdat", |node| node.choice(&CLXDAT_READS))?.unwrap_or(ClxdatReads::EachFrame),
-        ..Program::new(chips)
+        ..Stimulus::new(chips)
     };
     let staged_writes = program.setup.len();
     for (key, is_write) in [("writes", true), ("reads", false)] {
@@ -138,7 +136,7 @@ pub fn value_range(count: usize) -> RangeInclusive<i64> {
     if count == 2 { 0..=u32::MAX.into() } else { -0x8000..=0xffff }
 }
 
-fn add_access(program: &mut Program, node: Node, is_write: bool, symbols: &Symbols) -> Result<()> {
+fn add_access(program: &mut Stimulus, node: Node, is_write: bool, symbols: &Symbols) -> Result<()> {
     let entry = node.table(&[if is_write { "value" } else { "held" }, "reg", "frame", "line", "slot"])?;
     let name = entry.need("reg")?;
     let regs = registers(name.text()?).map_err(|cause| name.error(cause))?;
@@ -165,7 +163,7 @@ fn add_access(program: &mut Program, node: Node, is_write: bool, symbols: &Symbo
     Ok(())
 }
 
-fn add_store(program: &mut Program, node: Node, symbols: &Symbols) -> Result<()> {
+fn add_store(program: &mut Stimulus, node: Node, symbols: &Symbols) -> Result<()> {
     let entry = node.table(&["at", "value", "frame", "line", "slot"])?;
     let address = even_address(entry.need("at")?, symbols)?;
     let word = number(entry.need("value")?, symbols, value_range(1))? as u16;
@@ -187,7 +185,7 @@ fn even_address(node: Node, symbols: &Symbols) -> Result<u32> {
 }
 
 /// When a timed entry happens. Without a frame, that is in every one.
-fn place(program: &Program, entry: &Table, symbols: &Symbols) -> Result<(Option<i32>, Line, Slot)> {
+fn place(program: &Stimulus, entry: &Table, symbols: &Symbols) -> Result<(Option<i32>, Line, Slot)> {
     let frame =
         entry.read("frame", |node| number(node, symbols, 0..=i64::from(program.frames) - 1))?.map(|frame| frame as i32);
     let only_last = frame.map_or(program.frames == 1, |frame| frame == program.frames - 1);

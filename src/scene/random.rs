@@ -3,18 +3,19 @@
 
 use super::draft::{Block, Draft};
 use super::stage;
-use crate::model::{Access, Chips, Chipset, ClxdatReads, Line, Reg, Request, Slot, SpriteReg, Timed, Video};
+use cosim::golden::{ClxdatReads, Request, Timed};
+use model::{Access, Chips, Chipset, Line, Reg, Slot, SpriteReg, Video};
 use rand_chacha::ChaCha8Rng;
-use rand_chacha::rand_core::{Rng, SeedableRng};
+use rand_chacha::rand_core::{Rng as _, SeedableRng};
 use std::ops::Range;
 
 /// Sprites and writes keep to these lines.
 const LINES: Range<u16> = 28..40;
 
 /// Random numbers that are the same on every machine and in every release.
-pub struct Dice(ChaCha8Rng);
+pub struct Rng(ChaCha8Rng);
 
-impl Dice {
+impl Rng {
     pub fn new(seed: u64, stream: u64) -> Self {
         let mut generator = ChaCha8Rng::seed_from_u64(seed);
         generator.set_stream(stream);
@@ -56,7 +57,7 @@ struct Image {
 }
 
 struct Generator<'a> {
-    dice: &'a mut Dice,
+    rng: &'a mut Rng,
     draft: Draft,
     aga: bool,
     bplcon0: u16,
@@ -67,18 +68,18 @@ struct Generator<'a> {
 }
 
 /// A scene for one of these chipsets and video standards. It may still touch a disputed case.
-pub fn generate(dice: &mut Dice, chipsets: &[Chipset], videos: &[Video]) -> Draft {
+pub fn generate(rng: &mut Rng, chipsets: &[Chipset], videos: &[Video]) -> Draft {
     // AGA has the most to get wrong.
-    let chipset = if dice.chance(25) { chipsets[chipsets.len() - 1] } else { dice.pick(chipsets) };
-    let video = if dice.chance(85) { videos[0] } else { dice.pick(videos) };
+    let chipset = if rng.chance(25) { chipsets[chipsets.len() - 1] } else { rng.pick(chipsets) };
+    let video = if rng.chance(85) { videos[0] } else { rng.pick(videos) };
     let mut draft = Draft::new(Chips::new(chipset, video), true);
     draft.lines = Some(LINES.end + 2);
-    if dice.chance(60) {
+    if rng.chance(60) {
         draft.clxdat = ClxdatReads::EachLine;
     }
-    let anchors = vec![dice.within(0x90..0x1b0)];
+    let anchors = vec![rng.within(0x90..0x1b0)];
     let mut generator =
-        Generator { dice, draft, aga: chipset.is_aga(), bplcon0: 0, fmode: 0, anchors, images: Vec::new() };
+        Generator { rng, draft, aga: chipset.is_aga(), bplcon0: 0, fmode: 0, anchors, images: Vec::new() };
     generator.screen();
     generator.sprites();
     generator.events();
@@ -91,41 +92,41 @@ impl Generator<'_> {
     }
 
     fn screen(&mut self) {
-        let (dice, aga, ecs) = (&mut *self.dice, self.aga, self.draft.chips.denise.has_ecs());
-        let speed: u16 = dice.pick(&[0, 0, 0, 0, 0, 1, 1, if ecs { 2 } else { 0 }]);
-        let plane_mode = if aga { dice.pick(&[0, 0, 1, 3]) } else { 0 };
+        let (rng, aga, ecs) = (&mut *self.rng, self.aga, self.draft.chips.denise.has_ecs());
+        let speed: u16 = rng.pick(&[0, 0, 0, 0, 0, 1, 1, if ecs { 2 } else { 0 }]);
+        let plane_mode = if aga { rng.pick(&[0, 0, 1, 3]) } else { 0 };
         let fetch_words = 1 << u16::count_ones(plane_mode);
         let limit = ((8 >> speed) * fetch_words).min(if aga { 8 } else { 6 });
-        let depth = if dice.chance(30) { limit.min(dice.pick(&[6, 8])) } else { dice.within(1..limit + 1) };
-        let special = dice.pick(&[0, 0, 0x400, if depth == 6 || depth == 8 { 0x800 } else { 0 }]);
+        let depth = if rng.chance(30) { limit.min(rng.pick(&[6, 8])) } else { rng.within(1..limit + 1) };
+        let special = rng.pick(&[0, 0, 0x400, if depth == 6 || depth == 8 { 0x800 } else { 0 }]);
         self.bplcon0 = [0, 0x8000, 0x40][usize::from(speed)]
             | (depth & 7) << 12
             | (depth & 8) << 1
             | special
             | 0x200
-            | dice.bits(100, 1);
+            | rng.bits(100, 1);
         self.fmode = if aga {
-            plane_mode | dice.pick(&[0, 0, 4, 8, 12, 12]) | dice.bits(40, 0xc000)
+            plane_mode | rng.pick(&[0, 0, 4, 8, 12, 12]) | rng.bits(40, 0xc000)
         } else {
-            dice.bits(10, 0xffff)
+            rng.bits(10, 0xffff)
         };
 
-        let start = if dice.chance(25) { dice.within(0x0c..0x20) * 2 } else { 0x38 };
+        let start = if rng.chance(25) { rng.within(0x0c..0x20) * 2 } else { 0x38 };
         let unit = ((8 >> speed) * fetch_words).max(8);
         let units = (0xd0 - start) / unit + 1;
         let words = usize::from(units * (unit << speed) / 8);
         for plane in 0..usize::from(depth) {
-            let kind = dice.below(5);
+            let kind = rng.below(5);
             let words = (0..words + 8)
-                .map(|_| [0xffff, dice.word(), dice.word(), dice.word() & dice.word(), dice.word() & 0xff00][kind])
+                .map(|_| [0xffff, rng.word(), rng.word(), rng.word() & rng.word(), rng.word() & 0xff00][kind])
                 .collect();
             self.draft.blocks.push(Block { at: stage::plane(plane), words });
         }
         let [odd_modulo, even_modulo] =
-            [(); 2].map(|()| (2 * fetch_words * dice.bits(20, 1)).wrapping_sub(2 * words as u16));
+            [(); 2].map(|()| (2 * fetch_words * rng.bits(20, 1)).wrapping_sub(2 * words as u16));
         let (left, right) =
-            if dice.chance(40) { (dice.within(0x70..0xc0), dice.within(0x60..0xc6)) } else { (0x81, 0xc1) };
-        self.anchors.extend([left - 8, right + 0xf8].into_iter().filter(|_| dice.chance(40)));
+            if rng.chance(40) { (rng.within(0x70..0xc0), rng.within(0x60..0xc6)) } else { (0x81, 0xc1) };
+        self.anchors.extend([left - 8, right + 0xf8].into_iter().filter(|_| rng.chance(40)));
         let mut writes = vec![
             (Reg::BPLCON0, self.bplcon0),
             (Reg::FMODE, self.fmode),
@@ -138,14 +139,14 @@ impl Generator<'_> {
             (Reg::DIWSTRT, 0x1c00 | left),
             (Reg::DIWSTOP, 0x2c00 | right),
         ]);
-        writes.extend(dice.chance(10).then(|| (Reg::DIWHIGH, 0x2100 | dice.word() & 0x1818)));
-        if dice.chance(25) {
-            let entry = dice.pick(&[0, 1, 2, 17, 18, 19]);
-            writes.extend([(Reg::BPLCON3, 0x0e00), (Reg::color(entry), dice.word() & 0xfff), (Reg::BPLCON3, 0x0c00)]);
+        writes.extend(rng.chance(10).then(|| (Reg::DIWHIGH, 0x2100 | rng.word() & 0x1818)));
+        if rng.chance(25) {
+            let entry = rng.pick(&[0, 1, 2, 17, 18, 19]);
+            writes.extend([(Reg::BPLCON3, 0x0e00), (Reg::color(entry), rng.word() & 0xfff), (Reg::BPLCON3, 0x0c00)]);
         }
         self.draft.writes.extend(writes);
         for reg in [Reg::BPLCON1, Reg::BPLCON2, Reg::BPLCON3, Reg::BPLCON4, Reg::CLXCON, Reg::CLXCON2] {
-            if self.dice.chance(55) {
+            if self.rng.chance(55) {
                 let value = self.control_value(reg);
                 self.set(reg, value);
             }
@@ -153,12 +154,12 @@ impl Generator<'_> {
     }
 
     fn control_value(&mut self, reg: Reg) -> u16 {
-        let dice = &mut *self.dice;
+        let rng = &mut *self.rng;
         match reg {
-            Reg::BPLCON1 => dice.word() & 0xff | dice.bits(40, 0xff00),
+            Reg::BPLCON1 => rng.word() & 0xff | rng.bits(40, 0xff00),
             Reg::BPLCON2 => {
-                let [a, b] = [(); 2].map(|()| dice.pick(&[0, 1, 2, 3, 4, 4, 6, 7]));
-                let flags = dice.word() & 0x240;
+                let [a, b] = [(); 2].map(|()| rng.pick(&[0, 1, 2, 3, 4, 4, 6, 7]));
+                let flags = rng.word() & 0x240;
                 // The rear playfield of two must not outrank the front one.
                 let (pf1p, pf2p) = if self.bplcon0 & 0x400 == 0 {
                     (a, b)
@@ -170,48 +171,48 @@ impl Generator<'_> {
                 flags | pf2p << 3 | pf1p
             }
             Reg::BPLCON3 => {
-                0x0c00 ^ dice.bits(50, 0x1c00) | dice.bits(50, 0xc0) | dice.bits(70, 0x0a) | dice.bits(40, 0x20)
+                0x0c00 ^ rng.bits(50, 0x1c00) | rng.bits(50, 0xc0) | rng.bits(70, 0x0a) | rng.bits(40, 0x20)
             }
             Reg::BPLCON4 => {
-                dice.bits(if self.bplcon0 & 0x800 == 0 { 50 } else { 0 }, 0xff00)
-                    | if dice.chance(70) { dice.word() & 0xff } else { 0x11 }
+                rng.bits(if self.bplcon0 & 0x800 == 0 { 50 } else { 0 }, 0xff00)
+                    | if rng.chance(70) { rng.word() & 0xff } else { 0x11 }
             }
             // Some plane must be 1 to match, or else the border would.
-            Reg::CLXCON => dice.word() & 0xf03f | (dice.word() & dice.word() & 0x0fc0) | dice.pick(&[0x41, 0x82]),
-            _ => dice.word() & 0xc3,
+            Reg::CLXCON => rng.word() & 0xf03f | (rng.word() & rng.word() & 0x0fc0) | rng.pick(&[0x41, 0x82]),
+            _ => rng.word() & 0xc3,
         }
     }
 
     fn column(&mut self) -> u16 {
-        let anchor = self.dice.pick(&self.anchors);
-        if self.dice.chance(80) { anchor + self.dice.within(0..24) - 12 } else { self.dice.within(0x60..0x1c6) }
+        let anchor = self.rng.pick(&self.anchors);
+        if self.rng.chance(80) { anchor + self.rng.within(0..24) - 12 } else { self.rng.within(0x60..0x1c6) }
     }
 
     fn sprites(&mut self) {
         let mode = if self.aga { self.fmode >> 2 & 3 } else { 0 };
-        let (width, density) = (1 << mode.count_ones(), self.dice.pick(&[25, 50, 90]));
-        for sprite in (0..8).filter(|_| self.dice.chance(density)).collect::<Vec<usize>>() {
-            let (mut words, mut line) = (Vec::new(), self.dice.within(LINES.start..LINES.start + 4));
-            while line < LINES.end - 4 && (words.is_empty() || self.dice.chance(60)) {
-                let (x, dice) = (self.column(), &mut *self.dice);
-                let height = dice.pick(&[0, 1, 2, 2, 3, 4, 4]);
+        let (width, density) = (1 << mode.count_ones(), self.rng.pick(&[25, 50, 90]));
+        for sprite in (0..8).filter(|_| self.rng.chance(density)).collect::<Vec<usize>>() {
+            let (mut words, mut line) = (Vec::new(), self.rng.within(LINES.start..LINES.start + 4));
+            while line < LINES.end - 4 && (words.is_empty() || self.rng.chance(60)) {
+                let (x, rng) = (self.column(), &mut *self.rng);
+                let height = rng.pick(&[0, 1, 2, 2, 3, 4, 4]);
                 // Now and then VSTART has already passed.
-                let vstart = if dice.chance(6) { line - 2 } else { line };
-                let flags = dice.bits(if sprite % 2 == 1 { 70 } else { 0 }, 0x80)
-                    | dice.bits(if self.aga { 40 } else { 5 }, 0x18)
-                    | dice.bits(6, 0x66);
+                let vstart = if rng.chance(6) { line - 2 } else { line };
+                let flags = rng.bits(if sprite % 2 == 1 { 70 } else { 0 }, 0x80)
+                    | rng.bits(if self.aga { 40 } else { 5 }, 0x18)
+                    | rng.bits(6, 0x66);
                 for control in [vstart << 8 | x >> 1, (line + height) << 8 | flags | x & 1] {
-                    words.extend([control].into_iter().chain((1..width).map(|_| dice.bits(20, 0xffff))));
+                    words.extend([control].into_iter().chain((1..width).map(|_| rng.bits(20, 0xffff))));
                 }
                 for _ in 0..2 * height {
                     // What page mode makes of two different words is disputed.
-                    let first = dice.word();
-                    words.extend((0..width).map(|n| if n == 0 || mode == 2 { first } else { dice.word() }));
+                    let first = rng.word();
+                    words.extend((0..width).map(|n| if n == 0 || mode == 2 { first } else { rng.word() }));
                 }
-                self.images.push(Image { sprite, x, line: line + dice.within(0..height + 1) });
-                line += height + dice.within(1..3);
+                self.images.push(Image { sprite, x, line: line + rng.within(0..height + 1) });
+                line += height + rng.within(1..3);
             }
-            let at = if self.dice.chance(4) && self.draft.blocks.iter().all(|block| block.at != 0) {
+            let at = if self.rng.chance(4) && self.draft.blocks.iter().all(|block| block.at != 0) {
                 0
             } else {
                 stage::sprite(sprite)
@@ -225,11 +226,11 @@ impl Generator<'_> {
 
     /// Writes during the field, by the Copper or the CPU, in the order of their places.
     fn events(&mut self) {
-        let count = self.dice.pick(&[0, 1, 2, 4, 8]);
+        let count = self.rng.pick(&[0, 1, 2, 4, 8]);
         let mut events: Vec<_> = (0..count).map(|_| self.event()).collect();
         events.sort_by_key(|&(line, slot, _)| (line, slot));
         for (line, slot, writes) in events {
-            if self.dice.chance(20) {
+            if self.rng.chance(20) {
                 let timed = |(reg, value): (Reg, u16)| Timed {
                     frame: None,
                     line: Line(line),
@@ -244,52 +245,50 @@ impl Generator<'_> {
     }
 
     fn event(&mut self) -> (u16, u16, Vec<(Reg, u16)>) {
-        let (x, dice) = (self.column(), &mut *self.dice);
-        let fresh = Image { sprite: dice.below(8), x, line: dice.within(LINES) };
-        let image = if self.images.is_empty() || dice.chance(25) { fresh } else { dice.pick(&self.images) };
+        let (x, rng) = (self.column(), &mut *self.rng);
+        let fresh = Image { sprite: rng.below(8), x, line: rng.within(LINES) };
+        let image = if self.images.is_empty() || rng.chance(25) { fresh } else { rng.pick(&self.images) };
         let own = |which: SpriteReg| Reg::sprite(image.sprite, which);
-        let at_match = (image.x / 2 + dice.within(0..4) - 2).min(0xde);
-        let at_fetch = 0x15 + 4 * image.sprite as u16 + dice.within(0..10) - 5;
-        let (in_blanking, word) = (dice.within(0x08..0x14), dice.word());
-        let (slot, writes) = match dice.below(12) {
-            0..=2 => (at_match, vec![(own(dice.pick(&[SpriteReg::Data, SpriteReg::Datb])), word)]),
-            3 => {
-                (at_match, vec![(own(SpriteReg::Pos), image.line << 8 | (image.x / 2 + dice.within(0..24)).min(0xe3))])
-            }
+        let at_match = (image.x / 2 + rng.within(0..4) - 2).min(0xde);
+        let at_fetch = 0x15 + 4 * image.sprite as u16 + rng.within(0..10) - 5;
+        let (in_blanking, word) = (rng.within(0x08..0x14), rng.word());
+        let (slot, writes) = match rng.below(12) {
+            0..=2 => (at_match, vec![(own(rng.pick(&[SpriteReg::Data, SpriteReg::Datb])), word)]),
+            3 => (at_match, vec![(own(SpriteReg::Pos), image.line << 8 | (image.x / 2 + rng.within(0..24)).min(0xe3))]),
             4 => (
                 at_match,
                 vec![(
                     own(SpriteReg::Ctl),
-                    dice.within(LINES) << 8 | word & 1 | dice.bits(50, if image.sprite % 2 == 1 { 0x80 } else { 0 }),
+                    rng.within(LINES) << 8 | word & 1 | rng.bits(50, if image.sprite % 2 == 1 { 0x80 } else { 0 }),
                 )],
             ),
             5 => {
                 self.images.push(image);
                 let order = [
                     (own(SpriteReg::Pos), image.x / 2),
-                    (own(SpriteReg::Datb), dice.word()),
+                    (own(SpriteReg::Datb), rng.word()),
                     (own(SpriteReg::Data), word),
                 ];
-                (in_blanking, order[..dice.pick(&[2, 3, 3])].to_vec())
+                (in_blanking, order[..rng.pick(&[2, 3, 3])].to_vec())
             }
-            6 => (at_fetch, vec![(Reg::DMACON, 0x0020 | dice.bits(60, 0x8000))]),
+            6 => (at_fetch, vec![(Reg::DMACON, 0x0020 | rng.bits(60, 0x8000))]),
             7 => (
                 at_fetch,
                 vec![(
                     Reg::sprite_pointer(image.sprite).plus(1),
-                    stage::sprite(dice.below(8)) as u16 + 16 * dice.within(0..3),
+                    stage::sprite(rng.below(8)) as u16 + 16 * rng.within(0..3),
                 )],
             ),
             8 => (
                 at_match,
                 vec![(
-                    Reg::color(dice.pick(&[0, 1, 17 + image.sprite / 2 * 4, 19 + image.sprite / 2 * 4])),
+                    Reg::color(rng.pick(&[0, 1, 17 + image.sprite / 2 * 4, 19 + image.sprite / 2 * 4])),
                     word & 0xfff,
                 )],
             ),
-            9 => (in_blanking, vec![(Reg::BPLCON0, self.bplcon0 & dice.pick(&[!0x7010, !0, !0x1000]))]),
+            9 => (in_blanking, vec![(Reg::BPLCON0, self.bplcon0 & rng.pick(&[!0x7010, !0, !0x1000]))]),
             _ => {
-                let reg = dice.pick(&[
+                let reg = rng.pick(&[
                     Reg::BPLCON1,
                     Reg::BPLCON2,
                     Reg::BPLCON3,

@@ -1,8 +1,9 @@
 //! What a scene puts the chips through: one written program, or the clips of a hosted one.
 
-use super::Hosted;
-use crate::host::{Choice, Frames, Halt, OnFrame};
-use crate::model::{Line, Program, Row, lack_in};
+use super::Program;
+use cosim::golden::{Playback, Stimulus, Variant, first_unsupported};
+use cosim::host::{Choice, Frames, Halt, OnFrame};
+use model::{Line, Row};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -12,9 +13,9 @@ const KEPT_CLIPS: usize = 4;
 #[derive(Clone, Debug)]
 pub struct Recording {
     /// At least one.
-    kept: Vec<Arc<Program>>,
+    kept: Vec<Arc<Stimulus>>,
     /// The program, set to the frames that follow those.
-    rest: Option<Arc<Hosted>>,
+    rest: Option<Arc<Program>>,
     /// The first line that does not run.
     end: Row,
 }
@@ -29,13 +30,13 @@ pub struct Take {
     pub halt: Option<Halt>,
 }
 
-impl From<Arc<Program>> for Recording {
-    fn from(program: Arc<Program>) -> Self {
+impl From<Arc<Stimulus>> for Recording {
+    fn from(program: Arc<Stimulus>) -> Self {
         Self { end: end_of(&program), kept: vec![program], rest: None }
     }
 }
 
-fn end_of(clip: &Program) -> Row {
+fn end_of(clip: &Stimulus) -> Row {
     match clip.lines {
         Some(lines) => Row { frame: clip.last_frame(), line: Line(lines) },
         None => Row { frame: clip.last_frame() + 1, line: Line(0) },
@@ -43,7 +44,7 @@ fn end_of(clip: &Program) -> Row {
 }
 
 /// `clip` without what comes from `end` on. `None` if that is all of it.
-fn cut_at(mut clip: Program, end: Row) -> Option<Program> {
+fn cut_at(mut clip: Stimulus, end: Row) -> Option<Stimulus> {
     if end < end_of(&clip) {
         clip.lines = (end.line.0 > 0).then_some(end.line.0);
         clip.frames = end.frame - clip.first_frame + i32::from(clip.lines.is_some());
@@ -61,19 +62,20 @@ fn safely_before(row: Row, lines_in_a_field: u16) -> Row {
 
 impl Recording {
     /// Adds as much of the next clip as the model can follow, and says why if that is not all.
-    fn add(&mut self, clip: Program) -> Option<Halt> {
-        let lack = lack_in(&clip);
-        let end = lack.map_or(end_of(&clip), |lack| safely_before(lack.row, clip.chips.video.lines()));
+    fn add(&mut self, clip: Stimulus) -> Option<Halt> {
+        let unsupported = first_unsupported(&clip);
+        let end =
+            unsupported.map_or(end_of(&clip), |unsupported| safely_before(unsupported.row, clip.chips.video.lines()));
         if let Some(clip) = cut_at(clip, end) {
             self.end = end_of(&clip);
             if self.kept.len() < KEPT_CLIPS {
                 self.kept.push(Arc::new(clip));
             }
         }
-        lack.map(|lack| Halt(lack.to_string()))
+        unsupported.map(|unsupported| Halt(unsupported.to_string()))
     }
 
-    pub fn first_clip(&self) -> &Arc<Program> {
+    pub fn first_clip(&self) -> &Arc<Stimulus> {
         &self.kept[0]
     }
 
@@ -81,23 +83,28 @@ impl Recording {
         self.kept.len() == 1
     }
 
-    pub fn last_clip(&self) -> Program {
-        self.later_clips().last().unwrap_or_else(|| Program::clone(self.first_clip()))
+    pub fn last_clip(&self) -> Stimulus {
+        self.later_clips().last().unwrap_or_else(|| Stimulus::clone(self.first_clip()))
     }
 
     pub fn last_frame(&self) -> i32 {
         self.end.frame - i32::from(self.end.line.0 == 0)
     }
 
+    /// The model on every clip, one after another.
+    pub fn playback(&self, variant: Variant) -> Playback<'_> {
+        Playback::new(self.first_clip(), Box::new(self.later_clips()), self.last_frame(), variant)
+    }
+
     /// The clips after the first. They end early if the program's file has changed.
-    pub fn later_clips(&self) -> impl Iterator<Item = Program> {
-        let kept = self.kept[1..].iter().map(|clip| Program::clone(clip));
+    pub fn later_clips(&self) -> impl Iterator<Item = Stimulus> {
+        let kept = self.kept[1..].iter().map(|clip| Stimulus::clone(clip));
         let made = self.rest.iter().flat_map(|hosted| hosted.start(&|_| {})).flatten().map_while(Result::ok);
         kept.chain(made.map_while(|clip| cut_at(clip, self.end)))
     }
 }
 
-impl Hosted {
+impl Program {
     fn with_frames(&self, frames: Range<i32>) -> Self {
         let mut hosted = self.clone();
         hosted.frames = Frames::These(frames);

@@ -1,9 +1,9 @@
 //! Makes a scene of a WinUAE or FS-UAE savestate (.uss): its chip RAM and registers, with no CPU.
 
 use super::draft::{Block, Draft};
-use crate::host::load::chunks::Chunks;
-use crate::host::load::savestate::display::{self, Registers};
-use crate::model::{CHIP_RAM_BYTES, ChipRam};
+use cosim::host::load::chunks::Chunks;
+use cosim::host::load::savestate::display::{self, Registers};
+use model::{CHIP_RAM_BYTES, ChipRam};
 
 /// The scene, and warnings about what it cannot hold.
 pub fn import(file: &[u8]) -> Result<(Draft, Vec<String>), String> {

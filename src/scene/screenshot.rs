@@ -2,9 +2,10 @@
 //!
 //! A `.raw` file has three bytes for each hires pixel of that part. Four bits of each count.
 
-use crate::host::load::script::Script;
+use super::script::Script;
 use crate::input;
-use crate::model::{BLANKED, LineTrace, Machine, Program, Variant};
+use cosim::golden::{Expected, LineTrace, ModelRun, Stimulus, Variant};
+use model::BLANKED;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -74,10 +75,10 @@ impl Screenshot {
     }
 
     /// How many of the file's pixels the model draws otherwise, in the clip's frame that is closest to it.
-    pub fn against_model(&self, colors: &[u32], clip: &Program) -> u64 {
-        let (mut machine, mut line) = (Machine::new(clip, Variant::default()), LineTrace::default());
+    pub fn against_model(&self, colors: &[u32], clip: &Stimulus) -> u64 {
+        let (mut machine, mut line) = (ModelRun::new(clip, Variant::default()), LineTrace::default());
         let mut wrong = vec![0; clip.frames as usize];
-        while machine.run_line(&mut line, &mut ()) {
+        while machine.run_line(&mut line) {
             let frame = line.row.frame;
             if let Some(wrong) = usize::try_from(frame - clip.first_frame).ok().and_then(|n| wrong.get_mut(n)) {
                 *wrong += self.unlike_file(&line, &line.pixels, frame, colors);

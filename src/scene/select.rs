@@ -2,9 +2,9 @@
 
 use super::hosted::{is_packed, is_script, kind_of};
 use super::{ProgramOptions, Scene, Written};
-use crate::error::{Error, OnFile, Result};
-use crate::input::{self, suggestion};
+use crate::input;
 use crate::output::Kind;
+use hdl::error::{Error, OnFile, Result, suggestion};
 use include_dir::{Dir, include_dir};
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};

@@ -1,6 +1,6 @@
 //! The stage: register values that put a sprite on screen with no further set-up.
 
-use crate::model::{Chips, Reg};
+use model::{Chips, Reg};
 
 pub const COPPER: u32 = 0x1000;
 

@@ -3,24 +3,25 @@
 //! Each slip is made in a scene's writes, and some scene must then draw or fetch something else.
 
 use super::built_in;
-use crate::model::{Chipset, LineTrace, Machine, Program, Reg, Source, SpriteReg, Variant};
+use cosim::golden::{Expected, LineTrace, ModelRun, Stimulus, Variant};
+use model::{Chipset, Reg, Source, SpriteReg};
 
 type Slip<'a> = &'a dyn Fn(Reg, u16) -> (Reg, u16);
 
 /// A scene, with the memory words that the Copper or a sprite channel writes to a register.
 struct Subject {
-    program: Program,
+    program: Stimulus,
     fetched: Vec<(Source, Reg, u32)>,
     output: Vec<Vec<u32>>,
 }
 
 /// For each line: its visible samples, its reads and the addresses of its display fetches.
-fn output(program: &Program, mut see: impl FnMut(&LineTrace)) -> Vec<Vec<u32>> {
+fn output(program: &Stimulus, mut see: impl FnMut(&LineTrace)) -> Vec<Vec<u32>> {
     let (mut machine, mut line, mut all) =
-        (Machine::new(program, Variant::default()), LineTrace::default(), Vec::new());
-    while machine.run_line(&mut line, &mut ()) {
+        (ModelRun::new(program, Variant::default()), LineTrace::default(), Vec::new());
+    while machine.run_line(&mut line) {
         see(&line);
-        let samples = line.pixels.iter().copied().filter(|sample| sample & crate::model::BLANKED == 0);
+        let samples = line.pixels.iter().copied().filter(|sample| sample & model::BLANKED == 0);
         let addresses = line.bus.iter().filter(|transfer| transfer.is_fetch()).map(|transfer| transfer.address);
         let reads = line.reads.iter().map(|read| read.value.into());
         all.extend(
@@ -31,7 +32,7 @@ fn output(program: &Program, mut see: impl FnMut(&LineTrace)) -> Vec<Vec<u32>> {
 }
 
 impl Subject {
-    fn new(program: Program) -> Self {
+    fn new(program: Stimulus) -> Self {
         let mut fetched = Vec::new();
         let output = output(&program, |line| {
             let writes = line.bus.iter().filter(|t| matches!(t.source, Source::Copper | Source::Sprite(_)));
@@ -65,7 +66,7 @@ fn subjects() -> Vec<Subject> {
     let mut scenes = built_in("*").unwrap();
     // Those made for the purpose come first, which saves time.
     scenes.sort_by_key(|scene| (!scene.name.starts_with("twins"), scene.program.chips.denise != Chipset::Aga));
-    scenes.into_iter().map(|scene| Subject::new(Program::clone(&scene.program))).collect()
+    scenes.into_iter().map(|scene| Subject::new(Stimulus::clone(&scene.program))).collect()
 }
 
 #[test]

@@ -1,10 +1,11 @@
 //! One simulator that holds many variants of a chip.
 
-use crate::design::variants::{Catalogue, Variant};
-use crate::design::{Chip, Weaving};
-use crate::error::{Error, Result};
-use crate::lockstep::{Bench, Designs, Options};
-use crate::sim::Profile;
+use crate::bench::{Bench, Designs, Options};
+use hdl::error::{Error, Result};
+use hdl::mutants::{Catalogue, Variant};
+use hdl::netlist::Weaving;
+use hdl::simulator::Profile;
+use model::Chip;
 
 /// A batch that does not build is split this many times, and then given up.
 const SPLITS: usize = 3;
@@ -77,6 +78,6 @@ pub fn woven(
     let design = build.design.with_choices(catalogue.woven(variants, weaving), weaving, &original.builder.tools)?;
     let options = Options { profile: Profile::Fast, ..original.options.clone() };
     let designs = original.designs().filter(|other| other.chip != chip).chain([&design]);
-    let designs = Designs::of(designs, vec![crate::lockstep::Target::alone(chip)]);
+    let designs = Designs::of(designs, vec![cosim::Target::alone(chip)]);
     Bench::built(&original.core, &original.builder, &options, &designs).without_problems()
 }

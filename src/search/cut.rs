@@ -1,13 +1,13 @@
 //! Cuts the failing frames out of a program, as a scene that needs no CPU.
 
+use crate::bench::Worker;
 use crate::diagnose::Outcome;
-use crate::host::Frames;
-use crate::lockstep::Worker;
-use crate::scene::Hosted;
+use crate::scene::Program;
 use crate::scene::draft::Draft;
+use cosim::host::Frames;
 
 /// The fewest frames that fail as `failure` did, with only the memory that DMA fetches, and how they fail.
-pub fn failing_frames(worker: &Worker, hosted: &Hosted, failure: &Outcome) -> Option<(Draft, Outcome)> {
+pub fn failing_frames(worker: &Worker, hosted: &Program, failure: &Outcome) -> Option<(Draft, Outcome)> {
     let note = failure.program.as_ref()?;
     let attempts: Vec<std::ops::Range<i32>> = match &failure.mismatch {
         // The cause may lie in an earlier frame than its first effect.

@@ -2,14 +2,15 @@
 
 use super::shrink::shrink;
 use super::stream::{BATCH, Stream};
-use crate::design::Chip;
+use crate::bench::{Bench, Worker};
 use crate::diagnose::{Checked, Outcome};
 use crate::gate::{self, Extent, Status};
-use crate::lockstep::{Bench, Compared, Target, Worker};
-use crate::model::{Chips, Quirks, Video};
 use crate::pool;
 use crate::scene::draft::Draft;
 use crate::stamp::{Shard, Stamp, is_mine};
+use cosim::Target;
+use cosim::compare::Compared;
+use model::{Chip, Chips, Quirks, Video};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 

@@ -1,13 +1,15 @@
 //! Reduces a failing scene for as long as it keeps the same mismatch.
 
+use crate::bench::Worker;
 use crate::diagnose::{Checked, Outcome};
 use crate::gate::Status;
-use crate::lockstep::compare::Difference;
-use crate::lockstep::judge::compare;
-use crate::lockstep::{Target, Worker};
-use crate::model::{ClxdatReads, Line, LineTrace, Machine, Quirks, Reg, Source, SpriteReg};
 use crate::scene::draft::{Block, COPPER_END, Draft, uses};
 use crate::scene::stage;
+use cosim::Target;
+use cosim::compare::Difference;
+use cosim::golden::{ClxdatReads, Expected, LineTrace, ModelRun};
+use cosim::judge::compare;
+use model::{Line, Quirks, Reg, Source, SpriteReg};
 use std::mem::discriminant;
 
 pub struct Shrinker<'a> {
@@ -60,8 +62,8 @@ fn settle_memory(draft: &mut Draft) {
     }
     let program = draft.program();
     let (mut machine, mut line, mut memory) =
-        (Machine::bus_only(&program), LineTrace::default(), program.memory.clone());
-    while machine.run_line(&mut line, &mut ()) && !line.tail {
+        (ModelRun::bus_only(&program), LineTrace::default(), program.memory.clone());
+    while machine.run_line(&mut line) && !line.tail {
         for fetch in line.bus.iter().filter(|transfer| transfer.is_fetch()) {
             for (n, &word) in (0..).zip(fetch.burst.to_be_bytes().as_chunks().0) {
                 let address = fetch.address & !7 | (fetch.address + 2 * n) & 7;
@@ -79,9 +81,9 @@ fn settle_memory(draft: &mut Draft) {
 /// each stretch that one channel reads.
 fn take_apart(draft: &mut Draft, straight: bool) {
     let program = draft.program();
-    let (mut machine, mut line) = (Machine::bus_only(&program), LineTrace::default());
+    let (mut machine, mut line) = (ModelRun::bus_only(&program), LineTrace::default());
     let mut fetches = Vec::new();
-    while straight && machine.run_line(&mut line, &mut ()) && line.row.frame < 1 {
+    while straight && machine.run_line(&mut line) && line.row.frame < 1 {
         fetches.extend(
             line.bus
                 .iter()
@@ -97,7 +99,7 @@ fn take_apart(draft: &mut Draft, straight: bool) {
     draft.copper_at = fetches
         .first()
         .map_or(stage::COPPER, |&(at, _)| at)
-        .min(crate::model::CHIP_RAM_BYTES.saturating_sub(4 * draft.copper.len() as u32 + 4));
+        .min(model::CHIP_RAM_BYTES.saturating_sub(4 * draft.copper.len() as u32 + 4));
     let used: Vec<_> =
         uses(&program).into_iter().filter(|(_, usage)| !straight || usage.source != Source::Copper).collect();
     let stretches = used.chunk_by(|(a, first), (b, second)| a + 2 == *b && first.source == second.source);

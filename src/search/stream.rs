@@ -3,11 +3,13 @@
 //! Scenes come in batches that depend on nothing but the seed and their number, so any number of
 //! threads or machines makes the same ones.
 
-use crate::lockstep::can_tell_apart;
-use crate::lockstep::coverage::{self, Point};
-use crate::model::{Chipset, Machine, Program, Quirks, Variant, Video, lack_in};
+use crate::policy::disputed;
 use crate::scene::draft::Draft;
-use crate::scene::random::{Dice, generate};
+use crate::scene::random::{Rng, generate};
+use cosim::coverage::{self, Point};
+use cosim::golden::{Expected, ModelRun, Stimulus, Variant, first_unsupported};
+use cosim::judge::can_tell_apart;
+use model::{Chipset, Quirks, Video};
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
@@ -20,7 +22,7 @@ const CANDIDATES: usize = 2;
 static SIDES: LazyLock<Vec<Quirks>> = LazyLock::new(|| {
     let mut sets: Vec<Quirks> = Vec::new();
     // The end of blanking is on every line, so no scene could stay out of that case.
-    for side in Quirks::disputed().without(Quirks::named(&["late-blanking"])).iter() {
+    for side in disputed().without(Quirks::named(&["late-blanking"])).iter() {
         match sets.iter_mut().find(|set| set.within(side.rivals()).is_empty()) {
             Some(set) => *set = set.with(side),
             None => sets.push(side.into()),
@@ -37,14 +39,13 @@ pub struct Stream {
 }
 
 /// True if the model has all that the program uses, and no side of a disputed case changes it.
-pub fn is_settled(program: &Program) -> bool {
-    let model =
-        |quirks: Quirks| Machine::new(program, Variant { agnus: quirks, denise: Some(quirks), ..Variant::default() });
+pub fn is_settled(program: &Stimulus) -> bool {
+    let model = |quirks: Quirks| -> Box<dyn Expected> { Box::new(ModelRun::new(program, Variant::with(quirks))) };
     let changes_it = |sides: &Quirks| {
         let sides = sides.concerning(program.chips);
         !sides.is_empty() && can_tell_apart([model(Quirks::NONE), model(sides)], program.chips)
     };
-    lack_in(program).is_none() && !SIDES.iter().any(changes_it)
+    first_unsupported(program).is_none() && !SIDES.iter().any(changes_it)
 }
 
 impl Stream {
@@ -58,9 +59,9 @@ impl Stream {
 
     /// The scenes of one batch, with their numbers, as far as they are below `count`.
     pub fn batch(&self, batch: usize, count: usize) -> impl Iterator<Item = (usize, Draft)> {
-        let (mut dice, mut hits) = (Dice::new(self.seed, batch as u64), BTreeMap::<Point, u32>::new());
+        let (mut rng, mut hits) = (Rng::new(self.seed, batch as u64), BTreeMap::<Point, u32>::new());
         (batch * BATCH..count.min((batch + 1) * BATCH)).filter_map(move |index| {
-            let drafts = std::iter::repeat_with(|| generate(&mut dice, &self.chipsets, &self.videos))
+            let drafts = std::iter::repeat_with(|| generate(&mut rng, &self.chipsets, &self.videos))
                 .map(|draft| (draft.program(), draft));
             let settled = drafts
                 .filter(|(program, _)| is_settled(program))

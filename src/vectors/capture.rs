@@ -3,14 +3,14 @@
 //! Pins are sampled as a flip-flop would: at each rising edge of the clock, with the values that
 //! they had before it. So the timescale does not matter.
 
-use crate::design::config::ChipConfig;
-use crate::design::verilog::{Module, Port};
-use crate::design::{Binding, Chip, Convention};
-use crate::error::{Error, Result};
-use crate::lockstep::replay::{About, Capture, CaptureWriter, Captured};
-use crate::lockstep::sides::UNDEFINED;
-use crate::model::{Chips, Chipset, Reg, Video};
-use crate::sim::Wire;
+use crate::bench::convention;
+use cosim::dut::UNDEFINED;
+use cosim::replay::{About, Capture, CaptureWriter, Captured};
+use cosim::{BusCycle, Convention};
+use hdl::error::{Error, Result};
+use hdl::ports::{Binding, ChipConfig};
+use hdl::syntax::verilog::{Module, Port};
+use model::{Chip, Chips, Chipset, Reg, Video};
 use std::path::Path;
 use wellen::stream::{Filter, StreamError};
 use wellen::{Hierarchy, LoadOptions, Scope, SignalRef, SignalValueRef};
@@ -113,7 +113,7 @@ fn bind(hierarchy: &Hierarchy, scope: &Scope, config: &ChipConfig) -> Result<(Pi
     };
     match ["clock", "cck", "red", "green", "blue"].into_iter().find(|role| pin(role).is_none()) {
         Some(role) => Err(format!("has no signal for the role {role}")),
-        None => Ok((Pins { bound: ROLES.map(pin), levels: [Level::UNKNOWN; ROLES.len()] }, binding.convention)),
+        None => Ok((Pins { bound: ROLES.map(pin), levels: [Level::UNKNOWN; ROLES.len()] }, convention(&binding))),
     }
 }
 
@@ -218,9 +218,9 @@ impl Framer {
         let blanked =
             |pins: &Pins| [pin!(pins, "blank"), pin!(pins, "hblank"), pin!(pins, "vblank")].into_iter().any(is_high);
         let flags = [
-            (is_high(pin!(last, "strobe")), Wire::STROBE),
-            (fetches == Some(true), Wire::DISPLAY_FETCH),
-            (blanked(last), Wire::HBLANK),
+            (is_high(pin!(last, "strobe")), BusCycle::STROBE),
+            (fetches == Some(true), BusCycle::DISPLAY_FETCH),
+            (blanked(last), BusCycle::HBLANK),
         ];
         let flags = flags.into_iter().fold(0, |all, (on, flag)| if on { all | flag } else { all });
         let generation = [(pin!(last, "aga"), Chipset::Aga), (pin!(last, "ecs"), Chipset::Ecs)]
@@ -233,7 +233,7 @@ impl Framer {
         let is_in_reset = is_high(pin!(last, "reset"));
         let is_undefined = register.unknown != 0 || pin!(last, "strobe").is_some_and(|(level, _)| level.unknown != 0);
         let mut slot = Captured {
-            wire: Wire {
+            wire: BusCycle {
                 burst: 0,
                 address: pin!(last, "fetch_word").map_or(0, |(level, _)| level.value as u32 & 3) << 1,
                 reg,

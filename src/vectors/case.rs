@@ -1,13 +1,13 @@
 //! A scene as lines of stimulus and expectation, with everything disputed marked as don't-care.
 
-use crate::design::Convention;
 use crate::diagnose::inspect::Detail;
-use crate::lockstep::Target;
-use crate::lockstep::compare::{compared_bits, compared_samples};
-use crate::lockstep::{Stimulus, Timing};
-use crate::model::agnus::ChannelState;
-use crate::model::{BLANKED, LineTrace, Machine, Program, Quirks, Read, Row, Store, Transfer};
-use crate::sim::Wire;
+use crate::policy::disputed;
+use cosim::compare::{compared_bits, compared_samples};
+use cosim::golden::{Expected, LineTrace, ModelRun, Read, Stimulus, Store};
+use cosim::simulator::PinDriver;
+use cosim::{BusCycle, Convention, Target, Timing};
+use model::agnus::ChannelState;
+use model::{BLANKED, Quirks, Row, Transfer};
 use std::io;
 
 /// The blanking pulse of the pin vectors is placed for cores with up to this latency.
@@ -19,7 +19,7 @@ pub struct CaseLine {
     /// For each slot: a side of a disputed case would use it differently.
     pub disputed: Vec<bool>,
     /// The same slots on the pins of the Minimig bus, with the strobe in slot 0.
-    pub wires: Vec<Wire>,
+    pub wires: Vec<BusCycle>,
     /// Eight a slot, slot c's being X = 2c and 2c + 1. `None` is don't-care.
     pub pixels: Vec<Option<u32>>,
     /// The model's own side of every sample, for formats that need a value everywhere.
@@ -60,24 +60,23 @@ fn settled_bits(index: usize, read: &Read, others: &[LineTrace]) -> u16 {
 
 /// Gives `emit` every line of a run, the preamble's too. Disputes count if they are `target`'s.
 pub fn for_each_line(
-    program: &Program,
+    program: &Stimulus,
     target: Target,
     mut emit: impl FnMut(&CaseLine) -> io::Result<()>,
 ) -> io::Result<()> {
-    let machine = |quirks| Machine::new(program, target.variant(quirks, Timing::default()));
+    let machine = |quirks| ModelRun::new(program, target.variant(quirks, Timing::default()));
     // The Minimig bus does not carry STRLONG.
-    let sides =
-        Quirks::disputed().within(target.quirks()).concerning(program.chips).without(Quirks::named(&["strlong-delay"]));
-    let mut alternatives: Vec<Machine> = sides.iter().map(|side| machine(side.into())).collect();
+    let sides = disputed().within(target.quirks()).concerning(program.chips).without(Quirks::named(&["strlong-delay"]));
+    let mut alternatives: Vec<ModelRun> = sides.iter().map(|side| machine(side.into())).collect();
     let mut others = vec![LineTrace::default(); alternatives.len()];
     let (mut model, mut detail) = (machine(Quirks::NONE), Detail::default());
     let mut stimulus =
-        Stimulus::new(Convention::Minimig, Timing { latency: LATENCY, ..Timing::default() }, program.chips);
+        PinDriver::new(Convention::Minimig, Timing { latency: LATENCY, ..Timing::default() }, program.chips);
     // The model's picture is a slot late, so a line ends with the first samples of the next.
     let mut held: Option<CaseLine> = None;
     while detail.next(&mut model) {
         for (alternative, other) in alternatives.iter_mut().zip(&mut others) {
-            alternative.run_line(other, &mut ());
+            alternative.run_line(other);
         }
         let (line, others) = (&detail.line, &others[..]);
         let mut pixels = cared_for(line, others, program.chips.rgb_mask());

@@ -1,9 +1,9 @@
 //! Self-contained JSON cases. Lines that are alike share one entry of a table, which keeps them small.
 
 use super::case::{CaseLine, for_each_line};
-use crate::lockstep::Target;
-use crate::model::{Source, Transfer};
 use crate::scene::Written;
+use cosim::Target;
+use model::{Source, Transfer};
 use serde_json::{Value, json};
 use std::collections::HashMap;
 use std::io::{self, Write};

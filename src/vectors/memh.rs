@@ -1,12 +1,13 @@
 //! `$readmemh` files for a Denise on the Minimig bus, and benches that check them.
 
 use super::case::{CaseLine, for_each_line};
-use crate::error::Result;
-use crate::lockstep::{Target, picture_probe};
-use crate::model::{Chips, Line, Program};
+use crate::bench::probes::picture_probe;
 use crate::output::{self, Kind};
 use crate::scene::Written;
-use crate::sim::Wire;
+use cosim::golden::Stimulus;
+use cosim::{BusCycle, Target};
+use hdl::error::Result;
+use model::{Chips, Line};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -21,7 +22,7 @@ const PROBE: &str = "bench.probe";
 
 fn stimulus(out: &mut dyn Write, line: &CaseLine) -> io::Result<()> {
     line.wires.iter().try_for_each(|wire| {
-        let flags = [Wire::STROBE, Wire::HBLANK | Wire::VBLANK, Wire::DISPLAY_FETCH, Wire::READ]
+        let flags = [BusCycle::STROBE, BusCycle::HBLANK | BusCycle::VBLANK, BusCycle::DISPLAY_FETCH, BusCycle::READ]
             .iter()
             .rev()
             .fold(0, |all, &flag| all << 1 | u8::from(wire.is(flag)));
@@ -51,7 +52,7 @@ fn pair(folder: &Path, stem: &str) -> [PathBuf; 2] {
 }
 
 /// Writes one program's pair of files. Returns how many slots they have.
-fn write_pair(folder: &Path, stem: &str, program: &Program, keep: impl Fn(&CaseLine) -> bool) -> Result<usize> {
+fn write_pair(folder: &Path, stem: &str, program: &Stimulus, keep: impl Fn(&CaseLine) -> bool) -> Result<usize> {
     let mut slots = 0;
     let [stimulus_file, expected_file] = pair(folder, stem);
     output::write_with(&stimulus_file, Kind::MemhVector, |stimuli| {
@@ -83,9 +84,8 @@ pub fn write(folder: &Path, scenes: &[Written]) -> Result<()> {
     let benches = BENCHES.map(|(name, _, comment, _)| (folder.join(name), Kind::Source { comment }));
     output::claim(&Vec::from_iter(vectors.chain(benches)))?;
 
-    let probe = picture_probe(
-        scenes.iter().map(|scene| scene.program.chips.denise).min().unwrap_or(crate::model::Chipset::Ocs),
-    )?;
+    let probe =
+        picture_probe(scenes.iter().map(|scene| scene.program.chips.denise).min().unwrap_or(model::Chipset::Ocs))?;
     // Denise counts no lines, so most of the probe's vertical blanking can be left out.
     let probe_slots =
         write_pair(folder, PROBE, &probe, |line| line.row.frame < 0 || !(Line(1)..Line(24)).contains(&line.row.line))?;

@@ -1,10 +1,9 @@
 //! A scene as the waves of an ideal Denise on the Minimig bus, with `care` low where anything goes.
 
 use super::case::{LATENCY, for_each_line};
-use crate::lockstep::Target;
-use crate::model::displayed;
 use crate::scene::Written;
-use crate::sim::Wire;
+use cosim::{BusCycle, Target};
+use model::displayed;
 use std::collections::VecDeque;
 use std::io::{self, Write};
 use vcd::{IdCode, ReferenceIndex, TimescaleUnit, Value, VarType, Writer};
@@ -79,8 +78,8 @@ pub fn write(out: &mut dyn Write, scene: &Written) -> io::Result<()> {
         colors.extend(line.colors.iter().zip(&line.pixels).map(|(&color, cared)| (color, cared.is_some())));
         for (slot, tick) in (0..line.wires.len()).flat_map(|slot| (0..8).map(move |tick| (slot, tick))) {
             let (own, phase) = (line.wires[slot], tick % 4);
-            let wire = if tick < 4 { Wire::IDLE } else { own };
-            wide = if wire.reg == Wire::IDLE.reg { wide } else { wire.burst << 16 >> 16 };
+            let wire = if tick < 4 { BusCycle::IDLE } else { own };
+            wide = if wire.reg == BusCycle::IDLE.reg { wide } else { wire.burst << 16 >> 16 };
             let switches = [
                 phase == 3,
                 phase < 2,
@@ -90,13 +89,15 @@ pub fn write(out: &mut dyn Write, scene: &Written) -> io::Result<()> {
                 chips.denise.has_ecs(),
                 chips.denise.is_aga(),
             ];
-            let switches =
-                switches.into_iter().chain([wire.is(Wire::STROBE), own.is(Wire::HBLANK | Wire::VBLANK)]).map(u64::from);
+            let switches = switches
+                .into_iter()
+                .chain([wire.is(BusCycle::STROBE), own.is(BusCycle::HBLANK | BusCycle::VBLANK)])
+                .map(u64::from);
             let bus = [
                 (wire.reg.0 >> 1).into(),
                 wire.value().into(),
                 wide,
-                wire.is(Wire::DISPLAY_FETCH).into(),
+                wire.is(BusCycle::DISPLAY_FETCH).into(),
                 (wire.address >> 1 & 3).into(),
             ];
             let mut levels: Vec<u64> = switches.chain(bus).collect();

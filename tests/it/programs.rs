@@ -85,7 +85,7 @@ fn a_program_reads_collisions_in_mid_line_and_steers_by_them() {
 fn an_executable_runs_on_every_machine_and_is_the_benchmarks() {
     let desk = Desk::new();
     with_executable(&desk);
-    assert!(desk.bytes("game") == include_bytes!("../../src/cli/benchmark/program.exe"), "assemble executable.s again");
+    assert!(desk.bytes("game") == include_bytes!("../../benches/ratios/program.exe"), "assemble executable.s again");
     for machine in ["--chipset ocs", "--chipset ecs --video ntsc", "--chipset aga"] {
         desk.run(&format!("check --strict --scene game --frames 8-12 {machine}"))
             .exits(0)

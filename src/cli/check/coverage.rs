@@ -1,15 +1,15 @@
 //! `beamlock check --coverage`.
 
 use crate::cli::console;
-use crate::lockstep::coverage::{self, Point};
 use crate::pool;
 use crate::scene::{Body, Scene};
+use cosim::coverage::{self, Point};
 use std::collections::BTreeSet;
 
 pub fn print_coverage(scenes: &[&Scene], jobs: usize) {
     let measure = |scene: &Scene| match &scene.body {
         Body::Written(written) => coverage::measure(&written.program),
-        Body::Hosted(hosted) => {
+        Body::Program(hosted) => {
             let clips = hosted.start(&|_| {}).into_iter().flatten().flatten();
             clips.flat_map(|clip| coverage::measure(&clip)).collect()
         }

@@ -1,21 +1,28 @@
 //! `beamlock check`.
 
-mod adopt;
-mod agenda;
 mod args;
 mod coverage;
-mod once;
-mod session;
+mod monitor;
+mod next;
 mod watch;
 
-pub use adopt::reference;
-pub use agenda::Agenda;
-pub use args::Args;
-pub use once::{Finished, finish};
-pub use session::reproduce;
+pub use args::{Args, RunArgs};
+pub use monitor::Terminal;
 
-use crate::error::Result;
+use crate::check::{self, Agenda, Finished};
+use hdl::error::Result;
 
 pub fn run(args: &Args) -> Result<u8> {
-    if args.watch { watch::run(args) } else { once::once(args, &Agenda::default()) }
+    let agenda = Agenda::default();
+    if args.watch { watch::run(args, &agenda, || once(args, &agenda)) } else { once(args, &agenda) }
+}
+
+fn once(args: &Args, agenda: &Agenda) -> Result<u8> {
+    let request = args.request()?;
+    let terminal = Terminal::new(args.run.report.verbose, args.watch);
+    let Finished { results, figures, bench, .. } = check::run(&request, agenda, &terminal)?;
+    if args.coverage {
+        coverage::print_coverage(&request.own_scenes(), request.jobs);
+    }
+    args.run.report.publish(&results, &figures, &next::next_commands(args, &bench, &results))
 }

@@ -1,85 +1,102 @@
 //! `beamlock check --watch`.
 
 use super::Args;
-use super::agenda::Agenda;
-use super::once::once;
+use crate::check::Agenda;
 use crate::cli::console;
-use crate::design::tree::{Tree, extension};
-use crate::error::{Error, Result};
-use std::collections::BTreeMap;
+use hdl::error::{Error, OnFile, Result};
+use hdl::project::tree::{extension, is_left_out};
+use notify::{Event, RecursiveMode, Watcher};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
+use std::sync::mpsc;
+use std::time::Duration;
 
-const POLL: Duration = Duration::from_millis(50);
 /// An editor may save in several steps, so the files must stay as they are for this long.
 const CALM: Duration = Duration::from_millis(30);
+const WAITING: &str = "\nwatching for changes; Ctrl-C stops\n";
 const WATCHED: [&str; 24] = [
     "v", "sv", "vh", "svh", "vhd", "vhdl", "h", "inc", "f", "vc", "qip", "qsf", "tcl", "ldf", "xpr", "xise", "gprj",
     "toml", "hex", "mem", "dat", "bin", "s", "i",
 ];
 
-/// The time and size of every file that a run depends on. Polling also works on network drives.
-type Snapshot = BTreeMap<PathBuf, (SystemTime, u64)>;
-
-fn snapshot(core: &Path, args: &Args) -> Snapshot {
-    let folder = if core.is_dir() { core } else { crate::output::folder_of(core) };
-    let sources = Tree::on_disk(folder)
-        .map(|tree| tree.paths)
-        .unwrap_or_default()
-        .into_iter()
-        .filter(|path| WATCHED.contains(&extension(path).as_str()));
-    let outputs = args.report.files().into_iter().map(|(path, _)| path).chain(args.report.out.clone());
-    let outputs: Vec<PathBuf> = outputs.filter_map(|path| path.canonicalize().ok()).collect();
-    let is_output =
-        |path: &Path| path.canonicalize().is_ok_and(|path| outputs.iter().any(|output| path.starts_with(output)));
-    let scenes = args
-        .scenes
-        .scene
-        .iter()
-        .flat_map(|scene| walkdir::WalkDir::new(scene).follow_links(true))
-        .flatten()
-        .map(walkdir::DirEntry::into_path)
-        .filter(|path| !is_output(path));
-    let about = |path: PathBuf| {
-        std::fs::metadata(&path)
-            .ok()
-            .filter(std::fs::Metadata::is_file)
-            .and_then(|meta| Some((path, (meta.modified().ok()?, meta.len()))))
-    };
-    sources.map(|path| folder.join(path)).chain(scenes).filter_map(about).collect()
+/// The places that a run reads and writes, by their absolute paths.
+struct Places {
+    core: PathBuf,
+    scenes: Vec<PathBuf>,
+    outputs: Vec<PathBuf>,
 }
 
-pub fn run(args: &Args) -> Result<u8> {
-    let core = args.core.path()?;
-    let core = core.as_deref().filter(|core| core.exists());
-    let core = core.ok_or_else(|| {
-        Error::input("--watch needs the folder of a core; `beamlock init DIR --example` writes one to try it on")
-    })?;
-    let agenda = Agenda::default();
-    loop {
-        let before = snapshot(core, args);
-        agenda.set_outdated(false);
-        std::thread::scope(|scope| {
-            scope.spawn(|| {
-                wait_for_save(core, args, before);
+fn absolute(path: &Path) -> Result<PathBuf> {
+    std::path::absolute(path).or_cannot("watch", path)
+}
+
+impl Places {
+    fn of(args: &Args) -> Result<Self> {
+        let Some(core) = args.run.core.path()?.filter(|core| core.exists()) else {
+            return Err(Error::input(
+                "--watch needs the folder of a core; `beamlock init DIR --example` writes one to try it on",
+            ));
+        };
+        let scenes = args.run.scenes.scene.iter().map(Path::new).filter(|scene| scene.exists());
+        let files = args.run.report.files();
+        let outputs = files.paths().into_iter().map(|(path, _)| path).chain(files.out);
+        Ok(Self {
+            core: absolute(if core.is_dir() { &core } else { crate::output::folder_of(&core) })?,
+            scenes: scenes.map(absolute).collect::<Result<_>>()?,
+            outputs: outputs.map(|path| absolute(&path)).collect::<Result<_>>()?,
+        })
+    }
+
+    fn is_input(&self, path: &Path) -> bool {
+        let is_listed_under = |root: &PathBuf| {
+            let is_left_out = |part: &std::ffi::OsStr| is_left_out(&part.to_string_lossy(), true);
+            path.strip_prefix(root).is_ok_and(|rest| !rest.iter().any(is_left_out))
+        };
+        let is_source = is_listed_under(&self.core) && WATCHED.contains(&extension(&path.to_string_lossy()).as_str());
+        (is_source || self.scenes.iter().any(is_listed_under)) && !self.outputs.iter().any(|out| path.starts_with(out))
+    }
+
+    /// An event that is lost may have been a save.
+    fn is_save(&self, event: &notify::Result<Event>) -> bool {
+        let Ok(event) = event else { return true };
+        event.need_rescan() || (!event.kind.is_access() && event.paths.iter().any(|path| self.is_input(path)))
+    }
+}
+
+/// Runs `once`, and again after each save.
+pub fn run(args: &Args, agenda: &Agenda, once: impl Fn() -> Result<u8>) -> Result<u8> {
+    let places = Places::of(args)?;
+    let (sender, events) = mpsc::channel();
+    let mut watcher = notify::recommended_watcher(sender).or_cannot("watch", &places.core)?;
+    // An editor may replace a file, so its folder is watched.
+    for file in places.scenes.iter().filter(|scene| scene.is_file()) {
+        watcher.watch(crate::output::folder_of(file), RecursiveMode::NonRecursive).or_cannot("watch", file)?;
+    }
+    for folder in places.scenes.iter().filter(|scene| scene.is_dir()).chain([&places.core]) {
+        watcher.watch(folder, RecursiveMode::Recursive).or_cannot("watch", folder)?;
+    }
+
+    let (saves, saved) = mpsc::channel();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            for _ in events.iter().filter(|event| places.is_save(event)) {
                 agenda.set_outdated(true);
-            });
-            match once(args, &agenda) {
-                Err(_) if agenda.is_outdated() => console::print("\na source was saved; starting again\n"),
-                result => {
-                    result.err().iter().for_each(console::error);
-                    console::print("\nwatching for changes; Ctrl-C stops\n");
+                if saves.send(()).is_err() {
+                    return;
                 }
             }
         });
-    }
-}
-
-fn wait_for_save(core: &Path, args: &Args, mut seen: Snapshot) {
-    while snapshot(core, args) == seen {
-        std::thread::sleep(POLL);
-    }
-    while std::mem::replace(&mut seen, snapshot(core, args)) != seen {
-        std::thread::sleep(CALM);
-    }
+        loop {
+            agenda.set_outdated(false);
+            match once() {
+                Err(_) if agenda.is_outdated() => console::print("\na source was saved; starting again\n"),
+                Err(cause) => {
+                    console::error(&cause);
+                    console::print(WAITING);
+                }
+                Ok(_) => console::print(WAITING),
+            }
+            saved.recv().map_err(|_| Error::input("the files can no longer be watched"))?;
+            while saved.recv_timeout(CALM).is_ok() {}
+        }
+    })
 }

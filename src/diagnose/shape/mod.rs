@@ -6,11 +6,11 @@ mod tests;
 mod transfers;
 
 use super::inspect::Detail;
-use crate::lockstep::compare::Difference;
-use crate::lockstep::judge::Verdict;
-use crate::lockstep::sides::Repeatable;
-use crate::model::{Line, X};
-use crate::sim::Crash;
+use cosim::Crash;
+use cosim::compare::Difference;
+use cosim::dut::Dut;
+use cosim::judge::Verdict;
+use model::{Line, X};
 use picture::PictureSurvey;
 use std::fmt;
 use transfers::TransferSurvey;
@@ -109,7 +109,7 @@ fn widened<T: Copy + Ord>(range: Option<[T; 2]>, value: T) -> Option<[T; 2]> {
 }
 
 /// What holds for all wrong transfers if there are any, and otherwise for all wrong samples.
-pub fn measure(run: &impl Repeatable, verdict: &Verdict) -> Result<Vec<Claim>, Crash> {
+pub fn measure(run: &dyn Dut, verdict: &Verdict) -> Result<Vec<Claim>, Crash> {
     let is_about_transfers = matches!(verdict.shown.first, Some((_, _, Difference::Transfer { .. })));
     let (mut model, mut detail) = (run.model(verdict.reference), Detail::default());
     let (mut picture, mut transfers) = (PictureSurvey::new(run.chips()), TransferSurvey::new());
@@ -117,7 +117,7 @@ pub fn measure(run: &impl Repeatable, verdict: &Verdict) -> Result<Vec<Claim>, C
         if is_about_transfers {
             transfers.add(line, &seen.bus);
         } else {
-            detail.next(&mut model);
+            detail.next(&mut *model);
             picture.add(&detail, &seen.pixels);
         }
         true

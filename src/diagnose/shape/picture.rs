@@ -3,11 +3,11 @@
 use super::{Claim, widened};
 use crate::diagnose::describe::color;
 use crate::diagnose::inspect::Detail;
-use crate::lockstep::compare::compared_samples;
-use crate::lockstep::sides::UNDEFINED;
-use crate::model::lisa::{Layer, Pixel};
-use crate::model::rules::Zones;
-use crate::model::{BLANKED, Chips, Line, X};
+use cosim::compare::compared_samples;
+use cosim::dut::UNDEFINED;
+use model::denise::{Layer, Pixel};
+use model::rules::Zones;
+use model::{BLANKED, Chips, Line, X};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Ticks in a lores pixel.

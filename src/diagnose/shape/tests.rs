@@ -2,25 +2,26 @@
 
 use super::{Claim, Fetcher, measure};
 use crate::diagnose::describe::color;
-use crate::lockstep::Allowance;
-use crate::lockstep::compare::compared_samples;
-use crate::lockstep::judge::{judge, short_lines};
-use crate::lockstep::sides::Repeatable;
-use crate::lockstep::tests::Imitation;
-use crate::model::{BLANKED, LineTrace, Machine, Program, Quirk, Quirks, Reg, Source, SpriteReg, Transfer, Variant};
+use crate::policy::Witnessed;
 use crate::scene::built_in;
 use crate::scene::draft::uses;
+use crate::tests::verdicts::{Imitation, STRICT};
+use cosim::compare::compared_samples;
+use cosim::dut::Dut;
+use cosim::golden::{Expected, LineTrace, ModelRun, Stimulus, Variant};
+use cosim::judge::{judge, short_lines};
+use model::{BLANKED, Quirk, Quirks, Reg, Source, SpriteReg, Transfer};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-fn lines(program: &Program, quirks: Quirks) -> Vec<LineTrace> {
-    let mut machine = Machine::new(program, Variant { agnus: quirks, denise: Some(quirks), ..Variant::default() });
-    let next = || Some(LineTrace::default()).and_then(|mut line| machine.run_line(&mut line, &mut ()).then_some(line));
+fn lines(program: &Stimulus, quirks: Quirks) -> Vec<LineTrace> {
+    let mut machine = ModelRun::new(program, Variant::with(quirks));
+    let next = || Some(LineTrace::default()).and_then(|mut line| machine.run_line(&mut line).then_some(line));
     std::iter::from_fn(next).collect()
 }
 
 /// The program with nothing in these sprites' images.
-fn without_sprites(program: &Program, set: u8) -> Program {
+fn without_sprites(program: &Stimulus, set: u8) -> Stimulus {
     let is_theirs =
         |reg: Reg| matches!(reg.as_sprite(), Some((n, SpriteReg::Data | SpriteReg::Datb)) if set >> n & 1 != 0);
     let mut emptied = program.clone();
@@ -36,7 +37,7 @@ fn without_sprites(program: &Program, set: u8) -> Program {
 
 /// Returns the claims, once each has been found true.
 fn checked_claims(core: &Imitation) -> Vec<Claim> {
-    let verdict = judge(core, Allowance { strict: true, ..Allowance::default() }, core.quirks).unwrap();
+    let verdict = judge(core, STRICT, core.quirks).unwrap();
     let claims = if verdict.shown.first.is_some() { measure(core, &verdict).unwrap() } else { Vec::new() };
     let (program, model, mask) = (core.program, lines(core.program, Quirks::NONE), core.chips().rgb_mask());
     let mut theirs = lines(program, core.quirks);

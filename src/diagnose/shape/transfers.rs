@@ -1,9 +1,10 @@
 //! What all wrong transfers of a run have in common.
 
 use super::{Claim, Fetcher, widened};
-use crate::lockstep::compare::same_transfer;
-use crate::model::{Line, LineTrace, Reg};
-use crate::sim::Wire;
+use cosim::BusCycle;
+use cosim::compare::same_transfer;
+use cosim::golden::LineTrace;
+use model::{Line, Reg};
 use std::collections::BTreeSet;
 
 /// Fetches are tried this many slots to either side.
@@ -29,12 +30,12 @@ fn fetches_for(fetcher: Fetcher, reg: Reg) -> bool {
     }
 }
 
-fn is_fetch(fetcher: Fetcher, wire: &Wire) -> bool {
-    wire.is(Wire::DMA) && fetches_for(fetcher, wire.reg)
+fn is_fetch(fetcher: Fetcher, wire: &BusCycle) -> bool {
+    wire.is(BusCycle::DMA) && fetches_for(fetcher, wire.reg)
 }
 
 /// Each fetch of a line, with its slot moved by `distance`.
-fn fetches(fetcher: Fetcher, bus: &[Wire], distance: i16) -> impl Iterator<Item = (i16, Reg, u32)> {
+fn fetches(fetcher: Fetcher, bus: &[BusCycle], distance: i16) -> impl Iterator<Item = (i16, Reg, u32)> {
     let own = (0..).zip(bus).filter(move |(_, wire)| is_fetch(fetcher, wire));
     own.map(move |(slot, wire): (i16, _)| (slot + distance, wire.reg, wire.address))
 }
@@ -45,11 +46,11 @@ impl TransferSurvey {
         Self { lines: None, moves, only: [true; 2], sprites: 0, distances: Some(BTreeSet::new()) }
     }
 
-    pub fn add(&mut self, line: &LineTrace, actual: &[Wire]) {
+    pub fn add(&mut self, line: &LineTrace, actual: &[BusCycle]) {
         if line.row.frame < 0 || line.tail {
             return;
         }
-        let expected: Vec<Wire> = line.bus.iter().map(Wire::from).collect();
+        let expected: Vec<BusCycle> = line.bus.iter().map(BusCycle::from).collect();
         for (fetcher, moves) in FETCHERS.into_iter().zip(&mut self.moves) {
             moves.retain(|&distance| fetches(fetcher, &expected, distance).eq(fetches(fetcher, actual, 0)));
         }
@@ -62,7 +63,7 @@ impl TransferSurvey {
             }
             sides.iter().filter_map(|side| side.reg.as_sprite()).for_each(|(sprite, _)| self.sprites |= 1 << sprite);
             match &mut self.distances {
-                Some(distances) if sides[0].reg == sides[1].reg && sides.iter().all(|side| side.is(Wire::DMA)) => {
+                Some(distances) if sides[0].reg == sides[1].reg && sides.iter().all(|side| side.is(BusCycle::DMA)) => {
                     if distances.len() < 2 {
                         distances.insert(i64::from(sides[1].address) - i64::from(sides[0].address));
                     }

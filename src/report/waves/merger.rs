@@ -1,7 +1,7 @@
 //! Writes one VCD from the model's signals and the chips' own VCDs.
 
-use crate::design::Chip;
-use crate::model::agnus::ChannelState;
+use model::Chip;
+use model::agnus::ChannelState;
 use std::collections::{BTreeMap, HashMap};
 use std::io;
 use std::ops::Range;

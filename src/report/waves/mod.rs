@@ -3,13 +3,13 @@
 mod merger;
 
 use super::evidence::{Evidence, Moment};
-use crate::design::Chip;
+use crate::bench::Run;
 use crate::diagnose::{Kind, Mismatch};
-use crate::lockstep::Run;
-use crate::lockstep::sides::{Expected, Repeatable};
-use crate::model::{BLANKED, LineTrace, Quirks, TICKS_PER_SLOT};
-use crate::sim::{Crash, Wire};
+use cosim::dut::Dut;
+use cosim::golden::LineTrace;
+use cosim::{BusCycle, Crash};
 use merger::{Merger, Signals, TICK_NS};
+use model::{BLANKED, Chip, Quirks, TICKS_PER_SLOT};
 use std::collections::BTreeMap;
 use std::io;
 
@@ -26,7 +26,7 @@ fn model_signals(moments: &[Moment], latency: u16, mask: u32) -> Signals {
     for Moment { start, detail, seen, .. } in moments {
         let line = &detail.line;
         for (slot, transfer) in line.bus.iter().enumerate() {
-            let (time, expected) = (start + 8 * slot as u64, Wire::from(transfer));
+            let (time, expected) = (start + 8 * slot as u64, BusCycle::from(transfer));
             let mut values = vec![
                 ("bus_line", 9, line.row.line.0.into()),
                 ("slot", 8, slot as u64),
@@ -75,7 +75,7 @@ fn record(run: &Run, first: usize, count: usize) -> Result<Vec<(Chip, Vec<u8>)>,
         let mut files = Vec::new();
         for (lines, tracing) in [(first, true), (count, false)] {
             for _ in 0..lines {
-                model.run_line(&mut line[0], &mut ());
+                model.run_line(&mut line[0]);
                 simulators.feed(&line)?;
             }
             let simulators = [(Chip::Denise, &mut simulators.denise), (Chip::Agnus, &mut simulators.agnus)];

@@ -2,12 +2,11 @@
 
 use super::gaps::is_instruction;
 use super::pass::Pass;
-use super::statement::sized;
-use super::statement::{DIRECTIVES, Statement};
+use super::statement::{DIRECTIVES, Statement, sized};
 use super::{Dialect, SourceLine};
-use crate::error::Result;
-use crate::input::{self, excerpt, limits, suggestion};
-use crate::model::CHIP_RAM_BYTES;
+use crate::input::{self, limits};
+use hdl::error::{Result, excerpt, suggestion};
+use model::CHIP_RAM_BYTES;
 
 /// Directives for the linker, the listing, the editor or the choice of instructions.
 const WITHOUT_EFFECT: &[&str] = &[

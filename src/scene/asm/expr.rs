@@ -1,6 +1,7 @@
 //! Expressions, with the operator precedence of Motorola-syntax assemblers such as vasm.
 
-use crate::input::{excerpt, limits};
+use crate::input::limits;
+use hdl::error::excerpt;
 
 /// Loosest first. Unlike in C, shifts and bit operators bind tighter than arithmetic.
 const LEVELS: [&[&str]; 8] = [

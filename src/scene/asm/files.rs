@@ -2,7 +2,7 @@
 
 use super::pass::Pass;
 use super::{Dialect, SourceLine};
-use crate::error::Result;
+use hdl::error::Result;
 use std::path::{Path, PathBuf};
 
 /// `name` below `folder`. The Amiga ignores letter case, and so does this if it must.

@@ -1,8 +1,7 @@
 //! What a pass has skipped or could not work out, and whether that is an error.
 
 use super::SourceLine;
-use crate::error::{Error, Result};
-use crate::input::excerpt;
+use hdl::error::{Error, Result, excerpt};
 
 /// The 68000's to the 68040's instructions that have no condition in their names.
 const INSTRUCTIONS: &str = "abcd add adda addi addq addx and andi asl asr bchg bclr bfchg bfclr bfexts bfextu bfffo bfins \

@@ -14,7 +14,7 @@ mod tests;
 
 pub use symbols::Symbols;
 
-use crate::error::{Error, Result};
+use hdl::error::{Error, Result};
 use pass::Pass;
 use std::path::PathBuf;
 use std::rc::Rc;

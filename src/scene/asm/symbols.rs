@@ -2,8 +2,8 @@
 
 use super::Dialect;
 use super::sections::SectionEnds;
-use crate::input::{excerpt, suggestion};
-use crate::model::regs::NAMES;
+use hdl::error::{excerpt, suggestion};
+use model::regs::NAMES;
 use std::collections::HashMap;
 use std::sync::LazyLock;
 

@@ -1,11 +1,12 @@
 //! What a revision does in one scene, and what a step from one behaviour to another means.
 
+use crate::bench::{Constants, Worker};
 use crate::diagnose::Checked;
-use crate::lockstep::compare::Comparator;
-use crate::lockstep::sides::Repeatable;
-use crate::lockstep::{Constants, Target, Worker};
-use crate::model::{Quirk, Quirks};
 use crate::scene::{Recording, Scene};
+use cosim::Target;
+use cosim::compare::Comparator;
+use cosim::dut::Dut;
+use model::{Quirk, Quirks};
 use serde::Serialize;
 use std::collections::BTreeSet;
 use std::sync::Arc;

@@ -1,8 +1,8 @@
 //! What a bisection finds: each commit that changes something, and its effect on each scene.
 
 use super::behaviour::{Behaviour, Direction, direction};
-use crate::design::git::Commit;
-use crate::lockstep::Target;
+use crate::cores::git::Commit;
+use cosim::Target;
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -13,15 +13,17 @@ mod change;
 pub use behaviour::{Direction, delta};
 pub use change::{Change, Effect, Label};
 
-use crate::design::git::Commit;
-use crate::design::{Design, config};
-use crate::error::{Error, Result};
-use crate::lockstep::{Bench, Options, Target};
+use crate::bench::{Bench, Options};
+use crate::cores::config;
+use crate::cores::git::Commit;
 use crate::pool;
 use crate::reference::{History, Revision};
 use crate::scene::Scene;
 use behaviour::{Behaviour, is_lasting, is_undone};
 use change::scenes_that;
+use cosim::Target;
+use hdl::design::Design;
+use hdl::error::{Error, Result};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
 

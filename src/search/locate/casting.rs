@@ -3,16 +3,18 @@
 use super::Locator;
 use super::excerpt::Excerpt;
 use super::goal::Goal;
+use crate::bench::Worker;
 use crate::diagnose::Outcome;
 use crate::diagnose::likeness::features;
 use crate::gate::Status;
-use crate::lockstep::sides::Repeatable;
-use crate::lockstep::{Worker, can_tell_apart};
-use crate::model::{Program, Quirks};
 use crate::pool;
 use crate::scene::draft::Draft;
 use crate::scene::{Body, Scene, varied};
 use crate::search::{cut, shrink};
+use cosim::dut::Dut;
+use cosim::golden::Stimulus;
+use cosim::judge::can_tell_apart;
+use model::Quirks;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -33,7 +35,7 @@ pub struct Casting<'a> {
 fn length(scene: &Scene) -> (i32, u16) {
     match &scene.body {
         Body::Written(written) => (written.program.frames, written.program.lines.unwrap_or(u16::MAX)),
-        Body::Hosted(_) => (i32::MAX, 0),
+        Body::Program(_) => (i32::MAX, 0),
     }
 }
 
@@ -89,7 +91,7 @@ impl Casting<'_> {
             (Vec::from_iter(self.locator.scenes.iter().filter(passes)), features(failing.program()));
         passing.sort_by_cached_key(|scene| match &scene.body {
             Body::Written(written) => features(&written.program).symmetric_difference(&like).count(),
-            Body::Hosted(_) => usize::MAX,
+            Body::Program(_) => usize::MAX,
         });
         let further = varied(passing.split_off(passing.len().min(FEW_GUARDS)), |scene| &scene.name);
         let chosen: Vec<&Scene> = passing.into_iter().chain(further).take(GUARDS).collect();
@@ -119,7 +121,7 @@ impl Casting<'_> {
         let outcome = self.locator.outcome(&scene.name, self.goal.target)?;
         let program = match &scene.body {
             Body::Written(written) => written.program.clone(),
-            Body::Hosted(hosted) => Arc::new(cut::failing_frames(worker, hosted, outcome)?.0.program()),
+            Body::Program(hosted) => Arc::new(cut::failing_frames(worker, hosted, outcome)?.0.program()),
         };
         match self.locator.quirks_before(scene, self.goal) {
             Some(quirks) => Excerpt::of(worker, &scene.name, &program, self.goal.target, quirks)
@@ -129,7 +131,7 @@ impl Casting<'_> {
     }
 
     /// An excerpt against the model with the core's other quirks: all of them, or those named in this scene.
-    fn against_closest(&self, worker: &Worker, program: &Arc<Program>, outcome: &Outcome) -> Option<Excerpt> {
+    fn against_closest(&self, worker: &Worker, program: &Arc<Stimulus>, outcome: &Outcome) -> Option<Excerpt> {
         let named = outcome.named_quirks().within(self.goal.others);
         let references = BTreeSet::from([named, named.iter().fold(self.personality(), Quirks::with)]);
         let excerpts = references

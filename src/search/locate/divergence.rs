@@ -1,11 +1,12 @@
 //! The first signal inside a chip that differs between two revisions.
 
 use super::excerpt::Excerpt;
-use crate::design::Chip;
-use crate::design::variants::Catalogue;
-use crate::lockstep::{Bench, Designs, Options, Simulators};
-use crate::model::{Row, Slot, TICKS_PER_SLOT};
-use crate::sim::{Crash, Profile};
+use crate::bench::{Bench, Designs, Options};
+use cosim::Crash;
+use cosim::simulator::Simulators;
+use hdl::mutants::Catalogue;
+use hdl::simulator::Profile;
+use model::{Chip, Row, Slot, TICKS_PER_SLOT};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::io::BufReader;

@@ -4,9 +4,9 @@ use super::Locator;
 use super::casting::{Casting, FEW_GUARDS};
 use super::excerpt::{Effect, Excerpt};
 use super::goal::Goal;
-use crate::design::Chip;
-use crate::lockstep::Worker;
+use crate::bench::Worker;
 use crate::scene::Scene;
+use model::Chip;
 
 /// A scout that changes wrong values meets this many, unless one fails.
 const SCOUTED_GUARDS: usize = 3;

@@ -2,11 +2,12 @@
 //! variants can be run through it.
 
 use super::pack::{self, JUMP_SLOT, without_idle_lines};
-use crate::lockstep::compare::Comparator;
-use crate::lockstep::sides::{Expected, Repeatable, Visit};
-use crate::lockstep::{Target, Timing, Worker};
-use crate::model::{Lack, LineTrace, Program, Quirks, TAIL_SLOTS, TICKS_PER_SLOT, Watch};
-use crate::sim::Crash;
+use crate::bench::Worker;
+use cosim::compare::Comparator;
+use cosim::dut::{Dut, Visit};
+use cosim::golden::{Expected, LineTrace, Stimulus, TAIL_SLOTS, Unsupported, Watch};
+use cosim::{Crash, Target, Timing};
+use model::{Quirks, TICKS_PER_SLOT};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -23,7 +24,7 @@ const JUMP_DELAYS: [i16; 6] = [0, 1, 2, -1, 3, -2];
 pub struct Excerpt {
     pub scene: String,
     target: Target,
-    program: Arc<Program>,
+    program: Arc<Stimulus>,
     timing: Timing,
     /// The quirks of the model that drew `lines`.
     reference: Quirks,
@@ -80,20 +81,22 @@ struct Prepared<'a>(std::slice::Iter<'a, LineTrace>);
 
 impl Expected for Prepared<'_> {
     /// Most variants fail a passing scene early, if at all.
-    const BATCH: usize = 3;
+    fn batch(&self) -> usize {
+        3
+    }
 
-    fn run_line(&mut self, line: &mut LineTrace, _: &mut impl Watch) -> bool {
+    fn watch_line(&mut self, line: &mut LineTrace, _: &mut dyn Watch) -> bool {
         self.0.next().inspect(|next| line.clone_from(next)).is_some()
     }
 
-    fn lack(&self) -> Option<Lack> {
+    fn unsupported(&self) -> Option<Unsupported> {
         None
     }
 }
 
 /// All of a model's run, up to a limit.
-pub fn lines_of(mut model: impl Expected) -> Vec<LineTrace> {
-    let next = || Some(LineTrace::default()).and_then(|mut line| model.run_line(&mut line, &mut ()).then_some(line));
+pub fn lines_of(model: &mut dyn Expected) -> Vec<LineTrace> {
+    let next = || Some(LineTrace::default()).and_then(|mut line| model.run_line(&mut line).then_some(line));
     let mut lines: Vec<LineTrace> = std::iter::from_fn(next).take(MOST_LINES).collect();
     lines.last_mut().into_iter().for_each(|last| last.tail = true);
     lines
@@ -101,19 +104,25 @@ pub fn lines_of(mut model: impl Expected) -> Vec<LineTrace> {
 
 pub fn play(
     worker: &Worker,
-    (target, program, timing): (Target, &Program, Timing),
+    (target, program, timing): (Target, &Stimulus, Timing),
     lines: &[LineTrace],
     visit: Visit,
 ) -> Result<(), Crash> {
     worker
         .run_timed(target, program, timing)
-        .with_simulators(|simulators| simulators.lockstep(Prepared(lines.iter()), visit))
+        .with_simulators(|simulators| simulators.lockstep(&mut Prepared(lines.iter()), visit))
         .map(drop)
 }
 
 impl Excerpt {
     /// A whole scene, held against the model with the quirks `reference`.
-    pub fn of(worker: &Worker, scene: &str, program: &Arc<Program>, target: Target, reference: Quirks) -> Option<Self> {
+    pub fn of(
+        worker: &Worker,
+        scene: &str,
+        program: &Arc<Stimulus>,
+        target: Target,
+        reference: Quirks,
+    ) -> Option<Self> {
         let timing = worker.run(target, program).ok()?.timing;
         Self::timed(worker, scene, (target, program, timing), reference)
     }
@@ -122,10 +131,10 @@ impl Excerpt {
     pub fn timed(
         worker: &Worker,
         scene: &str,
-        (target, program, timing): (Target, &Arc<Program>, Timing),
+        (target, program, timing): (Target, &Arc<Stimulus>, Timing),
         reference: Quirks,
     ) -> Option<Self> {
-        let lines = lines_of(worker.run_timed(target, program, timing).model(reference));
+        let lines = lines_of(&mut *worker.run_timed(target, program, timing).model(reference));
         let (scene, program, wrong) = (scene.into(), program.clone(), BTreeMap::new());
         let unmeasured = Self { scene, target, program, timing, reference, lines, wrong, first_wrong_line: 0 };
         let whole = unmeasured.measured(worker)?;
@@ -179,7 +188,7 @@ impl Excerpt {
                 let mut slots = JUMP_DELAYS.iter().map(|&delay| JUMP_SLOT.saturating_add_signed(delay));
                 slots.find_map(|slot| faithful(pack::with_jumps(&self.lines, slot)))
             }
-            Target::Chipset => None,
+            _ => None,
         };
         short.unwrap_or(self)
     }
@@ -188,11 +197,11 @@ impl Excerpt {
         &self.lines
     }
 
-    pub fn program(&self) -> &Program {
+    pub fn program(&self) -> &Stimulus {
         &self.program
     }
 
-    pub fn stage(&self) -> (Target, &Program, Timing) {
+    pub fn stage(&self) -> (Target, &Stimulus, Timing) {
         (self.target, &self.program, self.timing)
     }
 

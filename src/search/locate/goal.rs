@@ -1,12 +1,11 @@
 //! Which of a run's failures are taken for one fault, and what it means for a scene to be mended.
 
-use crate::design::Chip;
 use crate::diagnose::Outcome;
-use crate::error::{Error, Result};
 use crate::gate::Status;
-use crate::lockstep::Target;
-use crate::lockstep::judge::short_lines;
-use crate::model::{Home, Quirk, Quirks};
+use cosim::Target;
+use cosim::judge::short_lines;
+use hdl::error::{Error, Result};
+use model::{Chip, Home, Quirk, Quirks};
 use std::collections::BTreeSet;
 
 /// A core that has no waivers and fails for more named causes than this has several faults.
@@ -49,7 +48,7 @@ impl Goal {
         let chip = match (example.target, quirk.map(Quirk::home)) {
             (Target::Agnus, _) | (Target::Chipset, Some(Home::Agnus)) => Chip::Agnus,
             (Target::Denise, _) => Chip::Denise,
-            (Target::Chipset, _) => example.blame.unwrap_or(Chip::Denise),
+            _ => example.blame.unwrap_or(Chip::Denise),
         };
         let only = quirk.map(|quirk| quirk.name().to_string()).or(is_unexplained_only.then(|| "unexplained".into()));
         let seen = outcomes.iter().flat_map(|outcome| {

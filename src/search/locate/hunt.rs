@@ -3,13 +3,12 @@
 use super::exam::{Depth, Exam, Grade};
 use super::goal::Goal;
 use super::suspects::{Candidate, Proof};
-use super::suspicion;
 use super::verify::Tried;
-use super::{Locator, Step};
-use crate::design::variants::{Catalogue, FORCED, LIKELY, SiteId, Slip, Variant};
-use crate::lockstep::Bench;
+use super::{Locator, Step, suspicion};
+use crate::bench::Bench;
 use crate::pool;
 use crate::search::batch;
+use hdl::mutants::{Catalogue, FORCED, LIKELY, SiteId, Slip, Variant};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Variants in one simulator. More make each trial slower, and fewer need more builds.

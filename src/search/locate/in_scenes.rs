@@ -5,8 +5,8 @@ use super::goal::Goal;
 use super::hunt::Hunt;
 use super::suspects::{Candidate, Proof};
 use super::{Located, Locator, Step, best_score, divergence};
-use crate::design::variants::Catalogue;
-use crate::error::{Error, Result};
+use hdl::error::{Error, Result};
+use hdl::mutants::Catalogue;
 use std::collections::BTreeSet;
 
 pub struct InScenes<'a> {

@@ -23,15 +23,16 @@ pub use divergence::Divergence;
 pub use goal::Goal;
 pub use suspects::Suspect;
 
-use crate::design::variants::Catalogue;
+use crate::bench::{Alignment, Bench};
 use crate::diagnose::Outcome;
-use crate::error::{Error, Result};
-use crate::lockstep::judge::compare;
-use crate::lockstep::{Alignment, Bench, Target};
-use crate::model::Quirks;
 use crate::scene::{Body, Scene};
+use cosim::Target;
+use cosim::judge::compare;
+use hdl::error::{Error, Result};
+use hdl::mutants::Catalogue;
 use hunt::Hunt;
 use in_scenes::InScenes;
+use model::Quirks;
 use probe::ProbeExam;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
@@ -125,7 +126,7 @@ impl Locator<'_> {
         } else {
             InScenes { locator: self, goal, catalogue: &catalogue, new_lines: &new_lines, found: &mut found }.run()?
         };
-        found.suspects = suspects::list(&candidates, &catalogue, goal.target, &self.bench.core.tree);
+        found.suspects = suspects::list(&candidates, &catalogue, goal.target, &self.bench.core);
         if (self.is_stopped)() {
             found.remarks.push("the search was interrupted".into());
         }

@@ -1,7 +1,7 @@
 //! Which lines of a core are new since another revision.
 
-use crate::design::Design;
-use crate::design::verilog::Tokens;
+use hdl::design::Design;
+use hdl::syntax::verilog::Tokens;
 use std::collections::BTreeSet;
 
 /// Each line's tokens, without comments and spacing.
@@ -18,7 +18,7 @@ fn lines_of(text: &str) -> Vec<String> {
 pub fn new_lines(old: &Design, new: &Design) -> BTreeSet<(String, usize)> {
     let mut all = BTreeSet::new();
     for source in new.sources.iter().filter(|source| !source.path.is_empty()) {
-        let name = crate::design::tree::file_name;
+        let name = hdl::project::tree::file_name;
         let same_path = old.sources.iter().find(|before| before.path == source.path);
         let before = same_path.or_else(|| old.sources.iter().find(|before| name(&before.path) == name(&source.path)));
         let [before, after] = [before.map_or("", |before| &before.text), &source.text].map(lines_of);

@@ -2,11 +2,9 @@
 //!
 //! What comes out is a guess. Its user must see that the core still does there what it did.
 
-use crate::model::lisa::Lisa;
-use crate::model::rules::Rules;
-use crate::model::{
-    Access, BLANKED, CLXDAT_SLOT, Chips, Line, LineTrace, Quirks, Reg, Request, Row, Slot, Source, Transfer,
-};
+use cosim::golden::{CLXDAT_SLOT, LineTrace, Request};
+use model::denise::Denise;
+use model::{Access, BLANKED, Chips, Line, Quirks, Reg, Row, Slot, Source, Transfer};
 use std::ops::Range;
 
 /// The slots of a packed line that carry writes.
@@ -77,10 +75,10 @@ pub fn packed(lines: &[LineTrace], lead: usize, chips: Chips, quirks: Quirks) ->
         *clearing = Transfer::cpu(Access::read(Reg::CLXDAT));
     }
 
-    let mut lisa = Lisa::new(Rules::of(chips, quirks).lisa);
+    let mut denise = Denise::with_quirks(chips, quirks);
     for (n, line) in short.iter_mut().enumerate() {
         let mut drawn = line.clone();
-        lisa.draw_line(&mut drawn, &mut ());
+        drawn.draw(&mut denise);
         if n < first_compared {
             drawn.reads.iter_mut().for_each(|read| read.defined = 0);
             *line = drawn;
@@ -128,14 +126,14 @@ pub fn with_jumps(lines: &[LineTrace], slot: u16) -> Vec<LineTrace> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Machine, Variant};
     use crate::scene::built_in;
+    use cosim::golden::{Expected, ModelRun, Variant};
 
     fn lines_and_chips(scene: &str) -> (Vec<LineTrace>, Chips) {
         let program = &built_in(scene).unwrap()[0].program;
         let (mut machine, mut line, mut all) =
-            (Machine::new(program, Variant::default()), LineTrace::default(), Vec::new());
-        while machine.run_line(&mut line, &mut ()) {
+            (ModelRun::new(program, Variant::default()), LineTrace::default(), Vec::new());
+        while machine.run_line(&mut line) {
             all.push(line.clone());
         }
         (all, program.chips)

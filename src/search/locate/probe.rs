@@ -3,12 +3,13 @@
 use super::exam::{Depth, Exam, Grade};
 use super::excerpt::{Excerpt, lines_of, play};
 use super::pack::without_idle_lines;
-use crate::design::Chip;
-use crate::error::Result;
-use crate::lockstep::judge::compare;
-use crate::lockstep::{Bench, Target, Timing, Worker, calibrate};
-use crate::model::{Chipset, LineTrace, Machine, Program, Quirks, Video};
+use crate::bench::{Bench, Worker, probes};
 use crate::scene::{Written, built_in};
+use cosim::golden::{LineTrace, ModelRun, Stimulus};
+use cosim::judge::compare;
+use cosim::{Target, Timing, calibrate};
+use hdl::error::Result;
+use model::{Chip, Chipset, Quirks, Video};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -23,8 +24,7 @@ const PASSING: f64 = 0.25;
 
 pub struct ProbeExam {
     chip: Chip,
-    chipset: Chipset,
-    probe: Program,
+    probe: Stimulus,
     lines: Vec<LineTrace>,
     /// The chip's probe, under the timing that fits it least badly. It shows which sites matter.
     witness: Option<Excerpt>,
@@ -32,18 +32,17 @@ pub struct ProbeExam {
 }
 
 fn closest_probe(worker: &Worker, chip: Chip, chipset: Chipset) -> Result<Option<Excerpt>> {
-    let (probe, timings): (Program, Vec<Timing>) = match chip {
+    let (probe, timings): (Stimulus, Vec<Timing>) = match chip {
         Chip::Denise => {
             let latencies = 0..calibrate::MAX_LATENCY as u16;
             (
-                calibrate::picture_probe(chipset)?,
+                probes::picture_probe(chipset)?,
                 latencies.map(|latency| Timing { latency, ..Timing::default() }).collect(),
             )
         }
-        Chip::Agnus => (
-            calibrate::beam_probe(chipset, Video::Pal)?,
-            LEADS.map(|lead| Timing { lead, ..Timing::default() }).collect(),
-        ),
+        Chip::Agnus => {
+            (probes::beam_probe(chipset, Video::Pal)?, LEADS.map(|lead| Timing { lead, ..Timing::default() }).collect())
+        }
     };
     let probe = Arc::new(probe);
     let under =
@@ -54,14 +53,13 @@ fn closest_probe(worker: &Worker, chip: Chip, chipset: Chipset) -> Result<Option
 impl ProbeExam {
     pub fn new(bench: &Bench, chip: Chip) -> Result<Self> {
         let (chipset, target) = (bench.chipsets(chip).first().copied().unwrap_or(Chipset::Ocs), Target::alone(chip));
-        let probe = calibrate::picture_probe(chipset)?;
+        let probe = probes::picture_probe(chipset)?;
         let lines =
-            without_idle_lines(&lines_of(Machine::new(&probe, target.variant(Quirks::NONE, Timing::default()))));
+            without_idle_lines(&lines_of(&mut ModelRun::new(&probe, target.variant(Quirks::NONE, Timing::default()))));
         let is_short =
             |scene: &Written| scene.program.lines.is_some() && bench.unclaimed(target, scene.program.chips).is_none();
         Ok(Self {
             chip,
-            chipset,
             probe,
             lines,
             witness: closest_probe(&bench.brief_worker(), chip, chipset)?,
@@ -72,8 +70,8 @@ impl ProbeExam {
     /// A quick look, which tries only the usual timing.
     fn may_pass(&self, worker: &Worker) -> bool {
         match self.chip {
-            Chip::Denise => calibrate::picture(Target::Denise, self.chipset, false, |probe, timing, visit| {
-                play(worker, (Target::Denise, probe, timing), &self.lines, visit)
+            Chip::Denise => calibrate::picture(Target::Denise, false, &mut |timing, visit| {
+                play(worker, (Target::Denise, &self.probe, timing), &self.lines, visit)
             })
             .is_ok(),
             Chip::Agnus => worker.measure_beam(&self.probe, LINES).is_ok(),

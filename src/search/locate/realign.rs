@@ -4,15 +4,16 @@
 
 use super::Locator;
 use super::goal::Goal;
+use crate::bench::{Alignment, Bench, Worker};
 use crate::diagnose::Outcome;
 use crate::gate::{self, Departure, Duty, Earlier, Observation, Status};
-use crate::lockstep::compare::Comparator;
-use crate::lockstep::judge::compare;
-use crate::lockstep::{Alignment, Bench, Target, Worker};
-use crate::model::Quirks;
 use crate::pool;
 use crate::scene::{Body, Scene};
 use crate::search::stream::is_settled;
+use cosim::Target;
+use cosim::compare::Comparator;
+use cosim::judge::compare;
+use model::Quirks;
 use std::num::NonZeroU64;
 
 pub struct Realigned {

@@ -2,9 +2,10 @@
 
 use super::exam::{Depth, Grade};
 use super::excerpt::Effect;
-use crate::design::variants::{Catalogue, DELAYED, Slip, Variant};
-use crate::input::excerpt;
-use crate::lockstep::Target;
+use crate::cores::Core;
+use cosim::Target;
+use hdl::error::excerpt;
+use hdl::mutants::{Catalogue, DELAYED, Slip, Variant};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
@@ -144,12 +145,7 @@ impl Candidate {
 }
 
 /// The best candidate of each line, the likeliest first. `candidates` must be in that order.
-pub fn list(
-    candidates: &[Candidate],
-    catalogue: &Catalogue,
-    target: Target,
-    tree: &crate::design::tree::Tree,
-) -> Vec<Suspect> {
+pub fn list(candidates: &[Candidate], catalogue: &Catalogue, target: Target, core: &Core) -> Vec<Suspect> {
     let mut seen = BTreeSet::new();
     let least = FAINT * candidates.first().map_or(0.0, |best| best.grade.score);
     let best = candidates.iter().filter(|one| one.grade.score > least && seen.insert(catalogue.line(&one.variant)));
@@ -159,15 +155,15 @@ pub fn list(
         Suspect {
             file: file.into(),
             line,
-            source: source_line(tree, file, line),
+            source: source_line(&core.tree, file, line),
             reason: one.reason(catalogue, target),
-            patch: patch.and_then(|patch| patch.unified(tree)),
+            patch: patch.and_then(|patch| core.unified(&patch)),
         }
     };
     best.take(MOST).map(suspect).collect()
 }
 
-pub fn source_line(tree: &crate::design::tree::Tree, file: &str, line: usize) -> String {
+pub fn source_line(tree: &hdl::project::tree::Tree, file: &str, line: usize) -> String {
     let text = tree.text(file).unwrap_or_default();
     text.lines().nth(line.saturating_sub(1)).unwrap_or_default().trim().replace('\t', " ")
 }

@@ -5,7 +5,7 @@
 //! address does, so it inherits suspicion from the sites that read it.
 
 use super::suspects::Candidate;
-use crate::design::variants::{Catalogue, FORCED, Flow, SiteId};
+use hdl::mutants::{Catalogue, FORCED, Flow, SiteId};
 use std::collections::BTreeMap;
 
 /// What it adds to a site's promise that it matters to failing scenes, and not to passing ones like them.

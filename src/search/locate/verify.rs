@@ -2,14 +2,14 @@
 
 use super::Locator;
 use super::goal::Goal;
-use crate::design::variants::Patch;
+use crate::bench::{Bench, Options, Worker};
 use crate::gate::Status;
-use crate::lockstep::judge::compare;
-use crate::lockstep::{Bench, Options, Worker};
-use crate::model::Quirks;
 use crate::pool;
 use crate::reference::hold;
 use crate::scene::{Body, Scene};
+use cosim::judge::compare;
+use hdl::mutants::Patch;
+use model::Quirks;
 use std::sync::OnceLock;
 
 pub enum Tried<'a> {

@@ -3,13 +3,15 @@
 use super::course::Course;
 use super::reference::Pair;
 use super::stock::Mutation;
-use crate::design::variants::{Catalogue, Patch, Variant};
-use crate::design::{Chip, Weaving};
-use crate::error::Result;
-use crate::lockstep::{Bench, Designs, Options, Target};
+use crate::bench::{Bench, Designs, Options};
 use crate::pool;
 use crate::search::batch;
-use crate::sim::Profile;
+use cosim::Target;
+use hdl::error::Result;
+use hdl::mutants::{Catalogue, Patch, Variant};
+use hdl::netlist::Weaving;
+use hdl::simulator::Profile;
+use model::Chip;
 
 /// A simulator, and the variants in it.
 pub type Batch<'v> = (Bench, Vec<&'v Variant>);

@@ -1,14 +1,13 @@
 //! Takes the mutants of one chip through the course, in stages that each suit those who are left.
 
-use super::Fate;
 use super::builds::{Batch, Builds};
 use super::course::{OPENING, Standing};
 use super::reference::Pair;
-use super::screen;
 use super::stock::Mutation;
-use crate::design::variants::Variant;
-use crate::lockstep::Bench;
+use super::{Fate, screen};
+use crate::bench::Bench;
 use crate::pool;
+use hdl::mutants::Variant;
 use std::collections::BTreeSet;
 use std::ops::Range;
 

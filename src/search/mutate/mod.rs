@@ -15,17 +15,18 @@ mod tests;
 pub use stock::Stock;
 
 use super::fuzz::stream_for;
-use crate::design::Chip;
-use crate::design::variants::{Catalogue, Patch};
-use crate::error::{Error, Result};
-use crate::lockstep::{Bench, Target};
-use crate::model::lack_in;
+use crate::bench::Bench;
 use crate::pool;
 use crate::scene::{Scene, Written};
 use crate::stamp::{Shard, Stamp, is_mine};
 use builds::Builds;
+use cosim::Target;
+use cosim::golden::first_unsupported;
 use course::Course;
 use field::Field;
+use hdl::error::{Error, Result};
+use hdl::mutants::{Catalogue, Patch};
+use model::Chip;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
@@ -105,8 +106,8 @@ impl Grader<'_> {
             for Written { name, program, .. } in scenes {
                 if let Some(doubt) = self.bench.doubt(target, program.chips) {
                     return Err(Error::untestable(doubt));
-                } else if let Some(lack) = lack_in(program) {
-                    return Err(Error::input(format!("{name}: {lack}")));
+                } else if let Some(unsupported) = first_unsupported(program) {
+                    return Err(Error::input(format!("{name}: {unsupported}")));
                 }
                 count += usize::from(self.bench.unclaimed(target, program.chips).is_none());
             }
@@ -137,7 +138,7 @@ impl Grader<'_> {
         let mutants = Mutex::new(Vec::new());
         let report = |mutation: &Mutation, fate: Fate, scene: Option<String>| {
             let Patch { file, line, column, from, to, .. } = mutation.patch.clone();
-            let (source, patch) = (mutation.patch.source_line(), mutation.patch.unified(&self.bench.core.tree));
+            let (source, patch) = (mutation.patch.source_line(), self.bench.core.unified(&mutation.patch));
             let mutant = Mutant { file, line, column, from, to, source, fate, scene, patch };
             step(&mutant);
             mutants.lock().unwrap_or_else(PoisonError::into_inner).push(mutant);

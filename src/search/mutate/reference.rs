@@ -1,13 +1,14 @@
 //! One scene, and what it makes of a mutant.
 
-use crate::error::Result;
+use crate::bench::{Bench, Run, Transcripts, Worker};
 use crate::gate::{self, Duty, Observation};
-use crate::lockstep::judge::{compare, judge_briefly};
-use crate::lockstep::sides::Repeatable;
-use crate::lockstep::{Bench, Run, Tapes, Target, Worker};
-use crate::model::Quirks;
 use crate::scene::Written;
-use crate::sim::Profile;
+use cosim::Target;
+use cosim::dut::Dut;
+use cosim::judge::{compare, judge_briefly};
+use hdl::error::Result;
+use hdl::simulator::Profile;
+use model::Quirks;
 use std::cell::OnceCell;
 use std::sync::OnceLock;
 
@@ -55,8 +56,8 @@ fn digest(run: &Run) -> Option<u64> {
 }
 
 /// `None` for a run that crashes, or is too long.
-fn taped(run: &Run) -> Option<Tapes> {
-    run.taped(|| run.repeat(Quirks::NONE, &mut |_, _| true)).1
+fn transcribed(run: &Run) -> Option<Transcripts> {
+    run.transcribed(|| run.repeat(Quirks::NONE, &mut |_, _| true)).1
 }
 
 /// A scene with what the original does in it on each target, worked out when first needed.
@@ -64,12 +65,12 @@ pub struct Reference {
     pub scene: Written,
     digests: [OnceLock<Option<u64>>; 3],
     /// A mutant mostly repeats them, and then needs no run of the model.
-    tapes: [OnceLock<Option<Tapes>>; 3],
+    transcripts: [OnceLock<Option<Transcripts>>; 3],
 }
 
 impl Reference {
     pub fn of(scene: Written) -> Self {
-        Self { scene, digests: Default::default(), tapes: Default::default() }
+        Self { scene, digests: Default::default(), transcripts: Default::default() }
     }
 
     pub fn is_claimed(&self, original: &Bench, target: Target) -> bool {
@@ -81,30 +82,33 @@ impl Reference {
     }
 
     /// `None` for a scene that the original does not run, or that is too long.
-    fn tapes(&self, original: &Worker, target: Target) -> Option<&Tapes> {
+    fn transcripts(&self, original: &Worker, target: Target) -> Option<&Transcripts> {
         let can_tape = self.is_claimed(original.bench, target) && original.bench.options.profile == Profile::Fast;
-        let record = || taped(&original.run(target, &self.scene.program).ok()?);
-        can_tape.then(|| self.tapes[target as usize].get_or_init(record).as_ref())?
+        let record = || transcribed(&original.run(target, &self.scene.program).ok()?);
+        can_tape.then(|| self.transcripts[target as usize].get_or_init(record).as_ref())?
     }
 
     /// Runs a build that watches mutants, and gives its alarms. It is the unchanged chip, so its run also gives the
     /// tapes, if there are none yet. `None` unless it repeats those that there are.
     pub fn alarms(&self, Pair { original, mutant: watching, target }: Pair) -> Option<Vec<bool>> {
-        let known = &self.tapes[target as usize];
-        if let Some(tapes) = known.get() {
-            return watching.repeats(tapes.as_ref()?).then(|| watching.alarms(target))?;
+        let known = &self.transcripts[target as usize];
+        if let Some(transcripts) = known.get() {
+            return watching.repeats(transcripts.as_ref()?).then(|| watching.alarms(target))?;
         }
         let program = self.is_claimed(original.bench, target).then_some(&self.scene.program)?;
-        let tapes = taped(&watching.run_timed(target, program, original.run(target, program).ok()?.timing))?;
-        known.set(Some(tapes)).ok()?;
+        let transcripts =
+            transcribed(&watching.run_timed(target, program, original.run(target, program).ok()?.timing))?;
+        known.set(Some(transcripts)).ok()?;
         watching.alarms(target)
     }
 
     /// True only if the mutant's pins do what the original's do. `is_cleared` says that they are known to, if the
     /// mutant gets the same requests.
     pub fn is_repeated(&self, Pair { original, mutant, target }: Pair, is_cleared: bool) -> bool {
-        let both = self.tapes(original, target).zip(mutant.run(target, &self.scene.program).ok());
-        both.is_some_and(|(tapes, run)| if is_cleared { run.is_timed_like(tapes) } else { run.repeats(tapes) })
+        let both = self.transcripts(original, target).zip(mutant.run(target, &self.scene.program).ok());
+        both.is_some_and(
+            |(transcripts, run)| if is_cleared { run.is_timed_like(transcripts) } else { run.repeats(transcripts) },
+        )
     }
 
     fn fails(&self, mutant: &Worker, target: Target) -> bool {

@@ -5,9 +5,9 @@
 
 use super::builds::{Builds, even_size};
 use super::reference::Pair;
-use crate::design::Weaving;
-use crate::design::variants::Variant;
-use crate::lockstep::{Bench, Worker};
+use crate::bench::{Bench, Worker};
+use hdl::mutants::Variant;
+use hdl::netlist::Weaving;
 use std::collections::BTreeSet;
 use std::ops::Range;
 

@@ -1,11 +1,12 @@
 //! The mutants that a core's files have, and a seeded sample of them.
 
-use crate::design::Chip;
-use crate::design::tree::file_name;
-use crate::design::variants::{Catalogue, LIKELY, Patch, SiteId, Slip, Variant};
-use crate::error::{Error, Result};
-use crate::lockstep::{Bench, Target};
-use crate::scene::random::Dice;
+use crate::bench::Bench;
+use crate::scene::random::Rng;
+use cosim::Target;
+use hdl::error::{Error, Result};
+use hdl::mutants::{Catalogue, LIKELY, Patch, SiteId, Slip, Variant};
+use hdl::project::tree::file_name;
+use model::Chip;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub struct Mutation<'a> {
@@ -55,10 +56,10 @@ impl<'a> Stock<'a> {
         for (&chip, (.., variants)) in &self.chips {
             variants.iter().for_each(|variant| kinds.entry(variant.slip).or_default().push((chip, variant)));
         }
-        let (mut dice, mut sample) = (Dice::new(seed, 0), Vec::new());
+        let (mut rng, mut sample) = (Rng::new(seed, 0), Vec::new());
         while sample.len() < count && !kinds.is_empty() {
             for left in kinds.values_mut() {
-                let (chip, variant) = left.swap_remove(dice.below(left.len()));
+                let (chip, variant) = left.swap_remove(rng.below(left.len()));
                 sample.extend(self.chips[&chip].1.patch(variant).map(|patch| Mutation { chip, variant, patch }));
             }
             kinds.retain(|_, left| !left.is_empty());

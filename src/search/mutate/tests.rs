@@ -1,14 +1,14 @@
-use super::Fate;
 use super::builds::Builds;
 use super::course::{Course, Standing};
 use super::reference::{Pair, Reference, Showing, WithDenise};
-use super::screen;
 use super::stock::Stock;
-use crate::design::Core;
-use crate::lockstep::{Bench, Options, Target};
+use super::{Fate, screen};
+use crate::bench::{Bench, Options};
+use crate::cores::Core;
 use crate::pool;
 use crate::scene::{Scene, Written};
 use crate::search::fuzz::stream_for;
+use cosim::Target;
 use std::cell::OnceCell;
 
 fn written(name: &str) -> Written {

@@ -1,0 +1,98 @@
+//! One bus slot as it crosses the pipe to or from a simulated chip. `bench/server.h` mirrors it.
+
+use crate::golden::Store;
+use model::{Access, Reg, Source, Transfer};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct BusCycle {
+    pub burst: u64,
+    pub address: u32,
+    pub reg: Reg,
+    pub flags: u16,
+}
+
+impl BusCycle {
+    pub const BYTES: usize = 16;
+    pub const IDLE: Self = Self { burst: 0, address: 0, reg: Reg::NOOP, flags: 0 };
+
+    /// The strobe pin is high in the first half of the slot, or in the second.
+    pub const STROBE_EARLY: u16 = 1;
+    pub const STROBE: u16 = 1 << 1;
+    pub const HBLANK: u16 = 1 << 2;
+    pub const VBLANK: u16 = 1 << 3;
+    pub const DISPLAY_FETCH: u16 = 1 << 4;
+    /// The register is read in the second half of the slot, or in the first. With both,
+    /// one read is held through the slot.
+    pub const READ: u16 = 1 << 5;
+    pub const READ_EARLY: u16 = 1 << 6;
+    pub const RESET: u16 = 1 << 7;
+    /// Agnus took the slot for itself.
+    pub const DMA: u16 = 1 << 8;
+    /// From Agnus: the CPU had the slot. To Agnus: this is no slot, but an access to queue.
+    pub const CPU: u16 = 1 << 9;
+    /// A refresh slot, which the CPU must leave alone.
+    pub const NO_CPU: u16 = 1 << 10;
+    /// To Agnus's bench: this is no slot, but a word of chip RAM to change.
+    const STORE: u16 = 1 << 11;
+
+    pub const fn with(self, flags: u16) -> Self {
+        Self { flags: self.flags | flags, ..self }
+    }
+
+    pub fn is(&self, flags: u16) -> bool {
+        self.flags & flags != 0
+    }
+
+    pub fn value(&self) -> u16 {
+        (self.burst >> 48) as u16
+    }
+
+    pub fn access(access: Access) -> Self {
+        Self::from(&Transfer::cpu(access))
+    }
+
+    pub fn store(store: &Store) -> Self {
+        Self { burst: u64::from(store.word) << 48, address: store.address, ..Self::IDLE.with(Self::STORE) }
+    }
+
+    /// Only what Denise's pins can carry, so that two slots which she cannot tell apart are equal.
+    pub fn at_denise(self, has_fetch_pins: bool) -> Self {
+        const WORD_IN_BURST: u32 = 0b110;
+        let flags = self.flags & !(Self::DMA | Self::CPU);
+        if has_fetch_pins {
+            Self { address: self.address & WORD_IN_BURST, flags, ..self }
+        } else {
+            Self { address: 0, flags: flags & !Self::DISPLAY_FETCH, ..self }
+        }
+    }
+
+    pub fn to_bytes(self) -> [u8; Self::BYTES] {
+        let high = u64::from(self.address) | u64::from(self.reg.0) << 32 | u64::from(self.flags) << 48;
+        (u128::from(self.burst) | u128::from(high) << 64).to_le_bytes()
+    }
+
+    pub fn from_bytes(bytes: [u8; Self::BYTES]) -> Self {
+        let all = u128::from_le_bytes(bytes);
+        Self {
+            burst: all as u64,
+            address: (all >> 64) as u32,
+            reg: Reg((all >> 96) as u16),
+            flags: (all >> 112) as u16,
+        }
+    }
+}
+
+impl From<&Transfer> for BusCycle {
+    #[inline]
+    fn from(transfer: &Transfer) -> Self {
+        let flags = match transfer.source {
+            Source::Idle => 0,
+            Source::Sprite(_) | Source::Plane(_) => Self::DMA | Self::DISPLAY_FETCH,
+            Source::Refresh | Source::Copper | Source::CopperSpare => Self::DMA,
+            Source::CpuWrite => Self::CPU,
+            Source::CpuRead { held: false } => Self::CPU | Self::READ,
+            Source::CpuRead { held: true } => Self::CPU | Self::READ | Self::READ_EARLY,
+        };
+        Self { burst: transfer.burst, address: transfer.address, reg: transfer.reg, flags }
+    }
+}

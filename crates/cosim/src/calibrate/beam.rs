@@ -1,0 +1,172 @@
+//! Agnus's constants: when her beam reaches a program's first line, and which lines are long.
+
+use super::{ProbeFailure, cannot_test};
+use crate::golden::{Expected, LineTrace, ModelRun, Stimulus, Variant};
+use crate::judge::short_lines;
+use crate::simulator::{Simulator, start_agnus};
+use crate::{BusCycle, Crash, Timing};
+use model::agnus::LongLines;
+use model::{Quirks, Reg, Source, Video};
+
+/// When the Copper restarts, when its WAIT ends, and when the first three lines' planes are
+/// fetched. The Copper's times are its last before the planes'.
+#[derive(Default)]
+struct Landmarks {
+    restart: Option<usize>,
+    /// The end of the WAIT, after the restart that led to it.
+    wait: Option<[usize; 2]>,
+    planes: Vec<usize>,
+    last_plane: Option<usize>,
+    dma_slots: usize,
+    strobes: Vec<usize>,
+}
+
+/// Where the beam probe has its Copper list.
+const COPPER_LIST: u32 = 0x1000;
+/// The slot of the beam probe's first BPL1DAT in a line.
+const FIRST_FETCH: isize = 0x3f;
+/// More slots than these without a BPL1DAT lie between two lines' fetches, and between two frames'.
+const BETWEEN_LINES: usize = 32;
+const BETWEEN_WINDOWS: usize = 1000;
+/// The slots of a line.
+const SHORT: usize = 227;
+const LONG: usize = 228;
+/// [`Timing::misfit`] for a chip whose lines have another length.
+const ALL_WRONG: u16 = 1000;
+
+impl Landmarks {
+    /// Only a window that opens at `earliest` or later counts.
+    fn see(&mut self, time: usize, wire: &BusCycle, earliest: usize) {
+        self.dma_slots += usize::from(wire.is(BusCycle::DMA));
+        if wire.is(BusCycle::STROBE | BusCycle::STROBE_EARLY) {
+            self.strobes.push(time);
+        }
+        match wire.reg {
+            _ if !wire.is(BusCycle::DMA) => {}
+            Reg::COPINS if wire.address == COPPER_LIST && self.planes.is_empty() => self.restart = Some(time),
+            reg if reg == Reg::color(0) && self.planes.is_empty() => {
+                self.wait = self.restart.map(|restart| [restart, time])
+            }
+            reg if reg == Reg::plane_data(0) => {
+                let gap = self.last_plane.replace(time).map_or(usize::MAX, |last| time - last);
+                let opens_window = self.planes.is_empty() && gap > BETWEEN_WINDOWS && time >= earliest;
+                let opens_line = !self.planes.is_empty() && gap > BETWEEN_LINES;
+                if opens_window || opens_line {
+                    self.planes.push(time);
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+/// The model's landmarks, counted from the start of the preamble.
+fn model_landmarks(probe: &Stimulus, long_lines: Option<LongLines>) -> Landmarks {
+    let agnus = if long_lines.is_none() { short_lines() } else { Quirks::NONE };
+    let variant = Variant { agnus, denise: None, long_lines: long_lines.unwrap_or_default(), ..Variant::default() };
+    let mut model = ModelRun::new(probe, variant);
+    let (mut line, mut landmarks, mut time) = (LineTrace::default(), Landmarks::default(), 0);
+    while model.run_line(&mut line) {
+        for transfer in &line.bus {
+            landmarks.see(time, &BusCycle::from(transfer), 0);
+            time += 1;
+        }
+    }
+    landmarks
+}
+
+/// How long Agnus idles before the preamble of a program like `like`, and which lines are long.
+/// Agnus gets `lines` lines to show the probe.
+pub fn beam(
+    agnus: &mut Simulator,
+    mut program: Stimulus,
+    like: &Stimulus,
+    seed: Option<u32>,
+    lines: usize,
+) -> Result<Timing, ProbeFailure> {
+    let mut accesses = Vec::new();
+    let (mut model, mut line) = (ModelRun::bus_only(&program), LineTrace::default());
+    while model.run_line(&mut line) && line.row.frame < 0 {
+        accesses.extend(line.bus.iter().filter(|transfer| transfer.source == Source::CpuWrite).map(BusCycle::from));
+    }
+    // The padding is never sent. It gives the probe a preamble of the same length.
+    program.setup.resize(like.setup.len().max(program.setup.len()), (Reg::NOOP, 0));
+
+    let earliest = model_landmarks(&program, None).planes[0];
+    let mut observe = || -> Result<Landmarks, Crash> {
+        start_agnus(agnus, &program, seed)?;
+        agnus.run_agnus(&accesses, &mut Vec::new())?;
+        let (mut landmarks, mut bus) = (Landmarks::default(), Vec::new());
+        while landmarks.planes.len() < 3 && bus.len() < lines * LONG {
+            let first = bus.len();
+            agnus.run_agnus(&[BusCycle::IDLE; 1024], &mut bus)?;
+            (first..).zip(&bus[first..]).for_each(|(time, wire)| landmarks.see(time, wire, earliest));
+        }
+        Ok(landmarks)
+    };
+    let seen = observe().map_err(|Crash(cause)| cannot_test("Agnus", format!("on the probe, {cause}")))?;
+    const HELP: &str = "help: it may be held in reset, or a clock or CPU bus port may be bound wrongly; `beamlock init` writes the binding out to be corrected, and --out writes the probe's waves";
+    let [first, second, third, ..] = seen.planes[..] else {
+        return Err(cannot_test(
+            "Agnus",
+            format!("it fetches no bitplanes on the probe, and takes {} slots for DMA\n{HELP}", seen.dma_slots),
+        ));
+    };
+    if seen.restart.is_none() {
+        return Err(cannot_test(
+            "Agnus",
+            "its Copper never starts on the probe\nhelp: look for a race or a missing reset that an FPGA hides",
+        ));
+    }
+    let long_lines = match (second - first, third - second) {
+        _ if like.chips.video == Video::Pal => Some(LongLines::default()),
+        (SHORT, SHORT) => None,
+        (LONG, SHORT) => Some(LongLines::Even),
+        _ => Some(LongLines::Odd),
+    };
+    let model = model_landmarks(&program, long_lines);
+    let by_copper = seen.wait.zip(model.wait).and_then(|([restart, wait], [model_restart, model_wait])| {
+        restart.checked_sub(model_restart).filter(|&lead| Some(lead) == wait.checked_sub(model_wait))
+    });
+    let lead = by_copper.or(first.checked_sub(model.planes[0])).unwrap_or(0) as u32;
+    let misfit = if matches!(second - first, SHORT | LONG) { 0 } else { ALL_WRONG };
+    // The strobe nearest to the start of the line of the second plane fetch.
+    let line_start = (lead as usize + model.planes[1]) as isize - FIRST_FETCH;
+    let strobes = seen.strobes.iter().map(|&time| time as isize - line_start);
+    Ok(Timing {
+        lead,
+        long_lines: long_lines.unwrap_or_default(),
+        short_lines: long_lines.is_none(),
+        agnus_strobe: strobes.min_by_key(|slot| slot.abs()).and_then(|slot| slot.try_into().ok()),
+        misfit,
+        ..Timing::default()
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lines_of_a_probe_show_their_lengths() {
+        let mut probe = Stimulus::new(model::Chips::new(model::Chipset::Ecs, Video::Ntsc));
+        probe.setup = vec![(Reg::DIWSTRT, 0x1c81), (Reg::BPLCON0, 0x1200), (Reg::DMACON, 0x8300)];
+        let lengths = |long_lines| {
+            let planes = model_landmarks(&probe, long_lines).planes;
+            [planes[1] - planes[0], planes[2] - planes[1]]
+        };
+        assert_eq!(lengths(None), [SHORT, SHORT]);
+        assert_eq!(lengths(Some(LongLines::Even)), [LONG, SHORT]);
+        assert_eq!(lengths(Some(LongLines::Odd)), [SHORT, LONG]);
+    }
+
+    #[test]
+    fn a_window_that_was_already_open_is_no_landmark() {
+        let fetch = BusCycle { reg: Reg::plane_data(0), ..BusCycle::IDLE.with(BusCycle::DMA) };
+        let mut landmarks = Landmarks::default();
+        for time in [10, 18, 237, 5000, 5008, 5227] {
+            landmarks.see(time, &fetch, 100);
+        }
+        assert_eq!(landmarks.planes, [5000, 5227]);
+    }
+}

@@ -1,0 +1,266 @@
+//! Compares the two sides line by line.
+
+use crate::BusCycle;
+use crate::dut::{DutTrace, Stray, UNDEFINED};
+use crate::golden::{Expected, LineTrace, Read};
+use model::{BLANKED, Column, Reg, Row, Slot, Source, TICKS_PER_SLOT, Transfer};
+use serde::{Deserialize, Serialize};
+use std::collections::VecDeque;
+
+/// So many samples of a run's last, cut line are compared.
+const TAIL_SAMPLES: usize = 16 * TICKS_PER_SLOT;
+/// What tells the kinds of place apart. Below these are the bits of a read.
+const TRANSFER_PLACE: u64 = 16;
+const PIXEL_PLACE: u64 = 17;
+const STRAY_PLACE: u64 = 18;
+
+/// One place at which the core differs from the model.
+#[derive(Clone, Copy, Debug)]
+pub enum Difference {
+    Transfer {
+        slot: Slot,
+        expected: Transfer,
+        actual: BusCycle,
+    },
+    Pixel {
+        index: usize,
+        row: Row,
+        column: Column,
+        expected: u32,
+        actual: u32,
+    },
+    /// The core's line ended with `slot`, and the model's has one more.
+    LineLength {
+        slot: Slot,
+    },
+    /// `actual` is `None` if the core never let the read onto the bus.
+    Read {
+        expected: Read,
+        actual: Option<u16>,
+    },
+    /// It counts as a read.
+    Stray(Stray),
+}
+
+/// How many values of the core were held against the model's.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Compared {
+    /// Colours, one for each 35 ns tick outside blanking.
+    pub samples: u64,
+    /// Slots of Agnus's bus, the idle ones too.
+    pub transfers: u64,
+    /// Reads of Denise's registers.
+    pub reads: u64,
+}
+
+impl Compared {
+    pub fn total(self) -> u64 {
+        self.samples + self.transfers + self.reads
+    }
+}
+
+impl std::iter::Sum for Compared {
+    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+        parts.fold(Self::default(), |sum, part| Self {
+            samples: sum.samples + part.samples,
+            transfers: sum.transfers + part.transfers,
+            reads: sum.reads + part.reads,
+        })
+    }
+}
+
+/// All that differs in a run.
+#[derive(Clone, Debug, Default)]
+pub struct Differences {
+    pub transfers: u64,
+    pub samples: u64,
+    pub reads: u64,
+    /// The first, with the bus line during which it came and that line's ordinal in the run.
+    pub first: Option<(u32, Row, Difference)>,
+    /// A hash of them all. Baselines store it, so how it is made is part of their format.
+    pub digest: u64,
+}
+
+impl Differences {
+    pub fn total(&self) -> u64 {
+        self.transfers + self.samples + self.reads
+    }
+}
+
+/// Folds a value into a hash, in the manner of FNV-1a with a wider step.
+pub fn mix(hash: u64, value: u64) -> u64 {
+    (hash ^ value).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29)
+}
+
+pub struct Comparator {
+    rgb_mask: u32,
+    ordinal: u32,
+    /// Reads that the core has answered and the model not yet.
+    answered: VecDeque<(Reg, u16)>,
+    pub found: Differences,
+    pub compared: Compared,
+    /// Every difference and every wrong bit of a read, if they are wanted.
+    pub places: Option<Vec<WrongValue>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct WrongValue {
+    /// A hash of where it is.
+    pub place: u64,
+    /// What the core has there. A wrong bit can be wrong in one way only, and has 0.
+    pub actual: u64,
+}
+
+/// Whether the core's use of a slot is the model's. Data is not compared: it follows from the address.
+pub fn same_transfer(expected: &Transfer, actual: &BusCycle) -> bool {
+    let is_idle = actual.reg == Reg::NOOP;
+    match expected.source {
+        Source::Idle => is_idle,
+        Source::Refresh => is_idle || actual.reg.is_strobe(),
+        Source::CopperSpare => is_idle || actual.reg == Reg::COPINS,
+        Source::CpuWrite | Source::CpuRead { .. } => actual.reg == expected.reg && actual.is(BusCycle::CPU),
+        // Without a pin that says so, a Copper write to the no-op address looks like an idle slot.
+        Source::Copper if expected.reg == Reg::NOOP && !actual.is(BusCycle::DMA) => is_idle,
+        Source::Sprite(_) | Source::Plane(_) | Source::Copper => {
+            actual.reg == expected.reg && actual.address == expected.address && actual.is(BusCycle::DMA)
+        }
+    }
+}
+
+/// The samples of a line that are compared. The tail's last ones wait in the core's pipeline.
+pub fn compared_samples(line: &LineTrace) -> std::ops::Range<usize> {
+    let end = if line.tail { line.pixels.len().min(TAIL_SAMPLES) } else { line.pixels.len() };
+    line.first_sample().min(end)..end
+}
+
+/// The bits of a read that are compared.
+pub fn compared_bits(read: &Read) -> u16 {
+    // The first reads only clear what was gathered before the scene set itself up.
+    if read.reg == Reg::CLXDAT && read.gathered_in() < 0 { 0 } else { read.defined }
+}
+
+/// True if the samples that are compared have more than one colour.
+pub fn shows_a_picture(model: &mut dyn Expected) -> bool {
+    let (mut line, mut first) = (LineTrace::default(), None);
+    while model.run_line(&mut line) {
+        let mut visible = line.pixels[compared_samples(&line)].iter().filter(|&sample| sample & BLANKED == 0);
+        if visible.any(|&color| *first.get_or_insert(color) != color) {
+            return true;
+        }
+    }
+    false
+}
+
+impl Comparator {
+    pub fn new(rgb_mask: u32) -> Self {
+        Self {
+            rgb_mask,
+            ordinal: 0,
+            answered: VecDeque::new(),
+            found: Differences::default(),
+            compared: Compared::default(),
+            places: None,
+        }
+    }
+
+    pub fn listing_places(rgb_mask: u32) -> Self {
+        Self { places: Some(Vec::new()), ..Self::new(rgb_mask) }
+    }
+
+    /// Compares the next line, and returns whether it matches.
+    pub fn line(&mut self, line: &LineTrace, seen: &DutTrace) -> bool {
+        let before = self.found.total();
+        if line.row.frame >= 0 && !line.tail {
+            self.bus(line, seen);
+            for &stray in &seen.strays {
+                self.note(line, Difference::Stray(stray), stray.slot.0.into(), [0, stray.word.into()]);
+            }
+        }
+        self.pixels(line, seen);
+        self.reads(line, seen);
+        self.ordinal += 1;
+        self.found.total() == before
+    }
+
+    fn note(&mut self, line: &LineTrace, difference: Difference, index: usize, sides: [u64; 2]) {
+        let place = [line.row.frame as u64, line.row.line.0.into(), index as u64];
+        self.found.digest = place.into_iter().chain(sides).fold(self.found.digest, mix);
+        if let Some(places) = &mut self.places {
+            let value =
+                |part: u64, actual: u64| WrongValue { place: place.into_iter().fold(mix(1, part), mix), actual };
+            let [_, actual] = sides;
+            match difference {
+                Difference::Transfer { .. } | Difference::LineLength { .. } => {
+                    places.push(value(TRANSFER_PLACE, actual))
+                }
+                Difference::Pixel { .. } => places.push(value(PIXEL_PLACE, actual)),
+                Difference::Stray(_) => places.push(value(STRAY_PLACE, actual)),
+                Difference::Read { expected, actual } => {
+                    let wrong = actual.map_or(u16::MAX, |actual| (actual ^ expected.value) & expected.defined);
+                    places.extend((0..16).filter(|bit| wrong >> bit & 1 != 0).map(|bit| value(bit, 0)));
+                }
+            }
+        }
+        self.found.first.get_or_insert((self.ordinal, line.row, difference));
+        *match difference {
+            Difference::Transfer { .. } | Difference::LineLength { .. } => &mut self.found.transfers,
+            Difference::Pixel { .. } => &mut self.found.samples,
+            Difference::Read { .. } | Difference::Stray(_) => &mut self.found.reads,
+        } += 1;
+    }
+
+    fn bus(&mut self, line: &LineTrace, seen: &DutTrace) {
+        self.compared.transfers += line.bus.len().min(seen.bus.len()) as u64;
+        for (index, (expected, actual)) in line.bus.iter().zip(seen.bus.iter()).enumerate() {
+            if !same_transfer(expected, actual) {
+                let sides = [(expected.reg, expected.address), (actual.reg, actual.address)]
+                    .map(|(reg, at)| u64::from(reg.0) << 32 | u64::from(at));
+                self.note(
+                    line,
+                    Difference::Transfer { slot: Slot(index as u16), expected: *expected, actual: *actual },
+                    index,
+                    sides,
+                );
+            }
+        }
+    }
+
+    fn pixels(&mut self, line: &LineTrace, seen: &DutTrace) {
+        let (range, mask) = (compared_samples(line), self.rgb_mask);
+        let pairs = || line.pixels[range.clone()].iter().zip(seen.pixels.get(range.start..).unwrap_or_default());
+        let wrong_bits = |(&expected, &actual): (&u32, &u32)| {
+            if expected & BLANKED == 0 { (expected ^ actual) & (mask | UNDEFINED) } else { 0 }
+        };
+        self.compared.samples +=
+            u64::from(pairs().map(|(expected, _)| u32::from(expected & BLANKED == 0)).sum::<u32>());
+        if pairs().fold(0, |wrong, pair| wrong | wrong_bits(pair)) == 0 {
+            return;
+        }
+        for (index, pair) in range.clone().zip(pairs()).filter(|&(_, pair)| wrong_bits(pair) != 0) {
+            let ((row, column), expected, actual) = (line.place(index), pair.0 & mask, pair.1 & (mask | UNDEFINED));
+            let difference = Difference::Pixel { index, row, column, expected, actual };
+            self.note(line, difference, index, [expected.into(), actual.into()]);
+        }
+    }
+
+    fn reads(&mut self, line: &LineTrace, seen: &DutTrace) {
+        self.answered.extend(seen.reads.iter());
+        for read in &line.reads {
+            let answer =
+                self.answered.iter().position(|&(reg, _)| reg == read.reg).and_then(|at| self.answered.remove(at));
+            let actual = answer.map(|(_, value)| value);
+            let compared = compared_bits(read);
+            self.compared.reads += u64::from(compared != 0);
+            if actual.map_or(compared, |actual| (actual ^ read.value) & compared) != 0 {
+                // Baselines have all sixteen bits of CLXDAT in their digests.
+                let hashed = if read.reg == Reg::CLXDAT { u16::MAX } else { compared };
+                let sides = [read.value, actual.unwrap_or(0)].map(|value| u64::from(value & hashed));
+                self.note(line, Difference::Read { expected: *read, actual }, read.slot.0.into(), sides);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,239 @@
+//! Agnus and Lisa on one bus, run a line at a time.
+
+use super::idle::IdleLine;
+use super::{EarlyBlanking, Expected, LineTrace, Request, Stimulus, Store, Unsupported, Watch};
+use model::agnus::{Agnus, LongLines};
+use model::denise::Denise;
+use model::{ChipRam, FETCH_IN_REFRESH, Quirks, Reg, Row, Slot, Transfer};
+use std::borrow::Cow;
+use std::collections::VecDeque;
+
+/// A run ends with this many slots of the following line, which finish the last row and read CLXDAT.
+pub const TAIL_SLOTS: u16 = 40;
+
+/// How the model differs from its defaults.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Variant {
+    pub agnus: Quirks,
+    /// `None` leaves Lisa out, for runs that need only the bus.
+    pub denise: Option<Quirks>,
+    pub long_lines: LongLines,
+    pub early_blanking: EarlyBlanking,
+}
+
+impl Variant {
+    /// Both chips with these quirks.
+    pub fn with(quirks: Quirks) -> Self {
+        Self { agnus: quirks, denise: Some(quirks), ..Self::default() }
+    }
+}
+
+impl Default for Variant {
+    fn default() -> Self {
+        Self {
+            agnus: Quirks::NONE,
+            denise: Some(Quirks::NONE),
+            long_lines: LongLines::default(),
+            early_blanking: EarlyBlanking::default(),
+        }
+    }
+}
+
+/// The first thing in a whole program that the model cannot follow.
+pub fn first_unsupported(program: &Stimulus) -> Option<Unsupported> {
+    let (mut machine, mut line) = (ModelRun::bus_only(program), LineTrace::default());
+    while machine.unsupported.is_none() && machine.run_line(&mut line) {}
+    machine.unsupported
+}
+
+#[derive(Clone)]
+pub struct ModelRun<'a> {
+    program: Cow<'a, Stimulus>,
+    memory: Cow<'a, ChipRam>,
+    /// The first of the program's stores that is still to come.
+    next_store: usize,
+    agnus: Agnus,
+    denise: Option<Denise>,
+    idle_line: IdleLine,
+    /// The last line was passed in one step.
+    was_idle: bool,
+    before: (Row, u16),
+    early_blanking: EarlyBlanking,
+    clxdat_bits: u16,
+    waiting: VecDeque<Request>,
+    unsupported: Option<Unsupported>,
+    over: bool,
+}
+
+impl<'a> ModelRun<'a> {
+    pub fn new(program: &'a Stimulus, variant: Variant) -> Self {
+        let (chips, first) = (program.chips, program.first_row());
+        Self {
+            program: Cow::Borrowed(program),
+            memory: Cow::Borrowed(&program.memory),
+            next_store: 0,
+            agnus: Agnus::starting_at(first, chips, variant.agnus, variant.long_lines),
+            denise: variant.denise.map(|quirks| Denise::with_quirks(chips, quirks)),
+            idle_line: IdleLine::default(),
+            was_idle: false,
+            before: (first, 227),
+            early_blanking: variant.early_blanking,
+            clxdat_bits: program.clxdat_bits(),
+            waiting: VecDeque::new(),
+            unsupported: None,
+            over: false,
+        }
+    }
+
+    /// Agnus alone, without quirks.
+    pub fn bus_only(program: &'a Stimulus) -> Self {
+        Self::new(program, Variant { denise: None, ..Variant::default() })
+    }
+
+    /// The chips as a program's preamble leaves them, for a host to drive from there.
+    pub fn set_up(program: &Stimulus) -> (Agnus, Denise) {
+        let (mut machine, mut line) = (ModelRun::bus_only(program), LineTrace::default());
+        let mut denise = Denise::new(program.chips);
+        for _ in 0..program.preamble_lines() {
+            machine.run_line(&mut line);
+            line.draw(&mut denise);
+        }
+        (machine.agnus, denise)
+    }
+
+    /// The row that comes next, if the program has no more lines.
+    pub fn end(&self) -> Option<Row> {
+        let row = self.agnus.beam.row;
+        (self.program.is_over(row) && !self.over).then_some(row)
+    }
+
+    /// At the [`end`](Self::end) of a clip, runs on into the next. The chips keep their state, and chip RAM becomes
+    /// the clip's by stores in its first slot.
+    pub fn go_on_with(&mut self, mut clip: Stimulus) {
+        let store = |(address, word)| Store { row: Row::default(), slot: Slot(0), address, word };
+        let seam: Vec<Store> = self.memory.changes_to(&clip.memory).map(store).collect();
+        clip.stores.splice(..0, seam);
+        self.clxdat_bits = clip.clxdat_bits();
+        self.program = Cow::Owned(clip);
+        self.next_store = 0;
+    }
+
+    /// Fills in a line's pixels and reads from its bus.
+    fn draw(&mut self, trace: &mut LineTrace, is_idle: bool, watch: &mut dyn Watch) {
+        match &mut self.denise {
+            Some(denise) if is_idle => self.idle_line.draw(denise, trace),
+            Some(denise) if watch.is_blind() => trace.draw(denise),
+            Some(denise) => trace.draw_watched(denise, watch),
+            None => trace.pixels.clear(),
+        }
+        for read in trace.reads.iter_mut().filter(|read| read.reg == Reg::CLXDAT) {
+            read.defined = self.clxdat_bits;
+        }
+        self.early_blanking.mark(trace);
+    }
+
+    /// Fills in a line's bus.
+    fn run_slots(&mut self, trace: &mut LineTrace, watch: &mut dyn Watch) {
+        let row = trace.row;
+        let is_watched = !watch.is_blind();
+        let mut stores = trace.stores.iter().peekable();
+        for (slot, transfer) in (0..).map(Slot).zip(&mut trace.bus) {
+            while let Some(store) = stores.next_if(|store| store.slot == slot) {
+                self.memory.to_mut().store(store.address, &[store.word]);
+            }
+            let due = self.waiting.front().filter(|request| request.slot <= slot);
+            *transfer = self.agnus.step(&self.memory, due.map(|request| request.access));
+            if transfer.is_cpu() {
+                self.waiting.pop_front();
+            }
+            if is_watched {
+                watch.slot(row, slot, transfer, &self.agnus);
+            }
+            // The stub that ends a run has no fetch of its own that could count.
+            if let Some(what) = self.agnus.unsupported(transfer)
+                && self.unsupported.is_none()
+                && !(self.over && what == FETCH_IN_REFRESH)
+            {
+                self.unsupported = Some(Unsupported { what, row, slot });
+            }
+        }
+    }
+
+    /// Moves the stores that are due by the end of a line into `due`. One that is meant for a slot
+    /// or line that did not come is made in slot 0.
+    fn take_stores(&mut self, row: Row, last_slot: Slot, due: &mut Vec<Store>) {
+        due.clear();
+        if row.frame < 0 {
+            return;
+        }
+        let now = Row { frame: row.frame - self.program.first_frame, ..row };
+        let later = &self.program.stores[self.next_store..];
+        let count = later.iter().take_while(|store| (store.row, store.slot) <= (now, last_slot)).count();
+        let taken = &later[..count];
+        due.extend(taken.iter().map(|&store| if store.row == now { store } else { Store { slot: Slot(0), ..store } }));
+        self.next_store += count;
+    }
+}
+
+impl Expected for ModelRun<'_> {
+    fn watch_line(&mut self, trace: &mut LineTrace, watch: &mut dyn Watch) -> bool {
+        if self.over {
+            return false;
+        }
+        let row = self.agnus.beam.row;
+        self.over = self.program.is_over(row);
+        let slots = if self.over { TAIL_SLOTS } else { self.agnus.beam.slots() };
+        (trace.row, trace.before, trace.tail) = (row, self.before, self.over);
+        trace.vertical_blank = row.line <= self.program.chips.video.reset_line();
+        trace.requests.clear();
+        trace.bus.resize(slots.into(), Transfer::IDLE);
+        self.program.requests(row, &mut trace.requests);
+        // What the last line left waiting is overdue from slot 0 on.
+        self.waiting.iter_mut().for_each(|request| request.slot = Slot(0));
+        self.waiting.extend(&trace.requests);
+        self.take_stores(row, Slot(slots - 1), &mut trace.stores);
+
+        let may_be_idle = watch.is_blind() && !self.over && self.waiting.is_empty() && trace.stores.is_empty();
+        self.was_idle = may_be_idle && self.agnus.pass_idle_line(&mut trace.bus);
+        if !self.was_idle {
+            self.run_slots(trace, watch);
+        }
+        self.draw(trace, self.was_idle, watch);
+        if !self.over {
+            self.agnus.beam.next_line();
+        }
+        if row.frame < 0 && self.agnus.beam.row.frame == 0 {
+            self.agnus.beam.row.frame = self.program.first_frame;
+        }
+        self.before = (row, slots);
+        true
+    }
+
+    fn unsupported(&self) -> Option<Unsupported> {
+        self.unsupported
+    }
+}
+
+/// The lines of one run, kept so that Lisas with other quirks can draw them without an Agnus of their own.
+pub struct KeptLines<'a> {
+    source: ModelRun<'a>,
+    /// Each with whether it is idle.
+    lines: Vec<(LineTrace, bool)>,
+}
+
+impl<'a> KeptLines<'a> {
+    pub fn of(source: ModelRun<'a>) -> Self {
+        Self { source: ModelRun { denise: None, ..source }, lines: Vec::new() }
+    }
+
+    /// The line that `machine` would run next, if it has drawn all before `ordinal` and its Agnus is the source's.
+    pub fn drawn_by(&mut self, machine: &mut ModelRun, ordinal: usize) -> Option<&LineTrace> {
+        if ordinal == self.lines.len() {
+            let mut line = LineTrace::default();
+            self.lines.extend(self.source.run_line(&mut line).then_some((line, self.source.was_idle)));
+        }
+        let (line, is_idle) = self.lines.get_mut(ordinal)?;
+        machine.draw(line, *is_idle, &mut ());
+        Some(line)
+    }
+}

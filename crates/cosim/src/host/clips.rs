@@ -1,0 +1,161 @@
+//! Runs a program ahead to the frames that matter, and hands those out as clips.
+
+use super::Computer;
+use super::cpu::{Halt, Host};
+use super::load::Image;
+use super::settle::{Ending, Impression, Settling};
+use crate::golden::Stimulus;
+use serde::{Deserialize, Serialize};
+use std::ops::Range;
+
+/// A savestate was taken at the moment that matters, so this many of its first frames are checked.
+const SAVESTATE_FRAMES: i32 = 6;
+
+/// Hears the number of each frame that the host has run.
+pub type OnFrame<'a> = &'a (dyn Fn(i32) + Sync);
+
+/// Which frames are wanted.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Frames {
+    These(Range<i32>),
+    /// Those after the picture has settled, or else at the deadline if there is one.
+    Settled {
+        deadline: Option<i32>,
+    },
+}
+
+/// Why these frames were taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Choice {
+    Asked,
+    Start,
+    Settled,
+    Moving,
+    Gone,
+}
+
+impl Choice {
+    pub fn in_words(self) -> &'static str {
+        match self {
+            Self::Asked => "as asked",
+            Self::Start => "from the savestate on",
+            Self::Settled => "after the picture settled",
+            Self::Moving => "of a picture that kept changing",
+            Self::Gone => "the last that showed a picture",
+        }
+    }
+}
+
+pub struct Clips<'a> {
+    image: Image,
+    host: Host,
+    pub frames: Range<i32>,
+    pub choice: Choice,
+    /// The run ahead has ended on a picture of one colour.
+    pub is_plain: bool,
+    /// How many frames the host has run, and the first that has not been handed out.
+    seen: i32,
+    next_frame: i32,
+    on_frame: OnFrame<'a>,
+}
+
+impl<'a> Clips<'a> {
+    pub fn start(image: Image, computer: Computer, frames: &Frames, on_frame: OnFrame<'a>) -> Result<Self, Halt> {
+        let host = Host::boot(&image, computer)?;
+        let choice = Choice::Asked;
+        let mut clips = Self { image, host, frames: 0..0, choice, is_plain: false, seen: 0, next_frame: 0, on_frame };
+        (clips.frames, clips.choice) = match (frames, &clips.image) {
+            (Frames::These(frames), _) => (frames.clone(), Choice::Asked),
+            (Frames::Settled { .. }, Image::Savestate(_)) => (0..SAVESTATE_FRAMES, Choice::Start),
+            (Frames::Settled { deadline }, _) => clips.run_ahead(*deadline)?,
+        };
+        clips.next_frame = clips.frames.start;
+        if clips.choice == Choice::Gone {
+            clips.restart()?;
+        }
+        if clips.seen == 0 {
+            clips.host.board.denise = None;
+        }
+        clips.record();
+        Ok(clips)
+    }
+
+    /// The frame that the host has got to.
+    pub fn frame(&self) -> i32 {
+        self.host.board.frame()
+    }
+
+    /// The host is deterministic, so a second run comes to the same frames.
+    fn restart(&mut self) -> Result<(), Halt> {
+        self.host = Host::boot(&self.image, self.host.board.computer)?;
+        self.seen = 0;
+        Ok(())
+    }
+
+    fn record(&mut self) {
+        let board = &mut self.host.board;
+        board.recorder.wanted = self.next_frame..self.frames.end;
+        if board.now == 0 {
+            board.recorder.begin_frame(&board.agnus, &board.memory.chip);
+        }
+    }
+
+    fn run_frame(&mut self) -> Result<Impression, Halt> {
+        let impression = self.host.run_frame();
+        (self.on_frame)(self.seen);
+        self.seen += 1;
+        impression
+    }
+
+    fn next_clip(&mut self) -> Result<Stimulus, Halt> {
+        loop {
+            let ran = self.run_frame();
+            if self.host.board.has_missed_denise {
+                self.restart()?;
+                self.record();
+                continue;
+            }
+            ran?;
+            if let Some(clip) = self.host.board.recorder.clips.pop_front() {
+                return Ok(clip);
+            }
+        }
+    }
+
+    fn run_ahead(&mut self, deadline: Option<i32>) -> Result<(Range<i32>, Choice), Halt> {
+        let mut settling = Settling::new(deadline);
+        let ending = loop {
+            let impression = self.run_frame()?;
+            if let Some(ending) = settling.watch(&impression, self.host.has_ended()) {
+                self.is_plain = impression.is_plain() && matches!(ending, Ending::Settled(_));
+                break ending;
+            }
+        };
+        let next = self.host.board.frame() + 1;
+        let without_picture = |what: String| {
+            Halt(format!("the program {what} ({}); --frames checks frames all the same", self.host.place()))
+        };
+        match ending {
+            Ending::Settled(length) => Ok((next..next + length, Choice::Settled)),
+            Ending::Moving(length) => Ok((next..next + length, Choice::Moving)),
+            Ending::Gone(frames) => Ok((frames, Choice::Gone)),
+            Ending::Hangs if self.host.has_ended() => Err(without_picture("ends without showing a picture".into())),
+            Ending::Hangs => Err(without_picture("hangs, or waits for input, without showing a picture".into())),
+            Ending::TimeIsUp => Err(without_picture(format!("shows no picture within {} frames", self.seen))),
+        }
+    }
+}
+
+impl Iterator for Clips<'_> {
+    type Item = Result<Stimulus, Halt>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.next_frame >= self.frames.end {
+            return None;
+        }
+        let clip = self.next_clip();
+        self.next_frame = clip.as_ref().map_or(self.frames.end, |clip| clip.last_frame() + 1);
+        Some(clip)
+    }
+}

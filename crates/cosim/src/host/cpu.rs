@@ -1,0 +1,152 @@
+//! The CPU on its board: instructions, exceptions and interrupts.
+
+use super::board::Board;
+use super::load::Image;
+use super::memory::{ADDRESS_MASK, Bank, Place, missing_rom, scramble};
+use super::os::{self, Os, Turn};
+use super::settle::Impression;
+use super::{Computer, Processor};
+use m68k::{CpuCore, CpuType, StepResult};
+
+/// Why the host cannot run a program on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Halt(pub String);
+
+/// A stopped or waiting CPU looks at its interrupt pins this often, and takes as long again to wake.
+const POLL_CLOCKS: u32 = 2;
+
+pub struct Host {
+    cpu: CpuCore,
+    pub board: Board,
+    os: Os,
+    /// The last instruction outside the stand-ins.
+    last_pc: u32,
+}
+
+impl Host {
+    pub fn boot(image: &Image, computer: Computer) -> Result<Self, Halt> {
+        let mut cpu = CpuCore::new();
+        cpu.set_cpu_type(match computer.processor {
+            Processor::M68000 => CpuType::M68000,
+            Processor::M68010 => CpuType::M68010,
+            Processor::M68020 => CpuType::M68EC020,
+        });
+        cpu.fpu_present = false;
+        let (board, os) = match image {
+            Image::Savestate(savestate) => {
+                let mut board = savestate.restore(&mut cpu);
+                let os = Os::beside_saved_system(&mut board);
+                (board, os)
+            }
+            Image::Disk(disk) => {
+                let (mut board, mut os) = os::start(computer, Some(disk.clone()), &mut cpu);
+                os.boot_disk(disk, &mut board, &mut cpu).map_err(Halt)?;
+                (board, os)
+            }
+            Image::Executable(executable) => {
+                let (mut board, mut os) = os::start(computer, None, &mut cpu);
+                os.load_executable(executable, &mut board, &mut cpu).map_err(Halt)?;
+                (board, os)
+            }
+        };
+        cpu.invalidate_prefetch();
+        Ok(Self { last_pc: cpu.pc, cpu, board, os })
+    }
+
+    /// Where the CPU is, for a message.
+    pub fn place(&self) -> String {
+        let row = self.board.agnus.beam.row;
+        format!("{row}, PC ${:06x}", self.last_pc & ADDRESS_MASK)
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.os.has_ended
+    }
+
+    /// Runs until a frame has ended, and describes it. It stops early if the board has missed its Lisa.
+    pub fn run_frame(&mut self) -> Result<Impression, Halt> {
+        loop {
+            if let Some(trouble) = &self.board.trouble {
+                return Err(Halt(format!("the program {trouble} ({})", self.place())));
+            }
+            if let Some(mut impression) = self.board.impressions.pop_front() {
+                let registers = self.cpu.dar.iter().map(|&register| u64::from(register));
+                impression.state = registers.fold(impression.state, |state, register| scramble(state ^ register));
+                return Ok(impression);
+            }
+            if self.board.has_missed_denise {
+                return Ok(Impression::default());
+            }
+            self.step();
+        }
+    }
+
+    #[inline]
+    fn step(&mut self) {
+        let clocks = match self.turn() {
+            Turn::Execute => self.execute(),
+            Turn::Wait => {
+                self.board.sample_level();
+                POLL_CLOCKS
+            }
+        };
+        self.end_instruction(clocks);
+        // A higher interrupt can come before the first instruction of a lower one's handler.
+        while u32::from(self.board.port.sampled_level) > self.cpu.int_mask >> 8 && self.board.trouble.is_none() {
+            let level = self.board.port.sampled_level.into();
+            if self.cpu.is_stopped() {
+                self.end_instruction(POLL_CLOCKS);
+            }
+            // Given no time, the crate only enters the interrupt.
+            self.cpu.int_level = level;
+            self.cpu.execute(&mut self.board, 0);
+            self.end_instruction(self.cpu.cycles_remaining.unsigned_abs());
+        }
+    }
+
+    /// The stand-ins have their turn first, wherever the CPU is inside them.
+    #[inline]
+    fn turn(&mut self) -> Turn {
+        let pc = self.cpu.pc & ADDRESS_MASK;
+        match self.board.memory.place(pc) {
+            Place::Ram(Bank::System, _) => return self.os.serve(&mut self.cpu, &mut self.board),
+            Place::Chip(_) | Place::Ram(..)
+                if self.os.is_saved && self.os.take_call(&mut self.cpu, &mut self.board) =>
+            {
+                return Turn::Wait;
+            }
+            Place::Chip(_) | Place::Ram(..) => self.last_pc = pc,
+            Place::Rom => self.board.give_up(missing_rom(pc)),
+            _ => self.board.give_up(format!("crashed: it jumped to ${pc:06x}, where there is no RAM")),
+        }
+        Turn::Execute
+    }
+
+    /// Runs one instruction, and returns its clocks.
+    #[inline]
+    fn execute(&mut self) -> u32 {
+        let (cpu, board) = (&mut self.cpu, &mut self.board);
+        let clocks = match cpu.step(board) {
+            StepResult::Ok { cycles } => cycles,
+            StepResult::AlineTrap { .. } => cpu.take_aline_exception(board),
+            StepResult::FlineTrap { .. } => cpu.take_fline_exception(board),
+            StepResult::TrapInstruction { trap_num } => cpu.take_trap_exception(board, trap_num),
+            StepResult::Breakpoint { .. } => cpu.take_bkpt_exception(board),
+            StepResult::IllegalInstruction { .. } => cpu.take_illegal_exception(board),
+            StepResult::Stopped => {
+                if cpu.is_halted() {
+                    board.give_up("crashed: the CPU halted on a fault during another");
+                }
+                return POLL_CLOCKS;
+            }
+        };
+        clocks.unsigned_abs()
+    }
+
+    /// The crate's count of clocks includes those that it has not yet told the bus of.
+    #[inline]
+    fn end_instruction(&mut self, clocks: u32) {
+        self.cpu.pending_sync_clocks = 0;
+        self.board.end_instruction(clocks);
+    }
+}

@@ -1,0 +1,28 @@
+//! What drives the chips and is not judged: a CPU, the blitter, the CIAs and stand-ins for the ROM.
+//!
+//! The host runs a program on the model alone, and records some frames of it as clips. A clip is an
+//! ordinary [`Stimulus`](model::Program), so the model and the core then get the same
+//! accesses and the same RAM. `docs/programs.md` says what the host has and lacks.
+
+mod audio;
+mod blitter;
+mod board;
+mod bus;
+mod cia;
+mod clips;
+mod computer;
+mod cpu;
+mod custom;
+mod floppy;
+mod interrupts;
+pub mod load;
+mod memory;
+mod os;
+mod port;
+mod record;
+mod settle;
+
+pub use clips::{Choice, Clips, Frames, OnFrame};
+pub use computer::{Computer, KIB, MAX_FAST_BYTES, MAX_SLOW_BYTES, Processor};
+pub use cpu::Halt;
+pub use record::CLIP_FRAMES;

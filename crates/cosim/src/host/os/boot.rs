@@ -1,0 +1,183 @@
+//! The state in which Kickstart hands over to a boot block or a program.
+
+use super::heap::{CHIP, Heap, PUBLIC};
+use super::trackdisk::{IO_COMMAND, READ};
+use super::{
+    ACTIVE_VIEW, BOOT_BLOCK_RETURNS, COMMAND_LINE, DISPLAY_LIST, EMPTY_VIEW, EXCEPTIONS, EXEC_BASE, GRAPHICS_BASE,
+    IO_REQUEST, MAX_LIBRARIES, Os, PROCESS, PROGRAM_ENDS, library_base,
+};
+use crate::host::board::Board;
+use crate::host::load::disk::{BOOT_BLOCK_BYTES, BOOT_CODE_OFFSET, Disk};
+use crate::host::load::hunks::Executable;
+use crate::host::memory::{Memory, SLOW_START};
+use crate::host::{Computer, Processor, cia};
+use m68k::CpuCore;
+use model::{Chipset, Reg, Video};
+
+/// Where Kickstart 1.3 has its first Copper list, the empty list that this jumps to, and an empty sprite.
+const FIRST_LIST: u32 = 0x420;
+pub const EMPTY_LIST: u32 = 0x474;
+const EMPTY_SPRITE: u32 = 0x478;
+
+/// A standard window, sprites in front, and a white screen.
+const DISPLAY: [(Reg, u16); 7] = [
+    (Reg::DIWSTRT, 0x2c81),
+    (Reg::DIWSTOP, 0x2cc1),
+    (Reg::DDFSTRT, 0x0038),
+    (Reg::DDFSTOP, 0x00d0),
+    (Reg::BPLCON0, 0x0200),
+    (Reg::BPLCON2, 0x0024),
+    (Reg::color(0), 0x0fff),
+];
+
+/// Planes, Copper, blitter and disk.
+const DMACON: u16 = 0x83d0;
+/// Both CIAs, vertical blanking and software interrupts.
+const INTENA: u16 = 0xe02c;
+
+const USER_STACK_BYTES: u32 = 0x4000;
+const SUPERVISOR_STACK_BYTES: u32 = 0x1800;
+
+fn put_word(memory: &mut Memory, address: u32, word: u16) {
+    memory.load(address, &word.to_be_bytes());
+}
+
+fn put_long(memory: &mut Memory, address: u32, long: u32) {
+    memory.load(address, &long.to_be_bytes());
+}
+
+/// A board and a CPU as Kickstart leaves them, and the stand-ins for it.
+pub fn start(computer: Computer, disk: Option<Disk>, cpu: &mut CpuCore) -> (Board, Os) {
+    let mut setup = DISPLAY.to_vec();
+    setup.extend([Reg::COP1LCH.pointer_writes(FIRST_LIST), Reg::COP2LCH.pointer_writes(EMPTY_LIST)].concat());
+    setup.push((Reg::DMACON, DMACON & 0x83a0));
+    let mut board = Board::new(computer, setup, disk);
+    board.write_register(Reg::DMACON, DMACON);
+    board.write_register(Reg::INTENA, INTENA);
+    // The LED and the overlay are outputs, as are the floppy drives' lines.
+    board.cias[0].write(cia::DDRA, 0x03);
+    board.cias[1].write(cia::PRB, 0xff);
+    board.cias[1].write(cia::DDRB, 0xff);
+    (2..64).for_each(|vector| put_long(&mut board.memory, 4 * vector, EXCEPTIONS + 2 * vector));
+    fill_copper_lists(&mut board.memory);
+    fill_structures(&mut board.memory, &computer);
+
+    let mut heap = Heap::new(&computer);
+    let top = if computer.slow_bytes > 0 { SLOW_START + computer.slow_bytes } else { computer.chip_bytes };
+    heap.allocate_at(top - SUPERVISOR_STACK_BYTES.min(top), SUPERVISOR_STACK_BYTES);
+    cpu.set_sr(0x2700);
+    cpu.set_sp(top);
+    cpu.set_sr(0);
+    cpu.set_a(6, EXEC_BASE);
+    let os = Os::new(heap, &mut board.memory);
+    (board, os)
+}
+
+/// The first list parks the sprites, and on line 12 jumps to the second.
+fn fill_copper_lists(memory: &mut Memory) {
+    let mut moves = Reg::plane_pointer(0).pointer_writes(0).to_vec();
+    moves.extend((0..8).flat_map(|sprite| Reg::sprite_pointer(sprite).pointer_writes(EMPTY_SPRITE)));
+    let mut words: Vec<u16> = moves.into_iter().flat_map(|(reg, value)| [reg.0, value]).collect();
+    words.extend([0x0c01, 0xfffe, Reg::COPJMP2.0, 0]);
+    (FIRST_LIST..).step_by(2).zip(words).for_each(|(address, word)| put_word(memory, address, word));
+    put_long(memory, EMPTY_LIST, 0xffff_fffe);
+    put_long(memory, EMPTY_SPRITE, 0xfe00_ff00);
+}
+
+/// The fields that start-up code reads.
+fn fill_structures(memory: &mut Memory, computer: &Computer) {
+    const VERSION: u32 = 20;
+    const MAX_LOC_MEM: u32 = EXEC_BASE + 62;
+    const MAX_EXT_MEM: u32 = EXEC_BASE + 78;
+    const THIS_TASK: u32 = EXEC_BASE + 276;
+    const ATTN_FLAGS: u32 = EXEC_BASE + 296;
+    const FREQUENCIES: u32 = EXEC_BASE + 530;
+    const COPINIT: u32 = GRAPHICS_BASE + 38;
+    const DISPLAY_FLAGS: u32 = GRAPHICS_BASE + 206;
+    const CHIP_REVISION_BITS: u32 = GRAPHICS_BASE + 236;
+    const CLI: u32 = PROCESS + 172;
+
+    let (chips, is_pal) = (computer.chips, computer.chips.video == Video::Pal);
+    put_long(memory, 4, EXEC_BASE);
+    for index in 0..MAX_LIBRARIES {
+        put_word(memory, library_base(index) + VERSION, if chips.agnus.is_aga() { 39 } else { 34 });
+    }
+    put_long(memory, MAX_LOC_MEM, computer.chip_bytes);
+    put_long(memory, MAX_EXT_MEM, if computer.slow_bytes > 0 { SLOW_START + computer.slow_bytes } else { 0 });
+    put_long(memory, THIS_TASK, PROCESS);
+    let processor_bits = match computer.processor {
+        Processor::M68000 => 0,
+        Processor::M68010 => 1,
+        Processor::M68020 => 3,
+    };
+    put_word(memory, ATTN_FLAGS, processor_bits);
+    memory.load(FREQUENCIES, if is_pal { &[50, 50] } else { &[60, 60] });
+
+    put_long(memory, ACTIVE_VIEW, EMPTY_VIEW);
+    put_long(memory, COPINIT, FIRST_LIST);
+    put_long(memory, DISPLAY_LIST, EMPTY_LIST);
+    put_word(memory, DISPLAY_FLAGS, if is_pal { 4 } else { 1 });
+    let ecs_bits = u8::from(chips.agnus.has_ecs()) | u8::from(chips.denise.has_ecs()) << 1;
+    memory.load(CHIP_REVISION_BITS, &[if chips.agnus == Chipset::Aga { 0x1f } else { ecs_bits }, 0]);
+
+    // A process with a shell does not wait for a message from Workbench.
+    put_long(memory, CLI, COMMAND_LINE / 4);
+    memory.load(COMMAND_LINE, b"\n\0");
+    put_word(memory, IO_REQUEST + IO_COMMAND, READ);
+}
+
+impl Os {
+    fn allocate(&mut self, bytes: u32, flags: u32, what: &str) -> Result<u32, String> {
+        let kind = if flags & CHIP != 0 { "chip RAM" } else { "RAM" };
+        let failure = || format!("the machine has no room for {what}: {bytes} bytes of {kind} are not free");
+        self.heap.allocate(bytes, flags).ok_or_else(failure)
+    }
+
+    /// Gives the program a stack, and calls it.
+    fn call(&mut self, entry: u32, returns_to: u32, board: &mut Board, cpu: &mut CpuCore) -> Result<(), String> {
+        let top = self.allocate(USER_STACK_BYTES, PUBLIC, "a stack")? + USER_STACK_BYTES;
+        put_long(&mut board.memory, top - 4, USER_STACK_BYTES);
+        put_long(&mut board.memory, top - 8, returns_to);
+        cpu.set_sp(top - 8);
+        cpu.jump(entry);
+        Ok(())
+    }
+
+    pub fn boot_disk(&mut self, disk: &Disk, board: &mut Board, cpu: &mut CpuCore) -> Result<(), String> {
+        let block = self.allocate(BOOT_BLOCK_BYTES as u32, CHIP, "the boot block")?;
+        board.memory.load(block, disk.bytes(0, BOOT_BLOCK_BYTES).unwrap_or_default());
+        cpu.set_a(1, IO_REQUEST);
+        cpu.set_a(4, block);
+        self.call(block + BOOT_CODE_OFFSET, BOOT_BLOCK_RETURNS, board, cpu)
+    }
+
+    /// As in AmigaDOS, each hunk follows its size and a pointer, in long words, to the next.
+    pub fn load_executable(
+        &mut self,
+        program: &Executable,
+        board: &mut Board,
+        cpu: &mut CpuCore,
+    ) -> Result<(), String> {
+        const HEADER_BYTES: u32 = 8;
+        let mut starts = Vec::new();
+        for (number, hunk) in program.hunks.iter().enumerate() {
+            let flags = if hunk.needs_chip_ram { CHIP } else { PUBLIC };
+            starts.push(self.allocate(HEADER_BYTES + hunk.bytes, flags, &format!("hunk {number}"))? + HEADER_BYTES);
+        }
+        for (number, (hunk, &start)) in program.hunks.iter().zip(&starts).enumerate() {
+            let mut bytes = hunk.data.clone();
+            bytes.resize(hunk.bytes as usize, 0);
+            for &(offset, target) in &hunk.relocations {
+                if let Some(long) = bytes[offset as usize..].first_chunk_mut() {
+                    *long = u32::from_be_bytes(*long).wrapping_add(starts[target]).to_be_bytes();
+                }
+            }
+            put_long(&mut board.memory, start - 8, HEADER_BYTES + hunk.bytes);
+            put_long(&mut board.memory, start - 4, starts.get(number + 1).map_or(0, |next| (next - 4) / 4));
+            board.memory.load(start, &bytes);
+        }
+        cpu.set_a(0, COMMAND_LINE);
+        cpu.set_d(0, 1);
+        self.call(starts[0], PROGRAM_ENDS, board, cpu)
+    }
+}

@@ -1,0 +1,102 @@
+//! Records frames of a running program as clips: programs for the model that need no host.
+
+mod copper;
+mod registers;
+
+use crate::golden::{Request, Stimulus, Store, Timed};
+use copper::CopperLog;
+use model::agnus::{Agnus, Beam};
+use model::regs::bit;
+use model::{Access, ChipRam, Chips, Reg, Row, Slot, Source, Transfer};
+use registers::Registers;
+use std::collections::VecDeque;
+use std::ops::Range;
+
+/// The most frames in a clip. Short clips bound the memory and the time that explaining one takes.
+pub const CLIP_FRAMES: i32 = 3;
+
+const LACE: u32 = 2;
+
+pub struct Recorder {
+    chips: Chips,
+    registers: Registers,
+    /// The frames to record.
+    pub wanted: Range<i32>,
+    /// The clip in hand.
+    recording: Option<(Stimulus, CopperLog)>,
+    /// Those that are finished.
+    pub clips: VecDeque<Stimulus>,
+}
+
+impl Recorder {
+    pub fn new(chips: Chips, setup: &[(Reg, u16)]) -> Self {
+        let mut registers = Registers::new(chips);
+        setup.iter().for_each(|&(reg, value)| registers.write(reg, value));
+        Self { chips, registers, wanted: 0..0, recording: None, clips: VecDeque::new() }
+    }
+
+    /// Takes note of the slot that has just run.
+    #[inline]
+    pub fn follow(&mut self, transfer: &Transfer, slot: Slot, agnus: &Agnus) {
+        if transfer.is_write() {
+            self.registers.write(transfer.reg, transfer.value());
+        }
+        if let Some((clip, copper)) = &mut self.recording {
+            let row = row_in(clip, &agnus.beam);
+            copper.follow(transfer, (row, slot), agnus);
+            match transfer.source {
+                Source::CpuWrite => add_access(clip, row, slot, Access::write(transfer.reg, transfer.value())),
+                Source::CpuRead { .. } => add_access(clip, row, slot, Access::read(transfer.reg)),
+                _ => {}
+            }
+        }
+    }
+
+    #[inline]
+    pub fn store(&mut self, beam: &Beam, address: u32, word: u16) {
+        if let Some((clip, _)) = &mut self.recording {
+            clip.stores.push(Store { row: row_in(clip, beam), slot: beam.slot, address, word });
+        }
+    }
+
+    /// Ends a clip that is full, and starts the next.
+    pub fn begin_frame(&mut self, agnus: &Agnus, memory: &ChipRam) {
+        let frame = agnus.beam.row.frame;
+        if let Some((clip, copper)) = self.recording.take_if(|(clip, _)| frame > clip.last_frame()) {
+            self.clips.push_back(finished(clip, copper));
+        }
+        if self.recording.is_none() && self.wanted.contains(&frame) {
+            let mut clip = Stimulus {
+                memory: memory.clone(),
+                setup: self.registers.as_writes(agnus),
+                first_frame: frame,
+                frames: CLIP_FRAMES.min(self.wanted.end - frame),
+                ..Stimulus::new(self.chips)
+            };
+            choose_field(&mut clip, self.registers.get(Reg::BPLCON0), agnus.beam.long_field);
+            self.recording = Some((clip, CopperLog::default()));
+        }
+    }
+}
+
+fn finished(mut clip: Stimulus, copper: CopperLog) -> Stimulus {
+    clip.timed.sort_by_key(|timed| timed.line);
+    copper.take_blitter_out_of(&mut clip);
+    clip
+}
+
+fn row_in(clip: &Stimulus, beam: &Beam) -> Row {
+    Row { frame: beam.row.frame - clip.first_frame, line: beam.row.line }
+}
+
+fn add_access(clip: &mut Stimulus, row: Row, slot: Slot, access: Access) {
+    clip.timed.push(Timed { frame: Some(row.frame), line: row.line, request: Request { slot, access } });
+}
+
+/// A preamble is in a long field, so the clip starts with a short one only if LACE is set during it.
+fn choose_field(clip: &mut Stimulus, bplcon0: u16, is_long: bool) {
+    if bit(bplcon0, LACE) == is_long {
+        clip.setup.push((Reg::BPLCON0, bplcon0 ^ 1 << LACE));
+        add_access(clip, Row::default(), Slot(0), Access::write(Reg::BPLCON0, bplcon0));
+    }
+}

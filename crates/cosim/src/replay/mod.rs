@@ -1,0 +1,153 @@
+//! A captured waveform as the core's side of a comparison.
+
+mod knowledge;
+mod player;
+mod store;
+
+pub use store::{About, Capture, CaptureWriter, Captured};
+
+use crate::calibrate::{MAX_LATENCY, strobe_slots};
+use crate::compare::shows_a_picture;
+use crate::dut::{Dut, Visit};
+use crate::golden::{Expected, LineTrace, Unsupported};
+use crate::{Convention, Crash, Target};
+use model::{BLANKED, Chips, Quirks, Reg, Row, Video};
+use player::Player;
+
+/// Measuring stops once this many edges have been seen.
+const ENOUGH_EDGES: usize = 400;
+/// A strobe further than this from slot 0 is sought only if more than [`POOR_FIT`] of the edges are missed.
+const NEAR_SLOTS: i16 = 8;
+const POOR_FIT: f64 = 0.25;
+/// No vertical blanking lasts so many lines.
+const LONGEST_BLANKING: u64 = 64;
+
+#[derive(Clone, Copy)]
+pub struct Replay<'a> {
+    pub capture: &'a Capture,
+    /// Writes that are taken to have come before the capture.
+    pub given: &'a [(Reg, u16)],
+    pub latency: u16,
+    pub strobe: i16,
+}
+
+/// How much of a capture can be compared.
+#[derive(Debug, Default)]
+pub struct Survey {
+    pub lines: u64,
+    pub compared_lines: u64,
+    /// Visible samples that rest on state which the capture does not show.
+    pub unknown_samples: u64,
+    /// Why it cannot be a pass, even if all that is compared matches.
+    pub flaw: Option<String>,
+    /// The registers that were still not known when it ended.
+    pub missing: Vec<Reg>,
+}
+
+impl Replay<'_> {
+    pub fn survey(&self) -> Survey {
+        let (mut player, mut line, mut survey) =
+            (Player::new(self, Quirks::NONE), LineTrace::default(), Survey::default());
+        let mut undefined: Option<Row> = None;
+        // Since the last line that was compared: all lines, and the visible ones.
+        let (mut tail, mut visible_tail) = (0, 0);
+        while player.run_line(&mut line) {
+            if player.was_undefined && survey.compared_lines > 0 {
+                undefined.get_or_insert(line.row);
+            }
+            let is_compared = !line.vertical_blank && line.pixels.iter().any(|pixel| pixel & BLANKED == 0);
+            survey.lines += u64::from(!line.vertical_blank);
+            survey.compared_lines += u64::from(is_compared);
+            survey.unknown_samples += player.unknown_samples;
+            tail = if is_compared { 0 } else { tail + 1 };
+            visible_tail = if is_compared { 0 } else { visible_tail + u64::from(!line.vertical_blank) };
+        }
+        let flaw = if let Some(row) = undefined {
+            Some(format!(
+                "the bus or the strobe is x or z at {row}; cut the capture before that, or mend the simulation"
+            ))
+        } else if self.capture.about.has_dead_clock {
+            Some("a clock stops before the capture ends".into())
+        } else if visible_tail > 1 || tail > LONGEST_BLANKING {
+            Some(format!("nothing can be compared in the capture's last {tail} lines"))
+        } else if !shows_a_picture(&mut Player::new(self, Quirks::NONE)) {
+            Some(
+                "all that can be compared is of one colour; capture a picture, or give more registers with --set"
+                    .into(),
+            )
+        } else {
+            None
+        };
+        Survey { missing: player.knowledge.missing(), flaw, ..survey }
+    }
+
+    /// For each latency, the share of the model's colour edges that the core lacks, on lines
+    /// without sprites. Empty if those lines have no edge.
+    fn misses(&self) -> Vec<f64> {
+        let (mut player, mut line) = (Player::new(self, Quirks::NONE), LineTrace::default());
+        let (mut edges, mut missed) = (0, [0usize; MAX_LATENCY]);
+        while edges < ENOUGH_EDGES && player.run_line(&mut line) {
+            let is_edge = |&at: &usize| {
+                player.without_sprites[at - 1] && player.without_sprites[at] && line.pixels[at - 1] != line.pixels[at]
+            };
+            let found: Vec<usize> = (1..line.pixels.len()).filter(is_edge).collect();
+            // A busy playfield line counts for no more than a line with a few window edges.
+            let found: Vec<usize> =
+                found.iter().copied().step_by(found.len().div_ceil(8).max(1)).chain(found.last().copied()).collect();
+            edges += found.len();
+            for (latency, missed) in missed.iter_mut().enumerate().filter(|_| !found.is_empty()) {
+                let seen = player.seen(&line, latency).pixels;
+                *missed += found.iter().filter(|&&at| seen[at - 1..=at] != line.pixels[at - 1..=at]).count();
+            }
+        }
+        missed.into_iter().filter(|_| edges > 0).map(|missed| missed as f64 / edges as f64).collect()
+    }
+
+    /// Measures the constants that are not given, on the lines that have no sprites. `None` if
+    /// those lines do not settle the latency.
+    pub fn calibrated(self, latency: Option<u16>, strobe: Option<i16>) -> Option<Self> {
+        let strobe = strobe.or((self.capture.about.convention == Convention::Pins).then_some(0));
+        let strobes: Vec<i16> = strobe.map_or_else(|| strobe_slots().collect(), |strobe| vec![strobe]);
+        let mut fits: Vec<(f64, Self)> = Vec::new();
+        for &strobe in &strobes {
+            let least = fits.iter().map(|&(share, _)| share).fold(1.0, f64::min);
+            if least == 0.0
+                || (strobe.abs() > NEAR_SLOTS && strobe != strobes[0] && (least <= POOR_FIT || fits.is_empty()))
+            {
+                break;
+            }
+            let run = Self { strobe, latency: latency.unwrap_or(0), ..self };
+            let misses = (0..).zip(run.misses()).filter(|&(tried, _)| latency.is_none_or(|given| given == tried));
+            fits.extend(misses.map(|(latency, share)| (share, Self { latency, ..run })));
+        }
+        let best = fits.iter().min_by(|a, b| a.0.total_cmp(&b.0));
+        let is_clear = |&&(share, best): &&(f64, Self)| {
+            share < 0.75 && fits.iter().filter(|(other, fit)| *other == share && fit.strobe == best.strobe).count() == 1
+        };
+        best.filter(is_clear).map(|&(_, best)| best).or(latency.map(|latency| Self {
+            latency,
+            strobe: strobes[0],
+            ..self
+        }))
+    }
+}
+
+impl Dut for Replay<'_> {
+    fn target(&self) -> Target {
+        Target::Denise
+    }
+
+    fn chips(&self) -> Chips {
+        Chips::new(self.capture.chipset, Video::Pal)
+    }
+
+    fn model(&self, quirks: Quirks) -> Box<dyn Expected + '_> {
+        Box::new(Player::new(self, quirks))
+    }
+
+    fn repeat(&self, quirks: Quirks, visit: Visit) -> Result<Option<Unsupported>, Crash> {
+        let (mut player, mut line) = (Player::new(self, quirks), LineTrace::default());
+        while player.run_line(&mut line) && visit(&line, &player.seen(&line, self.latency.into())) {}
+        Ok(player.unsupported())
+    }
+}

@@ -1,0 +1,62 @@
+//! What Denise's pins carry.
+
+use crate::golden::LineTrace;
+use crate::{BusCycle, Convention, Timing};
+use model::{Chips, Reg, Source, TICKS_PER_SLOT};
+
+/// The tick of a line at which the model's horizontal blanking has begun on every chipset: X = $0f.
+const BLANKING_TICK: u16 = 4 * 0x0f;
+
+/// Makes what Denise's pins carry out of a bus.
+#[derive(Clone, Debug)]
+pub struct PinDriver {
+    pub(super) convention: Convention,
+    pub(super) timing: Timing,
+    restarts_on_strequ: bool,
+    /// The slot of the next line that gets the strobe.
+    strobe_due: Option<usize>,
+    was_blanked: bool,
+}
+
+impl PinDriver {
+    pub fn new(convention: Convention, timing: Timing, chips: Chips) -> Self {
+        Self { convention, timing, restarts_on_strequ: chips.denise.has_ecs(), strobe_due: None, was_blanked: false }
+    }
+
+    /// Adds the model's bus for one line.
+    pub fn add_model_bus(&mut self, line: &LineTrace, wires: &mut Vec<BusCycle>) {
+        let first = wires.len();
+        wires.extend(line.bus.iter().map(BusCycle::from));
+        let wires = &mut wires[first..];
+        if self.convention == Convention::Minimig {
+            let strobe = line
+                .bus
+                .last()
+                .map(|last| last.reg)
+                .filter(|reg| reg.is_strobe() && (*reg != Reg::STREQU || self.restarts_on_strequ));
+            let next = strobe.map(|_| wires.len().saturating_add_signed(self.timing.strobe.into()));
+            let due = std::mem::replace(&mut self.strobe_due, next.and_then(|at| at.checked_sub(wires.len())));
+            for at in due.into_iter().chain(next) {
+                wires.get_mut(at).into_iter().for_each(|wire| wire.flags |= BusCycle::STROBE);
+            }
+            for at in [1, wires.len() - 1].into_iter().filter(|&at| line.bus[at].source == Source::Refresh) {
+                wires[at].reg = Reg::NOOP;
+            }
+        }
+        self.blank(line, wires);
+    }
+
+    /// Blanking is not compared, so the bench supplies it: a short pulse that resets the core's
+    /// border latch, placed where it hides nothing even if the core blanks its output undelayed.
+    pub fn blank(&mut self, line: &LineTrace, wires: &mut [BusCycle]) {
+        let start = usize::from(BLANKING_TICK + self.timing.latency).div_ceil(TICKS_PER_SLOT);
+        wires[start].flags |= BusCycle::HBLANK;
+        let (before, after) = wires.split_at_mut(start);
+        for (stretch, blanked) in [(before, self.was_blanked), (after, line.vertical_blank)] {
+            if blanked {
+                stretch.iter_mut().for_each(|wire| wire.flags |= BusCycle::VBLANK);
+            }
+        }
+        self.was_blanked = line.vertical_blank;
+    }
+}

@@ -1,0 +1,128 @@
+//! Stand-ins for vendors' cells, used where a core has no module of that name.
+//!
+//! A stand-in models each port and parameter or refuses it, through `cells/beamlock_refuses.sv`.
+
+use super::preprocess::Source;
+use crate::syntax::verilog::{Edit, Module, Tokens, Unit, outline};
+
+/// The cell by which a stand-in refuses.
+pub const REFUSAL: &str = "beamlock_refuses";
+
+/// The attribute of an input that is high when nothing drives it.
+pub const HIGH_WHEN_OPEN: &str = "high_when_open";
+
+pub struct StandIn {
+    pub name: &'static str,
+    text: &'static str,
+    /// The vendor's simulation library. Its model relies on event order and cannot be synthesized,
+    /// so a file or folder of this name in the core is passed over.
+    library: &'static str,
+}
+
+macro_rules! stand_in {
+    ($name:literal, $library:literal) => {
+        StandIn { name: $name, text: include_str!(concat!("../../cells/", $name, ".sv")), library: $library }
+    };
+}
+
+const STAND_INS: [StandIn; 11] = [
+    stand_in!("altsyncram", "altera_mf"),
+    stand_in!("altddio_out", "altera_mf"),
+    stand_in!("DP16KD", "ecp5u"),
+    stand_in!("PDPW16KD", "ecp5u"),
+    stand_in!("ODDRX1F", "ecp5u"),
+    stand_in!("ODDRXE", "machxo"),
+    stand_in!("VHI", "ecp5u"),
+    stand_in!("VLO", "ecp5u"),
+    stand_in!("SRL16E", "unisim"),
+    stand_in!("MULT18X18", "unisim"),
+    stand_in!("beamlock_lattice_ram", "beamlock"),
+];
+
+/// Cells that have a whole model in a library that Yosys installs.
+const YOSYS_LIBRARIES: [(&str, &str); 2] = [
+    (
+        "xilinx",
+        "BUFG IBUF IBUFG OBUF FDRE FDSE FDCE FDPE SRL16 SRLC16E SRLC32E RAM16X1S RAM16X1D RAM32X1S RAM32X1D RAM64X1S \
+         RAM64X1D RAM32M RAM64M MULT18X18S",
+    ),
+    ("ice40", "SB_GB SB_LUT4 SB_CARRY SB_DFF SB_DFFE SB_DFFN SB_RAM40_4K SB_RAM40_4KNR SB_RAM40_4KNW SB_SPRAM256KA"),
+];
+
+pub fn stand_in(name: &str) -> Option<&'static StandIn> {
+    STAND_INS.iter().find(|cell| cell.name == name)
+}
+
+/// A stand-in's ports and parameters, by its name in any case.
+pub fn module(name: &str) -> Option<Module> {
+    STAND_INS.iter().find(|cell| cell.name.eq_ignore_ascii_case(name))?.module()
+}
+
+/// The commands that load the libraries whose cells these units use and do not declare.
+pub fn yosys_libraries(units: &[Unit]) -> String {
+    let modules: Vec<Module> = units.iter().flat_map(|unit| outline(&unit.tokens()).modules).collect();
+    let is_wanted = |cell: &str| {
+        modules.iter().any(|module| module.instantiated.contains(cell))
+            && modules.iter().all(|module| module.name != cell)
+    };
+    let wanted = YOSYS_LIBRARIES.iter().filter(|(_, cells)| cells.split_whitespace().any(is_wanted));
+    wanted.map(|(family, _)| format!("read_verilog -defer -nooverwrite +/{family}/cells_sim.v\n")).collect()
+}
+
+/// The inputs in a text that are high when open: each one's name, and where that ends.
+fn high_inputs(text: &str) -> Vec<(&str, usize)> {
+    let input = |(start, _): (usize, &str)| {
+        let end = start + text[start..].find(',')?;
+        Some((text[..end].rsplit(' ').next()?, end))
+    };
+    text.match_indices(&format!("(* {HIGH_WHEN_OPEN} *)")).filter_map(input).collect()
+}
+
+/// A unit for `read_slang`, which drops attributes. A stand-in's inputs that are high when open get
+/// that as their default, and an instance that names one and leaves it open gets the level.
+pub fn with_default_levels(unit: &Unit) -> Unit {
+    let mut edits: Vec<Edit> =
+        high_inputs(unit.text()).into_iter().map(|(_, end)| Edit::insert(end, " = '1")).collect();
+    let tokens = unit.tokens();
+    for (start, cell) in (0..tokens.len()).filter_map(|at| Some((at, stand_in(tokens.text(at))?))) {
+        let high = high_inputs(cell.text);
+        for at in start..tokens.find(start, ";") {
+            let is_open = (tokens.before(at), tokens.text(at + 1), tokens.text(at + 2)) == (".", "(", ")");
+            if is_open && high.iter().any(|&(name, _)| name == tokens.text(at)) {
+                edits.push(Edit::insert(tokens.list[at + 1].end, "'1"));
+            }
+        }
+    }
+    unit.edited(edits)
+}
+
+/// The stand-ins as VHDL components.
+pub fn vhdl_components() -> &'static str {
+    include_str!("../../cells/beamlock_components.vhd")
+}
+
+impl StandIn {
+    pub fn replaces(&self, path: &str) -> bool {
+        path.to_lowercase().split('/').any(|part| part.starts_with(self.library))
+    }
+
+    pub fn module(&self) -> Option<Module> {
+        outline(&Tokens::of(self.text)).modules.pop()
+    }
+}
+
+/// The files of these stand-ins.
+pub fn sources(cells: impl Iterator<Item = &'static StandIn>) -> Vec<Source> {
+    let source = |cell: &StandIn| Source {
+        path: String::new(),
+        shown: format!("beamlock's stand-in for {}", cell.name),
+        copy: format!("stand_in/{}.sv", cell.name),
+        text: cell.text.into(),
+    };
+    cells.map(source).collect()
+}
+
+/// The refusal as a simulator runs it. In a netlist it is a cell that synthesis leaves alone.
+pub fn refusal_for_simulation() -> &'static str {
+    include_str!("../../cells/beamlock_refuses.sv")
+}

@@ -1,0 +1,48 @@
+//! The source text as a simulator gets it when there is no netlist.
+//!
+//! A few edits bring a simulator nearer to synthesis. Unlike a netlist they prove nothing, and a
+//! report that rests on them says so.
+
+mod races;
+
+use super::cells::{self, HIGH_WHEN_OPEN};
+use crate::syntax::verilog::{Edit, Place, Unit, outline};
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+/// A variable that a clocked block sets with a blocking assignment, and that is seen outside it.
+#[derive(Clone, Debug)]
+pub struct Race {
+    pub name: String,
+    pub place: Place,
+}
+
+pub fn races(units: &[Unit]) -> Vec<Race> {
+    let mut all = Vec::new();
+    for unit in units {
+        let tokens = unit.tokens();
+        for at in outline(&tokens).modules.iter().flat_map(|module| races::Rewriter::new(&tokens, module).racing()) {
+            all.push(Race { name: tokens.text(at).into(), place: unit.place(tokens.list[at].start).clone() });
+        }
+    }
+    all
+}
+
+/// One text for Verilator. The units of the files in `as_verilog_2005` get that language's keywords.
+pub fn text(units: &[Unit], as_verilog_2005: &BTreeSet<Arc<str>>) -> String {
+    let mut text = String::new();
+    for unit in units {
+        let (tokens, is_old) = (unit.tokens(), as_verilog_2005.contains(&unit.file));
+        let mut edits = Vec::new();
+        for module in &outline(&tokens).modules {
+            edits.extend(races::Rewriter::new(&tokens, module).edits(is_old));
+        }
+        let pulled_up = format!("(* {HIGH_WHEN_OPEN} *) input logic");
+        let pull_ups = unit.text().match_indices(&pulled_up);
+        edits.extend(pull_ups.map(|(at, found)| Edit::replace(at..at + found.len(), "input tri1")));
+        let (open, close) = if is_old { ("`begin_keywords \"1364-2005\"\n", "`end_keywords\n") } else { ("", "") };
+        text += &format!("`default_nettype wire\n{open}{}{close}", unit.edited(edits).with_line_directives());
+    }
+    text + "`default_nettype wire\n"
+        + &Unit::verbatim("stand_in/refusal.sv", cells::refusal_for_simulation()).with_line_directives()
+}

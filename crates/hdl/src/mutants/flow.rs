@@ -1,0 +1,54 @@
+//! Which sites decide what another reads, across the ports of instances too.
+
+use super::sites::{Catalogue, Role, SiteId};
+use crate::syntax::verilog::{Direction, Kind};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// A name in a module. All instances of the module share it.
+type Net<'a> = (usize, &'a str);
+
+pub struct Flow<'a> {
+    catalogue: &'a Catalogue<'a>,
+    drivers: BTreeMap<Net<'a>, Vec<SiteId>>,
+    /// The output ports that a net is connected to.
+    outputs: BTreeMap<Net<'a>, Vec<Net<'a>>>,
+}
+
+impl<'a> Flow<'a> {
+    pub fn of(catalogue: &'a Catalogue<'a>) -> Self {
+        let mut flow = Self { catalogue, drivers: BTreeMap::new(), outputs: BTreeMap::new() };
+        for (id, site) in catalogue.sites().zip(&catalogue.sites) {
+            let nets: Vec<Net> = if site.role == Role::Connection {
+                let links = catalogue.bodies[site.module].links.iter();
+                links.filter(|link| link.tokens == site.root.tokens).map(|link| (link.module, &*link.port)).collect()
+            } else {
+                site.drives.iter().map(|name| (site.module, name.as_str())).collect()
+            };
+            for net in nets {
+                flow.drivers.entry(net).or_default().push(id);
+            }
+        }
+        for (module, body) in catalogue.bodies.iter().enumerate() {
+            for link in body.links.iter().filter(|link| link.direction != Direction::Input) {
+                for at in link.tokens.clone().filter(|&at| body.tokens.is(at, Kind::Word)) {
+                    flow.outputs.entry((module, body.tokens.text(at))).or_default().push((link.module, &link.port));
+                }
+            }
+        }
+        flow
+    }
+
+    /// The sites that decide the names which this one reads.
+    pub fn feeders(&self, id: SiteId) -> BTreeSet<SiteId> {
+        let site = &self.catalogue.sites[id.0];
+        let mut waiting: Vec<Net> = self.catalogue.names_in(site).into_iter().map(|name| (site.module, name)).collect();
+        let (mut seen, mut found) = (BTreeSet::new(), BTreeSet::new());
+        while let Some(net) = waiting.pop() {
+            if seen.insert(net) {
+                found.extend(self.drivers.get(&net).into_iter().flatten());
+                waiting.extend(self.outputs.get(&net).into_iter().flatten());
+            }
+        }
+        found
+    }
+}

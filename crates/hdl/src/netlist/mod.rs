@@ -1,0 +1,194 @@
+//! Has Yosys turn a chip's text into a netlist, checks that netlist, and writes it as Verilog.
+//!
+//! Yosys only elaborates, infers registers and flattens. The passes that choose a value for an
+//! undefined power-on state are not run, so registers start at zero, as on an FPGA.
+
+mod buses;
+mod choice;
+mod clocks;
+mod cone;
+mod graph;
+mod lazy;
+mod names;
+mod read;
+mod shadow;
+mod values;
+mod write;
+
+pub use choice::Weaving;
+
+use crate::cache::Key;
+use crate::error::{ErrorKind, Result};
+use crate::frontend::data::Data;
+use crate::frontend::vhdl::{Generics, NEEDS_VARIANT};
+use crate::ports::binding::Binding;
+use crate::syntax::verilog::{Direction, Unit};
+use crate::tools::process::{self, Scratch};
+use crate::tools::{NoYosys, Tools, Yosys};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::path::Path;
+
+/// The name of the netlist's module.
+pub const NETLIST_TOP: &str = "beamlock_netlist";
+
+/// What a user can do about a missing netlist.
+pub const INSTALL: &str =
+    "to get it, install Yosys (Debian and Ubuntu: `apt-get install yosys`), or set YOSYS to its path";
+pub const UPGRADE: &str = "to get it, change that, or set YOSYS to a Yosys that has `read_slang` (conda-forge has one)";
+pub const RETRY: &str = "to get it, run again, with room on the disk, or with more time in BEAMLOCK_TOOL_SECONDS";
+
+pub struct Request<'a> {
+    pub units: &'a [Unit],
+    pub top: &'a str,
+    pub parameters: &'a BTreeMap<String, String>,
+    pub binding: &'a Binding,
+    pub data: &'a [Data],
+    /// A text that holds variants gets further ports, and only a fast netlist.
+    pub weaving: Option<Weaving>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Netlist {
+    /// The whole chip, under the user's names.
+    pub plain: String,
+    /// Only what reaches a compared output. Flip-flops that act only on the 7 MHz enable are on the
+    /// extra input `clocks::ENABLED_CLOCK`, and a read's word is valid only while `lazy::READING` is high.
+    pub fast: String,
+    /// The clock port, if nothing in `fast` can notice that it falls.
+    pub only_rising_clock: Option<String>,
+    /// The text calls tasks such as `$fatal`, which synthesis leaves out.
+    pub has_system_tasks: bool,
+    /// The commands with which Yosys read the text.
+    pub script: String,
+    pub notes: Vec<String>,
+}
+
+impl Netlist {
+    pub const ENABLED_CLOCK: &str = clocks::ENABLED_CLOCK;
+    pub const READING: &str = lazy::READING;
+    pub const CHOICE: &str = choice::CHOICE;
+    pub const ALARMS: &str = shadow::ALARMS;
+    pub const REPORTING: &str = shadow::REPORTING;
+    pub const OBSERVED: &str = shadow::OBSERVED;
+}
+
+/// Places in these messages are in the sources' copies.
+#[derive(Serialize, Deserialize)]
+pub enum Synthesized {
+    Netlist(Netlist),
+    NoYosys(String),
+    /// Yosys ran out of time or room, or crashed.
+    Failed(String),
+    /// Yosys cannot read the text, or is seen to misread it.
+    Unreadable(String),
+    /// A memory is loaded from a file that the request lacks.
+    NeedsFile {
+        place: String,
+        name: String,
+    },
+    /// VHDL entities are instantiated with generics for which the text has no netlist yet.
+    NeedsVariants(Vec<(String, Generics)>),
+    /// The chip depends on a cell that has no model, or through which variants cannot be watched.
+    Refused(String),
+}
+
+pub fn synthesize(tools: &Tools, request: &Request) -> Result<Synthesized> {
+    let yosys = match &tools.yosys {
+        Ok(yosys) => yosys,
+        Err(NoYosys::Missing(cause)) => return Ok(Synthesized::NoYosys(cause.clone())),
+        Err(NoYosys::Broken(cause)) => return Ok(Synthesized::Failed(cause.clone())),
+    };
+    let mut parts: Vec<String> = request.units.iter().map(Unit::with_line_directives).collect();
+    parts.extend(request.data.iter().flat_map(|data| [data.name.clone(), data.source.text.to_string()]));
+    parts.push(format!("{} {:?} {:?} {:?}", request.top, request.parameters, request.binding, request.weaving));
+    parts.push(format!("{yosys} {}", process::installed(&yosys.program)));
+    let make = || match run(yosys, request) {
+        Err(cause) if cause.kind() == ErrorKind::Untestable => Ok(Synthesized::Failed(cause.to_string())),
+        made => made,
+    };
+    let is_lasting = |made: &Synthesized| {
+        !matches!(made, Synthesized::Failed(_) | Synthesized::Unreadable(_))
+            && outside_folder(request.units, request.data).is_none()
+    };
+    tools.cache.value(&Key::of(parts), make, is_lasting)
+}
+
+/// A string from which the text may put together the whole path of a memory's file. Yosys then reads that file
+/// itself, so no key covers it.
+pub fn outside_folder(units: &[Unit], data: &[Data]) -> Option<String> {
+    if !units.iter().any(|unit| unit.text().contains("$readmem")) {
+        return None;
+    }
+    let leads_outside = |name: &&str| {
+        // The folders that a path can begin with. The root alone is a separator, as in {FOLDER, "/rom.hex"}.
+        let mut folders = Path::new(name).ancestors().filter(|folder| folder.parent().is_some());
+        !Scratch::can_hold(name) && data.iter().all(|known| known.name != *name) && folders.any(Path::is_dir)
+    };
+    units.iter().find_map(|unit| unit.tokens().strings().find(leads_outside).map(String::from))
+}
+
+/// The entity and the generics that a cell asks for. Yosys ends a string that looks like digits with a space.
+fn variant(cell: &graph::Cell) -> (String, Generics) {
+    let value = |name: &String| match cell.parameter(name) {
+        digits if digits.chars().all(|digit| "01xz".contains(digit)) => digits.to_string(),
+        text => format!("\"{}\"", text.strip_suffix(' ').unwrap_or(text)),
+    };
+    let mut generics: Generics = cell.parameters.keys().map(|name| (name.clone(), value(name))).collect();
+    (generics.remove("BEAMLOCK_ENTITY").unwrap_or_default().trim_matches('"').into(), generics)
+}
+
+fn run(yosys: &Yosys, request: &Request) -> Result<Synthesized> {
+    let scratch = Scratch::new()?;
+    let read = match read::read(yosys, &scratch, request)? {
+        Ok(read) => read,
+        Err(outcome) => return Ok(outcome),
+    };
+    let mut graph = read.graph;
+    let asking = graph.cells.values().filter(|cell| cell.kind == NEEDS_VARIANT);
+    let wanted: Vec<(String, Generics)> = asking.map(variant).collect();
+    if !wanted.is_empty() {
+        return Ok(Synthesized::NeedsVariants(wanted));
+    }
+    if let Some(weaving) = request.weaving {
+        choice::connect(&mut graph, weaving);
+    }
+    let is_output = |bound: &&crate::ports::binding::Bound| bound.role.direction != Direction::Input;
+    let mut compared: Vec<&str> =
+        request.binding.bound.iter().filter(is_output).map(|bound| bound.port.as_str()).collect();
+    let notes = match cone::close(&mut graph, &compared) {
+        Ok(notes) => notes,
+        Err(cone::Fault::NoModel(cause)) => return Ok(Synthesized::Refused(cause)),
+        Err(cone::Fault::Conflict(cause)) => return Ok(Synthesized::Unreadable(format!("{yosys} finds that {cause}"))),
+    };
+    if request.weaving == Some(Weaving::Watched) {
+        if let Err(cause) = shadow::add(&mut graph, request.binding, &compared) {
+            return Ok(Synthesized::Refused(cause));
+        }
+        compared.push(shadow::ALARMS);
+    }
+    let (plain, fast) = std::thread::scope(|scope| {
+        let plain = request.weaving.is_none().then(|| scope.spawn(|| write::plain(yosys, graph.clone())));
+        let fast = write::fast(yosys, graph.clone(), request.binding, &compared);
+        let plain = plain.map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        (plain.unwrap_or(Ok(Ok(String::new()))), fast)
+    });
+    let (plain, write::Written { text: fast, ignores_falling_edge }) = match (plain?, fast?) {
+        (Ok(plain), Ok(fast)) => (plain, fast),
+        (Err(cause), _) | (_, Err(cause)) => {
+            return Ok(Synthesized::Unreadable(format!("{yosys} cannot write its netlist: {cause}")));
+        }
+    };
+    Ok(Synthesized::Netlist(Netlist {
+        plain,
+        fast,
+        only_rising_clock: request
+            .binding
+            .of_role("clock")
+            .filter(|_| ignores_falling_edge)
+            .map(|bound| bound.port.clone()),
+        has_system_tasks: read.has_system_tasks && request.weaving.is_none(),
+        script: read.script,
+        notes,
+    }))
+}

@@ -1,0 +1,155 @@
+//! The generated top module, which wires a chip's ports to the bench.
+
+use super::Profile;
+use crate::design::Design;
+use crate::netlist::{NETLIST_TOP, Netlist, Weaving};
+use crate::ports::Convention;
+use crate::syntax::verilog::Direction;
+use model::Chip;
+use std::fmt::Write;
+
+const TEMPLATE: &str = include_str!("bench/wrapper.sv");
+
+/// What the wrapper holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Insides {
+    Netlist,
+    /// The netlist gives the outputs. The source runs beside it on the same inputs, only so that its
+    /// `$fatal` and other system tasks are heard.
+    NetlistAndSource,
+    Source,
+}
+
+impl Insides {
+    pub fn of(design: &Design) -> Self {
+        match design.netlist() {
+            Some(netlist) if netlist.has_system_tasks => Self::NetlistAndSource,
+            Some(_) => Self::Netlist,
+            None => Self::Source,
+        }
+    }
+}
+
+/// Only names that were read as identifiers, and checked literals, reach this text.
+pub fn wrapper(design: &Design, profile: Profile, insides: Insides) -> String {
+    let parameters: Vec<String> = design.parameters.iter().map(|(name, value)| format!(".{name}({value})")).collect();
+    let parameters = if parameters.is_empty() { String::new() } else { format!("#({})", parameters.join(", ")) };
+    let source = format!("{} {parameters}", escaped(&design.top));
+
+    let (mut text, mut connections) = (String::new(), inputs(design));
+    if insides == Insides::NetlistAndSource {
+        let mut listening = connections.clone();
+        if let Some(bus) = design.binding.of_role("data_bus") {
+            text += "    wire [15:0] heard_bus = reading ? 16'hzzzz : data_in;\n";
+            listening.push(format!(".{}(heard_bus)", escaped(&bus.port)));
+        }
+        text += &instance(&source, "listener", &listening);
+    }
+    connections.extend(outputs(design, &mut text));
+    if insides == Insides::Source {
+        text += &instance(&source, "core", &connections);
+    } else {
+        if profile == Profile::Fast {
+            connections.push(format!(
+                ".{}(enabled_clock), .{}(takes_read_data)",
+                Netlist::ENABLED_CLOCK,
+                Netlist::READING
+            ));
+        }
+        connections.extend(design.weaving.map(|weaving| match weaving {
+            Weaving::Chosen => format!(".{}(choice)", Netlist::CHOICE),
+            Weaving::Watched => {
+                format!(
+                    ".{}(alarms), .{}(reporting), .{}(observed)",
+                    Netlist::ALARMS,
+                    Netlist::REPORTING,
+                    Netlist::OBSERVED
+                )
+            }
+        }));
+        text += &instance(NETLIST_TOP, "core", &connections);
+    }
+    let defines: String = switches(design).iter().map(|name| format!("`define {name}\n")).collect();
+    let template = TEMPLATE.replace("MOST_WATCHED", &Weaving::MOST_WATCHED.to_string());
+    defines + &template.replace("    // The core goes here.\n", &text)
+}
+
+/// A name that no dialect takes for a keyword.
+fn escaped(name: &str) -> String {
+    format!("\\{} ", name.trim_start_matches('\\'))
+}
+
+fn instance(module: &str, name: &str, connections: &[String]) -> String {
+    format!("    {module} {name} (\n        {}\n    );\n", connections.join(",\n        "))
+}
+
+/// An expression that is true if an address port has a bit 0. Most start at bit 1.
+fn has_bit_0(role: &str, port: &str) -> String {
+    format!("($right(core.{port}) == 0 && $bits(core.{port}) > {})", if role == "address" { 20 } else { 8 })
+}
+
+fn inputs(design: &Design) -> Vec<String> {
+    let mut connections = Vec::new();
+    for bound in design.binding.bound.iter().filter(|bound| bound.role.direction == Direction::Input) {
+        let (role, port) = (bound.role.name, escaped(&bound.port));
+        connections.push(match role {
+            "register" | "cpu_register" => format!(".{port}({} ? {{{role}, 1'b0}} : {role})", has_bit_0(role, &port)),
+            _ => format!(".{port}({}{role})", if bound.inverted { "~" } else { "" }),
+        });
+    }
+    for (port, value) in &design.binding.tied {
+        let switched = match design.binding.loose.iter().position(|loose| loose.name == *port) {
+            Some(number) if design.has_switches => format!(" ^ (straps[19:12] == {number} ? straps[11:4] : 8'd0)"),
+            _ => String::new(),
+        };
+        connections.push(format!(".{}(64'h{value:x}{switched})", escaped(port)));
+    }
+    connections
+}
+
+/// In a design that has switches, the choice that inverts these bits of one of its loose inputs.
+pub fn switch(loose_input: usize, bits: u8) -> u16 {
+    (loose_input as u16) << 8 | u16::from(bits)
+}
+
+/// The connections of the outputs. Adds the wires that bring each to its role's width to `text`.
+fn outputs(design: &Design, text: &mut String) -> Vec<String> {
+    let mut connections = Vec::new();
+    for bound in design.binding.bound.iter().filter(|bound| bound.role.direction != Direction::Input) {
+        let (role, port) = (bound.role.name, escaped(&bound.port));
+        if bound.role.direction == Direction::Inout {
+            connections.push(format!(".{port}({role})"));
+            continue;
+        }
+        let width = format!("$bits(core.{port})");
+        let value = match role {
+            "red" | "green" | "blue" => format!("port_{role} << 8 >> {width}"),
+            "rgb" => {
+                format!("{width} == 12 ? {{port_rgb[11:8], 4'd0, port_rgb[7:4], 4'd0, port_rgb[3:0], 4'd0}} : port_rgb")
+            }
+            "register" | "address" => format!("port_{role} >> {}", has_bit_0(role, &port)),
+            _ => format!("{}port_{role}", if bound.inverted { "~" } else { "" }),
+        };
+        let _ = writeln!(text, "    wire [31:0] port_{role};\n    assign {role} = {value};");
+        connections.push(format!(".{port}(port_{role})"));
+    }
+    connections
+}
+
+/// The macros that tell the wrapper and the C++ bench what kind of chip they drive.
+pub fn switches(design: &Design) -> Vec<&'static str> {
+    let binding = &design.binding;
+    let pins = binding.convention == Convention::Pins;
+    let all = [
+        ("BEAMLOCK_AGNUS", design.chip == Chip::Agnus),
+        ("BEAMLOCK_PINS", pins),
+        ("BEAMLOCK_CHOSEN", design.weaving == Some(Weaving::Chosen)),
+        ("BEAMLOCK_WATCHED", design.weaving == Some(Weaving::Watched)),
+        ("BEAMLOCK_SLOW_CLOCKS", binding.has_slow_clock()),
+        ("BEAMLOCK_PACKED_RGB", binding.has("rgb") && !binding.has("red")),
+        ("BEAMLOCK_DATA_BUS", binding.has("data_bus")),
+        ("BEAMLOCK_OWN_CCK", binding.has("own_cck")),
+        ("BEAMLOCK_HAS_DMA", binding.has("dma")),
+    ];
+    all.into_iter().filter_map(|(name, on)| on.then_some(name)).collect()
+}

@@ -1,0 +1,20 @@
+//! Verilog text. Verilator's preprocessor expands it and Yosys says what it means. What is read
+//! here only finds things in it: modules, ports, processes and pragmas. It never rejects a file.
+
+mod lex;
+mod outline;
+pub mod pragmas;
+mod processes;
+mod sketch;
+mod unit;
+
+pub use lex::{Kind, Tokens};
+pub use outline::{Direction, Module, Outline, Port, outline};
+pub use processes::{Process, Trigger, processes};
+pub use sketch::{Generic, Sketch, includes, without_directives};
+pub use unit::{Edit, Place, Unit, edited};
+
+pub fn is_identifier(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+}

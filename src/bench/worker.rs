@@ -1,0 +1,242 @@
+//! One thread's way to run programs on a bench.
+
+use super::{Bench, probes};
+use crate::scene::Recording;
+use cosim::calibrate::{self, ProbeFailure};
+use cosim::dut::{Dut, Visit};
+use cosim::golden::{Expected, ModelRun, Stimulus, Unsupported, Variant};
+use cosim::simulator::{PinDriver, Simulator, Simulators, Transcript};
+use cosim::{Convention, Crash, Target, Timing};
+use hdl::error::{Error, Result};
+use model::{Chip, Chips, Chipset, Quirks};
+use std::cell::{Cell, RefCell};
+use std::sync::PoisonError;
+
+/// An Agnus whose beam cannot be set shows the probe within this many lines.
+pub(super) const THREE_FRAMES: usize = 3 * 313;
+
+impl Bench {
+    pub(crate) fn worker(&self) -> Worker<'_> {
+        Worker { bench: self, brief: false, choice: Cell::new(self.choice), simulators: RefCell::default() }
+    }
+
+    /// A worker that finds out only a mismatch's cause and subject.
+    pub(crate) fn brief_worker(&self) -> Worker<'_> {
+        Worker { brief: true, ..self.worker() }
+    }
+}
+
+/// One thread's simulators. They start when first needed, and again after a crash.
+pub struct Worker<'a> {
+    pub bench: &'a Bench,
+    pub brief: bool,
+    /// Which variant a woven chip is in the next run.
+    pub choice: Cell<u16>,
+    simulators: RefCell<[Option<Simulator>; 2]>,
+}
+
+/// One program on one target.
+#[derive(Clone, Copy)]
+pub struct Run<'a> {
+    worker: &'a Worker<'a>,
+    target: Target,
+    /// Of a recording, this is the first clip.
+    pub program: &'a Stimulus,
+    /// If more clips follow.
+    recording: Option<&'a Recording>,
+    pub timing: Timing,
+}
+
+/// What the chips were asked and answered in one run, Agnus first.
+pub struct Transcripts {
+    target: Target,
+    timing: Timing,
+    chips: Vec<Transcript>,
+}
+
+impl<'a> Worker<'a> {
+    /// Lends the simulators that `target` runs, Agnus first.
+    fn lend_simulators<T>(
+        &self,
+        target: Target,
+        work: impl FnOnce(Option<&mut Simulator>, Option<&mut Simulator>) -> Result<T, Crash>,
+    ) -> Result<T, Crash> {
+        let mut simulators = self.simulators.borrow_mut();
+        for (chip, simulator) in Chip::ALL.into_iter().zip(simulators.iter_mut()) {
+            if let Some(build) = self.bench.build(chip).filter(|_| target.runs(chip) && simulator.is_none()) {
+                *simulator = Some(Simulator::start(build.clone())?);
+            }
+        }
+        simulators.iter_mut().flatten().for_each(|simulator| simulator.choice = self.choice.get());
+        let [denise, agnus] = &mut *simulators;
+        let result = work(
+            agnus.as_mut().filter(|_| target.runs(Chip::Agnus)),
+            denise.as_mut().filter(|_| target.runs(Chip::Denise)),
+        );
+        result.inspect_err(|_| *simulators = [None, None])
+    }
+
+    fn each_simulator<T>(
+        &self,
+        target: Target,
+        work: impl FnMut(&mut Simulator) -> Result<T, Crash>,
+    ) -> Result<Vec<T>, Crash> {
+        self.lend_simulators(target, |agnus, denise| agnus.into_iter().chain(denise).map(work).collect())
+    }
+
+    /// Whether the chips reply to the taped requests as the taped ones did.
+    pub fn repeats(&self, transcripts: &Transcripts) -> bool {
+        let mut chips = transcripts.chips.iter();
+        let repeats =
+            |simulator: &mut Simulator| chips.next().map_or(Ok(false), |transcript| simulator.repeats(transcript));
+        self.each_simulator(transcripts.target, repeats).is_ok_and(|same| !same.contains(&false))
+    }
+
+    /// On a chip that watches variants: for each, whether it may have changed a reply of the last run.
+    pub fn alarms(&self, target: Target) -> Option<Vec<bool>> {
+        self.each_simulator(target, Simulator::alarms).ok()?.pop()
+    }
+
+    pub(super) fn calibrate(&self, target: Target) -> Result<Timing> {
+        let chipset = *self
+            .bench
+            .chipsets_of(target)
+            .first()
+            .ok_or_else(|| Error::untestable("Agnus and Denise claim no chipset in common"))?;
+        let probe = probes::picture_probe(chipset)?;
+        let beam = self.beam(target, &probe)?;
+        if target == Target::Agnus {
+            return Ok(Timing { misfit: beam.misfit, agnus_strobe: beam.agnus_strobe, ..Timing::default() });
+        }
+        let gives_strobe = target == Target::Denise && self.convention() == Convention::Minimig;
+        let measured = calibrate::picture(target, gives_strobe, &mut |timing, visit| {
+            self.run_timed(target, &probe, timing.with_beam(beam)).repeat(Quirks::NONE, visit).map(drop)
+        });
+        measured.map_err(|ProbeFailure(cause)| Error::untestable(cause))
+    }
+
+    fn convention(&self) -> Convention {
+        self.bench.build(Chip::Denise).map_or(Convention::Minimig, |build| super::convention(&build.design.binding))
+    }
+
+    /// The beam's part of the timing.
+    fn beam(&self, target: Target, program: &Stimulus) -> Result<Timing> {
+        if !target.runs(Chip::Agnus) {
+            return Ok(Timing::default());
+        }
+        let mut beams = self.bench.beams.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = beams.entry((program.chips.video, program.preamble_lines()));
+        known.or_insert_with(|| self.measure_beam(program, THREE_FRAMES)).clone()
+    }
+
+    /// Agnus gets `lines` lines to show the probe.
+    pub fn measure_beam(&self, program: &Stimulus, lines: usize) -> Result<Timing> {
+        let chipset = self.bench.chipsets(Chip::Agnus).first().copied().unwrap_or(Chipset::Ocs);
+        let probe = probes::beam_probe(chipset, program.chips.video)?;
+        // Like a crash, a failure leaves no simulator behind.
+        let measured = self.lend_simulators(Target::Agnus, |agnus, _| {
+            let agnus = agnus.ok_or_else(|| Crash("there is no Agnus".into()))?;
+            calibrate::beam(agnus, probe, program, self.bench.options.power_on_seed, lines)
+                .map_err(|ProbeFailure(cause)| Crash(cause))
+        });
+        measured.map_err(|Crash(cause)| Error::untestable(cause))
+    }
+
+    pub fn run(&'a self, target: Target, program: &'a Stimulus) -> Result<Run<'a>, Crash> {
+        let beam = self.beam(target, program).map_err(|cause| Crash(cause.to_string()))?;
+        let picture = self.bench.targets.get(&target).copied().unwrap_or_default();
+        Ok(self.run_timed(target, program, picture.with_beam(beam)))
+    }
+
+    /// All of a recording's clips in one run.
+    pub fn play(&'a self, target: Target, recording: &'a Recording) -> Result<Run<'a>, Crash> {
+        let run = self.run(target, recording.first_clip())?;
+        Ok(Run { recording: (!recording.is_one_clip()).then_some(recording), ..run })
+    }
+
+    /// A run with no latency, on a target that fails the probe. It has Agnus's lead if that can be measured.
+    pub fn run_uncalibrated(&'a self, target: Target, program: &'a Stimulus) -> Run<'a> {
+        let beam = self.beam(target, program).unwrap_or_default();
+        self.run_timed(target, program, Timing::default().with_beam(beam))
+    }
+
+    /// A run with constants that were measured on another build.
+    pub fn run_timed(&'a self, target: Target, program: &'a Stimulus, timing: Timing) -> Run<'a> {
+        Run { worker: self, target, program, recording: None, timing }
+    }
+}
+
+impl Run<'_> {
+    pub fn convention(&self) -> Convention {
+        self.worker.convention()
+    }
+
+    /// Lends simulators that are ready for the program's first line.
+    pub fn with_simulators<T>(&self, work: impl FnOnce(Simulators) -> Result<T, Crash>) -> Result<T, Crash> {
+        let stimulus = PinDriver::new(self.convention(), self.timing, self.program.chips);
+        let seed = self.worker.bench.options.power_on_seed;
+        self.worker.lend_simulators(self.target, |agnus, denise| {
+            work(Simulators::start((agnus, denise), self.program, stimulus, seed)?)
+        })
+    }
+
+    /// Tapes the chips during `work`, which is to make this run. A long run, or one that crashes, gives no tapes.
+    pub fn transcribed<T>(&self, work: impl FnOnce() -> T) -> (T, Option<Transcripts>) {
+        let Self { worker, target, timing, .. } = *self;
+        let started =
+            worker.each_simulator(target, |simulator| Ok(simulator.transcript.replace(Transcript::default())));
+        let result = work();
+        let transcripts =
+            started.and_then(|_| worker.each_simulator(target, |simulator| Ok(simulator.transcript.take())));
+        let chips: Option<Vec<Transcript>> = transcripts.ok().and_then(|transcripts| transcripts.into_iter().collect());
+        (result, chips.map(|chips| Transcripts { target, timing, chips }))
+    }
+
+    /// Under another timing, the chips would get other requests than the taped ones.
+    pub fn is_timed_like(&self, transcripts: &Transcripts) -> bool {
+        self.timing == transcripts.timing
+    }
+
+    /// True only if this run would show exactly what the taped one did.
+    pub fn repeats(&self, transcripts: &Transcripts) -> bool {
+        self.is_timed_like(transcripts) && self.worker.repeats(transcripts)
+    }
+
+    /// The model that this run is compared with, if it has these quirks.
+    pub fn variant(&self, quirks: Quirks) -> Variant {
+        self.target.variant(quirks, self.timing)
+    }
+}
+
+impl Dut for Run<'_> {
+    fn target(&self) -> Target {
+        self.target
+    }
+
+    fn chips(&self) -> Chips {
+        self.program.chips
+    }
+
+    fn model(&self, quirks: Quirks) -> Box<dyn Expected + '_> {
+        match self.recording {
+            Some(recording) => Box::new(recording.playback(self.variant(quirks))),
+            None => Box::new(ModelRun::new(self.program, self.variant(quirks))),
+        }
+    }
+
+    fn machine(&self, quirks: Quirks) -> Option<ModelRun<'_>> {
+        self.recording.is_none().then(|| ModelRun::new(self.program, self.variant(quirks)))
+    }
+
+    fn first_frame(&self) -> i32 {
+        self.program.first_frame
+    }
+
+    fn lacks_long_lines(&self) -> bool {
+        self.timing.short_lines
+    }
+
+    fn repeat(&self, quirks: Quirks, visit: Visit) -> Result<Option<Unsupported>, Crash> {
+        self.with_simulators(|simulators| simulators.lockstep(&mut *self.model(quirks), visit))
+    }
+}

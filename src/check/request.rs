@@ -1,0 +1,88 @@
+//! All that says what a check is to do.
+
+use crate::bench::Options;
+use crate::cores::Core;
+use crate::pool;
+use crate::reference::Baseline;
+use crate::report::files::ReportFiles;
+use crate::scene::Scene;
+use crate::stamp::Shard;
+use cosim::Target;
+use hdl::error::Result;
+use std::path::{Path, PathBuf};
+
+/// A core, and how it is to be built.
+#[derive(Clone)]
+pub struct Setup {
+    pub core: Core,
+    pub options: Options,
+    /// It builds sooner, and runs slower.
+    pub is_hasty: bool,
+    /// The folder for what is really simulated.
+    pub keep: Option<PathBuf>,
+}
+
+#[derive(Clone)]
+pub enum HeldAgainst {
+    Nothing,
+    /// The merge base with this revision. `project` overrides that revision's own.
+    Revision {
+        name: String,
+        project: Option<String>,
+    },
+    Baseline(Baseline),
+    /// The baseline at `path`, once this run has been recorded in it.
+    UpdatedBaseline {
+        old: Baseline,
+        path: PathBuf,
+    },
+    /// The core's waivers, once they have today's causes.
+    NewWaivers,
+}
+
+/// What [`check`](crate::check()) is to do: a core, its scenes, and what they are held against.
+#[derive(Clone)]
+pub struct Request {
+    pub(crate) setup: Setup,
+    pub(crate) scenes: Vec<Scene>,
+    pub(crate) against: HeldAgainst,
+    pub(crate) shard: Option<Shard>,
+    pub(crate) jobs: usize,
+    pub(crate) files: ReportFiles,
+}
+
+impl Request {
+    /// These scenes on every target that the core has, with a thread for each processor.
+    pub fn new(core: Core, scenes: Vec<Scene>) -> Self {
+        Self {
+            setup: Setup { core, options: Options::default(), is_hasty: false, keep: None },
+            scenes: crate::scene::with_distinct_names(scenes),
+            against: HeldAgainst::Nothing,
+            shard: None,
+            jobs: pool::default_jobs(),
+            files: ReportFiles::default(),
+        }
+    }
+
+    /// As `--target`: only the targets that are named so run.
+    pub fn target(mut self, target: Target) -> Self {
+        self.setup.options.targets.push(target);
+        self
+    }
+
+    /// As `--strict`: a side of a disputed case fails too.
+    pub fn strict(mut self) -> Self {
+        self.setup.options.strict = true;
+        self
+    }
+
+    /// As `--against`: only what is worse than at the merge base with this git revision fails.
+    pub fn against(self, revision: &str) -> Self {
+        Self { against: HeldAgainst::Revision { name: revision.into(), project: None }, ..self }
+    }
+
+    /// As `--baseline`: only what is worse than this file records fails.
+    pub fn baseline(self, path: impl AsRef<Path>) -> Result<Self> {
+        Ok(Self { against: HeldAgainst::Baseline(Baseline::load(path.as_ref(), false)?), ..self })
+    }
+}

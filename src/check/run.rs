@@ -1,0 +1,138 @@
+//! Runs a request's scenes, and has the gate decide on them.
+
+use super::prepare::{accept_causes, bench_of_what_binds, reference};
+use super::session::{Findings, Session};
+use super::{Agenda, HeldAgainst, Monitor, Request};
+use crate::bench::Bench;
+use crate::diagnose::Checked;
+use crate::gate::{self, Earlier, Plan, Reference};
+use crate::pool;
+use crate::reference::{Against, Baseline, Source};
+use crate::report::html::Figures;
+use crate::report::results::Results;
+use crate::scene::Scene;
+use crate::stamp::{Stamp, is_mine};
+use cosim::Target;
+use hdl::design::Design;
+use hdl::error::{Error, Result};
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::sync::OnceLock;
+
+/// A run that has its verdicts, and is not yet reported.
+pub struct Finished {
+    pub results: Results,
+    pub figures: Figures,
+    pub bench: Bench,
+    /// What it was held against.
+    pub source: Option<Source>,
+}
+
+pub fn run(request: &Request, agenda: &Agenda, monitor: &dyn Monitor) -> Result<Finished> {
+    let mut bench = bench_of_what_binds(request, monitor)?;
+    monitor.header(&crate::report::header(&bench));
+    let mut source = reference(&request.against, &bench, monitor)?;
+    if matches!(request.against, HeldAgainst::NewWaivers) {
+        accept_causes(request, &mut bench, monitor)?;
+    }
+    let (results, figures) = run_on(&bench, request, &mut source, agenda, monitor)?;
+    Ok(Finished { results, figures, bench, source })
+}
+
+/// The request's scenes on a bench that is ready.
+pub fn run_on(
+    bench: &Bench,
+    request: &Request,
+    source: &mut Option<Source>,
+    agenda: &Agenda,
+    monitor: &dyn Monitor,
+) -> Result<(Results, Figures)> {
+    let mut scenes = request.own_scenes();
+    agenda.sort(&mut scenes);
+    let targets = planned_targets(bench, source.as_ref());
+    let plan = Plan::new(bench, &scenes, &targets, request.shard.is_some());
+    let baseline_to_update = match &request.against {
+        HeldAgainst::UpdatedBaseline { path, .. } => Some(path),
+        _ => None,
+    };
+    let session = Session {
+        files: &request.files,
+        agenda,
+        bench,
+        targets: &targets,
+        source: if baseline_to_update.is_some() { None } else { source.as_ref() },
+        traced: OnceLock::new(),
+        monitor,
+    };
+    let Findings { checked, mut reference, figures } = run_scenes(&session, &scenes, request.jobs)?;
+    if let (Some(Source::Baseline(baseline)), Some(path)) = (source.as_mut(), baseline_to_update) {
+        reference = update(baseline, path, bench, &checked)?;
+    }
+
+    let observations = Checked::observations(&checked);
+    let decision = gate::decide(&plan, &observations, &reference, &bench.policy());
+    let identity = source.as_ref().map(Source::identity);
+    let selection: Vec<String> = request.scenes.iter().map(Scene::identity).chain(identity.clone()).collect();
+    let stamp = Stamp {
+        targets: Vec::from_iter(targets),
+        reference: identity,
+        ..Stamp::of("check", bench, &selection, request.shard)
+    };
+    let mut results = Results::new(stamp, checked, &decision).of_bench(bench, &request.scenes);
+    if let Some(source) = source {
+        let mut against = Against::new(source, bench, &decision);
+        against.add_causes(bench, &plan, &observations, &reference);
+        results.against = Some(against);
+        if let Some(baseline) = source.baseline() {
+            results.unneeded_baseline = baseline.unneeded(&results.results);
+        }
+    }
+    Ok((results, figures))
+}
+
+impl Request {
+    /// Those that fall to its shard.
+    pub(crate) fn own_scenes(&self) -> Vec<&Scene> {
+        let numbered = self.scenes.iter().enumerate();
+        numbered.filter(|&(number, _)| is_mine(self.shard, number)).map(|(_, scene)| scene).collect()
+    }
+}
+
+/// The core's targets and the reference's, apart from those that the request leaves out.
+fn planned_targets(bench: &Bench, source: Option<&Source>) -> BTreeSet<Target> {
+    let wanted = &bench.options.targets;
+    let mut targets = source.map(Source::targets).unwrap_or_default();
+    targets.retain(|target| wanted.is_empty() || wanted.contains(target));
+    targets.extend(bench.targets.keys());
+    targets
+}
+
+fn run_scenes(session: &Session, scenes: &[&Scene], jobs: usize) -> Result<Findings> {
+    let workers = || (session.bench.worker(), session.source.and_then(Source::bench).map(Bench::brief_worker));
+    session.monitor.begin(scenes.len());
+    let each = pool::map(jobs, scenes, workers, |(new, old), scene| session.check(new, old.as_ref(), scene));
+    session.monitor.end();
+    let mut all = Findings::default();
+    for found in each {
+        let Findings { checked, reference, figures } = found?;
+        all.checked.extend(checked);
+        all.reference.extend(reference);
+        all.figures.extend(figures);
+    }
+    Ok(all)
+}
+
+/// Records the run in the baseline, and gives what that then holds of it.
+fn update(baseline: &mut Baseline, path: &Path, bench: &Bench, checked: &[Checked]) -> Result<Reference> {
+    if let Some(cause) = bench.designs().find_map(Design::failed_synthesis) {
+        return Err(Error::untestable(cause));
+    }
+    baseline.update(bench, checked.iter().map(|checked| &checked.outcome));
+    baseline.save(path)?;
+    let earlier = |checked: &Checked| {
+        let key = checked.outcome.key();
+        let observation = baseline.observation(&key)?;
+        Some((key, Earlier { observation, is_newly_wrong: None }))
+    };
+    Ok(checked.iter().filter_map(earlier).collect())
+}

@@ -1,0 +1,24 @@
+//! Which quirks fail a core: what the witnesses say of each, and what the user has accepted.
+
+pub mod evidence;
+mod waivers;
+
+pub use evidence::{Evidence, Standing, Witnessed, disputed};
+pub use waivers::Waivers;
+
+use cosim::judge::Allowance;
+use model::{Chips, Quirks};
+
+/// What the user lets a core get away with.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Policy {
+    pub waivers: Waivers,
+    /// A side of a disputed case fails too, unless it is waived.
+    pub strict: bool,
+}
+
+impl Policy {
+    pub fn allowance(&self, chips: Chips) -> Allowance {
+        Allowance { accepted: self.waivers.on(chips), disputed: if self.strict { Quirks::NONE } else { disputed() } }
+    }
+}

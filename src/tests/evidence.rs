@@ -1,0 +1,136 @@
+//! Holds the model, and all that `evidence.toml` says, to the stored witnesses.
+
+use super::witnesses::{Stored, names};
+use crate::policy::evidence::{Side, Testimony, Witness};
+use crate::policy::{Evidence, Standing, Witnessed};
+use crate::scene::built_in;
+use cosim::golden::{Expected, ModelRun, Variant};
+use cosim::judge::can_tell_apart;
+use model::{Quirk, Quirks};
+use std::collections::BTreeSet;
+
+fn current() -> impl Iterator<Item = (Quirk, &'static Evidence)> {
+    let all = Quirk::all();
+    all.map(|quirk| (quirk, quirk.evidence().unwrap_or_else(|| panic!("{quirk:?} has no evidence"))))
+}
+
+fn stored(side: &Side) -> impl Iterator<Item = (Witness, Stored)> {
+    side.iter().filter_map(|(&witness, testimony)| match testimony {
+        Testimony::Stored(name) => Some((witness, Stored::of(name, witness))),
+        Testimony::Read { .. } => None,
+    })
+}
+
+#[track_caller]
+fn assert_none<T: std::fmt::Debug>(faults: impl Iterator<Item = T>) {
+    let faults: Vec<T> = faults.collect();
+    assert!(faults.is_empty(), "{faults:?}");
+}
+
+#[test]
+fn the_model_agrees_with_every_observation_of_a_real_machine() {
+    let (settled, doubtful) = (names("observations", "probe.json"), names("observations/open", "probe.json"));
+    assert_eq!((settled.len(), doubtful.len()), (37, 4));
+    assert_none(settled.iter().chain(&doubtful).filter(|name| !Stored::observation(name).is_reproduced(Quirks::NONE)));
+}
+
+#[test]
+fn the_model_draws_what_the_emulators_agree_on() {
+    let all = names("agreed", "png");
+    assert_eq!(all.len(), 211);
+    assert_none(all.iter().filter(|name| !Stored::agreed(name, "").is_reproduced(Quirks::NONE)));
+}
+
+#[test]
+fn every_quirk_that_can_fail_a_core_is_refuted_by_a_witness_that_the_model_reproduces() {
+    let is_refuted = |quirk: Quirk, evidence: &Evidence| {
+        stored(&evidence.model).any(|(_, seen)| seen.is_reproduced(Quirks::NONE) && !seen.is_reproduced(quirk.into()))
+    };
+    let failing = current().filter(|(quirk, _)| quirk.standing() == Standing::Departure);
+    assert_none(failing.filter(|&(quirk, evidence)| !is_refuted(quirk, evidence)).map(|(quirk, _)| quirk));
+}
+
+#[test]
+fn every_stored_witness_takes_the_side_that_it_is_cited_for() {
+    assert_none(current().flat_map(|(quirk, evidence)| {
+        let sides = [(&evidence.model, Quirks::NONE, quirk.into()), (&evidence.quirk, quirk.into(), Quirks::NONE)];
+        let wrong = sides
+            .into_iter()
+            .flat_map(|(side, own, other)| stored(side).filter(move |(_, seen)| !seen.sides_with(own, other)));
+        wrong.map(move |(witness, _)| (quirk, witness))
+    }));
+}
+
+#[test]
+fn an_observation_is_cited_with_its_credit() {
+    for (quirk, evidence) in current().filter(|(_, evidence)| evidence.model.contains_key(&Witness::Machine)) {
+        let credit = evidence.observation().unwrap_or_else(|| panic!("{quirk:?} names no publication"));
+        for (_, seen) in stored(&evidence.model).filter(|&(witness, _)| witness == Witness::Machine) {
+            assert_eq!(credit, seen.credit);
+        }
+    }
+}
+
+#[test]
+fn no_case_that_a_real_machine_settles_is_left_open() {
+    let observations = names("observations", "probe.json");
+    assert_none(observations.iter().flat_map(|name| {
+        let seen = Stored::observation(name);
+        let is_excused =
+            |evidence: &Evidence| evidence.despite.keys().any(|short| name.ends_with(&format!("/{short}")));
+        let open = current().filter(|(quirk, _)| quirk.standing() == Standing::Disputed);
+        let wrong = open.filter(|&(quirk, evidence)| seen.is_reproduced(quirk.into()) == is_excused(evidence));
+        wrong.map(|(quirk, _)| (quirk, name)).collect::<Vec<_>>()
+    }));
+}
+
+#[test]
+fn the_model_takes_a_side_that_is_backed_as_well_as_any() {
+    let sources = |side: &Side| side.keys().map(|witness| witness.source()).collect::<BTreeSet<_>>();
+    let rank = |own: &BTreeSet<Witness>, other: &BTreeSet<Witness>| {
+        (own.contains(&Witness::Machine), own.difference(other).count() >= 2)
+    };
+    let is_outranked = |evidence: &Evidence| {
+        let (model, mut quirk) = (sources(&evidence.model), sources(&evidence.quirk));
+        quirk.remove(&Witness::Copperline);
+        rank(&quirk, &model) > rank(&model, &quirk)
+    };
+    assert_none(current().filter(|(_, evidence)| is_outranked(evidence)).map(|(quirk, _)| quirk));
+}
+
+#[test]
+fn standing_follows_from_the_witnesses() {
+    let standing = |sides: &str| toml::from_str::<Evidence>(&format!("scene = ''\n{sides}")).unwrap().standing();
+    for (sides, expected) in [
+        ("model = { machine = '' }\nquirk = { winuae6 = '', vamiga = '' }", Standing::Departure),
+        ("model = { winuae6 = '', specification = '' }", Standing::Departure),
+        ("model = { winuae6 = '', vamiga = '' }\nquirk = { copperline = '' }", Standing::Departure),
+        ("model = { winuae6 = '', copperline = '' }\nquirk = { vamiga = '' }", Standing::Disputed),
+        ("model = { winuae6 = '', winuae5 = '' }", Standing::Disputed),
+        ("", Standing::Disputed),
+    ] {
+        assert_eq!(standing(sides), expected, "{sides}");
+    }
+    assert_none(
+        current().filter(|(quirk, evidence)| evidence.case.is_some() != (quirk.standing() == Standing::Disputed)),
+    );
+}
+
+#[test]
+fn every_quirk_shows_in_its_scene() {
+    let shows = |quirk: Quirk, evidence: &Evidence| {
+        let program = &built_in(&evidence.scene).unwrap()[0].program;
+        let variants = [Variant::default(), Variant::with(quirk.into())];
+        can_tell_apart(
+            variants.map(|variant| -> Box<dyn Expected> { Box::new(ModelRun::new(program, variant)) }),
+            program.chips,
+        )
+    };
+    assert_none(current().filter(|&(quirk, evidence)| !shows(quirk, evidence)).map(|(quirk, _)| quirk));
+}
+
+#[test]
+fn the_values_of_one_delay_are_rivals() {
+    let [early, late, other] = ["early-arming", "late-arming", "late-position"].map(|name| Quirk::named(name).unwrap());
+    assert_eq!(Quirks::from(early).with(other).with(late), [other, late].into_iter().collect());
+}

@@ -1,0 +1,10 @@
+//! Tests that need more than one package: the model and the judge on the suite's scenes, and simulators of generated
+//! designs.
+
+mod calibration;
+mod differential;
+mod evidence;
+mod judge;
+mod model;
+pub mod verdicts;
+mod witnesses;

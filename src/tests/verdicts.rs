@@ -1,0 +1,191 @@
+//! The verdict on a core whose quirks are known, because it is the model with those quirks.
+
+use crate::gate::{self, Duty, Observation, Status};
+use crate::policy::{Policy, Standing, Witnessed, disputed};
+use crate::scene::built_in;
+use crate::scene::random::Rng;
+use cosim::dut::{Dut, Visit, as_seen};
+use cosim::golden::{Expected, KeptLines, LineTrace, ModelRun, Stimulus, Unsupported, Variant};
+use cosim::judge::{Allowance, Verdict, judge, judge_briefly, short_lines};
+use cosim::{Crash, Target};
+use model::{Chips, Chipset, Quirk, Quirks};
+
+pub struct Imitation<'a> {
+    pub program: &'a Stimulus,
+    pub quirks: Quirks,
+    /// Done to each of the core's lines.
+    pub damage: fn(&mut LineTrace),
+}
+
+impl Imitation<'_> {
+    fn with_quirks(&self, quirks: Quirks) -> ModelRun<'_> {
+        ModelRun::new(self.program, Variant::with(quirks))
+    }
+}
+
+impl Dut for Imitation<'_> {
+    fn target(&self) -> Target {
+        Target::Chipset
+    }
+
+    fn chips(&self) -> Chips {
+        self.program.chips
+    }
+
+    fn model(&self, quirks: Quirks) -> Box<dyn Expected + '_> {
+        Box::new(self.with_quirks(quirks))
+    }
+
+    fn machine(&self, quirks: Quirks) -> Option<ModelRun<'_>> {
+        Some(self.with_quirks(quirks))
+    }
+
+    fn repeat(&self, quirks: Quirks, visit: Visit) -> Result<Option<Unsupported>, Crash> {
+        let (mut model, mut core) = (self.with_quirks(quirks), self.with_quirks(self.quirks));
+        let (mut expected, mut actual) = (LineTrace::default(), LineTrace::default());
+        while model.run_line(&mut expected) && core.run_line(&mut actual) {
+            (self.damage)(&mut actual);
+            if !visit(&expected, &as_seen(&actual)) {
+                break;
+            }
+        }
+        Ok(model.unsupported())
+    }
+}
+
+/// The default policy.
+pub fn lenient() -> Allowance {
+    Allowance { accepted: Quirks::NONE, disputed: disputed() }
+}
+
+pub const STRICT: Allowance = Allowance { accepted: Quirks::NONE, disputed: Quirks::NONE };
+
+/// A verdict, with the status that the gate gives it.
+pub struct Judged {
+    pub status: Status,
+    verdict: Verdict,
+}
+
+impl std::ops::Deref for Judged {
+    type Target = Verdict;
+
+    fn deref(&self) -> &Verdict {
+        &self.verdict
+    }
+}
+
+pub fn judged(run: &dyn Dut, allowance: Allowance, hint: Quirks) -> Judged {
+    let verdict = judge(run, allowance, hint).unwrap();
+    let mut policy = Policy { strict: allowance.disputed.is_empty(), ..Policy::default() };
+    allowance.accepted.iter().for_each(|quirk| policy.waivers.add(quirk, &Chipset::ALL));
+    let status = gate::rule(Duty::Compare(run.chips()), Some(&Observation::of(&verdict)), None, &policy).status;
+    Judged { status, verdict }
+}
+
+fn verdict(scene: &str, quirks: Quirks, allowance: Allowance, damage: fn(&mut LineTrace)) -> Judged {
+    let program = &built_in(scene).unwrap()[0].program;
+    judged(&Imitation { program, quirks, damage }, allowance, Quirks::NONE)
+}
+
+fn searched() -> impl Iterator<Item = (Quirk, &'static str)> {
+    let all = Quirk::all().filter(|&quirk| !short_lines().has(quirk));
+    all.filter_map(|quirk| Some((quirk, quirk.evidence()?.scene.as_str())))
+}
+
+#[test]
+fn each_quirk_gets_the_status_of_its_standing_in_its_scene() {
+    let mut wrong = Vec::new();
+    for (quirk, scene) in searched() {
+        let status = |allowance: Allowance| verdict(scene, quirk.into(), allowance, |_| {}).status;
+        let expected = match quirk.standing() {
+            Standing::Departure => [Status::Mismatch, Status::Mismatch, Status::Waived],
+            _ => [Status::Disputed, Status::Mismatch, Status::Disputed],
+        };
+        let strict = STRICT;
+        let found = [lenient(), strict, Allowance { accepted: quirk.into(), ..strict }].map(status);
+        wrong.extend((found != expected).then_some((quirk, found)));
+    }
+    assert!(wrong.is_empty(), "{wrong:?}");
+}
+
+#[test]
+fn the_quick_test_fails_what_the_judge_fails() {
+    for (quirk, scene) in searched() {
+        let core = Imitation { program: &built_in(scene).unwrap()[0].program, quirks: quirk.into(), damage: |_| {} };
+        let strict = STRICT;
+        let found = [lenient(), strict, Allowance { accepted: quirk.into(), ..strict }]
+            .map(|allowance| !judge_briefly(&core, allowance, Quirks::NONE).unwrap().is_within(allowance));
+        assert_eq!(found, [quirk.standing() == Standing::Departure, true, false], "{quirk:?}");
+    }
+}
+
+#[test]
+fn a_sample_that_a_disputed_side_changes_is_not_masked() {
+    let spoil =
+        |line: &mut LineTrace| line.pixels.iter_mut().filter(|rgb| **rgb != 0x00_1133).for_each(|rgb| *rgb ^= 0x80);
+    let early = Quirks::named(&["early-arming"]);
+    assert_eq!(verdict("timing-arm-sweep", early, lenient(), |_| {}).status, Status::Disputed);
+    let spoilt = verdict("timing-arm-sweep", early, lenient(), spoil);
+    assert_eq!((spoilt.status, spoilt.explained), (Status::Mismatch, false));
+}
+
+/// The verdict rests on a search, so that must find any mixture of sides.
+#[test]
+fn no_mixture_of_disputed_sides_fails() {
+    let (sides, mut rng, mut failed) = (Vec::from_iter(disputed().iter()), Rng::new(1, 0), Vec::new());
+    let rounds = std::env::var("BEAMLOCK_TEST_MIXTURES").map_or(1, |rounds| rounds.parse().unwrap());
+    for scene in built_in("*").unwrap() {
+        for _ in 0..rounds {
+            let quirks = (0..30).map(|_| sides[rng.below(sides.len())]).fold(Quirks::NONE, Quirks::with);
+            let core = Imitation { program: &scene.program, quirks, damage: |_| {} };
+            if judged(&core, lenient(), Quirks::NONE).status.is_failure() {
+                failed.push((scene.name.clone(), quirks));
+            }
+        }
+    }
+    assert!(failed.is_empty(), "{failed:?}");
+}
+
+#[test]
+fn bit_15_of_clxdat_counts_only_where_a_scene_asks_for_a_read() {
+    let clear = Quirks::named(&["clxdat-bit-15-clear"]);
+    let status = |scene| verdict(scene, clear, lenient(), |_| {}).status;
+    assert_eq!(status("sprite-single"), Status::Pass);
+    assert_eq!(["clx-pairs", "clx-read-clears"].map(status), [Status::Mismatch; 2]);
+    let stray_collision = |line: &mut LineTrace| line.reads.iter_mut().for_each(|read| read.value ^= 0x4000);
+    assert_eq!(verdict("sprite-single", clear, lenient(), stray_collision).status, Status::Mismatch);
+}
+
+#[test]
+fn several_departures_in_one_line_are_all_named() {
+    let quirks = Quirks::named(&["late-sprites", "ham-red-green-swapped", "ham-holds-sprites"]);
+    let found = verdict("priority-ham", quirks, lenient(), |_| {});
+    assert_eq!((found.explained, found.causes), (true, quirks));
+}
+
+#[test]
+fn a_departure_is_named_that_fits_only_once_another_has_moved_it() {
+    let quirks = Quirks::named(&["late-sprites", "sprites-before-bpl1dat"]);
+    for scene in ["technique-vertical-bar", "window-edges", "manual-bpl1dat-opens"] {
+        let found = verdict(scene, quirks, lenient(), |_| {});
+        assert_eq!((found.explained, found.causes), (true, quirks), "{scene}");
+    }
+}
+
+#[test]
+fn kept_lines_are_drawn_as_a_machine_of_its_own_would_draw_them() {
+    let program = &built_in("clx-border").unwrap()[0].program;
+    let core = Imitation { program, quirks: Quirks::NONE, damage: |_| {} };
+    let mut kept = KeptLines::of(core.with_quirks(Quirks::NONE));
+    for quirks in [Quirks::named(&["late-sprites"]), Quirks::NONE, Quirks::named(&["border-collisions"])] {
+        let (mut own, mut drawing, mut line) =
+            (core.with_quirks(quirks), core.with_quirks(quirks), LineTrace::default());
+        for ordinal in 0.. {
+            let expected = own.run_line(&mut line).then_some((&line.pixels, &line.reads));
+            assert_eq!(kept.drawn_by(&mut drawing, ordinal).map(|line| (&line.pixels, &line.reads)), expected);
+            if expected.is_none() {
+                break;
+            }
+        }
+    }
+}
