@@ -18,13 +18,13 @@ use model::{Chipset, Video};
 
 /// A scene that parses must also run, and read back the same once it is written out.
 pub fn scene(bytes: &[u8]) {
-    if let Some(scene) = scene::parse("fuzz", &decode(bytes), None).ok().filter(|scene| scene.program.frames == 1) {
-        cosim::picture::render(&scene.program, model::Quirks::NONE);
-        let again = scene::parse("again", &Draft::of(&scene.program, scene.staged_writes).to_json("again", ""), None)
+    if let Some(scene) = scene::parse("fuzz", &decode(bytes), None).ok().filter(|scene| scene.stimulus.frames == 1) {
+        cosim::picture::render(&scene.stimulus, model::Quirks::NONE);
+        let again = scene::parse("again", &Draft::of(&scene.stimulus, scene.staged_writes).to_json("again", ""), None)
             .expect("a written scene parses");
         assert_eq!(
-            (again.program.memory.stretches(), &again.program.setup),
-            (scene.program.memory.stretches(), &scene.program.setup)
+            (again.stimulus.memory.stretches(), &again.stimulus.setup),
+            (scene.stimulus.memory.stretches(), &scene.stimulus.setup)
         );
     }
 }
@@ -55,15 +55,15 @@ pub fn rtl(bytes: &[u8]) {
     let (path, shown, copy) = ("denise.v".into(), "denise.v".into(), "denise.v".into());
     let sources = [Source { path, shown, copy, text: text.as_str().into() }];
     let catalogue = Catalogue::of_text(&units, &sources, "denise", false);
-    let variants = catalogue.variants(&Vec::from_iter(catalogue.sites().take(20)), |_, _| true);
-    catalogue.woven(&Vec::from_iter(&variants), hdl::netlist::Weaving::Chosen);
-    variants.iter().take(50).for_each(|variant| drop(catalogue.patch(variant)));
+    let mutants = catalogue.mutants(&Vec::from_iter(catalogue.sites().take(20)), |_, _| true);
+    catalogue.schema(&Vec::from_iter(&mutants), hdl::netlist::SchemaKind::Chosen);
+    mutants.iter().take(50).for_each(|mutant| drop(catalogue.patch(mutant)));
 }
 
 /// A savestate that imports must also run.
 pub fn savestate(bytes: &[u8]) {
     if let Ok((draft, _)) = savestate::import(bytes) {
-        first_unsupported(&draft.program());
+        first_unsupported(&draft.stimulus());
     }
     run(Kind::Savestate, bytes);
 }

@@ -1,4 +1,4 @@
-//! Runs a golden model of the Amiga's sprite DMA and Denise/Lisa compositing in lockstep with
+//! Runs a golden model of the Amiga's sprite DMA and Denise/Denise compositing in lockstep with
 //! Verilated RTL, and says where they first part and why.
 //!
 //! Most people use the `beamlock` command. This API puts the same check into a `cargo test`:

@@ -1,6 +1,6 @@
 //! What `benches/ratios` needs from inside a bench. It is not part of the API.
 
-use crate::search::mutate::Stock;
+use crate::search::mutate::Population;
 use crate::{Bench, Scene, Target};
 use cosim::Crash;
 use cosim::dut::Dut;
@@ -24,7 +24,7 @@ pub fn tree(bench: &Bench) -> &Tree {
 
 /// A scene's stimulus, or those of a program's clips.
 pub fn stimuli(scene: &Scene) -> Result<Vec<Arc<Stimulus>>> {
-    Ok(scene.written_out(&|_| {})?.into_iter().map(|written| written.program).collect())
+    Ok(scene.written_out(&|_| {})?.into_iter().map(|written| written.stimulus).collect())
 }
 
 /// Lends new simulators, which know no line from an earlier run.
@@ -39,7 +39,7 @@ pub fn with_dut<T>(
 
 /// Those of a seeded sample of mutants that change Denise.
 pub fn mutants_of_denise(bench: &Bench, seed: u64, count: usize) -> Result<Vec<Patch>> {
-    let stock = Stock::of(bench, &[])?;
-    let sample = stock.sample(seed, count).into_iter();
+    let population = Population::of(bench, &[])?;
+    let sample = population.sample(seed, count).into_iter();
     Ok(sample.filter(|mutant| mutant.chip == Chip::Denise).map(|mutant| mutant.patch).collect())
 }

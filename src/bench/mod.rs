@@ -34,7 +34,7 @@ pub struct Bench {
     pub(crate) builder: Builder,
     pub(crate) options: Options,
     pub(super) builds: [Option<Arc<BuiltChip>>; 2],
-    /// Which variant a woven chip is.
+    /// Which mutant a mutant schema is.
     pub(super) choice: u16,
     /// The targets that can run, with their picture timing.
     pub(crate) targets: BTreeMap<Target, Timing>,

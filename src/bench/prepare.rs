@@ -73,7 +73,7 @@ impl Bench {
         Self { builds: self.builds.clone(), choice: self.choice, ..empty }
     }
 
-    /// One variant of a woven chip, as if it had been built and calibrated alone.
+    /// One mutant of a mutant schema, as if it had been built and calibrated alone.
     pub(crate) fn with_choice(&self, choice: u16, targets: &[Target]) -> Result<Self> {
         Self { choice, ..self.uncalibrated() }.calibrate(targets)
     }

@@ -10,7 +10,7 @@ pub fn probe(text: &str, chipset: Chipset, video: Video) -> Result<Stimulus> {
     let text = text
         .replace("\"ocs\"", &format!("\"{}\"", chipset.name()))
         .replace("\"pal\"", &format!("\"{}\"", video.name()));
-    Ok(std::sync::Arc::unwrap_or_clone(scene::parse("probe", &text, None)?.program))
+    Ok(std::sync::Arc::unwrap_or_clone(scene::parse("probe", &text, None)?.stimulus))
 }
 
 /// The probe on which the output latency and the strobe's slot are measured.

@@ -37,15 +37,15 @@ fn switches(design: &Design) -> Vec<Switch<'_>> {
     all
 }
 
-/// Denise says what she is in DENISEID. Agnus fetches three times as many words if she ignores DIWHIGH, and a quarter
-/// as many if she obeys FMODE.
-fn acts_as(worker: &Worker, chip: Chip, program: &Stimulus, timing: cosim::Timing) -> bool {
+/// Denise says what it is in DENISEID. Agnus fetches three times as many words if it ignores DIWHIGH, and a quarter
+/// as many if it obeys FMODE.
+fn acts_as(worker: &Worker, chip: Chip, stimulus: &Stimulus, timing: cosim::Timing) -> bool {
     let (mut expected, mut actual, mut id) = (0usize, 0usize, None);
-    let ran = worker.run_timed(Target::alone(chip), program, timing).repeat(Quirks::NONE, &mut |line, seen| {
-        let is_fetch = |wire: &BusCycle| wire.reg == Reg::plane_data(0) && wire.is(BusCycle::DMA);
+    let ran = worker.run_timed(Target::alone(chip), stimulus, timing).repeat(Quirks::NONE, &mut |line, observed| {
+        let is_fetch = |cycle: &BusCycle| cycle.reg == Reg::plane_data(0) && cycle.is(BusCycle::DMA);
         expected += line.bus.iter().filter(|&transfer| is_fetch(&transfer.into())).count();
-        actual += seen.bus.iter().filter(|wire| is_fetch(wire)).count();
-        id = id.or(seen.reads.iter().find(|(reg, _)| *reg == Reg::DENISEID).map(|&(_, word)| word as u8));
+        actual += observed.bus.iter().filter(|cycle| is_fetch(cycle)).count();
+        id = id.or(observed.reads.iter().find(|(reg, _)| *reg == Reg::DENISEID).map(|&(_, word)| word as u8));
         true
     });
     let identity = match id {
@@ -54,7 +54,7 @@ fn acts_as(worker: &Worker, chip: Chip, program: &Stimulus, timing: cosim::Timin
         _ => Chipset::Ocs,
     };
     let fits = match chip {
-        Chip::Denise => identity == program.chips.denise,
+        Chip::Denise => identity == stimulus.chips.denise,
         Chip::Agnus => actual.abs_diff(expected) <= expected / 3,
     };
     ran.is_ok() && fits
@@ -88,10 +88,10 @@ impl Bench {
         let (name, key, what) = (chip.name(), chip.key(), feature.name());
         let port = match feature {
             Feature::Chipset(chipset) => {
-                let program = probe(include_str!("probes/chipset.json"), chipset, Video::Pal)?;
+                let stimulus = probe(include_str!("probes/chipset.json"), chipset, Video::Pal)?;
                 let worker = self.worker();
-                let Ok(run) = worker.run(Target::alone(chip), &program) else { return Ok(None) };
-                match (acts_as(&worker, chip, &program, run.timing), self.claims(chip, feature)) {
+                let Ok(run) = worker.run(Target::alone(chip), &stimulus) else { return Ok(None) };
+                match (acts_as(&worker, chip, &stimulus, run.timing), self.claims(chip, feature)) {
                     (true, true) => return Ok(None),
                     (true, false) => {
                         return Ok(Some(format!(
@@ -99,22 +99,22 @@ impl Bench {
                              a beamlock.toml"
                         )));
                     }
-                    (false, _) => self.find_switch(design, |worker| acts_as(worker, chip, &program, run.timing))?,
+                    (false, _) => self.find_switch(design, |worker| acts_as(worker, chip, &stimulus, run.timing))?,
                 }
             }
             Feature::Ntsc => {
-                let program = beam_probe(self.chipsets(chip).first().copied().unwrap_or(Chipset::Ocs), Video::Ntsc)?;
-                let lead = |worker: &Worker| worker.measure_beam(&program, THREE_FRAMES).map(|timing| timing.lead);
+                let stimulus = beam_probe(self.chipsets(chip).first().copied().unwrap_or(Chipset::Ocs), Video::Ntsc)?;
+                let lead = |worker: &Worker| worker.measure_beam(&stimulus, THREE_FRAMES).map(|timing| timing.lead);
                 let own = lead(&self.worker())?;
                 self.find_switch(design, |worker| {
                     lead(worker).is_ok_and(|lead| lead.abs_diff(own) >= ANOTHER_STANDARD)
                 })?
             }
             Feature::A1000 => {
-                let program = probe(include_str!("probes/half-brite.json"), Chipset::Ocs, Video::Pal)?;
+                let stimulus = probe(include_str!("probes/half-brite.json"), Chipset::Ocs, Video::Pal)?;
                 let own = self.worker();
-                let Ok(run) = own.run(Target::Denise, &program) else { return Ok(None) };
-                let shows = |worker: &Worker, color: u32| shows_color(worker, &program, run.timing, color);
+                let Ok(run) = own.run(Target::Denise, &stimulus) else { return Ok(None) };
+                let shows = |worker: &Worker, color: u32| shows_color(worker, &stimulus, run.timing, color);
                 let lacks_half_brite = |worker: &Worker| shows(worker, FULL) && !shows(worker, HALF);
                 if lacks_half_brite(&own) { None } else { self.find_switch(design, lacks_half_brite)? }
             }
@@ -135,7 +135,7 @@ impl Bench {
         }
         let switched = Design { has_switches: true, ..design.clone() };
         let designs = Designs::of([&switched], vec![Target::alone(design.chip)]);
-        let bench = Self::built(&self.core, &self.builder.hasty(), &self.options, &designs).without_problems()?;
+        let bench = Self::built(&self.core, &self.builder.quick(), &self.options, &designs).without_problems()?;
         let worker = bench.worker();
         let found = switches.iter().find(|switch| {
             worker.choice.set(switch.choice);
@@ -149,12 +149,12 @@ impl Bench {
 const FULL: u32 = 0xc0_c0c0;
 const HALF: u32 = 0x60_6060;
 
-fn shows_color(worker: &Worker, program: &Stimulus, timing: cosim::Timing, color: u32) -> bool {
-    let (mut is_seen, mask) = (false, program.chips.rgb_mask());
-    let ran = worker.run_timed(Target::Denise, program, timing).repeat(Quirks::NONE, &mut |line, seen| {
+fn shows_color(worker: &Worker, stimulus: &Stimulus, timing: cosim::Timing, color: u32) -> bool {
+    let (mut is_seen, mask) = (false, stimulus.chips.rgb_mask());
+    let ran = worker.run_timed(Target::Denise, stimulus, timing).repeat(Quirks::NONE, &mut |line, observed| {
         // The planes of the first and the last pixels of a line may be out of step.
-        is_seen |=
-            line.row.frame == 0 && seen.pixels.get(seen.pixels.len() / 2).is_some_and(|pixel| pixel & mask == color);
+        is_seen |= line.row.frame == 0
+            && observed.pixels.get(observed.pixels.len() / 2).is_some_and(|pixel| pixel & mask == color);
         !is_seen
     });
     ran.is_ok() && is_seen

@@ -30,7 +30,7 @@ impl Bench {
 pub struct Worker<'a> {
     pub bench: &'a Bench,
     pub brief: bool,
-    /// Which variant a woven chip is in the next run.
+    /// Which mutant a mutant schema is in the next run.
     pub choice: Cell<u16>,
     simulators: RefCell<[Option<Simulator>; 2]>,
 }
@@ -41,7 +41,7 @@ pub struct Run<'a> {
     worker: &'a Worker<'a>,
     target: Target,
     /// Of a recording, this is the first clip.
-    pub program: &'a Stimulus,
+    pub stimulus: &'a Stimulus,
     /// If more clips follow.
     recording: Option<&'a Recording>,
     pub timing: Timing,
@@ -84,7 +84,7 @@ impl<'a> Worker<'a> {
         self.lend_simulators(target, |agnus, denise| agnus.into_iter().chain(denise).map(work).collect())
     }
 
-    /// Whether the chips reply to the taped requests as the taped ones did.
+    /// Whether the chips reply to the transcribed requests as the transcribed ones did.
     pub fn repeats(&self, transcripts: &Transcripts) -> bool {
         let mut chips = transcripts.chips.iter();
         let repeats =
@@ -92,7 +92,7 @@ impl<'a> Worker<'a> {
         self.each_simulator(transcripts.target, repeats).is_ok_and(|same| !same.contains(&false))
     }
 
-    /// On a chip that watches variants: for each, whether it may have changed a reply of the last run.
+    /// On a chip that watches mutants: for each, whether it may have changed a reply of the last run.
     pub fn alarms(&self, target: Target) -> Option<Vec<bool>> {
         self.each_simulator(target, Simulator::alarms).ok()?.pop()
     }
@@ -120,32 +120,32 @@ impl<'a> Worker<'a> {
     }
 
     /// The beam's part of the timing.
-    fn beam(&self, target: Target, program: &Stimulus) -> Result<Timing> {
+    fn beam(&self, target: Target, stimulus: &Stimulus) -> Result<Timing> {
         if !target.runs(Chip::Agnus) {
             return Ok(Timing::default());
         }
         let mut beams = self.bench.beams.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = beams.entry((program.chips.video, program.preamble_lines()));
-        known.or_insert_with(|| self.measure_beam(program, THREE_FRAMES)).clone()
+        let known = beams.entry((stimulus.chips.video, stimulus.preamble_lines()));
+        known.or_insert_with(|| self.measure_beam(stimulus, THREE_FRAMES)).clone()
     }
 
     /// Agnus gets `lines` lines to show the probe.
-    pub fn measure_beam(&self, program: &Stimulus, lines: usize) -> Result<Timing> {
+    pub fn measure_beam(&self, stimulus: &Stimulus, lines: usize) -> Result<Timing> {
         let chipset = self.bench.chipsets(Chip::Agnus).first().copied().unwrap_or(Chipset::Ocs);
-        let probe = probes::beam_probe(chipset, program.chips.video)?;
+        let probe = probes::beam_probe(chipset, stimulus.chips.video)?;
         // Like a crash, a failure leaves no simulator behind.
         let measured = self.lend_simulators(Target::Agnus, |agnus, _| {
             let agnus = agnus.ok_or_else(|| Crash("there is no Agnus".into()))?;
-            calibrate::beam(agnus, probe, program, self.bench.options.power_on_seed, lines)
+            calibrate::beam(agnus, probe, stimulus, self.bench.options.power_on_seed, lines)
                 .map_err(|ProbeFailure(cause)| Crash(cause))
         });
         measured.map_err(|Crash(cause)| Error::untestable(cause))
     }
 
-    pub fn run(&'a self, target: Target, program: &'a Stimulus) -> Result<Run<'a>, Crash> {
-        let beam = self.beam(target, program).map_err(|cause| Crash(cause.to_string()))?;
+    pub fn run(&'a self, target: Target, stimulus: &'a Stimulus) -> Result<Run<'a>, Crash> {
+        let beam = self.beam(target, stimulus).map_err(|cause| Crash(cause.to_string()))?;
         let picture = self.bench.targets.get(&target).copied().unwrap_or_default();
-        Ok(self.run_timed(target, program, picture.with_beam(beam)))
+        Ok(self.run_timed(target, stimulus, picture.with_beam(beam)))
     }
 
     /// All of a recording's clips in one run.
@@ -155,14 +155,14 @@ impl<'a> Worker<'a> {
     }
 
     /// A run with no latency, on a target that fails the probe. It has Agnus's lead if that can be measured.
-    pub fn run_uncalibrated(&'a self, target: Target, program: &'a Stimulus) -> Run<'a> {
-        let beam = self.beam(target, program).unwrap_or_default();
-        self.run_timed(target, program, Timing::default().with_beam(beam))
+    pub fn run_uncalibrated(&'a self, target: Target, stimulus: &'a Stimulus) -> Run<'a> {
+        let beam = self.beam(target, stimulus).unwrap_or_default();
+        self.run_timed(target, stimulus, Timing::default().with_beam(beam))
     }
 
     /// A run with constants that were measured on another build.
-    pub fn run_timed(&'a self, target: Target, program: &'a Stimulus, timing: Timing) -> Run<'a> {
-        Run { worker: self, target, program, recording: None, timing }
+    pub fn run_timed(&'a self, target: Target, stimulus: &'a Stimulus, timing: Timing) -> Run<'a> {
+        Run { worker: self, target, stimulus, recording: None, timing }
     }
 }
 
@@ -173,14 +173,14 @@ impl Run<'_> {
 
     /// Lends simulators that are ready for the program's first line.
     pub fn with_simulators<T>(&self, work: impl FnOnce(Simulators) -> Result<T, Crash>) -> Result<T, Crash> {
-        let stimulus = PinDriver::new(self.convention(), self.timing, self.program.chips);
+        let driver = PinDriver::new(self.convention(), self.timing, self.stimulus.chips);
         let seed = self.worker.bench.options.power_on_seed;
         self.worker.lend_simulators(self.target, |agnus, denise| {
-            work(Simulators::start((agnus, denise), self.program, stimulus, seed)?)
+            work(Simulators::start((agnus, denise), self.stimulus, driver, seed)?)
         })
     }
 
-    /// Tapes the chips during `work`, which is to make this run. A long run, or one that crashes, gives no tapes.
+    /// Transcripts the chips during `work`, which is to make this run. A long run, or one that crashes, gives no transcripts.
     pub fn transcribed<T>(&self, work: impl FnOnce() -> T) -> (T, Option<Transcripts>) {
         let Self { worker, target, timing, .. } = *self;
         let started =
@@ -192,12 +192,12 @@ impl Run<'_> {
         (result, chips.map(|chips| Transcripts { target, timing, chips }))
     }
 
-    /// Under another timing, the chips would get other requests than the taped ones.
+    /// Under another timing, the chips would get other requests than the transcribed ones.
     pub fn is_timed_like(&self, transcripts: &Transcripts) -> bool {
         self.timing == transcripts.timing
     }
 
-    /// True only if this run would show exactly what the taped one did.
+    /// True only if this run would show exactly what the transcribed one did.
     pub fn repeats(&self, transcripts: &Transcripts) -> bool {
         self.is_timed_like(transcripts) && self.worker.repeats(transcripts)
     }
@@ -214,22 +214,22 @@ impl Dut for Run<'_> {
     }
 
     fn chips(&self) -> Chips {
-        self.program.chips
+        self.stimulus.chips
     }
 
     fn model(&self, quirks: Quirks) -> Box<dyn Expected + '_> {
         match self.recording {
             Some(recording) => Box::new(recording.playback(self.variant(quirks))),
-            None => Box::new(ModelRun::new(self.program, self.variant(quirks))),
+            None => Box::new(ModelRun::new(self.stimulus, self.variant(quirks))),
         }
     }
 
-    fn machine(&self, quirks: Quirks) -> Option<ModelRun<'_>> {
-        self.recording.is_none().then(|| ModelRun::new(self.program, self.variant(quirks)))
+    fn model_run(&self, quirks: Quirks) -> Option<ModelRun<'_>> {
+        self.recording.is_none().then(|| ModelRun::new(self.stimulus, self.variant(quirks)))
     }
 
     fn first_frame(&self) -> i32 {
-        self.program.first_frame
+        self.stimulus.first_frame
     }
 
     fn lacks_long_lines(&self) -> bool {

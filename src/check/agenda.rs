@@ -31,7 +31,7 @@ impl Agenda {
                 Some(Status::Pass) | None => 1,
                 Some(_) => 2,
             };
-            let is_short = matches!(&scene.body, Body::Written(written) if written.program.lines.is_some());
+            let is_short = matches!(&scene.body, Body::Written(written) if written.stimulus.lines.is_some());
             (part, !is_short, cache::hash([&scene.name]))
         });
     }

@@ -33,8 +33,8 @@ pub fn bench_of_what_binds(request: &Request, monitor: &dyn Monitor) -> Result<B
 
 /// What a chip that cannot be tested does on the probe goes into `out`.
 fn prepare(setup: &Setup, out: Option<&Path>, monitor: &dyn Monitor) -> Result<Bench> {
-    let Setup { core, options, is_hasty, keep } = setup;
-    let builder = Builder { is_hasty: *is_hasty, ..Builder::new()? };
+    let Setup { core, options, builds_quickly, keep } = setup;
+    let builder = Builder { builds_quickly: *builds_quickly, ..Builder::new()? };
     let designs = Designs::new(core, &builder, &options.targets)?;
     let bench = Bench::from_designs(core, &builder, options, &designs);
 

@@ -17,7 +17,7 @@ pub struct Setup {
     pub core: Core,
     pub options: Options,
     /// It builds sooner, and runs slower.
-    pub is_hasty: bool,
+    pub builds_quickly: bool,
     /// The folder for what is really simulated.
     pub keep: Option<PathBuf>,
 }
@@ -55,7 +55,7 @@ impl Request {
     /// These scenes on every target that the core has, with a thread for each processor.
     pub fn new(core: Core, scenes: Vec<Scene>) -> Self {
         Self {
-            setup: Setup { core, options: Options::default(), is_hasty: false, keep: None },
+            setup: Setup { core, options: Options::default(), builds_quickly: false, keep: None },
             scenes: crate::scene::with_distinct_names(scenes),
             against: HeldAgainst::Nothing,
             shard: None,

@@ -6,11 +6,11 @@ use crate::bench::{Bench, Worker};
 use crate::diagnose::{Checked, Mismatch, Outcome};
 use crate::gate::{Reference, Status, worst};
 use crate::reference::Source;
-use crate::report::evidence::Evidence;
 use crate::report::files::{LAYOUT, ReportFiles, WAVES, write_extra};
 use crate::report::html::Figures;
 use crate::report::{self, waves};
 use crate::scene::{Recording, Scene};
+use cosim::inspect::Comparison;
 use cosim::{Crash, Target};
 use hdl::error::{Error, Result};
 use hdl::simulator::Profile;
@@ -64,17 +64,17 @@ impl Session<'_> {
         let mut checked = worker.check_watched(scene, self.targets, &|frame| self.monitor.frame(&scene.name, frame));
         let reference = self.source.map(|source| source.hold(old, worker, scene, &mut checked)).unwrap_or_default();
         let mut figures = Figures::new();
-        for Checked { outcome, grounds, .. } in &mut checked {
+        for Checked { outcome, basis, .. } in &mut checked {
             if !matches!(outcome.status, Status::Pass | Status::Skipped | Status::Lost) {
                 outcome.reproduce = Some(reproduce(self.bench, &scene.argument(), scene.flags(), outcome.target));
             }
             if let (Some(folder), Some((recording, verdict)), Some(mismatch)) =
-                (self.files.folder_for(outcome), grounds.take(), &outcome.mismatch)
+                (self.files.folder_for(outcome), basis.take(), &outcome.mismatch)
                 && let Ok(run) = worker.play(outcome.target, &recording)
-                && let Some((evidence, figure)) = self.files.pictures(&run, outcome, &verdict)?
+                && let Some((comparison, figure)) = self.files.pictures(&run, outcome, &verdict)?
             {
                 figures.insert((scene.name.clone(), outcome.target), figure);
-                self.write_waves(&folder, &recording, outcome, &evidence, mismatch)?;
+                self.write_waves(&folder, &recording, outcome, &comparison, mismatch)?;
             }
         }
         let status = worst(checked.iter().map(|checked| checked.outcome.status));
@@ -88,7 +88,7 @@ impl Session<'_> {
         folder: &Path,
         recording: &Recording,
         outcome: &Outcome,
-        evidence: &Evidence,
+        comparison: &Comparison,
         mismatch: &Mismatch,
     ) -> Result<()> {
         let traced = self.traced.get_or_init(|| self.bench.traced());
@@ -101,7 +101,7 @@ impl Session<'_> {
                 .collect()
         };
         let record =
-            |bench: &Bench| waves::waves(&bench.worker().play(outcome.target, recording)?, ports, evidence, mismatch);
+            |bench: &Bench| waves::waves(&bench.worker().play(outcome.target, recording)?, ports, comparison, mismatch);
         match traced.as_ref().map_err(|cause| Crash(cause.to_string())).and_then(record) {
             Ok((vcd, layout)) => {
                 write_extra(&folder.join(WAVES.0), WAVES.1, vcd)?;

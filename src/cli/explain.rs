@@ -3,7 +3,7 @@
 use super::console;
 use super::options::quirk;
 use crate::diagnose::advice::look_at;
-use crate::policy::{Standing, Witnessed};
+use crate::policy::{Severity, Witnessed};
 use crate::report::command;
 use crate::scene;
 use hdl::error::Result;
@@ -18,16 +18,16 @@ pub struct Args {
     cause: Quirk,
 }
 
-fn standing(quirk: Quirk) -> String {
-    match (quirk.standing(), quirk.case()) {
-        (Standing::Disputed, Some(case)) => {
+fn severity(quirk: Quirk) -> String {
+    match (quirk.severity(), quirk.case()) {
+        (Severity::Disputed, Some(case)) => {
             format!("a side of the disputed case D{case}; it fails a core only under --strict")
         }
-        (Standing::Disputed, None) => "disputed; it fails a core only under --strict".into(),
-        (Standing::Departure, _) if quirk.parameter().is_some() => {
+        (Severity::Disputed, None) => "disputed; it fails a core only under --strict".into(),
+        (Severity::Departure, _) if quirk.parameter().is_some() => {
             "a value that was fitted to the core; no witness has it, so it fails a core".into()
         }
-        (Standing::Departure, _) => "it fails a core".into(),
+        (Severity::Departure, _) => "it fails a core".into(),
     }
 }
 
@@ -38,7 +38,7 @@ pub fn run(args: &Args) -> Result<u8> {
         Home::Denise => "Denise",
         Home::Both => "Agnus and Denise",
     };
-    let mut rows = vec![("core", quirk.summary().to_string()), ("chip", chip.into()), ("standing", standing(quirk))];
+    let mut rows = vec![("core", quirk.summary().to_string()), ("chip", chip.into()), ("standing", severity(quirk))];
     if let Some(evidence) = quirk.evidence() {
         rows.extend(scene::built_in(&evidence.scene)?.into_iter().map(|scene| ("rule", scene.description)));
         rows.extend(evidence.testimonies().into_iter().map(|testimony| ("witnesses", testimony)));

@@ -148,7 +148,7 @@ pub fn run(args: &Args) -> Result<u8> {
         args.force,
     )?;
 
-    first_unsupported(&draft.program())
+    first_unsupported(&draft.stimulus())
         .iter()
         .for_each(|unsupported| console::warn(format_args!("{unsupported}; `check` will give it no verdict")));
     let (chipset, video) = (draft.chips.denise.name().to_uppercase(), draft.chips.video.name().to_uppercase());

@@ -5,7 +5,7 @@ use crate::bench::claimed_chipsets;
 use crate::cores::config::{Config, FILE_NAME};
 use crate::cores::{Core, faults, folder};
 use crate::output;
-use hdl::design::Nominee;
+use hdl::design::TopModule;
 use hdl::error::{Error, Result};
 use hdl::ports::{Binding, Convention, roles};
 use model::Chip;
@@ -59,9 +59,8 @@ fn configuration(core: &Core) -> Result<String> {
     let sources = core.sources()?;
     for chip in Chip::ALL {
         found.push(match sources.top(chip) {
-            Ok(Ok(nominee)) => {
-                Binding::partial(chip, &nominee.module, core.config.rtl.chip(chip)).map(|binding| (nominee, binding))
-            }
+            Ok(Ok(top_module)) => Binding::partial(chip, &top_module.module, core.config.rtl.chip(chip))
+                .map(|binding| (top_module, binding)),
             Ok(Err(absence)) => Err(absence.reason),
             Err(cause) => Err(cause.to_string()),
         });
@@ -76,23 +75,23 @@ fn configuration(core: &Core) -> Result<String> {
     Ok(text)
 }
 
-fn section(chip: Chip, found: Result<&(Nominee, Binding), &String>) -> String {
+fn section(chip: Chip, found: Result<&(TopModule, Binding), &String>) -> String {
     let (key, binding) = (chip.key(), found.ok().map(|(_, binding)| binding));
     let about = match found {
         Err(reason) => format!("Not found: {reason}"),
-        Ok((nominee, binding)) => match binding.unbound(chip)[..] {
-            [] => format!("Found in {}", nominee.path),
-            ref roles => format!("Found in {}, with no port for: {}", nominee.path, roles.join(", ")),
+        Ok((top_module, binding)) => match binding.unbound(chip)[..] {
+            [] => format!("Found in {}", top_module.path),
+            ref roles => format!("Found in {}, with no port for: {}", top_module.path, roles.join(", ")),
         },
     };
     let mut lines = vec![String::new(), format!("[{key}]")];
     lines.extend(crate::report::printable(&about).lines().map(|line| format!("## {line}")));
-    lines.push(format!("# top = {:?}", found.map_or(key, |(nominee, _)| &nominee.module.name)));
+    lines.push(format!("# top = {:?}", found.map_or(key, |(top_module, _)| &top_module.module.name)));
     if chip == Chip::Denise {
         let pins = binding.is_some_and(|binding| binding.convention == Convention::Pins);
         lines.push("## \"minimig\", or \"pins\" for the real chip's RGA and data bus.".into());
         lines.push(format!("# convention = {:?}", if pins { "pins" } else { "minimig" }));
-        lines.push("## \"muxed\" if the core ignores what Denise drives while she is not addressed.".into());
+        lines.push("## \"muxed\" if the core ignores what Denise drives while it is not addressed.".into());
         lines.push("# read_bus = \"shared\"".into());
     }
     lines.extend([

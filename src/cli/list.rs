@@ -26,9 +26,9 @@ pub struct Args {
 }
 
 fn about(quirk: Quirk) -> String {
-    let standing = quirk.case().map(|case| format!(" (disputed: D{case})")).unwrap_or_default();
+    let severity = quirk.case().map(|case| format!(" (disputed: D{case})")).unwrap_or_default();
     let evidence = quirk.evidence().map(|evidence| format!(" [{}; scene: {}]", evidence.in_words(), evidence.scene));
-    format!("{}{standing}{}", quirk.summary(), evidence.unwrap_or_default())
+    format!("{}{severity}{}", quirk.summary(), evidence.unwrap_or_default())
 }
 
 pub fn run(args: &Args) -> Result<u8> {

@@ -5,7 +5,7 @@ use crate::output::{self, Kind};
 use crate::report::results::Results;
 use crate::scene::Scene;
 use crate::search::fuzz::Campaign;
-use crate::search::mutate::Tally;
+use crate::search::mutate::Grades;
 use crate::stamp::{Stamp, load};
 use hdl::error::{Error, Result};
 use serde::de::DeserializeOwned;
@@ -46,7 +46,7 @@ pub fn run(args: &Args) -> Result<u8> {
             super::fuzz::publish(&campaign, report.out.as_deref().unwrap_or(Path::new("beamlock-out")), |_, _| None)
         }
         "mutate" => {
-            let grade = Tally::merged(stamp, load_all(files)?);
+            let grade = Grades::merged(stamp, load_all(files)?);
             report.json.iter().try_for_each(|path| output::write_json(path, Kind::Results, &grade))?;
             super::mutate::publish(&grade)
         }

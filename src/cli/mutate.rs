@@ -5,7 +5,7 @@ use super::options::{CoreArgs, SceneArgs, ShardArgs};
 use crate::gate;
 use crate::output::{self, Kind};
 use crate::report::{count, printable};
-use crate::search::mutate::{Fate, Grader, Mutant, Stock, Tally};
+use crate::search::mutate::{Detection, Grader, Grades, MutantResult, Population};
 use hdl::error::{Error, Result};
 use hdl::mutants::DELAYED;
 use std::path::PathBuf;
@@ -39,7 +39,7 @@ pub struct Args {
     shard: ShardArgs,
 }
 
-fn place(mutant: &Mutant) -> String {
+fn place(mutant: &MutantResult) -> String {
     let change = if mutant.to.is_empty() {
         format!("without `{}`", mutant.from)
     } else if mutant.to.starts_with(DELAYED) {
@@ -62,7 +62,7 @@ pub fn run(args: &Args) -> Result<u8> {
     super::artifacts::claim_json(args.json.as_deref())?;
     let (scenes, bench) = (SceneArgs::written_out(&scenes?)?, args.core.bench(core?)?);
     console::print(crate::report::header(&bench));
-    let (stock, shard) = (Stock::of(&bench, &args.file)?, args.shard.shard);
+    let (population, shard) = (Population::of(&bench, &args.file)?, args.shard.shard);
     let grader = Grader {
         bench: &bench,
         seed: args.seed,
@@ -70,23 +70,26 @@ pub fn run(args: &Args) -> Result<u8> {
         random_scenes: args.random_scenes as usize,
         shard,
     };
-    let progress = Progress::new(grader.count.min(stock.len()).div_ceil(shard.map_or(1, |shard| shard.count)));
-    let step = |mutant: &Mutant| {
-        progress.step(false, format!("{:17} {}", format!("{:?}", mutant.fate).to_lowercase(), place(mutant)))
+    let progress = Progress::new(grader.count.min(population.len()).div_ceil(shard.map_or(1, |shard| shard.count)));
+    let step = |mutant: &MutantResult| {
+        progress.step(
+            false,
+            format!("{:17} {}", serde_json::json!(mutant.fate).as_str().unwrap_or_default(), place(mutant)),
+        )
     };
-    let grade = grader.run(&stock, scenes, args.core.run.jobs(), &step)?;
+    let grade = grader.run(&population, scenes, args.core.run.jobs(), &step)?;
     drop(progress);
     args.json.iter().try_for_each(|path| output::write_json(path, Kind::Results, &grade))?;
     publish(&grade)
 }
 
 /// A grade is a measurement, not a verdict on the core, so the exit code is 0 if there is one.
-pub fn publish(grade: &Tally) -> Result<u8> {
-    let of = |fate: Fate| grade.mutants.iter().filter(move |mutant| mutant.fate == fate);
+pub fn publish(grade: &Grades) -> Result<u8> {
+    let of = |fate: Detection| grade.mutants.iter().filter(move |mutant| mutant.fate == fate);
     let survivors = [
-        (Fate::Survived, "survivors that a random scene catches, which are holes in the scenes"),
-        (Fate::Tolerated, "survivors that change only disputed or waived behaviour, or repair a mismatch"),
-        (Fate::Indistinguishable, "survivors that no scene tells from the original, which may be equivalent"),
+        (Detection::Survived, "survivors that a random scene catches, which are holes in the scenes"),
+        (Detection::Tolerated, "survivors that change only disputed or waived behaviour, or repair a mismatch"),
+        (Detection::Indistinguishable, "survivors that no scene tells from the original, which may be equivalent"),
     ];
     for (fate, title) in survivors.into_iter().filter(|&(fate, _)| of(fate).count() > 0) {
         console::print(format_args!("\n{title}:\n"));
@@ -96,7 +99,7 @@ pub fn publish(grade: &Tally) -> Result<u8> {
             console::print(format_args!("  {}{scene}\n      {}\n", place(mutant), printable(&mutant.source)));
         }
     }
-    let (caught, invalid) = (of(Fate::Caught).count(), of(Fate::Invalid).count());
+    let (caught, invalid) = (of(Detection::Killed).count(), of(Detection::Invalid).count());
     if invalid == grade.mutants.len() && grade.stamp.shard.is_none() {
         return Err(Error::untestable("no mutant could be built, so the scenes get no grade"));
     }
@@ -109,7 +112,7 @@ pub fn publish(grade: &Tally) -> Result<u8> {
         count(grade.mutants.len(), "mutant"),
         grade.possible
     );
-    let changing = share(caught + of(Fate::Survived).count() + of(Fate::Tolerated).count());
+    let changing = share(caught + of(Detection::Survived).count() + of(Detection::Tolerated).count());
     console::print(format_args!(
         "\n{sampled}\ncaught {}; of those seen to change behaviour, {changing}\n",
         share(grade.mutants.len() - invalid)

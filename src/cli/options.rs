@@ -100,7 +100,7 @@ impl CoreArgs {
     }
 
     pub fn setup(&self, core: Core) -> Setup {
-        Setup { core, options: self.run.options(), is_hasty: false, keep: self.keep.clone() }
+        Setup { core, options: self.run.options(), builds_quickly: false, keep: self.keep.clone() }
     }
 
     /// The core, built and calibrated. A chip that is there and cannot be tested stops the run.

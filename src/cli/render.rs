@@ -36,13 +36,13 @@ pub struct Args {
 }
 
 /// The clip that ends with a program's last frame. Earlier frames are not recorded.
-fn last_clip(name: &str, hosted: &Program) -> Result<Stimulus, Halt> {
-    let mut hosted = hosted.clone();
-    if let Frames::These(frames) = &mut hosted.frames {
+fn last_clip(name: &str, program: &Program) -> Result<Stimulus, Halt> {
+    let mut program = program.clone();
+    if let Frames::These(frames) = &mut program.frames {
         frames.start = frames.start.max(frames.end - 2);
     }
     let progress = Progress::new(1);
-    hosted.start(&progress.of_frames(name))?.last().unwrap_or_else(|| Err(Halt("there is no frame to draw".into())))
+    program.start(&progress.of_frames(name))?.last().unwrap_or_else(|| Err(Halt("there is no frame to draw".into())))
 }
 
 pub fn run(args: &Args) -> Result<u8> {
@@ -50,16 +50,16 @@ pub fn run(args: &Args) -> Result<u8> {
     let mut outputs = vec![(args.png.clone(), Kind::Picture)];
     outputs.extend(args.json.clone().map(|path| (path, Kind::PictureFacts)));
     output::claim(&outputs)?;
-    let (program, screenshot) = match &scene.body {
-        Body::Written(written) => (written.program.clone(), None),
-        Body::Program(hosted) => {
+    let (stimulus, screenshot) = match &scene.body {
+        Body::Written(written) => (written.stimulus.clone(), None),
+        Body::Program(program) => {
             let clip =
-                last_clip(&scene.name, hosted).map_err(|Halt(cause)| scene.error(format!("unsupported: {cause}")))?;
-            let screenshot = hosted.screenshot.as_ref().and_then(|screenshot| ScreenshotNote::of(screenshot, &clip));
+                last_clip(&scene.name, program).map_err(|Halt(cause)| scene.error(format!("unsupported: {cause}")))?;
+            let screenshot = program.screenshot.as_ref().and_then(|screenshot| ScreenshotNote::of(screenshot, &clip));
             (Arc::new(clip), screenshot)
         }
     };
-    let rendering = picture::render(&program, args.quirk.iter().copied().fold(Quirks::NONE, Quirks::with));
+    let rendering = picture::render(&stimulus, args.quirk.iter().copied().fold(Quirks::NONE, Quirks::with));
     let (clxdat, rows, unsupported) = (
         format!("${:04x}", rendering.clxdat),
         rendering.picture.rows(),
@@ -73,7 +73,7 @@ pub fn run(args: &Args) -> Result<u8> {
         "height": rows,
         "clxdat": clxdat,
         "unsupported": unsupported,
-        "frame": program.last_frame(),
+        "frame": stimulus.last_frame(),
         "screenshot": screenshot,
     });
     args.json.iter().try_for_each(|path| output::write_json(path, Kind::PictureFacts, &about))?;
@@ -81,7 +81,7 @@ pub fn run(args: &Args) -> Result<u8> {
         console::warn(format_args!("{unsupported}; the picture may not be what the hardware shows"))
     });
     let frame = if matches!(scene.body, Body::Program(_)) {
-        format!(", frame {}", program.last_frame())
+        format!(", frame {}", stimulus.last_frame())
     } else {
         String::new()
     };

@@ -52,8 +52,8 @@ pub fn run(args: &Args) -> Result<u8> {
             .error(format!("the scene does not fail on this core ({status}{cause}), so there is nothing to shrink")));
     };
     let (draft, failure) = match &scene.body {
-        Body::Written(written) => (Draft::of(&written.program, written.staged_writes), checked.outcome.clone()),
-        Body::Program(hosted) => failing_frames(&worker, hosted, &checked.outcome)
+        Body::Written(written) => (Draft::of(&written.stimulus, written.staged_writes), checked.outcome.clone()),
+        Body::Program(program) => failing_frames(&worker, program, &checked.outcome)
             .ok_or_else(|| scene.error("the failure does not show once the program's code is taken out of memory"))?,
     };
     let (small, outcome) = shrink(&worker, draft, &failure, failure.groups());

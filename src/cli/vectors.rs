@@ -3,12 +3,14 @@
 use super::console;
 use super::options::SceneArgs;
 use crate::output::{self, Kind};
+use crate::policy::disputed;
 use crate::pool;
 use crate::report::{count, printable};
 use crate::scene::Written;
 use crate::search::stream::{BATCH, Stream};
-use crate::vectors::{json, memh, vcd};
+use crate::vectors::{json, memh};
 use cosim::golden::first_unsupported;
+use cosim::vectors::vcd;
 use hdl::error::Result;
 use std::path::{Path, PathBuf};
 
@@ -50,7 +52,7 @@ fn scenes(args: &Args) -> Result<Vec<Written>> {
     let mut scenes = Vec::new();
     for scene in &selected {
         for written in SceneArgs::written_out(std::slice::from_ref(scene))? {
-            if let Some(unsupported) = first_unsupported(&written.program) {
+            if let Some(unsupported) = first_unsupported(&written.stimulus) {
                 return Err(scene.error(format!("{unsupported}, so its vectors would be wrong")));
             }
             scenes.push(written);
@@ -82,7 +84,9 @@ pub fn run(args: &Args) -> Result<u8> {
     let scenes = scenes(args)?;
     match args.format {
         Format::Json => write_each(&args.out, &scenes, "json", Kind::JsonVector, json::write)?,
-        Format::Vcd => write_each(&args.out, &scenes, "vcd", Kind::VcdVector, vcd::write)?,
+        Format::Vcd => write_each(&args.out, &scenes, "vcd", Kind::VcdVector, |out, scene| {
+            vcd::write(out, &scene.stimulus, disputed())
+        })?,
         Format::Memh => memh::write(&args.out, &scenes)?,
     }
     let bench = if matches!(args.format, Format::Memh) { "; bench.sv and bench.vhd say how to run them" } else { "" };

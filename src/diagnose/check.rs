@@ -24,13 +24,13 @@ pub struct Checked {
     pub observation: Option<Observation>,
     pub outcome: Outcome,
     /// What the outcome's mismatch describes. Of a program, that may be one clip.
-    pub grounds: Option<(Recording, Verdict)>,
+    pub basis: Option<(Recording, Verdict)>,
 }
 
 impl Checked {
     pub(super) fn without_run(scene: &str, target: Target, duty: Duty, observation: Option<Observation>) -> Self {
         let status = gate::rule(duty, observation.as_ref(), None, &Policy::default()).status;
-        Self { duty, observation, outcome: Outcome::new(scene, target, status, None), grounds: None }
+        Self { duty, observation, outcome: Outcome::new(scene, target, status, None), basis: None }
     }
 
     /// What the gate takes of these.
@@ -114,12 +114,18 @@ impl Worker<'_> {
         match &scene.body {
             _ if running.is_empty() => {}
             Body::Written(written) => {
-                all.extend(self.check_recording(&scene.name, &written.program.clone().into(), &running, hint, &|_| {}));
+                all.extend(self.check_recording(
+                    &scene.name,
+                    &written.stimulus.clone().into(),
+                    &running,
+                    hint,
+                    &|_| {},
+                ));
                 for mismatch in all.iter_mut().filter_map(|checked| checked.outcome.mismatch.as_mut()) {
                     mismatch.about = written.description.clone();
                 }
             }
-            Body::Program(hosted) => all.extend(self.check_hosted(&scene.name, hosted, &running, hint, on_frame)),
+            Body::Program(program) => all.extend(self.check_program(&scene.name, program, &running, hint, on_frame)),
         }
         all.sort_by_key(|checked| checked.outcome.target);
         all
@@ -141,7 +147,7 @@ impl Worker<'_> {
         let mut all: Vec<Checked> = Vec::new();
         for &target in targets {
             let last = all.last();
-            let before = last.and_then(|checked| checked.grounds.as_ref()).map(|(_, verdict)| verdict);
+            let before = last.and_then(|checked| checked.basis.as_ref()).map(|(_, verdict)| verdict);
             let transfers = last.and_then(|checked| NonZeroU64::new(checked.outcome.compared.transfers));
             let checked = if let Some(transfers) = transfers.filter(|_| before.is_some_and(|pair| pair.bus_matches)) {
                 let mut checked =
@@ -182,7 +188,7 @@ impl Worker<'_> {
             None => fit::fit_checked(&run, &mut verdict, (allowance, hint), &Other(self, target))?,
         }
         let checked = conclude(name, &run, self.depth(&run, &verdict), &verdict, &self.bench.policy())?;
-        Ok(Checked { grounds: Some((clip.clone().into(), verdict)), ..checked })
+        Ok(Checked { basis: Some((clip.clone().into(), verdict)), ..checked })
     }
 
     /// How much to find out about a verdict on `run`.

@@ -35,7 +35,7 @@ impl Scan {
         let mut plain_model = (!quirks.is_empty()).then(|| (run.model(Quirks::NONE), LineTrace::default()));
         let (mut digests, mut wrong_clips) = (BTreeMap::new(), BTreeSet::new());
         let mut clip = run.first_frame();
-        let ended = run.repeat(quirks, &mut |line, seen| {
+        let ended = run.repeat(quirks, &mut |line, observed| {
             // A frame's last pixels, and the read of its collisions, come in line 0 of the next.
             if line.row.frame == clip + CLIP_FRAMES && line.row.line.0 > 0 {
                 clip = line.row.frame;
@@ -51,10 +51,10 @@ impl Scan {
                 }
                 None => line,
             };
-            if !plain.line(plain_line, seen) {
+            if !plain.line(plain_line, observed) {
                 digests.insert(clip, plain.found.digest);
             }
-            if !fitted.line(line, seen) {
+            if !fitted.line(line, observed) {
                 wrong_clips.insert(clip);
             }
             true
@@ -121,7 +121,7 @@ impl Worker<'_> {
             let verdict = judge_briefly(&run, policy.allowance(run.chips()), quirks)?;
             worst = conclude(name, &run, self.depth(&run, &verdict), &verdict, &policy)?;
             (quirks, is_explained) = explanation(&worst);
-            worst.grounds = Some((recording.clone(), verdict));
+            worst.basis = Some((recording.clone(), verdict));
         }
         Ok(self.of_whole_run(worst, quirks, is_explained, scan))
     }
@@ -137,7 +137,7 @@ impl Worker<'_> {
         };
         checked.observe(observation, &policy);
         checked.outcome.compared = scan.compared;
-        if let Some((clip, verdict)) = &mut checked.grounds {
+        if let Some((clip, verdict)) = &mut checked.basis {
             verdict.bus_matches &= scan.all.transfers == 0 && scan.cut.is_none();
             let allowed = policy.allowance(clip.first_clip().chips).quirks();
             checked.outcome.allowed = quirks.within(allowed).iter().collect();

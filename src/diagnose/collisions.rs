@@ -3,12 +3,11 @@
 //! A bit that only the model sets is located in the model. For one that only the core sets, the
 //! core is run to a trial point and CLXDAT is read there; bits stay set, so the point is bisected.
 
-use super::describe::drawing;
-use super::inspect::Detail;
 use super::outcome::Mismatch;
 use crate::bench::{Run, Worker, probes};
 use cosim::dut::Dut;
 use cosim::golden::{LineTrace, Read};
+use cosim::inspect::{Detail, drawing};
 use cosim::simulator::Simulator;
 use cosim::{BusCycle, Convention, Crash, Target};
 use model::denise::collision_meaning;
@@ -67,12 +66,12 @@ impl Interval {
                 model.run_line(&mut line[0]);
                 simulators.feed(&line)?;
             }
-            let mut wires = Vec::new();
+            let mut cycles = Vec::new();
             for _ in &self.lines {
                 model.run_line(&mut line[0]);
-                wires.extend(simulators.prepare(&line)?);
+                cycles.extend(simulators.prepare(&line)?);
             }
-            simulators.denise.map_or(Ok(None), |denise| self.bisect(denise, run.convention(), &wires, bits))
+            simulators.denise.map_or(Ok(None), |denise| self.bisect(denise, run.convention(), &cycles, bits))
         })
     }
 
@@ -81,13 +80,13 @@ impl Interval {
         &self,
         denise: &mut Simulator,
         convention: Convention,
-        wires: &[BusCycle],
+        cycles: &[BusCycle],
         bits: u16,
     ) -> Result<Option<(usize, u16)>, Crash> {
         let (mut done, mut low, mut high) = (0, 2 * self.slots.start, 2 * self.slots.end + 2);
         let mut found = None;
         while low < high {
-            denise.run_denise(&wires[done..low / 2], &mut Vec::new(), &mut Default::default())?;
+            denise.run_denise(&cycles[done..low / 2], &mut Vec::new(), &mut Default::default())?;
             done = low / 2;
             let middle = (low + high) / 2;
             let flag = if middle % 2 == 0 && convention == Convention::Minimig {
@@ -95,9 +94,9 @@ impl Interval {
             } else {
                 BusCycle::READ
             };
-            let kept = wires[middle / 2].flags & (BusCycle::HBLANK | BusCycle::VBLANK);
+            let kept = cycles[middle / 2].flags & (BusCycle::HBLANK | BusCycle::VBLANK);
             let read = BusCycle { reg: Reg::CLXDAT, ..BusCycle::IDLE }.with(flag | kept);
-            match denise.try_read(&[&wires[done..middle / 2], &[read, BusCycle::IDLE]].concat())?.unwrap_or(0) & bits {
+            match denise.try_read(&[&cycles[done..middle / 2], &[read, BusCycle::IDLE]].concat())?.unwrap_or(0) & bits {
                 0 => low = middle + 1,
                 set => (high, found) = (middle, Some((4 * middle, set))),
             }

@@ -1,12 +1,12 @@
 //! Puts a difference into words. Everything said here is measured; no cause is guessed.
 
-use super::inspect::Detail;
 use super::outcome::{ChannelNote, Kind, Mismatch, WriteNote};
 use super::registers::{Registers, Topic};
 use cosim::BusCycle;
 use cosim::compare::Difference;
-use cosim::dut::{Dut, Stray, UNDEFINED};
+use cosim::dut::{Dut, Stray};
 use cosim::golden::Read;
+use cosim::inspect::{Detail, color, drawing, entry_name};
 use cosim::judge::Verdict;
 use model::agnus::{ChannelState, owner};
 use model::denise::{Layer, Pixel, collision_meaning};
@@ -15,21 +15,6 @@ use model::rules::Zones;
 use model::{Chips, Reg, Slot, Source, SpriteReg, Transfer};
 
 const LAST_WRITES: usize = 3;
-
-/// A colour as the chipset's registers would give it.
-pub fn color(rgb: u32, chips: Chips) -> String {
-    if rgb & UNDEFINED != 0 {
-        "x or z".into()
-    } else if chips.denise.is_aga() {
-        format!("${:06x}", rgb & 0xff_ffff)
-    } else {
-        format!("${:x}{:x}{:x}", rgb >> 20 & 15, rgb >> 12 & 15, rgb >> 4 & 15)
-    }
-}
-
-pub fn entry_name(entry: usize) -> String {
-    if entry < 32 { Reg::color(entry).to_string() } else { format!("palette entry {entry}") }
-}
 
 pub fn source_name(source: Source) -> String {
     match source {
@@ -43,40 +28,12 @@ pub fn source_name(source: Source) -> String {
 }
 
 /// A slot's transfer in a few words.
-pub fn wire_text(wire: &BusCycle) -> String {
-    match wire.reg {
+pub fn cycle_text(cycle: &BusCycle) -> String {
+    match cycle.reg {
         reg if reg == Reg::NOOP || reg.is_strobe() => "no transfer".into(),
-        reg if wire.is(BusCycle::DMA) => format!("{reg} from ${:06x}", wire.address),
+        reg if cycle.is(BusCycle::DMA) => format!("{reg} from ${:06x}", cycle.address),
         reg => format!("{reg} by the CPU"),
     }
-}
-
-/// The sprites that have a pixel, other than those in `except`.
-fn sprites_of(pixel: &Pixel, except: &[u8]) -> Option<String> {
-    let all: Vec<String> =
-        (0..8).filter(|&n| pixel.sprites.of(n.into()) != 0 && !except.contains(&n)).map(|n| n.to_string()).collect();
-    (!all.is_empty()).then(|| format!("sprite{} {}", if all.len() > 1 { "s" } else { "" }, all.join(", ")))
-}
-
-pub fn drawing(pixel: &Pixel) -> String {
-    let (front, drawn) = match pixel.layer {
-        Layer::Blanking => ("blanking".into(), vec![]),
-        Layer::Border => ("the border".into(), vec![]),
-        Layer::Playfield(index) => (format!("the playfield, planes %{:b}, index {index}", pixel.planes), vec![]),
-        Layer::Sprite(sprite) => {
-            let (n, entry) = (sprite.number, entry_name(sprite.index.into()));
-            let value = |n: u8| pixel.sprites.of(n.into());
-            if sprite.attached {
-                (
-                    format!("sprites {n} and {} attached, values {} and {}, {entry}", n + 1, value(n), value(n + 1)),
-                    vec![n, n + 1],
-                )
-            } else {
-                (format!("sprite {n}, value {}, {entry}", value(n)), vec![n])
-            }
-        }
-    };
-    sprites_of(pixel, &drawn).map_or(front.clone(), |others| format!("{front}, in front of {others}"))
 }
 
 /// The failing line, the registers as they stand there, and the writes of that line and the one before.
@@ -222,7 +179,7 @@ fn pixel_reason(pixel: &Pixel) -> Option<&'static str> {
 /// Each of these fills the mismatch in, and returns what it is about.
 fn transfer(mismatch: &mut Mismatch, context: &Context, expected: &Transfer, actual: &BusCycle) -> Topic {
     mismatch.kind = Kind::Transfer;
-    (mismatch.expected, mismatch.actual) = (wire_text(&expected.into()), wire_text(actual));
+    (mismatch.expected, mismatch.actual) = (cycle_text(&expected.into()), cycle_text(actual));
     mismatch.model = format!("gives the slot to {}", source_name(expected.source));
     if expected.is_fetch() && expected.reg == actual.reg {
         mismatch.facts.push(format!(

@@ -3,7 +3,7 @@
 use cosim::Crash;
 use cosim::compare::Differences;
 use cosim::dut::Dut;
-use cosim::judge::{Allowance, Verdict, changes, differences, errors, explain, possible, short_lines};
+use cosim::judge::{ScenePolicy, Verdict, changes, differences, errors, explain, possible, short_lines};
 use model::{Home, Quirk, Quirks};
 
 /// A quirk is part of the closest model if the core agrees with this many tenths of what it changes.
@@ -14,12 +14,12 @@ const ROUNDS: usize = 6;
 
 /// Tries the parameters' values too. If that reproduces the core, they become its causes. Otherwise
 /// the mismatch is measured against the closest model, so that it shows what no quirk accounts for.
-pub fn fit(run: &dyn Dut, verdict: &mut Verdict, allowance: Allowance, hint: Quirks) -> Result<(), Crash> {
+pub fn fit(run: &dyn Dut, verdict: &mut Verdict, allowance: ScenePolicy, hint: Quirks) -> Result<(), Crash> {
     search(run, verdict, allowance, hint, possible(run, Quirk::all_fitted().collect()))
 }
 
 /// What other scenes say about the same core.
-pub trait Acquaintance {
+pub trait OtherScenes {
     /// True if the core is seen not to have this quirk, which was named `beside` those.
     fn refutes(&self, quirk: Quirk, beside: Quirks) -> bool;
 
@@ -31,8 +31,8 @@ pub trait Acquaintance {
 pub fn fit_checked(
     run: &dyn Dut,
     verdict: &mut Verdict,
-    (allowance, hint): (Allowance, Quirks),
-    core: &impl Acquaintance,
+    (allowance, hint): (ScenePolicy, Quirks),
+    core: &impl OtherScenes,
 ) -> Result<(), Crash> {
     let (mut refuted, innocent) = (Quirks::NONE, allowance.quirks().union(short_lines()));
     for round in 0..=ROUNDS {
@@ -81,7 +81,7 @@ pub fn fit_like(run: &dyn Dut, verdict: &mut Verdict, alike: &Verdict) -> Result
 fn search(
     run: &dyn Dut,
     verdict: &mut Verdict,
-    allowance: Allowance,
+    allowance: ScenePolicy,
     hint: Quirks,
     candidates: Quirks,
 ) -> Result<(), Crash> {

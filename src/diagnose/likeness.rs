@@ -12,7 +12,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// Scenes that fail alike.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Likeness {
+pub struct FailureGroup {
     pub target: Target,
     /// Each of them uses all of this, and no scene does that passes or is explained. It may be empty.
     pub shared: Vec<String>,
@@ -24,11 +24,11 @@ pub struct Likeness {
 type Features = BTreeSet<String>;
 
 /// What a scene uses.
-pub fn features(program: &Stimulus) -> Features {
-    let chips = program.chips;
+pub fn features(stimulus: &Stimulus) -> Features {
+    let chips = stimulus.chips;
     let mut all = Features::from([chips.denise.name().to_uppercase(), chips.video.name().to_uppercase()]);
-    let (mut machine, mut line, mut writes) = (ModelRun::bus_only(program), LineTrace::default(), BTreeSet::new());
-    while machine.run_line(&mut line) {
+    let (mut model_run, mut line, mut writes) = (ModelRun::bus_only(stimulus), LineTrace::default(), BTreeSet::new());
+    while model_run.run_line(&mut line) {
         let is_shown = !line.vertical_blank && line.row.frame >= 0;
         let of_line =
             line.bus.iter().filter(|transfer| transfer.is_write() && !matches!(transfer.source, Source::Plane(_)));
@@ -67,12 +67,12 @@ fn telling(failing: &BTreeMap<&str, &Features>, others: &[&Features]) -> Vec<Str
 }
 
 /// `programs` has each scene that is written out, by name.
-pub fn group(outcomes: &[Outcome], programs: &BTreeMap<&str, &Stimulus>) -> Vec<Likeness> {
+pub fn group(outcomes: &[Outcome], programs: &BTreeMap<&str, &Stimulus>) -> Vec<FailureGroup> {
     if !outcomes.iter().any(Outcome::is_unexplained) {
         return Vec::new();
     }
     let features: BTreeMap<&str, Features> =
-        programs.iter().map(|(&name, program)| (name, features(program))).collect();
+        programs.iter().map(|(&name, stimulus)| (name, features(stimulus))).collect();
     let (mut groups, mut grouped) = (Vec::new(), BTreeSet::new());
     for target in Target::ALL {
         let scenes = |wanted: &dyn Fn(&Outcome) -> bool| -> BTreeMap<&str, &Features> {
@@ -91,7 +91,7 @@ pub fn group(outcomes: &[Outcome], programs: &BTreeMap<&str, &Stimulus>) -> Vec<
             let members: Vec<(&str, &Features)> = failing.extract_if(.., |_, features| is_member(features)).collect();
             let distance = |features: &Features| features.symmetric_difference(members[0].1).count();
             let nearest = passing.iter().min_by_key(|(_, features)| distance(features));
-            groups.push(Likeness {
+            groups.push(FailureGroup {
                 target,
                 scenes: members.iter().map(|(name, _)| name.to_string()).collect(),
                 nearest_passing: nearest.map(|(name, _)| name.to_string()),

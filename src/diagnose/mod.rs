@@ -6,13 +6,11 @@ mod clips;
 mod collisions;
 pub mod describe;
 mod fit;
-mod hosted;
-pub mod inspect;
 pub mod likeness;
 mod outcome;
+mod program;
 mod refute;
 mod registers;
-mod shape;
 pub mod waivers;
 
 pub use check::Checked;
@@ -25,7 +23,8 @@ use crate::policy::Policy;
 use cosim::Crash;
 use cosim::compare::Difference;
 use cosim::dut::Dut;
-use cosim::judge::{Allowance, Verdict};
+use cosim::inspect::shape;
+use cosim::judge::{ScenePolicy, Verdict};
 
 /// How much is found out about a mismatch.
 #[derive(Clone, Copy)]
@@ -72,7 +71,7 @@ pub fn mismatch(
     run: &dyn Dut,
     depth: Depth,
     verdict: &Verdict,
-    allowance: Allowance,
+    allowance: ScenePolicy,
 ) -> Result<Option<Mismatch>, Crash> {
     let (Some(mut mismatch), Some((_, _, first))) = (describe::describe(run, verdict), verdict.shown.first) else {
         return Ok(None);

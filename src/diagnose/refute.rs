@@ -1,7 +1,7 @@
 //! Holds a cause against other scenes. One scene may look just as it would with a quirk that the
 //! core does not have, and the quirk's sentence would then be false.
 
-use super::fit::Acquaintance;
+use super::fit::OtherScenes;
 use crate::bench::{Run, Worker};
 use crate::policy::Witnessed;
 use crate::scene::{Written, built_in};
@@ -23,10 +23,10 @@ impl Other<'_> {
     /// Those of `scenes` that a quirk changes.
     fn changed<'s>(&'s self, quirk: Quirk, scenes: &'s [Written]) -> impl Iterator<Item = Run<'s>> {
         let Self(worker, target) = *self;
-        let programs = scenes.iter().map(|scene| &*scene.program);
+        let programs = scenes.iter().map(|scene| &*scene.stimulus);
         let claimed = programs
             .filter(move |one| worker.bench.unclaimed(target, one.chips).is_none() && quirk.concerns(one.chips));
-        let runs = claimed.filter_map(move |program| worker.run(target, program).ok());
+        let runs = claimed.filter_map(move |stimulus| worker.run(target, stimulus).ok());
         runs.filter(move |run| changes(run, Quirks::NONE, quirk))
     }
 }
@@ -53,7 +53,7 @@ fn is_like_model(run: &Run, quirks: Quirks) -> bool {
         .is_ok_and(|(compared, unsupported)| compared.found.first.is_none() && unsupported.is_none())
 }
 
-impl Acquaintance for Other<'_> {
+impl OtherScenes for Other<'_> {
     fn refutes(&self, quirk: Quirk, beside: Quirks) -> bool {
         let Self(worker, target) = *self;
         // The suite's scenes are not made for a fitted value, and the core's other quirks may show in all of them.

@@ -17,9 +17,9 @@ const EXAMPLES: usize = 3;
 /// True if the core shows a cause when a scene runs on this chipset in place of its own.
 fn shows_on(worker: &Worker, scene: &Scene, cause: Quirk, chipset: Chipset) -> bool {
     let Body::Written(written) = &scene.body else { return false };
-    let program =
-        Stimulus { chips: Chips::new(chipset, written.program.chips.video), ..Stimulus::clone(&written.program) };
-    let moved = Scene::from(Written { program: program.into(), ..written.clone() });
+    let stimulus =
+        Stimulus { chips: Chips::new(chipset, written.stimulus.chips.video), ..Stimulus::clone(&written.stimulus) };
+    let moved = Scene::from(Written { stimulus: stimulus.into(), ..written.clone() });
     worker.check(&moved).iter().any(|checked| checked.outcome.causes.contains(&cause))
 }
 
@@ -64,8 +64,8 @@ pub fn unneeded(bench: &Bench, scenes: &[Scene], outcomes: &[Outcome]) -> BTreeS
                 (outcome.status.is_success() || !outcome.causes.is_empty()) && outcome.target.could_have(quirk);
             let others = outcome.named_quirks();
             is_judged
-                && waivers.on(scene.program.chips).has(quirk)
-                && worker.run(outcome.target, &scene.program).is_ok_and(|run| {
+                && waivers.on(scene.stimulus.chips).has(quirk)
+                && worker.run(outcome.target, &scene.stimulus).is_ok_and(|run| {
                     can_tell_apart([others, others.toggled(quirk)].map(|set| run.model(set)), run.chips())
                 })
         })

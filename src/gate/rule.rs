@@ -4,7 +4,7 @@ use super::Status;
 use super::observation::{Cut, Departure, Earlier, Gap, Observation};
 use super::plan::Duty;
 use crate::policy::{Policy, disputed};
-use cosim::judge::{Allowance, short_lines};
+use cosim::judge::{ScenePolicy, short_lines};
 
 /// How a result stands to the reference's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,11 +65,11 @@ fn of_cut(cut: Cut, before: Option<Observation>) -> Ruling {
     Ruling { status, trend: if was_whole { if_was_whole } else { otherwise } }
 }
 
-fn is_excused(departure: Departure, allowance: Allowance) -> bool {
+fn is_excused(departure: Departure, allowance: ScenePolicy) -> bool {
     departure.is_explained && allowance.covers(departure.quirks)
 }
 
-fn of_departure(now: Departure, earlier: Option<&Earlier>, allowance: Allowance) -> Ruling {
+fn of_departure(now: Departure, earlier: Option<&Earlier>, allowance: ScenePolicy) -> Ruling {
     let trend = trend(now, earlier, allowance);
     if !is_excused(now, allowance) {
         let status = if matches!(trend, Trend::Worse | Trend::New) { Status::Mismatch } else { Status::Known };
@@ -79,7 +79,7 @@ fn of_departure(now: Departure, earlier: Option<&Earlier>, allowance: Allowance)
     Ruling { status: if is_only_disputed { Status::Disputed } else { Status::Waived }, trend }
 }
 
-fn trend(now: Departure, earlier: Option<&Earlier>, allowance: Allowance) -> Trend {
+fn trend(now: Departure, earlier: Option<&Earlier>, allowance: ScenePolicy) -> Trend {
     let before = earlier.map(|earlier| (earlier.observation, earlier.is_newly_wrong));
     match (before, is_excused(now, allowance)) {
         (Some((Observation::Differed(before), is_newly_wrong)), _) => between(before, now, is_newly_wrong, allowance),
@@ -92,7 +92,7 @@ fn trend(now: Departure, earlier: Option<&Earlier>, allowance: Allowance) -> Tre
 }
 
 /// From one difference to another.
-fn between(before: Departure, now: Departure, is_newly_wrong: Option<bool>, allowance: Allowance) -> Trend {
+fn between(before: Departure, now: Departure, is_newly_wrong: Option<bool>, allowance: ScenePolicy) -> Trend {
     let gained = now.quirks.without(before.quirks);
     // Lines of the wrong length are measured and not compared, so the digest does not show them.
     let has_lost_long_lines = before.is_explained && !gained.within(short_lines()).is_empty();

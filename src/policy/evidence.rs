@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 /// What it means for a core to have a quirk.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Standing {
+pub enum Severity {
     /// The witnesses show that the hardware does otherwise. It fails a core.
     Departure,
     /// They leave it open. It fails a core only under `--strict`.
@@ -81,13 +81,13 @@ impl Evidence {
     /// A real machine settles a case. Without one, a core fails only if two independent sources
     /// back the model and none backs the quirk. Copperline was calibrated against the other
     /// emulators, so it can second them, but cannot keep a case open on its own.
-    pub fn standing(&self) -> Standing {
+    pub fn severity(&self) -> Severity {
         let sources: BTreeSet<Witness> = self.model.keys().map(|witness| witness.source()).collect();
         let is_contested = self.quirk.keys().any(|&witness| witness != Witness::Copperline);
         if sources.contains(&Witness::Machine) || (sources.len() >= 2 && !is_contested) {
-            Standing::Departure
+            Severity::Departure
         } else {
-            Standing::Disputed
+            Severity::Disputed
         }
     }
 
@@ -155,8 +155,8 @@ pub trait Witnessed: Copy {
     fn evidence(self) -> Option<&'static Evidence>;
 
     /// A fitted quirk is on no named side, so it is a departure.
-    fn standing(self) -> Standing {
-        self.evidence().map_or(Standing::Departure, Evidence::standing)
+    fn severity(self) -> Severity {
+        self.evidence().map_or(Severity::Departure, Evidence::severity)
     }
 
     /// The number of the disputed case, if this quirk is a side of one.
@@ -173,6 +173,6 @@ impl Witnessed for Quirk {
 
 /// Every side of every disputed case.
 pub fn disputed() -> Quirks {
-    static DISPUTED: LazyLock<Quirks> = LazyLock::new(|| Quirks::all(|quirk| quirk.standing() == Standing::Disputed));
+    static DISPUTED: LazyLock<Quirks> = LazyLock::new(|| Quirks::all(|quirk| quirk.severity() == Severity::Disputed));
     *DISPUTED
 }

@@ -3,10 +3,10 @@
 pub mod evidence;
 mod waivers;
 
-pub use evidence::{Evidence, Standing, Witnessed, disputed};
+pub use evidence::{Evidence, Severity, Witnessed, disputed};
 pub use waivers::Waivers;
 
-use cosim::judge::Allowance;
+use cosim::judge::ScenePolicy;
 use model::{Chips, Quirks};
 
 /// What the user lets a core get away with.
@@ -18,7 +18,7 @@ pub struct Policy {
 }
 
 impl Policy {
-    pub fn allowance(&self, chips: Chips) -> Allowance {
-        Allowance { accepted: self.waivers.on(chips), disputed: if self.strict { Quirks::NONE } else { disputed() } }
+    pub fn allowance(&self, chips: Chips) -> ScenePolicy {
+        ScenePolicy { accepted: self.waivers.on(chips), disputed: if self.strict { Quirks::NONE } else { disputed() } }
     }
 }

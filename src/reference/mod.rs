@@ -127,8 +127,8 @@ fn newly_wrong(
     allowed: Quirks,
 ) -> Result<Option<diagnose::Mismatch>, Crash> {
     let recording: Recording = match &scene.body {
-        Body::Written(written) => written.program.clone().into(),
-        Body::Program(hosted) => hosted.record(&|_| {}).map_err(|halt| Crash(halt.0))?.recording,
+        Body::Written(written) => written.stimulus.clone().into(),
+        Body::Program(program) => program.record(&|_| {}).map_err(|halt| Crash(halt.0))?.recording,
     };
     let since = Since { now: new.play(target, &recording)?, recording: &recording, before };
     let shown = differences(&since, &Recorded::default(), allowed)?;

@@ -3,7 +3,7 @@
 use crate::bench::{Bench, Run};
 use crate::scene::Recording;
 use cosim::compare::same_transfer;
-use cosim::dut::{Dut, DutTrace, Visit, as_seen};
+use cosim::dut::{Dut, DutTrace, Visit, as_dut_trace};
 use cosim::golden::{Expected, LineTrace, Unsupported};
 use cosim::{BusCycle, Crash, Target};
 use model::{BLANKED, Chips, Quirks, Reg};
@@ -53,10 +53,10 @@ fn only_new(
             *sample = expected & !BLANKED;
         }
     }
-    for ((wire, old), expected) in new.bus.to_mut().iter_mut().zip(&*before.bus).zip(&line.bus) {
-        let is_as_before = wire.reg == old.reg && (wire.address == old.address || !wire.is(BusCycle::DMA));
+    for ((cycle, old), expected) in new.bus.to_mut().iter_mut().zip(&*before.bus).zip(&line.bus) {
+        let is_as_before = cycle.reg == old.reg && (cycle.address == old.address || !cycle.is(BusCycle::DMA));
         if is_as_before && !same_transfer(expected, old) {
-            *wire = expected.into();
+            *cycle = expected.into();
         }
     }
     answers.now.extend(new.reads.to_mut().drain(..));
@@ -81,7 +81,8 @@ impl Since<'_> {
         mut before: impl FnMut() -> DutTrace<'static>,
     ) -> Result<Option<Unsupported>, Crash> {
         let (mask, mut answers) = (self.chips().rgb_mask(), Answers::default());
-        self.now.repeat(quirks, &mut |line, seen| visit(line, &only_new(line, seen, &before(), mask, &mut answers)))
+        self.now
+            .repeat(quirks, &mut |line, observed| visit(line, &only_new(line, observed, &before(), mask, &mut answers)))
     }
 }
 
@@ -105,7 +106,7 @@ impl Dut for Since<'_> {
                 let (mut model, mut line) = (self.model(earlier), LineTrace::default());
                 return self.repeat_beside(quirks, visit, || {
                     model.run_line(&mut line);
-                    as_seen(&line).to_owned()
+                    as_dut_trace(&line).to_owned()
                 });
             }
         };
@@ -116,7 +117,7 @@ impl Dut for Since<'_> {
                 let worker = bench.brief_worker();
                 worker
                     .play(target, recording)?
-                    .repeat(Quirks::NONE, &mut |_, seen| sender.send(seen.to_owned()).is_ok())
+                    .repeat(Quirks::NONE, &mut |_, observed| sender.send(observed.to_owned()).is_ok())
             });
             // Once the earlier core has stopped, all that is wrong is new.
             let ended = self.repeat_beside(quirks, visit, move || lines.recv().unwrap_or_default());

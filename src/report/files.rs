@@ -1,6 +1,5 @@
 //! The files of a run: JSON, JUnit, and the report folder.
 
-use super::evidence::Evidence;
 use super::html::{self, Figures};
 use super::results::Results;
 use super::{junit, markdown, suspects};
@@ -9,6 +8,7 @@ use crate::gate::Status;
 use crate::output::{self, Kind};
 use cosim::Target;
 use cosim::dut::Dut;
+use cosim::inspect::Comparison;
 use cosim::judge::Verdict;
 use hdl::error::{OnFile, Result};
 use std::path::{Path, PathBuf};
@@ -96,21 +96,21 @@ impl ReportFiles {
         run: &dyn Dut,
         outcome: &Outcome,
         verdict: &Verdict,
-    ) -> Result<Option<(Evidence, serde_json::Value)>> {
+    ) -> Result<Option<(Comparison, serde_json::Value)>> {
         let (Some(folder), Some(mismatch)) = (self.folder_for(outcome), &outcome.mismatch) else { return Ok(None) };
-        let evidence = match Evidence::gather(run, verdict, mismatch) {
-            Ok(evidence) => evidence,
+        let comparison = match Comparison::gather(run, verdict, mismatch.row) {
+            Ok(comparison) => comparison,
             Err(crash) => {
                 log::warn!("no pictures of {}: {}", outcome.scene, crash.0);
                 return Ok(None);
             }
         };
-        evidence
+        comparison
             .pictures
             .iter()
             .try_for_each(|(name, png)| write_extra(&folder.join(format!("{name}.png")), Kind::Picture, png))?;
-        let figure = html::figure(&evidence, mismatch);
-        Ok(Some((evidence, figure)))
+        let figure = html::figure(&comparison, mismatch);
+        Ok(Some((comparison, figure)))
     }
 
     /// Writes the results in every form that is asked for. Returns the HTML report's path, if there is one.

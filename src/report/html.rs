@@ -1,15 +1,15 @@
 //! The HTML report: one file that needs no network. Its template, style and script are in `page/`.
 
-use super::evidence::{Evidence, Moment};
 use super::results::{Group, Results};
 use super::{printable, summary};
 use crate::diagnose::advice::look_at;
-use crate::diagnose::describe::{source_name, wire_text};
+use crate::diagnose::describe::{cycle_text, source_name};
 use crate::diagnose::{Mismatch, Outcome};
 use crate::gate::{Status, worst};
 use crate::policy::Witnessed;
 use base64::Engine;
 use cosim::compare::same_transfer;
+use cosim::inspect::{Comparison, Moment};
 use cosim::{BusCycle, Target};
 use hdl::error::{Error, Result};
 use model::{Chip, Quirk, Source};
@@ -20,21 +20,21 @@ use std::collections::BTreeMap;
 pub type Figures = BTreeMap<(String, Target), Value>;
 
 /// The pictures of one failure, and the slots of its line.
-pub fn figure(evidence: &Evidence, mismatch: &Mismatch) -> Value {
+pub fn figure(comparison: &Comparison, mismatch: &Mismatch) -> Value {
     let picture = |(name, png): &(&str, Vec<u8>)| json!({"name": name, "data": base64::engine::general_purpose::STANDARD.encode(png)});
     json!({
         "line": mismatch.row.line,
         "column": mismatch.x.map_or(8 * mismatch.slot.0, |x| x.column().0 + mismatch.tick.unwrap_or(0)),
-        "layers": serde_json::to_string(&evidence.layers).unwrap_or_default(),
-        "pictures": Value::from_iter(evidence.pictures.iter().map(picture)),
-        "dma": evidence.failing(mismatch).map(|moment| dma(moment, mismatch)),
+        "layers": json!({"names": comparison.layers.names, "rows": comparison.layers.rows}).to_string(),
+        "pictures": Value::from_iter(comparison.pictures.iter().map(picture)),
+        "dma": comparison.failing(mismatch.row).map(|moment| dma(moment, mismatch)),
     })
 }
 
 fn dma(moment: &Moment, mismatch: &Mismatch) -> Value {
     let (line, channels) = (&moment.detail.line, &moment.detail.insides.channels);
     let slots = line.bus.iter().enumerate().map(|(slot, transfer)| {
-        let (owner, actual) = (source_name(transfer.source), moment.seen.bus.get(slot));
+        let (owner, actual) = (source_name(transfer.source), moment.observed.bus.get(slot));
         let is_wrong = actual.is_some_and(|actual| !same_transfer(transfer, actual));
         let is_here = slot == usize::from(mismatch.slot.0);
         let is_listed = is_wrong || is_here || transfer.source != Source::Idle;
@@ -50,13 +50,13 @@ fn dma(moment: &Moment, mismatch: &Mismatch) -> Value {
             "class": classes.into_iter().flatten().collect::<Vec<_>>().join(" "),
             "is_listed": is_listed,
             "owner": owner,
-            "expected": wire_text(&BusCycle::from(transfer)),
+            "expected": cycle_text(&BusCycle::from(transfer)),
             "word": if transfer.is_write() { format!("${:04x}", transfer.value()) } else { String::new() },
-            "actual": actual.map(wire_text),
+            "actual": actual.map(cycle_text),
             "states": Value::from_iter(states),
         })
     });
-    json!({"row": line.row.to_string(), "has_core": !moment.seen.bus.is_empty(), "has_channels": !channels.is_empty(), "slots": Value::from_iter(slots)})
+    json!({"row": line.row.to_string(), "has_core": !moment.observed.bus.is_empty(), "has_channels": !channels.is_empty(), "slots": Value::from_iter(slots)})
 }
 
 /// The id of an outcome's section, if it has one.

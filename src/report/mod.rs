@@ -1,6 +1,5 @@
 //! Results in every form: terminal, JSON, JUnit, Markdown, HTML, pictures and waves.
 
-pub mod evidence;
 pub mod files;
 mod header;
 pub mod html;

@@ -23,18 +23,18 @@ pub fn write(core: &Core, builder: &Builder, designs: &[&Design], target: Target
     let options = Options { profile: Profile::Traced, ..Options::default() };
     let designs = Designs::of(designs.iter().copied(), vec![target]);
     let bench = Bench::built(core, builder, &options, &designs).without_problems()?;
-    let program = picture_probe(bench.chipsets_of(target).first().copied().unwrap_or(Chipset::Ocs))?;
+    let stimulus = picture_probe(bench.chipsets_of(target).first().copied().unwrap_or(Chipset::Ocs))?;
     let (worker, folder) = (bench.worker(), out.join(format!("probe.{target}")));
-    let run = worker.run_uncalibrated(target, &program);
+    let run = worker.run_uncalibrated(target, &stimulus);
     let crashed = |Crash(cause)| Error::untestable(cause);
 
     if target.runs(Chip::Denise) {
         let (mut expected, mut actual) = (Picture::default(), Picture::default());
-        let mask = program.chips.rgb_mask();
-        let mut paint = |line: &cosim::golden::LineTrace, seen: &cosim::dut::DutTrace| {
+        let mask = stimulus.chips.rgb_mask();
+        let mut paint = |line: &cosim::golden::LineTrace, observed: &cosim::dut::DutTrace| {
             let model = line.pixels.iter().map(|&pixel| if pixel & BLANKED == 0 { displayed(pixel, mask) } else { 0 });
             expected.paint(0, line, &model.collect::<Vec<_>>());
-            actual.paint(0, line, &seen.pixels.iter().map(|&pixel| displayed(pixel, mask)).collect::<Vec<_>>());
+            actual.paint(0, line, &observed.pixels.iter().map(|&pixel| displayed(pixel, mask)).collect::<Vec<_>>());
             true
         };
         run.repeat(Quirks::NONE, &mut paint).map_err(crashed)?;
@@ -42,7 +42,7 @@ pub fn write(core: &Core, builder: &Builder, designs: &[&Design], target: Target
             output::write(&folder.join(name), Kind::Picture, picture.png().map_err(Error::untestable)?)?;
         }
     }
-    let first = usize::from(program.preamble_lines() + FIRST_LINE.0);
+    let first = usize::from(stimulus.preamble_lines() + FIRST_LINE.0);
     output::write(&folder.join("trace.vcd"), Kind::Waves, waves::of_lines(&run, first, LINES).map_err(crashed)?)?;
     Ok(folder)
 }

@@ -1,10 +1,10 @@
 //! The results of `check` and `replay`, as the JSON file has them.
 
 use crate::bench::{Bench, Constants};
-use crate::diagnose::likeness::{self, Likeness};
+use crate::diagnose::likeness::{self, FailureGroup};
 use crate::diagnose::{Checked, Outcome, waivers};
 use crate::gate::{self, Decision, Extent, Key, Status, worst};
-use crate::policy::{Evidence, Standing, Witnessed};
+use crate::policy::{Evidence, Severity, Witnessed};
 use crate::reference::Against;
 use crate::scene::{Body, Scene};
 use crate::search::locate::Located;
@@ -59,7 +59,7 @@ impl Group {
     /// The higher, the sooner it should be read. What nobody has seen before is most likely new in
     /// the core. Then comes what a real machine speaks against.
     ///
-    /// Agnus feeds Denise, so her unexplained failures may be the reason for Denise's, and come before them.
+    /// Agnus feeds Denise, so its unexplained failures may be the reason for Denise's, and come before them.
     fn rank(&self) -> impl Ord + use<> {
         let evidence = match self.quirk().map(Quirk::evidence) {
             None if self.blame == Some(Chip::Agnus) => 4,
@@ -98,7 +98,7 @@ pub struct Results {
     pub unchecked: BTreeMap<Chip, String>,
     /// The unexplained failures, by what their scenes share.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub unexplained: Vec<Likeness>,
+    pub unexplained: Vec<FailureGroup>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub against: Option<Against>,
     /// What `locate` has found.
@@ -195,7 +195,7 @@ impl Results {
     /// Groups the unexplained failures. Only those of `scenes` that are written out can be.
     pub fn group_unexplained(&mut self, scenes: &[Scene]) {
         let programs = scenes.iter().filter_map(|scene| match &scene.body {
-            Body::Written(written) => Some((scene.name.as_str(), &*written.program)),
+            Body::Written(written) => Some((scene.name.as_str(), &*written.stimulus)),
             Body::Program(_) => None,
         });
         self.unexplained = likeness::group(&self.results, &programs.collect());
@@ -263,7 +263,7 @@ fn groups(outcomes: &[Outcome]) -> Vec<Group> {
             .unwrap_or_default();
         let allowed = outcome.allowed.iter().map(|quirk| {
             (
-                if quirk.standing() == Standing::Disputed { Status::Disputed } else { Status::Waived },
+                if quirk.severity() == Severity::Disputed { Status::Disputed } else { Status::Waived },
                 quirk.name().to_string(),
             )
         });

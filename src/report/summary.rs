@@ -4,9 +4,9 @@
 use super::results::{Group, Results};
 use super::terminal::{BOLD, DIM, block, styled};
 use super::{count, printable, programs};
-use crate::diagnose::likeness::Likeness;
+use crate::diagnose::likeness::FailureGroup;
 use crate::gate::{self, Status};
-use crate::policy::{Standing, Witnessed};
+use crate::policy::{Severity, Witnessed};
 use model::{Chip, Quirk};
 
 /// How many lines each list gets on one screen.
@@ -28,7 +28,7 @@ pub fn backing(group: &Group) -> Option<String> {
     let quirk = group.quirk()?;
     Some(match quirk.evidence() {
         Some(evidence) if evidence.observation().is_some() => "a real machine differs".into(),
-        Some(_) if quirk.standing() == Standing::Disputed => "disputed".into(),
+        Some(_) if quirk.severity() == Severity::Disputed => "disputed".into(),
         Some(_) => format!("{} differ", group.witnesses.join(", ")),
         None => "fitted".into(),
     })
@@ -74,7 +74,7 @@ fn cause_lines(results: &Results, verbose: bool) -> Vec<String> {
 }
 
 /// `None` if there is nothing to say of these scenes.
-pub fn likeness_line(likeness: &Likeness) -> Option<String> {
+pub fn likeness_line(likeness: &FailureGroup) -> Option<String> {
     let shared = (!likeness.shared.is_empty())
         .then(|| format!("only unexplained scenes use {}", likeness.shared.join(" together with ")));
     let nearest = likeness.nearest_passing.as_ref().map(|scene| format!("the nearest that passes is {scene}"));

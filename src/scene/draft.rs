@@ -49,12 +49,12 @@ pub struct Use {
 }
 
 /// Every word of chip RAM that a program fetches, by address.
-pub fn uses(program: &Stimulus) -> BTreeMap<u32, Use> {
-    let (mut machine, mut line) = (ModelRun::bus_only(program), LineTrace::default());
+pub fn uses(stimulus: &Stimulus) -> BTreeMap<u32, Use> {
+    let (mut model_run, mut line) = (ModelRun::bus_only(stimulus), LineTrace::default());
     let (mut all, mut fmode) = (BTreeMap::new(), 0);
-    while machine.run_line(&mut line) {
+    while model_run.run_line(&mut line) {
         for transfer in line.bus.iter().filter(|transfer| transfer.is_write()) {
-            if transfer.reg == Reg::FMODE && program.chips.agnus.is_aga() {
+            if transfer.reg == Reg::FMODE && stimulus.chips.agnus.is_aga() {
                 fmode = transfer.value();
             }
             let bytes = match transfer.source {
@@ -94,16 +94,16 @@ impl Draft {
     }
 
     /// A program as it is, with all its memory as plain blocks. Its frames count from 0.
-    pub fn of(program: &Stimulus, staged_writes: usize) -> Self {
+    pub fn of(stimulus: &Stimulus, staged_writes: usize) -> Self {
         Self {
-            frames: program.frames,
-            lines: program.lines,
-            clxdat: program.clxdat,
-            writes: program.setup[staged_writes..].to_vec(),
-            timed: program.timed.clone(),
-            stores: program.stores.clone(),
-            blocks: Block::all_of(&program.memory),
-            ..Self::new(program.chips, staged_writes > 0)
+            frames: stimulus.frames,
+            lines: stimulus.lines,
+            clxdat: stimulus.clxdat,
+            writes: stimulus.setup[staged_writes..].to_vec(),
+            timed: stimulus.timed.clone(),
+            stores: stimulus.stores.clone(),
+            blocks: Block::all_of(&stimulus.memory),
+            ..Self::new(stimulus.chips, staged_writes > 0)
         }
     }
 
@@ -118,7 +118,7 @@ impl Draft {
         draft
     }
 
-    pub fn program(&self) -> Stimulus {
+    pub fn stimulus(&self) -> Stimulus {
         let mut memory = ChipRam::default();
         self.blocks.iter().for_each(|block| memory.store(block.at, &block.words));
         if !self.copper.is_empty() {
@@ -141,12 +141,12 @@ impl Draft {
     }
 
     pub fn written(&self, name: &str, description: &str) -> Written {
-        let program = self.program();
+        let stimulus = self.stimulus();
         Written {
             name: name.into(),
             description: description.into(),
-            staged_writes: program.setup.len() - self.writes.len(),
-            program: program.into(),
+            staged_writes: stimulus.setup.len() - self.writes.len(),
+            stimulus: stimulus.into(),
         }
     }
 
@@ -156,9 +156,9 @@ impl Draft {
 
     /// The sprite channels that have data in memory or in a write.
     pub fn sprites(&self) -> usize {
-        let program = self.program();
+        let stimulus = self.stimulus();
         let fetched =
-            uses(&program).into_iter().filter(|&(at, _)| program.memory.word(at) != 0).map(|(_, usage)| usage.reg);
+            uses(&stimulus).into_iter().filter(|&(at, _)| stimulus.memory.word(at) != 0).map(|(_, usage)| usage.reg);
         let regs = fetched
             .chain(self.writes.iter().map(|write| write.0))
             .chain(self.timed.iter().map(|timed| timed.request.access.reg));

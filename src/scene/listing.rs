@@ -109,7 +109,7 @@ impl Draft {
 }
 
 fn scene_file(draft: &Draft, name: &str, description: &str) -> String {
-    let (program, chips) = (draft.program(), draft.chips);
+    let (stimulus, chips) = (draft.stimulus(), draft.chips);
     let mut head = vec![
         ("format", json!(1)),
         ("name", json!(name)),
@@ -130,8 +130,8 @@ fn scene_file(draft: &Draft, name: &str, description: &str) -> String {
     }
     let mut members: Vec<String> = head.iter().map(|(key, value)| format!(" \"{key}\": {value}")).collect();
 
-    let uses = uses(&program);
-    let memory = program.memory.stretches().into_iter().map(|(at, words)| {
+    let uses = uses(&stimulus);
+    let memory = stimulus.memory.stretches().into_iter().map(|(at, words)| {
         // A zero word that ends an instruction or a sprite's row belongs in its line.
         let end = at + 2 * words.len() as u32;
         let is_rest = |at: &u32| {
@@ -149,7 +149,7 @@ fn scene_file(draft: &Draft, name: &str, description: &str) -> String {
     };
     let (mut writes, mut reads): (Vec<String>, Vec<String>) =
         (draft.writes.iter().map(|&(reg, value)| entry(access(reg, Some(value)).collect())).collect(), Vec::new());
-    for timed in &program.timed {
+    for timed in &stimulus.timed {
         let (request, frame) = (timed.request, timed.frame.map(|frame| ("frame", json!(frame))));
         let place =
             frame.into_iter().chain([("line", json!(timed.line)), ("slot", json!(format!("${:02x}", request.slot.0)))]);

@@ -3,10 +3,10 @@
 pub mod asm;
 mod copper_list;
 pub mod draft;
-mod hosted;
 pub mod import;
 mod listing;
 mod parse;
+mod program;
 pub mod random;
 mod recording;
 pub mod savestate;
@@ -17,8 +17,8 @@ pub mod stage;
 #[cfg(test)]
 mod twins;
 
-pub use hosted::{Program, ProgramOptions};
 pub use parse::{parse, registers, value_range};
+pub use program::{Program, ProgramOptions};
 pub use recording::{Recording, Take};
 pub(crate) use select::varied;
 pub use select::{built_in, select, select_one, with_distinct_names};
@@ -55,7 +55,7 @@ pub struct Written {
     pub description: String,
     /// How many of the program's set-up writes come from the stage defaults.
     pub staged_writes: usize,
-    pub program: Arc<Stimulus>,
+    pub stimulus: Arc<Stimulus>,
 }
 
 impl From<Written> for Scene {
@@ -85,9 +85,9 @@ impl Scene {
     }
 
     pub(crate) fn load_with(path: &Path, options: &ProgramOptions) -> Result<Self> {
-        if let Some(hosted) = Program::open(path, options)? {
+        if let Some(program) = Program::open(path, options)? {
             let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-            return Ok(Self { name, path: Some(path.into()), body: Body::Program(Box::new(hosted)) });
+            return Ok(Self { name, path: Some(path.into()), body: Body::Program(Box::new(program)) });
         }
         let text = input::read_text(path)?;
         let written = parse(&path.display().to_string(), &text, Some(crate::output::folder_of(path)))?;
@@ -121,8 +121,8 @@ impl Scene {
     }
 
     fn with_options(self, change: impl FnOnce(&mut ProgramOptions)) -> Result<Self> {
-        let (Body::Program(hosted), Some(path)) = (&self.body, &self.path) else { return Ok(self) };
-        let mut options = hosted.options.clone();
+        let (Body::Program(program), Some(path)) = (&self.body, &self.path) else { return Ok(self) };
+        let mut options = program.options.clone();
         change(&mut options);
         Self::load_with(path, &options)
     }
@@ -134,8 +134,8 @@ impl Scene {
 
     pub(crate) fn chips(&self) -> Chips {
         match &self.body {
-            Body::Written(written) => written.program.chips,
-            Body::Program(hosted) => hosted.computer.chips,
+            Body::Written(written) => written.stimulus.chips,
+            Body::Program(program) => program.computer.chips,
         }
     }
 
@@ -143,7 +143,7 @@ impl Scene {
     pub(crate) fn written_out(&self, on_frame: OnFrame) -> Result<Vec<Written>> {
         match &self.body {
             Body::Written(written) => Ok(vec![Written { name: self.name.clone(), ..written.clone() }]),
-            Body::Program(hosted) => hosted.written_out(&self.name, on_frame).map_err(|halt| self.error(halt.0)),
+            Body::Program(program) => program.written_out(&self.name, on_frame).map_err(|halt| self.error(halt.0)),
         }
     }
 
@@ -156,7 +156,7 @@ impl Scene {
     pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
         let others = match &self.body {
             Body::Written(_) => Vec::new(),
-            Body::Program(hosted) => hosted.files(),
+            Body::Program(program) => program.files(),
         };
         self.path.as_deref().into_iter().chain(others)
     }
@@ -165,8 +165,8 @@ impl Scene {
     fn digest(&self) -> blake3::Hash {
         let mut hasher = ContentHasher::default();
         match &self.body {
-            Body::Written(written) => written.program.hash(&mut hasher),
-            Body::Program(hosted) => hosted.hash(&mut hasher),
+            Body::Written(written) => written.stimulus.hash(&mut hasher),
+            Body::Program(program) => program.hash(&mut hasher),
         }
         hasher.0.finalize()
     }
@@ -184,7 +184,7 @@ impl Scene {
     pub(crate) fn flags(&self) -> Vec<String> {
         match &self.body {
             Body::Written(_) => Vec::new(),
-            Body::Program(hosted) => hosted.options.flags(),
+            Body::Program(program) => program.options.flags(),
         }
     }
 }

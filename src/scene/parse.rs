@@ -41,7 +41,7 @@ pub fn parse(file: &str, text: &str, folder: Option<&Path>) -> Result<Written> {
     let (memory, symbols) = memory(&root.list("memory")?, folder)?;
     let number = |key: &str, range: RangeInclusive<i64>| root.read(key, |node| number(node, &symbols, range));
     let staged = root.read("defaults", |node| node.choice(&[("reset", false), ("stage", true)]))?.unwrap_or(false);
-    let mut program = Stimulus {
+    let mut stimulus = Stimulus {
         memory,
         setup: if staged { stage::writes(chips) } else { Vec::new() },
         frames: number("frames", 1..=limits::FRAMES)?.unwrap_or(1) as i32,
@@ -51,11 +51,11 @@ pub fn parse(file: &str, text: &str, folder: Option<&Path>) -> Result<Written> {
         clxdat: root.read("clxdat", |node| node.choice(&CLXDAT_READS))?.unwrap_or(ClxdatReads::EachFrame),
         ..Stimulus::new(chips)
     };
-    let staged_writes = program.setup.len();
+    let staged_writes = stimulus.setup.len();
     for (key, is_write) in [("writes", true), ("reads", false)] {
         for node in root.list(key)? {
-            add_access(&mut program, node, is_write, &symbols)?;
-            if program.setup.len() > MAX_SETUP_WRITES || program.timed.len() > limits::TIMED_ACCESSES {
+            add_access(&mut stimulus, node, is_write, &symbols)?;
+            if stimulus.setup.len() > MAX_SETUP_WRITES || stimulus.timed.len() > limits::TIMED_ACCESSES {
                 let timed = limits::TIMED_ACCESSES;
                 return Err(node.error(format!(
                     "more than the limit of {MAX_SETUP_WRITES} set-up writes or {timed} timed accesses"
@@ -63,18 +63,18 @@ pub fn parse(file: &str, text: &str, folder: Option<&Path>) -> Result<Written> {
             }
         }
     }
-    program.timed.sort_by_key(|timed| timed.line);
+    stimulus.timed.sort_by_key(|timed| timed.line);
     for node in root.list("stores")? {
-        add_store(&mut program, node, &symbols)?;
+        add_store(&mut stimulus, node, &symbols)?;
     }
-    program.stores.sort_by_key(|store| (store.row, store.slot));
+    stimulus.stores.sort_by_key(|store| (store.row, store.slot));
     let stem =
         || Path::new(file).file_stem().map_or_else(|| "scene".into(), |stem| stem.to_string_lossy().into_owned());
     Ok(Written {
         name: root.read("name", Node::text)?.filter(|name| !name.trim().is_empty()).map_or_else(stem, String::from),
         description: root.read("description", Node::text)?.unwrap_or("").into(),
         staged_writes,
-        program: program.into(),
+        stimulus: stimulus.into(),
     })
 }
 
@@ -136,7 +136,7 @@ pub fn value_range(count: usize) -> RangeInclusive<i64> {
     if count == 2 { 0..=u32::MAX.into() } else { -0x8000..=0xffff }
 }
 
-fn add_access(program: &mut Stimulus, node: Node, is_write: bool, symbols: &Symbols) -> Result<()> {
+fn add_access(stimulus: &mut Stimulus, node: Node, is_write: bool, symbols: &Symbols) -> Result<()> {
     let entry = node.table(&[if is_write { "value" } else { "held" }, "reg", "frame", "line", "slot"])?;
     let name = entry.need("reg")?;
     let regs = registers(name.text()?).map_err(|cause| name.error(cause))?;
@@ -155,22 +155,22 @@ fn add_access(program: &mut Stimulus, node: Node, is_write: bool, symbols: &Symb
         return Err(name.error(format!("{} can only be written", regs[0])));
     };
     if is_write && ["frame", "line", "slot"].iter().all(|key| entry.get(key).is_none()) {
-        program.setup.extend(accesses.iter().filter_map(|access| Some((access.reg, access.value?))));
+        stimulus.setup.extend(accesses.iter().filter_map(|access| Some((access.reg, access.value?))));
         return Ok(());
     }
-    let (frame, line, slot) = place(program, &entry, symbols)?;
-    program.timed.extend(accesses.into_iter().map(|access| Timed { frame, line, request: Request { slot, access } }));
+    let (frame, line, slot) = place(stimulus, &entry, symbols)?;
+    stimulus.timed.extend(accesses.into_iter().map(|access| Timed { frame, line, request: Request { slot, access } }));
     Ok(())
 }
 
-fn add_store(program: &mut Stimulus, node: Node, symbols: &Symbols) -> Result<()> {
+fn add_store(stimulus: &mut Stimulus, node: Node, symbols: &Symbols) -> Result<()> {
     let entry = node.table(&["at", "value", "frame", "line", "slot"])?;
     let address = even_address(entry.need("at")?, symbols)?;
     let word = number(entry.need("value")?, symbols, value_range(1))? as u16;
-    let (frame, line, slot) = place(program, &entry, symbols)?;
-    let frames = frame.map_or(0..program.frames, |frame| frame..frame + 1);
-    program.stores.extend(frames.map(|frame| Store { row: Row { frame, line }, slot, address, word }));
-    if program.stores.len() > limits::STORES {
+    let (frame, line, slot) = place(stimulus, &entry, symbols)?;
+    let frames = frame.map_or(0..stimulus.frames, |frame| frame..frame + 1);
+    stimulus.stores.extend(frames.map(|frame| Store { row: Row { frame, line }, slot, address, word }));
+    if stimulus.stores.len() > limits::STORES {
         return Err(node.error(format!("more than the limit of {} stores, counted in every frame", limits::STORES)));
     }
     Ok(())
@@ -185,11 +185,12 @@ fn even_address(node: Node, symbols: &Symbols) -> Result<u32> {
 }
 
 /// When a timed entry happens. Without a frame, that is in every one.
-fn place(program: &Stimulus, entry: &Table, symbols: &Symbols) -> Result<(Option<i32>, Line, Slot)> {
-    let frame =
-        entry.read("frame", |node| number(node, symbols, 0..=i64::from(program.frames) - 1))?.map(|frame| frame as i32);
-    let only_last = frame.map_or(program.frames == 1, |frame| frame == program.frames - 1);
-    let lines = program.lines.filter(|_| only_last).unwrap_or(program.chips.video.lines());
+fn place(stimulus: &Stimulus, entry: &Table, symbols: &Symbols) -> Result<(Option<i32>, Line, Slot)> {
+    let frame = entry
+        .read("frame", |node| number(node, symbols, 0..=i64::from(stimulus.frames) - 1))?
+        .map(|frame| frame as i32);
+    let only_last = frame.map_or(stimulus.frames == 1, |frame| frame == stimulus.frames - 1);
+    let lines = stimulus.lines.filter(|_| only_last).unwrap_or(stimulus.chips.video.lines());
     let line = Line(number(entry.need("line")?, symbols, 0..=i64::from(lines) - 1)? as u16);
     let slot = Slot(entry.read("slot", |node| number(node, symbols, 0..=226))?.unwrap_or(0) as u16);
     Ok((frame, line, slot))

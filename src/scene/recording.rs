@@ -1,4 +1,4 @@
-//! What a scene puts the chips through: one written program, or the clips of a hosted one.
+//! What a scene puts the chips through: one written program, or the clips of a program.
 
 use super::Program;
 use cosim::golden::{Playback, Stimulus, Variant, first_unsupported};
@@ -31,8 +31,8 @@ pub struct Take {
 }
 
 impl From<Arc<Stimulus>> for Recording {
-    fn from(program: Arc<Stimulus>) -> Self {
-        Self { end: end_of(&program), kept: vec![program], rest: None }
+    fn from(stimulus: Arc<Stimulus>) -> Self {
+        Self { end: end_of(&stimulus), kept: vec![stimulus], rest: None }
     }
 }
 
@@ -99,16 +99,16 @@ impl Recording {
     /// The clips after the first. They end early if the program's file has changed.
     pub fn later_clips(&self) -> impl Iterator<Item = Stimulus> {
         let kept = self.kept[1..].iter().map(|clip| Stimulus::clone(clip));
-        let made = self.rest.iter().flat_map(|hosted| hosted.start(&|_| {})).flatten().map_while(Result::ok);
+        let made = self.rest.iter().flat_map(|program| program.start(&|_| {})).flatten().map_while(Result::ok);
         kept.chain(made.map_while(|clip| cut_at(clip, self.end)))
     }
 }
 
 impl Program {
     fn with_frames(&self, frames: Range<i32>) -> Self {
-        let mut hosted = self.clone();
-        hosted.frames = Frames::These(frames);
-        hosted
+        let mut program = self.clone();
+        program.frames = Frames::These(frames);
+        program
     }
 
     /// Runs the program through its frames. It is an error only if not even the first line can be compared.

@@ -76,9 +76,9 @@ impl Screenshot {
 
     /// How many of the file's pixels the model draws otherwise, in the clip's frame that is closest to it.
     pub fn against_model(&self, colors: &[u32], clip: &Stimulus) -> u64 {
-        let (mut machine, mut line) = (ModelRun::new(clip, Variant::default()), LineTrace::default());
+        let (mut model_run, mut line) = (ModelRun::new(clip, Variant::default()), LineTrace::default());
         let mut wrong = vec![0; clip.frames as usize];
-        while machine.run_line(&mut line) {
+        while model_run.run_line(&mut line) {
             let frame = line.row.frame;
             if let Some(wrong) = usize::try_from(frame - clip.first_frame).ok().and_then(|n| wrong.get_mut(n)) {
                 *wrong += self.unlike_file(&line, &line.pixels, frame, colors);

@@ -1,6 +1,6 @@
 //! Turns `--scene` arguments into scenes: files, folders, built-in names and globs.
 
-use super::hosted::{is_packed, is_script, kind_of};
+use super::program::{is_packed, is_script, kind_of};
 use super::{ProgramOptions, Scene, Written};
 use crate::input;
 use crate::output::Kind;

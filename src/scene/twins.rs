@@ -1,25 +1,25 @@
 //! The suite gives twin fields different values, so that a core which swaps or copies one fails.
 //!
-//! Each slip is made in a scene's writes, and some scene must then draw or fetch something else.
+//! Each mutation is made in a scene's writes, and some scene must then draw or fetch something else.
 
 use super::built_in;
 use cosim::golden::{Expected, LineTrace, ModelRun, Stimulus, Variant};
 use model::{Chipset, Reg, Source, SpriteReg};
 
-type Slip<'a> = &'a dyn Fn(Reg, u16) -> (Reg, u16);
+type Mutator<'a> = &'a dyn Fn(Reg, u16) -> (Reg, u16);
 
 /// A scene, with the memory words that the Copper or a sprite channel writes to a register.
 struct Subject {
-    program: Stimulus,
+    stimulus: Stimulus,
     fetched: Vec<(Source, Reg, u32)>,
     output: Vec<Vec<u32>>,
 }
 
 /// For each line: its visible samples, its reads and the addresses of its display fetches.
-fn output(program: &Stimulus, mut see: impl FnMut(&LineTrace)) -> Vec<Vec<u32>> {
-    let (mut machine, mut line, mut all) =
-        (ModelRun::new(program, Variant::default()), LineTrace::default(), Vec::new());
-    while machine.run_line(&mut line) {
+fn output(stimulus: &Stimulus, mut see: impl FnMut(&LineTrace)) -> Vec<Vec<u32>> {
+    let (mut model_run, mut line, mut all) =
+        (ModelRun::new(stimulus, Variant::default()), LineTrace::default(), Vec::new());
+    while model_run.run_line(&mut line) {
         see(&line);
         let samples = line.pixels.iter().copied().filter(|sample| sample & model::BLANKED == 0);
         let addresses = line.bus.iter().filter(|transfer| transfer.is_fetch()).map(|transfer| transfer.address);
@@ -32,41 +32,41 @@ fn output(program: &Stimulus, mut see: impl FnMut(&LineTrace)) -> Vec<Vec<u32>> 
 }
 
 impl Subject {
-    fn new(program: Stimulus) -> Self {
+    fn new(stimulus: Stimulus) -> Self {
         let mut fetched = Vec::new();
-        let output = output(&program, |line| {
+        let output = output(&stimulus, |line| {
             let writes = line.bus.iter().filter(|t| matches!(t.source, Source::Copper | Source::Sprite(_)));
             fetched.extend(writes.filter(|t| t.reg != Reg::COPINS).map(|t| (t.source, t.reg, t.address)));
         });
-        Self { program, fetched, output }
+        Self { stimulus, fetched, output }
     }
 
-    fn shows(&self, slip: Slip) -> bool {
-        let original = &self.program;
-        let changes = |reg: Reg, value: u16| slip(reg, value) != (reg, value);
+    fn shows(&self, mutator: Mutator) -> bool {
+        let original = &self.stimulus;
+        let changes = |reg: Reg, value: u16| mutator(reg, value) != (reg, value);
         if !original.setup.iter().any(|&(reg, value)| changes(reg, value))
             && !self.fetched.iter().any(|&(_, reg, address)| changes(reg, original.memory.word(address)))
         {
             return false;
         }
-        let mut program = original.clone();
-        program.setup.iter_mut().for_each(|write| *write = slip(write.0, write.1));
+        let mut stimulus = original.clone();
+        stimulus.setup.iter_mut().for_each(|write| *write = mutator(write.0, write.1));
         for &(source, reg, address) in &self.fetched {
-            let (reg, value) = slip(reg, original.memory.word(address));
+            let (reg, value) = mutator(reg, original.memory.word(address));
             match source {
-                Source::Copper => program.memory.store(address - 2, &[reg.0, value]),
-                _ => program.memory.store(address, &[value]),
+                Source::Copper => stimulus.memory.store(address - 2, &[reg.0, value]),
+                _ => stimulus.memory.store(address, &[value]),
             }
         }
-        output(&program, |_| ()) != self.output
+        output(&stimulus, |_| ()) != self.output
     }
 }
 
 fn subjects() -> Vec<Subject> {
     let mut scenes = built_in("*").unwrap();
     // Those made for the purpose come first, which saves time.
-    scenes.sort_by_key(|scene| (!scene.name.starts_with("twins"), scene.program.chips.denise != Chipset::Aga));
-    scenes.into_iter().map(|scene| Subject::new(Stimulus::clone(&scene.program))).collect()
+    scenes.sort_by_key(|scene| (!scene.name.starts_with("twins"), scene.stimulus.chips.denise != Chipset::Aga));
+    scenes.into_iter().map(|scene| Subject::new(Stimulus::clone(&scene.stimulus))).collect()
 }
 
 #[test]

@@ -7,7 +7,7 @@ use crate::scene::draft::Draft;
 use cosim::host::Frames;
 
 /// The fewest frames that fail as `failure` did, with only the memory that DMA fetches, and how they fail.
-pub fn failing_frames(worker: &Worker, hosted: &Program, failure: &Outcome) -> Option<(Draft, Outcome)> {
+pub fn failing_frames(worker: &Worker, program: &Program, failure: &Outcome) -> Option<(Draft, Outcome)> {
     let note = failure.program.as_ref()?;
     let attempts: Vec<std::ops::Range<i32>> = match &failure.mismatch {
         // The cause may lie in an earlier frame than its first effect.
@@ -15,10 +15,10 @@ pub fn failing_frames(worker: &Worker, hosted: &Program, failure: &Outcome) -> O
         None => Vec::new(),
     };
     let (hint, groups) = (failure.causes.iter().copied().collect(), failure.groups());
-    let mut hosted = hosted.clone();
+    let mut program = program.clone();
     attempts.into_iter().chain(std::iter::once(note.first_frame..note.last_frame + 1)).find_map(|frames| {
-        hosted.frames = Frames::These(frames);
-        hosted.start(&|_| {}).ok()?.flatten().find_map(|clip| {
+        program.frames = Frames::These(frames);
+        program.start(&|_| {}).ok()?.flatten().find_map(|clip| {
             let draft = Draft::of_fetched(&clip);
             let outcome = worker.check_target(&draft.scene(&failure.scene), failure.target, hint).outcome;
             let is_alike =

@@ -60,10 +60,10 @@ fn settle_memory(draft: &mut Draft) {
     if draft.stores.is_empty() {
         return;
     }
-    let program = draft.program();
-    let (mut machine, mut line, mut memory) =
-        (ModelRun::bus_only(&program), LineTrace::default(), program.memory.clone());
-    while machine.run_line(&mut line) && !line.tail {
+    let stimulus = draft.stimulus();
+    let (mut model_run, mut line, mut memory) =
+        (ModelRun::bus_only(&stimulus), LineTrace::default(), stimulus.memory.clone());
+    while model_run.run_line(&mut line) && !line.tail {
         for fetch in line.bus.iter().filter(|transfer| transfer.is_fetch()) {
             for (n, &word) in (0..).zip(fetch.burst.to_be_bytes().as_chunks().0) {
                 let address = fetch.address & !7 | (fetch.address + 2 * n) & 7;
@@ -80,10 +80,10 @@ fn settle_memory(draft: &mut Draft) {
 /// Keeps only the words that are fetched: the Copper's as instructions, the rest as a block for
 /// each stretch that one channel reads.
 fn take_apart(draft: &mut Draft, straight: bool) {
-    let program = draft.program();
-    let (mut machine, mut line) = (ModelRun::bus_only(&program), LineTrace::default());
+    let stimulus = draft.stimulus();
+    let (mut model_run, mut line) = (ModelRun::bus_only(&stimulus), LineTrace::default());
     let mut fetches = Vec::new();
-    while straight && machine.run_line(&mut line) && line.row.frame < 1 {
+    while straight && model_run.run_line(&mut line) && line.row.frame < 1 {
         fetches.extend(
             line.bus
                 .iter()
@@ -101,11 +101,11 @@ fn take_apart(draft: &mut Draft, straight: bool) {
         .map_or(stage::COPPER, |&(at, _)| at)
         .min(model::CHIP_RAM_BYTES.saturating_sub(4 * draft.copper.len() as u32 + 4));
     let used: Vec<_> =
-        uses(&program).into_iter().filter(|(_, usage)| !straight || usage.source != Source::Copper).collect();
+        uses(&stimulus).into_iter().filter(|(_, usage)| !straight || usage.source != Source::Copper).collect();
     let stretches = used.chunk_by(|(a, first), (b, second)| a + 2 == *b && first.source == second.source);
     let blocks = stretches.map(|stretch| Block {
         at: stretch[0].0,
-        words: stretch.iter().map(|&(at, _)| program.memory.word(at)).collect(),
+        words: stretch.iter().map(|&(at, _)| stimulus.memory.word(at)).collect(),
     });
     draft.blocks = blocks.filter(|block| block.words.iter().any(|&word| word != 0)).collect();
 }
@@ -113,7 +113,7 @@ fn take_apart(draft: &mut Draft, straight: bool) {
 impl Shrinker<'_> {
     /// Takes `draft` as the best if it fails in the same way.
     fn judge(&mut self, draft: Draft) -> bool {
-        let Checked { outcome, grounds, .. } = self.worker.check_target(
+        let Checked { outcome, basis, .. } = self.worker.check_target(
             &draft.scene(&self.outcome.scene),
             self.target,
             self.outcome.causes.iter().copied().collect(),
@@ -123,7 +123,7 @@ impl Shrinker<'_> {
             && self.wanted.iter().all(|group| groups.contains(group))
             && groups.iter().all(|group| earlier.contains(group));
         if same {
-            (self.reference, self.first) = grounds.map_or((Quirks::NONE, None), |(_, verdict)| {
+            (self.reference, self.first) = basis.map_or((Quirks::NONE, None), |(_, verdict)| {
                 (verdict.reference, verdict.shown.first.map(|first| first.2))
             });
             (self.best, self.outcome) = (draft, outcome);
@@ -138,10 +138,10 @@ impl Shrinker<'_> {
         if draft == self.best {
             return false;
         }
-        let program = draft.program();
+        let stimulus = draft.stimulus();
         let first = self
             .worker
-            .run(self.target, &program)
+            .run(self.target, &stimulus)
             .and_then(|run| compare(&run, self.reference, true))
             .map(|(comparator, _)| comparator.found.first);
         let is_alike = |found: &Difference| {
@@ -177,7 +177,7 @@ impl Shrinker<'_> {
         self.attempt(|draft| draft.clxdat = ClxdatReads::EachFrame);
         // A block that moves to the stage's place for it needs no pointer writes.
         for (index, block) in self.best.blocks.clone().into_iter().enumerate() {
-            let (pointer, home) = match uses(&self.best.program()).get(&block.at).map(|usage| usage.source) {
+            let (pointer, home) = match uses(&self.best.stimulus()).get(&block.at).map(|usage| usage.source) {
                 Some(Source::Sprite(n)) => (Reg::sprite_pointer(n.into()), stage::sprite(n.into())),
                 Some(Source::Plane(n)) => (Reg::plane_pointer(n.into()), stage::plane(n.into())),
                 _ => continue,
@@ -225,7 +225,7 @@ impl Shrinker<'_> {
     /// Drops a sprite's earlier images, fills a plane with ones, and zeroes what is not needed.
     fn simplify_memory(&mut self) {
         for index in 0..self.best.blocks.len() {
-            let (block, uses) = (self.best.blocks[index].clone(), uses(&self.best.program()));
+            let (block, uses) = (self.best.blocks[index].clone(), uses(&self.best.stimulus()));
             let usage = |word: usize| uses.get(&(block.at + 2 * word as u32));
             let is_image = |&word: &usize| {
                 usage(word)

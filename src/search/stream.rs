@@ -39,13 +39,13 @@ pub struct Stream {
 }
 
 /// True if the model has all that the program uses, and no side of a disputed case changes it.
-pub fn is_settled(program: &Stimulus) -> bool {
-    let model = |quirks: Quirks| -> Box<dyn Expected> { Box::new(ModelRun::new(program, Variant::with(quirks))) };
+pub fn is_settled(stimulus: &Stimulus) -> bool {
+    let model = |quirks: Quirks| -> Box<dyn Expected> { Box::new(ModelRun::new(stimulus, Variant::with(quirks))) };
     let changes_it = |sides: &Quirks| {
-        let sides = sides.concerning(program.chips);
-        !sides.is_empty() && can_tell_apart([model(Quirks::NONE), model(sides)], program.chips)
+        let sides = sides.concerning(stimulus.chips);
+        !sides.is_empty() && can_tell_apart([model(Quirks::NONE), model(sides)], stimulus.chips)
     };
-    first_unsupported(program).is_none() && !SIDES.iter().any(changes_it)
+    first_unsupported(stimulus).is_none() && !SIDES.iter().any(changes_it)
 }
 
 impl Stream {
@@ -62,10 +62,10 @@ impl Stream {
         let (mut rng, mut hits) = (Rng::new(self.seed, batch as u64), BTreeMap::<Point, u32>::new());
         (batch * BATCH..count.min((batch + 1) * BATCH)).filter_map(move |index| {
             let drafts = std::iter::repeat_with(|| generate(&mut rng, &self.chipsets, &self.videos))
-                .map(|draft| (draft.program(), draft));
+                .map(|draft| (draft.stimulus(), draft));
             let settled = drafts
-                .filter(|(program, _)| is_settled(program))
-                .map(|(program, draft)| (coverage::measure(&program), draft));
+                .filter(|(stimulus, _)| is_settled(stimulus))
+                .map(|(stimulus, draft)| (coverage::measure(&stimulus), draft));
             let rarity = |point: &Point| 720 / (1 + hits.get(point).unwrap_or(&0)).pow(2);
             let (points, draft) =
                 settled.take(CANDIDATES).max_by_key(|(points, _)| points.iter().map(rarity).sum::<u32>())?;

@@ -9,11 +9,11 @@ use model::{BLANKED, Chipset, TICKS_PER_SLOT};
 
 /// Measures a chip that is the model, `latency` ticks late, if its strobe comes in slot `wanted`.
 fn measured(latency: usize, wanted: i16, damage: fn(u32) -> u32) -> Result<Timing, ProbeFailure> {
-    let program = &picture_probe(Chipset::Ocs).unwrap();
+    let stimulus = &picture_probe(Chipset::Ocs).unwrap();
     picture(Target::Denise, true, &mut |timing, visit| {
         let late = (latency + TICKS_PER_SLOT).saturating_sub(timing.latency.into());
         let mut queue = vec![0; late];
-        let (mut model, mut line) = (ModelRun::new(program, Variant::default()), LineTrace::default());
+        let (mut model, mut line) = (ModelRun::new(stimulus, Variant::default()), LineTrace::default());
         let mut lines = Vec::new();
         while model.run_line(&mut line) {
             let spoil = |at: usize| if timing.strobe != wanted && at.is_multiple_of(64) { 0xf0 } else { 0 };

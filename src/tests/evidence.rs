@@ -2,7 +2,7 @@
 
 use super::witnesses::{Stored, names};
 use crate::policy::evidence::{Side, Testimony, Witness};
-use crate::policy::{Evidence, Standing, Witnessed};
+use crate::policy::{Evidence, Severity, Witnessed};
 use crate::scene::built_in;
 use cosim::golden::{Expected, ModelRun, Variant};
 use cosim::judge::can_tell_apart;
@@ -46,7 +46,7 @@ fn every_quirk_that_can_fail_a_core_is_refuted_by_a_witness_that_the_model_repro
     let is_refuted = |quirk: Quirk, evidence: &Evidence| {
         stored(&evidence.model).any(|(_, seen)| seen.is_reproduced(Quirks::NONE) && !seen.is_reproduced(quirk.into()))
     };
-    let failing = current().filter(|(quirk, _)| quirk.standing() == Standing::Departure);
+    let failing = current().filter(|(quirk, _)| quirk.severity() == Severity::Departure);
     assert_none(failing.filter(|&(quirk, evidence)| !is_refuted(quirk, evidence)).map(|(quirk, _)| quirk));
 }
 
@@ -78,7 +78,7 @@ fn no_case_that_a_real_machine_settles_is_left_open() {
         let seen = Stored::observation(name);
         let is_excused =
             |evidence: &Evidence| evidence.despite.keys().any(|short| name.ends_with(&format!("/{short}")));
-        let open = current().filter(|(quirk, _)| quirk.standing() == Standing::Disputed);
+        let open = current().filter(|(quirk, _)| quirk.severity() == Severity::Disputed);
         let wrong = open.filter(|&(quirk, evidence)| seen.is_reproduced(quirk.into()) == is_excused(evidence));
         wrong.map(|(quirk, _)| (quirk, name)).collect::<Vec<_>>()
     }));
@@ -100,30 +100,30 @@ fn the_model_takes_a_side_that_is_backed_as_well_as_any() {
 
 #[test]
 fn standing_follows_from_the_witnesses() {
-    let standing = |sides: &str| toml::from_str::<Evidence>(&format!("scene = ''\n{sides}")).unwrap().standing();
+    let severity = |sides: &str| toml::from_str::<Evidence>(&format!("scene = ''\n{sides}")).unwrap().severity();
     for (sides, expected) in [
-        ("model = { machine = '' }\nquirk = { winuae6 = '', vamiga = '' }", Standing::Departure),
-        ("model = { winuae6 = '', specification = '' }", Standing::Departure),
-        ("model = { winuae6 = '', vamiga = '' }\nquirk = { copperline = '' }", Standing::Departure),
-        ("model = { winuae6 = '', copperline = '' }\nquirk = { vamiga = '' }", Standing::Disputed),
-        ("model = { winuae6 = '', winuae5 = '' }", Standing::Disputed),
-        ("", Standing::Disputed),
+        ("model = { machine = '' }\nquirk = { winuae6 = '', vamiga = '' }", Severity::Departure),
+        ("model = { winuae6 = '', specification = '' }", Severity::Departure),
+        ("model = { winuae6 = '', vamiga = '' }\nquirk = { copperline = '' }", Severity::Departure),
+        ("model = { winuae6 = '', copperline = '' }\nquirk = { vamiga = '' }", Severity::Disputed),
+        ("model = { winuae6 = '', winuae5 = '' }", Severity::Disputed),
+        ("", Severity::Disputed),
     ] {
-        assert_eq!(standing(sides), expected, "{sides}");
+        assert_eq!(severity(sides), expected, "{sides}");
     }
     assert_none(
-        current().filter(|(quirk, evidence)| evidence.case.is_some() != (quirk.standing() == Standing::Disputed)),
+        current().filter(|(quirk, evidence)| evidence.case.is_some() != (quirk.severity() == Severity::Disputed)),
     );
 }
 
 #[test]
 fn every_quirk_shows_in_its_scene() {
     let shows = |quirk: Quirk, evidence: &Evidence| {
-        let program = &built_in(&evidence.scene).unwrap()[0].program;
+        let stimulus = &built_in(&evidence.scene).unwrap()[0].stimulus;
         let variants = [Variant::default(), Variant::with(quirk.into())];
         can_tell_apart(
-            variants.map(|variant| -> Box<dyn Expected> { Box::new(ModelRun::new(program, variant)) }),
-            program.chips,
+            variants.map(|variant| -> Box<dyn Expected> { Box::new(ModelRun::new(stimulus, variant)) }),
+            stimulus.chips,
         )
     };
     assert_none(current().filter(|&(quirk, evidence)| !shows(quirk, evidence)).map(|(quirk, _)| quirk));

@@ -12,8 +12,8 @@ use model::{Chips, Home, Quirk};
 
 const DEPARTURE: &str = "attach-order";
 
-fn accepting(names: &[&str]) -> Allowance {
-    Allowance { accepted: Quirks::named(names), ..lenient() }
+fn accepting(names: &[&str]) -> ScenePolicy {
+    ScenePolicy { accepted: Quirks::named(names), ..lenient() }
 }
 
 /// Two attached sprites are written on line 30 of `frame`, with other `writes` after them.
@@ -24,11 +24,11 @@ fn attached_in(frame: i32, frames: i32, writes: &str) -> Stimulus {
         .map(|(reg, value)| format!(r#"{{"reg": "SPR{reg}", "value": "{value}", "frame": {frame}, "line": 30}}"#));
     let head = format!(r#""format": 1, "chipset": "ocs", "frames": {frames}, "lines": 34, "defaults": "stage""#);
     let text = format!(r#"{{{head}, "writes": [{}{writes}]}}"#, attach.join(","));
-    std::sync::Arc::unwrap_or_clone(parse("test", &text, None).unwrap().program)
+    std::sync::Arc::unwrap_or_clone(parse("test", &text, None).unwrap().stimulus)
 }
 
-fn verdict(program: &Stimulus, quirks: &[&str], allowance: Allowance, damage: fn(&mut LineTrace)) -> Judged {
-    judged(&Imitation { program, quirks: Quirks::named(quirks), damage }, allowance, Quirks::NONE)
+fn verdict(stimulus: &Stimulus, quirks: &[&str], allowance: ScenePolicy, damage: fn(&mut LineTrace)) -> Judged {
+    judged(&Imitation { stimulus, quirks: Quirks::named(quirks), damage }, allowance, Quirks::NONE)
 }
 
 fn spoil_line_32(line: &mut LineTrace) {
@@ -39,16 +39,16 @@ fn spoil_line_32(line: &mut LineTrace) {
 
 #[test]
 fn one_wrong_sample_fails_and_a_waiver_does_not_hide_it() {
-    let program = attached_in(0, 1, "");
-    assert_eq!(verdict(&program, &[], STRICT, |_| {}).status, Status::Pass);
-    let waived = verdict(&program, &[DEPARTURE], accepting(&[DEPARTURE]), |_| {});
-    let failed = verdict(&program, &[DEPARTURE], lenient(), |_| {});
+    let stimulus = attached_in(0, 1, "");
+    assert_eq!(verdict(&stimulus, &[], STRICT, |_| {}).status, Status::Pass);
+    let waived = verdict(&stimulus, &[DEPARTURE], accepting(&[DEPARTURE]), |_| {});
+    let failed = verdict(&stimulus, &[DEPARTURE], lenient(), |_| {});
     assert_eq!((waived.status, failed.status), (Status::Waived, Status::Mismatch));
     for verdict in [&waived, &failed] {
         assert_eq!((verdict.causes, verdict.explained, verdict.bus_matches), (Quirks::named(&[DEPARTURE]), true, true));
         assert!(verdict.shown.samples > 0 && verdict.digest == verdict.shown.digest && verdict.recorded.whole);
     }
-    let spoilt = verdict(&program, &[DEPARTURE], accepting(&[DEPARTURE]), spoil_line_32);
+    let spoilt = verdict(&stimulus, &[DEPARTURE], accepting(&[DEPARTURE]), spoil_line_32);
     assert_eq!((spoilt.status, spoilt.explained, spoilt.shown.total()), (Status::Mismatch, false, 1));
     assert_eq!((spoilt.causes, spoilt.reference), (waived.causes, waived.causes));
     assert_ne!(spoilt.digest, waived.digest);
@@ -63,16 +63,16 @@ fn a_wrong_transfer_is_held_against_the_bus() {
 
 #[test]
 fn a_wrong_hint_changes_nothing() {
-    let program = attached_in(0, 1, "");
-    let core = Imitation { program: &program, quirks: Quirks::named(&[DEPARTURE]), damage: |_| {} };
+    let stimulus = attached_in(0, 1, "");
+    let core = Imitation { stimulus: &stimulus, quirks: Quirks::named(&[DEPARTURE]), damage: |_| {} };
     let verdict = judge(&core, lenient(), Quirks::named(&["even-attach", "priority-inversion"])).unwrap();
     assert_eq!((verdict.causes, verdict.explained), (core.quirks, true));
 }
 
 #[test]
 fn a_hint_that_leads_nowhere_is_dropped() {
-    let program = attached_in(0, 1, "");
-    let core = Imitation { program: &program, quirks: Quirks::named(&[DEPARTURE]), damage: |_| {} };
+    let stimulus = attached_in(0, 1, "");
+    let core = Imitation { stimulus: &stimulus, quirks: Quirks::named(&[DEPARTURE]), damage: |_| {} };
     let mut recorded = Recorded::default();
     recorded.record(&core, 0).unwrap();
     // Fitted values are no candidates here, so no step of the search can take them back.
@@ -83,17 +83,17 @@ fn a_hint_that_leads_nowhere_is_dropped() {
 
 #[test]
 fn a_comparison_stops_at_the_first_wrong_line_only_if_asked() {
-    let program = attached_in(0, 3, "");
-    let core = Imitation { program: &program, quirks: Quirks::NONE, damage: spoil_line_32 };
+    let stimulus = attached_in(0, 3, "");
+    let core = Imitation { stimulus: &stimulus, quirks: Quirks::NONE, damage: spoil_line_32 };
     let wrong_samples = |stop| compare(&core, Quirks::NONE, stop).unwrap().0.found.samples;
     assert_eq!((wrong_samples(true), wrong_samples(false)), (1, 3));
 }
 
 #[test]
 fn what_the_model_lacks_gives_no_verdict_even_after_a_difference() {
-    let program = attached_in(0, 1, r#", {"reg": "BLTSIZE", "value": "$41", "line": 33}"#);
+    let stimulus = attached_in(0, 1, r#", {"reg": "BLTSIZE", "value": "$41", "line": 33}"#);
     for quirks in [&[][..], &[DEPARTURE]] {
-        let verdict = verdict(&program, quirks, lenient(), |_| {});
+        let verdict = verdict(&stimulus, quirks, lenient(), |_| {});
         assert!(verdict.status == Status::Unsupported && verdict.unsupported.is_some(), "{quirks:?}");
     }
 }
@@ -105,15 +105,15 @@ fn a_waiver_must_hold_in_the_frames_that_were_not_recorded() {
             spoil_line_32(line);
         }
     };
-    let (program, allowance) = (attached_in(0, 7, ""), accepting(&[DEPARTURE]));
-    assert_eq!(verdict(&program, &[DEPARTURE], allowance, |_| {}).status, Status::Waived);
-    let spoilt = verdict(&program, &[DEPARTURE], allowance, spoil_frame_6);
+    let (stimulus, allowance) = (attached_in(0, 7, ""), accepting(&[DEPARTURE]));
+    assert_eq!(verdict(&stimulus, &[DEPARTURE], allowance, |_| {}).status, Status::Waived);
+    let spoilt = verdict(&stimulus, &[DEPARTURE], allowance, spoil_frame_6);
     assert_eq!((spoilt.status, spoilt.shown.total()), (Status::Mismatch, 1));
 }
 
 #[test]
 fn a_second_cause_is_found_in_a_later_frame() {
-    let program = attached_in(
+    let stimulus = attached_in(
         0,
         7,
         r#", {"reg": "SPR1CTL", "value": 0, "frame": 6, "line": 30},
@@ -125,7 +125,7 @@ fn a_second_cause_is_found_in_a_later_frame() {
         {"reg": "SPR1DATA", "value": 0, "frame": 6, "line": 30}"#,
     );
     let both = [DEPARTURE, "even-attach"];
-    let verdict = verdict(&program, &both, accepting(&[DEPARTURE]), |_| {});
+    let verdict = verdict(&stimulus, &both, accepting(&[DEPARTURE]), |_| {});
     assert_eq!((verdict.status, verdict.causes, verdict.explained), (Status::Mismatch, Quirks::named(&both), true));
 }
 
@@ -156,7 +156,7 @@ impl Dut for Short<'_> {
 
 #[test]
 fn short_lines_are_a_cause_and_are_shown_only_if_nothing_else_fails() {
-    let program = &built_in("attach-pairs").unwrap()[0].program;
+    let stimulus = &built_in("attach-pairs").unwrap()[0].stimulus;
     for (quirks, accepted, status, shows_line_length) in [
         (&[][..], &[][..], Status::Mismatch, true),
         (&[], &["short-ntsc-lines"], Status::Waived, true),
@@ -164,13 +164,13 @@ fn short_lines_are_a_cause_and_are_shown_only_if_nothing_else_fails() {
         (&[DEPARTURE], &[DEPARTURE], Status::Mismatch, true),
         (&[DEPARTURE], &[DEPARTURE, "short-ntsc-lines"], Status::Waived, false),
     ] {
-        let core = Short(Imitation { program, quirks: Quirks::named(quirks), damage: |_| {} });
+        let core = Short(Imitation { stimulus, quirks: Quirks::named(quirks), damage: |_| {} });
         let verdict = judged(&core, accepting(accepted), Quirks::NONE);
         assert_eq!((verdict.status, verdict.causes), (status, core.0.quirks.union(short_lines())));
         let (ordinal, row, first) = verdict.shown.first.unwrap();
         assert_eq!(matches!(first, Difference::LineLength { .. }), shows_line_length, "{quirks:?} {accepted:?}");
         if shows_line_length {
-            assert_eq!((ordinal, row.frame, row.line), (u32::from(program.preamble_lines()) + 1, 0, Line(1)));
+            assert_eq!((ordinal, row.frame, row.line), (u32::from(stimulus.preamble_lines()) + 1, 0, Line(1)));
         }
     }
 }

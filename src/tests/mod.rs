@@ -6,5 +6,6 @@ mod differential;
 mod evidence;
 mod judge;
 mod model;
-pub mod verdicts;
+mod shapes;
+mod verdicts;
 mod witnesses;

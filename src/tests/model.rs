@@ -11,9 +11,9 @@ use model::{Chips, Chipset, Line, Quirk, Quirks, Reg, Row, Slot, Source, SpriteR
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-fn lines(program: &Stimulus) -> Vec<LineTrace> {
+fn lines(stimulus: &Stimulus) -> Vec<LineTrace> {
     let (mut machine, mut line, mut all) =
-        (ModelRun::new(program, Variant::default()), LineTrace::default(), Vec::new());
+        (ModelRun::new(stimulus, Variant::default()), LineTrace::default(), Vec::new());
     while machine.run_line(&mut line) {
         all.push(line.clone());
     }
@@ -38,14 +38,14 @@ fn solid(chipset: Chipset, sprite: usize, (x, vstart, height): (u16, u16, u16), 
 
 /// The lines and columns that show something other than COLOR00.
 fn extent(draft: &Draft) -> (Vec<usize>, Vec<usize>) {
-    let pixels = render(&draft.program(), Quirks::NONE).picture.pixels;
+    let pixels = render(&draft.stimulus(), Quirks::NONE).picture.pixels;
     let lit = || (0..pixels.len()).filter(|&at| pixels[at] != pixels[0]);
     let sorted = |all: std::collections::BTreeSet<usize>| all.into_iter().collect();
     (sorted(lit().map(|at| at / COLUMNS).collect()), sorted(lit().map(|at| at % COLUMNS).collect()))
 }
 
-fn reads(program: &Stimulus) -> Vec<u16> {
-    lines(program).iter().flat_map(|line| &line.reads).map(|read| read.value).collect()
+fn reads(stimulus: &Stimulus) -> Vec<u16> {
+    lines(stimulus).iter().flat_map(|line| &line.reads).map(|read| read.value).collect()
 }
 
 /// A random scene in which `reg` has `value` throughout, in the bits of `mask`.
@@ -61,7 +61,7 @@ fn with_bits(seed: u64, reg: Reg, mask: u16, value: u16) -> Stimulus {
         .filter(|timed| timed.request.access.reg == reg)
         .flat_map(|timed| &mut timed.request.access.value)
         .for_each(force);
-    draft.program()
+    draft.stimulus()
 }
 
 proptest! {
@@ -82,7 +82,7 @@ proptest! {
 
     #[test]
     fn a_channel_takes_its_own_two_slots_at_any_width(sprite in 0..8usize, mode in 0..4u16, height in 1..9u16) {
-        for line in lines(&solid(Chipset::Aga, sprite, (0x100, 40, height), mode).program()).iter().filter(|line| line.row.frame == 0) {
+        for line in lines(&solid(Chipset::Aga, sprite, (0x100, 40, height), mode).stimulus()).iter().filter(|line| line.row.frame == 0) {
             let slots: Vec<usize> = (0..line.bus.len()).filter(|&slot| line.bus[slot].source == Source::Sprite(sprite as u8)).collect();
             let fetches = line.row.line.0 == 25 || (40..=40 + height).contains(&line.row.line.0);
             prop_assert_eq!(slots, if fetches { vec![0x15 + 4 * sprite, 0x17 + 4 * sprite] } else { vec![] });
@@ -117,21 +117,21 @@ proptest! {
                 }
             }
         }
-        let (program, mut line) = (random(seed).program(), LineTrace::default());
-        let mut machine = ModelRun::bus_only(&program);
+        let (stimulus, mut line) = (random(seed).stimulus(), LineTrace::default());
+        let mut machine = ModelRun::bus_only(&stimulus);
         while machine.watch_line(&mut line, &mut Check) {}
     }
 
     #[test]
     fn drawing_equal_samples_together_changes_nothing(seed: u64, picks in prop::collection::vec(0..Quirk::all().count(), 0..12)) {
-        assert_grain_is_harmless(&random(seed).program(), picks.into_iter().filter_map(|n| Quirk::all().nth(n)).fold(Quirks::NONE, Quirks::with));
+        assert_grain_is_harmless(&random(seed).stimulus(), picks.into_iter().filter_map(|n| Quirk::all().nth(n)).fold(Quirks::NONE, Quirks::with));
     }
 }
 
-fn assert_grain_is_harmless(program: &Stimulus, quirks: Quirks) {
-    let [mut quick, mut plain] = [(); 2].map(|()| Denise::with_quirks(program.chips, quirks));
+fn assert_grain_is_harmless(stimulus: &Stimulus, quirks: Quirks) {
+    let [mut quick, mut plain] = [(); 2].map(|()| Denise::with_quirks(stimulus.chips, quirks));
     plain.draw_tick_by_tick();
-    for mut line in lines(program) {
+    for mut line in lines(stimulus) {
         let mut other = line.clone();
         line.draw(&mut quick);
         other.draw(&mut plain);
@@ -145,7 +145,7 @@ fn assert_grain_is_harmless(program: &Stimulus, quirks: Quirks) {
 
 #[test]
 fn the_suite_draws_the_same_tick_by_tick() {
-    built_in("*").unwrap().iter().for_each(|scene| assert_grain_is_harmless(&scene.program, Quirks::NONE));
+    built_in("*").unwrap().iter().for_each(|scene| assert_grain_is_harmless(&scene.stimulus, Quirks::NONE));
 }
 
 /// Wants every call, and so gets every slot run on its own.
@@ -153,9 +153,9 @@ struct Onlooker;
 impl PixelWatch for Onlooker {}
 impl Watch for Onlooker {}
 
-fn assert_idle_lines_are_exact(program: &Stimulus, quirks: Quirks) {
+fn assert_idle_lines_are_exact(stimulus: &Stimulus, quirks: Quirks) {
     let variant = Variant::with(quirks);
-    let [mut quick, mut plain] = [(); 2].map(|()| ModelRun::new(program, variant));
+    let [mut quick, mut plain] = [(); 2].map(|()| ModelRun::new(stimulus, variant));
     let (mut line, mut other) = (LineTrace::default(), LineTrace::default());
     while quick.run_line(&mut line) {
         assert!(plain.watch_line(&mut other, &mut Onlooker));
@@ -167,18 +167,18 @@ fn assert_idle_lines_are_exact(program: &Stimulus, quirks: Quirks) {
 #[test]
 fn passing_idle_lines_at_once_changes_nothing() {
     let (suite, mut rng) = (built_in("*").unwrap(), Rng::new(1, 0));
-    suite.iter().for_each(|scene| assert_idle_lines_are_exact(&scene.program, Quirks::NONE));
+    suite.iter().for_each(|scene| assert_idle_lines_are_exact(&scene.stimulus, Quirks::NONE));
     for (seed, quirk) in (0..).zip(Quirk::all_fitted().chain(Quirk::all())) {
         let own = quirk.evidence().map(|evidence| built_in(&evidence.scene).unwrap().remove(0));
         let scene = own.as_ref().unwrap_or(&suite[rng.below(suite.len())]);
-        assert_idle_lines_are_exact(&scene.program, quirk.into());
-        assert_idle_lines_are_exact(&random(seed).program(), quirk.into());
+        assert_idle_lines_are_exact(&scene.stimulus, quirk.into());
+        assert_idle_lines_are_exact(&random(seed).stimulus(), quirk.into());
     }
 }
 
 /// The sprite slots that are lost on line 30, as `sprite` and 1 or 2 for the word.
 fn lost_words(name: &str) -> Vec<(usize, usize)> {
-    let all = lines(&built_in(name).unwrap()[0].program);
+    let all = lines(&built_in(name).unwrap()[0].stimulus);
     let line = all.iter().find(|line| line.row == Row { frame: 0, line: Line(30) }).unwrap();
     (0..16)
         .filter(|n| !matches!(line.bus[0x15 + 2 * n].source, Source::Sprite(_)))
@@ -198,14 +198,14 @@ fn bitplanes_steal_the_documented_slots() {
 #[test]
 fn fields_and_lines_have_their_lengths() {
     let lengths = |name: &str| {
-        lines(&built_in(name).unwrap()[0].program)
+        lines(&built_in(name).unwrap()[0].stimulus)
             .chunk_by(|a, b| a.row.frame == b.row.frame)
             .map(<[_]>::len)
             .collect::<Vec<_>>()
     };
     assert_eq!(lengths("interlace")[1..3], [312, 313]);
     assert_eq!(lengths("ntsc-whole-field")[1], 263);
-    let slots: Vec<usize> = lines(&built_in("ntsc-ocs").unwrap()[0].program)
+    let slots: Vec<usize> = lines(&built_in("ntsc-ocs").unwrap()[0].stimulus)
         .iter()
         .filter(|line| line.row.frame == 0)
         .map(|line| line.bus.len())
@@ -224,8 +224,8 @@ fn the_stage_has_256_different_colours() {
 fn stepping_the_machine_gives_the_lines_of_a_run() {
     // Which NTSC lines are long counts from frame 0, and a run begins before that.
     let is_plain = |stimulus: &Stimulus| stimulus.stores.is_empty() && stimulus.chips.video == Video::Pal;
-    for scene in built_in("*").unwrap().iter().step_by(7).filter(|scene| is_plain(&scene.program)) {
-        let stimulus = &scene.program;
+    for scene in built_in("*").unwrap().iter().step_by(7).filter(|scene| is_plain(&scene.stimulus)) {
+        let stimulus = &scene.stimulus;
         let mut machine = model::Machine::new(stimulus.chips);
         let all = lines(stimulus);
         (0..227 * u32::from(stimulus.first_row().line.0)).for_each(|_| _ = machine.step(&stimulus.memory, None));

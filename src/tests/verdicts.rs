@@ -1,17 +1,17 @@
 //! The verdict on a core whose quirks are known, because it is the model with those quirks.
 
 use crate::gate::{self, Duty, Observation, Status};
-use crate::policy::{Policy, Standing, Witnessed, disputed};
+use crate::policy::{Policy, Severity, Witnessed, disputed};
 use crate::scene::built_in;
 use crate::scene::random::Rng;
-use cosim::dut::{Dut, Visit, as_seen};
+use cosim::dut::{Dut, Visit, as_dut_trace};
 use cosim::golden::{Expected, KeptLines, LineTrace, ModelRun, Stimulus, Unsupported, Variant};
-use cosim::judge::{Allowance, Verdict, judge, judge_briefly, short_lines};
+use cosim::judge::{ScenePolicy, Verdict, judge, judge_briefly, short_lines};
 use cosim::{Crash, Target};
 use model::{Chips, Chipset, Quirk, Quirks};
 
 pub struct Imitation<'a> {
-    pub program: &'a Stimulus,
+    pub stimulus: &'a Stimulus,
     pub quirks: Quirks,
     /// Done to each of the core's lines.
     pub damage: fn(&mut LineTrace),
@@ -19,7 +19,7 @@ pub struct Imitation<'a> {
 
 impl Imitation<'_> {
     fn with_quirks(&self, quirks: Quirks) -> ModelRun<'_> {
-        ModelRun::new(self.program, Variant::with(quirks))
+        ModelRun::new(self.stimulus, Variant::with(quirks))
     }
 }
 
@@ -29,14 +29,14 @@ impl Dut for Imitation<'_> {
     }
 
     fn chips(&self) -> Chips {
-        self.program.chips
+        self.stimulus.chips
     }
 
     fn model(&self, quirks: Quirks) -> Box<dyn Expected + '_> {
         Box::new(self.with_quirks(quirks))
     }
 
-    fn machine(&self, quirks: Quirks) -> Option<ModelRun<'_>> {
+    fn model_run(&self, quirks: Quirks) -> Option<ModelRun<'_>> {
         Some(self.with_quirks(quirks))
     }
 
@@ -45,7 +45,7 @@ impl Dut for Imitation<'_> {
         let (mut expected, mut actual) = (LineTrace::default(), LineTrace::default());
         while model.run_line(&mut expected) && core.run_line(&mut actual) {
             (self.damage)(&mut actual);
-            if !visit(&expected, &as_seen(&actual)) {
+            if !visit(&expected, &as_dut_trace(&actual)) {
                 break;
             }
         }
@@ -54,11 +54,11 @@ impl Dut for Imitation<'_> {
 }
 
 /// The default policy.
-pub fn lenient() -> Allowance {
-    Allowance { accepted: Quirks::NONE, disputed: disputed() }
+pub fn lenient() -> ScenePolicy {
+    ScenePolicy { accepted: Quirks::NONE, disputed: disputed() }
 }
 
-pub const STRICT: Allowance = Allowance { accepted: Quirks::NONE, disputed: Quirks::NONE };
+pub const STRICT: ScenePolicy = ScenePolicy { accepted: Quirks::NONE, disputed: Quirks::NONE };
 
 /// A verdict, with the status that the gate gives it.
 pub struct Judged {
@@ -74,7 +74,7 @@ impl std::ops::Deref for Judged {
     }
 }
 
-pub fn judged(run: &dyn Dut, allowance: Allowance, hint: Quirks) -> Judged {
+pub fn judged(run: &dyn Dut, allowance: ScenePolicy, hint: Quirks) -> Judged {
     let verdict = judge(run, allowance, hint).unwrap();
     let mut policy = Policy { strict: allowance.disputed.is_empty(), ..Policy::default() };
     allowance.accepted.iter().for_each(|quirk| policy.waivers.add(quirk, &Chipset::ALL));
@@ -82,9 +82,9 @@ pub fn judged(run: &dyn Dut, allowance: Allowance, hint: Quirks) -> Judged {
     Judged { status, verdict }
 }
 
-fn verdict(scene: &str, quirks: Quirks, allowance: Allowance, damage: fn(&mut LineTrace)) -> Judged {
-    let program = &built_in(scene).unwrap()[0].program;
-    judged(&Imitation { program, quirks, damage }, allowance, Quirks::NONE)
+fn verdict(scene: &str, quirks: Quirks, allowance: ScenePolicy, damage: fn(&mut LineTrace)) -> Judged {
+    let stimulus = &built_in(scene).unwrap()[0].stimulus;
+    judged(&Imitation { stimulus, quirks, damage }, allowance, Quirks::NONE)
 }
 
 fn searched() -> impl Iterator<Item = (Quirk, &'static str)> {
@@ -96,13 +96,13 @@ fn searched() -> impl Iterator<Item = (Quirk, &'static str)> {
 fn each_quirk_gets_the_status_of_its_standing_in_its_scene() {
     let mut wrong = Vec::new();
     for (quirk, scene) in searched() {
-        let status = |allowance: Allowance| verdict(scene, quirk.into(), allowance, |_| {}).status;
-        let expected = match quirk.standing() {
-            Standing::Departure => [Status::Mismatch, Status::Mismatch, Status::Waived],
+        let status = |allowance: ScenePolicy| verdict(scene, quirk.into(), allowance, |_| {}).status;
+        let expected = match quirk.severity() {
+            Severity::Departure => [Status::Mismatch, Status::Mismatch, Status::Waived],
             _ => [Status::Disputed, Status::Mismatch, Status::Disputed],
         };
         let strict = STRICT;
-        let found = [lenient(), strict, Allowance { accepted: quirk.into(), ..strict }].map(status);
+        let found = [lenient(), strict, ScenePolicy { accepted: quirk.into(), ..strict }].map(status);
         wrong.extend((found != expected).then_some((quirk, found)));
     }
     assert!(wrong.is_empty(), "{wrong:?}");
@@ -111,11 +111,11 @@ fn each_quirk_gets_the_status_of_its_standing_in_its_scene() {
 #[test]
 fn the_quick_test_fails_what_the_judge_fails() {
     for (quirk, scene) in searched() {
-        let core = Imitation { program: &built_in(scene).unwrap()[0].program, quirks: quirk.into(), damage: |_| {} };
+        let core = Imitation { stimulus: &built_in(scene).unwrap()[0].stimulus, quirks: quirk.into(), damage: |_| {} };
         let strict = STRICT;
-        let found = [lenient(), strict, Allowance { accepted: quirk.into(), ..strict }]
+        let found = [lenient(), strict, ScenePolicy { accepted: quirk.into(), ..strict }]
             .map(|allowance| !judge_briefly(&core, allowance, Quirks::NONE).unwrap().is_within(allowance));
-        assert_eq!(found, [quirk.standing() == Standing::Departure, true, false], "{quirk:?}");
+        assert_eq!(found, [quirk.severity() == Severity::Departure, true, false], "{quirk:?}");
     }
 }
 
@@ -137,7 +137,7 @@ fn no_mixture_of_disputed_sides_fails() {
     for scene in built_in("*").unwrap() {
         for _ in 0..rounds {
             let quirks = (0..30).map(|_| sides[rng.below(sides.len())]).fold(Quirks::NONE, Quirks::with);
-            let core = Imitation { program: &scene.program, quirks, damage: |_| {} };
+            let core = Imitation { stimulus: &scene.stimulus, quirks, damage: |_| {} };
             if judged(&core, lenient(), Quirks::NONE).status.is_failure() {
                 failed.push((scene.name.clone(), quirks));
             }
@@ -174,8 +174,8 @@ fn a_departure_is_named_that_fits_only_once_another_has_moved_it() {
 
 #[test]
 fn kept_lines_are_drawn_as_a_machine_of_its_own_would_draw_them() {
-    let program = &built_in("clx-border").unwrap()[0].program;
-    let core = Imitation { program, quirks: Quirks::NONE, damage: |_| {} };
+    let stimulus = &built_in("clx-border").unwrap()[0].stimulus;
+    let core = Imitation { stimulus, quirks: Quirks::NONE, damage: |_| {} };
     let mut kept = KeptLines::of(core.with_quirks(Quirks::NONE));
     for quirks in [Quirks::named(&["late-sprites"]), Quirks::NONE, Quirks::named(&["border-collisions"])] {
         let (mut own, mut drawing, mut line) =

@@ -33,7 +33,7 @@ pub fn names(folder: &str, suffix: &str) -> Vec<String> {
 
 /// What one witness saw of one scene.
 pub struct Stored {
-    program: Stimulus,
+    stimulus: Stimulus,
     /// Places in the picture, each with its colour.
     samples: Vec<(usize, u32)>,
     clxdat: Option<u16>,
@@ -43,9 +43,9 @@ pub struct Stored {
 
 impl Stored {
     fn new(name: &str) -> Self {
-        let program =
-            Stimulus::clone(&Scene::load(path(name, "json")).unwrap().written_out(&|_| {}).unwrap()[0].program);
-        Self { program, samples: Vec::new(), clxdat: None, credit: String::new() }
+        let stimulus =
+            Stimulus::clone(&Scene::load(path(name, "json")).unwrap().written_out(&|_| {}).unwrap()[0].stimulus);
+        Self { stimulus, samples: Vec::new(), clxdat: None, credit: String::new() }
     }
 
     pub fn observation(name: &str) -> Self {
@@ -114,14 +114,14 @@ impl Stored {
 
     /// True if the model with these quirks gives all that the witness saw.
     pub fn is_reproduced(&self, quirks: Quirks) -> bool {
-        let drawn = render(&self.program, quirks);
+        let drawn = render(&self.stimulus, quirks);
         assert!(self.pairs(&drawn).next().is_some(), "the witness saw nothing");
         drawn.unsupported.is_none() && self.pairs(&drawn).all(|(seen, drawn)| seen == drawn)
     }
 
     /// True if the two models differ in what the witness saw, and wherever they do it saw the first.
     pub fn sides_with(&self, this: Quirks, against: Quirks) -> bool {
-        let [this, other] = [this, against].map(|quirks| render(&self.program, quirks));
+        let [this, other] = [this, against].map(|quirks| render(&self.stimulus, quirks));
         let differing: Vec<_> = self.pairs(&this).zip(self.pairs(&other)).filter(|(a, b)| a != b).collect();
         !differing.is_empty() && differing.iter().all(|((seen, drawn), _)| seen == drawn)
     }

@@ -1,8 +1,9 @@
 //! Self-contained JSON cases. Lines that are alike share one entry of a table, which keeps them small.
 
-use super::case::{CaseLine, for_each_line};
+use crate::policy::disputed;
 use crate::scene::Written;
 use cosim::Target;
+use cosim::vectors::{CaseLine, for_each_line};
 use model::{Source, Transfer};
 use serde_json::{Value, json};
 use std::collections::HashMap;
@@ -49,20 +50,20 @@ fn channels(line: &CaseLine) -> Value {
 }
 
 pub fn write(out: &mut dyn Write, scene: &Written) -> io::Result<()> {
-    let (program, generator) = (&scene.program, concat!("beamlock ", env!("CARGO_PKG_VERSION")));
+    let (stimulus, generator) = (&scene.stimulus, concat!("beamlock ", env!("CARGO_PKG_VERSION")));
     let words = |words: &[u16]| words.iter().map(|word| format!("{word:04x}")).collect::<Vec<_>>().join(" ");
-    let memory: Value = program
+    let memory: Value = stimulus
         .memory
         .stretches()
         .into_iter()
         .map(|(at, stretch)| json!({"at": at, "words": words(stretch)}))
         .collect();
-    let head = json!({"format": 1, "generator": generator, "name": scene.name, "description": scene.description, "chips": program.chips, "rgb_mask": program.chips.rgb_mask(), "memory": memory});
+    let head = json!({"format": 1, "generator": generator, "name": scene.name, "description": scene.description, "chips": stimulus.chips, "rgb_mask": stimulus.chips.rgb_mask(), "memory": memory});
     write!(out, "{{")?;
     head.as_object().into_iter().flatten().try_for_each(|(key, value)| writeln!(out, "\"{key}\":{value},"))?;
     write!(out, "\"lines\":[")?;
     let ([mut buses, mut pixels, mut states], mut separator) = ([(); 3].map(|()| Table::default()), "");
-    for_each_line(program, Target::Chipset, |line| {
+    for_each_line(stimulus, Target::Chipset, disputed(), &mut |line| {
         let mut entry = json!({
             "frame": line.row.frame,
             "line": line.row.line,

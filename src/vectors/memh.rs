@@ -1,14 +1,16 @@
 //! `$readmemh` files for a Denise on the Minimig bus, and benches that check them.
 
-use super::case::{CaseLine, for_each_line};
 use crate::bench::probes::picture_probe;
 use crate::output::{self, Kind};
+use crate::policy::disputed;
 use crate::scene::Written;
+use cosim::Target;
 use cosim::golden::Stimulus;
-use cosim::{BusCycle, Target};
+use cosim::vectors::memh::{write_expectation, write_stimulus};
+use cosim::vectors::{CaseLine, for_each_line};
 use hdl::error::Result;
 use model::{Chips, Line};
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 /// Each bench's name, text, mark of a comment, and way of writing the straps.
@@ -20,39 +22,13 @@ const BENCHES: [Template; 2] = [
 
 const PROBE: &str = "bench.probe";
 
-fn stimulus(out: &mut dyn Write, line: &CaseLine) -> io::Result<()> {
-    line.wires.iter().try_for_each(|wire| {
-        let flags = [BusCycle::STROBE, BusCycle::HBLANK | BusCycle::VBLANK, BusCycle::DISPLAY_FETCH, BusCycle::READ]
-            .iter()
-            .rev()
-            .fold(0, |all, &flag| all << 1 | u8::from(wire.is(flag)));
-        writeln!(out, "{flags:x}_{:x}_{:03x}_{:016x}", wire.address >> 1 & 3, wire.reg.0, wire.burst)
-    })
-}
-
-fn expectation(out: &mut dyn Write, line: &CaseLine) -> io::Result<()> {
-    for (slot, pixels) in line.pixels.chunks(8).enumerate() {
-        let ((counted, value), care) =
-            (line.read_in(slot), pixels.iter().rev().fold(0u8, |all, pixel| all << 1 | u8::from(pixel.is_some())));
-        write!(
-            out,
-            "{:05x}_{:03x}_{slot:02x}_{counted:04x}_{value:04x}_{care:02x}",
-            line.row.frame.max(0),
-            line.row.line.0
-        )?;
-        pixels.iter().rev().try_for_each(|pixel| write!(out, "_{:06x}", pixel.unwrap_or(0)))?;
-        writeln!(out)?;
-    }
-    Ok(())
-}
-
 /// A program's stimulus and its expectation.
 fn pair(folder: &Path, stem: &str) -> [PathBuf; 2] {
     ["stimulus", "expected"].map(|part| folder.join(format!("{stem}.{part}.memh")))
 }
 
 /// Writes one program's pair of files. Returns how many slots they have.
-fn write_pair(folder: &Path, stem: &str, program: &Stimulus, keep: impl Fn(&CaseLine) -> bool) -> Result<usize> {
+fn write_pair(folder: &Path, stem: &str, stimulus: &Stimulus, keep: impl Fn(&CaseLine) -> bool) -> Result<usize> {
     let mut slots = 0;
     let [stimulus_file, expected_file] = pair(folder, stem);
     output::write_with(&stimulus_file, Kind::MemhVector, |stimuli| {
@@ -62,9 +38,9 @@ fn write_pair(folder: &Path, stem: &str, program: &Stimulus, keep: impl Fn(&Case
                 expected,
                 "// beamlock expectation, format 1: frame_line_slot_readmask_read_care_tick7_..._tick0"
             )?;
-            for_each_line(program, Target::Denise, |line| {
+            for_each_line(stimulus, Target::Denise, disputed(), &mut |line| {
                 slots += if keep(line) { line.bus.len() } else { return Ok(()) };
-                stimulus(stimuli, line).and_then(|()| expectation(expected, line))
+                write_stimulus(stimuli, line).and_then(|()| write_expectation(expected, line))
             })
         })
         .map_err(io::Error::other)
@@ -85,15 +61,15 @@ pub fn write(folder: &Path, scenes: &[Written]) -> Result<()> {
     output::claim(&Vec::from_iter(vectors.chain(benches)))?;
 
     let probe =
-        picture_probe(scenes.iter().map(|scene| scene.program.chips.denise).min().unwrap_or(model::Chipset::Ocs))?;
+        picture_probe(scenes.iter().map(|scene| scene.stimulus.chips.denise).min().unwrap_or(model::Chipset::Ocs))?;
     // Denise counts no lines, so most of the probe's vertical blanking can be left out.
     let probe_slots =
         write_pair(folder, PROBE, &probe, |line| line.row.frame < 0 || !(Line(1)..Line(24)).contains(&line.row.line))?;
     let mut runs = vec![("calibrate", PROBE.to_string(), probe_slots, straps(probe.chips))];
     for scene in scenes {
         let stem = output::file_stem(&scene.name);
-        let slots = write_pair(folder, &stem, &scene.program, |_| true)?;
-        runs.push(("check", stem, slots, straps(scene.program.chips)));
+        let slots = write_pair(folder, &stem, &scene.stimulus, |_| true)?;
+        runs.push(("check", stem, slots, straps(scene.stimulus.chips)));
     }
     let most = runs.iter().map(|&(_, _, slots, _)| slots).max().unwrap_or(0);
     for (name, text, comment, literal) in BENCHES {

@@ -55,7 +55,7 @@ impl BusCycle {
         Self { burst: u64::from(store.word) << 48, address: store.address, ..Self::IDLE.with(Self::STORE) }
     }
 
-    /// Only what Denise's pins can carry, so that two slots which she cannot tell apart are equal.
+    /// Only what Denise's pins can carry, so that two slots which it cannot tell apart are equal.
     pub fn at_denise(self, has_fetch_pins: bool) -> Self {
         const WORD_IN_BURST: u32 = 0b110;
         let flags = self.flags & !(Self::DMA | Self::CPU);

@@ -169,16 +169,16 @@ impl Comparator {
     }
 
     /// Compares the next line, and returns whether it matches.
-    pub fn line(&mut self, line: &LineTrace, seen: &DutTrace) -> bool {
+    pub fn line(&mut self, line: &LineTrace, observed: &DutTrace) -> bool {
         let before = self.found.total();
         if line.row.frame >= 0 && !line.tail {
-            self.bus(line, seen);
-            for &stray in &seen.strays {
+            self.bus(line, observed);
+            for &stray in &observed.strays {
                 self.note(line, Difference::Stray(stray), stray.slot.0.into(), [0, stray.word.into()]);
             }
         }
-        self.pixels(line, seen);
-        self.reads(line, seen);
+        self.pixels(line, observed);
+        self.reads(line, observed);
         self.ordinal += 1;
         self.found.total() == before
     }
@@ -210,9 +210,9 @@ impl Comparator {
         } += 1;
     }
 
-    fn bus(&mut self, line: &LineTrace, seen: &DutTrace) {
-        self.compared.transfers += line.bus.len().min(seen.bus.len()) as u64;
-        for (index, (expected, actual)) in line.bus.iter().zip(seen.bus.iter()).enumerate() {
+    fn bus(&mut self, line: &LineTrace, observed: &DutTrace) {
+        self.compared.transfers += line.bus.len().min(observed.bus.len()) as u64;
+        for (index, (expected, actual)) in line.bus.iter().zip(observed.bus.iter()).enumerate() {
             if !same_transfer(expected, actual) {
                 let sides = [(expected.reg, expected.address), (actual.reg, actual.address)]
                     .map(|(reg, at)| u64::from(reg.0) << 32 | u64::from(at));
@@ -226,9 +226,9 @@ impl Comparator {
         }
     }
 
-    fn pixels(&mut self, line: &LineTrace, seen: &DutTrace) {
+    fn pixels(&mut self, line: &LineTrace, observed: &DutTrace) {
         let (range, mask) = (compared_samples(line), self.rgb_mask);
-        let pairs = || line.pixels[range.clone()].iter().zip(seen.pixels.get(range.start..).unwrap_or_default());
+        let pairs = || line.pixels[range.clone()].iter().zip(observed.pixels.get(range.start..).unwrap_or_default());
         let wrong_bits = |(&expected, &actual): (&u32, &u32)| {
             if expected & BLANKED == 0 { (expected ^ actual) & (mask | UNDEFINED) } else { 0 }
         };
@@ -244,8 +244,8 @@ impl Comparator {
         }
     }
 
-    fn reads(&mut self, line: &LineTrace, seen: &DutTrace) {
-        self.answered.extend(seen.reads.iter());
+    fn reads(&mut self, line: &LineTrace, observed: &DutTrace) {
+        self.answered.extend(observed.reads.iter());
         for read in &line.reads {
             let answer =
                 self.answered.iter().position(|&(reg, _)| reg == read.reg).and_then(|at| self.answered.remove(at));

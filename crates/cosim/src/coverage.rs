@@ -213,13 +213,13 @@ impl PixelWatch for Collector {
 }
 
 /// The points that a program hits.
-pub fn measure(program: &Stimulus) -> BTreeSet<Point> {
-    let (mut machine, mut line, mut collector) =
-        (ModelRun::new(program, Variant::default()), LineTrace::default(), Collector::default());
-    while machine.run_line(&mut line)
-        && line.row < (Row { frame: -1, line: model::Line(program.chips.video.lines() - 1) })
+pub fn measure(stimulus: &Stimulus) -> BTreeSet<Point> {
+    let (mut model_run, mut line, mut collector) =
+        (ModelRun::new(stimulus, Variant::default()), LineTrace::default(), Collector::default());
+    while model_run.run_line(&mut line)
+        && line.row < (Row { frame: -1, line: model::Line(stimulus.chips.video.lines() - 1) })
     {}
-    while machine.watch_line(&mut line, &mut collector) {}
-    collector.hit.insert(Point::Machine(program.chips.denise, program.chips.video));
+    while model_run.watch_line(&mut line, &mut collector) {}
+    collector.hit.insert(Point::Machine(stimulus.chips.denise, stimulus.chips.video));
     collector.hit
 }

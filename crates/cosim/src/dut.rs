@@ -22,7 +22,7 @@ pub struct DutTrace<'a> {
     pub strays: Vec<Stray>,
 }
 
-/// A word that Denise drove onto the read bus at an address that is not hers.
+/// A word that Denise drove onto the read bus at an address that is not its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stray {
     pub slot: Slot,
@@ -61,7 +61,7 @@ pub trait Dut {
     fn model(&self, quirks: Quirks) -> Box<dyn Expected + '_>;
 
     /// The same model, if it makes its own bus.
-    fn machine(&self, _quirks: Quirks) -> Option<ModelRun<'_>> {
+    fn model_run(&self, _quirks: Quirks) -> Option<ModelRun<'_>> {
         None
     }
 
@@ -80,7 +80,7 @@ pub trait Dut {
 }
 
 /// What a core would be seen to do that did exactly this.
-pub fn as_seen(line: &LineTrace) -> DutTrace<'_> {
+pub fn as_dut_trace(line: &LineTrace) -> DutTrace<'_> {
     DutTrace {
         pixels: line.pixels.as_slice().into(),
         bus: line.bus.iter().map(BusCycle::from).collect(),

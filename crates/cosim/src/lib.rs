@@ -11,6 +11,7 @@ pub mod coverage;
 pub mod dut;
 pub mod golden;
 pub mod host;
+pub mod inspect;
 pub mod judge;
 pub mod picture;
 mod pinout;
@@ -18,6 +19,8 @@ pub mod replay;
 pub mod simulator;
 mod target;
 mod timing;
+pub mod vectors;
+pub mod waves;
 
 pub use bus_cycle::BusCycle;
 pub use dut::Crash;

@@ -56,26 +56,26 @@ pub struct Rendering {
 
 /// The program with a read of CLXDAT after its last frame, and one before that. Such a read falls
 /// into vertical blanking, where it can hold up only an access that draws nothing.
-fn with_frame_reads(program: &Stimulus) -> Cow<'_, Stimulus> {
-    match program.clxdat {
-        ClxdatReads::Never => Cow::Owned(Stimulus { clxdat: ClxdatReads::EachFrame, ..program.clone() }),
-        _ => Cow::Borrowed(program),
+fn with_frame_reads(stimulus: &Stimulus) -> Cow<'_, Stimulus> {
+    match stimulus.clxdat {
+        ClxdatReads::Never => Cow::Owned(Stimulus { clxdat: ClxdatReads::EachFrame, ..stimulus.clone() }),
+        _ => Cow::Borrowed(stimulus),
     }
 }
 
-pub fn render(program: &Stimulus, quirks: Quirks) -> Rendering {
-    let last = program.last_frame();
-    let program = &with_frame_reads(program);
+pub fn render(stimulus: &Stimulus, quirks: Quirks) -> Rendering {
+    let last = stimulus.last_frame();
+    let stimulus = &with_frame_reads(stimulus);
     let variant = Variant::with(quirks);
-    let (mut machine, mut line) = (ModelRun::new(program, variant), LineTrace::default());
+    let (mut model_run, mut line) = (ModelRun::new(stimulus, variant), LineTrace::default());
     let (mut picture, mut clxdat) = (Picture::default(), 0);
-    while machine.run_line(&mut line) {
+    while model_run.run_line(&mut line) {
         if line.row.frame >= last {
             picture.paint(last, &line, &line.pixels);
         }
         let gathered = line.reads.iter().filter(|read| read.reg == Reg::CLXDAT && read.gathered_in() == last);
         clxdat = gathered.fold(clxdat, |all, read| all | read.value);
     }
-    picture.pixels.iter_mut().for_each(|pixel| *pixel = displayed(*pixel, program.chips.rgb_mask()));
-    Rendering { picture, clxdat, unsupported: machine.unsupported() }
+    picture.pixels.iter_mut().for_each(|pixel| *pixel = displayed(*pixel, stimulus.chips.rgb_mask()));
+    Rendering { picture, clxdat, unsupported: model_run.unsupported() }
 }

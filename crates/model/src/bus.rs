@@ -50,6 +50,7 @@ impl Transfer {
     }
 
     /// The CPU's access, once it has the bus.
+    #[inline]
     pub fn cpu(access: Access) -> Self {
         match access.value {
             Some(value) => Self { burst: u64::from(value) << 48, ..Self::empty(Source::CpuWrite, access.reg) },
@@ -58,26 +59,31 @@ impl Transfer {
     }
 
     /// The word on the data bus.
+    #[inline]
     pub fn value(&self) -> u16 {
         (self.burst >> 48) as u16
     }
 
     /// True for sprite and bitplane DMA, the only transfers that FMODE widens.
+    #[inline]
     pub fn is_display_fetch(&self) -> bool {
         matches!(self.source, Source::Sprite(_) | Source::Plane(_))
     }
 
     /// True if the CPU had the slot.
+    #[inline]
     pub fn is_cpu(&self) -> bool {
         matches!(self.source, Source::CpuWrite | Source::CpuRead { .. })
     }
 
     /// True if the word comes from chip RAM.
+    #[inline]
     pub fn is_fetch(&self) -> bool {
         self.is_display_fetch() || self.source == Source::Copper
     }
 
     /// True if a word is written to a register.
+    #[inline]
     pub fn is_write(&self) -> bool {
         self.is_fetch() || self.source == Source::CpuWrite
     }

@@ -31,11 +31,13 @@ impl ChipRam {
     }
 
     /// The word at an even address.
+    #[inline]
     pub fn word(&self, address: u32) -> u16 {
         self.words.get(address as usize / 2).copied().unwrap_or(0)
     }
 
     /// The addressed word, then the rest of its 8-byte block, wrapping around.
+    #[inline]
     pub fn burst(&self, address: u32) -> u64 {
         let first = (address as usize / 2) & !3;
         let block = self.words.get(first..first + 4).unwrap_or(&[]);

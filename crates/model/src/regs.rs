@@ -137,6 +137,7 @@ impl Reg {
     }
 
     /// The plane, if this is a BPLnDAT.
+    #[inline]
     pub fn as_plane_data(self) -> Option<usize> {
         self.index_in(0x110, 2, 8)
     }
@@ -147,23 +148,27 @@ impl Reg {
     }
 
     /// The sprite, and which of its registers this is.
+    #[inline]
     pub fn as_sprite(self) -> Option<(usize, SpriteReg)> {
         use SpriteReg::{Ctl, Data, Datb, Pos};
         Some((self.index_in(0x140, 8, 8)?, [Pos, Ctl, Data, Datb][usize::from(self.0 >> 1 & 3)]))
     }
 
     /// The index, if this is a COLORnn.
+    #[inline]
     pub fn as_color(self) -> Option<usize> {
         self.index_in(0x180, 2, 32)
     }
 
     /// True for the addresses that tell Denise of a new line.
+    #[inline]
     pub fn is_strobe(self) -> bool {
         (Self::STREQU..=Self::STRLONG).contains(&self)
     }
 
-    /// True if Denise may answer this address. At any other she must leave the read bus alone, since every chip's
+    /// True if Denise may answer this address. At any other it must leave the read bus alone, since every chip's
     /// output is ORed onto it.
+    #[inline]
     pub fn is_read_from_denise(self) -> bool {
         matches!(self, Self::JOY0DAT | Self::JOY1DAT | Self::CLXDAT | Self::DENISEID) || self.as_color().is_some()
     }

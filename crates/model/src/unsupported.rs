@@ -4,6 +4,7 @@ use crate::regs::bit;
 use crate::{Chips, Reg, Video};
 
 /// What the model lacks to follow this write, if anything.
+#[inline]
 pub fn unsupported_write(reg: Reg, value: u16, chips: Chips) -> Option<&'static str> {
     let ecs = chips.agnus.has_ecs();
     // HARDDIS, VARVBEN, LOLDIS, VARBEAMEN, DUAL and PAL; the other bits shape only the sync pins.

@@ -93,7 +93,7 @@ impl Args {
     pub fn request(&self) -> Result<Request> {
         let mut request = self.run.request(self.update_baseline, Vec::new())?;
         request.shard = self.shard.shard;
-        request.setup.is_hasty = self.watch;
+        request.setup.builds_quickly = self.watch;
         if self.accept {
             request.against = HeldAgainst::NewWaivers;
         }

@@ -8,9 +8,9 @@ use std::collections::BTreeSet;
 
 pub fn print_coverage(scenes: &[&Scene], jobs: usize) {
     let measure = |scene: &Scene| match &scene.body {
-        Body::Written(written) => coverage::measure(&written.program),
-        Body::Program(hosted) => {
-            let clips = hosted.start(&|_| {}).into_iter().flatten().flatten();
+        Body::Written(written) => coverage::measure(&written.stimulus),
+        Body::Program(program) => {
+            let clips = program.start(&|_| {}).into_iter().flatten().flatten();
             clips.flat_map(|clip| coverage::measure(&clip)).collect()
         }
     };

@@ -11,7 +11,7 @@ use serde::Serialize;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-/// How many times more samples must heal than break, for a scene to be better.
+/// How many times more samples must fix than break, for a scene to be better.
 const CLEARLY: usize = 4;
 /// A scene's wrong places are listed up to this many, which is three whole frames.
 const MOST_PLACES: u64 = 2_000_000;
@@ -45,8 +45,8 @@ impl PartialEq for Behaviour {
 fn wrong_places(worker: &Worker, recording: &Recording, target: Target) -> Option<BTreeSet<u64>> {
     let run = worker.play(target, recording).ok()?;
     let mut comparator = Comparator::listing_places(run.chips().rgb_mask());
-    let listed = run.repeat(Quirks::NONE, &mut |line, seen| {
-        comparator.line(line, seen);
+    let listed = run.repeat(Quirks::NONE, &mut |line, observed| {
+        comparator.line(line, observed);
         comparator.found.total() < MOST_PLACES
     });
     listed.ok().and(comparator.places).map(|places| places.iter().map(|value| value.place).collect())
@@ -55,9 +55,9 @@ fn wrong_places(worker: &Worker, recording: &Recording, target: Target) -> Optio
 impl Behaviour {
     /// `constants` are the target's.
     pub fn measure(worker: &Worker, scene: &Scene, target: Target, constants: Option<&Constants>) -> Self {
-        let Checked { outcome, grounds, .. } = worker.check_target(scene, target, Quirks::NONE);
+        let Checked { outcome, basis, .. } = worker.check_target(scene, target, Quirks::NONE);
         let fails = outcome.status.is_failure();
-        let wrong = grounds.filter(|_| fails).and_then(|(recording, _)| wrong_places(worker, &recording, target));
+        let wrong = basis.filter(|_| fails).and_then(|(recording, _)| wrong_places(worker, &recording, target));
         let allowed = outcome.allowed.iter().filter(|_| outcome.status.is_success());
         Self {
             causes: if fails { outcome.groups().into_iter().collect() } else { BTreeSet::new() },
@@ -107,11 +107,11 @@ pub fn direction(before: &Behaviour, after: &Behaviour) -> Direction {
     let both_fail = !before.causes.is_empty() && !after.causes.is_empty();
     let is_trade = !gone.is_empty() && !come.is_empty();
     if both_fail && (is_trade || before.is_opaque() || after.is_opaque()) {
-        let (healed, broken) = (before.wrong_unlike(after), after.wrong_unlike(before));
+        let (fixed, broken) = (before.wrong_unlike(after), after.wrong_unlike(before));
         // A little of the one beside much of the other comes about by chance.
         Direction {
-            is_better: healed > 0 && (healed >= CLEARLY * broken || !after.is_opaque()),
-            is_worse: broken > 0 && (broken >= CLEARLY * healed || !before.is_opaque()),
+            is_better: fixed > 0 && (fixed >= CLEARLY * broken || !after.is_opaque()),
+            is_worse: broken > 0 && (broken >= CLEARLY * fixed || !before.is_opaque()),
         }
     } else {
         Direction { is_better: !gone.is_empty(), is_worse: !come.is_empty() }

@@ -5,7 +5,7 @@
 //! departure that comes or goes on the way gets a commit of its own and misleads nothing.
 //!
 //! Every revision that is visited runs every scene, also those that behave alike at the range's ends.
-//! Otherwise a commit whose damage is mended later would be called a pure fix.
+//! Otherwise a commit whose damage is fixed later would be called a pure fix.
 
 mod behaviour;
 mod change;

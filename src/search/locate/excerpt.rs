@@ -1,5 +1,5 @@
 //! The part of a scene that matters, with the model's side worked out once, so that thousands of
-//! variants can be run through it.
+//! mutants can be run through it.
 
 use super::pack::{self, JUMP_SLOT, without_idle_lines};
 use crate::bench::Worker;
@@ -24,7 +24,7 @@ const JUMP_DELAYS: [i16; 6] = [0, 1, 2, -1, 3, -2];
 pub struct Excerpt {
     pub scene: String,
     target: Target,
-    program: Arc<Stimulus>,
+    stimulus: Arc<Stimulus>,
     timing: Timing,
     /// The quirks of the model that drew `lines`.
     reference: Quirks,
@@ -34,20 +34,20 @@ pub struct Excerpt {
     first_wrong_line: usize,
 }
 
-/// What a variant does to an excerpt, in samples, transfers and bits that are read.
+/// What a mutant does to an excerpt, in samples, transfers and bits that are read.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Effect {
     /// How many are wrong without it.
     pub wrong: usize,
     /// Of those, how many it changes at all, and how many it puts right.
     pub changed: usize,
-    pub healed: usize,
+    pub fixed: usize,
     /// How many right ones it makes wrong.
     pub broken: usize,
 }
 
 impl Effect {
-    pub fn is_felt(self) -> bool {
+    pub fn has_effect(self) -> bool {
         self.changed + self.broken > 0
     }
 
@@ -61,17 +61,17 @@ impl Effect {
         self.changed as f64 / (self.changed + self.broken).max(1) as f64
     }
 
-    /// The share of the wrong values that are healed, times the share of healing in what is healed or broken.
-    pub fn healing(self) -> f64 {
-        let healed = self.healed as f64;
-        healed * healed / (self.wrong.max(1) * (self.healed + self.broken).max(1)) as f64
+    /// The share of the wrong values that are fixed, times the share of fixing in what is fixed or broken.
+    pub fn fixed_share(self) -> f64 {
+        let fixed = self.fixed as f64;
+        fixed * fixed / (self.wrong.max(1) * (self.fixed + self.broken).max(1)) as f64
     }
 
     pub fn plus(self, other: Self) -> Self {
         Self {
             wrong: self.wrong + other.wrong,
             changed: self.changed + other.changed,
-            healed: self.healed + other.healed,
+            fixed: self.fixed + other.fixed,
             broken: self.broken + other.broken,
         }
     }
@@ -80,7 +80,7 @@ impl Effect {
 struct Prepared<'a>(std::slice::Iter<'a, LineTrace>);
 
 impl Expected for Prepared<'_> {
-    /// Most variants fail a passing scene early, if at all.
+    /// Most mutants fail a passing scene early, if at all.
     fn batch(&self) -> usize {
         3
     }
@@ -104,12 +104,12 @@ pub fn lines_of(model: &mut dyn Expected) -> Vec<LineTrace> {
 
 pub fn play(
     worker: &Worker,
-    (target, program, timing): (Target, &Stimulus, Timing),
+    (target, stimulus, timing): (Target, &Stimulus, Timing),
     lines: &[LineTrace],
     visit: Visit,
 ) -> Result<(), Crash> {
     worker
-        .run_timed(target, program, timing)
+        .run_timed(target, stimulus, timing)
         .with_simulators(|simulators| simulators.lockstep(&mut Prepared(lines.iter()), visit))
         .map(drop)
 }
@@ -119,24 +119,24 @@ impl Excerpt {
     pub fn of(
         worker: &Worker,
         scene: &str,
-        program: &Arc<Stimulus>,
+        stimulus: &Arc<Stimulus>,
         target: Target,
         reference: Quirks,
     ) -> Option<Self> {
-        let timing = worker.run(target, program).ok()?.timing;
-        Self::timed(worker, scene, (target, program, timing), reference)
+        let timing = worker.run(target, stimulus).ok()?.timing;
+        Self::timed(worker, scene, (target, stimulus, timing), reference)
     }
 
     /// The same, under a timing that was not measured.
     pub fn timed(
         worker: &Worker,
         scene: &str,
-        (target, program, timing): (Target, &Arc<Stimulus>, Timing),
+        (target, stimulus, timing): (Target, &Arc<Stimulus>, Timing),
         reference: Quirks,
     ) -> Option<Self> {
-        let lines = lines_of(&mut *worker.run_timed(target, program, timing).model(reference));
-        let (scene, program, wrong) = (scene.into(), program.clone(), BTreeMap::new());
-        let unmeasured = Self { scene, target, program, timing, reference, lines, wrong, first_wrong_line: 0 };
+        let lines = lines_of(&mut *worker.run_timed(target, stimulus, timing).model(reference));
+        let (scene, stimulus, wrong) = (scene.into(), stimulus.clone(), BTreeMap::new());
+        let unmeasured = Self { scene, target, stimulus, timing, reference, lines, wrong, first_wrong_line: 0 };
         let whole = unmeasured.measured(worker)?;
         if target != Target::Denise {
             return Some(whole);
@@ -182,7 +182,7 @@ impl Excerpt {
                 let first_shown = self.lines.iter().position(is_shown).unwrap_or_default();
                 let first = if self.wrong.is_empty() { first_shown + 1 } else { self.first_wrong_line };
                 let mut leads = LEADS.iter().filter_map(|&lead| first.checked_sub(lead));
-                leads.find_map(|lead| faithful(pack::packed(&self.lines, lead, self.program.chips, self.reference)?))
+                leads.find_map(|lead| faithful(pack::packed(&self.lines, lead, self.stimulus.chips, self.reference)?))
             }
             Target::Agnus => {
                 let mut slots = JUMP_DELAYS.iter().map(|&delay| JUMP_SLOT.saturating_add_signed(delay));
@@ -197,31 +197,31 @@ impl Excerpt {
         &self.lines
     }
 
-    pub fn program(&self) -> &Stimulus {
-        &self.program
+    pub fn stimulus(&self) -> &Stimulus {
+        &self.stimulus
     }
 
     pub fn stage(&self) -> (Target, &Stimulus, Timing) {
-        (self.target, &self.program, self.timing)
+        (self.target, &self.stimulus, self.timing)
     }
 
     fn compare(&self, worker: &Worker) -> Result<Comparator, Crash> {
-        let mut comparator = Comparator::listing_places(self.program.chips.rgb_mask());
-        play(worker, self.stage(), &self.lines, &mut |line, seen| {
-            comparator.line(line, seen);
+        let mut comparator = Comparator::listing_places(self.stimulus.chips.rgb_mask());
+        play(worker, self.stage(), &self.lines, &mut |line, observed| {
+            comparator.line(line, observed);
             true
         })?;
         Ok(comparator)
     }
 
-    /// `None` if the variant that `worker` has chosen crashes.
+    /// `None` if the mutant that `worker` has chosen crashes.
     pub fn effect(&self, worker: &Worker) -> Option<Effect> {
         let now: BTreeMap<u64, u64> =
             self.compare(worker).ok()?.places?.iter().map(|value| (value.place, value.actual)).collect();
         let mut effect = Effect { wrong: self.wrong.len(), broken: now.len(), ..Effect::default() };
         for (place, before) in &self.wrong {
             match now.get(place) {
-                None => effect.healed += 1,
+                None => effect.fixed += 1,
                 Some(_) => effect.broken -= 1,
             }
             effect.changed += usize::from(now.get(place) != Some(before));
@@ -229,10 +229,10 @@ impl Excerpt {
         Some(effect)
     }
 
-    /// True if the variant that `worker` has chosen does just what the model does.
+    /// True if the mutant that `worker` has chosen does just what the model does.
     pub fn passes(&self, worker: &Worker) -> bool {
-        let mut comparator = Comparator::new(self.program.chips.rgb_mask());
-        let ran = play(worker, self.stage(), &self.lines, &mut |line, seen| comparator.line(line, seen));
+        let mut comparator = Comparator::new(self.stimulus.chips.rgb_mask());
+        let ran = play(worker, self.stage(), &self.lines, &mut |line, observed| comparator.line(line, observed));
         ran.is_ok() && comparator.found.first.is_none()
     }
 }

@@ -1,4 +1,4 @@
-//! Which of a run's failures are taken for one fault, and what it means for a scene to be mended.
+//! Which of a run's failures are taken for one fault, and what it means for a scene to be fixed.
 
 use crate::diagnose::Outcome;
 use crate::gate::Status;

@@ -1,8 +1,8 @@
-//! The hunt for a fault that shows in scenes.
+//! The search for a fault that shows in scenes.
 
-use super::exam::SceneExam;
 use super::goal::Goal;
-use super::hunt::Hunt;
+use super::scorer::SceneScorer;
+use super::search::Search;
 use super::suspects::{Candidate, Proof};
 use super::{Located, Locator, Step, best_score, divergence};
 use hdl::error::{Error, Result};
@@ -25,16 +25,16 @@ impl InScenes<'_> {
         })
     }
 
-    /// If a constant has moved, hunts under the earlier one first. The change may also be meant, so unless that
-    /// gives a patch, hunts under the core's own too, and takes what did better.
+    /// If a constant has moved, searches under the earlier one first. The change may also be meant, so unless that
+    /// gives a patch, searches under the core's own too, and takes what did better.
     fn under_either_alignment(&mut self) -> Option<Vec<Candidate>> {
         let (locator, goal) = (self.locator, self.goal);
-        let Some(moved) = locator.realigned(goal) else { return self.hunt(locator, goal) };
+        let Some(moved) = locator.realigned(goal) else { return self.search(locator, goal) };
         let realigned = Locator { bench: &moved.bench, outcomes: &moved.outcomes, ..*locator };
-        let Some(first) = self.hunt(&realigned, &moved.goal) else { return self.hunt(locator, goal) };
+        let Some(first) = self.search(&realigned, &moved.goal) else { return self.search(locator, goal) };
         if !has_patch(&first) && !(locator.is_stopped)() {
             let is_better = |second: &Vec<Candidate>| has_patch(second) || best_score(second) > best_score(&first);
-            if let Some(second) = self.hunt(locator, goal).filter(is_better) {
+            if let Some(second) = self.search(locator, goal).filter(is_better) {
                 return Some(second);
             }
         }
@@ -43,21 +43,21 @@ impl InScenes<'_> {
         Some(first)
     }
 
-    /// Variants are graded on the scenes of `failing`, as they run for `examiner`. `None` if no scene is short enough.
-    fn hunt(&mut self, examiner: &Locator, failing: &Goal) -> Option<Vec<Candidate>> {
+    /// Mutants are graded on the scenes of `failing`, as they run for `scored_on`. `None` if no scene is short enough.
+    fn search(&mut self, scored_on: &Locator, failing: &Goal) -> Option<Vec<Candidate>> {
         let Self { locator, goal, catalogue, new_lines, .. } = *self;
         (locator.step)(Step::Doing("choosing scenes"));
-        let mut exam = SceneExam::new(examiner, failing)?;
+        let mut scorer = SceneScorer::new(scored_on, failing)?;
         let earlier = locator.earlier.filter(|earlier| earlier.build(goal.chip).is_some());
         if let Some(earlier) = earlier.filter(|_| self.found.first_differing_signal.is_none()) {
             (locator.step)(Step::Doing("comparing the revisions' signals"));
             self.found.first_differing_signal =
-                divergence::find([earlier, locator.bench], goal.chip, &exam.example, (catalogue, new_lines));
+                divergence::find([earlier, locator.bench], goal.chip, &scorer.example, (catalogue, new_lines));
         }
-        Some(Hunt::new((locator, goal, catalogue), &mut exam, new_lines).run())
+        Some(Search::new((locator, goal, catalogue), &mut scorer, new_lines).run())
     }
 }
 
 fn has_patch(candidates: &[Candidate]) -> bool {
-    candidates.iter().any(|one| matches!(one.proof, Proof::Mends { .. }))
+    candidates.iter().any(|one| matches!(one.proof, Proof::Fixes { .. }))
 }

@@ -1,20 +1,20 @@
 //! Finds the line of RTL that a failure comes from, and often the fix.
 //!
-//! The model is an exact oracle, so the search is for a small edit that heals the output. `hunt`
-//! tries thousands, `exam` grades each on short excerpts, and `verify` gives the best a real build.
-//! Where no edit heals everything, the lines are ranked by how much their best edit heals.
+//! The model is an exact oracle, so the search is for a small edit that fixes the output. `search`
+//! tries thousands, `scorer` grades each on short excerpts, and `verify` gives the best a real build.
+//! Where no edit fixes everything, the lines are ranked by how much their best edit fixes.
 
-mod casting;
 mod divergence;
-mod exam;
 mod excerpt;
 mod goal;
-mod hunt;
 mod in_scenes;
 mod news;
 mod pack;
 mod probe;
 mod realign;
+mod scorer;
+mod search;
+mod selection;
 mod suspects;
 mod suspicion;
 mod verify;
@@ -30,10 +30,10 @@ use cosim::Target;
 use cosim::judge::compare;
 use hdl::error::{Error, Result};
 use hdl::mutants::Catalogue;
-use hunt::Hunt;
 use in_scenes::InScenes;
 use model::Quirks;
-use probe::ProbeExam;
+use probe::ProbeScorer;
+use search::Search;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use suspects::Candidate;
@@ -55,7 +55,7 @@ pub struct Located {
 /// How the search is getting on.
 pub enum Step<'a> {
     Doing(&'a str),
-    /// A search begins, which tries at most this many variants.
+    /// A search begins, which tries at most this many mutants.
     Planned(usize),
     Tried,
 }
@@ -74,7 +74,7 @@ pub struct Locator<'a> {
     pub scenes: &'a [Scene],
     pub outcomes: &'a [Outcome],
     pub jobs: usize,
-    /// How many slips are tried at most. Holding each site at zeros and at ones comes on top.
+    /// How many mutations are tried at most. Holding each site at zeros and at ones comes on top.
     pub trials: usize,
     pub is_stopped: &'a (dyn Fn() -> bool + Sync),
     pub step: &'a (dyn Fn(Step) + Sync),
@@ -89,7 +89,7 @@ impl Locator<'_> {
     fn was_wrong(&self, scene: &Scene, target: Target) -> bool {
         let differs = |(earlier, written): (&Bench, &crate::scene::Written)| {
             let worker = earlier.brief_worker();
-            let compared = worker.run(target, &written.program).and_then(|run| compare(&run, Quirks::NONE, true));
+            let compared = worker.run(target, &written.stimulus).and_then(|run| compare(&run, Quirks::NONE, true));
             compared.is_ok_and(|(comparator, _)| comparator.found.first.is_some())
         };
         let written = if let Body::Written(written) = &scene.body { Some(written) } else { None };
@@ -122,7 +122,7 @@ impl Locator<'_> {
         let old_design = self.earlier.and_then(|earlier| earlier.build(chip));
         let new_lines = old_design.map_or(BTreeSet::new(), |old| news::new_lines(&old.design, &build.design));
         let candidates = if goal.scenes.is_empty() {
-            Hunt::new((self, goal, &catalogue), &mut ProbeExam::new(self.bench, chip)?, &new_lines).run()
+            Search::new((self, goal, &catalogue), &mut ProbeScorer::new(self.bench, chip)?, &new_lines).run()
         } else {
             InScenes { locator: self, goal, catalogue: &catalogue, new_lines: &new_lines, found: &mut found }.run()?
         };

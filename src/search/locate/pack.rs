@@ -130,13 +130,13 @@ mod tests {
     use cosim::golden::{Expected, ModelRun, Variant};
 
     fn lines_and_chips(scene: &str) -> (Vec<LineTrace>, Chips) {
-        let program = &built_in(scene).unwrap()[0].program;
-        let (mut machine, mut line, mut all) =
-            (ModelRun::new(program, Variant::default()), LineTrace::default(), Vec::new());
-        while machine.run_line(&mut line) {
+        let stimulus = &built_in(scene).unwrap()[0].stimulus;
+        let (mut model_run, mut line, mut all) =
+            (ModelRun::new(stimulus, Variant::default()), LineTrace::default(), Vec::new());
+        while model_run.run_line(&mut line) {
             all.push(line.clone());
         }
-        (all, program.chips)
+        (all, stimulus.chips)
     }
 
     fn position(lines: &[LineTrace], line: u16) -> usize {

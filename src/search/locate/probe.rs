@@ -1,8 +1,8 @@
-//! Grades the variants of a chip that fails the probe, and so has no timing under which scenes could run.
+//! Grades the mutants of a chip that fails the probe, and so has no timing under which scenes could run.
 
-use super::exam::{Depth, Exam, Grade};
 use super::excerpt::{Excerpt, lines_of, play};
 use super::pack::without_idle_lines;
+use super::scorer::{Depth, Grade, Scorer};
 use crate::bench::{Bench, Worker, probes};
 use crate::scene::{Written, built_in};
 use cosim::golden::{LineTrace, ModelRun, Stimulus};
@@ -13,21 +13,21 @@ use model::{Chip, Chipset, Quirks, Video};
 use std::ops::Range;
 use std::sync::Arc;
 
-/// Of the suite, every so many-th scene is run on a variant that passes the probe.
+/// Of the suite, every so many-th scene is run on a mutant that passes the probe.
 const STRIDE: usize = 9;
 /// The beam probe's planes come within this many lines, on an Agnus whose beam can be set.
 const LINES: usize = 64;
 /// The leads that such an Agnus may have: about a line, less the slot that its beam is set to.
 const LEADS: Range<u32> = 200..220;
-/// No variant that fails the probe scores more than this, and none that passes it less.
+/// No mutant that fails the probe scores more than this, and none that passes it less.
 const PASSING: f64 = 0.25;
 
-pub struct ProbeExam {
+pub struct ProbeScorer {
     chip: Chip,
     probe: Stimulus,
     lines: Vec<LineTrace>,
     /// The chip's probe, under the timing that fits it least badly. It shows which sites matter.
-    witness: Option<Excerpt>,
+    short_test: Option<Excerpt>,
     scenes: Vec<Written>,
 }
 
@@ -50,19 +50,19 @@ fn closest_probe(worker: &Worker, chip: Chip, chipset: Chipset) -> Result<Option
     Ok(timings.into_iter().filter_map(under).min_by_key(|excerpt| excerpt.wrong.len()))
 }
 
-impl ProbeExam {
+impl ProbeScorer {
     pub fn new(bench: &Bench, chip: Chip) -> Result<Self> {
         let (chipset, target) = (bench.chipsets(chip).first().copied().unwrap_or(Chipset::Ocs), Target::alone(chip));
         let probe = probes::picture_probe(chipset)?;
         let lines =
             without_idle_lines(&lines_of(&mut ModelRun::new(&probe, target.variant(Quirks::NONE, Timing::default()))));
         let is_short =
-            |scene: &Written| scene.program.lines.is_some() && bench.unclaimed(target, scene.program.chips).is_none();
+            |scene: &Written| scene.stimulus.lines.is_some() && bench.unclaimed(target, scene.stimulus.chips).is_none();
         Ok(Self {
             chip,
             probe,
             lines,
-            witness: closest_probe(&bench.brief_worker(), chip, chipset)?,
+            short_test: closest_probe(&bench.brief_worker(), chip, chipset)?,
             scenes: built_in("*")?.into_iter().filter(is_short).step_by(STRIDE).collect(),
         })
     }
@@ -79,33 +79,38 @@ impl ProbeExam {
     }
 }
 
-impl Exam for ProbeExam {
+impl Scorer for ProbeScorer {
     fn grade(&self, worker: &Worker, _: Depth) -> Grade {
         let target = Target::alone(self.chip);
-        let effect = self.witness.as_ref().and_then(|witness| witness.effect(worker));
-        if effect.is_some_and(|effect| !effect.is_felt()) {
+        let effect = self.short_test.as_ref().and_then(|short_test| short_test.effect(worker));
+        if effect.is_some_and(|effect| !effect.has_effect()) {
             return Grade::default();
         }
         let effect = effect.unwrap_or_default();
-        let felt = Grade { is_felt: true, effect, ..Grade::default() };
+        let effective = Grade { has_effect: true, effect, ..Grade::default() };
         let calibrated = self.may_pass(worker).then(|| worker.bench.with_choice(worker.choice.get(), &[target]));
         let Some(Ok(bench)) = calibrated else {
-            return Grade { score: PASSING * effect.healing(), promise: effect.healing(), scenes: 1, ..felt };
+            return Grade {
+                score: PASSING * effect.fixed_share(),
+                promise: effect.fixed_share(),
+                scenes: 1,
+                ..effective
+            };
         };
         let worker = bench.brief_worker();
         let passes = |scene: &&Written| {
-            let compared = worker.run(target, &scene.program).and_then(|run| compare(&run, Quirks::NONE, true));
+            let compared = worker.run(target, &scene.stimulus).and_then(|run| compare(&run, Quirks::NONE, true));
             compared.is_ok_and(|(comparator, _)| comparator.found.first.is_none())
         };
-        let (guards, passed) = (self.scenes.len(), self.scenes.iter().filter(passes).count());
-        let score = PASSING + (1.0 - PASSING) * passed as f64 / guards.max(1) as f64;
+        let (passing_tests, passed) = (self.scenes.len(), self.scenes.iter().filter(passes).count());
+        let score = PASSING + (1.0 - PASSING) * passed as f64 / passing_tests.max(1) as f64;
         Grade {
             score,
             promise: 1.0 + score,
-            is_cure: 2 * passed > guards,
-            guards,
-            failed_guards: guards - passed,
-            ..felt
+            is_fix: 2 * passed > passing_tests,
+            passing_tests,
+            broken_tests: passing_tests - passed,
+            ..effective
         }
     }
 

@@ -52,7 +52,7 @@ impl Locator<'_> {
         if worker.bench.unclaimed(target, scene.chips()).is_some() {
             return None;
         }
-        let run = worker.run(target, &written.program).ok().filter(|run| Alignment::of(run.timing) == alignment)?;
+        let run = worker.run(target, &written.stimulus).ok().filter(|run| Alignment::of(run.timing) == alignment)?;
         let Comparator { found, compared, .. } = compare(&run, Quirks::NONE, false).ok()?.0;
         let unexplained = |digest: u64| {
             Observation::Differed(Departure { quirks: Quirks::NONE, is_explained: false, digest, cut: None })
@@ -65,6 +65,6 @@ impl Locator<'_> {
         let earlier = recorded.map(|digest| Earlier { observation: unexplained(digest), is_newly_wrong: None });
         let duty = Duty::Compare(scene.chips());
         let status = gate::rule(duty, Some(&observation), earlier.as_ref(), &worker.bench.policy()).status;
-        (status != Status::Mismatch || is_settled(&written.program)).then_some(status)
+        (status != Status::Mismatch || is_settled(&written.stimulus)).then_some(status)
     }
 }

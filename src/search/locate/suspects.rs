@@ -1,11 +1,11 @@
-//! From graded variants to a list of lines, each with a sentence that says what was seen.
+//! From graded mutants to a list of lines, each with a sentence that says what was seen.
 
-use super::exam::{Depth, Grade};
 use super::excerpt::Effect;
+use super::scorer::{Depth, Grade};
 use crate::cores::Core;
 use cosim::Target;
 use hdl::error::excerpt;
-use hdl::mutants::{Catalogue, DELAYED, Slip, Variant};
+use hdl::mutants::{Catalogue, DELAYED, Mutant, Mutator};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
@@ -13,10 +13,10 @@ use std::collections::BTreeSet;
 const MOST: usize = 10;
 /// A line that scores less than this share of the best is left out.
 const FAINT: f64 = 0.02;
-/// What each step of oddness takes from the weight of a variant that heals everything, and what regularity adds.
-const PER_ODDNESS: f64 = 0.012;
+/// What each step of prior rank takes from the weight of a mutant that fixes everything, and what regularity adds.
+const PER_PRIOR_RANK: f64 = 0.012;
 const PER_REGULARITY: f64 = 0.01;
-/// Among thousands of odd variants, some heal a part by chance. So the less one heals, the more it counts
+/// Among thousands of odd mutants, some fix a part by chance. So the less one fixes, the more it counts
 /// how odd it is: by this much for each share of its score that is missing, up to a limit.
 const DOUBT: f64 = 15.0;
 const MOST_DOUBT: f64 = 6.0;
@@ -24,7 +24,7 @@ const MOST_DOUBT: f64 = 6.0;
 /// assigned, and a little more for the conditions around one, which often have the same effect.
 const FORCED_VALUE: f64 = 3.0;
 const FORCED_OTHER: f64 = 4.0;
-/// What a weight is multiplied by for a proved patch, for a cure that has had no real build, and for a new line.
+/// What a weight is multiplied by for a proved patch, for a fix that has had no real build, and for a new line.
 const PROVED: f64 = 2.0;
 const UNPROVED: f64 = 1.2;
 const NEW: f64 = 3.0;
@@ -44,8 +44,8 @@ pub struct Suspect {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Proof {
     Untried,
-    /// A real build mends so many failing scenes of so many in all.
-    Mends {
+    /// A real build fixes so many failing scenes of so many in all.
+    Fixes {
         failing: usize,
         all: usize,
     },
@@ -54,7 +54,7 @@ pub enum Proof {
 }
 
 pub struct Candidate {
-    pub variant: Variant,
+    pub mutant: Mutant,
     pub grade: Grade,
     pub depth: Depth,
     pub proof: Proof,
@@ -68,40 +68,40 @@ pub struct Candidate {
 impl Candidate {
     /// The higher, the likelier that its line is the wrong one.
     pub fn weight(&self, catalogue: &Catalogue) -> f64 {
-        let standing = match self.proof {
-            Proof::Mends { .. } => PROVED,
-            Proof::Untried if self.grade.is_cure => UNPROVED,
+        let proof_weight = match self.proof {
+            Proof::Fixes { .. } => PROVED,
+            Proof::Untried if self.grade.is_fix => UNPROVED,
             _ => 1.0,
         };
-        self.grade.score * self.plausibility(catalogue) * standing * if self.is_new { NEW } else { 1.0 }
+        self.grade.score * self.plausibility(catalogue) * proof_weight * if self.is_new { NEW } else { 1.0 }
     }
 
     /// About 1, and less for a change that a person is unlikely to have got wrong.
     fn plausibility(&self, catalogue: &Catalogue) -> f64 {
-        let Variant { site, slip, oddness, regularity, .. } = self.variant;
-        if slip == Slip::Forced {
-            return 1.0 - PER_ODDNESS * if catalogue.is_value(site) { FORCED_VALUE } else { FORCED_OTHER };
+        let Mutant { site, mutator, prior_rank, regularity, .. } = self.mutant;
+        if mutator == Mutator::Forced {
+            return 1.0 - PER_PRIOR_RANK * if catalogue.is_value(site) { FORCED_VALUE } else { FORCED_OTHER };
         }
         let doubt = (1.0 + DOUBT * (1.0 - self.grade.score)).min(MOST_DOUBT);
-        1.0 - doubt * (PER_ODDNESS * f64::from(oddness) - PER_REGULARITY * regularity)
+        1.0 - doubt * (PER_PRIOR_RANK * f64::from(prior_rank) - PER_REGULARITY * regularity)
     }
 
     fn change(&self, catalogue: &Catalogue) -> String {
-        if let Some(words) = &self.variant.words {
+        if let Some(words) = &self.mutant.words {
             return words.clone();
         }
         let one_line = |text: &str| excerpt(&text.split_whitespace().collect::<Vec<_>>().join(" "));
-        let subject = catalogue.subject(self.variant.site);
-        if let Some([(first, own_line), (second, other_line)]) = catalogue.swapped(&self.variant) {
+        let subject = catalogue.subject(self.mutant.site);
+        if let Some([(first, own_line), (second, other_line)]) = catalogue.swapped(&self.mutant) {
             let place = if other_line == own_line { String::new() } else { format!(" on line {other_line}") };
             return format!("swapping `{}` with `{}`{place}", one_line(first), one_line(second));
         }
-        let Some(patch) = catalogue.patch(&self.variant) else { return format!("a change to {subject}") };
+        let Some(patch) = catalogue.patch(&self.mutant) else { return format!("a change to {subject}") };
         let (from, to) = (one_line(&patch.from), one_line(&patch.to));
-        match self.variant.slip {
-            Slip::Forced if to == "1'b0" => format!("holding {subject} at zero"),
-            Slip::Forced if to == "~1'b0" => format!("holding {subject} at all ones"),
-            Slip::Later if to.starts_with(DELAYED) => format!("passing `{from}` through one more register"),
+        match self.mutant.mutator {
+            Mutator::Forced if to == "1'b0" => format!("holding {subject} at zero"),
+            Mutator::Forced if to == "~1'b0" => format!("holding {subject} at all ones"),
+            Mutator::Later if to.starts_with(DELAYED) => format!("passing `{from}` through one more register"),
             _ if from.is_empty() => format!("adding `{to}` in column {}", patch.column),
             _ if to.is_empty() || to == ";" => format!("leaving out `{from}`"),
             _ => format!("changing `{from}` to `{to}`"),
@@ -109,31 +109,29 @@ impl Candidate {
     }
 
     fn reason(&self, catalogue: &Catalogue, target: Target) -> String {
-        let Grade { scenes, effect: Effect { wrong, healed, broken, .. }, guards, failed_guards, .. } = self.grade;
+        let Grade { scenes, effect: Effect { wrong, fixed, broken, .. }, passing_tests, broken_tests, .. } = self.grade;
         let plural = |n: usize| if n == 1 { "" } else { "s" };
         let effect = match &self.proof {
-            Proof::Mends { failing: 0, all } => format!("passes the probe, and all {all} scenes on {target}"),
-            Proof::Mends { failing, all } => format!(
+            Proof::Fixes { failing: 0, all } => format!("passes the probe, and all {all} scenes on {target}"),
+            Proof::Fixes { failing, all } => format!(
                 "mends the {failing} failing scene{} on {target}, and breaks none of the other {}",
                 plural(*failing),
                 all - failing
             ),
             _ if scenes == 0 => {
-                format!("passes the probe, and then {} of {guards} scenes tried", guards - failed_guards)
+                format!("passes the probe, and then {} of {passing_tests} scenes tried", passing_tests - broken_tests)
             }
             proof => {
-                let mut text = format!(
-                    "puts {healed} of the first {wrong} wrong values right in {scenes} scene{}",
-                    plural(scenes)
-                );
+                let mut text =
+                    format!("puts {fixed} of the first {wrong} wrong values right in {scenes} scene{}", plural(scenes));
                 text.extend((broken > 0).then(|| format!(", and makes {broken} right ones wrong")));
                 match proof {
                     Proof::Fails(Some(scene)) => text += &format!("; {scene} fails with it"),
-                    _ if failed_guards > 0 => {
-                        text += &format!("; {failed_guards} of {guards} passing scenes fail with it")
+                    _ if broken_tests > 0 => {
+                        text += &format!("; {broken_tests} of {passing_tests} passing scenes fail with it")
                     }
-                    _ if guards == 1 => text += "; the one passing scene tried still passes",
-                    _ if guards > 0 => text += &format!("; the {guards} passing scenes tried still pass"),
+                    _ if passing_tests == 1 => text += "; the one passing scene tried still passes",
+                    _ if passing_tests > 0 => text += &format!("; the {passing_tests} passing scenes tried still pass"),
                     _ => {}
                 }
                 text
@@ -148,10 +146,10 @@ impl Candidate {
 pub fn list(candidates: &[Candidate], catalogue: &Catalogue, target: Target, core: &Core) -> Vec<Suspect> {
     let mut seen = BTreeSet::new();
     let least = FAINT * candidates.first().map_or(0.0, |best| best.grade.score);
-    let best = candidates.iter().filter(|one| one.grade.score > least && seen.insert(catalogue.line(&one.variant)));
+    let best = candidates.iter().filter(|one| one.grade.score > least && seen.insert(catalogue.line(&one.mutant)));
     let suspect = |one: &Candidate| {
-        let (file, line) = catalogue.line(&one.variant);
-        let patch = catalogue.patch(&one.variant).filter(|_| matches!(one.proof, Proof::Mends { .. }));
+        let (file, line) = catalogue.line(&one.mutant);
+        let patch = catalogue.patch(&one.mutant).filter(|_| matches!(one.proof, Proof::Fixes { .. }));
         Suspect {
             file: file.into(),
             line,

@@ -1,7 +1,7 @@
-//! What the variants tried so far say about each site.
+//! What the mutants tried so far say about each site.
 //!
-//! A site is *felt* if a change there changes a failing scene's output. It is the more suspicious, the more
-//! that heals. The others are *silent*. One of those may still be the fault, if it needs an exact value as an
+//! A site is *effective* if a change there changes a failing scene's output. It is the more suspicious, the more
+//! that fixes. The others are *silent*. One of those may still be the fault, if it needs an exact value as an
 //! address does, so it inherits suspicion from the sites that read it.
 
 use super::suspects::Candidate;
@@ -14,9 +14,9 @@ const SPECIFIC: f64 = 0.2;
 const INHERITED: f64 = 0.7;
 /// The site of rank r in a list gets the odds `weight / (r + FLATNESS)`.
 const FLATNESS: usize = 4;
-/// The weights of the felt sites' list and of the silent ones'.
+/// The weights of the effective sites' list and of the silent ones'.
 const WEIGHTS: [f64; 2] = [1.0, 0.4];
-/// What a perfect fit adds to a site's suspicion. It orders the many sites that heal nothing.
+/// What a perfect fit adds to a site's suspicion. It orders the many sites that fix nothing.
 const FITTING: f64 = 0.02;
 /// The odds of a site against which there is no evidence.
 const UNSUSPECTED: f64 = 1e-4;
@@ -24,11 +24,11 @@ const UNSUSPECTED: f64 = 1e-4;
 #[derive(Clone, Copy, Debug, Default)]
 struct Evidence {
     /// It has been held at zeros or at ones.
-    is_scouted: bool,
-    /// Some variant changes the output of a failing scene.
-    is_felt: bool,
+    has_stuck_at: bool,
+    /// Some mutant changes the output of a failing scene.
+    has_effect: bool,
     is_specific: bool,
-    /// The promise of its best variant.
+    /// The promise of its best mutant.
     promise: f64,
     /// The share of the wrong values that its forcings change, and the best share of those in what one changes.
     reach: f64,
@@ -47,8 +47,8 @@ impl Evidence {
 
     fn or(self, other: Self) -> Self {
         Self {
-            is_scouted: self.is_scouted,
-            is_felt: self.is_felt || other.is_felt,
+            has_stuck_at: self.has_stuck_at,
+            has_effect: self.has_effect || other.has_effect,
             is_specific: self.is_specific || other.is_specific,
             promise: self.promise.max(other.promise),
             reach: self.reach.max(other.reach),
@@ -60,33 +60,33 @@ impl Evidence {
 /// A site that cannot be forced shares the evidence against its proxies.
 fn evidence(candidates: &[Candidate], catalogue: &Catalogue) -> BTreeMap<SiteId, Evidence> {
     let mut own: BTreeMap<SiteId, Evidence> = catalogue.sites().map(|site| (site, Evidence::default())).collect();
-    for Candidate { variant, grade, .. } in candidates {
-        let site = own.entry(variant.site).or_default();
-        site.is_felt |= grade.is_felt;
+    for Candidate { mutant, grade, .. } in candidates {
+        let site = own.entry(mutant.site).or_default();
+        site.has_effect |= grade.has_effect;
         site.is_specific |= grade.is_specific();
         site.promise = site.promise.max(grade.promise);
-        if variant.oddness == FORCED {
-            site.is_scouted = true;
+        if mutant.prior_rank == FORCED {
+            site.has_stuck_at = true;
             // What one level leaves as it is, the other changes.
             site.reach += grade.effect.reach();
             site.aim = site.aim.max(grade.effect.aim());
         }
     }
     let shared = |(&site, &evidence): (&SiteId, &Evidence)| {
-        let proxies = if evidence.is_scouted { Vec::new() } else { catalogue.proxies(site) };
+        let proxies = if evidence.has_stuck_at { Vec::new() } else { catalogue.proxies(site) };
         (site, proxies.iter().map(|proxy| own[proxy]).fold(evidence, Evidence::or))
     };
     own.iter().map(shared).collect()
 }
 
-/// What each silent site inherits from the felt ones, through other silent ones.
-fn inherited(felt: &[(SiteId, f64)], evidence: &BTreeMap<SiteId, Evidence>, flow: &Flow) -> Vec<(SiteId, f64)> {
-    let mut front = felt.to_vec();
+/// What each silent site inherits from the effective ones, through other silent ones.
+fn inherited(effective: &[(SiteId, f64)], evidence: &BTreeMap<SiteId, Evidence>, flow: &Flow) -> Vec<(SiteId, f64)> {
+    let mut front = effective.to_vec();
     let mut all: BTreeMap<SiteId, f64> = BTreeMap::new();
     while !front.is_empty() {
         let mut raised = BTreeMap::new();
         for (reader, suspicion) in front {
-            for feeder in flow.feeders(reader).into_iter().filter(|feeder| !evidence[feeder].is_felt) {
+            for feeder in flow.feeders(reader).into_iter().filter(|feeder| !evidence[feeder].has_effect) {
                 let share = INHERITED * suspicion;
                 if share > all.get(&feeder).copied().unwrap_or(0.0) {
                     all.insert(feeder, share);
@@ -107,11 +107,11 @@ pub fn fits(candidates: &[Candidate], catalogue: &Catalogue) -> BTreeMap<SiteId,
 /// How likely each site is to be the faulty one, against the others.
 pub fn odds(candidates: &[Candidate], catalogue: &Catalogue) -> BTreeMap<SiteId, f64> {
     let evidence = evidence(candidates, catalogue);
-    let felt: Vec<(SiteId, f64)> =
-        evidence.iter().filter(|(_, one)| one.is_felt).map(|(&site, one)| (site, one.suspicion())).collect();
-    let silent = inherited(&felt, &evidence, &Flow::of(catalogue));
+    let effective: Vec<(SiteId, f64)> =
+        evidence.iter().filter(|(_, one)| one.has_effect).map(|(&site, one)| (site, one.suspicion())).collect();
+    let silent = inherited(&effective, &evidence, &Flow::of(catalogue));
     let mut all: BTreeMap<SiteId, f64> = catalogue.sites().map(|site| (site, UNSUSPECTED)).collect();
-    for (mut list, weight) in [felt, silent].into_iter().zip(WEIGHTS) {
+    for (mut list, weight) in [effective, silent].into_iter().zip(WEIGHTS) {
         list.sort_by(|a, b| b.1.total_cmp(&a.1));
         let mut rank = 0;
         // Sites with the same evidence share their middle rank.

@@ -14,7 +14,7 @@ use std::sync::OnceLock;
 
 pub enum Tried<'a> {
     /// With how many scenes were run.
-    Mends(usize),
+    Fixes(usize),
     FailsIn(&'a Scene),
     DoesNotRun,
 }
@@ -24,7 +24,7 @@ impl Locator<'_> {
         let core = self.bench.core.with_file(&patch.file, &patch.after);
         let options = Options { targets: vec![goal.target], ..self.bench.options.clone() };
         let Ok(patched) =
-            Bench::prepare(&core, &self.bench.builder.hasty(), &options).and_then(Bench::without_problems)
+            Bench::prepare(&core, &self.bench.builder.quick(), &options).and_then(Bench::without_problems)
         else {
             return Tried::DoesNotRun;
         };
@@ -38,7 +38,7 @@ impl Locator<'_> {
                 let _ = failure.set(scene);
             }
         });
-        failure.get().map_or(Tried::Mends(scenes.len()), |&scene| Tried::FailsIn(scene))
+        failure.get().map_or(Tried::Fixes(scenes.len()), |&scene| Tried::FailsIn(scene))
     }
 
     /// True if the patched core meets the goal in a scene, or does no worse in one that is not the goal's.
@@ -46,7 +46,7 @@ impl Locator<'_> {
         let before = self.outcome(&scene.name, goal.target).filter(|_| !goal.scenes.contains(&scene.name));
         if let (Body::Written(written), Some(before)) = (&scene.body, before)
             && let Ok((compared, _)) =
-                new.run(goal.target, &written.program).and_then(|run| compare(&run, Quirks::NONE, false))
+                new.run(goal.target, &written.stimulus).and_then(|run| compare(&run, Quirks::NONE, false))
             && (compared.found.first.is_none() || Some(compared.found.digest) == before.digest())
         {
             return true;

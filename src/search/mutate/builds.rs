@@ -1,20 +1,20 @@
 //! The simulators that the mutants of one chip run in.
 
-use super::course::Course;
-use super::reference::Pair;
-use super::stock::Mutation;
+use super::order::TestOrder;
+use super::population::Sampled;
+use super::test_scene::Pair;
 use crate::bench::{Bench, Designs, Options};
 use crate::pool;
 use crate::search::batch;
 use cosim::Target;
 use hdl::error::Result;
-use hdl::mutants::{Catalogue, Patch, Variant};
-use hdl::netlist::Weaving;
+use hdl::mutants::{Catalogue, Mutant, Patch};
+use hdl::netlist::SchemaKind;
 use hdl::simulator::Profile;
 use model::Chip;
 
-/// A simulator, and the variants in it.
-pub type Batch<'v> = (Bench, Vec<&'v Variant>);
+/// A simulator, and the mutants in it.
+pub type Batch<'v> = (Bench, Vec<&'v Mutant>);
 
 /// The size at which `count` things make the fewest parts of up to `most`, all about equal.
 pub fn even_size(count: usize, most: usize) -> usize {
@@ -27,56 +27,56 @@ pub struct Builds<'a> {
     /// The one that the chip's mutants are graded on.
     pub target: Target,
     pub catalogue: &'a Catalogue<'a>,
-    pub course: &'a Course,
+    pub order: &'a TestOrder,
     pub pool: &'a pool::Shared,
 }
 
 impl Builds<'_> {
     /// Not if the chip has no netlist, or has system tasks that a mutant could set off, or is to run without shortcuts.
-    fn can_weave(&self) -> bool {
+    fn can_build_schemata(&self) -> bool {
         let netlist = self.original.build(self.chip).and_then(|build| build.design.netlist());
         self.original.options.profile == Profile::Fast && netlist.is_some_and(|netlist| !netlist.has_system_tasks)
     }
 
-    /// Whether a woven chip does what the original does, with no variant in force.
-    fn is_sound(&self, woven: &Bench) -> bool {
-        let Self { original, target, course, .. } = *self;
-        woven.with_choice(0, &[target]).is_ok_and(|woven| {
-            course.starts_alike(Pair { original: &original.brief_worker(), mutant: &woven.worker(), target })
+    /// Whether a mutant schema does what the original does, with no mutant in force.
+    fn is_sound(&self, schema: &Bench) -> bool {
+        let Self { original, target, order, .. } = *self;
+        schema.with_choice(0, &[target]).is_ok_and(|schema| {
+            order.starts_alike(Pair { original: &original.brief_worker(), mutant: &schema.worker(), target })
         })
     }
 
-    /// Simulators that each hold up to `most` of the variants.
-    pub fn weave<'v>(&self, variants: Vec<&'v Variant>, most: usize) -> Vec<Batch<'v>> {
+    /// Simulators that each hold up to `most` of the mutants.
+    pub fn build_schemata<'v>(&self, mutants: Vec<&'v Mutant>, most: usize) -> Vec<Batch<'v>> {
         let Self { original, chip, catalogue, pool, .. } = *self;
-        if !self.can_weave() {
+        if !self.can_build_schemata() {
             return Vec::new();
         }
-        let needs_several = variants.len() > most;
-        let is_apart = |one: &&Variant| needs_several && batch::is_costly(original, chip, catalogue, one);
-        let (costly, others): (Vec<&Variant>, _) = variants.into_iter().partition(is_apart);
-        let deal = |group: Vec<&'v Variant>| {
+        let needs_several = mutants.len() > most;
+        let is_apart = |one: &&Mutant| needs_several && batch::is_costly(original, chip, catalogue, one);
+        let (costly, others): (Vec<&Mutant>, _) = mutants.into_iter().partition(is_apart);
+        let deal = |group: Vec<&'v Mutant>| {
             let size = even_size(group.len(), most);
             batch::deal(original, chip, catalogue, group, size)
         };
-        let batches: Vec<Vec<&Variant>> = [others, costly].into_iter().flat_map(deal).collect();
-        let is_sound = |woven: &Bench| self.is_sound(woven);
-        let build = |(): &mut (), variants: &Vec<&'v Variant>| {
-            batch::build(original, chip, catalogue, variants, &is_sound, &|| false)
+        let batches: Vec<Vec<&Mutant>> = [others, costly].into_iter().flat_map(deal).collect();
+        let is_sound = |schema: &Bench| self.is_sound(schema);
+        let build = |(): &mut (), mutants: &Vec<&'v Mutant>| {
+            batch::build(original, chip, catalogue, mutants, &is_sound, &|| false)
         };
         pool.map(&batches, || (), build).into_iter().flatten().collect()
     }
 
     /// `None` if no batch holds it, and an error if it fails the probe.
-    pub fn among(&self, variant: &Variant, woven: &[Batch]) -> Option<Result<Bench>> {
-        let is_own = |held: &&Variant| std::ptr::eq(*held, variant);
-        let (bench, at) = woven.iter().find_map(|(bench, held)| Some((bench, held.iter().position(is_own)?)))?;
+    pub fn among(&self, mutant: &Mutant, schema: &[Batch]) -> Option<Result<Bench>> {
+        let is_own = |held: &&Mutant| std::ptr::eq(*held, mutant);
+        let (bench, at) = schema.iter().find_map(|(bench, held)| Some((bench, held.iter().position(is_own)?)))?;
         Some(bench.with_choice(at as u16 + 1, &[self.target]))
     }
 
     /// `None` if it does not build, and an error if it fails the probe.
-    pub fn bench_of(&self, mutation: &Mutation, woven: &[Batch]) -> Option<Result<Bench>> {
-        self.among(mutation.variant, woven).or_else(|| self.alone(&mutation.patch))
+    pub fn bench_of(&self, sampled: &Sampled, schema: &[Batch]) -> Option<Result<Bench>> {
+        self.among(sampled.mutant, schema).or_else(|| self.alone(&sampled.patch))
     }
 
     fn alone(&self, patch: &Patch) -> Option<Result<Bench>> {
@@ -87,12 +87,12 @@ impl Builds<'_> {
         Some(Bench::from_designs(&core, builder, &options, &designs))
     }
 
-    /// A simulator that watches these variants. From random values there is none, since no two builds start alike.
-    pub fn watching(&self, variants: &[&Variant]) -> Option<Bench> {
-        if !self.can_weave() || self.original.options.power_on_seed.is_some() {
+    /// A simulator that watches these mutants. From random values there is none, since no two builds start alike.
+    pub fn watching(&self, mutants: &[&Mutant]) -> Option<Bench> {
+        if !self.can_build_schemata() || self.original.options.power_on_seed.is_some() {
             return None;
         }
-        let watching = batch::woven(self.original, self.chip, self.catalogue, variants, Weaving::Watched);
+        let watching = batch::schema(self.original, self.chip, self.catalogue, mutants, SchemaKind::Watched);
         watching.ok().filter(|watching| self.is_sound(watching))
     }
 }

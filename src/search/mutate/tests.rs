@@ -1,8 +1,8 @@
 use super::builds::Builds;
-use super::course::{Course, Standing};
-use super::reference::{Pair, Reference, Showing, WithDenise};
-use super::stock::Stock;
-use super::{Fate, screen};
+use super::order::{Progress, TestOrder};
+use super::population::Population;
+use super::test_scene::{Pair, Sighting, Test, WithDenise};
+use super::{Detection, screen};
 use crate::bench::{Bench, Options};
 use crate::cores::Core;
 use crate::pool;
@@ -18,29 +18,29 @@ fn written(name: &str) -> Written {
 #[test]
 fn a_screen_clears_only_mutants_that_a_scene_cannot_tell_from_the_original() {
     let (original, pool) = (&Bench::new(&Core::bundled(None).unwrap()).unwrap(), &pool::Shared::new(2));
-    // Three check each build, so the original tapes those, and the screen the others.
+    // Three check each build, so the original transcribes those, and the screen the others.
     let scenes = ["sprite-single", "ham8", "attach-pairs", "wide-32", "clx-pairs"].map(written);
-    let course = &Course::new(scenes.into(), stream_for(original, 1), 0);
-    let stock = Stock::of(original, &[]).unwrap();
-    let sample = stock.sample(1, 80);
-    for (chip, target, catalogue) in stock.chips() {
-        let builds = Builds { original, chip, target, catalogue, course, pool };
-        let variants = Vec::from_iter(sample.iter().filter(|one| one.chip == chip).map(|one| one.variant));
-        let woven = builds.weave(variants.clone(), variants.len());
+    let order = &TestOrder::new(scenes.into(), stream_for(original, 1), 0);
+    let population = Population::of(original, &[]).unwrap();
+    let sample = population.sample(1, 80);
+    for (chip, target, catalogue) in population.chips() {
+        let builds = Builds { original, chip, target, catalogue, order, pool };
+        let mutants = Vec::from_iter(sample.iter().filter(|one| one.chip == chip).map(|one| one.mutant));
+        let schema = builds.build_schemata(mutants.clone(), mutants.len());
         let (mut cleared, mut differing) = (0, 0);
-        for (&variant, scenes) in variants.iter().zip(screen::cleared(&builds, &variants, 0..course.len())) {
-            let Some(Ok(mutant)) = builds.among(variant, &woven) else { continue };
-            let pair = Pair { original: &original.worker(), mutant: &mutant.worker(), target };
-            for number in 0..course.len() {
+        for (&mutant, scenes) in mutants.iter().zip(screen::cleared(&builds, &mutants, 0..order.len())) {
+            let Some(Ok(built)) = builds.among(mutant, &schema) else { continue };
+            let pair = Pair { original: &original.worker(), mutant: &built.worker(), target };
+            for number in 0..order.len() {
                 let [if_cleared, if_run] =
-                    [true, false].map(|is_cleared| course.scene(number).is_repeated(pair, is_cleared));
-                assert!(!scenes.contains(&number) || if_cleared == if_run, "{:?}", catalogue.lines(variant.site));
+                    [true, false].map(|is_cleared| order.scene(number).is_repeated(pair, is_cleared));
+                assert!(!scenes.contains(&number) || if_cleared == if_run, "{:?}", catalogue.lines(mutant.site));
                 differing += usize::from(!if_run);
             }
             cleared += scenes.len();
         }
         let itself = Pair { original: &original.worker(), mutant: &original.worker(), target };
-        assert!((0..course.len()).all(|number| course.scene(number).is_repeated(itself, false)));
+        assert!((0..order.len()).all(|number| order.scene(number).is_repeated(itself, false)));
         assert!(cleared >= 8 && differing >= 8, "{chip:?}: {cleared} cleared, {differing} differing");
     }
 }
@@ -54,19 +54,19 @@ fn a_strobe_that_only_denise_can_judge_catches_a_mutant_of_agnus() {
     let mutant = Bench::prepare(&original.core.with_file("agnus.sv", &late), &original.builder, &options).unwrap();
 
     let pair = Pair { original: &original.worker(), mutant: &mutant.worker(), target: Target::Agnus };
-    let reference = Reference::of(written("sprite-single"));
-    assert!(!reference.tells_apart(pair));
-    assert!(reference.showing(pair, false, &WithDenise::new(&OnceCell::new())) >= Showing::Caught);
+    let test_scene = Test::of(written("sprite-single"));
+    assert!(!test_scene.tells_apart(pair));
+    assert!(test_scene.sighting(pair, false, &WithDenise::new(&OnceCell::new())) >= Sighting::Killed);
 }
 
 #[test]
 fn the_first_scene_that_decides_counts_however_the_scenes_are_shared_out() {
-    let open = |scene: Option<&str>| Standing::Open { tolerated: scene.map(String::from) };
-    let decided = |fate: Fate, scene: &str| Standing::Decided(fate, Some(scene.into()));
-    let after = |parts: Vec<Standing>| parts.into_iter().fold(open(None), Standing::followed_by).at_the_end();
+    let open = |scene: Option<&str>| Progress::Open { tolerated: scene.map(String::from) };
+    let decided = |fate: Detection, scene: &str| Progress::Decided(fate, Some(scene.into()));
+    let after = |parts: Vec<Progress>| parts.into_iter().fold(open(None), Progress::followed_by).at_the_end();
 
-    let (caught, survived) = (decided(Fate::Caught, "b"), decided(Fate::Survived, "c"));
+    let (caught, survived) = (decided(Detection::Killed, "b"), decided(Detection::Survived, "c"));
     assert_eq!(after(vec![open(Some("a")), caught.clone(), survived]), caught);
-    assert_eq!(after(vec![open(None), open(Some("a")), open(Some("b"))]), decided(Fate::Tolerated, "a"));
-    assert_eq!(after(vec![open(None), open(None)]), Standing::Decided(Fate::Indistinguishable, None));
+    assert_eq!(after(vec![open(None), open(Some("a")), open(Some("b"))]), decided(Detection::Tolerated, "a"));
+    assert_eq!(after(vec![open(None), open(None)]), Progress::Decided(Detection::Indistinguishable, None));
 }

@@ -1,18 +1,18 @@
-//! What a build that watches variants says of each, against a build in which that variant is in force.
+//! What a build that watches mutants says of each, against a build in which that mutant is in force.
 
 use super::{design_of, generator, slots};
 use crate::bench::BuiltChip;
 use cosim::simulator::Simulator;
 use cosim::{BusCycle, Crash};
 use hdl::design::Design;
-use hdl::mutants::{Catalogue, LIKELY, Slip, Variant};
-use hdl::netlist::{Netlist, Weaving};
+use hdl::mutants::{Catalogue, LIKELY, Mutant, Mutator};
+use hdl::netlist::{Netlist, SchemaKind};
 use hdl::simulator::{Builder, Profile};
 use hdl::syntax::verilog::Unit;
 use model::{Chips, Chipset, Video};
 use std::sync::Arc;
 
-const VARIANTS: usize = 120;
+const MUTANTS: usize = 120;
 const SLOTS: usize = 40;
 
 /// Each tick's colour, and each read's word.
@@ -23,7 +23,7 @@ fn outputs(simulator: &mut Simulator, slots: &[BusCycle]) -> Result<(Vec<u32>, V
     Ok((colors, reads.into()))
 }
 
-/// After how many slots a variant first changes an output, and after how many its alarm is on.
+/// After how many slots a mutant first changes an output, and after how many its alarm is on.
 #[derive(Clone, Copy, Debug)]
 struct Firsts {
     change: Option<usize>,
@@ -36,20 +36,20 @@ impl Firsts {
     }
 }
 
-/// For each of the `count` variants that `woven` holds. The error is why a build fails.
+/// For each of the `count` mutants that `schema` holds. The error is why a build fails.
 fn firsts(
     builder: &Builder,
     design: &Design,
-    woven: &dyn Fn(Weaving) -> Vec<Unit>,
+    schema: &dyn Fn(SchemaKind) -> Vec<Unit>,
     count: usize,
     seed: u64,
 ) -> Result<Vec<Firsts>, String> {
     let mut slots = slots(seed);
     slots.iter_mut().step_by(3).for_each(|slot| slot.flags |= BusCycle::READ);
-    let [watching, chosen] = [Weaving::Watched, Weaving::Chosen].map(|weaving| {
-        let woven = design.with_choices(woven(weaving), weaving, &builder.tools);
-        woven
-            .and_then(|woven| builder.build(&woven, Profile::Fast))
+    let [watching, chosen] = [SchemaKind::Watched, SchemaKind::Chosen].map(|schema_kind| {
+        let schema = design.with_schema(schema(schema_kind), schema_kind, &builder.tools);
+        schema
+            .and_then(|schema| builder.build(&schema, Profile::Fast))
             .map(|build| Arc::new(BuiltChip { build, is_read_bus_muxed: false }))
             .map_err(|cause| cause.to_string())
     });
@@ -60,31 +60,33 @@ fn firsts(
         assert!(outputs(&mut watching, &slots[..end]).unwrap() == plain[end], "shadows change design {seed}");
         alarms.push(watching.alarms().unwrap());
     }
-    let of_variant = |place: usize| {
+    let of_mutant = |place: usize| {
         let mut changed = Simulator::start(chosen.clone()).unwrap();
         changed.choice = place as u16 + 1;
         // One that makes a loop may never settle, which is a change too.
         let differs = |&end: &usize| outputs(&mut changed, &slots[..end]).as_ref() != Ok(&plain[end]);
         Firsts { change: (0..=SLOTS).find(differs), alarm: alarms.iter().position(|all| all[place]) }
     };
-    Ok((0..count).map(of_variant).collect())
+    Ok((0..count).map(of_mutant).collect())
 }
 
-/// How many variants change an output, and how many raise no alarm.
+/// How many mutants change an output, and how many raise no alarm.
 fn changing_and_cleared(builder: &Builder, seed: u64) -> Result<[usize; 2], String> {
     let text = generator::design(seed);
     let design = design_of(builder, "denise.sv", &text).unwrap();
     let catalogue = Catalogue::of(&design);
     let sites = Vec::from_iter(catalogue.sites());
-    let all = catalogue.variants(&sites, |slip, oddness| LIKELY.contains(&oddness) || slip == Slip::Later);
-    let variants: Vec<&Variant> = all.iter().step_by(all.len().div_ceil(VARIANTS)).collect();
-    let tried =
-        |some: &[&Variant]| firsts(builder, &design, &|weaving| catalogue.woven(some, weaving), some.len(), seed);
-    let found = tried(&variants)?;
-    // Another variant's switch in a clock's path can give the reference an edge at power-on. So these are tried alone.
-    for (&variant, _) in variants.iter().zip(&found).filter(|(_, one)| !one.is_in_time()) {
-        let patch = catalogue.patch(variant).map(|patch| (patch.line, patch.from, patch.to));
-        let alone = tried(&[variant]).unwrap()[0];
+    let all =
+        catalogue.mutants(&sites, |mutator, prior_rank| LIKELY.contains(&prior_rank) || mutator == Mutator::Later);
+    let mutants: Vec<&Mutant> = all.iter().step_by(all.len().div_ceil(MUTANTS)).collect();
+    let tried = |some: &[&Mutant]| {
+        firsts(builder, &design, &|schema_kind| catalogue.schema(some, schema_kind), some.len(), seed)
+    };
+    let found = tried(&mutants)?;
+    // Another mutant's switch in a clock's path can give the reference an edge at power-on. So these are tried alone.
+    for (&mutant, _) in mutants.iter().zip(&found).filter(|(_, one)| !one.is_in_time()) {
+        let patch = catalogue.patch(mutant).map(|patch| (patch.line, patch.from, patch.to));
+        let alone = tried(&[mutant]).unwrap()[0];
         assert!(alone.change.is_none(), "design {seed}, {patch:?}: {alone:?}\n{text}");
     }
     let changing = found.iter().filter(|one| one.change.is_some()).count();
@@ -117,8 +119,8 @@ reg [7:0] late;
 always @(posedge clk) late <= low;
 ";
 
-/// In a case, `ON` is high while its variant is in force, and `Q` is one bit of the picture and the start of its other
-/// names. Each case says whether the variant changes an output, and so whether its alarm must be on or off.
+/// In a case, `ON` is high while its mutant is in force, and `Q` is one bit of the picture and the start of its other
+/// names. Each case says whether the mutant changes an output, and so whether its alarm must be on or off.
 fn check_cases(cases: &[(&str, bool)]) {
     let text = |is_on: &dyn Fn(usize) -> String| {
         let items =
@@ -131,16 +133,16 @@ fn check_cases(cases: &[(&str, bool)]) {
             bits.join(", ")
         )
     };
-    let woven = |weaving: Weaving| {
-        let is_on = |n: usize| match weaving {
-            Weaving::Chosen => format!("({}[15:0] == {})", Netlist::CHOICE, n + 1),
-            Weaving::Watched => format!("{}[{n}]", Netlist::CHOICE),
+    let schema = |schema_kind: SchemaKind| {
+        let is_on = |n: usize| match schema_kind {
+            SchemaKind::Chosen => format!("({}[15:0] == {})", Netlist::CHOICE, n + 1),
+            SchemaKind::Watched => format!("{}[{n}]", Netlist::CHOICE),
         };
         vec![Unit::verbatim("denise.sv", &text(&is_on))]
     };
     let builder = Builder::new().unwrap();
     let design = design_of(&builder, "denise.sv", &text(&|_| "1'b0".into())).unwrap();
-    for (&(case, changes), one) in cases.iter().zip(firsts(&builder, &design, &woven, cases.len(), 1).unwrap()) {
+    for (&(case, changes), one) in cases.iter().zip(firsts(&builder, &design, &schema, cases.len(), 1).unwrap()) {
         assert!(
             one.is_in_time() && [one.change, one.alarm].map(|first| first.is_some()) == [changes; 2],
             "{case}: {one:?}"
@@ -163,7 +165,7 @@ fn a_difference_between_two_enables_counts_only_if_something_takes_it_then() {
              always @(posedge clk) if (clk7_en && Q_d) Q <= 1; else if (clk7n_en) Q <= 0;",
             false,
         ),
-        // The variant wakes a register that the chip leaves idle.
+        // The mutant wakes a register that the chip leaves idle.
         (
             "reg Q; wire Q_e; far Q_f (ON ? clk7_en || clk7n_en : clk7_en, high, Q_e);
              always @(posedge clk) if (Q_e) Q <= low[4];",
@@ -198,7 +200,7 @@ fn a_shadow_has_registers_and_memories_of_its_own() {
             true,
         ),
         ("wire Q = 0; reg Q_unread; always @(posedge clk) Q_unread <= ON ? !low[0] : low[0];", false),
-        // Only the variant reads the upper bit, which follows its first change.
+        // Only the mutant reads the upper bit, which follows its first change.
         (
             "reg [1:0] Q_r; wire Q_d; far Q_f (ON ? 1'b1 : 1'b0, high, Q_d); always @(posedge clk) Q_r <= {Q_d, low[0]};
              wire Q = ON ? Q_r[0] ^ Q_r[1] : Q_r[0];",

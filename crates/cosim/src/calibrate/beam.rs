@@ -1,4 +1,4 @@
-//! Agnus's constants: when her beam reaches a program's first line, and which lines are long.
+//! Agnus's constants: when its beam reaches a program's first line, and which lines are long.
 
 use super::{ProbeFailure, cannot_test};
 use crate::golden::{Expected, LineTrace, ModelRun, Stimulus, Variant};
@@ -36,14 +36,14 @@ const ALL_WRONG: u16 = 1000;
 
 impl Landmarks {
     /// Only a window that opens at `earliest` or later counts.
-    fn see(&mut self, time: usize, wire: &BusCycle, earliest: usize) {
-        self.dma_slots += usize::from(wire.is(BusCycle::DMA));
-        if wire.is(BusCycle::STROBE | BusCycle::STROBE_EARLY) {
+    fn see(&mut self, time: usize, cycle: &BusCycle, earliest: usize) {
+        self.dma_slots += usize::from(cycle.is(BusCycle::DMA));
+        if cycle.is(BusCycle::STROBE | BusCycle::STROBE_EARLY) {
             self.strobes.push(time);
         }
-        match wire.reg {
-            _ if !wire.is(BusCycle::DMA) => {}
-            Reg::COPINS if wire.address == COPPER_LIST && self.planes.is_empty() => self.restart = Some(time),
+        match cycle.reg {
+            _ if !cycle.is(BusCycle::DMA) => {}
+            Reg::COPINS if cycle.address == COPPER_LIST && self.planes.is_empty() => self.restart = Some(time),
             reg if reg == Reg::color(0) && self.planes.is_empty() => {
                 self.wait = self.restart.map(|restart| [restart, time])
             }
@@ -79,28 +79,28 @@ fn model_landmarks(probe: &Stimulus, long_lines: Option<LongLines>) -> Landmarks
 /// Agnus gets `lines` lines to show the probe.
 pub fn beam(
     agnus: &mut Simulator,
-    mut program: Stimulus,
+    mut stimulus: Stimulus,
     like: &Stimulus,
     seed: Option<u32>,
     lines: usize,
 ) -> Result<Timing, ProbeFailure> {
     let mut accesses = Vec::new();
-    let (mut model, mut line) = (ModelRun::bus_only(&program), LineTrace::default());
+    let (mut model, mut line) = (ModelRun::bus_only(&stimulus), LineTrace::default());
     while model.run_line(&mut line) && line.row.frame < 0 {
         accesses.extend(line.bus.iter().filter(|transfer| transfer.source == Source::CpuWrite).map(BusCycle::from));
     }
     // The padding is never sent. It gives the probe a preamble of the same length.
-    program.setup.resize(like.setup.len().max(program.setup.len()), (Reg::NOOP, 0));
+    stimulus.setup.resize(like.setup.len().max(stimulus.setup.len()), (Reg::NOOP, 0));
 
-    let earliest = model_landmarks(&program, None).planes[0];
+    let earliest = model_landmarks(&stimulus, None).planes[0];
     let mut observe = || -> Result<Landmarks, Crash> {
-        start_agnus(agnus, &program, seed)?;
+        start_agnus(agnus, &stimulus, seed)?;
         agnus.run_agnus(&accesses, &mut Vec::new())?;
         let (mut landmarks, mut bus) = (Landmarks::default(), Vec::new());
         while landmarks.planes.len() < 3 && bus.len() < lines * LONG {
             let first = bus.len();
             agnus.run_agnus(&[BusCycle::IDLE; 1024], &mut bus)?;
-            (first..).zip(&bus[first..]).for_each(|(time, wire)| landmarks.see(time, wire, earliest));
+            (first..).zip(&bus[first..]).for_each(|(time, cycle)| landmarks.see(time, cycle, earliest));
         }
         Ok(landmarks)
     };
@@ -124,7 +124,7 @@ pub fn beam(
         (LONG, SHORT) => Some(LongLines::Even),
         _ => Some(LongLines::Odd),
     };
-    let model = model_landmarks(&program, long_lines);
+    let model = model_landmarks(&stimulus, long_lines);
     let by_copper = seen.wait.zip(model.wait).and_then(|([restart, wait], [model_restart, model_wait])| {
         restart.checked_sub(model_restart).filter(|&lead| Some(lead) == wait.checked_sub(model_wait))
     });

@@ -1,4 +1,4 @@
-//! Denise's constants: her output latency, her strobe's slot, and how early she blanks.
+//! Denise's constants: its output latency, its strobe's slot, and how early it blanks.
 
 use super::{ProbeFailure, cannot_test};
 use crate::compare::compared_samples;
@@ -42,13 +42,13 @@ pub fn picture(
             break;
         }
         let (mut expected, mut actual) = (Vec::new(), Vec::new());
-        run(Timing { strobe, ..Timing::default() }, &mut |line, seen| {
+        run(Timing { strobe, ..Timing::default() }, &mut |line, observed| {
             if line.row.frame == 0 && !line.vertical_blank {
                 let compared = |(at, &pixel): (usize, &u32)| {
                     if FITTED.contains(&at) && compared_samples(line).contains(&at) { pixel } else { BLANKED }
                 };
                 expected.extend(line.pixels.iter().enumerate().map(compared));
-                actual.extend(seen.pixels.iter().map(|pixel| pixel & mask));
+                actual.extend(observed.pixels.iter().map(|pixel| pixel & mask));
             }
             true
         })
@@ -88,7 +88,7 @@ fn subject(target: Target) -> &'static str {
 }
 
 fn not_the_probe(target: Target, colors: &[u32], percent_wrong: usize) -> ProbeFailure {
-    let (seen, hint) = match colors {
+    let (observed, hint) = match colors {
         [color] => (
             format!("its output never changes on the probe: it is always ${color:06x}"),
             "it may be held in reset or blanked by an input without a role, or a clock, enable or bus port may be \
@@ -111,7 +111,7 @@ fn not_the_probe(target: Target, colors: &[u32], percent_wrong: usize) -> ProbeF
              waves"
         )
     };
-    cannot_test(subject(target), format!("{seen}\nhelp: {help}"))
+    cannot_test(subject(target), format!("{observed}\nhelp: {help}"))
 }
 
 /// For how long before the model's blanking the core is black on the probe, whose border is grey:
@@ -119,15 +119,15 @@ fn not_the_probe(target: Target, colors: &[u32], percent_wrong: usize) -> ProbeF
 fn early_blanking(run: impl FnOnce(Visit) -> Result<(), Crash>) -> Result<EarlyBlanking, Crash> {
     let mask = Chips::new(Chipset::Ocs, Video::Pal).rgb_mask();
     let (mut early, mut line_before) = (EarlyBlanking::LIMIT, Vec::new());
-    run(&mut |line, seen| {
-        let before = line_before.iter().chain(seen.pixels.iter().take(EarlyBlanking::MODEL_START));
+    run(&mut |line, observed| {
+        let before = line_before.iter().chain(observed.pixels.iter().take(EarlyBlanking::MODEL_START));
         let black = before.rev().take_while(|&pixel| pixel & mask == 0).count() as u16;
         if (line.row.frame, line.row.line) == (0, Line(0)) {
             early.field = early.field.min(black);
         } else if line.row.frame == 0 && !line.vertical_blank && line.pixels[0] & BLANKED == 0 {
             early.line = early.line.min(black);
         }
-        line_before = seen.pixels.to_vec();
+        line_before = observed.pixels.to_vec();
         true
     })?;
     Ok(early)

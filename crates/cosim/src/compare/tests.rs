@@ -21,15 +21,15 @@ fn agreeing() -> DutTrace<'static> {
 }
 
 fn with_pixel(index: usize, rgb: u32) -> DutTrace<'static> {
-    let mut seen = agreeing();
-    seen.pixels.to_mut()[index] = rgb;
-    seen
+    let mut observed = agreeing();
+    observed.pixels.to_mut()[index] = rgb;
+    observed
 }
 
 fn with_fetch(slot: usize, reg: Reg, address: u32) -> DutTrace<'static> {
-    let mut seen = agreeing();
-    seen.bus.to_mut()[slot] = BusCycle { reg, address, ..BusCycle::IDLE.with(BusCycle::DMA) };
-    seen
+    let mut observed = agreeing();
+    observed.bus.to_mut()[slot] = BusCycle { reg, address, ..BusCycle::IDLE.with(BusCycle::DMA) };
+    observed
 }
 
 fn reading(reg: Reg, value: u16, defined: u16) -> LineTrace {
@@ -40,14 +40,14 @@ fn answering(reads: &[(Reg, u16)]) -> DutTrace<'static> {
     DutTrace { reads: reads.to_vec().into(), ..agreeing() }
 }
 
-fn compared(line: &LineTrace, seen: &DutTrace) -> Comparator {
+fn compared(line: &LineTrace, observed: &DutTrace) -> Comparator {
     let mut comparator = Comparator::listing_places(OCS_MASK);
-    assert_eq!(comparator.line(line, seen), comparator.found.first.is_none());
+    assert_eq!(comparator.line(line, observed), comparator.found.first.is_none());
     comparator
 }
 
-fn wrong(line: &LineTrace, seen: &DutTrace) -> [u64; 3] {
-    let found = compared(line, seen).found;
+fn wrong(line: &LineTrace, observed: &DutTrace) -> [u64; 3] {
+    let found = compared(line, observed).found;
     [found.transfers, found.samples, found.reads]
 }
 
@@ -61,9 +61,9 @@ fn every_sample_of_a_line_is_compared() {
 
 #[test]
 fn two_wrong_samples_do_not_cancel() {
-    let mut seen = with_pixel(100, 0x10);
-    seen.pixels.to_mut()[101] = 0x10;
-    assert_eq!(wrong(&line(), &seen), [0, 2, 0]);
+    let mut observed = with_pixel(100, 0x10);
+    observed.pixels.to_mut()[101] = 0x10;
+    assert_eq!(wrong(&line(), &observed), [0, 2, 0]);
 }
 
 #[test]
@@ -148,8 +148,8 @@ fn only_collisions_from_before_the_scene_are_left_out() {
 #[test]
 fn the_first_difference_stays_and_all_are_counted() {
     let mut comparator = Comparator::new(OCS_MASK);
-    let seen = [agreeing(), agreeing(), with_pixel(100, 0x10), agreeing(), with_fetch(7, COLOR00, 0)];
-    assert_eq!(seen.map(|seen| comparator.line(&line(), &seen)), [true, true, false, true, false]);
+    let observed = [agreeing(), agreeing(), with_pixel(100, 0x10), agreeing(), with_fetch(7, COLOR00, 0)];
+    assert_eq!(observed.map(|observed| comparator.line(&line(), &observed)), [true, true, false, true, false]);
     comparator.line(&reading(COLOR00, 1, 1), &agreeing());
     assert!(matches!(comparator.found.first, Some((2, _, Difference::Pixel { index: 100, .. }))));
     assert_eq!(comparator.found.total(), 3);
@@ -157,8 +157,8 @@ fn the_first_difference_stays_and_all_are_counted() {
 
 #[test]
 fn each_wrong_bit_of_a_read_is_a_place_of_its_own() {
-    let places = |seen: DutTrace| {
-        let wrong = compared(&reading(Reg::CLXDAT, 0b0110, 0xffff), &seen).places.unwrap();
+    let places = |observed: DutTrace| {
+        let wrong = compared(&reading(Reg::CLXDAT, 0b0110, 0xffff), &observed).places.unwrap();
         std::collections::BTreeSet::from_iter(wrong.iter().map(|value| value.place))
     };
     let [low, high, both] = [0b0111, 0b0010, 0b0011].map(|value| places(answering(&[(Reg::CLXDAT, value)])));
@@ -172,12 +172,12 @@ fn the_digest_of_a_difference_never_changes() {
     let mut fetching = line();
     fetching.bus[7] = Transfer { address: 0x1234, ..Transfer::empty(Source::Copper, COLOR00) };
     let step = |hash: u64, value: &u64| (hash ^ value).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
-    for (line, seen, values) in [
+    for (line, observed, values) in [
         (line(), with_pixel(100, 0x1f), [0, 50, 100, 0, 0x10]),
         (fetching, with_fetch(7, COLOR00, 0x1236), [0, 50, 7, 0x180_0000_1234, 0x180_0000_1236]),
         (reading(COLOR00, 0xf123, 0x0fff), answering(&[(COLOR00, 0xe124)]), [0, 50, 9, 0x123, 0x124]),
         (reading(Reg::CLXDAT, 0x8001, 0x7fff), answering(&[(Reg::CLXDAT, 0x8002)]), [0, 50, 9, 0x8001, 0x8002]),
     ] {
-        assert_eq!(compared(&line, &seen).found.digest, values.iter().fold(0, step), "{values:x?}");
+        assert_eq!(compared(&line, &observed).found.digest, values.iter().fold(0, step), "{values:x?}");
     }
 }

@@ -1,4 +1,4 @@
-//! Speed, and no rule: an idle line that leaves Lisa as it found it is drawn only once.
+//! Speed, and no rule: an idle line that leaves Denise as it found it is drawn only once.
 
 use super::LineTrace;
 use model::Transfer;
@@ -10,7 +10,7 @@ pub struct IdleLine(Option<Box<Drawn>>);
 
 #[derive(Clone)]
 struct Drawn {
-    /// Lisa before and after.
+    /// Denise before and after.
     denise: Denise,
     bus: Vec<Transfer>,
     pixels: Vec<u32>,

@@ -4,7 +4,7 @@ use super::{Expected, LineTrace, ModelRun, Stimulus, Unsupported, Variant, Watch
 use model::Slot;
 
 pub struct Playback<'a> {
-    machine: ModelRun<'a>,
+    model_run: ModelRun<'a>,
     later: Box<dyn Iterator<Item = Stimulus> + 'a>,
     /// The frame with which the run must end.
     last_frame: i32,
@@ -20,25 +20,25 @@ impl<'a> Playback<'a> {
         last_frame: i32,
         variant: Variant,
     ) -> Self {
-        Self { machine: ModelRun::new(first_clip, variant), later, last_frame, shortfall: None }
+        Self { model_run: ModelRun::new(first_clip, variant), later, last_frame, shortfall: None }
     }
 }
 
 impl Expected for Playback<'_> {
     fn watch_line(&mut self, line: &mut LineTrace, watch: &mut dyn Watch) -> bool {
-        if let Some(row) = self.machine.end().filter(|row| row.frame <= self.last_frame && row.line.0 == 0) {
+        if let Some(row) = self.model_run.end().filter(|row| row.frame <= self.last_frame && row.line.0 == 0) {
             match self.later.next() {
-                Some(clip) => self.machine.go_on_with(clip),
+                Some(clip) => self.model_run.go_on_with(clip),
                 None => {
                     self.shortfall =
                         Some(Unsupported { what: "a file that has changed during the run", row, slot: Slot(0) })
                 }
             }
         }
-        self.machine.watch_line(line, watch)
+        self.model_run.watch_line(line, watch)
     }
 
     fn unsupported(&self) -> Option<Unsupported> {
-        self.machine.unsupported().or(self.shortfall)
+        self.model_run.unsupported().or(self.shortfall)
     }
 }

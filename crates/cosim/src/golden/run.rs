@@ -15,7 +15,7 @@ pub const TAIL_SLOTS: u16 = 40;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Variant {
     pub agnus: Quirks,
-    /// `None` leaves Lisa out, for runs that need only the bus.
+    /// `None` leaves Denise out, for runs that need only the bus.
     pub denise: Option<Quirks>,
     pub long_lines: LongLines,
     pub early_blanking: EarlyBlanking,
@@ -40,15 +40,15 @@ impl Default for Variant {
 }
 
 /// The first thing in a whole program that the model cannot follow.
-pub fn first_unsupported(program: &Stimulus) -> Option<Unsupported> {
-    let (mut machine, mut line) = (ModelRun::bus_only(program), LineTrace::default());
-    while machine.unsupported.is_none() && machine.run_line(&mut line) {}
-    machine.unsupported
+pub fn first_unsupported(stimulus: &Stimulus) -> Option<Unsupported> {
+    let (mut model_run, mut line) = (ModelRun::bus_only(stimulus), LineTrace::default());
+    while model_run.unsupported.is_none() && model_run.run_line(&mut line) {}
+    model_run.unsupported
 }
 
 #[derive(Clone)]
 pub struct ModelRun<'a> {
-    program: Cow<'a, Stimulus>,
+    stimulus: Cow<'a, Stimulus>,
     memory: Cow<'a, ChipRam>,
     /// The first of the program's stores that is still to come.
     next_store: usize,
@@ -66,11 +66,11 @@ pub struct ModelRun<'a> {
 }
 
 impl<'a> ModelRun<'a> {
-    pub fn new(program: &'a Stimulus, variant: Variant) -> Self {
-        let (chips, first) = (program.chips, program.first_row());
+    pub fn new(stimulus: &'a Stimulus, variant: Variant) -> Self {
+        let (chips, first) = (stimulus.chips, stimulus.first_row());
         Self {
-            program: Cow::Borrowed(program),
-            memory: Cow::Borrowed(&program.memory),
+            stimulus: Cow::Borrowed(stimulus),
+            memory: Cow::Borrowed(&stimulus.memory),
             next_store: 0,
             agnus: Agnus::starting_at(first, chips, variant.agnus, variant.long_lines),
             denise: variant.denise.map(|quirks| Denise::with_quirks(chips, quirks)),
@@ -78,7 +78,7 @@ impl<'a> ModelRun<'a> {
             was_idle: false,
             before: (first, 227),
             early_blanking: variant.early_blanking,
-            clxdat_bits: program.clxdat_bits(),
+            clxdat_bits: stimulus.clxdat_bits(),
             waiting: VecDeque::new(),
             unsupported: None,
             over: false,
@@ -86,25 +86,25 @@ impl<'a> ModelRun<'a> {
     }
 
     /// Agnus alone, without quirks.
-    pub fn bus_only(program: &'a Stimulus) -> Self {
-        Self::new(program, Variant { denise: None, ..Variant::default() })
+    pub fn bus_only(stimulus: &'a Stimulus) -> Self {
+        Self::new(stimulus, Variant { denise: None, ..Variant::default() })
     }
 
     /// The chips as a program's preamble leaves them, for a host to drive from there.
-    pub fn set_up(program: &Stimulus) -> (Agnus, Denise) {
-        let (mut machine, mut line) = (ModelRun::bus_only(program), LineTrace::default());
-        let mut denise = Denise::new(program.chips);
-        for _ in 0..program.preamble_lines() {
-            machine.run_line(&mut line);
+    pub fn set_up(stimulus: &Stimulus) -> (Agnus, Denise) {
+        let (mut model_run, mut line) = (ModelRun::bus_only(stimulus), LineTrace::default());
+        let mut denise = Denise::new(stimulus.chips);
+        for _ in 0..stimulus.preamble_lines() {
+            model_run.run_line(&mut line);
             line.draw(&mut denise);
         }
-        (machine.agnus, denise)
+        (model_run.agnus, denise)
     }
 
     /// The row that comes next, if the program has no more lines.
     pub fn end(&self) -> Option<Row> {
         let row = self.agnus.beam.row;
-        (self.program.is_over(row) && !self.over).then_some(row)
+        (self.stimulus.is_over(row) && !self.over).then_some(row)
     }
 
     /// At the [`end`](Self::end) of a clip, runs on into the next. The chips keep their state, and chip RAM becomes
@@ -114,7 +114,7 @@ impl<'a> ModelRun<'a> {
         let seam: Vec<Store> = self.memory.changes_to(&clip.memory).map(store).collect();
         clip.stores.splice(..0, seam);
         self.clxdat_bits = clip.clxdat_bits();
-        self.program = Cow::Owned(clip);
+        self.stimulus = Cow::Owned(clip);
         self.next_store = 0;
     }
 
@@ -166,8 +166,8 @@ impl<'a> ModelRun<'a> {
         if row.frame < 0 {
             return;
         }
-        let now = Row { frame: row.frame - self.program.first_frame, ..row };
-        let later = &self.program.stores[self.next_store..];
+        let now = Row { frame: row.frame - self.stimulus.first_frame, ..row };
+        let later = &self.stimulus.stores[self.next_store..];
         let count = later.iter().take_while(|store| (store.row, store.slot) <= (now, last_slot)).count();
         let taken = &later[..count];
         due.extend(taken.iter().map(|&store| if store.row == now { store } else { Store { slot: Slot(0), ..store } }));
@@ -181,13 +181,13 @@ impl Expected for ModelRun<'_> {
             return false;
         }
         let row = self.agnus.beam.row;
-        self.over = self.program.is_over(row);
+        self.over = self.stimulus.is_over(row);
         let slots = if self.over { TAIL_SLOTS } else { self.agnus.beam.slots() };
         (trace.row, trace.before, trace.tail) = (row, self.before, self.over);
-        trace.vertical_blank = row.line <= self.program.chips.video.reset_line();
+        trace.vertical_blank = row.line <= self.stimulus.chips.video.reset_line();
         trace.requests.clear();
         trace.bus.resize(slots.into(), Transfer::IDLE);
-        self.program.requests(row, &mut trace.requests);
+        self.stimulus.requests(row, &mut trace.requests);
         // What the last line left waiting is overdue from slot 0 on.
         self.waiting.iter_mut().for_each(|request| request.slot = Slot(0));
         self.waiting.extend(&trace.requests);
@@ -203,7 +203,7 @@ impl Expected for ModelRun<'_> {
             self.agnus.beam.next_line();
         }
         if row.frame < 0 && self.agnus.beam.row.frame == 0 {
-            self.agnus.beam.row.frame = self.program.first_frame;
+            self.agnus.beam.row.frame = self.stimulus.first_frame;
         }
         self.before = (row, slots);
         true
@@ -214,7 +214,7 @@ impl Expected for ModelRun<'_> {
     }
 }
 
-/// The lines of one run, kept so that Lisas with other quirks can draw them without an Agnus of their own.
+/// The lines of one run, kept so that Denises with other quirks can draw them without an Agnus of their own.
 pub struct KeptLines<'a> {
     source: ModelRun<'a>,
     /// Each with whether it is idle.
@@ -226,14 +226,14 @@ impl<'a> KeptLines<'a> {
         Self { source: ModelRun { denise: None, ..source }, lines: Vec::new() }
     }
 
-    /// The line that `machine` would run next, if it has drawn all before `ordinal` and its Agnus is the source's.
-    pub fn drawn_by(&mut self, machine: &mut ModelRun, ordinal: usize) -> Option<&LineTrace> {
+    /// The line that `model_run` would run next, if it has drawn all before `ordinal` and its Agnus is the source's.
+    pub fn drawn_by(&mut self, model_run: &mut ModelRun, ordinal: usize) -> Option<&LineTrace> {
         if ordinal == self.lines.len() {
             let mut line = LineTrace::default();
             self.lines.extend(self.source.run_line(&mut line).then_some((line, self.source.was_idle)));
         }
         let (line, is_idle) = self.lines.get_mut(ordinal)?;
-        machine.draw(line, *is_idle, &mut ());
+        model_run.draw(line, *is_idle, &mut ());
         Some(line)
     }
 }

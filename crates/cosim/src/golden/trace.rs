@@ -5,7 +5,7 @@ use super::{Request, Store};
 use model::denise::PixelWatch;
 use model::{Answer, Column, Denise, Line, Output, Reg, Row, Slot, TICKS_PER_SLOT, Transfer};
 
-/// Lisa's picture trails the bus by a slot, and a row begins at X = 2. So the first two slots'
+/// Denise's picture trails the bus by a slot, and a row begins at X = 2. So the first two slots'
 /// samples of a line finish the row before.
 const LATE_SAMPLES: usize = 2 * TICKS_PER_SLOT;
 

@@ -47,7 +47,7 @@ pub struct Board {
     pub denise: Option<Denise>,
     /// The program has read from a Denise that was left out, so the run must start again.
     pub has_missed_denise: bool,
-    /// The line so far, and how much of it Lisa has drawn.
+    /// The line so far, and how much of it Denise has drawn.
     line: LineTrace,
     drawn: Slot,
     pub blitter: Blitter,
@@ -73,8 +73,8 @@ pub struct Board {
 impl Board {
     /// A board at the start of frame 0, whose chips have had the writes of `setup`.
     pub fn new(computer: Computer, setup: Vec<(Reg, u16)>, disk: Option<Disk>) -> Self {
-        let program = Stimulus { setup, ..Stimulus::new(computer.chips) };
-        let (agnus, denise) = ModelRun::set_up(&program);
+        let stimulus = Stimulus { setup, ..Stimulus::new(computer.chips) };
+        let (agnus, denise) = ModelRun::set_up(&stimulus);
         Self {
             computer,
             memory: Memory::new(&computer),
@@ -93,7 +93,7 @@ impl Board {
             adkcon: 0,
             now: 0,
             e_phase: 0,
-            recorder: Recorder::new(computer.chips, &program.setup),
+            recorder: Recorder::new(computer.chips, &stimulus.setup),
             impression: Impression::default(),
             impressions: VecDeque::new(),
             trouble: None,

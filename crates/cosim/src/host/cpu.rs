@@ -19,7 +19,7 @@ pub struct Host {
     cpu: CpuCore,
     pub board: Board,
     os: Os,
-    /// The last instruction outside the stand-ins.
+    /// The last instruction outside the OS stubs.
     last_pc: u32,
 }
 
@@ -63,7 +63,7 @@ impl Host {
         self.os.has_ended
     }
 
-    /// Runs until a frame has ended, and describes it. It stops early if the board has missed its Lisa.
+    /// Runs until a frame has ended, and describes it. It stops early if the board has missed its Denise.
     pub fn run_frame(&mut self) -> Result<Impression, Halt> {
         loop {
             if let Some(trouble) = &self.board.trouble {
@@ -104,7 +104,7 @@ impl Host {
         }
     }
 
-    /// The stand-ins have their turn first, wherever the CPU is inside them.
+    /// The OS stubs have their turn first, wherever the CPU is inside them.
     #[inline]
     fn turn(&mut self) -> Turn {
         let pc = self.cpu.pc & ADDRESS_MASK;

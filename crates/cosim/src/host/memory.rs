@@ -6,7 +6,7 @@ use model::{ChipRam, Reg};
 pub const FAST_START: u32 = 0x20_0000;
 pub const SLOW_START: u32 = 0xc0_0000;
 
-/// The stand-ins for the ROM keep their tables here, where no Amiga has RAM and no program looks.
+/// The OS stubs for the ROM keep their tables here, where no Amiga has RAM and no program looks.
 pub const SYSTEM_START: u32 = 0xf0_0000;
 pub const SYSTEM_BYTES: u32 = 0x2_0000;
 

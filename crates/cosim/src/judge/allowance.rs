@@ -4,14 +4,14 @@ use model::Quirks;
 
 /// The user's policy as it holds for one scene's chips.
 #[derive(Clone, Copy, Debug)]
-pub struct Allowance {
+pub struct ScenePolicy {
     /// The user has accepted these, so the core is likely to have them.
     pub accepted: Quirks,
     /// The sides of disputed cases, unless the run is strict.
     pub disputed: Quirks,
 }
 
-impl Allowance {
+impl ScenePolicy {
     pub fn quirks(self) -> Quirks {
         self.accepted.union(self.disputed)
     }

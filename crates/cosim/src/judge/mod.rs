@@ -6,7 +6,7 @@ mod recorded;
 mod search;
 mod trials;
 
-pub use allowance::Allowance;
+pub use allowance::ScenePolicy;
 pub use recorded::Recorded;
 pub use search::can_tell_apart;
 pub use trials::{changes, errors};
@@ -45,7 +45,7 @@ pub struct Verdict {
 /// Compares with the model that has these quirks. With `stop`, only up to the first difference.
 pub fn compare(run: &dyn Dut, quirks: Quirks, stop: bool) -> Result<(Comparator, Option<Unsupported>), Crash> {
     let mut comparator = Comparator::new(run.chips().rgb_mask());
-    let unsupported = run.repeat(quirks, &mut |line, seen| comparator.line(line, seen) || !stop)?;
+    let unsupported = run.repeat(quirks, &mut |line, observed| comparator.line(line, observed) || !stop)?;
     Ok((comparator, unsupported))
 }
 
@@ -56,8 +56,8 @@ pub fn differences(run: &dyn Dut, recorded: &Recorded, quirks: Quirks) -> Result
 
 fn compare_record(run: &dyn Dut, recorded: &Recorded, quirks: Quirks) -> Result<Comparator, Crash> {
     let mut comparator = Comparator::new(run.chips().rgb_mask());
-    recorded.repeat(run, quirks, &mut |line, seen| {
-        comparator.line(line, seen);
+    recorded.repeat(run, quirks, &mut |line, observed| {
+        comparator.line(line, observed);
         true
     })?;
     Ok(comparator)
@@ -67,7 +67,7 @@ fn compare_record(run: &dyn Dut, recorded: &Recorded, quirks: Quirks) -> Result<
 /// Allowed quirks are taken whenever they suffice.
 ///
 /// `hint` is a guess at the causes. It saves searching if it is right.
-pub fn judge(run: &dyn Dut, allowance: Allowance, hint: Quirks) -> Result<Verdict, Crash> {
+pub fn judge(run: &dyn Dut, allowance: ScenePolicy, hint: Quirks) -> Result<Verdict, Crash> {
     judge_after(run, allowance, hint, None)
 }
 
@@ -75,7 +75,7 @@ pub fn judge(run: &dyn Dut, allowance: Allowance, hint: Quirks) -> Result<Verdic
 /// If Denise does the same in this run, what has been tried there is not tried again.
 pub fn judge_after(
     run: &dyn Dut,
-    allowance: Allowance,
+    allowance: ScenePolicy,
     hint: Quirks,
     alone: Option<&Recorded>,
 ) -> Result<Verdict, Crash> {
@@ -83,7 +83,7 @@ pub fn judge_after(
 }
 
 /// Like [`judge`], and quicker, because it tries only the allowed quirks and those of `hint`.
-pub fn judge_briefly(run: &dyn Dut, allowance: Allowance, hint: Quirks) -> Result<Verdict, Crash> {
+pub fn judge_briefly(run: &dyn Dut, allowance: ScenePolicy, hint: Quirks) -> Result<Verdict, Crash> {
     let candidates = allowance.quirks().union(hint).within(possible(run, allowance.accepted.union(hint)));
     judge_among(run, candidates, allowance, hint, None)
 }
@@ -92,7 +92,7 @@ pub fn judge_briefly(run: &dyn Dut, allowance: Allowance, hint: Quirks) -> Resul
 fn judge_among(
     run: &dyn Dut,
     candidates: Quirks,
-    allowance: Allowance,
+    allowance: ScenePolicy,
     hint: Quirks,
     alone: Option<&Recorded>,
 ) -> Result<Verdict, Crash> {
@@ -137,7 +137,7 @@ impl Verdict {
     }
 
     /// True if the model does exactly what the core did, with no quirks but allowed ones.
-    pub fn is_within(&self, allowance: Allowance) -> bool {
+    pub fn is_within(&self, allowance: ScenePolicy) -> bool {
         self.explained && allowance.covers(self.causes)
     }
 }
@@ -160,7 +160,7 @@ fn find_causes(
     mut recorded: Recorded,
     all: Differences,
     candidates: Quirks,
-    allowance: Allowance,
+    allowance: ScenePolicy,
     hint: Quirks,
 ) -> Result<Verdict, Crash> {
     let allowed = allowance.quirks().within(candidates);
@@ -225,7 +225,7 @@ pub fn short_lines() -> Quirks {
 
 /// Makes missing long lines a cause. If nothing else is held against the core, the first difference
 /// is the first of them: one of the first two lines of the first frame, and line 1 by convention.
-fn add_short_lines(run: &dyn Dut, verdict: &mut Verdict, allowance: Allowance) {
+fn add_short_lines(run: &dyn Dut, verdict: &mut Verdict, allowance: ScenePolicy) {
     let has_failed = !verdict.is_within(allowance);
     verdict.causes = verdict.causes.union(short_lines());
     verdict.bus_matches = false;

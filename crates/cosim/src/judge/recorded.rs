@@ -32,9 +32,9 @@ impl Recorded {
         self.lines.clear();
         self.attempts = Attempts::default();
         self.whole = true;
-        run.repeat(Quirks::NONE, &mut |line, seen| {
+        run.repeat(Quirks::NONE, &mut |line, observed| {
             let wanted = self.frames.contains(&line.row.frame);
-            self.lines.extend(wanted.then(|| (ordinal, seen.to_owned())));
+            self.lines.extend(wanted.then(|| (ordinal, observed.to_owned())));
             self.whole &= wanted;
             ordinal += 1;
             line.row.frame <= last
@@ -58,16 +58,16 @@ impl Recorded {
 
     /// Every line of the run, if the record has them all.
     pub(super) fn whole_run(&self) -> Option<impl ExactSizeIterator<Item = &DutTrace<'static>>> {
-        self.whole.then(|| self.lines.iter().map(|(_, seen)| seen))
+        self.whole.then(|| self.lines.iter().map(|(_, observed)| observed))
     }
 
     /// Runs `model` beside the recorded lines. `visit` gets each with its ordinal.
     pub(super) fn play(&self, model: &mut dyn Expected, mut visit: impl FnMut(u32, &LineTrace, &DutTrace) -> bool) {
         let (mut line, mut next) = (LineTrace::default(), 0);
-        for (ordinal, seen) in &self.lines {
+        for (ordinal, observed) in &self.lines {
             let reached = (next..=*ordinal).all(|_| model.run_line(&mut line));
             next = ordinal + 1;
-            if !reached || !visit(*ordinal, &line, seen) {
+            if !reached || !visit(*ordinal, &line, observed) {
                 return;
             }
         }
@@ -78,7 +78,7 @@ impl Recorded {
         if !self.whole {
             return run.repeat(quirks, visit).map(drop);
         }
-        self.play(&mut *run.model(quirks), |_, line, seen| visit(line, seen));
+        self.play(&mut *run.model(quirks), |_, line, observed| visit(line, observed));
         Ok(())
     }
 }

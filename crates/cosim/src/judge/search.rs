@@ -3,7 +3,7 @@
 use super::attempts::{Attempt, Place, Reach};
 use super::trials::{Trials, sifted};
 use crate::compare::Comparator;
-use crate::dut::as_seen;
+use crate::dut::as_dut_trace;
 use crate::golden::{Expected, LineTrace};
 use model::{Chips, Home, Quirk, Quirks};
 use std::cmp::Reverse;
@@ -73,7 +73,7 @@ impl Search<'_> {
         if own.reach == Reach::End || is_spent || !visited.insert(quirks) {
             return best;
         }
-        // A line's bus is compared first. Only Agnus can mend that, and only Denise the rest.
+        // A line's bus is compared first. Only Agnus can fix that, and only Denise the rest.
         let bystander = if matches!(own.reach, Reach::Until(_, Place::Slot(_))) { Home::Denise } else { Home::Agnus };
         let mut candidates: Vec<Quirk> = self.candidates.iter().filter(|quirk| quirk.home() != bystander).collect();
         if self.guesses(quirks) > 0 {
@@ -190,7 +190,7 @@ pub fn can_tell_apart(models: [Box<dyn Expected + '_>; 2], chips: Chips) -> bool
     let mut comparator = Comparator::new(chips.rgb_mask());
     while models.iter_mut().all(|(model, line)| model.run_line(line)) {
         let [(_, line), (_, other)] = &models;
-        if line.bus.len() != other.bus.len() || !comparator.line(line, &as_seen(other)) {
+        if line.bus.len() != other.bus.len() || !comparator.line(line, &as_dut_trace(other)) {
             return true;
         }
     }

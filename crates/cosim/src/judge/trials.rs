@@ -3,7 +3,7 @@
 use super::Recorded;
 use super::attempts::{Attempt, Place, Reach};
 use crate::compare::{Comparator, Difference, Differences, mix};
-use crate::dut::{Dut, DutTrace, as_seen};
+use crate::dut::{Dut, DutTrace, as_dut_trace};
 use crate::golden::{KeptLines, LineTrace};
 use model::{Home, Quirk, Quirks};
 use std::cell::RefCell;
@@ -60,18 +60,19 @@ impl<'a> Trials<'a> {
         Self { run, recorded, kept: RefCell::default() }
     }
 
-    /// Like [`Recorded::play`]. Most trials differ only in Lisa, so they share one run of Agnus.
+    /// Like [`Recorded::play`]. Most trials differ only in Denise, so they share one run of Agnus.
     fn play(&self, quirks: Quirks, mut visit: impl FnMut(u32, &LineTrace, &DutTrace) -> bool) {
         let of_bus: Quirks = quirks.iter().filter(|quirk| quirk.home() != Home::Denise).collect();
         let record = self.recorded.whole_run().filter(|lines| lines.len() <= MOST_KEPT && of_bus != quirks);
-        let Some((record, mut machine)) = record.and_then(|record| Some((record, self.run.machine(quirks)?))) else {
+        let Some((record, mut model_run)) = record.and_then(|record| Some((record, self.run.model_run(quirks)?)))
+        else {
             return self.recorded.play(&mut *self.run.model(quirks), visit);
         };
         let mut kept = self.kept.borrow_mut();
         kept.take_if(|(key, _)| *key != of_bus);
-        let (_, lines) = kept.get_or_insert_with(|| (of_bus, KeptLines::of(machine.clone())));
-        for (ordinal, seen) in record.enumerate() {
-            if !lines.drawn_by(&mut machine, ordinal).is_some_and(|line| visit(ordinal as u32, line, seen)) {
+        let (_, lines) = kept.get_or_insert_with(|| (of_bus, KeptLines::of(model_run.clone())));
+        for (ordinal, observed) in record.enumerate() {
+            if !lines.drawn_by(&mut model_run, ordinal).is_some_and(|line| visit(ordinal as u32, line, observed)) {
                 return;
             }
         }
@@ -91,8 +92,8 @@ impl<'a> Trials<'a> {
 
     fn run_model(&self, quirks: Quirks) -> Attempt {
         let (mut comparator, mut found) = (self.comparator(), Attempt { reach: Reach::End, line: 0, wrong: 0 });
-        self.play(quirks, |ordinal, line, seen| {
-            comparator.line(line, seen);
+        self.play(quirks, |ordinal, line, observed| {
+            comparator.line(line, observed);
             let Some((_, _, difference)) = comparator.found.first else { return true };
             let place = match difference {
                 Difference::Transfer { slot, .. } | Difference::LineLength { slot } => Place::Slot(slot.0),
@@ -110,7 +111,7 @@ impl<'a> Trials<'a> {
     /// What the model with these quirks gets wrong of the record, counted up to `limit`.
     fn errors(&self, quirks: Quirks, limit: u64) -> Differences {
         let mut comparator = self.comparator();
-        self.play(quirks, |_, line, seen| comparator.line(line, seen) || comparator.found.total() <= limit);
+        self.play(quirks, |_, line, observed| comparator.line(line, observed) || comparator.found.total() <= limit);
         comparator.found
     }
 
@@ -119,9 +120,9 @@ impl<'a> Trials<'a> {
     pub fn closest(&self, start: Quirks, choices: Quirks) -> Quirks {
         let own = self.errors(start, u64::MAX);
         let off = Vec::from_iter(choices.without(start).iter());
-        let felt = sifted(start, &off, |set| self.errors(set, own.total()).digest != own.digest);
+        let effective = sifted(start, &off, |set| self.errors(set, own.total()).digest != own.digest);
         let mut best = (own.total(), start);
-        for quirk in choices.within(start.union(felt.into_iter().collect())).iter() {
+        for quirk in choices.within(start.union(effective.into_iter().collect())).iter() {
             let errors = self.errors(best.1.toggled(quirk), best.0).total();
             if errors < best.0 || (errors == best.0 && best.1.has(quirk)) {
                 best = (errors, best.1.toggled(quirk));
@@ -140,11 +141,11 @@ pub fn errors(run: &dyn Dut, recorded: &Recorded, quirks: Quirks) -> Differences
 pub fn changes(run: &dyn Dut, recorded: &Recorded, [first, second]: [Quirks; 2]) -> Differences {
     let (mut other, mut other_line, mut next) = (run.model(second), LineTrace::default(), 0);
     let mut comparator = Comparator::new(run.chips().rgb_mask());
-    recorded.play(&mut *run.model(first), |ordinal, line, seen| {
+    recorded.play(&mut *run.model(first), |ordinal, line, observed| {
         let is_reached = (next..=ordinal).all(|_| other.run_line(&mut other_line));
         next = ordinal + 1;
-        let mut theirs = as_seen(&other_line);
-        if seen.bus.is_empty() {
+        let mut theirs = as_dut_trace(&other_line);
+        if observed.bus.is_empty() {
             theirs.bus = Default::default();
         }
         comparator.line(line, &theirs);

@@ -1,10 +1,14 @@
 //! A captured waveform as the core's side of a comparison.
 
+mod framer;
 mod knowledge;
+mod pins;
 mod player;
 mod store;
+mod waveform;
 
-pub use store::{About, Capture, CaptureWriter, Captured};
+pub use store::Capture;
+pub use waveform::{Scope, Waveform, Wiring};
 
 use crate::calibrate::{MAX_LATENCY, strobe_slots};
 use crate::compare::shows_a_picture;
@@ -96,8 +100,8 @@ impl Replay<'_> {
                 found.iter().copied().step_by(found.len().div_ceil(8).max(1)).chain(found.last().copied()).collect();
             edges += found.len();
             for (latency, missed) in missed.iter_mut().enumerate().filter(|_| !found.is_empty()) {
-                let seen = player.seen(&line, latency).pixels;
-                *missed += found.iter().filter(|&&at| seen[at - 1..=at] != line.pixels[at - 1..=at]).count();
+                let observed = player.observed(&line, latency).pixels;
+                *missed += found.iter().filter(|&&at| observed[at - 1..=at] != line.pixels[at - 1..=at]).count();
             }
         }
         missed.into_iter().filter(|_| edges > 0).map(|missed| missed as f64 / edges as f64).collect()
@@ -147,7 +151,7 @@ impl Dut for Replay<'_> {
 
     fn repeat(&self, quirks: Quirks, visit: Visit) -> Result<Option<Unsupported>, Crash> {
         let (mut player, mut line) = (Player::new(self, quirks), LineTrace::default());
-        while player.run_line(&mut line) && visit(&line, &player.seen(&line, self.latency.into())) {}
+        while player.run_line(&mut line) && visit(&line, &player.observed(&line, self.latency.into())) {}
         Ok(player.unsupported())
     }
 }

@@ -1,4 +1,4 @@
-//! Cuts a capture into lines, and feeds their bus to the model's Lisa.
+//! Cuts a capture into lines, and feeds their bus to the model's Denise.
 
 use super::Replay;
 use super::knowledge::Knowledge;
@@ -107,12 +107,14 @@ impl<'a> Player<'a> {
             } else {
                 self.replay.strobe.into()
             })?)?;
-            let is_blanked =
-                self.window.get(length + 1 + MID_LINE).map_or(self.vertical_blank, |mid| mid.wire.is(BusCycle::HBLANK));
+            let is_blanked = self
+                .window
+                .get(length + 1 + MID_LINE)
+                .map_or(self.vertical_blank, |mid| mid.cycle.is(BusCycle::HBLANK));
             if pins {
-                Some(slot.wire.reg).filter(|reg| reg.is_strobe() && *reg != Reg::STRLONG)
+                Some(slot.cycle.reg).filter(|reg| reg.is_strobe() && *reg != Reg::STRLONG)
             } else {
-                slot.wire.is(BusCycle::STROBE).then_some(if is_blanked { Reg::STRVBL } else { Reg::STRHOR })
+                slot.cycle.is(BusCycle::STROBE).then_some(if is_blanked { Reg::STRVBL } else { Reg::STRHOR })
             }
         };
         let found = (1..=228).find_map(|length| Some((length, Some(strobe_before(length)?))));
@@ -121,17 +123,17 @@ impl<'a> Player<'a> {
                 227,
                 self.window
                     .get(228 + MID_LINE)
-                    .filter(|mid| mid.wire.is(BusCycle::HBLANK) && !self.chips.denise.has_ecs())
+                    .filter(|mid| mid.cycle.is(BusCycle::HBLANK) && !self.chips.denise.has_ecs())
                     .map(|_| Reg::STREQU),
             )
         })
     }
 
     fn transfer(&self, slot: usize, captured: &Captured) -> Transfer {
-        let BusCycle { reg, address, burst, .. } = captured.wire;
+        let BusCycle { reg, address, burst, .. } = captured.cycle;
         let sprite = reg.as_sprite().map(|(sprite, _)| sprite);
         let in_own_slot = sprite.is_none() || sprite == owner(Slot(slot as u16)).map(|(owner, _)| owner);
-        let fetches = captured.wire.is(BusCycle::DISPLAY_FETCH) || (captured.guess_fetch && in_own_slot);
+        let fetches = captured.cycle.is(BusCycle::DISPLAY_FETCH) || (captured.guess_fetch && in_own_slot);
         let source = match (sprite, reg.as_plane_data()) {
             _ if reg == Reg::NOOP || reg.is_strobe() => Source::Idle,
             _ if reg < Reg::DSKPTH || reg == Reg::DENISEID => Source::CpuRead { held: false },
@@ -181,7 +183,7 @@ impl<'a> Player<'a> {
     }
 
     /// The core's side of the line that was last run, for a latency.
-    pub fn seen(&self, line: &LineTrace, latency: usize) -> DutTrace<'static> {
+    pub fn observed(&self, line: &LineTrace, latency: usize) -> DutTrace<'static> {
         let mask = self.chips.rgb_mask();
         let color = |tick: usize| {
             self.window
@@ -194,7 +196,7 @@ impl<'a> Player<'a> {
             (read.reg, value & !unknown | !read.value & unknown)
         };
         let stray = |(slot, captured): (usize, &Captured)| {
-            Stray::of(slot, captured.wire.reg, captured.answer.0 & !captured.answer.1)
+            Stray::of(slot, captured.cycle.reg, captured.answer.0 & !captured.answer.1)
         };
         let slots = self.window.iter().skip(1).take(line.bus.len()).enumerate();
         let is_watched = self.replay.capture.about.has_shared_read_bus && self.settled > 0;
@@ -232,7 +234,7 @@ impl Expected for Player<'_> {
         let latency = usize::from(self.replay.latency);
         self.unknown_samples = 0;
         for (index, (pixel, known)) in line.pixels.iter_mut().zip(&spy.known).enumerate() {
-            let is_blanked = self.window.get((index + latency) / 8).is_some_and(|slot| slot.wire.is(BusCycle::HBLANK));
+            let is_blanked = self.window.get((index + latency) / 8).is_some_and(|slot| slot.cycle.is(BusCycle::HBLANK));
             self.unknown_samples += u64::from(*pixel & BLANKED == 0 && !is_blanked && !(is_settled && *known));
             *pixel = displayed(*pixel, chips.rgb_mask())
                 | *pixel & BLANKED

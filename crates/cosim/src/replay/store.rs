@@ -10,7 +10,7 @@ use tempfile::NamedTempFile;
 #[derive(Clone, Copy, Debug)]
 pub struct Captured {
     /// [`BusCycle::HBLANK`] stands for any blanking input.
-    pub wire: BusCycle,
+    pub cycle: BusCycle,
     pub colors: [u32; 8],
     /// The data output, and its x or z bits.
     pub answer: (u16, u16),
@@ -62,7 +62,7 @@ impl CaptureWriter {
             .into_iter()
             .fold(slot.chips.denise as u32, |all, on| all << 1 | u32::from(on));
         (self.slots, self.newest) = (self.slots + 1, self.newest.max(slot.chips.denise));
-        self.file.write_all(&slot.wire.to_bytes())?;
+        self.file.write_all(&slot.cycle.to_bytes())?;
         let words =
             slot.colors.into_iter().chain([u32::from(slot.answer.0) << 16 | u32::from(slot.answer.1), switches]);
         words.into_iter().try_for_each(|word| self.file.write_all(&word.to_le_bytes()))
@@ -80,14 +80,14 @@ impl Capture {
         std::iter::from_fn(move || {
             let mut bytes = [0; BYTES];
             file.as_mut()?.read_exact(&mut bytes).ok()?;
-            let (wire, rest) = bytes.split_first_chunk()?;
+            let (cycle, rest) = bytes.split_first_chunk()?;
             let words: [u32; 10] = std::array::from_fn(|n| u32::from_le_bytes(rest.as_chunks().0[n]));
             let [a1000, guess_fetch, data_unknown, lost, is_undefined] =
                 [4, 3, 2, 1, 0].map(|bit| words[9] >> bit & 1 != 0);
             let chips = Chips { a1000, ..Chips::new(Chipset::ALL[words[9] as usize >> 5], Video::Pal) };
             let answer = ((words[8] >> 16) as u16, words[8] as u16);
             Some(Captured {
-                wire: BusCycle::from_bytes(*wire),
+                cycle: BusCycle::from_bytes(*cycle),
                 colors: *words.first_chunk()?,
                 answer,
                 chips,

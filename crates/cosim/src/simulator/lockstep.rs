@@ -3,6 +3,7 @@
 use super::{PinDriver, Simulator};
 use crate::dut::{DutTrace, Stray, Visit};
 use crate::golden::{Expected, LineTrace, Stimulus, Unsupported};
+use crate::waves::ChipWaves;
 use crate::{BusCycle, Convention, Crash};
 use model::{Access, Reg, Source, TICKS_PER_SLOT};
 use std::collections::VecDeque;
@@ -11,10 +12,10 @@ const RESET: [BusCycle; 16] = [BusCycle::IDLE.with(BusCycle::RESET); 16];
 
 /// Resets Agnus and moves its beam to the line before the preamble, which saves most of a frame.
 /// On a core that ignores those writes, the measured lead is simply longer.
-pub fn start_agnus(agnus: &mut Simulator, program: &Stimulus, seed: Option<u32>) -> Result<(), Crash> {
-    agnus.power_on(program.chips, seed)?;
-    agnus.load(&program.memory)?;
-    let line = program.first_row().line.0 - 1;
+pub fn start_agnus(agnus: &mut Simulator, stimulus: &Stimulus, seed: Option<u32>) -> Result<(), Crash> {
+    agnus.power_on(stimulus.chips, seed)?;
+    agnus.load(&stimulus.memory)?;
+    let line = stimulus.first_row().line.0 - 1;
     let beam = [Access::write(Reg::VPOSW, 0x8000 | line >> 8), Access::write(Reg::VHPOSW, line << 8 | 0x10)];
     agnus.run_agnus(&[&RESET[..], &beam.map(BusCycle::access)].concat(), &mut Vec::new())
 }
@@ -29,8 +30,8 @@ struct Position {
 pub struct Simulators<'a> {
     pub agnus: Option<&'a mut Simulator>,
     pub denise: Option<&'a mut Simulator>,
-    stimulus: PinDriver,
-    wires: Vec<BusCycle>,
+    driver: PinDriver,
+    cycles: Vec<BusCycle>,
     /// What the chips have answered for lines that are not yet handed on.
     bus: Vec<BusCycle>,
     colors: Vec<u32>,
@@ -44,29 +45,29 @@ pub struct Simulators<'a> {
 }
 
 impl<'a> Simulators<'a> {
-    /// Powers the chips on, ready for the first line of `program`.
+    /// Powers the chips on, ready for the first line of `stimulus`.
     pub fn start(
         (mut agnus, mut denise): (Option<&'a mut Simulator>, Option<&'a mut Simulator>),
-        program: &Stimulus,
-        stimulus: PinDriver,
+        stimulus: &Stimulus,
+        driver: PinDriver,
         seed: Option<u32>,
     ) -> Result<Self, Crash> {
         let mut colors = Vec::new();
         if let Some(agnus) = &mut agnus {
-            start_agnus(agnus, program, seed)?;
-            agnus.run_agnus(&vec![BusCycle::IDLE; stimulus.timing.lead as usize], &mut Vec::new())?;
+            start_agnus(agnus, stimulus, seed)?;
+            agnus.run_agnus(&vec![BusCycle::IDLE; driver.timing.lead as usize], &mut Vec::new())?;
         }
         if let Some(denise) = &mut denise {
-            denise.power_on(program.chips, seed)?;
+            denise.power_on(stimulus.chips, seed)?;
             denise.run_denise(&RESET, &mut colors, &mut VecDeque::new())?;
         }
         // The model's own picture is a slot late.
-        let early = colors.len().saturating_sub(TICKS_PER_SLOT) + usize::from(stimulus.timing.latency);
+        let early = colors.len().saturating_sub(TICKS_PER_SLOT) + usize::from(driver.timing.latency);
         Ok(Self {
             agnus,
             denise,
-            stimulus,
-            wires: Vec::new(),
+            driver,
+            cycles: Vec::new(),
             bus: Vec::new(),
             colors,
             asked: VecDeque::new(),
@@ -79,21 +80,21 @@ impl<'a> Simulators<'a> {
 
     /// Runs Agnus, if there is one, and returns what Denise is to get for these lines.
     pub fn prepare(&mut self, lines: &[LineTrace]) -> Result<&[BusCycle], Crash> {
-        self.wires.clear();
+        self.cycles.clear();
         let Some(agnus) = &mut self.agnus else {
-            lines.iter().for_each(|line| self.stimulus.add_model_bus(line, &mut self.wires));
-            return Ok(&self.wires);
+            lines.iter().for_each(|line| self.driver.add_model_bus(line, &mut self.cycles));
+            return Ok(&self.cycles);
         };
         for line in lines {
             let (mut requests, mut stores) = (line.requests.iter().peekable(), line.stores.iter().peekable());
             for (slot, transfer) in (0..).zip(&line.bus) {
                 while let Some(store) = stores.next_if(|store| store.slot.0 == slot) {
-                    self.wires.push(BusCycle::store(store));
+                    self.cycles.push(BusCycle::store(store));
                 }
                 while let Some(request) = requests.next_if(|request| request.slot.0 == slot) {
-                    self.wires.push(BusCycle::access(request.access));
+                    self.cycles.push(BusCycle::access(request.access));
                 }
-                self.wires.push(BusCycle::IDLE.with(if transfer.source == Source::Refresh {
+                self.cycles.push(BusCycle::IDLE.with(if transfer.source == Source::Refresh {
                     BusCycle::NO_CPU
                 } else {
                     0
@@ -101,46 +102,47 @@ impl<'a> Simulators<'a> {
             }
         }
         let first = self.bus.len();
-        agnus.run_agnus(&self.wires, &mut self.bus)?;
-        self.wires.clear();
+        agnus.run_agnus(&self.cycles, &mut self.bus)?;
+        self.cycles.clear();
         if self.denise.is_some() {
-            self.wires.extend(&self.bus[first..]);
-            let mut rest = &mut self.wires[..];
+            self.cycles.extend(&self.bus[first..]);
+            let mut rest = &mut self.cycles[..];
             for line in lines {
-                let (wires, later) = rest.split_at_mut(line.bus.len());
-                self.stimulus.blank(line, wires);
-                for (wire, transfer) in wires.iter_mut().zip(&line.bus) {
-                    if wire.is(BusCycle::READ) {
-                        wire.flags |= BusCycle::from(transfer).flags & BusCycle::READ_EARLY;
-                    } else if transfer.source == Source::Refresh && wire.reg == Reg::NOOP {
+                let (cycles, later) = rest.split_at_mut(line.bus.len());
+                self.driver.blank(line, cycles);
+                for (cycle, transfer) in cycles.iter_mut().zip(&line.bus) {
+                    if cycle.is(BusCycle::READ) {
+                        cycle.flags |= BusCycle::from(transfer).flags & BusCycle::READ_EARLY;
+                    } else if transfer.source == Source::Refresh && cycle.reg == Reg::NOOP {
                         // A refresh puts nothing on the data bus.
-                        (wire.burst, wire.address) = (0, 0);
+                        (cycle.burst, cycle.address) = (0, 0);
                     }
                 }
                 rest = later;
             }
         }
-        Ok(&self.wires)
+        Ok(&self.cycles)
     }
 
     /// Runs the chips through these lines.
     pub fn feed(&mut self, lines: &[LineTrace]) -> Result<(), Crash> {
         self.prepare(lines)?;
         let Some(denise) = &mut self.denise else { return Ok(()) };
-        denise.run_denise(&self.wires, &mut self.colors, &mut self.answers)?;
-        let mut rest = &self.wires[..];
+        denise.run_denise(&self.cycles, &mut self.colors, &mut self.answers)?;
+        let mut rest = &self.cycles[..];
         let mut driven = denise.driven_words();
         for line in lines {
-            let (wires, later) = rest.split_at(line.bus.len());
-            self.asked.push_back(wires.iter().filter(|wire| wire.is(BusCycle::READ)).map(|wire| wire.reg).collect());
+            let (cycles, later) = rest.split_at(line.bus.len());
+            self.asked
+                .push_back(cycles.iter().filter(|cycle| cycle.is(BusCycle::READ)).map(|cycle| cycle.reg).collect());
             let mut strays = Vec::new();
-            for (slot, (wire, word)) in wires.iter().zip(&mut driven).enumerate() {
+            for (slot, (cycle, word)) in cycles.iter().zip(&mut driven).enumerate() {
                 // On the real chip's pins, data follows its address by a slot.
-                let address = if self.stimulus.convention == Convention::Pins { self.last_address } else { wire.reg };
+                let address = if self.driver.convention == Convention::Pins { self.last_address } else { cycle.reg };
                 if !denise.pinout.is_read_bus_muxed {
                     strays.extend(Stray::of(slot, address, word));
                 }
-                self.last_address = wire.reg;
+                self.last_address = cycle.reg;
             }
             self.strays.push_back(strays);
             rest = later;
@@ -148,8 +150,22 @@ impl<'a> Simulators<'a> {
         Ok(())
     }
 
+    /// Feeds lines to traced builds, and gives each chip's waves of them, Denise's first.
+    pub fn record(&mut self, lines: &[LineTrace]) -> Result<Vec<ChipWaves>, Crash> {
+        for simulator in self.denise.iter_mut().chain(&mut self.agnus) {
+            simulator.trace(true)?;
+        }
+        self.feed(lines)?;
+        let mut all = Vec::new();
+        for simulator in self.denise.iter_mut().chain(&mut self.agnus) {
+            let waves = ChipWaves::read(simulator.pinout.chip, &simulator.trace(false)?);
+            all.push(waves.map_err(|cause| Crash(format!("cannot read the waves: {cause}")))?);
+        }
+        Ok(all)
+    }
+
     /// Takes what the chips did during the oldest line that has been fed, from `start` on in their answers.
-    fn seen(&mut self, line: &LineTrace, start: &mut Position) -> DutTrace<'_> {
+    fn observed(&mut self, line: &LineTrace, start: &mut Position) -> DutTrace<'_> {
         let asked = self.asked.pop_front().unwrap_or_default();
         let answers = std::iter::from_fn(|| self.answers.pop_front());
         let reads: Vec<(Reg, u16)> = asked.into_iter().zip(answers).collect();
@@ -178,7 +194,7 @@ impl<'a> Simulators<'a> {
             let is_over = lines[end - 1].tail;
             let finished = if is_over { end } else { end - 1 };
             let mut next = Position { slot: 0, sample: std::mem::take(&mut self.early).min(self.colors.len()) };
-            let goes_on = lines[..finished].iter().all(|line| visit(line, &self.seen(line, &mut next)));
+            let goes_on = lines[..finished].iter().all(|line| visit(line, &self.observed(line, &mut next)));
             if is_over || !goes_on {
                 return Ok(model.unsupported());
             }

@@ -24,37 +24,37 @@ impl PinDriver {
     }
 
     /// Adds the model's bus for one line.
-    pub fn add_model_bus(&mut self, line: &LineTrace, wires: &mut Vec<BusCycle>) {
-        let first = wires.len();
-        wires.extend(line.bus.iter().map(BusCycle::from));
-        let wires = &mut wires[first..];
+    pub fn add_model_bus(&mut self, line: &LineTrace, cycles: &mut Vec<BusCycle>) {
+        let first = cycles.len();
+        cycles.extend(line.bus.iter().map(BusCycle::from));
+        let cycles = &mut cycles[first..];
         if self.convention == Convention::Minimig {
             let strobe = line
                 .bus
                 .last()
                 .map(|last| last.reg)
                 .filter(|reg| reg.is_strobe() && (*reg != Reg::STREQU || self.restarts_on_strequ));
-            let next = strobe.map(|_| wires.len().saturating_add_signed(self.timing.strobe.into()));
-            let due = std::mem::replace(&mut self.strobe_due, next.and_then(|at| at.checked_sub(wires.len())));
+            let next = strobe.map(|_| cycles.len().saturating_add_signed(self.timing.strobe.into()));
+            let due = std::mem::replace(&mut self.strobe_due, next.and_then(|at| at.checked_sub(cycles.len())));
             for at in due.into_iter().chain(next) {
-                wires.get_mut(at).into_iter().for_each(|wire| wire.flags |= BusCycle::STROBE);
+                cycles.get_mut(at).into_iter().for_each(|cycle| cycle.flags |= BusCycle::STROBE);
             }
-            for at in [1, wires.len() - 1].into_iter().filter(|&at| line.bus[at].source == Source::Refresh) {
-                wires[at].reg = Reg::NOOP;
+            for at in [1, cycles.len() - 1].into_iter().filter(|&at| line.bus[at].source == Source::Refresh) {
+                cycles[at].reg = Reg::NOOP;
             }
         }
-        self.blank(line, wires);
+        self.blank(line, cycles);
     }
 
     /// Blanking is not compared, so the bench supplies it: a short pulse that resets the core's
     /// border latch, placed where it hides nothing even if the core blanks its output undelayed.
-    pub fn blank(&mut self, line: &LineTrace, wires: &mut [BusCycle]) {
+    pub fn blank(&mut self, line: &LineTrace, cycles: &mut [BusCycle]) {
         let start = usize::from(BLANKING_TICK + self.timing.latency).div_ceil(TICKS_PER_SLOT);
-        wires[start].flags |= BusCycle::HBLANK;
-        let (before, after) = wires.split_at_mut(start);
+        cycles[start].flags |= BusCycle::HBLANK;
+        let (before, after) = cycles.split_at_mut(start);
         for (stretch, blanked) in [(before, self.was_blanked), (after, line.vertical_blank)] {
             if blanked {
-                stretch.iter_mut().for_each(|wire| wire.flags |= BusCycle::VBLANK);
+                stretch.iter_mut().for_each(|cycle| cycle.flags |= BusCycle::VBLANK);
             }
         }
         self.was_blanked = line.vertical_blank;

@@ -31,7 +31,7 @@ pub type WorkFolder = Box<dyn AsRef<Path> + Send>;
 pub struct Simulator {
     executable: Arc<dyn Executable>,
     pub(super) pinout: Pinout,
-    /// Which variant a woven chip is from the next power-on.
+    /// Which mutant a mutant schema is from the next power-on.
     pub choice: u16,
     /// If it is set, each request is added to it.
     pub transcript: Option<Transcript>,
@@ -86,7 +86,7 @@ impl Simulator {
         .map(drop)
     }
 
-    /// On a chip that watches variants: for each, whether it may have changed a reply since power-on. It ends the run.
+    /// On a chip that watches mutants: for each, whether it may have changed a reply since power-on. It ends the run.
     pub fn alarms(&mut self) -> Result<Vec<bool>, Crash> {
         let reply = self.call(Request::Alarms, [0; 2], std::iter::empty::<[u8; 0]>())?;
         Ok(reply.iter().flat_map(|byte| (0..8).map(move |bit| byte >> bit & 1 == 1)).collect())
@@ -122,7 +122,7 @@ impl Simulator {
         Ok(())
     }
 
-    /// After [`run_denise`](Self::run_denise): what she drove onto the read bus as each of its slots ended. It goes on
+    /// After [`run_denise`](Self::run_denise): what it drove onto the read bus as each of its slots ended. It goes on
     /// past the last of them with words of no meaning.
     pub fn driven_words(&self) -> impl Iterator<Item = u16> {
         self.reply.as_chunks::<32>().0.iter().map(|slot| u16::from_be_bytes([slot[27], slot[31]]))
@@ -135,12 +135,12 @@ impl Simulator {
     }
 
     /// Starts or stops recording waves, in a traced build. Returns the file that they go to.
-    pub fn trace(&mut self, on: bool) -> Result<PathBuf, Crash> {
+    pub(super) fn trace(&mut self, on: bool) -> Result<PathBuf, Crash> {
         self.call(Request::Trace, [on.into(), 0], std::iter::empty::<[u8; 0]>())?;
         Ok((*self.folder).as_ref().join("trace.vcd"))
     }
 
-    /// Whether this chip replies to a tape's requests as the taped one did.
+    /// Whether this chip replies to a transcript's requests as the transcribed one did.
     pub fn repeats(&mut self, transcript: &Transcript) -> Result<bool, Crash> {
         for exchange in &transcript.exchanges {
             let Some(payload) = exchange.payload() else { return Ok(false) };

@@ -4,7 +4,7 @@
 
 use super::request::Request;
 
-/// A tape that would take more bytes is not kept.
+/// A transcript that would take more bytes is not kept.
 const LARGEST: usize = 1 << 20;
 
 pub(super) struct Exchange {

@@ -9,7 +9,7 @@ use crate::frontend::lint::check_named_sources;
 use crate::frontend::preprocess::{Source, with_real_names};
 use crate::frontend::unproven::{self, Race};
 use crate::frontend::vhdl::Variants;
-use crate::netlist::{self, Netlist, Request, Synthesized, Weaving};
+use crate::netlist::{self, Netlist, Request, SchemaKind, Synthesized};
 use crate::ports::binding::Binding;
 use crate::project::tree::Tree;
 use crate::syntax::verilog::Unit;
@@ -51,29 +51,29 @@ pub struct Design {
     pub units: Vec<Unit>,
     pub races: Vec<Race>,
     pub logic: Logic,
-    /// `None` unless it holds variants.
-    pub weaving: Option<Weaving>,
+    /// `None` unless it holds mutants.
+    pub schema_kind: Option<SchemaKind>,
     /// Its loose inputs can be switched over at power-on.
     pub has_switches: bool,
 }
 
 impl Design {
     pub fn elaborate(chip: Chip, found: Found, tools: &Tools) -> Result<Self> {
-        let Found { scope, agreeing, nominee, binding, mut text } = found;
+        let Found { scope, agreeing, top_module, binding, mut text } = found;
         let parameters = scope.index.config.chip(chip).parameters.clone();
         check_named_sources(&scope, tools, &text)?;
         let mut files = named_data(&scope, &text);
         let (mut notes, mut variants) = (text.notes.clone(), Variants::new());
         let logic = loop {
             let real = |message: &str| with_real_names(&text.sources, message);
-            let top = &nominee.module.name;
+            let top = &top_module.module.name;
             let request = Request {
                 units: &text.units,
                 top,
                 parameters: &parameters,
                 binding: &binding,
                 data: &files,
-                weaving: None,
+                schema_kind: None,
             };
             match netlist::synthesize(tools, &request)? {
                 Synthesized::Netlist(netlist) => {
@@ -124,8 +124,8 @@ impl Design {
         let given = given.map(|(name, value)| if value.is_empty() { name } else { format!("{name}={value}") });
         Ok(Self {
             chip,
-            top: nominee.module.name,
-            top_path: nominee.path,
+            top: top_module.module.name,
+            top_path: top_module.path,
             binding,
             parameters,
             projects: scope.projects().map(|project| project.path.clone()).collect(),
@@ -137,18 +137,18 @@ impl Design {
             data: files,
             units: text.units,
             logic,
-            weaving: None,
+            schema_kind: None,
             has_switches: false,
         })
     }
 
-    /// This chip with a text that has variants woven in.
-    pub fn with_choices(&self, units: Vec<Unit>, weaving: Weaving, tools: &Tools) -> Result<Self> {
-        let weaving = Some(weaving);
+    /// This chip with a text that has mutants built into a schema.
+    pub fn with_schema(&self, units: Vec<Unit>, schema_kind: SchemaKind, tools: &Tools) -> Result<Self> {
+        let schema_kind = Some(schema_kind);
         let (top, parameters, binding, data) = (&self.top, &self.parameters, &self.binding, &self.data);
-        match netlist::synthesize(tools, &Request { units: &units, top, parameters, binding, data, weaving })? {
+        match netlist::synthesize(tools, &Request { units: &units, top, parameters, binding, data, schema_kind })? {
             Synthesized::Netlist(netlist) => {
-                Ok(Self { units, logic: Logic::Netlist(netlist.into()), weaving, ..self.clone() })
+                Ok(Self { units, logic: Logic::Netlist(netlist.into()), schema_kind, ..self.clone() })
             }
             Synthesized::NoYosys(cause)
             | Synthesized::Failed(cause)

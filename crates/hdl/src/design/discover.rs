@@ -27,7 +27,7 @@ pub struct Absence {
 
 /// The module that is taken for a chip, before any tool has read it.
 #[derive(Clone, Debug)]
-pub struct Nominee {
+pub struct TopModule {
     pub path: String,
     pub module: Module,
 }
@@ -37,7 +37,7 @@ pub struct Found<'a> {
     pub scope: Scope<'a>,
     /// How many more projects have it.
     pub agreeing: usize,
-    pub nominee: Nominee,
+    pub top_module: TopModule,
     pub binding: Binding,
     pub text: Text,
 }
@@ -56,8 +56,8 @@ struct Candidate<'a> {
 fn candidates<'a>(index: &'a Index, chip: Chip) -> Vec<Candidate<'a>> {
     let config = index.config.chip(chip);
     let mut all = Vec::new();
-    for (path, sketch) in &index.sketches {
-        for module in &sketch.outline.modules {
+    for (path, prescan) in &index.prescans {
+        for module in &prescan.outline.modules {
             let is_named = match &config.top {
                 Some(top) => module.name.eq_ignore_ascii_case(top),
                 None => roles::is_name_of(chip, &module.name),
@@ -111,7 +111,7 @@ fn contains(index: &Index, outer: &Module, inner: &str) -> bool {
     let mut waiting: Vec<&String> = outer.instantiated.iter().collect();
     while let Some(name) = waiting.pop() {
         if seen.insert(name) {
-            let modules = index.sketches.values().filter_map(|sketch| sketch.outline.module(name));
+            let modules = index.prescans.values().filter_map(|prescan| prescan.outline.module(name));
             waiting.extend(modules.flat_map(|module| &module.instantiated));
         }
     }
@@ -120,11 +120,11 @@ fn contains(index: &Index, outer: &Module, inner: &str) -> bool {
 
 /// The chip in one scope: a module that has its name and its ports, or else the outermost that has
 /// its ports, or else one that comes close.
-fn nominate_in(scope: &Scope, chip: Chip) -> Result<Lookup<Nominee>> {
+fn find_top_in(scope: &Scope, chip: Chip) -> Result<Lookup<TopModule>> {
     let index = scope.index;
     let mut rivals = candidates(index, chip);
     // A module that merely comes close must not hide a chip that is less surely in use.
-    if rivals.iter().any(|rival| (rival.is_named || rival.unbound == 0) && scope.currency(rival.path).current) {
+    if rivals.iter().any(|rival| (rival.is_named || rival.unbound == 0) && scope.rank(rival.path).current) {
         rivals.retain(|rival| rival.is_named || rival.unbound == 0);
     }
     let best = scope.best(rivals.iter().map(|rival| rival.path));
@@ -156,7 +156,7 @@ fn nominate_in(scope: &Scope, chip: Chip) -> Result<Lookup<Nominee>> {
         return nothing(index, chip).map(Err);
     };
     match outermost.iter().find(|other| other.module.name != first.module.name && first.unbound == 0) {
-        None => Ok(Ok(Nominee { path: first.path.into(), module: first.module.clone() })),
+        None => Ok(Ok(TopModule { path: first.path.into(), module: first.module.clone() })),
         Some(other) => Err(Error::untestable(format!(
             "`{}` in {} and `{}` in {} could each be {}, and nothing says which is in use\nhelp: name the folder of \
              one, or set `top` under [{}] or list `sources` in a beamlock.toml (`beamlock init` writes one)",
@@ -177,12 +177,12 @@ fn garbled_file(scope: &Scope, chip: Chip, best: Option<&str>) -> Result<Option<
         roles::is_name_of(chip, stem(path))
             && !is_project(path)
             && !extension(path).ends_with('h')
-            && Some(scope.currency(path)) > best.map(|best| scope.currency(best))
+            && Some(scope.rank(path)) > best.map(|best| scope.rank(best))
     };
     if let Some((_, cause)) = index.unreadable.iter().find(|(path, _)| matters(path)) {
         return Err(cause.clone());
     }
-    let mut empty = index.sketches.iter().filter(|(_, sketch)| sketch.outline.modules.is_empty());
+    let mut empty = index.prescans.iter().filter(|(_, prescan)| prescan.outline.modules.is_empty());
     let empty = empty.find(|(path, _)| matters(path) && index.config.chip(chip).top.is_none());
     Ok(empty.map(|(path, _)| Absence {
         reason: format!("{} declares no module", index.tree.shown(path)),
@@ -202,14 +202,14 @@ fn resemblance(index: &Index, chip: Chip, module: &Module) -> Option<usize> {
 
 fn nothing(index: &Index, chip: Chip) -> Result<Absence> {
     if let Some(top) = &index.config.chip(chip).top {
-        let modules = index.sketches.values().flat_map(|sketch| &sketch.outline.modules);
+        let modules = index.prescans.values().flat_map(|prescan| &prescan.outline.modules);
         let hint = suggestion(top, modules.map(|module| module.name.as_str()));
         let file = index.config.file.as_deref().unwrap_or_default();
         return Err(Error::input(format!("{file}: [{}]: no source declares a module `{top}`{hint}", chip.key())));
     }
     let mut candidates = Vec::new();
-    for (path, sketch) in index.sketches.iter().filter(|(path, _)| !crate::project::index::looks_old(path)) {
-        for module in &sketch.outline.modules {
+    for (path, prescan) in index.prescans.iter().filter(|(path, _)| !crate::project::index::looks_old(path)) {
+        for module in &prescan.outline.modules {
             candidates.extend(resemblance(index, chip, module).map(|score| (score, path, module)));
         }
     }
@@ -218,46 +218,46 @@ fn nothing(index: &Index, chip: Chip) -> Result<Absence> {
         let reason = format!("{}: module `{}` {cause}", index.tree.shown(path), module.name);
         return Ok(Absence { reason, suspect: Some(path.clone()) });
     }
-    let (root, files) = (&index.tree.label, index.sketches.len());
+    let (root, files) = (&index.tree.label, index.prescans.len());
     Ok(Absence {
         reason: format!("{root}: no module in its {files} source files has the ports of {}", chip.name()),
         suspect: None,
     })
 }
 
-/// The chip as the first project has it, going by sketches alone.
-pub fn nominate(index: &Index, chip: Chip) -> Result<Lookup<Nominee>> {
-    nominate_in(&scopes(index, chip)?[0], chip)
+/// The chip as the first project has it, going by pre-scans alone.
+pub fn find_top(index: &Index, chip: Chip) -> Result<Lookup<TopModule>> {
+    find_top_in(&scopes(index, chip)?[0], chip)
 }
 
 /// The chip as the first project has it, whether or not all of its roles can be bound.
 pub fn partly_bound<'a>(index: &'a Index<'a>, tools: &Tools, chip: Chip) -> Option<Found<'a>> {
     let scope = scopes(index, chip).ok()?[0];
-    let nominee = nominate_in(&scope, chip).ok()?.ok()?;
-    let text = gather(&scope, tools, &nominee.module.name, &Variants::new()).ok()?;
+    let top_module = find_top_in(&scope, chip).ok()?.ok()?;
+    let text = gather(&scope, tools, &top_module.module.name, &Variants::new()).ok()?;
     let binding = Binding::partial(chip, text.top.as_ref()?, index.config.chip(chip)).ok()?;
-    Some(Found { scope, agreeing: 0, nominee, binding, text })
+    Some(Found { scope, agreeing: 0, top_module, binding, text })
 }
 
 fn find_in<'a>(scope: Scope<'a>, tools: &Tools, chip: Chip) -> Result<Lookup<Found<'a>>> {
     let (index, config) = (scope.index, scope.index.config.chip(chip));
-    let mut nominee = match nominate_in(&scope, chip)? {
-        Ok(nominee) => nominee,
+    let mut top_module = match find_top_in(&scope, chip)? {
+        Ok(top_module) => top_module,
         Err(absence) => return Ok(Err(absence)),
     };
-    let (place, name) = (index.tree.shown(&nominee.path), nominee.module.name.clone());
+    let (place, name) = (index.tree.shown(&top_module.path), top_module.module.name.clone());
     let bind = |module: &Module| {
         Binding::new(chip, module, config).map_err(|cause| format!("{place}: module `{name}` {cause}"))
     };
     let reason = match gather(&scope, tools, &name, &Variants::new()) {
         // What else is wrong with a chip that cannot be wired up is of no interest yet.
-        Err(cause) => bind(&nominee.module).err().filter(|_| !nominee.module.ports.is_empty()).ok_or(cause)?,
+        Err(cause) => bind(&top_module.module).err().filter(|_| !top_module.module.ports.is_empty()).ok_or(cause)?,
         Ok(text) => match text.top.as_ref().map(|module| (module, bind(module))) {
             None => format!("{place}: module `{name}` is left out of synthesis by a macro or a pragma"),
             Some((_, Err(reason))) => reason,
             Some((module, Ok(binding))) => {
-                nominee.module = module.clone();
-                return Ok(Ok(Found { scope, agreeing: 0, nominee, binding, text }));
+                top_module.module = module.clone();
+                return Ok(Ok(Found { scope, agreeing: 0, top_module, binding, text }));
             }
         },
     };
@@ -265,14 +265,14 @@ fn find_in<'a>(scope: Scope<'a>, tools: &Tools, chip: Chip) -> Result<Lookup<Fou
         Some(file) if config.top.is_some() || !config.ports.is_empty() || !config.tie.is_empty() => {
             Err(Error::input(format!("{file}: [{}]: {reason}", chip.key())))
         }
-        _ => Ok(Err(Absence { reason, suspect: Some(nominee.path) })),
+        _ => Ok(Err(Absence { reason, suspect: Some(top_module.path) })),
     }
 }
 
 /// Projects that make the same of a chip.
-struct Camp<'a> {
+struct ProjectGroup<'a> {
     /// `None` for those that make nothing of it.
-    essence: Option<String>,
+    content_hash: Option<String>,
     /// Why the first of them makes nothing of it.
     obstacle: Option<String>,
     projects: Vec<&'a str>,
@@ -289,19 +289,19 @@ fn obstacle(found: &Result<Lookup<Found>>) -> Option<String> {
 
 /// The chip, if every project that has it gives it the same text and data.
 pub fn find<'a>(index: &'a Index<'a>, tools: &Tools, chip: Chip) -> Result<Lookup<Found<'a>>> {
-    let mut camps: Vec<Camp> = Vec::new();
+    let mut groups: Vec<ProjectGroup> = Vec::new();
     let mut best: Option<(usize, _)> = None;
     for scope in scopes(index, chip)? {
         let found = find_in(scope, tools, chip);
-        let essence = found.as_ref().ok().and_then(|found| found.as_ref().ok()).map(|found| {
+        let content_hash = found.as_ref().ok().and_then(|found| found.as_ref().ok()).map(|found| {
             let data = crate::frontend::data::named_data(&scope, &found.text);
             let data = crate::cache::hash(data.iter().map(|file| file.source.text.as_bytes()));
-            found.text.essence() + &data
+            found.text.content_hash() + &data
         });
         let project = scope.project.map_or("", |project| project.path.as_str());
-        match camps.iter_mut().find(|camp| camp.essence == essence) {
-            Some(camp) => camp.projects.push(project),
-            None => camps.push(Camp { essence, obstacle: obstacle(&found), projects: vec![project] }),
+        match groups.iter_mut().find(|group| group.content_hash == content_hash) {
+            Some(group) => group.projects.push(project),
+            None => groups.push(ProjectGroup { content_hash, obstacle: obstacle(&found), projects: vec![project] }),
         }
         // Of projects that agree, the one that leaves least open is shown.
         let open = found.as_ref().ok().and_then(|found| found.as_ref().ok()).map_or(0, |found| found.text.notes.len());
@@ -309,20 +309,20 @@ pub fn find<'a>(index: &'a Index<'a>, tools: &Tools, chip: Chip) -> Result<Looku
             best = Some((open, found));
         }
     }
-    if let (Some((_, found)), [camp]) = (best, &camps[..]) {
-        return Ok(found?.map(|found| Found { agreeing: camp.projects.len() - 1, ..found }));
+    if let (Some((_, found)), [group]) = (best, &groups[..]) {
+        return Ok(found?.map(|found| Found { agreeing: group.projects.len() - 1, ..found }));
     }
-    let line = |camp: &Camp| match &camp.obstacle {
-        None => format!("\n  {}", camp.projects.join(", ")),
-        Some(obstacle) => format!("\n  {} (no chip to check: {obstacle})", camp.projects.join(", ")),
+    let line = |group: &ProjectGroup| match &group.obstacle {
+        None => format!("\n  {}", group.projects.join(", ")),
+        Some(obstacle) => format!("\n  {} (no chip to check: {obstacle})", group.projects.join(", ")),
     };
-    let sound = camps.iter().find(|camp| camp.obstacle.is_none()).unwrap_or(&camps[0]);
+    let sound = groups.iter().find(|group| group.obstacle.is_none()).unwrap_or(&groups[0]);
     Err(Error::untestable(format!(
         "{}: the projects build {} from different files or macros, one way for each line:{}\nhelp: choose one with \
          --project, or with `project = \"{}\"` in a beamlock.toml",
         index.tree.label,
         chip.name(),
-        camps.iter().map(line).collect::<String>(),
+        groups.iter().map(line).collect::<String>(),
         sound.projects[0]
     )))
 }

@@ -6,7 +6,7 @@ mod discover;
 mod tests;
 
 pub use chip::{Design, Logic};
-pub use discover::{Absence, Lookup, Nominee};
+pub use discover::{Absence, Lookup, TopModule};
 
 use crate::error::Result;
 use crate::project::config::RtlConfig;
@@ -24,8 +24,8 @@ impl<'a> Sources<'a> {
     }
 
     /// The module that a chip seems to be. No tool is run.
-    pub fn top(&self, chip: Chip) -> Result<Lookup<Nominee>> {
-        discover::nominate(&self.0, chip)
+    pub fn top(&self, chip: Chip) -> Result<Lookup<TopModule>> {
+        discover::find_top(&self.0, chip)
     }
 
     /// An error is a chip that is there and cannot be built.

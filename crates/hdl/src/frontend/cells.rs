@@ -1,17 +1,17 @@
-//! Stand-ins for vendors' cells, used where a core has no module of that name.
+//! Cell models for vendors' cells, used where a core has no module of that name.
 //!
-//! A stand-in models each port and parameter or refuses it, through `cells/beamlock_refuses.sv`.
+//! A cell model models each port and parameter or refuses it, through `cells/beamlock_refuses.sv`.
 
 use super::preprocess::Source;
 use crate::syntax::verilog::{Edit, Module, Tokens, Unit, outline};
 
-/// The cell by which a stand-in refuses.
+/// The cell by which a cell model refuses.
 pub const REFUSAL: &str = "beamlock_refuses";
 
 /// The attribute of an input that is high when nothing drives it.
 pub const HIGH_WHEN_OPEN: &str = "high_when_open";
 
-pub struct StandIn {
+pub struct CellModel {
     pub name: &'static str,
     text: &'static str,
     /// The vendor's simulation library. Its model relies on event order and cannot be synthesized,
@@ -19,24 +19,24 @@ pub struct StandIn {
     library: &'static str,
 }
 
-macro_rules! stand_in {
+macro_rules! cell_model {
     ($name:literal, $library:literal) => {
-        StandIn { name: $name, text: include_str!(concat!("../../cells/", $name, ".sv")), library: $library }
+        CellModel { name: $name, text: include_str!(concat!("../../cells/", $name, ".sv")), library: $library }
     };
 }
 
-const STAND_INS: [StandIn; 11] = [
-    stand_in!("altsyncram", "altera_mf"),
-    stand_in!("altddio_out", "altera_mf"),
-    stand_in!("DP16KD", "ecp5u"),
-    stand_in!("PDPW16KD", "ecp5u"),
-    stand_in!("ODDRX1F", "ecp5u"),
-    stand_in!("ODDRXE", "machxo"),
-    stand_in!("VHI", "ecp5u"),
-    stand_in!("VLO", "ecp5u"),
-    stand_in!("SRL16E", "unisim"),
-    stand_in!("MULT18X18", "unisim"),
-    stand_in!("beamlock_lattice_ram", "beamlock"),
+const CELL_MODELS: [CellModel; 11] = [
+    cell_model!("altsyncram", "altera_mf"),
+    cell_model!("altddio_out", "altera_mf"),
+    cell_model!("DP16KD", "ecp5u"),
+    cell_model!("PDPW16KD", "ecp5u"),
+    cell_model!("ODDRX1F", "ecp5u"),
+    cell_model!("ODDRXE", "machxo"),
+    cell_model!("VHI", "ecp5u"),
+    cell_model!("VLO", "ecp5u"),
+    cell_model!("SRL16E", "unisim"),
+    cell_model!("MULT18X18", "unisim"),
+    cell_model!("beamlock_lattice_ram", "beamlock"),
 ];
 
 /// Cells that have a whole model in a library that Yosys installs.
@@ -49,13 +49,13 @@ const YOSYS_LIBRARIES: [(&str, &str); 2] = [
     ("ice40", "SB_GB SB_LUT4 SB_CARRY SB_DFF SB_DFFE SB_DFFN SB_RAM40_4K SB_RAM40_4KNR SB_RAM40_4KNW SB_SPRAM256KA"),
 ];
 
-pub fn stand_in(name: &str) -> Option<&'static StandIn> {
-    STAND_INS.iter().find(|cell| cell.name == name)
+pub fn cell_model(name: &str) -> Option<&'static CellModel> {
+    CELL_MODELS.iter().find(|cell| cell.name == name)
 }
 
-/// A stand-in's ports and parameters, by its name in any case.
+/// A cell model's ports and parameters, by its name in any case.
 pub fn module(name: &str) -> Option<Module> {
-    STAND_INS.iter().find(|cell| cell.name.eq_ignore_ascii_case(name))?.module()
+    CELL_MODELS.iter().find(|cell| cell.name.eq_ignore_ascii_case(name))?.module()
 }
 
 /// The commands that load the libraries whose cells these units use and do not declare.
@@ -78,13 +78,13 @@ fn high_inputs(text: &str) -> Vec<(&str, usize)> {
     text.match_indices(&format!("(* {HIGH_WHEN_OPEN} *)")).filter_map(input).collect()
 }
 
-/// A unit for `read_slang`, which drops attributes. A stand-in's inputs that are high when open get
+/// A unit for `read_slang`, which drops attributes. A cell model's inputs that are high when open get
 /// that as their default, and an instance that names one and leaves it open gets the level.
 pub fn with_default_levels(unit: &Unit) -> Unit {
     let mut edits: Vec<Edit> =
         high_inputs(unit.text()).into_iter().map(|(_, end)| Edit::insert(end, " = '1")).collect();
     let tokens = unit.tokens();
-    for (start, cell) in (0..tokens.len()).filter_map(|at| Some((at, stand_in(tokens.text(at))?))) {
+    for (start, cell) in (0..tokens.len()).filter_map(|at| Some((at, cell_model(tokens.text(at))?))) {
         let high = high_inputs(cell.text);
         for at in start..tokens.find(start, ";") {
             let is_open = (tokens.before(at), tokens.text(at + 1), tokens.text(at + 2)) == (".", "(", ")");
@@ -96,12 +96,12 @@ pub fn with_default_levels(unit: &Unit) -> Unit {
     unit.edited(edits)
 }
 
-/// The stand-ins as VHDL components.
+/// The cell models as VHDL components.
 pub fn vhdl_components() -> &'static str {
     include_str!("../../cells/beamlock_components.vhd")
 }
 
-impl StandIn {
+impl CellModel {
     pub fn replaces(&self, path: &str) -> bool {
         path.to_lowercase().split('/').any(|part| part.starts_with(self.library))
     }
@@ -111,9 +111,9 @@ impl StandIn {
     }
 }
 
-/// The files of these stand-ins.
-pub fn sources(cells: impl Iterator<Item = &'static StandIn>) -> Vec<Source> {
-    let source = |cell: &StandIn| Source {
+/// The files of these cell models.
+pub fn sources(cells: impl Iterator<Item = &'static CellModel>) -> Vec<Source> {
+    let source = |cell: &CellModel| Source {
         path: String::new(),
         shown: format!("beamlock's stand-in for {}", cell.name),
         copy: format!("stand_in/{}.sv", cell.name),

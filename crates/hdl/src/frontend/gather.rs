@@ -1,12 +1,12 @@
 //! Collects the preprocessed text of one module and of all that it instantiates.
 
-use super::cells::{self, StandIn};
+use super::cells::{self, CellModel};
 use super::preprocess::{Expansion, Source, preprocess};
 use super::providers::Providers;
 use super::vhdl::{self, Entity, Variants};
 use crate::cache;
 use crate::error::{Error, Result};
-use crate::project::order::{Doubt, arrange};
+use crate::project::order::{OtherOrder, arrange};
 use crate::project::scope::Scope;
 use crate::syntax::is_vhdl;
 use crate::syntax::verilog::{Edit, Kind, Module, Outline, Unit, outline};
@@ -29,7 +29,7 @@ pub struct Text {
 
 impl Text {
     /// The same for two texts that differ only in their files' order, comments and layout.
-    pub fn essence(&self) -> String {
+    pub fn content_hash(&self) -> String {
         let words = |unit: &Unit| {
             let tokens = unit.tokens();
             cache::hash((0..tokens.len()).map(|at| tokens.text(at)))
@@ -44,7 +44,7 @@ enum Provider {
     File(String),
     /// A VHDL entity, as Verilog.
     Entity(Vec<Unit>),
-    StandIn(&'static StandIn),
+    CellModel(&'static CellModel),
     /// The name is left for synthesis, which knows whether it matters. It may be no module's at all.
     Nothing,
 }
@@ -94,7 +94,7 @@ pub fn gather(scope: &Scope, tools: &Tools, top: &str, variants: &Variants) -> R
         let text = gatherer.text(&round)?;
         gatherer.provide_macros(&text)?;
         if gatherer.needed.len() + gatherer.leading.len() == before {
-            order.doubts.into_iter().try_for_each(|doubt| gatherer.settle(doubt, &text))?;
+            order.other_orders.into_iter().try_for_each(|other_order| gatherer.settle(other_order, &text))?;
             return Ok(text);
         }
     }
@@ -107,14 +107,14 @@ impl<'a> Gatherer<'a> {
         Ok(Round { files, expansion, outlines })
     }
 
-    fn settle(&self, doubt: Doubt, text: &Text) -> Result<()> {
-        if self.text(&self.round(doubt.files)?)?.essence() == text.essence() {
+    fn settle(&self, other_order: OtherOrder, text: &Text) -> Result<()> {
+        if self.text(&self.round(other_order.files)?)?.content_hash() == text.content_hash() {
             return Ok(());
         }
         Err(Error::untestable(format!(
             "`{}` cannot be read one way only: {}\nhelp: list the files that are compiled, in their order, under \
              `sources` in a beamlock.toml (`beamlock init` writes one)",
-            self.top, doubt.about
+            self.top, other_order.about
         )))
     }
 
@@ -142,7 +142,7 @@ impl<'a> Gatherer<'a> {
                     instantiated.chain(&outline.imported).filter(|name| !names.contains(name)).collect();
                 names.extend(new.into_iter().cloned());
             }
-            if let Some(Provider::StandIn(cell)) = self.providers.get(&name) {
+            if let Some(Provider::CellModel(cell)) = self.providers.get(&name) {
                 let inner = cell.module().into_iter().flat_map(|module| module.instantiated);
                 names.extend(inner.filter(|name| !names.contains(name)).collect::<Vec<_>>());
             }
@@ -173,7 +173,7 @@ impl<'a> Gatherer<'a> {
         let has_it = |(path, outline): &(&String, &Outline)| {
             self.needed.contains(path)
                 && outline.declares(name)
-                && !self.scope.index.sketch(path).outline.declares(name)
+                && !self.scope.index.prescan(path).outline.declares(name)
         };
         round.files.iter().zip(&round.outlines).find(has_it).map(|(path, _)| path.clone())
     }
@@ -185,11 +185,11 @@ impl<'a> Gatherer<'a> {
             return;
         }
         self.needed.push(path.into());
-        let sketch = self.scope.index.sketch(path);
-        for name in sketch.outline.modules.iter().flat_map(|module| &module.instantiated) {
+        let prescan = self.scope.index.prescan(path);
+        for name in prescan.outline.modules.iter().flat_map(|module| &module.instantiated) {
             if let [only] = self.scope.best(self.files.declaring(name).into_iter())[..] {
-                let sketch = self.scope.index.sketch(only);
-                if !is_vhdl(only) && sketch.sets.is_empty() && sketch.includes.is_empty() {
+                let prescan = self.scope.index.prescan(only);
+                if !is_vhdl(only) && prescan.sets.is_empty() && prescan.includes.is_empty() {
                     self.need(only);
                 }
             }
@@ -203,7 +203,7 @@ impl<'a> Gatherer<'a> {
         Ok(match self.files.choose(name, |path| real.contains(&path))? {
             Some(path) if is_vhdl(path) => Provider::Entity(self.translate(name, path, round)?),
             Some(path) => Provider::File(path.into()),
-            None => cells::stand_in(name).map_or(Provider::Nothing, Provider::StandIn),
+            None => cells::cell_model(name).map_or(Provider::Nothing, Provider::CellModel),
         })
     }
 
@@ -221,8 +221,8 @@ impl<'a> Gatherer<'a> {
             spellings.extend((0..tokens.len()).filter(|&at| tokens.before(at) == ".").map(|at| tokens.text(at).into()));
         }
         let verilog_module = |component: &str| {
-            let sketches = self.scope.index.sketches.iter().filter(|(path, _)| !is_vhdl(path));
-            let mut modules = sketches.flat_map(|(_, sketch)| &sketch.outline.modules);
+            let prescans = self.scope.index.prescans.iter().filter(|(path, _)| !is_vhdl(path));
+            let mut modules = prescans.flat_map(|(_, prescan)| &prescan.outline.modules);
             modules
                 .find(|module| module.name.eq_ignore_ascii_case(component))
                 .cloned()
@@ -254,7 +254,7 @@ impl<'a> Gatherer<'a> {
         for unit in &text.units {
             let tokens = unit.tokens();
             for name in (0..tokens.len()).filter(|&at| tokens.is(at, Kind::Directive)).map(|at| &tokens.text(at)[1..]) {
-                let setting = self.scope.index.sketches.iter().filter(|(_, sketch)| sketch.sets.contains(name));
+                let setting = self.scope.index.prescans.iter().filter(|(_, prescan)| prescan.sets.contains(name));
                 match self.scope.distinct(self.scope.best(setting.map(|(path, _)| path.as_str())))[..] {
                     [path] if self.leading.iter().all(|known| known != path) => self.leading.push(path.into()),
                     [] | [_] => {}
@@ -273,7 +273,7 @@ impl<'a> Gatherer<'a> {
         let mut text = Text { units: Vec::new(), sources, top: None, defined, notes };
         for (number, (unit, outline)) in round.expansion.units.iter().zip(&round.outlines).enumerate() {
             let gives = |name: &String| reached.contains(name) && self.unit_of(round, name) == Some(number);
-            if !reached.iter().any(gives) && !self.scope.index.sketch(&round.files[number]).is_declarations {
+            if !reached.iter().any(gives) && !self.scope.index.prescan(&round.files[number]).is_declarations {
                 continue;
             }
             let (tokens, mut edits) = (unit.tokens(), Vec::new());
@@ -298,11 +298,11 @@ impl<'a> Gatherer<'a> {
         if let Some(shell) = self.entity(self.top).first() {
             text.top = outline(&shell.tokens()).modules.pop();
         }
-        let stand_ins = reached.iter().filter_map(|name| match self.providers.get(name) {
-            Some(Provider::StandIn(cell)) => Some(*cell),
+        let cell_models = reached.iter().filter_map(|name| match self.providers.get(name) {
+            Some(Provider::CellModel(cell)) => Some(*cell),
             _ => None,
         });
-        for source in cells::sources(stand_ins) {
+        for source in cells::sources(cell_models) {
             text.units.push(Unit::verbatim(&source.copy, &source.text));
             text.sources.push(source);
         }

@@ -17,7 +17,7 @@ pub fn check_named_sources(scope: &Scope, tools: &Tools, text: &Text) -> Result<
     let used = text.sources.iter().filter(|source| text.units.iter().any(|unit| *unit.file == source.copy));
     let used: Vec<&str> = used.map(|source| source.path.as_str()).collect();
     let is_unused =
-        |path: &str| index.is_named(path) && !used.contains(&path) && !index.sketch(path).outline.modules.is_empty();
+        |path: &str| index.is_named(path) && !used.contains(&path) && !index.prescan(path).outline.modules.is_empty();
     let named = scope.compiled().into_iter().flatten().filter(|path| is_verilog(path) && index.is_named(path));
     let files: Vec<String> = named.map(String::from).collect();
     if !files.iter().any(|path| is_unused(path)) {

@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::project::scope::Scope;
 use crate::project::tree::file_name;
 use crate::syntax::verilog::pragmas::{self, Switch};
-use crate::syntax::verilog::{Edit, Kind, Place, Sketch, Tokens, Unit, edited, includes};
+use crate::syntax::verilog::{Edit, Kind, Place, Prescan, Tokens, Unit, edited, includes};
 use crate::tools::Tools;
 use crate::tools::process::{self, Scratch};
 use std::collections::{BTreeMap, BTreeSet};
@@ -31,7 +31,7 @@ const RUNS: usize = 64;
 /// A file that a design is made from.
 #[derive(Clone, Debug)]
 pub struct Source {
-    /// In the core's tree; empty for a stand-in.
+    /// In the core's tree; empty for a cell model.
     pub path: String,
     /// As messages give it.
     pub shown: String,
@@ -170,9 +170,9 @@ impl Job<'_> {
 
     /// Macros that one file sets and another tests.
     fn tested_and_set(&self) -> BTreeSet<String> {
-        let sketches: Vec<Arc<Sketch>> = self.sources.iter().map(|s| self.scope.index.sketch(&s.path)).collect();
-        let tested: BTreeSet<&String> = sketches.iter().flat_map(|s| s.tests.difference(&s.sets)).collect();
-        let set = sketches.iter().flat_map(|sketch| &sketch.sets);
+        let prescans: Vec<Arc<Prescan>> = self.sources.iter().map(|s| self.scope.index.prescan(&s.path)).collect();
+        let tested: BTreeSet<&String> = prescans.iter().flat_map(|s| s.tests.difference(&s.sets)).collect();
+        let set = prescans.iter().flat_map(|prescan| &prescan.sets);
         set.filter(|name| tested.contains(name) && crate::syntax::verilog::is_identifier(name)).cloned().collect()
     }
 

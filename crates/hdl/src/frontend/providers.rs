@@ -21,10 +21,10 @@ impl<'a> Providers<'a> {
 
     /// The files that may declare `name`. VHDL's names have no case.
     pub fn declaring(&self, name: &str) -> Vec<&'a str> {
-        let is_replaced = |path: &str| cells::stand_in(name).is_some_and(|cell| cell.replaces(path));
+        let is_replaced = |path: &str| cells::cell_model(name).is_some_and(|cell| cell.replaces(path));
         let lower = name.to_lowercase();
-        let all = self.scope.index.sketches.iter();
-        let files = all.filter(|(path, sketch)| sketch.outline.declares(if is_vhdl(path) { &lower } else { name }));
+        let all = self.scope.index.prescans.iter();
+        let files = all.filter(|(path, prescan)| prescan.outline.declares(if is_vhdl(path) { &lower } else { name }));
         files.map(|(path, _)| path.as_str()).filter(|path| !is_replaced(path)).collect()
     }
 
@@ -43,13 +43,13 @@ impl<'a> Providers<'a> {
         }
         self.must_not_replace_a_broken_file(name, best.first().copied())?;
         let Some(&path) = best.first() else { return Ok(None) };
-        let currency = scope.currency(path);
-        if !currency.current {
+        let rank = scope.rank(path);
+        if !rank.current {
             self.notes.insert(format!("`{name}` is from {path}, whose name says that it is out of use"));
-        } else if let Some(project) = scope.project.filter(|_| !currency.listed && !scope.index.is_named(path)) {
+        } else if let Some(project) = scope.project.filter(|_| !rank.listed && !scope.index.is_named(path)) {
             self.notes.insert(format!("`{name}` is from {path}, which {} does not list", project.path));
         }
-        let old = all.iter().find(|other| !scope.currency(other).current && currency.current && !currency.listed);
+        let old = all.iter().find(|other| !scope.rank(other).current && rank.current && !rank.listed);
         if let Some(old) = old.filter(|_| !std::mem::replace(&mut self.has_noted_old_copies, true)) {
             self.notes
                 .insert(format!("copies such as {old} are passed over, because their names say that they are old"));
@@ -60,7 +60,7 @@ impl<'a> Providers<'a> {
     /// Of VHDL rivals, the only one that can be built from the core's own files, if there is one.
     fn portable(&mut self, name: &str, rivals: Vec<&'a str>) -> Vec<&'a str> {
         let needs_vendor = |path: &&str| {
-            self.scope.index.sketch(path).vhdl.from_libraries.iter().any(|unit| self.declaring(unit).is_empty())
+            self.scope.index.prescan(path).vhdl.from_libraries.iter().any(|unit| self.declaring(unit).is_empty())
         };
         let (vendors, portable): (Vec<&str>, Vec<&str>) = rivals.iter().copied().partition(needs_vendor);
         let ([only], false) = (&portable[..], vendors.is_empty()) else { return rivals };
@@ -79,13 +79,12 @@ impl<'a> Providers<'a> {
             crate::syntax::is_source(path)
                 && (stem(path) == name || chosen.is_some_and(|chosen| file_name(chosen) == file_name(path)))
         };
-        let currency = chosen.map(|path| scope.currency(path));
+        let rank = chosen.map(|path| scope.rank(path));
         let mut unreadable = index.unreadable.iter();
-        if let Some((_, cause)) = unreadable.find(|(path, _)| is_meant(path) && Some(scope.currency(path)) >= currency)
-        {
+        if let Some((_, cause)) = unreadable.find(|(path, _)| is_meant(path) && Some(scope.rank(path)) >= rank) {
             return Err(cause.clone());
         }
-        let Some(chosen) = chosen.filter(|path| !scope.currency(path).listed) else { return Ok(()) };
+        let Some(chosen) = chosen.filter(|path| !scope.rank(path).listed) else { return Ok(()) };
         let refuse = |cause: String| {
             Err(Error::untestable(format!(
                 "{cause}; {} is not taken in its place\nhelp: mend that, or list the files in use under `sources` in \
@@ -98,8 +97,8 @@ impl<'a> Providers<'a> {
                 return refuse(format!("{} lists {path}, which is not there", index.tree.shown(&project.path)));
             }
         }
-        let is_better = |path: &&String| file_name(path) == file_name(chosen) && Some(scope.currency(path)) > currency;
-        match index.sketches.keys().find(is_better) {
+        let is_better = |path: &&String| file_name(path) == file_name(chosen) && Some(scope.rank(path)) > rank;
+        match index.prescans.keys().find(is_better) {
             Some(path) => refuse(format!("{} does not declare `{name}`", index.tree.shown(path))),
             None => Ok(()),
         }
@@ -113,9 +112,9 @@ impl<'a> Providers<'a> {
         let mut next = 0;
         while let Some((unit, home)) = units.get(next).cloned() {
             let mut own = vec![home];
-            if !scope.index.sketch(home).vhdl.bodies.contains(&unit) {
-                let bodies = scope.index.sketches.iter().filter(|(_, sketch)| sketch.vhdl.bodies.contains(&unit));
-                let apart = bodies.filter(|(_, sketch)| !sketch.outline.declares(&unit));
+            if !scope.index.prescan(home).vhdl.bodies.contains(&unit) {
+                let bodies = scope.index.prescans.iter().filter(|(_, prescan)| prescan.vhdl.bodies.contains(&unit));
+                let apart = bodies.filter(|(_, prescan)| !prescan.outline.declares(&unit));
                 match scope.distinct(scope.best(apart.map(|(path, _)| path.as_str())))[..] {
                     ref rivals @ [_, _, ..] => return Err(scope.tie(&format!("a body of `{unit}`"), rivals)),
                     ref body => own.extend(body),
@@ -123,7 +122,7 @@ impl<'a> Providers<'a> {
             }
             for file in own {
                 files.extend((!files.contains(&file)).then_some(file));
-                for used in &scope.index.sketch(file).vhdl.uses {
+                for used in &scope.index.prescan(file).vhdl.uses {
                     let is_new = units.iter().all(|(known, _)| known != used);
                     if is_new && self.declaring(used).into_iter().any(is_vhdl) {
                         let home = self.choose(used, |_| true)?.filter(|path| is_vhdl(path));

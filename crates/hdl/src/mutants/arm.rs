@@ -1,6 +1,6 @@
-//! Finds the part of a site around which a change can be woven in exactly.
+//! Finds the part of a site around which a change can be built into a schema exactly.
 //!
-//! The two sides of `?:` widen each other. So a change is woven in where it leaves the width as it
+//! The two sides of `?:` widen each other. So a change is built into a schema where it leaves the width as it
 //! is, or else around the whole site, if no operator there can tell.
 
 use super::expr::{Form, Node};
@@ -11,7 +11,7 @@ use std::ops::Range;
 /// Operators whose results have the same width.
 const LIKE_OPERATORS: [[&str; 2]; 2] = [["<<", ">>"], ["+", "-"]];
 
-/// What a variant has in the place of some tokens.
+/// What a mutant has in the place of some tokens.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Arm {
     pub tokens: Range<usize>,
@@ -75,7 +75,7 @@ impl Body<'_> {
             && operands(&self.tokens, node) == operands(tokens, new)
     }
 
-    /// `None` if these edits of a site cannot be woven in exactly.
+    /// `None` if these edits of a site cannot be built into a schema exactly.
     pub(super) fn arm(&self, site: &Site, edits: &[Edit]) -> Option<Arm> {
         if let Role::Target(statement) = &site.role {
             let text = self.changed(statement.clone(), edits);

@@ -1,10 +1,10 @@
-//! A slip, as edits to the text of a module.
+//! A mutation, as edits to the text of a module.
 
 use crate::syntax::verilog::Edit;
 use std::ops::RangeInclusive;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Slip {
+pub enum Mutator {
     Operator,
     Negation,
     Constant,
@@ -23,17 +23,17 @@ pub enum Slip {
     Forced,
 }
 
-/// The oddness of the slips that people make most.
+/// The prior rank of the mutations that people make most.
 pub const LIKELY: RangeInclusive<u8> = 1..=2;
-/// The oddness of forcing a site, which is seldom the real fix.
+/// The prior rank of forcing a site, which is seldom the real fix.
 pub const FORCED: u8 = 7;
-/// How the name of a register starts that [`Slip::Later`] or [`Slip::Stage`] adds.
+/// How the name of a register starts that [`Mutator::Later`] or [`Mutator::Stage`] adds.
 pub const DELAYED: &str = "delayed_";
 
 #[derive(Clone, Debug)]
 pub(super) struct Change {
-    pub slip: Slip,
-    pub oddness: u8,
+    pub mutator: Mutator,
+    pub prior_rank: u8,
     /// To the bytes of the module's unit.
     pub edits: Vec<Edit>,
     /// Items that the module needs for it.
@@ -41,7 +41,7 @@ pub(super) struct Change {
 }
 
 impl Change {
-    pub fn new(slip: Slip, oddness: u8, edits: Vec<Edit>) -> Self {
-        Self { slip, oddness, edits, addition: None }
+    pub fn new(mutator: Mutator, prior_rank: u8, edits: Vec<Edit>) -> Self {
+        Self { mutator, prior_rank, edits, addition: None }
     }
 }

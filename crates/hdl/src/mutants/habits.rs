@@ -1,4 +1,4 @@
-//! How a module is usually written. A slip tends to break a habit, and its fix to restore one.
+//! How a module is usually written. A mutation tends to break a habit, and its fix to restore one.
 
 use super::expr::{Form, Node};
 use super::sites::{Body, Site};

@@ -1,6 +1,6 @@
 //! What else in a module could stand in the place of a name, or beside an expression.
 
-use super::change::Slip;
+use super::change::Mutator;
 use super::expr::{Form, Node, Select, constant};
 use super::habits::Habits;
 use super::signals::Signal;
@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 /// How many other names, and how many terms, are offered for one place.
 const NAMES: usize = 24;
 const TERMS: usize = 20;
-/// Of the names that look alike, this many count as a likely slip.
+/// Of the names that look alike, this many count as a likely mutation.
 const LOOKALIKES: usize = 3;
 /// A longer expression is no term.
 const TERM_TOKENS: usize = 12;
@@ -98,7 +98,7 @@ impl<'a> Neighbours<'a> {
         self.body.signals.visible_at(site.root.tokens.start).filter(is_fit).collect()
     }
 
-    /// A slip often leaves the right signal without a reader.
+    /// A mutation often leaves the right signal without a reader.
     fn is_unread(&self, signal: &Signal) -> bool {
         !signal.is_output && !self.read.contains(&signal.declared_at)
     }
@@ -218,8 +218,8 @@ impl<'a> Neighbours<'a> {
         mentions.map(|at| at.abs_diff(site.root.tokens.start)).min().unwrap_or(usize::MAX)
     }
 
-    /// The names of the same shape as the one in `node`, each with the slip that it would be and its oddness.
-    pub fn other_signals(&self, site: &'a Site, node: &Node) -> Vec<(&'a str, Slip, u8)> {
+    /// The names of the same shape as the one in `node`, each with the mutation that it would be and its prior rank.
+    pub fn other_signals(&self, site: &'a Site, node: &Node) -> Vec<(&'a str, Mutator, u8)> {
         let Some(own) = self.signal(node) else { return Vec::new() };
         let has_selects = node.tokens.len() > 1;
         let fits = |other: &&Signal| {
@@ -239,15 +239,15 @@ impl<'a> Neighbours<'a> {
         let graded = others.into_iter().enumerate().map(|(place, other)| {
             let is_alike = unlikeness(&own.name, &other.name).1;
             lookalikes += usize::from(is_alike);
-            let (slip, oddness) = match (self.is_unread(other), is_alike) {
-                _ if self.is_copied(&other.name, &own.name) => (Slip::Earlier, 2),
-                _ if self.is_copied(&own.name, &other.name) => (Slip::Later, 2),
-                (true, true) => (Slip::Signal, 1),
-                (false, true) if lookalikes <= LOOKALIKES => (Slip::Signal, 2),
-                (true, false) | (false, true) => (Slip::Signal, 3),
-                (false, false) => (Slip::Signal, if place < NAMES { 4 } else { 6 }),
+            let (mutator, prior_rank) = match (self.is_unread(other), is_alike) {
+                _ if self.is_copied(&other.name, &own.name) => (Mutator::Earlier, 2),
+                _ if self.is_copied(&own.name, &other.name) => (Mutator::Later, 2),
+                (true, true) => (Mutator::Signal, 1),
+                (false, true) if lookalikes <= LOOKALIKES => (Mutator::Signal, 2),
+                (true, false) | (false, true) => (Mutator::Signal, 3),
+                (false, false) => (Mutator::Signal, if place < NAMES { 4 } else { 6 }),
             };
-            (&*other.name, slip, oddness)
+            (&*other.name, mutator, prior_rank)
         });
         graded.collect()
     }
@@ -272,7 +272,7 @@ impl<'a> Neighbours<'a> {
         names.into_iter().filter(fits).map(|name| (name, if unlikeness(&own.name, name).1 { 2 } else { 4 })).collect()
     }
 
-    /// One-bit signals and the module's other small tests, the likeliest first, each with its oddness.
+    /// One-bit signals and the module's other small tests, the likeliest first, each with its prior rank.
     pub fn terms(&self, site: &'a Site) -> Vec<(String, u8)> {
         let (readable, tokens) = (self.readable(site), &self.body.tokens);
         let bits =

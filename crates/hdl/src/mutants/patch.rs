@@ -1,7 +1,7 @@
-//! A variant as a change to the user's own file.
+//! A mutant as a change to the user's own file.
 
+use super::mutant::Mutant;
 use super::sites::Catalogue;
-use super::variant::Variant;
 use crate::syntax::verilog::{Edit, Tokens, without_directives};
 use similar::{ChangeTag, TextDiff};
 use std::ops::Range;
@@ -33,10 +33,10 @@ fn tokens_in(tokens: &Tokens, bytes: &Range<usize>) -> Range<usize> {
 
 impl Catalogue<'_> {
     /// `None` if a macro is in the way.
-    pub fn patch(&self, variant: &Variant) -> Option<Patch> {
-        let site = &self.sites[variant.site.0];
+    pub fn patch(&self, mutant: &Mutant) -> Option<Patch> {
+        let site = &self.sites[mutant.site.0];
         let body = &self.bodies[site.module];
-        let file = &body.unit.place(variant.edits.first()?.bytes.start).file;
+        let file = &body.unit.place(mutant.edits.first()?.bytes.start).file;
         let source = self.source_of(file)?;
         let (text, written) = (&*source.text, without_directives(&source.text));
         // An edit starts and ends at a token's edge. Its line must have the same tokens in both texts.
@@ -52,7 +52,7 @@ impl Catalogue<'_> {
         };
         let moved =
             |edit: &Edit| Some(Edit::replace(in_source(edit.bytes.start)?..in_source(edit.bytes.end)?, &edit.text));
-        let mut edits = variant.edits.iter().map(moved).collect::<Option<Vec<Edit>>>()?;
+        let mut edits = mutant.edits.iter().map(moved).collect::<Option<Vec<Edit>>>()?;
         edits.sort_by_key(|edit| edit.bytes.start);
         let span = edits.first()?.bytes.start..edits.last()?.bytes.end;
         let growth = |edit: &Edit| edit.text.len() as isize - edit.bytes.len() as isize;
@@ -61,7 +61,7 @@ impl Catalogue<'_> {
         edits.iter().rev().for_each(|edit| after.replace_range(edit.bytes.clone(), &edit.text));
         let to = after[span.start..span.end.checked_add_signed(grown)?].to_string();
         let line_start = |byte: usize| text[..byte].rfind('\n').map_or(0, |at| at + 1);
-        if let Some(addition) = variant.addition.as_ref().filter(|_| variant.adds_to_source()) {
+        if let Some(addition) = mutant.addition.as_ref().filter(|_| mutant.adds_to_source()) {
             let item = in_source(body.tokens.list[site.item].start)?;
             let indent = Some(&text[line_start(item)..item]).filter(|indent| indent.trim().is_empty());
             let before_item = edits.iter().filter(|edit| edit.bytes.start < item);

@@ -1,15 +1,15 @@
 //! Changes to the pipeline at a module's outputs, where a signal that is early or late is most often put right.
 
-use super::change::{Change, DELAYED, Slip};
+use super::change::{Change, DELAYED, Mutator};
 use super::expr::{Form, Node};
+use super::mutant::Mutant;
 use super::neighbours::Neighbours;
 use super::sites::{Body, Catalogue, Role, Site, SiteId};
-use super::variant::Variant;
 use crate::error::excerpt;
 use crate::syntax::verilog::{Edit, Trigger};
 use std::collections::BTreeMap;
 
-const ODDNESS: u8 = 3;
+const PRIOR_RANKS: u8 = 3;
 /// How many of a module's clock enables are tried.
 const ENABLES: usize = 3;
 /// A 7 MHz cycle has this many ticks, and no delay line is longer.
@@ -64,13 +64,13 @@ impl Delay<'_> {
         if self.input.tokens != site.root.tokens {
             words += &format!(" in the place of `{}`", body.text(&site.root));
         }
-        Some((Change { addition, ..Change::new(Slip::Stage, ODDNESS, vec![edit]) }, words))
+        Some((Change { addition, ..Change::new(Mutator::Stage, PRIOR_RANKS, vec![edit]) }, words))
     }
 }
 
 impl Catalogue<'_> {
-    /// The variants of the pipeline, for each output that an `assign` gives its value.
-    pub fn stage_variants(&self) -> Vec<Variant> {
+    /// The mutants of the pipeline, for each output that an `assign` gives its value.
+    pub fn stage_mutants(&self) -> Vec<Mutant> {
         let (sites, mut all) = (Vec::from_iter(self.sites()), Vec::new());
         for own in sites.chunk_by(|a, b| self.sites[a.0].module == self.sites[b.0].module) {
             let module = self.sites[own[0].0].module;
@@ -78,14 +78,13 @@ impl Catalogue<'_> {
             let outputs = Vec::from_iter(own.iter().copied().filter(|&id| self.assigns_output(id, &neighbours)));
             let has_few_outputs = body.signals.0.iter().filter(|signal| signal.is_output).count() <= FEW_OUTPUTS;
             let earlier =
-                if has_few_outputs { self.variants(own, |slip, _| slip == Slip::Earlier) } else { Vec::new() };
+                if has_few_outputs { self.mutants(own, |mutator, _| mutator == Mutator::Earlier) } else { Vec::new() };
             for id in outputs {
                 for (number, delay) in self.delays(id, own).into_iter().enumerate() {
                     let Some((change, words)) = delay.change(body, &self.sites[id.0], number) else { continue };
-                    let Some(later) = self.variant(id, change, &neighbours.habits) else { continue };
-                    let later = Variant { words: Some(words), ..later };
-                    let fits =
-                        |first: &&Variant| first.site != id && delay.input.tokens == self.sites[id.0].root.tokens;
+                    let Some(later) = self.mutant(id, change, &neighbours.habits) else { continue };
+                    let later = Mutant { words: Some(words), ..later };
+                    let fits = |first: &&Mutant| first.site != id && delay.input.tokens == self.sites[id.0].root.tokens;
                     all.extend(earlier.iter().filter(fits).filter_map(|first| self.moved_stage(first, &later)));
                     all.push(later);
                 }
@@ -119,8 +118,8 @@ impl Catalogue<'_> {
         all
     }
 
-    /// A variant that takes a stage out at one place, and puts one in at an output.
-    fn moved_stage(&self, earlier: &Variant, later: &Variant) -> Option<Variant> {
+    /// A mutant that takes a stage out at one place, and puts one in at an output.
+    fn moved_stage(&self, earlier: &Mutant, later: &Mutant) -> Option<Mutant> {
         let (taken, (_, line)) = (self.patch(earlier)?, self.line(later));
         let words = format!(
             "changing `{}` to `{}`, and on line {line} {},",
@@ -129,6 +128,6 @@ impl Catalogue<'_> {
             later.words.as_ref()?
         );
         let (edits, arms) = ([&earlier.edits[..], &later.edits].concat(), [&earlier.arms[..], &later.arms].concat());
-        Some(Variant { oddness: ODDNESS + 1, edits, arms, words: Some(words), ..later.clone() })
+        Some(Mutant { prior_rank: PRIOR_RANKS + 1, edits, arms, words: Some(words), ..later.clone() })
     }
 }

@@ -1,73 +1,73 @@
 use super::*;
 use crate::frontend::Source;
-use crate::netlist::Weaving;
+use crate::netlist::SchemaKind;
 use crate::syntax::verilog::Unit;
 
 const PORTS: &str = "module m (input clk, en, a, b, input [3:0] data2, data3, output reg [3:0] q, r, output y);";
 
 /// Runs `look` on a module with these items on its second line.
-fn with_items<T>(items: &str, look: impl FnOnce(&Catalogue, &[Variant]) -> T) -> T {
+fn with_items<T>(items: &str, look: impl FnOnce(&Catalogue, &[Mutant]) -> T) -> T {
     let text = format!("{PORTS}\n{items}\nendmodule\n");
     let units = [Unit::verbatim("m.v", &text)];
     let sources = [Source { path: "m.v".into(), shown: "m.v".into(), copy: "m.v".into(), text: text.into() }];
     let catalogue = Catalogue::of_text(&units, &sources, "m", false);
-    look(&catalogue, &catalogue.variants(&Vec::from_iter(catalogue.sites()), |_, _| true))
+    look(&catalogue, &catalogue.mutants(&Vec::from_iter(catalogue.sites()), |_, _| true))
 }
 
-/// What each variant of one kind makes of the items.
-fn changed(items: &str, slip: Slip) -> Vec<String> {
-    with_items(items, |catalogue, variants| {
-        let patches = variants.iter().filter(|one| one.slip == slip).filter_map(|one| catalogue.patch(one));
+/// What each mutant of one kind makes of the items.
+fn changed(items: &str, mutator: Mutator) -> Vec<String> {
+    with_items(items, |catalogue, mutants| {
+        let patches = mutants.iter().filter(|one| one.mutator == mutator).filter_map(|one| catalogue.patch(one));
         patches.map(|patch| patch.after[PORTS.len()..].replace("endmodule", "").trim().to_string()).collect()
     })
 }
 
 #[test]
-fn each_kind_of_slip_is_made() {
+fn each_mutator_makes_a_mutant() {
     let clocked = |statement: &str| format!("always @(posedge clk) {statement}");
     let cases = [
-        (Slip::Operator, "assign y = a && b;".into(), "assign y = a || b;".into()),
+        (Mutator::Operator, "assign y = a && b;".into(), "assign y = a || b;".into()),
         (
-            Slip::Operator,
+            Mutator::Operator,
             "localparam N = 4'd9 - 1; wire [3:0] w = a ? data2 : N >> 1;".into(),
             "localparam N = 4'd9 - 1; wire [3:0] w = a ? data2 : N << 1;".into(),
         ),
-        (Slip::Negation, "assign y = a & ~b;".into(), "assign y = a & b;".into()),
-        (Slip::Constant, "assign y = data2 == 4'hA;".into(), "assign y = data2 == 4'hB;".into()),
-        (Slip::Index, "assign y = ^data2[2:1];".into(), "assign y = ^data2[3:2];".into()),
-        (Slip::Signal, clocked("q <= data2;"), clocked("q <= data3;")),
-        (Slip::Swap, clocked("q <= {a, b, 2'd0};"), clocked("q <= {b, a, 2'd0};")),
-        (Slip::DroppedTerm, "assign y = a && b;".into(), "assign y = b;".into()),
-        (Slip::AddedTerm, clocked("if (a) q <= 0;"), clocked("if (a && !b) q <= 0;")),
+        (Mutator::Negation, "assign y = a & ~b;".into(), "assign y = a & b;".into()),
+        (Mutator::Constant, "assign y = data2 == 4'hA;".into(), "assign y = data2 == 4'hB;".into()),
+        (Mutator::Index, "assign y = ^data2[2:1];".into(), "assign y = ^data2[3:2];".into()),
+        (Mutator::Signal, clocked("q <= data2;"), clocked("q <= data3;")),
+        (Mutator::Swap, clocked("q <= {a, b, 2'd0};"), clocked("q <= {b, a, 2'd0};")),
+        (Mutator::DroppedTerm, "assign y = a && b;".into(), "assign y = b;".into()),
+        (Mutator::AddedTerm, clocked("if (a) q <= 0;"), clocked("if (a && !b) q <= 0;")),
         (
-            Slip::AddedTerm,
+            Mutator::AddedTerm,
             "assign y = data2[0] & data2[2];".into(),
             "assign y = data2[0] & data2[2] && data2[1];".into(),
         ),
-        (Slip::Earlier, clocked("begin r <= data2; q <= r; end"), clocked("begin r <= data2; q <= data2; end")),
-        (Slip::Earlier, clocked("begin r <= ~data2; q <= r; end"), clocked("begin r <= ~data2; q <= ~data2; end")),
-        (Slip::Later, clocked("begin r <= ~data2; q <= ~data2; end"), clocked("begin r <= ~data2; q <= r; end")),
+        (Mutator::Earlier, clocked("begin r <= data2; q <= r; end"), clocked("begin r <= data2; q <= data2; end")),
+        (Mutator::Earlier, clocked("begin r <= ~data2; q <= r; end"), clocked("begin r <= ~data2; q <= ~data2; end")),
+        (Mutator::Later, clocked("begin r <= ~data2; q <= ~data2; end"), clocked("begin r <= ~data2; q <= r; end")),
     ];
-    for (slip, before, after) in cases {
-        let all = changed(&before, slip);
-        assert!(all.contains(&after), "{slip:?}: {all:#?}");
+    for (mutator, before, after) in cases {
+        let all = changed(&before, mutator);
+        assert!(all.contains(&after), "{mutator:?}: {all:#?}");
     }
 }
 
 #[test]
 fn a_term_that_a_lines_likes_have_is_offered_with_its_own_number() {
     let lines = |second: &str| format!("wire u = data2[1] && data3[1] == a; wire v = {second};");
-    let all = changed(&lines("data3[2] == a"), Slip::AddedTerm);
+    let all = changed(&lines("data3[2] == a"), Mutator::AddedTerm);
     assert!(all.contains(&lines("data2[2] && data3[2] == a")), "{all:#?}");
 }
 
 #[test]
 fn a_change_is_regular_if_it_makes_a_line_like_the_others() {
     let items = "wire w1 = a & ~b; wire w2 = a & ~b; wire w3 = a | ~b;";
-    with_items(items, |catalogue, variants| {
+    with_items(items, |catalogue, mutants| {
         let regularity = |result: &str| {
-            let gives_it = |one: &&Variant| catalogue.patch(one).is_some_and(|patch| patch.after.contains(result));
-            variants.iter().filter(|one| one.slip == Slip::Operator).find(gives_it).unwrap().regularity
+            let gives_it = |one: &&Mutant| catalogue.patch(one).is_some_and(|patch| patch.after.contains(result));
+            mutants.iter().filter(|one| one.mutator == Mutator::Operator).find(gives_it).unwrap().regularity
         };
         assert!(regularity("w3 = a & ~b;") > 1.0);
         assert!(regularity("w2 = a ^ ~b;") < 0.0);
@@ -76,8 +76,8 @@ fn a_change_is_regular_if_it_makes_a_line_like_the_others() {
 
 #[test]
 fn a_swap_names_both_texts_with_their_lines() {
-    with_items("wire u = a & en;\nwire v = b;", |catalogue, variants| {
-        let swaps = Vec::from_iter(variants.iter().filter_map(|one| catalogue.swapped(one)));
+    with_items("wire u = a & en;\nwire v = b;", |catalogue, mutants| {
+        let swaps = Vec::from_iter(mutants.iter().filter_map(|one| catalogue.swapped(one)));
         assert_eq!(swaps, [[("a & en", 2), ("b", 3)], [("a", 2), ("en", 2)]]);
     });
 }
@@ -98,24 +98,24 @@ fn a_site_is_fed_through_the_ports_of_an_instance() {
 
 #[test]
 fn an_extra_stage_declares_its_register() {
-    let all = changed("always @(posedge clk) if (en) q <= data2;", Slip::Later);
+    let all = changed("always @(posedge clk) if (en) q <= data2;", Mutator::Later);
     let is_whole = |text: &String| text.starts_with("reg [3:0] delayed_") && text.contains("if (en) q <= delayed_");
     assert!(all.iter().any(is_whole), "{all:#?}");
 }
 
 #[test]
 fn no_variant_makes_a_loop_or_a_second_driver() {
-    let all = changed("wire w; assign w = a; assign y = w;", Slip::Signal);
+    let all = changed("wire w; assign w = a; assign y = w;", Mutator::Signal);
     assert!(all.iter().any(|text| text.contains("w = b;")) && !all.iter().any(|text| text.contains("w = y;")));
-    let all = changed("always @(posedge clk) q[0] <= a; always @(posedge clk) q[1] <= b;", Slip::Index);
+    let all = changed("always @(posedge clk) q[0] <= a; always @(posedge clk) q[1] <= b;", Mutator::Index);
     assert_eq!(all, [""; 0]);
 }
 
 #[test]
 fn only_a_label_without_a_clock_or_a_default_may_leave_a_latch() {
     let latching = |items: &str| {
-        with_items(items, |catalogue, variants| {
-            let found = variants.iter().filter(|one| catalogue.may_latch(one)).filter_map(|one| catalogue.patch(one));
+        with_items(items, |catalogue, mutants| {
+            let found = mutants.iter().filter(|one| catalogue.may_latch(one)).filter_map(|one| catalogue.patch(one));
             found.map(|patch| patch.from).collect::<std::collections::BTreeSet<_>>()
         })
     };
@@ -128,27 +128,27 @@ fn only_a_label_without_a_clock_or_a_default_may_leave_a_latch() {
 
 #[test]
 fn a_replication_keeps_its_inner_braces() {
-    with_items("always @(posedge clk) q <= {2{a, b}};", |catalogue, variants| {
-        let woven = catalogue.woven(&Vec::from_iter(variants), Weaving::Chosen).remove(0);
-        assert!(woven.text().contains("{2{(beamlock_choice") && !woven.text().contains("{2("), "{}", woven.text());
+    with_items("always @(posedge clk) q <= {2{a, b}};", |catalogue, mutants| {
+        let schema = catalogue.schema(&Vec::from_iter(mutants), SchemaKind::Chosen).remove(0);
+        assert!(schema.text().contains("{2{(beamlock_choice") && !schema.text().contains("{2("), "{}", schema.text());
     });
 }
 
 #[test]
-fn weaving_moves_no_line() {
-    with_items("assign y = a\n && b;\nalways @(posedge clk) q <= data2;", |catalogue, variants| {
-        let woven = catalogue.woven(&Vec::from_iter(variants), Weaving::Chosen).remove(0);
-        assert!(woven.text().lines().nth(3).unwrap().contains("always @(posedge clk)"));
-        assert_eq!(woven.text().lines().count(), 5);
+fn a_schema_moves_no_line() {
+    with_items("assign y = a\n && b;\nalways @(posedge clk) q <= data2;", |catalogue, mutants| {
+        let schema = catalogue.schema(&Vec::from_iter(mutants), SchemaKind::Chosen).remove(0);
+        assert!(schema.text().lines().nth(3).unwrap().contains("always @(posedge clk)"));
+        assert_eq!(schema.text().lines().count(), 5);
     });
 }
 
 /// What each change to the pipeline makes of the items, with its words.
 fn staged(items: &str) -> Vec<(String, String)> {
     with_items(items, |catalogue, _| {
-        let text = |one: &Variant| catalogue.patch(one).unwrap().after[PORTS.len()..].replace("endmodule", "");
+        let text = |one: &Mutant| catalogue.patch(one).unwrap().after[PORTS.len()..].replace("endmodule", "");
         let unnumbered = |text: String| text.replace(|c: char| c.is_ascii_digit(), "").trim().to_string();
-        catalogue.stage_variants().iter().map(|one| (one.words.clone().unwrap(), unnumbered(text(one)))).collect()
+        catalogue.stage_mutants().iter().map(|one| (one.words.clone().unwrap(), unnumbered(text(one)))).collect()
     })
 }
 
@@ -179,7 +179,7 @@ fn a_stage_moves_to_the_only_output_and_the_lines_between_stay() {
     let sources = [Source { path: "m.v".into(), shown: "m.v".into(), copy: "m.v".into(), text: text.into() }];
     let catalogue = Catalogue::of_text(&units, &sources, "m", false);
     let words = "changing `r` to `a`, and on line 6 passing `s` through one more register,";
-    let moved = catalogue.stage_variants().into_iter().find(|one| one.words.as_deref() == Some(words)).unwrap();
+    let moved = catalogue.stage_mutants().into_iter().find(|one| one.words.as_deref() == Some(words)).unwrap();
     let patch = catalogue.patch(&moved).unwrap().unified(text.as_bytes()).unwrap();
     let expected =
         "-always @(posedge clk) s <= ~r;\n+always @(posedge clk) s <= ~a;\n // between\n-assign y = s;\n+reg [0:0] ";

@@ -82,14 +82,14 @@ pub fn close(graph: &mut Graph, compared: &[&str]) -> Result<Vec<String>, Fault>
     let driven: HashSet<Bit> = graph.drivers().into_keys().chain(graph.port_bits(Way::Input)).collect();
     let pulled = graph.netnames.values().filter(|wire| wire.attributes.contains_key(HIGH_WHEN_OPEN));
     let pulled: HashSet<Bit> = pulled.flat_map(|wire| wire.bits.clone()).collect();
-    let in_stand_ins = graph.netnames.values().filter(|wire| wire.is_in_stand_in());
-    let in_stand_ins: HashSet<Bit> = in_stand_ins.flat_map(|wire| wire.bits.clone()).collect();
+    let in_cell_models = graph.netnames.values().filter(|wire| wire.is_in_cell_model());
+    let in_cell_models: HashSet<Bit> = in_cell_models.flat_map(|wire| wire.bits.clone()).collect();
     let from_unknown: HashSet<Bit> = unknown.values().flat_map(|cell| outputs_of(cell, &driven)).collect();
     let settled = |bit: Bit| match bit {
         Bit::Net(_) if driven.contains(&bit) || two_way.contains(&bit) => bit,
         Bit::Net(_) if pulled.contains(&bit) => Bit::HIGH,
         // One of the user's that nothing drives is like a register that is never written.
-        Bit::Net(_) if !in_stand_ins.contains(&bit) && !from_unknown.contains(&bit) => bit,
+        Bit::Net(_) if !in_cell_models.contains(&bit) && !from_unknown.contains(&bit) => bit,
         Bit::HIGH => bit,
         _ => Bit::LOW,
     };

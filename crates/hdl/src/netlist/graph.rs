@@ -47,7 +47,7 @@ pub struct Wire {
 }
 
 impl Wire {
-    pub fn is_in_stand_in(&self) -> bool {
+    pub fn is_in_cell_model(&self) -> bool {
         self.attributes.get("src").and_then(Value::as_str).is_some_and(|places| places.contains("stand_in/"))
     }
 

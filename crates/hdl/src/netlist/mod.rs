@@ -15,7 +15,7 @@ mod shadow;
 mod values;
 mod write;
 
-pub use choice::Weaving;
+pub use choice::SchemaKind;
 
 use crate::cache::Key;
 use crate::error::{ErrorKind, Result};
@@ -44,8 +44,8 @@ pub struct Request<'a> {
     pub parameters: &'a BTreeMap<String, String>,
     pub binding: &'a Binding,
     pub data: &'a [Data],
-    /// A text that holds variants gets further ports, and only a fast netlist.
-    pub weaving: Option<Weaving>,
+    /// A text that holds mutants gets further ports, and only a fast netlist.
+    pub schema_kind: Option<SchemaKind>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -89,7 +89,7 @@ pub enum Synthesized {
     },
     /// VHDL entities are instantiated with generics for which the text has no netlist yet.
     NeedsVariants(Vec<(String, Generics)>),
-    /// The chip depends on a cell that has no model, or through which variants cannot be watched.
+    /// The chip depends on a cell that has no model, or through which mutants cannot be watched.
     Refused(String),
 }
 
@@ -101,7 +101,7 @@ pub fn synthesize(tools: &Tools, request: &Request) -> Result<Synthesized> {
     };
     let mut parts: Vec<String> = request.units.iter().map(Unit::with_line_directives).collect();
     parts.extend(request.data.iter().flat_map(|data| [data.name.clone(), data.source.text.to_string()]));
-    parts.push(format!("{} {:?} {:?} {:?}", request.top, request.parameters, request.binding, request.weaving));
+    parts.push(format!("{} {:?} {:?} {:?}", request.top, request.parameters, request.binding, request.schema_kind));
     parts.push(format!("{yosys} {}", process::installed(&yosys.program)));
     let make = || match run(yosys, request) {
         Err(cause) if cause.kind() == ErrorKind::Untestable => Ok(Synthesized::Failed(cause.to_string())),
@@ -150,8 +150,8 @@ fn run(yosys: &Yosys, request: &Request) -> Result<Synthesized> {
     if !wanted.is_empty() {
         return Ok(Synthesized::NeedsVariants(wanted));
     }
-    if let Some(weaving) = request.weaving {
-        choice::connect(&mut graph, weaving);
+    if let Some(schema_kind) = request.schema_kind {
+        choice::connect(&mut graph, schema_kind);
     }
     let is_output = |bound: &&crate::ports::binding::Bound| bound.role.direction != Direction::Input;
     let mut compared: Vec<&str> =
@@ -161,14 +161,14 @@ fn run(yosys: &Yosys, request: &Request) -> Result<Synthesized> {
         Err(cone::Fault::NoModel(cause)) => return Ok(Synthesized::Refused(cause)),
         Err(cone::Fault::Conflict(cause)) => return Ok(Synthesized::Unreadable(format!("{yosys} finds that {cause}"))),
     };
-    if request.weaving == Some(Weaving::Watched) {
+    if request.schema_kind == Some(SchemaKind::Watched) {
         if let Err(cause) = shadow::add(&mut graph, request.binding, &compared) {
             return Ok(Synthesized::Refused(cause));
         }
         compared.push(shadow::ALARMS);
     }
     let (plain, fast) = std::thread::scope(|scope| {
-        let plain = request.weaving.is_none().then(|| scope.spawn(|| write::plain(yosys, graph.clone())));
+        let plain = request.schema_kind.is_none().then(|| scope.spawn(|| write::plain(yosys, graph.clone())));
         let fast = write::fast(yosys, graph.clone(), request.binding, &compared);
         let plain = plain.map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         (plain.unwrap_or(Ok(Ok(String::new()))), fast)
@@ -187,7 +187,7 @@ fn run(yosys: &Yosys, request: &Request) -> Result<Synthesized> {
             .of_role("clock")
             .filter(|_| ignores_falling_edge)
             .map(|bound| bound.port.clone()),
-        has_system_tasks: read.has_system_tasks && request.weaving.is_none(),
+        has_system_tasks: read.has_system_tasks && request.schema_kind.is_none(),
         script: read.script,
         notes,
     }))

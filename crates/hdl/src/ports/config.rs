@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 pub struct ChipConfig {
     pub top: Option<String>,
     pub convention: Option<Convention>,
-    /// The core picks Denise's word with a multiplexer, so what she drives at other addresses does not matter.
+    /// The core picks Denise's word with a multiplexer, so what it drives at other addresses does not matter.
     pub is_read_bus_muxed: bool,
     /// Values as Verilog literals.
     pub parameters: BTreeMap<String, String>,

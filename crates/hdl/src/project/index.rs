@@ -1,11 +1,11 @@
-//! Every source file and project of a tree, sketched.
+//! Every source file and project of a tree, pre-scanned.
 
 use super::config::RtlConfig;
 use super::formats::{Project, is_project};
 use super::sources::{self, Selection};
 use super::tree::{Tree, file_name, join, parent};
 use crate::error::{Error, Result};
-use crate::syntax::verilog::{Edit, Sketch, Tokens, edited, includes};
+use crate::syntax::verilog::{Edit, Prescan, Tokens, edited, includes};
 use crate::syntax::{is_source, is_vhdl, vhdl};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -38,8 +38,8 @@ pub fn looks_old(path: &str) -> bool {
 }
 
 /// A module may have its ports in a file beside it, which it includes.
-fn add_included_ports(tree: &Tree, path: &str, text: &str, sketch: &mut Sketch) {
-    if sketch.includes.is_empty() {
+fn add_included_ports(tree: &Tree, path: &str, text: &str, prescan: &mut Prescan) {
+    if prescan.includes.is_empty() {
         return;
     }
     let splice = |(bytes, name): (std::ops::Range<usize>, &str)| {
@@ -49,7 +49,7 @@ fn add_included_ports(tree: &Tree, path: &str, text: &str, sketch: &mut Sketch) 
     };
     let edits: Vec<Edit> = includes(&Tokens::of(text)).into_iter().filter_map(splice).collect();
     if !edits.is_empty() {
-        sketch.outline = Sketch::of(&edited(text, edits)).outline;
+        prescan.outline = Prescan::of(&edited(text, edits)).outline;
     }
 }
 
@@ -58,7 +58,7 @@ pub struct Index<'a> {
     pub config: &'a RtlConfig,
     /// Empty if the configuration has no `sources`.
     pub sources: Vec<Selection>,
-    pub sketches: BTreeMap<String, Arc<Sketch>>,
+    pub prescans: BTreeMap<String, Arc<Prescan>>,
     /// Sources and projects that could not be read.
     pub unreadable: BTreeMap<String, Error>,
     /// The projects that were found, and that no other names. Each may be the one in use.
@@ -73,7 +73,7 @@ impl<'a> Index<'a> {
             tree,
             config,
             sources: sources::select(tree, config)?,
-            sketches: BTreeMap::new(),
+            prescans: BTreeMap::new(),
             unreadable: BTreeMap::new(),
             projects: Vec::new(),
             named_projects: Vec::new(),
@@ -91,11 +91,11 @@ impl<'a> Index<'a> {
                 continue;
             }
             match tree.text(&path) {
-                Ok(text) if is_vhdl(&path) => drop(index.sketches.insert(path, vhdl::sketch(&text).into())),
+                Ok(text) if is_vhdl(&path) => drop(index.prescans.insert(path, vhdl::prescan(&text).into())),
                 Ok(text) => {
-                    let mut sketch = Sketch::of(&text);
-                    add_included_ports(tree, &path, &text, &mut sketch);
-                    index.sketches.insert(path, sketch.into());
+                    let mut prescan = Prescan::of(&text);
+                    add_included_ports(tree, &path, &text, &mut prescan);
+                    index.prescans.insert(path, prescan.into());
                 }
                 Err(cause) => drop(index.unreadable.insert(path, cause)),
             }
@@ -109,9 +109,9 @@ impl<'a> Index<'a> {
     }
 
     /// Also for an included file, which may have any extension.
-    pub fn sketch(&self, path: &str) -> Arc<Sketch> {
-        let read = || Sketch::of(&self.tree.text(path).unwrap_or_default()).into();
-        self.sketches.get(path).cloned().unwrap_or_else(read)
+    pub fn prescan(&self, path: &str) -> Arc<Prescan> {
+        let read = || Prescan::of(&self.tree.text(path).unwrap_or_default()).into();
+        self.prescans.get(path).cloned().unwrap_or_else(read)
     }
 
     fn read_projects(&mut self, paths: &BTreeSet<String>) -> Result<()> {

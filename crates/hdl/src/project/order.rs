@@ -9,10 +9,10 @@ use std::collections::BTreeSet;
 /// gives the chip another text, there is no verdict.
 pub struct Order {
     pub files: Vec<String>,
-    pub doubts: Vec<Doubt>,
+    pub other_orders: Vec<OtherOrder>,
 }
 
-pub struct Doubt {
+pub struct OtherOrder {
     pub files: Vec<String>,
     /// A sentence on what is open.
     pub about: String,
@@ -29,13 +29,13 @@ struct Arranger<'a> {
 /// `leading` are files that define a macro which the chip expands, and which nothing before it does.
 pub fn arrange(scope: &Scope, needed: &[String], leading: &[String]) -> Order {
     let own: BTreeSet<String> = needed.iter().chain(leading).flat_map(|path| scope.with_includes(path)).collect();
-    let read = own.iter().flat_map(|path| scope.index.sketch(path).reads.clone()).collect();
+    let read = own.iter().flat_map(|path| scope.index.prescan(path).reads.clone()).collect();
     let mut arranger = Arranger { scope, own, read };
     let groups = scope.compiled();
     let setters = arranger.setters(groups.iter().flatten().copied());
 
     let mut files = leading.to_vec();
-    let mut doubts = Vec::new();
+    let mut other_orders = Vec::new();
     for group in &groups {
         let (first, rest): (Vec<&str>, Vec<&str>) = group.iter().partition(|path| setters.contains(**path));
         let declarations = rest.iter().filter(|path| arranger.is_free_declarations(path));
@@ -47,10 +47,10 @@ pub fn arrange(scope: &Scope, needed: &[String], leading: &[String]) -> Order {
 
     for group in groups.iter().filter(|group| group.len() > 1) {
         let unordered: Vec<&str> = group.iter().copied().filter(|path| setters.contains(*path)).collect();
-        doubts.extend(arranger.reversed(&files, &unordered));
+        other_orders.extend(arranger.reversed(&files, &unordered));
     }
     let has_no_list = groups.is_empty();
-    for path in scope.index.sketches.keys().filter(|_| !arranger.read.is_empty()) {
+    for path in scope.index.prescans.keys().filter(|_| !arranger.read.is_empty()) {
         let position = files.iter().position(|file| file == path);
         let is_late = position.is_some_and(|at| files[..at].iter().any(|file| needed.contains(file)));
         let shown = scope.index.tree.shown(path);
@@ -62,28 +62,28 @@ pub fn arrange(scope: &Scope, needed: &[String], leading: &[String]) -> Order {
             continue;
         };
         let others = files.iter().filter(|file| *file != path);
-        doubts.push(Doubt { files: [path].into_iter().chain(others).cloned().collect(), about });
+        other_orders.push(OtherOrder { files: [path].into_iter().chain(others).cloned().collect(), about });
     }
-    Order { files, doubts }
+    Order { files, other_orders }
 }
 
 impl Arranger<'_> {
     /// True if a file, or one that it includes and the chip does not, sets a macro that matters.
     fn sets_macros(&self, path: &str) -> bool {
         let outside = self.scope.with_includes(path).into_iter().filter(|file| !self.own.contains(file));
-        outside.into_iter().any(|file| !self.scope.index.sketch(&file).sets.is_disjoint(&self.read))
+        outside.into_iter().any(|file| !self.scope.index.prescan(&file).sets.is_disjoint(&self.read))
     }
 
     /// The files that set a macro which the chip reads, or which another of them reads.
     fn setters<'p>(&mut self, compiled: impl Iterator<Item = &'p str>) -> BTreeSet<String> {
         let mut rest: Vec<&str> = compiled
-            .filter(|path| self.scope.index.sketches.contains_key(*path) && !self.own.contains(*path))
+            .filter(|path| self.scope.index.prescans.contains_key(*path) && !self.own.contains(*path))
             .collect();
         let mut found = BTreeSet::new();
         while let Some(at) = rest.iter().position(|path| !self.read.is_empty() && self.sets_macros(path)) {
             let path = rest.remove(at);
             for file in self.scope.with_includes(path) {
-                self.read.extend(self.scope.index.sketch(&file).reads.iter().cloned());
+                self.read.extend(self.scope.index.prescan(&file).reads.iter().cloned());
             }
             found.insert(path.to_string());
         }
@@ -91,33 +91,33 @@ impl Arranger<'_> {
     }
 
     fn has_no_module(&self, path: &str) -> bool {
-        self.scope.index.sketch(path).outline.modules.is_empty()
+        self.scope.index.prescan(path).outline.modules.is_empty()
     }
 
     fn is_included_anywhere(&self, path: &str) -> bool {
-        let mut names = self.scope.index.sketches.values().flat_map(|sketch| &sketch.includes);
+        let mut names = self.scope.index.prescans.values().flat_map(|prescan| &prescan.includes);
         names.any(|name| file_name(&name.replace('\\', "/")).eq_ignore_ascii_case(file_name(path)))
     }
 
     fn is_free_declarations(&self, path: &str) -> bool {
-        let is_declarations = self.scope.index.sketches.get(path).is_some_and(|sketch| sketch.is_declarations);
+        let is_declarations = self.scope.index.prescans.get(path).is_some_and(|prescan| prescan.is_declarations);
         is_declarations && !extension(path).ends_with('h') && !self.is_included_anywhere(path)
     }
 
     /// With no list of files: true for one that sets the chip's macros and may be part of the core.
     /// A test bench, which has no ports, is not. A header counts through the files that include it.
     fn may_be_compiled(&self, path: &str) -> bool {
-        let sketch = self.scope.index.sketch(path);
+        let prescan = self.scope.index.prescan(path);
         let is_part = if self.has_no_module(path) {
             !self.is_included_anywhere(path)
         } else {
-            sketch.outline.modules.iter().all(|module| !module.ports.is_empty())
+            prescan.outline.modules.iter().all(|module| !module.ports.is_empty())
         };
-        is_verilog(path) && self.scope.currency(path).current && is_part && self.sets_macros(path)
+        is_verilog(path) && self.scope.rank(path).current && is_part && self.sets_macros(path)
     }
 
     /// The same files with `unordered` the other way round.
-    fn reversed(&self, files: &[String], unordered: &[&str]) -> Option<Doubt> {
+    fn reversed(&self, files: &[String], unordered: &[&str]) -> Option<OtherOrder> {
         let mut backwards = unordered.iter().rev();
         let swap = |file: &String| {
             if unordered.contains(&file.as_str()) {
@@ -127,7 +127,7 @@ impl Arranger<'_> {
             }
         };
         let shown: Vec<String> = unordered.iter().map(|path| self.scope.index.tree.shown(path)).collect();
-        (unordered.len() > 1).then(|| Doubt {
+        (unordered.len() > 1).then(|| OtherOrder {
             files: files.iter().map(swap).collect(),
             about: format!("the text depends on the order of {}, and nothing gives one", shown.join(", ")),
         })
@@ -148,8 +148,8 @@ impl Arranger<'_> {
         }
         let index = self.scope.index;
         for file in self.scope.with_includes(path) {
-            let imported = &index.sketch(&file).outline.imported;
-            for package in files.iter().filter(|other| !index.sketch(other).outline.packages.is_disjoint(imported)) {
+            let imported = &index.prescan(&file).outline.imported;
+            for package in files.iter().filter(|other| !index.prescan(other).outline.packages.is_disjoint(imported)) {
                 self.place(package, files, seen, ordered);
             }
         }

@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 
 /// How likely a file is to be in use: listed by a project, then not under a name like `old`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Currency {
+pub struct Rank {
     pub listed: bool,
     pub current: bool,
 }
@@ -29,9 +29,9 @@ impl<'a> Scope<'a> {
         self.project.into_iter().chain(&self.index.named_projects)
     }
 
-    pub fn currency(&self, path: &str) -> Currency {
+    pub fn rank(&self, path: &str) -> Rank {
         let listed = self.projects().any(|project| project.lists(path));
-        Currency { listed, current: listed || self.index.is_named(path) || !looks_old(path) }
+        Rank { listed, current: listed || self.index.is_named(path) || !looks_old(path) }
     }
 
     /// The projects' macros, then the configuration's.
@@ -58,7 +58,7 @@ impl<'a> Scope<'a> {
                     groups.extend(unplaced.take().into_iter().flat_map(in_order));
                 }
                 Selection::Many(paths) => {
-                    groups.push(paths.iter().map(String::as_str).filter(|path| self.currency(path).current).collect());
+                    groups.push(paths.iter().map(String::as_str).filter(|path| self.rank(path).current).collect());
                 }
             }
         }
@@ -98,7 +98,7 @@ impl<'a> Scope<'a> {
         let mut all = vec![path.to_string()];
         let mut next = 0;
         while let Some(file) = all.get(next).cloned() {
-            for name in &self.index.sketch(&file).includes {
+            for name in &self.index.prescan(&file).includes {
                 let found = self.locate(&file, name).ok().flatten();
                 all.extend(found.filter(|path| !all.contains(path)));
             }
@@ -109,9 +109,9 @@ impl<'a> Scope<'a> {
 
     /// The most current of the candidates.
     pub fn best<'p>(&self, candidates: impl Iterator<Item = &'p str>) -> Vec<&'p str> {
-        let mut all: Vec<(Currency, &str)> = candidates.map(|path| (self.currency(path), path)).collect();
-        let best = all.iter().map(|&(currency, _)| currency).max();
-        all.retain(|&(currency, _)| Some(currency) == best);
+        let mut all: Vec<(Rank, &str)> = candidates.map(|path| (self.rank(path), path)).collect();
+        let best = all.iter().map(|&(rank, _)| rank).max();
+        all.retain(|&(rank, _)| Some(rank) == best);
         all.into_iter().map(|(_, path)| path).collect()
     }
 

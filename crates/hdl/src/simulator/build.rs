@@ -78,7 +78,7 @@ pub struct Builder {
     pub tools: Tools,
     pub cache: Cache,
     /// Builds take about a quarter less time, and run a tenth slower.
-    pub is_hasty: bool,
+    pub builds_quickly: bool,
 }
 
 /// Runs commands side by side.
@@ -102,18 +102,18 @@ impl Builder {
             tools: Tools::find(&toolchain.verilator, &toolchain.version, &cache),
             toolchain,
             cache,
-            is_hasty: false,
+            builds_quickly: false,
         })
     }
 
     /// For chips that will run only briefly.
-    pub fn hasty(&self) -> Self {
-        Self { is_hasty: true, ..self.clone() }
+    pub fn quick(&self) -> Self {
+        Self { builds_quickly: true, ..self.clone() }
     }
 
-    /// The C++ compiler's flag for the code that runs on every tick. A woven chip is large, and runs only briefly.
+    /// The C++ compiler's flag for the code that runs on every tick. A mutant schema is large, and runs only briefly.
     fn optimisation(&self, design: &Design, profile: Profile) -> &'static str {
-        if profile == Profile::Fast && design.weaving.is_none() && !self.is_hasty { "-O2" } else { "-O1" }
+        if profile == Profile::Fast && design.schema_kind.is_none() && !self.builds_quickly { "-O2" } else { "-O1" }
     }
 
     pub fn build(&self, design: &Design, profile: Profile) -> Result<Build> {

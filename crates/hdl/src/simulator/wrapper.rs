@@ -2,7 +2,7 @@
 
 use super::Profile;
 use crate::design::Design;
-use crate::netlist::{NETLIST_TOP, Netlist, Weaving};
+use crate::netlist::{NETLIST_TOP, Netlist, SchemaKind};
 use crate::ports::Convention;
 use crate::syntax::verilog::Direction;
 use model::Chip;
@@ -56,9 +56,9 @@ pub fn wrapper(design: &Design, profile: Profile, insides: Insides) -> String {
                 Netlist::READING
             ));
         }
-        connections.extend(design.weaving.map(|weaving| match weaving {
-            Weaving::Chosen => format!(".{}(choice)", Netlist::CHOICE),
-            Weaving::Watched => {
+        connections.extend(design.schema_kind.map(|schema_kind| match schema_kind {
+            SchemaKind::Chosen => format!(".{}(choice)", Netlist::CHOICE),
+            SchemaKind::Watched => {
                 format!(
                     ".{}(alarms), .{}(reporting), .{}(observed)",
                     Netlist::ALARMS,
@@ -70,7 +70,7 @@ pub fn wrapper(design: &Design, profile: Profile, insides: Insides) -> String {
         text += &instance(NETLIST_TOP, "core", &connections);
     }
     let defines: String = switches(design).iter().map(|name| format!("`define {name}\n")).collect();
-    let template = TEMPLATE.replace("MOST_WATCHED", &Weaving::MOST_WATCHED.to_string());
+    let template = TEMPLATE.replace("MOST_WATCHED", &SchemaKind::MOST_WATCHED.to_string());
     defines + &template.replace("    // The core goes here.\n", &text)
 }
 
@@ -143,8 +143,8 @@ pub fn switches(design: &Design) -> Vec<&'static str> {
     let all = [
         ("BEAMLOCK_AGNUS", design.chip == Chip::Agnus),
         ("BEAMLOCK_PINS", pins),
-        ("BEAMLOCK_CHOSEN", design.weaving == Some(Weaving::Chosen)),
-        ("BEAMLOCK_WATCHED", design.weaving == Some(Weaving::Watched)),
+        ("BEAMLOCK_CHOSEN", design.schema_kind == Some(SchemaKind::Chosen)),
+        ("BEAMLOCK_WATCHED", design.schema_kind == Some(SchemaKind::Watched)),
         ("BEAMLOCK_SLOW_CLOCKS", binding.has_slow_clock()),
         ("BEAMLOCK_PACKED_RGB", binding.has("rgb") && !binding.has("red")),
         ("BEAMLOCK_DATA_BUS", binding.has("data_bus")),

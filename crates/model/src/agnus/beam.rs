@@ -40,6 +40,7 @@ impl Beam {
     }
 
     /// Slots in this line.
+    #[inline]
     pub fn slots(&self) -> u16 {
         227 + u16::from(self.long_line)
     }

@@ -138,7 +138,7 @@ impl SpriteDma {
             SecondSlot::Idle if channel.state != channel.state_at_first => return None,
             SecondSlot::FollowsState | SecondSlot::Idle => channel.state,
         };
-        // Under SSCAN2, POS bit 7 makes every second line reuse the data that Lisa has.
+        // Under SSCAN2, POS bit 7 makes every second line reuse the data that Denise has.
         let repeats = self.fmode.sscan2 && bit(channel.pos, 7) && bit(line.0 ^ channel.vstart.0, 0);
         let wanted = match (state, turn) {
             (ChannelState::Fetch, Turn::First) => SpriteReg::Pos,

@@ -1,4 +1,4 @@
-//! Lisa's side of the bus: turns each transfer into effects, and queues them with their delays.
+//! Denise's side of the bus: turns each transfer into effects, and queues them with their delays.
 
 use super::control::Control;
 use super::fill::{filled, leading};

@@ -128,7 +128,7 @@ type Scope = (&'static str, &'static str, Chipsets);
 const ONLY_AGA: &[Scope] = &[("", "", AGA)];
 const EITHER_SIDE_OF_AGA: &[Scope] = &[("", "before AGA, ", BEFORE_AGA), ("aga-", "on AGA, ", AGA)];
 
-/// Only Lisa has these.
+/// Only Denise has these.
 fn needs_aga(name: &str) -> bool {
     ["bplam", "sprite-bank", "fmode"].iter().any(|start| name.starts_with(start))
 }

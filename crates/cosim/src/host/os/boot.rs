@@ -46,7 +46,7 @@ fn put_long(memory: &mut Memory, address: u32, long: u32) {
     memory.load(address, &long.to_be_bytes());
 }
 
-/// A board and a CPU as Kickstart leaves them, and the stand-ins for it.
+/// A board and a CPU as Kickstart leaves them, and the OS stubs for it.
 pub fn start(computer: Computer, disk: Option<Disk>, cpu: &mut CpuCore) -> (Board, Os) {
     let mut setup = DISPLAY.to_vec();
     setup.extend([Reg::COP1LCH.pointer_writes(FIRST_LIST), Reg::COP2LCH.pointer_writes(EMPTY_LIST)].concat());

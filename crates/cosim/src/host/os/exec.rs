@@ -1,4 +1,4 @@
-//! The stand-ins for exec.library. There is one task, so most of its calls have nothing to do.
+//! The OS stubs for exec.library. There is one task, so most of its calls have nothing to do.
 
 use super::heap::{PUBLIC, kind_of};
 use super::{CUSTOM, Call, MAX_LIBRARIES, PROCESS, Turn, library_base};
@@ -16,7 +16,7 @@ const LONGEST_COPY: u32 = 8 << 20;
 const SUPERVISOR: u16 = 0x2000;
 
 impl Call<'_> {
-    /// `None` if the function has no stand-in.
+    /// `None` if the function has no OS stub.
     pub(super) fn exec(&mut self, function: &str) -> Option<Turn> {
         let [d0, d1, a0, a1] = [self.cpu.d(0), self.cpu.d(1), self.cpu.a(0), self.cpu.a(1)];
         let result = match function {

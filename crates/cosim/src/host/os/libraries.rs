@@ -1,4 +1,4 @@
-//! The stand-ins for graphics.library, dos.library and intuition.library, whose functions' names all differ.
+//! The OS stubs for graphics.library, dos.library and intuition.library, whose functions' names all differ.
 
 use super::boot::EMPTY_LIST;
 use super::heap::CHIP;
@@ -6,7 +6,7 @@ use super::{ACTIVE_VIEW, AWAIT_FRAME, COMMAND_LINE, Call, DISPLAY_LIST, EMPTY_VI
 use m68k::AddressBus;
 
 impl Call<'_> {
-    /// `None` if the function has no stand-in.
+    /// `None` if the function has no OS stub.
     pub(super) fn other_library(&mut self, function: &str) -> Option<Turn> {
         let [d0, d1, a0, a1] = [self.cpu.d(0), self.cpu.d(1), self.cpu.a(0), self.cpu.a(1)];
         let raster_bytes = 2 * (d0 & 0xffff).div_ceil(16) * (d1 & 0xffff);

@@ -1,7 +1,7 @@
-//! Stand-ins for what programs that drive the hardware need of Kickstart. There is no ROM.
+//! OS stubs for what programs that drive the hardware need of Kickstart. There is no ROM.
 //!
 //! Library bases, jump tables and exception handlers lie in an area of their own. Whenever the CPU
-//! is about to run a word of it, a stand-in does the work. The word itself is an RTS.
+//! is about to run a word of it, an OS stub does the work. The word itself is an RTS.
 
 mod boot;
 mod exec;
@@ -80,7 +80,7 @@ pub struct Os {
     pub is_saved: bool,
 }
 
-/// A stand-in at work. Its accesses take their time on the bus, as the CPU's own do.
+/// An OS stub at work. Its accesses take their time on the bus, as the CPU's own do.
 struct Call<'a> {
     os: &'a mut Os,
     cpu: &'a mut CpuCore,

@@ -1,5 +1,5 @@
 //! Library calls of a program from a savestate. Its RAM has the real system's jump tables, which
-//! lead into the ROM. Stand-ins take over the calls that need none of that system's data.
+//! lead into the ROM. OS stubs take over the calls that need none of that system's data.
 
 use super::heap::Heap;
 use super::{EXEC_BASE, GRAPHICS_BASE, Os, PAGE_BYTES, names};
@@ -34,7 +34,7 @@ impl Os {
         Self { is_saved: true, ..Self::new(Heap::default(), &mut board.memory) }
     }
 
-    /// If the CPU is at an entry of the jump table below A6, sends it to the stand-in and returns true.
+    /// If the CPU is at an entry of the jump table below A6, sends it to the OS stub and returns true.
     #[inline]
     pub fn take_call(&self, cpu: &mut CpuCore, board: &mut Board) -> bool {
         let (base, memory) = (cpu.a(6), &board.memory);

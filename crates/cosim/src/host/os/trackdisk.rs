@@ -1,4 +1,4 @@
-//! The stand-in for trackdisk.device. A request is done by the time its call returns.
+//! The OS stub for trackdisk.device. A request is done by the time its call returns.
 
 use super::Call;
 use m68k::AddressBus;

@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::frontend::cells;
 use crate::frontend::preprocess::Source;
 use crate::syntax::verilog::{Edit, edited};
-use crate::syntax::vhdl::{Words, sketch};
+use crate::syntax::vhdl::{Words, prescan};
 use crate::tools::Ghdl;
 use crate::tools::process::{self, Scratch};
 use serde::{Deserialize, Serialize};
@@ -103,9 +103,9 @@ fn printed(command: &mut Command) -> Result<Result<String, String>> {
 /// The files for GHDL by name. All libraries become `work`, and a package that no source declares is
 /// taken for a vendor's.
 fn copies(sources: &[Source]) -> Vec<(String, String)> {
-    let sketches: Vec<_> = sources.iter().map(|source| sketch(&source.text)).collect();
+    let prescans: Vec<_> = sources.iter().map(|source| prescan(&source.text)).collect();
     let mut files = vec![(format!("stand_in/{VENDOR_PACKAGE}.vhd"), cells::vhdl_components().to_string())];
-    for (source, own) in sources.iter().zip(&sketches).rev() {
+    for (source, own) in sources.iter().zip(&prescans).rev() {
         let words = Words::of(&source.text);
         let mut edits: Vec<Edit> = words.left_out.iter().map(|bytes| Edit::replace(bytes.clone(), "")).collect();
         let mut vendor_packages = BTreeSet::new();
@@ -119,7 +119,7 @@ fn copies(sources: &[Source]) -> Vec<(String, String)> {
                 if word != "work"
                     && !is_in_library_clause
                     && unit != "all"
-                    && !sketches.iter().any(|s| s.outline.declares(unit))
+                    && !prescans.iter().any(|s| s.outline.declares(unit))
                 {
                     vendor_packages.insert(unit);
                 }

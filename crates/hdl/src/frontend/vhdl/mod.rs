@@ -3,7 +3,7 @@
 
 mod constants;
 mod ghdl;
-mod mend;
+mod repair;
 mod shell;
 
 pub use shell::NEEDS_VARIANT;
@@ -11,7 +11,7 @@ pub use shell::NEEDS_VARIANT;
 use super::preprocess::{Source, with_real_names};
 use crate::error::{Error, Result};
 use crate::syntax::verilog::{Module, Unit};
-use crate::syntax::vhdl::sketch;
+use crate::syntax::vhdl::prescan;
 use crate::tools::Tools;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -43,7 +43,7 @@ pub fn translate(tools: &Tools, entity: &Entity) -> Result<Vec<Unit>> {
              or set GHDL to its path"
         ))
     })?;
-    let declared = sketch(&entity.sources[0].text);
+    let declared = prescan(&entity.sources[0].text);
     let name = entity.name.to_lowercase();
     let generics = declared.vhdl.generics.get(&name).cloned().unwrap_or_default();
     let mut wanted: BTreeSet<Generics> = entity.variants.cloned().unwrap_or_default();
@@ -53,11 +53,11 @@ pub fn translate(tools: &Tools, entity: &Entity) -> Result<Vec<Unit>> {
     for (number, values) in wanted.iter().enumerate() {
         let arguments = shell::arguments(&generics, values);
         let prefix = format!("vhdl_{name}_{number}_");
-        let mended = ghdl.synthesize(&tools.cache, entity.sources, &name, &arguments)?.and_then(|netlists| {
+        let repaired = ghdl.synthesize(&tools.cache, entity.sources, &name, &arguments)?.and_then(|netlists| {
             constants::lost(entity.sources, &netlists.verilog).map_or(Ok(()), Err)?;
-            mend::mend(&netlists, &format!("{prefix}.v"), &prefix, entity.verilog_module)
+            repair::repair(&netlists, &format!("{prefix}.v"), &prefix, entity.verilog_module)
         });
-        let unit = mended.map_err(|cause| {
+        let unit = repaired.map_err(|cause| {
             let cause = with_real_names(entity.sources, &cause);
             Error::untestable(format!("{ghdl} cannot make a netlist of `{}`:\n{cause}", entity.name))
         })?;

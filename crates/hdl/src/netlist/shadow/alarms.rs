@@ -8,7 +8,7 @@ use crate::netlist::lazy::READING;
 use crate::ports::Binding;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// The output with a bit for each variant. It takes the alarms over at each edge at which `REPORTING` is high.
+/// The output with a bit for each mutant. It takes the alarms over at each edge at which `REPORTING` is high.
 pub const ALARMS: &str = "beamlock_alarms";
 pub const REPORTING: &str = "beamlock_reporting";
 /// An input that is high in each tick in which the bench looks at an output other than the word of a read.
@@ -31,7 +31,7 @@ pub struct Alarms {
     enable: Option<Bit>,
     cells: Vec<Cell>,
     new_net: Box<dyn FnMut() -> Bit>,
-    /// One for each variant so far.
+    /// One for each mutant so far.
     alarms: Vec<Bit>,
 }
 
@@ -59,7 +59,7 @@ impl Alarms {
         })
     }
 
-    /// The next variant's alarm. If its borders are not known, it is always on.
+    /// The next mutant's alarm. If its borders are not known, it is always on.
     pub fn add(&mut self, borders: Option<&[Border]>) {
         let Some(borders) = borders else { return self.alarms.push(Bit::HIGH) };
         let mut differences: BTreeMap<Moments, Vec<Bit>> = BTreeMap::new();

@@ -99,7 +99,7 @@ fn is_heard_off_beat(extent: &Extent, source: usize, (at, pin): Reader, off_beat
 }
 
 /// The nets of a border about which something is known while the 7 MHz enable is low that may not hold in the shadow.
-/// If there are none, all that is known outside the shadow also holds with the variant in force.
+/// If there are none, all that is known outside the shadow also holds with the mutant in force.
 fn unsure_nets(borders: &[Border], off_beats: &mut OffBeats) -> Vec<Bit> {
     let pairs = borders.iter().flat_map(|border| border.in_the_chip.iter().zip(&border.in_the_shadow));
     let unsure = pairs.filter(|&(&own, &copy)| {

@@ -12,7 +12,7 @@ pub struct Shadow<'a> {
 }
 
 impl<'a> Shadow<'a> {
-    /// A variant without an extent gets no shadow.
+    /// A mutant without an extent gets no shadow.
     pub fn add_all(graph: &mut Graph, extents: impl Iterator<Item = Option<Extent<'a>>>) -> Vec<Option<Self>> {
         let (mut new_net, initial) = (graph.new_nets(), initial_values(&graph.netnames));
         let mut add = |extent: Extent<'a>| {

@@ -21,7 +21,7 @@ pub struct Extent<'a> {
 }
 
 impl<'a> Extent<'a> {
-    /// `None` if the variant can change a clock, or what a loop of logic holds.
+    /// `None` if the mutant can change a clock, or what a loop of logic holds.
     pub fn of(wiring: &'a Wiring<'a>, variant: usize) -> Option<Self> {
         let view = View { wiring, variant };
         let cells = chosen_cells(&view);

@@ -1,8 +1,8 @@
-//! Puts a *shadow* of each watched variant beside the unchanged chip: a copy of the few cells that follow its change.
+//! Puts a *shadow* of each watched mutant beside the unchanged chip: a copy of the few cells that follow its change.
 //!
 //! A shadow reads the chip's own nets and drives none. Its *border* is the nets that the rest of the chip or the bench
 //! would read from it. Its alarm goes off if one of those differs from the chip's at an edge where that can matter.
-//! While it is silent, the rest of the chip would get the same inputs with the variant in force, and so do the same.
+//! While it is silent, the rest of the chip would get the same inputs with the mutant in force, and so do the same.
 
 mod alarms;
 mod border;
@@ -23,16 +23,16 @@ use extent::Extent;
 use std::collections::{HashMap, HashSet};
 use wiring::Wiring;
 
-/// Takes away the input that has a switch for each variant, and adds the output `ALARMS`, which has a bit for each.
+/// Takes away the input that has a switch for each mutant, and adds the output `ALARMS`, which has a bit for each.
 /// The error says why the chip cannot be watched.
 pub fn add(graph: &mut Graph, binding: &Binding, compared: &[&str]) -> Result<(), String> {
     if graph.port_bits(Way::Inout).next().is_some() {
         return Err("the chip has a two-way port".into());
     }
     keep_only_what_reaches(graph, compared);
-    let woven = graph.clone();
-    let switches = woven.ports.get(CHOICE).map_or(&[][..], |port| &port.bits);
-    let wiring = Wiring::of(&woven, switches, compared);
+    let schema = graph.clone();
+    let switches = schema.ports.get(CHOICE).map_or(&[][..], |port| &port.bits);
+    let wiring = Wiring::of(&schema, switches, compared);
     let shadows = Shadow::add_all(graph, (0..switches.len()).map(|variant| Extent::of(&wiring, variant)));
     let mut alarms = Alarms::new(graph, binding)?;
     // Until now, the input has kept new nets from getting the number of a switch that is not used.

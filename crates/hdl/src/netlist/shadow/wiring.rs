@@ -1,4 +1,4 @@
-//! Which cell of a woven netlist reads which, and what matters with one variant in force.
+//! Which cell of a woven netlist reads which, and what matters with one mutant in force.
 
 use crate::netlist::cone::{reaching, reaching_nets};
 use crate::netlist::graph::{Bit, Cell, Graph, Way};
@@ -9,7 +9,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 pub enum Pin {
     /// The output follows it at once.
     Logic,
-    /// The same, but only while this variant is in force.
+    /// The same, but only while this mutant is in force.
     Arm(usize),
     /// It is stored at an edge of the cell's clock.
     Sampled,
@@ -29,11 +29,11 @@ pub type Reader = (usize, Pin);
 
 pub struct Node<'a> {
     pub cell: &'a Cell,
-    /// A multiplexer that chooses a variant's arm.
+    /// A multiplexer that chooses a mutant's arm.
     pub is_switch: bool,
     /// It drives a compared output.
     pub is_compared: bool,
-    /// It reaches a compared output with no variant in force.
+    /// It reaches a compared output with no mutant in force.
     is_needed: bool,
     readers: BTreeSet<Reader>,
 }
@@ -43,9 +43,9 @@ pub struct Wiring<'a> {
     /// The compared outputs.
     pub ports: Vec<(&'a str, &'a [Bit])>,
     switches: &'a [Bit],
-    /// For each variant, the cells that read its switch.
+    /// For each mutant, the cells that read its switch.
     roots: Vec<BTreeSet<Reader>>,
-    /// For each variant, further cells that reach a compared output while it is in force.
+    /// For each mutant, further cells that reach a compared output while it is in force.
     also_needed: Vec<HashSet<usize>>,
 }
 
@@ -126,7 +126,7 @@ impl<'a> Wiring<'a> {
     }
 }
 
-/// The cells that matter with one variant in force.
+/// The cells that matter with one mutant in force.
 pub struct View<'a> {
     pub wiring: &'a Wiring<'a>,
     pub variant: usize,
@@ -142,7 +142,7 @@ impl View<'_> {
         self.wiring.switches[self.variant]
     }
 
-    /// The cells that read the variant's switch.
+    /// The cells that read the mutant's switch.
     pub fn roots(&self) -> impl Iterator<Item = Reader> {
         self.wiring.roots[self.variant].iter().copied().filter(|reader| self.matters(reader))
     }

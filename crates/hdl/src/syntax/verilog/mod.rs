@@ -4,14 +4,14 @@
 mod lex;
 mod outline;
 pub mod pragmas;
+mod prescan;
 mod processes;
-mod sketch;
 mod unit;
 
 pub use lex::{Kind, Tokens};
 pub use outline::{Direction, Module, Outline, Port, outline};
+pub use prescan::{Generic, Prescan, includes, without_directives};
 pub use processes::{Process, Trigger, processes};
-pub use sketch::{Generic, Sketch, includes, without_directives};
 pub use unit::{Edit, Place, Unit, edited};
 
 pub fn is_identifier(name: &str) -> bool {

@@ -1,7 +1,7 @@
 //! VHDL text: its words, and what a file declares and uses.
 
 mod lex;
-mod sketch;
+mod prescan;
 
 pub use lex::Words;
-pub use sketch::sketch;
+pub use prescan::prescan;

@@ -1,0 +1,123 @@
+//! The scenes that a mutant goes through, in the order that kills it soonest.
+
+use super::Detection;
+use super::test_scene::{Pair, Sighting, Test, WithDenise};
+use crate::pool;
+use crate::scene::{Written, varied};
+use crate::search::stream::{BATCH, Stream};
+use std::cell::OnceCell;
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::sync::OnceLock;
+
+/// So many scenes come first that are as unlike each other as can be.
+pub const OPENING: usize = 60;
+/// With no mutant chosen, a mutant schema must do what the core does in this many scenes.
+const SOUNDNESS_SCENES: usize = 3;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Progress {
+    /// With the scene that decides it.
+    Decided(Detection, Option<String>),
+    /// No scene has killed it yet. `tolerated` is the first in which it differs.
+    Open { tolerated: Option<String> },
+}
+
+impl Progress {
+    pub fn killed_by_the_probe() -> Self {
+        Self::Decided(Detection::Killed, Some("the probe".into()))
+    }
+
+    /// Where a mutant stands after further scenes, which by themselves give `later`.
+    pub fn followed_by(self, later: Self) -> Self {
+        match (self, later) {
+            (decided @ Self::Decided(..), _) | (_, decided @ Self::Decided(..)) => decided,
+            (Self::Open { tolerated: first }, Self::Open { tolerated }) => {
+                Self::Open { tolerated: first.or(tolerated) }
+            }
+        }
+    }
+
+    /// When no scene is left.
+    pub fn at_the_end(self) -> Self {
+        match self {
+            Self::Open { tolerated: None } => Self::Decided(Detection::Indistinguishable, None),
+            Self::Open { tolerated } => Self::Decided(Detection::Tolerated, tolerated),
+            decided => decided,
+        }
+    }
+}
+
+/// Scenes are numbered from 0: the chosen ones, and then the random ones.
+pub struct TestOrder {
+    chosen: Vec<Test>,
+    stream: Stream,
+    random_count: usize,
+    /// Each batch is made when it is first needed.
+    random: Vec<OnceLock<Vec<Test>>>,
+}
+
+impl TestOrder {
+    pub fn new(mut scenes: Vec<Written>, stream: Stream, random_count: usize) -> Self {
+        // Short scenes with many sprites kill the most, soonest.
+        scenes.sort_by_cached_key(|Written { stimulus, .. }| {
+            (stimulus.frames, stimulus.lines.is_none(), Reverse(stimulus.memory.stretches().len()))
+        });
+        let (short, long): (Vec<Written>, _) = scenes.into_iter().partition(|scene| scene.stimulus.lines.is_some());
+        let mut opening = varied(short, |scene| &scene.name);
+        let mut rest = opening.split_off(OPENING.min(opening.len()));
+        // A mutant that gets further mostly runs them all. Scenes of one family share lines, which are then reused.
+        rest.sort_by(|a, b| a.name.cmp(&b.name));
+        let chosen = opening.into_iter().chain(rest).chain(long).map(Test::of).collect();
+        let random = (0..random_count.div_ceil(BATCH)).map(|_| OnceLock::new()).collect();
+        Self { chosen, stream, random_count, random }
+    }
+
+    pub fn len(&self) -> usize {
+        self.chosen.len() + self.random_count
+    }
+
+    fn random_batch(&self, batch: usize) -> &[Test] {
+        self.random[batch].get_or_init(|| {
+            let drafts = self.stream.batch(batch, self.random_count);
+            drafts.map(|(index, draft)| Test::of(draft.written(&self.stream.name(index), ""))).collect()
+        })
+    }
+
+    /// Threads that ask for neighbouring scenes would otherwise wait for each other's batch.
+    pub fn make_random_scenes(&self, pool: &pool::Shared) {
+        pool.map(&Vec::from_iter(0..self.random.len()), || (), |(), &batch| self.random_batch(batch));
+    }
+
+    pub fn scene(&self, number: usize) -> &Test {
+        match number.checked_sub(self.chosen.len()) {
+            None => &self.chosen[number],
+            Some(index) => &self.random_batch(index / BATCH)[index % BATCH],
+        }
+    }
+
+    pub fn starts_alike(&self, pair: Pair) -> bool {
+        let claimed = self.chosen.iter().filter(|one| one.is_claimed(pair.original.bench, pair.target));
+        !claimed.take(SOUNDNESS_SCENES).any(|one| one.tells_apart(pair))
+    }
+
+    /// Takes a mutant through some scenes. It need not run those that a screen has `cleared` it in.
+    pub fn walk(&self, pair: Pair, scenes: Range<usize>, cleared: &BTreeSet<usize>) -> Progress {
+        let mut tolerated = None;
+        let calibrated = OnceCell::new();
+        let with_denise = WithDenise::new(&calibrated);
+        for number in scenes.start..scenes.end.min(self.len()) {
+            let test_scene = self.scene(number);
+            let name = || Some(test_scene.scene.name.clone());
+            match test_scene.sighting(pair, cleared.contains(&number), &with_denise) {
+                Sighting::Nothing => {}
+                Sighting::Tolerated => tolerated = tolerated.or_else(name),
+                Sighting::Killed if number < self.chosen.len() => return Progress::Decided(Detection::Killed, name()),
+                Sighting::Killed => return Progress::Decided(Detection::Survived, name()),
+                Sighting::FailsTheProbe => return Progress::killed_by_the_probe(),
+            }
+        }
+        Progress::Open { tolerated }
+    }
+}
