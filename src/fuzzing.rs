@@ -52,12 +52,16 @@ pub fn rtl(bytes: &[u8]) {
     let units = [Unit::verbatim("denise.v", &text)];
     unproven::text(&units, &Default::default());
     pragmas::cut_regions(&text, 0, &Default::default());
-    let (path, shown, copy) = ("denise.v".into(), "denise.v".into(), "denise.v".into());
+    let path = "denise.v".into();
+    let shown = "denise.v".into();
+    let copy = "denise.v".into();
     let sources = [Source { path, shown, copy, text: text.as_str().into() }];
     let catalogue = Catalogue::of_text(&units, &sources, "denise", false);
     let mutants = catalogue.mutants(&Vec::from_iter(catalogue.sites().take(20)), |_, _| true);
     catalogue.schema(&Vec::from_iter(&mutants), hdl::netlist::SchemaKind::Chosen);
-    mutants.iter().take(50).for_each(|mutant| drop(catalogue.patch(mutant)));
+    for mutant in mutants.iter().take(50) {
+        drop(catalogue.patch(mutant));
+    }
 }
 
 /// A savestate that imports must also run.

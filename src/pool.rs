@@ -88,7 +88,8 @@ mod tests {
     #[test]
     fn threads_that_share_a_pool_have_its_jobs_among_them() {
         let pool = Shared::new(2);
-        let (busy, most) = (AtomicUsize::new(0), AtomicUsize::new(0));
+        let busy = AtomicUsize::new(0);
+        let most = AtomicUsize::new(0);
         let work = |(): &mut (), &item: &usize| {
             most.fetch_max(busy.fetch_add(1, Ordering::SeqCst) + 1, Ordering::SeqCst);
             std::thread::sleep(Duration::from_millis(1));

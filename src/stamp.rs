@@ -72,7 +72,9 @@ impl Stamp {
         let rtl = bench.designs().map(|design| (design.chip, design.fingerprint())).collect();
         let core = CoreStamp { name: bench.core.tree.label.clone(), commit: bench.core.commit.clone(), rtl };
         let chipsets = Chip::ALL.map(|chip| bench.chipsets(chip));
-        let (policy, seed, constants) = (bench.policy(), bench.options.power_on_seed, bench.constants());
+        let policy = bench.policy();
+        let seed = bench.options.power_on_seed;
+        let constants = bench.constants();
         let settings = format!("{policy:?} {seed:?} {chipsets:?} {constants:?} {}", env!("BEAMLOCK_BUILD"));
         let mut stamp = Self {
             shard,

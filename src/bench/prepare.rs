@@ -94,7 +94,9 @@ impl Bench {
                 _ => bench.worker().calibrate(target),
             };
             match measured {
-                Ok(timing) => drop(bench.targets.insert(target, timing)),
+                Ok(timing) => {
+                    bench.targets.insert(target, timing);
+                }
                 Err(cause) => bench.problems.push((target, cause)),
             }
         }

@@ -60,7 +60,9 @@ impl Designs {
                 Ok(Err(Absence { reason, suspect: Some(path) })) => {
                     let text = core.tree.text(&path).ok().filter(|_| is_verilog(&path));
                     let errors = text.and_then(|text| builder.toolchain.syntax_error(&core.tree.shown(&path), &text));
-                    designs.unbound.extend(errors.is_none().then_some(chip));
+                    if errors.is_none() {
+                        designs.unbound.push(chip);
+                    }
                     Some(Err(Error::untestable(match errors {
                         Some(errors) => format!(
                             "Verilator cannot read {}:\n{errors}\nhelp: fix the RTL at the place named above",

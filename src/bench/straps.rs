@@ -40,7 +40,9 @@ fn switches(design: &Design) -> Vec<Switch<'_>> {
 /// Denise says what it is in DENISEID. Agnus fetches three times as many words if it ignores DIWHIGH, and a quarter
 /// as many if it obeys FMODE.
 fn acts_as(worker: &Worker, chip: Chip, stimulus: &Stimulus, timing: cosim::Timing) -> bool {
-    let (mut expected, mut actual, mut id) = (0usize, 0usize, None);
+    let mut expected = 0usize;
+    let mut actual = 0usize;
+    let mut id = None;
     let ran = worker.run_timed(Target::alone(chip), stimulus, timing).repeat(Quirks::NONE, &mut |line, observed| {
         let is_fetch = |cycle: &BusCycle| cycle.reg == Reg::plane_data(0) && cycle.is(BusCycle::DMA);
         expected += line.bus.iter().filter(|&transfer| is_fetch(&transfer.into())).count();
@@ -76,7 +78,8 @@ impl Bench {
     }
 
     fn look_for(&self, design: &Design, feature: Feature) -> Result<Option<String>> {
-        let (chip, role) = (design.chip, feature.strap());
+        let chip = design.chip;
+        let role = feature.strap();
         let config = &self.core.config;
         let is_settled = design.binding.has(role)
             || config.rtl.chip(chip).ports.iter().any(|(named, _)| named.name == role)
@@ -85,7 +88,9 @@ impl Bench {
         if is_settled {
             return Ok(None);
         }
-        let (name, key, what) = (chip.name(), chip.key(), feature.name());
+        let name = chip.name();
+        let key = chip.key();
+        let what = feature.name();
         let port = match feature {
             Feature::Chipset(chipset) => {
                 let stimulus = probe(include_str!("probes/chipset.json"), chipset, Video::Pal)?;
@@ -150,7 +155,8 @@ const FULL: u32 = 0xc0_c0c0;
 const HALF: u32 = 0x60_6060;
 
 fn shows_color(worker: &Worker, stimulus: &Stimulus, timing: cosim::Timing, color: u32) -> bool {
-    let (mut is_seen, mask) = (false, stimulus.chips.rgb_mask());
+    let mut is_seen = false;
+    let mask = stimulus.chips.rgb_mask();
     let ran = worker.run_timed(Target::Denise, stimulus, timing).repeat(Quirks::NONE, &mut |line, observed| {
         // The planes of the first and the last pixels of a line may be out of step.
         is_seen |= line.row.frame == 0

@@ -67,7 +67,9 @@ impl<'a> Worker<'a> {
                 *simulator = Some(Simulator::start(build.clone())?);
             }
         }
-        simulators.iter_mut().flatten().for_each(|simulator| simulator.choice = self.choice.get());
+        for simulator in simulators.iter_mut().flatten() {
+            simulator.choice = self.choice.get();
+        }
         let [denise, agnus] = &mut *simulators;
         let result = work(
             agnus.as_mut().filter(|_| target.runs(Chip::Agnus)),

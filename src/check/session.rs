@@ -31,8 +31,12 @@ pub fn reproduce(bench: &Bench, scene: &str, flags: Vec<String>, target: Target)
     }
     arguments.extend(flags);
     arguments.extend(bench.options.power_on_seed.map(|seed| format!("--random-init={seed}")));
-    arguments.extend((bench.options.profile == Profile::Plain).then(|| "--plain".into()));
-    arguments.extend(bench.options.strict.then(|| "--strict".into()));
+    if bench.options.profile == Profile::Plain {
+        arguments.push("--plain".into());
+    }
+    if bench.options.strict {
+        arguments.push("--strict".into());
+    }
     report::command(arguments.iter().map(String::as_str))
 }
 

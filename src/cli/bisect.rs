@@ -59,9 +59,11 @@ pub fn run(args: &Args) -> Result<u8> {
         args.config.clone().or_else(|| Some(args.repository.join(config::FILE_NAME)).filter(|file| file.exists()));
     let config = file.as_deref().map(Config::load).transpose();
     super::artifacts::claim_json(args.json.as_deref())?;
-    let (scenes, config) = (scenes?, config?.unwrap_or_default());
+    let scenes = scenes?;
+    let config = config?.unwrap_or_default();
     let repository = Repository::open(&args.repository)?;
-    let (from, to) = (repository.commit(&args.from)?, repository.commit(&args.to)?);
+    let from = repository.commit(&args.from)?;
+    let to = repository.commit(&args.to)?;
     let line = repository.line(&from, &to)?.or(repository.line(&to, &from)?).filter(|line| line.len() > 1);
     let line = line.ok_or_else(|| {
         Error::input(format!("{} and {} span no range: one must be an ancestor of the other", from.short(), to.short()))
@@ -75,7 +77,8 @@ pub fn run(args: &Args) -> Result<u8> {
             printable(&cause.to_string().lines().take(2).collect::<Vec<_>>().join(" "))
         )),
     };
-    let (builder, mut memory) = (Builder::new()?, Memory::default());
+    let builder = Builder::new()?;
+    let mut memory = Memory::default();
     let bisector = Bisector {
         history: History {
             repository: &repository,
@@ -95,7 +98,9 @@ pub fn run(args: &Args) -> Result<u8> {
     let extent = format!("{} on {}", count(compared, "scene"), names.join(", "));
     let tools = serde_json::json!({"beamlock": env!("CARGO_PKG_VERSION"), "verilator": builder.toolchain.version});
     let about = serde_json::json!({"format": FORMAT, "kind": "bisect", "tools": tools, "from": line.first(), "to": line.last(), "scenes": compared, "targets": targets, "changes": changes});
-    args.json.iter().try_for_each(|path| output::write_json(path, Kind::Results, &about))?;
+    for path in args.json.iter() {
+        output::write_json(path, Kind::Results, &about)?;
+    }
     if changes.is_empty() {
         return Err(Error::input(format!(
             "the scenes behave the same at {} and at {} ({extent}), so there is nothing to bisect{}",
@@ -104,16 +109,18 @@ pub fn run(args: &Args) -> Result<u8> {
             if args.every { "" } else { "; --every finds changes that are undone in between" }
         )));
     }
-    changes.iter().for_each(|change| console::print(printable(&details(change).replace('\t', "    "))));
+    for change in changes.iter() {
+        console::print(printable(&details(change).replace('\t', "    ")));
+    }
     console::print(format_args!(
         "\ncompared {extent}\n{} in {}, found with {}:\n",
         count(changes.len(), "change"),
         count(line.len() - 1, "commit"),
         count(memory.builds(), "build")
     ));
-    changes
-        .iter()
-        .for_each(|change| console::print(printable(&format!("  {}\n    {}\n", title(change), verdict(change)))));
+    for change in changes.iter() {
+        console::print(printable(&format!("  {}\n    {}\n", title(change), verdict(change))));
+    }
     Ok(0)
 }
 
@@ -169,7 +176,8 @@ fn deeds<'a>(change: &Change, effect: &'a Effect) -> Vec<(String, &'a str)> {
         return effect.after.causes.iter().map(|cause| with("first runs scenes that show", cause)).collect();
     }
     if takes_sides(effect) {
-        let (before, after) = (&effect.before.allowed, &effect.after.allowed);
+        let before = &effect.before.allowed;
+        let after = &effect.after.allowed;
         let taken = after.difference(before).map(|quirk| with("brings in the disputed or waived", quirk));
         return taken
             .chain(before.difference(after).map(|quirk| with("removes the disputed or waived", quirk)))

@@ -32,7 +32,8 @@ fn severity(quirk: Quirk) -> String {
 }
 
 pub fn run(args: &Args) -> Result<u8> {
-    let (quirk, name) = (args.cause, args.cause.name());
+    let quirk = args.cause;
+    let name = args.cause.name();
     let chip = match quirk.home() {
         Home::Agnus => "Agnus",
         Home::Denise => "Denise",

@@ -39,7 +39,8 @@ pub fn run(args: &Args) -> Result<u8> {
     super::artifacts::claim_json(args.json.as_deref())?;
     let bench = args.core.bench(core?)?;
     console::print(crate::report::header(&bench));
-    let (stream, scenes) = (stream_for(&bench, args.seed), args.count as usize);
+    let stream = stream_for(&bench, args.seed);
+    let scenes = args.count as usize;
     for chips in Chipset::ALL.into_iter().flat_map(|chipset| Video::ALL.map(|video| Chips::new(chipset, video))) {
         if let Some(doubt) = bench.targets.keys().find_map(|&target| bench.doubt(target, chips)) {
             return Err(Error::untestable(doubt));
@@ -59,7 +60,9 @@ pub fn run(args: &Args) -> Result<u8> {
     };
     let campaign = fuzz(&bench, &stream, scenes, (args.core.run.jobs(), args.shard.shard), &step);
     drop(progress);
-    args.json.iter().try_for_each(|path| output::write_json(path, Kind::Results, &campaign))?;
+    for path in args.json.iter() {
+        output::write_json(path, Kind::Results, &campaign)?;
+    }
     publish(&campaign, &args.out, |path, outcome| {
         Some(crate::check::reproduce(&bench, &path.to_string_lossy(), Vec::new(), outcome.target))
     })
@@ -91,7 +94,8 @@ pub fn publish(campaign: &Campaign, out: &Path, reproduce: impl Fn(&Path, &Outco
     }
     let counts: Vec<String> = campaign.summary.iter().map(|(status, n)| format!("{n} {}", status.name())).collect();
     let (word, status) = report::summary::in_a_word(campaign.exit_code());
-    let (verdict, compared) = (terminal::styled(status, word), report::compared(campaign.compared));
+    let verdict = terminal::styled(status, word);
+    let compared = report::compared(campaign.compared);
     let total = count(campaign.summary.values().sum::<usize>(), "random scene");
     console::print(format_args!(
         "\n{summary}{compared}\n{verdict}: {total} of seed {}: {}\n",

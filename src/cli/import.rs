@@ -88,8 +88,10 @@ fn from_listing(args: &Args, bytes: &[u8]) -> Result<Draft> {
         .filter(|&at| at < CHIP_RAM_BYTES && at % 2 == 0)
         .ok_or_else(|| Error::input("--at must be an even address in the 2 MiB of chip RAM"))?;
     let video = listing.video.map_or(Video::Pal, Into::into);
-    let (copper, sprites, planes, pokes) =
-        (listing.copper.clone(), listing.sprite.clone(), listing.plane.clone(), listing.poke.clone());
+    let copper = listing.copper.clone();
+    let sprites = listing.sprite.clone();
+    let planes = listing.plane.clone();
+    let pokes = listing.poke.clone();
     let setup = CpuSetup {
         origin,
         folders: listing.include.clone(),
@@ -106,7 +108,9 @@ fn from_listing(args: &Args, bytes: &[u8]) -> Result<Draft> {
         &setup,
     )?;
     imported.warnings.iter().for_each(console::warn);
-    imported.notes.iter().for_each(|note| console::print(printable(&format!("note: {note}\n"))));
+    for note in imported.notes.iter() {
+        console::print(printable(&format!("note: {note}\n")));
+    }
     Ok(imported.draft)
 }
 
@@ -148,10 +152,11 @@ pub fn run(args: &Args) -> Result<u8> {
         args.force,
     )?;
 
-    first_unsupported(&draft.stimulus())
-        .iter()
-        .for_each(|unsupported| console::warn(format_args!("{unsupported}; `check` will give it no verdict")));
-    let (chipset, video) = (draft.chips.denise.name().to_uppercase(), draft.chips.video.name().to_uppercase());
+    for unsupported in first_unsupported(&draft.stimulus()).iter() {
+        console::warn(format_args!("{unsupported}; `check` will give it no verdict"));
+    }
+    let chipset = draft.chips.denise.name().to_uppercase();
+    let video = draft.chips.video.name().to_uppercase();
     console::print(format_args!(
         "wrote {}: {chipset}, {video}\n{}",
         args.out.display(),

@@ -43,7 +43,9 @@ pub fn run(args: &Args) -> Result<u8> {
             path.display()
         )));
     }
-    files.iter().try_for_each(|(name, text)| output::write_new(&args.dir.join(name), text, false))?;
+    for (name, text) in files.iter() {
+        output::write_new(&args.dir.join(name), text, false)?;
+    }
     let next = crate::report::command(["check", &args.dir.to_string_lossy()]);
     console::print(format_args!(
         "wrote {}{}\nnext: {next}\n",
@@ -76,7 +78,8 @@ fn configuration(core: &Core) -> Result<String> {
 }
 
 fn section(chip: Chip, found: Result<&(TopModule, Binding), &String>) -> String {
-    let (key, binding) = (chip.key(), found.ok().map(|(_, binding)| binding));
+    let key = chip.key();
+    let binding = found.ok().map(|(_, binding)| binding);
     let about = match found {
         Err(reason) => format!("Not found: {reason}"),
         Ok((top_module, binding)) => match binding.unbound(chip)[..] {

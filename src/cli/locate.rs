@@ -84,7 +84,9 @@ pub fn run(args: &Args) -> Result<u8> {
     let patch = located.suspects.iter().find_map(|suspect| suspect.patch.clone());
     run.results.located = Some(located);
     let code = args.check.report.publish(&run.results, &run.figures, &[])?;
-    args.sarif.iter().try_for_each(|path| output::write_json(path, Kind::Sarif, &suspects::sarif(&run.results)))?;
+    for path in args.sarif.iter() {
+        output::write_json(path, Kind::Sarif, &suspects::sarif(&run.results))?;
+    }
     match (&args.patch, patch) {
         (Some(path), Some(patch)) => output::write_new(path, &patch, args.force)?,
         (Some(path), None) => {

@@ -27,7 +27,8 @@ fn load_all<T: DeserializeOwned>(files: &[PathBuf]) -> Result<Vec<T>> {
 }
 
 pub fn run(args: &Args) -> Result<u8> {
-    let (files, report) = (&args.files, &args.report);
+    let files = &args.files;
+    let report = &args.report;
     let stamps: Vec<Result<Stamp>> = files.iter().map(|path| load(path, "results")).collect();
     report.files().claim(Vec::new())?;
     let stamps: Vec<Stamp> = stamps.into_iter().collect::<Result<_>>()?;
@@ -42,12 +43,16 @@ pub fn run(args: &Args) -> Result<u8> {
         _ if report.markdown.is_some() => Err(Error::input("--markdown needs the results of `check`")),
         "fuzz" => {
             let campaign = Campaign::merged(stamp, load_all(files)?);
-            report.json.iter().try_for_each(|path| output::write_json(path, Kind::Results, &campaign))?;
+            for path in report.json.iter() {
+                output::write_json(path, Kind::Results, &campaign)?;
+            }
             super::fuzz::publish(&campaign, report.out.as_deref().unwrap_or(Path::new("beamlock-out")), |_, _| None)
         }
         "mutate" => {
             let grade = Grades::merged(stamp, load_all(files)?);
-            report.json.iter().try_for_each(|path| output::write_json(path, Kind::Results, &grade))?;
+            for path in report.json.iter() {
+                output::write_json(path, Kind::Results, &grade)?;
+            }
             super::mutate::publish(&grade)
         }
         other => Err(Error::input(format!("{}: results of `{other}` cannot be merged", files[0].display()))),

@@ -58,11 +58,14 @@ fn place(mutant: &MutantResult) -> String {
 }
 
 pub fn run(args: &Args) -> Result<u8> {
-    let (scenes, core) = (args.scenes.select(), args.core.open());
+    let scenes = args.scenes.select();
+    let core = args.core.open();
     super::artifacts::claim_json(args.json.as_deref())?;
-    let (scenes, bench) = (SceneArgs::written_out(&scenes?)?, args.core.bench(core?)?);
+    let scenes = SceneArgs::written_out(&scenes?)?;
+    let bench = args.core.bench(core?)?;
     console::print(crate::report::header(&bench));
-    let (population, shard) = (Population::of(&bench, &args.file)?, args.shard.shard);
+    let population = Population::of(&bench, &args.file)?;
+    let shard = args.shard.shard;
     let grader = Grader {
         bench: &bench,
         seed: args.seed,
@@ -79,7 +82,9 @@ pub fn run(args: &Args) -> Result<u8> {
     };
     let grade = grader.run(&population, scenes, args.core.run.jobs(), &step)?;
     drop(progress);
-    args.json.iter().try_for_each(|path| output::write_json(path, Kind::Results, &grade))?;
+    for path in args.json.iter() {
+        output::write_json(path, Kind::Results, &grade)?;
+    }
     publish(&grade)
 }
 
@@ -99,7 +104,8 @@ pub fn publish(grade: &Grades) -> Result<u8> {
             console::print(format_args!("  {}{scene}\n      {}\n", place(mutant), printable(&mutant.source)));
         }
     }
-    let (caught, invalid) = (of(Detection::Killed).count(), of(Detection::Invalid).count());
+    let caught = of(Detection::Killed).count();
+    let invalid = of(Detection::Invalid).count();
     if invalid == grade.mutants.len() && grade.stamp.shard.is_none() {
         return Err(Error::untestable("no mutant could be built, so the scenes get no grade"));
     }

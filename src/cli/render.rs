@@ -60,11 +60,9 @@ pub fn run(args: &Args) -> Result<u8> {
         }
     };
     let rendering = picture::render(&stimulus, args.quirk.iter().copied().fold(Quirks::NONE, Quirks::with));
-    let (clxdat, rows, unsupported) = (
-        format!("${:04x}", rendering.clxdat),
-        rendering.picture.rows(),
-        rendering.unsupported.map(|unsupported| unsupported.to_string()),
-    );
+    let clxdat = format!("${:04x}", rendering.clxdat);
+    let rows = rendering.picture.rows();
+    let unsupported = rendering.unsupported.map(|unsupported| unsupported.to_string());
     output::write(&args.png, Kind::Picture, rendering.picture.png().or_cannot("write", &args.png)?)?;
     let about = serde_json::json!({
         "format": 1,
@@ -76,16 +74,20 @@ pub fn run(args: &Args) -> Result<u8> {
         "frame": stimulus.last_frame(),
         "screenshot": screenshot,
     });
-    args.json.iter().try_for_each(|path| output::write_json(path, Kind::PictureFacts, &about))?;
-    unsupported.iter().for_each(|unsupported| {
+    for path in args.json.iter() {
+        output::write_json(path, Kind::PictureFacts, &about)?;
+    }
+    for unsupported in unsupported.iter() {
         console::warn(format_args!("{unsupported}; the picture may not be what the hardware shows"))
-    });
+    }
     let frame = if matches!(scene.body, Body::Program(_)) {
         format!(", frame {}", stimulus.last_frame())
     } else {
         String::new()
     };
     console::print(format_args!("{}: {COLUMNS} × {rows}, CLXDAT {clxdat}{frame}\n", args.png.display()));
-    screenshot.iter().for_each(|note| console::print(printable(&programs::screenshot(note)) + "\n"));
+    for note in screenshot.iter() {
+        console::print(printable(&programs::screenshot(note)) + "\n");
+    }
     Ok(0)
 }

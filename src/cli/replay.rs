@@ -56,8 +56,10 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<u8> {
-    let (path, name) = (&args.waveform, args.waveform.display().to_string());
-    let (waveform, config) = (input::open(path), args.config.as_deref().map(Config::load).transpose());
+    let path = &args.waveform;
+    let name = args.waveform.display().to_string();
+    let waveform = input::open(path);
+    let config = args.config.as_deref().map(Config::load).transpose();
     args.report.files().claim(Vec::new())?;
     args.report.files().remove_evidence()?;
     let config = waveform.and(config)?.unwrap_or_default();

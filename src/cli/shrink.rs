@@ -57,10 +57,8 @@ pub fn run(args: &Args) -> Result<u8> {
             .ok_or_else(|| scene.error("the failure does not show once the program's code is taken out of memory"))?,
     };
     let (small, outcome) = shrink(&worker, draft, &failure, failure.groups());
-    let (name, description) = (
-        format!("{}-shrunk", scene.name),
-        format!("The least of {} that shows: {}.", scene.name, outcome.groups().join(", ")),
-    );
+    let name = format!("{}-shrunk", scene.name);
+    let description = format!("The least of {} that shows: {}.", scene.name, outcome.groups().join(", "));
     output::write_new(&args.out, &small.to_json(&name, &description), args.force)?;
     let Checked { mut outcome, .. } =
         bench.worker().check_target(&small.scene(&name), outcome.target, outcome.causes.iter().copied().collect());

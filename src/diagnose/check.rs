@@ -81,7 +81,8 @@ impl Worker<'_> {
 
     /// The result, if the scene cannot run on this target. A search takes a core's claims as they stand.
     fn obstacle(&self, scene: &Scene, target: Target) -> Option<Checked> {
-        let (bench, chips) = (self.bench, scene.chips());
+        let bench = self.bench;
+        let chips = scene.chips();
         let skip = if self.brief { bench.unclaimed(target, chips) } else { bench.reason_to_skip(target, chips) };
         if let Some(reason) = skip {
             return Some(Checked::without_run(&scene.name, target, Duty::Skip, None).with_message(reason));
@@ -104,7 +105,8 @@ impl Worker<'_> {
         hint: Quirks,
         on_frame: OnFrame,
     ) -> Vec<Checked> {
-        let (mut all, mut running) = (Vec::new(), Vec::new());
+        let mut all = Vec::new();
+        let mut running = Vec::new();
         for target in [Target::Denise, Target::Chipset, Target::Agnus].into_iter().filter(|one| targets.contains(one)) {
             match self.obstacle(scene, target) {
                 Some(checked) => all.push(checked),
@@ -175,7 +177,8 @@ impl Worker<'_> {
         hint: Quirks,
         before: Option<&Verdict>,
     ) -> Result<Checked, Crash> {
-        let (run, allowance) = (self.run(target, clip)?, self.bench.policy().allowance(clip.chips));
+        let run = self.run(target, clip)?;
+        let allowance = self.bench.policy().allowance(clip.chips);
         let has_model_of_denise = |_: &&Verdict| {
             let alone = self.run(Target::Denise, clip);
             target == Target::Chipset

@@ -33,7 +33,8 @@ impl Scan {
     fn of(run: &Run, quirks: Quirks, on_frame: OnFrame) -> Self {
         let [mut plain, mut fitted] = [(); 2].map(|()| Comparator::new(run.chips().rgb_mask()));
         let mut plain_model = (!quirks.is_empty()).then(|| (run.model(Quirks::NONE), LineTrace::default()));
-        let (mut digests, mut wrong_clips) = (BTreeMap::new(), BTreeSet::new());
+        let mut digests = BTreeMap::new();
+        let mut wrong_clips = BTreeSet::new();
         let mut clip = run.first_frame();
         let ended = run.repeat(quirks, &mut |line, observed| {
             // A frame's last pixels, and the read of its collisions, come in line 0 of the next.
@@ -147,8 +148,9 @@ impl Worker<'_> {
         if let Some(mismatch) = &mut checked.outcome.mismatch {
             // What was measured on one clip need not hold for the others.
             mismatch.shape.clear();
-            (mismatch.wrong_samples, mismatch.wrong_transfers, mismatch.wrong_reads) =
-                (totals.samples, totals.transfers, totals.reads);
+            mismatch.wrong_samples = totals.samples;
+            mismatch.wrong_transfers = totals.transfers;
+            mismatch.wrong_reads = totals.reads;
         }
         match scan.cut {
             Some((cut, cause)) => checked.cut_short(cut, cause, &policy),

@@ -30,7 +30,8 @@ struct Interval {
 
 impl Interval {
     fn before(run: &dyn Dut, quirks: Quirks, read: Read) -> Self {
-        let (mut model, mut detail) = (run.model(quirks), Detail::default());
+        let mut model = run.model(quirks);
+        let mut detail = Detail::default();
         let mut interval = Self { skipped: 0, lines: Vec::new(), slots: 0..0 };
         while detail.next(&mut *model) {
             let mut first_slot: usize = interval.lines.iter().map(|earlier| earlier.line.bus.len()).sum();
@@ -41,7 +42,8 @@ impl Interval {
                     return interval;
                 }
                 interval.skipped += interval.lines.drain(..interval.lines.len() - 1).count();
-                (first_slot, interval.slots.start) = (0, usize::from(other.slot.0) + 1);
+                first_slot = 0;
+                interval.slots.start = usize::from(other.slot.0) + 1;
             }
         }
         interval
@@ -61,7 +63,8 @@ impl Interval {
     /// The first tick at which a read from the core would give one of `bits`, and those that it gives.
     fn core_sets(&self, run: &Run, bits: u16) -> Result<Option<(usize, u16)>, Crash> {
         run.with_simulators(|mut simulators| {
-            let (mut model, mut line) = (run.model(Quirks::NONE), [LineTrace::default()]);
+            let mut model = run.model(Quirks::NONE);
+            let mut line = [LineTrace::default()];
             for _ in 0..self.skipped {
                 model.run_line(&mut line[0]);
                 simulators.feed(&line)?;
@@ -83,13 +86,15 @@ impl Interval {
         cycles: &[BusCycle],
         bits: u16,
     ) -> Result<Option<(usize, u16)>, Crash> {
-        let (mut done, mut low, mut high) = (0, 2 * self.slots.start, 2 * self.slots.end + 2);
+        let mut done = 0;
+        let mut low = 2 * self.slots.start;
+        let mut high = 2 * self.slots.end + 2;
         let mut found = None;
         while low < high {
             denise.run_denise(&cycles[done..low / 2], &mut Vec::new(), &mut Default::default())?;
             done = low / 2;
             let middle = (low + high) / 2;
-            let flag = if middle % 2 == 0 && convention == Convention::Minimig {
+            let flag = if middle.is_multiple_of(2) && convention == Convention::Minimig {
                 BusCycle::READ_EARLY
             } else {
                 BusCycle::READ
@@ -107,7 +112,9 @@ impl Interval {
 
 /// Ticks from the model's sample to the core's first read that shows its collision, on the probe.
 fn collision_lag(probe: &Run) -> Result<Option<isize>, Crash> {
-    let (mut model, mut line, mut last) = (probe.model(Quirks::NONE), LineTrace::default(), None);
+    let mut model = probe.model(Quirks::NONE);
+    let mut line = LineTrace::default();
+    let mut last = None;
     while model.run_line(&mut line) {
         last = line.reads.last().copied();
     }
@@ -136,10 +143,13 @@ pub fn locate(
     };
     let Some(((sample, bits), side)) = missing.into_iter().chain(extra).min() else { return Ok(()) };
     let Some((detail, index)) = interval.samples().nth(sample) else { return Ok(()) };
-    let (bit, (row, column)) = (bits.trailing_zeros() as usize, detail.line.place(index));
+    let bit = bits.trailing_zeros() as usize;
+    let (row, column) = detail.line.place(index);
     mismatch.facts.insert(0, format!("here the {side} first sets bit {bit}: {}", collision_meaning(bit)));
     mismatch.facts.push(format!("CLXDAT was read at {}, {}", read.row, read.slot));
-    (mismatch.row, mismatch.slot, mismatch.x) = (row, column.slot(), Some(column.x()));
+    mismatch.row = row;
+    mismatch.slot = column.slot();
+    mismatch.x = Some(column.x());
     mismatch.tick = (side == "model").then(|| column.tick());
     mismatch.model = format!("draws {}", drawing(&detail.insides.pixels[index]));
     Ok(())

@@ -67,7 +67,8 @@ impl Context {
             }
             self.registers.write(transfer.reg, transfer.value());
             if are_recent && line.row.frame >= 0 {
-                let (reg, value) = (transfer.reg.to_string(), format!("${:04x}", transfer.value()));
+                let reg = transfer.reg.to_string();
+                let value = format!("${:04x}", transfer.value());
                 let note = WriteNote { line: line.row.line, slot, reg, value, by: source_name(transfer.source) };
                 self.writes.push((note, transfer.reg));
             }
@@ -147,9 +148,13 @@ pub fn describe(run: &dyn Dut, verdict: &Verdict) -> Option<Mismatch> {
         Difference::Read { expected, actual } => read(&mut mismatch, expected, actual),
         Difference::Stray(word) => stray(&mut mismatch, word),
         Difference::Pixel { row, column, expected, actual, .. } => {
-            (mismatch.kind, mismatch.row, mismatch.slot) = (Kind::Pixel, row, column.slot());
-            (mismatch.x, mismatch.tick) = (Some(column.x()), Some(column.tick()));
-            (mismatch.expected, mismatch.actual) = (color(expected, run.chips()), color(actual, run.chips()));
+            mismatch.kind = Kind::Pixel;
+            mismatch.row = row;
+            mismatch.slot = column.slot();
+            mismatch.x = Some(column.x());
+            mismatch.tick = Some(column.tick());
+            mismatch.expected = color(expected, run.chips());
+            mismatch.actual = color(actual, run.chips());
             pixel(&mut mismatch, &context.detail, sample, actual, run.chips())
         }
     };
@@ -179,7 +184,8 @@ fn pixel_reason(pixel: &Pixel) -> Option<&'static str> {
 /// Each of these fills the mismatch in, and returns what it is about.
 fn transfer(mismatch: &mut Mismatch, context: &Context, expected: &Transfer, actual: &BusCycle) -> Topic {
     mismatch.kind = Kind::Transfer;
-    (mismatch.expected, mismatch.actual) = (cycle_text(&expected.into()), cycle_text(actual));
+    mismatch.expected = cycle_text(&expected.into());
+    mismatch.actual = cycle_text(actual);
     mismatch.model = format!("gives the slot to {}", source_name(expected.source));
     if expected.is_fetch() && expected.reg == actual.reg {
         mismatch.facts.push(format!(
@@ -223,9 +229,11 @@ fn read(mismatch: &mut Mismatch, expected: Read, actual: Option<u16>) -> Topic {
     mismatch.row = expected.row;
     mismatch.expected = format!("{} ${:04x}", expected.reg, expected.value);
     mismatch.actual = actual.map_or_else(|| "no answer".into(), |value| format!("{} ${value:04x}", expected.reg));
-    (mismatch.subject, mismatch.model) = (format!("{} reads", expected.reg), format!("reads {}", expected.reg));
+    mismatch.subject = format!("{} reads", expected.reg);
+    mismatch.model = format!("reads {}", expected.reg);
     if let Some(actual) = actual.filter(|_| expected.reg == Reg::CLXDAT) {
-        (mismatch.kind, mismatch.subject) = (Kind::Collision, "collisions".into());
+        mismatch.kind = Kind::Collision;
+        mismatch.subject = "collisions".into();
         let wrong = (0..16).filter(|bit| ((expected.value ^ actual) & expected.defined) >> bit & 1 != 0);
         let side = |bit: usize| if actual >> bit & 1 != 0 { "set only by the core" } else { "set only by the model" };
         mismatch.facts = wrong.map(|bit| format!("bit {bit} ({}) is {}", collision_meaning(bit), side(bit))).collect();

@@ -34,13 +34,15 @@ pub fn fit_checked(
     (allowance, hint): (ScenePolicy, Quirks),
     core: &impl OtherScenes,
 ) -> Result<(), Crash> {
-    let (mut refuted, innocent) = (Quirks::NONE, allowance.quirks().union(short_lines()));
+    let mut refuted = Quirks::NONE;
+    let innocent = allowance.quirks().union(short_lines());
     for round in 0..=ROUNDS {
         let named = verdict.causes.union(verdict.reference).without(innocent);
         let more: Quirks = named.iter().filter(|&quirk| core.refutes(quirk, verdict.causes)).collect();
         if !more.is_empty() {
             refuted = refuted.union(more);
-            (verdict.explained, verdict.causes) = (false, verdict.causes.within(innocent));
+            verdict.explained = false;
+            verdict.causes = verdict.causes.within(innocent);
             verdict.reference = verdict.reference.within(innocent);
             verdict.shown = differences(run, &verdict.recorded, verdict.reference)?;
         }
@@ -73,7 +75,9 @@ pub fn are_unexplained_alike(first: &Verdict, second: &Verdict) -> bool {
 pub fn fit_like(run: &dyn Dut, verdict: &mut Verdict, alike: &Verdict) -> Result<(), Crash> {
     let shown = differences(run, &verdict.recorded, alike.reference)?;
     if shown.total() > 0 {
-        (verdict.causes, verdict.reference, verdict.shown) = (alike.causes, alike.reference, shown);
+        verdict.causes = alike.causes;
+        verdict.reference = alike.reference;
+        verdict.shown = shown;
     }
     Ok(())
 }
@@ -101,7 +105,9 @@ fn search(
     }
     let measured = verdict.causes.within(short_lines());
     verdict.causes = measured.union(if is_exact { found } else { reference.within(allowed) });
-    (verdict.explained, verdict.reference, verdict.shown) = (is_exact, reference, shown);
+    verdict.explained = is_exact;
+    verdict.reference = reference;
+    verdict.shown = shown;
     Ok(())
 }
 

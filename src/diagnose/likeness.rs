@@ -27,7 +27,9 @@ type Features = BTreeSet<String>;
 pub fn features(stimulus: &Stimulus) -> Features {
     let chips = stimulus.chips;
     let mut all = Features::from([chips.denise.name().to_uppercase(), chips.video.name().to_uppercase()]);
-    let (mut model_run, mut line, mut writes) = (ModelRun::bus_only(stimulus), LineTrace::default(), BTreeSet::new());
+    let mut model_run = ModelRun::bus_only(stimulus);
+    let mut line = LineTrace::default();
+    let mut writes = BTreeSet::new();
     while model_run.run_line(&mut line) {
         let is_shown = !line.vertical_blank && line.row.frame >= 0;
         let of_line =
@@ -37,7 +39,9 @@ pub fn features(stimulus: &Stimulus) -> Features {
     }
     for (reg, value, is_in_picture) in writes {
         all.extend(modes(reg, value, chips));
-        all.extend((reg == Reg::BPLCON0).then(|| format!("BPU {}", bpu(value, chips.denise))));
+        if reg == Reg::BPLCON0 {
+            all.insert(format!("BPU {}", bpu(value, chips.denise)));
+        }
         all.extend(
             reg.as_sprite().filter(|_| value != 0 && value != 0x40).map(|(sprite, _)| format!("sprite {sprite}")),
         );
@@ -73,7 +77,8 @@ pub fn group(outcomes: &[Outcome], programs: &BTreeMap<&str, &Stimulus>) -> Vec<
     }
     let features: BTreeMap<&str, Features> =
         programs.iter().map(|(&name, stimulus)| (name, features(stimulus))).collect();
-    let (mut groups, mut grouped) = (Vec::new(), BTreeSet::new());
+    let mut groups = Vec::new();
+    let mut grouped = BTreeSet::new();
     for target in Target::ALL {
         let scenes = |wanted: &dyn Fn(&Outcome) -> bool| -> BTreeMap<&str, &Features> {
             let chosen = outcomes.iter().filter(|outcome| outcome.target == target && wanted(outcome));

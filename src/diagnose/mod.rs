@@ -44,7 +44,8 @@ pub fn conclude(
     verdict: &Verdict,
     policy: &Policy,
 ) -> Result<Checked, Crash> {
-    let (allowance, observation) = (policy.allowance(run.chips()), Observation::of(verdict));
+    let allowance = policy.allowance(run.chips());
+    let observation = Observation::of(verdict);
     let mut checked = Checked::without_run(scene, run.target(), Duty::Compare(run.chips()), None);
     checked.observe(observation, policy);
     let outcome = &mut checked.outcome;

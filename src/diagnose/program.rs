@@ -85,12 +85,14 @@ impl Worker<'_> {
     ) -> Option<DifferingPixels> {
         let target = checked.outcome.target;
         let (_, verdict) = checked.basis.as_ref().filter(|_| target.runs(Chip::Denise))?;
-        let (colors, frame) = (screenshot.colors().and_then(Result::ok), recording.last_frame());
+        let colors = screenshot.colors().and_then(Result::ok);
+        let frame = recording.last_frame();
         if matches!(checked.observation, Some(Observation::Matched(_))) {
             let from_screenshot = colors.map(|colors| screenshot.against_model(&colors, last_clip));
             return Some(DifferingPixels { from_model: 0, from_screenshot });
         }
-        let (mut from_model, mut from_file) = (0, 0);
+        let mut from_model = 0;
+        let mut from_file = 0;
         let recorded = if recording.is_one_clip() { &verdict.recorded } else { &Recorded::default() };
         let counted = recorded.repeat(&self.play(target, recording).ok()?, Quirks::NONE, &mut |line, observed| {
             from_model += screenshot.unlike_line(line, &observed.pixels, frame);

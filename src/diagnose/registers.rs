@@ -30,7 +30,8 @@ fn flags(value: u16, names: &[(u32, &str)]) -> Vec<String> {
 
 /// What a write switches on, each in a word or two. A value that asks for nothing special gives none.
 pub fn modes(reg: Reg, value: u16, chips: Chips) -> Vec<String> {
-    let (ecs, aga) = (chips.denise.has_ecs(), chips.denise.is_aga());
+    let ecs = chips.denise.has_ecs();
+    let aga = chips.denise.is_aga();
     let mut modes = Vec::new();
     let mut add = |is_on: bool, name: &str| modes.extend(is_on.then(|| name.to_string()));
     match reg {
@@ -51,10 +52,9 @@ pub fn modes(reg: Reg, value: u16, chips: Chips) -> Vec<String> {
             add(bit(value, 5), "BRDRBLNK");
             add(aga && bit(value, 1), "BRDSPRT");
             add(aga && bit(value, 9), "LOCT");
-            ["lores sprites", "hires sprites", "super-hires sprites"]
-                .into_iter()
-                .zip(1..)
-                .for_each(|(name, code)| add(aga && bits(value, 7, 6) == code, name));
+            for (name, code) in ["lores sprites", "hires sprites", "super-hires sprites"].into_iter().zip(1..) {
+                add(aga && bits(value, 7, 6) == code, name);
+            }
         }
         Reg::BPLCON4 if aga => {
             add(value >> 8 != 0, "BPLAM");
@@ -92,7 +92,8 @@ impl Registers {
     pub fn of_topic(topic: Topic) -> Vec<Vec<Reg>> {
         let sprite = |n: usize| vec![Reg::sprite(n, SpriteReg::Pos), Reg::sprite(n, SpriteReg::Ctl)];
         let each = |regs: &[Reg]| regs.iter().map(|&reg| vec![reg]).collect::<Vec<_>>();
-        let (window, fetch) = (vec![Reg::DIWSTRT, Reg::DIWSTOP], vec![Reg::DDFSTRT, Reg::DDFSTOP]);
+        let window = vec![Reg::DIWSTRT, Reg::DIWSTOP];
+        let fetch = vec![Reg::DDFSTRT, Reg::DDFSTOP];
         let controls = each(&[Reg::BPLCON0, Reg::BPLCON1, Reg::BPLCON2, Reg::BPLCON3, Reg::BPLCON4, Reg::FMODE]);
         let modulos = vec![Reg::BPL1MOD, Reg::BPL2MOD];
         match topic {
@@ -114,7 +115,8 @@ impl Registers {
     pub fn governing(&self, topic: Topic) -> Vec<String> {
         let line = |group: Vec<Reg>| {
             let values = group.iter().map(|reg| Some(format!("{reg} ${:04x}", self.values.get(reg)?)));
-            let (values, meaning) = (values.collect::<Option<Vec<String>>>()?, self.meaning(group[0]));
+            let values = values.collect::<Option<Vec<String>>>()?;
+            let meaning = self.meaning(group[0]);
             (!meaning.is_empty()).then(|| format!("{}: {}", values.join(", "), meaning.join(", ")))
         };
         Self::of_topic(topic).into_iter().filter_map(line).collect()
@@ -148,7 +150,8 @@ impl Registers {
 
     /// Its lines are the channel's business, and are shown with that.
     fn sprite(&self, sprite: usize) -> Vec<String> {
-        let (pos, ctl) = (self.get(Reg::sprite(sprite, SpriteReg::Pos)), Reg::sprite(sprite, SpriteReg::Ctl));
+        let pos = self.get(Reg::sprite(sprite, SpriteReg::Pos));
+        let ctl = Reg::sprite(sprite, SpriteReg::Ctl);
         let start = vec![format!("HSTART ${:03x}", bits(pos, 7, 0) << 1 | self.get(ctl) & 1)];
         [start, modes(ctl, self.get(ctl), self.chips)].concat()
     }

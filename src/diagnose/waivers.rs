@@ -31,7 +31,9 @@ pub fn needed(bench: &Bench, scenes: &[Scene], jobs: usize, step: &(dyn Fn() + S
     };
     let mut examples: BTreeMap<Quirk, Vec<&Scene>> = BTreeMap::new();
     for (scene, causes) in scenes.iter().zip(pool::map(jobs, scenes, || bench.brief_worker(), causes_in)) {
-        causes.iter().for_each(|cause| examples.entry(cause).or_default().push(scene));
+        for cause in causes.iter() {
+            examples.entry(cause).or_default().push(scene);
+        }
     }
     let chipsets_for = |worker: &mut Worker, (cause, scenes): &(Quirk, Vec<&Scene>)| {
         let is_needed = |&chipset: &Chipset| {

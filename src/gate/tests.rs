@@ -87,8 +87,10 @@ fn by_itself_each_observation_has_its_status() {
 #[test]
 fn against_a_reference_each_change_has_its_status_and_trend() {
     use {Status as S, Trend as T};
-    let (old, stopped) = (explained(&[CAUSE], 1), Observation::Stopped);
-    let (yes, no) = (Some(true), Some(false));
+    let old = explained(&[CAUSE], 1);
+    let stopped = Observation::Stopped;
+    let yes = Some(true);
+    let no = Some(false);
     for (before, now, is_newly_wrong, status, trend) in [
         (MATCHED, MATCHED, None, S::Pass, T::Same),
         (UNTESTABLE, MATCHED, None, S::Pass, T::Same),

@@ -80,7 +80,8 @@ impl Since<'_> {
         visit: Visit,
         mut before: impl FnMut() -> DutTrace<'static>,
     ) -> Result<Option<Unsupported>, Crash> {
-        let (mask, mut answers) = (self.chips().rgb_mask(), Answers::default());
+        let mask = self.chips().rgb_mask();
+        let mut answers = Answers::default();
         self.now
             .repeat(quirks, &mut |line, observed| visit(line, &only_new(line, observed, &before(), mask, &mut answers)))
     }
@@ -103,14 +104,16 @@ impl Dut for Since<'_> {
         let bench = match self.before {
             Before::Core(bench) => bench,
             Before::Model(earlier) => {
-                let (mut model, mut line) = (self.model(earlier), LineTrace::default());
+                let mut model = self.model(earlier);
+                let mut line = LineTrace::default();
                 return self.repeat_beside(quirks, visit, || {
                     model.run_line(&mut line);
                     as_dut_trace(&line).to_owned()
                 });
             }
         };
-        let (target, recording) = (self.target(), self.recording);
+        let target = self.target();
+        let recording = self.recording;
         std::thread::scope(|scope| {
             let (sender, lines) = mpsc::sync_channel(LINES_AHEAD);
             let earlier = scope.spawn(move || {

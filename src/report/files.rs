@@ -75,7 +75,9 @@ impl ReportFiles {
             if Target::ALL.iter().any(|target| folder.extension().is_some_and(|ending| ending == target.name())) {
                 let files = EVIDENCE.map(|(name, kind)| (folder.join(name), kind));
                 let is_ours = files.iter().any(|(path, kind)| kind.is_kind_of(path));
-                files.iter().try_for_each(|(path, kind)| output::remove(path, *kind))?;
+                for (path, kind) in files.iter() {
+                    output::remove(path, *kind)?;
+                }
                 if is_ours {
                     output::remove_folder_if_empty(&folder)?;
                 }
@@ -105,10 +107,9 @@ impl ReportFiles {
                 return Ok(None);
             }
         };
-        comparison
-            .pictures
-            .iter()
-            .try_for_each(|(name, png)| write_extra(&folder.join(format!("{name}.png")), Kind::Picture, png))?;
+        for (name, png) in comparison.pictures.iter() {
+            write_extra(&folder.join(format!("{name}.png")), Kind::Picture, png)?;
+        }
         let figure = html::figure(&comparison, mismatch);
         Ok(Some((comparison, figure)))
     }

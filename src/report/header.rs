@@ -55,7 +55,8 @@ fn chip(bench: &Bench, design: &Design) -> String {
     let chipsets: Vec<String> =
         bench.chipsets(design.chip).iter().map(|chipset| chipset.name().to_uppercase()).collect();
     let bus = if design.binding.convention == Convention::Pins { "chip pins" } else { "Minimig bus" };
-    let (name, path) = (design.chip.name(), printable(&design.top_path));
+    let name = design.chip.name();
+    let path = printable(&design.top_path);
     let mut text = format!("  {name:7} `{}` in {path}; {bus}; {}\n", design.top, chipsets.join(", "));
 
     let mut projects = design.projects.join(", ");

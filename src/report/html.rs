@@ -32,9 +32,11 @@ pub fn figure(comparison: &Comparison, mismatch: &Mismatch) -> Value {
 }
 
 fn dma(moment: &Moment, mismatch: &Mismatch) -> Value {
-    let (line, channels) = (&moment.detail.line, &moment.detail.insides.channels);
+    let line = &moment.detail.line;
+    let channels = &moment.detail.insides.channels;
     let slots = line.bus.iter().enumerate().map(|(slot, transfer)| {
-        let (owner, actual) = (source_name(transfer.source), moment.observed.bus.get(slot));
+        let owner = source_name(transfer.source);
+        let actual = moment.observed.bus.get(slot);
         let is_wrong = actual.is_some_and(|actual| !same_transfer(transfer, actual));
         let is_here = slot == usize::from(mismatch.slot.0);
         let is_listed = is_wrong || is_here || transfer.source != Source::Idle;

@@ -24,7 +24,9 @@ fn element(status: Status) -> Option<&'static str> {
 fn counts(outcomes: &[&Outcome], with_skipped: bool) -> Vec<(&'static str, String)> {
     let of = |name: &str| outcomes.iter().filter(|outcome| element(outcome.status) == Some(name)).count().to_string();
     let mut all = vec![("tests", outcomes.len().to_string()), ("failures", of("failure")), ("errors", of("error"))];
-    all.extend(with_skipped.then(|| ("skipped", of("skipped"))));
+    if with_skipped {
+        all.push(("skipped", of("skipped")));
+    }
     all
 }
 

@@ -32,7 +32,9 @@ fn table(groups: &[&Group]) -> Vec<String> {
     let mut lines =
         vec!["| Cause | Chip | What the core does | Scenes | Evidence |\n|---|---|---|---|---|".to_string()];
     lines.extend(groups.iter().take(ROWS).map(row));
-    lines.extend((groups.len() > ROWS).then(|| format!("\nThere are {} more.", groups.len() - ROWS)));
+    if groups.len() > ROWS {
+        lines.push(format!("\nThere are {} more.", groups.len() - ROWS));
+    }
     lines
 }
 
@@ -43,7 +45,9 @@ pub fn page(results: &Results) -> String {
         plain(&format!("{counts}; {}", super::compared(results.compared))),
     ];
     let failing: Vec<&Group> = results.failing().collect();
-    parts.extend((!failing.is_empty()).then(|| table(&failing).join("\n")));
+    if !failing.is_empty() {
+        parts.push(table(&failing).join("\n"));
+    }
 
     let mut remarks = summary::against_lines(results);
     remarks.extend(summary::causes_gone(results));
@@ -54,7 +58,9 @@ pub fn page(results: &Results) -> String {
     remarks.extend(programs::lines(results, ROWS).iter().map(|line| anstream::adapter::strip_str(line).to_string()));
     remarks.extend(summary::notes(results).into_iter().take(ROWS));
     let list: Vec<String> = remarks.iter().map(|remark| format!("- {}", plain(remark.trim()))).collect();
-    parts.extend((!list.is_empty()).then(|| list.join("\n")));
+    if !list.is_empty() {
+        parts.push(list.join("\n"));
+    }
 
     if let Some(example) = failing.first().and_then(|group| results.example(group)) {
         // An indented block has no fence that a scene's name could close.

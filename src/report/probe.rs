@@ -24,12 +24,14 @@ pub fn write(core: &Core, builder: &Builder, designs: &[&Design], target: Target
     let designs = Designs::of(designs.iter().copied(), vec![target]);
     let bench = Bench::built(core, builder, &options, &designs).without_problems()?;
     let stimulus = picture_probe(bench.chipsets_of(target).first().copied().unwrap_or(Chipset::Ocs))?;
-    let (worker, folder) = (bench.worker(), out.join(format!("probe.{target}")));
+    let worker = bench.worker();
+    let folder = out.join(format!("probe.{target}"));
     let run = worker.run_uncalibrated(target, &stimulus);
     let crashed = |Crash(cause)| Error::untestable(cause);
 
     if target.runs(Chip::Denise) {
-        let (mut expected, mut actual) = (Picture::default(), Picture::default());
+        let mut expected = Picture::default();
+        let mut actual = Picture::default();
         let mask = stimulus.chips.rgb_mask();
         let mut paint = |line: &cosim::golden::LineTrace, observed: &cosim::dut::DutTrace| {
             let model = line.pixels.iter().map(|&pixel| if pixel & BLANKED == 0 { displayed(pixel, mask) } else { 0 });

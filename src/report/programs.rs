@@ -44,8 +44,8 @@ pub fn lines(results: &Results, most: usize) -> Vec<String> {
         let mut parts = vec![frames(note)];
         parts.extend(outcomes.iter().rev().find_map(differing_pixels));
         parts.extend(note.screenshot.iter().map(screenshot));
-        let (status, text) =
-            (worst(outcomes.iter().map(Outcome::status)), format!("{}: {}", outcomes[0].scene, parts.join("; ")));
+        let status = worst(outcomes.iter().map(Outcome::status));
+        let text = format!("{}: {}", outcomes[0].scene, parts.join("; "));
         format!("  {} {}", styled(status, format!("{:8}", status.name())), printable(&text))
     };
     let mut lines: Vec<String> = programs.iter().take(most).map(line).collect();

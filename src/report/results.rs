@@ -226,8 +226,9 @@ impl Results {
     fn sum_up(&mut self) {
         self.results.sort_by(|a, b| (&a.scene, a.target).cmp(&(&b.scene, b.target)));
         let mut summary = BTreeMap::new();
-        self.scenes()
-            .for_each(|outcomes| *summary.entry(worst(outcomes.iter().map(Outcome::status))).or_default() += 1);
+        for outcomes in self.scenes() {
+            *summary.entry(worst(outcomes.iter().map(Outcome::status))).or_default() += 1;
+        }
         self.summary = summary;
         self.causes = groups(&self.results);
         self.unneeded_waivers.retain(|quirk| self.results.iter().all(|outcome| !outcome.allowed.contains(quirk)));

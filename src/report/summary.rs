@@ -45,8 +45,9 @@ fn labelled(status: Status, label: &str, text: &str) -> String {
 fn cause_line(group: &Group) -> String {
     let about = group.quirk().map_or_else(String::new, |quirk| format!(": {}", quirk.summary()));
     let backing = backing(group).map_or_else(String::new, |backing| format!(" {DIM}[{}]{DIM:#}", printable(&backing)));
-    let (blame, cause, scenes) =
-        (group.blame.map_or("", Chip::name), printable(&group.cause), printable(&scenes_of(group)));
+    let blame = group.blame.map_or("", Chip::name);
+    let cause = printable(&group.cause);
+    let scenes = printable(&scenes_of(group));
     labelled(group.status, group.status.name(), &format!("{blame:6} {BOLD}{cause}{BOLD:#}{about} ({scenes}){backing}"))
 }
 
@@ -85,7 +86,8 @@ pub fn likeness_line(likeness: &FailureGroup) -> Option<String> {
 
 pub fn against_lines(results: &Results) -> Vec<String> {
     let Some(against) = &results.against else { return Vec::new() };
-    let (name, mut lines) = (against.name(), Vec::<String>::new());
+    let name = against.name();
+    let mut lines = Vec::<String>::new();
     let lists = [
         ("worse", &(&against.worse - &against.lost)),
         ("no longer compared", &against.lost),
@@ -166,7 +168,9 @@ pub fn report(results: &Results, verbose: bool, next: &[(String, &str)]) -> Stri
     lines.extend(against_lines(results).into_iter().chain(causes_gone(results)).map(|line| printable(&line)));
     let notes = notes(results);
     lines.extend(notes.iter().take(most).map(|note| format!("note: {}", printable(note))));
-    lines.extend((notes.len() > most).then(|| format!("note: --verbose shows {} more notes", notes.len() - most)));
+    if notes.len() > most {
+        lines.push(format!("note: --verbose shows {} more notes", notes.len() - most));
+    }
     lines.extend(
         results.unchecked.values().map(|cause| format!("{}: {}", styled(Status::Error, "error"), printable(cause))),
     );

@@ -59,7 +59,9 @@ fn evidence_rows(mismatch: &Mismatch) -> Vec<Row> {
         ("model", format!("{}{reason}", mismatch.model)),
     ];
     if let Some(channel) = &mismatch.channel {
-        let (state, vstart, vstop) = (channel.state, channel.vstart.0, channel.vstop.0);
+        let state = channel.state;
+        let vstart = channel.vstart.0;
+        let vstop = channel.vstop.0;
         let text = format!("is in {state:?}; VSTART {vstart}, VSTOP {vstop}, next address {}", channel.pointer);
         rows.push(("channel", format!("sprite {} {text}", channel.number)));
     }
@@ -74,7 +76,9 @@ fn evidence_rows(mismatch: &Mismatch) -> Vec<Row> {
     let totals =
         [(mismatch.wrong_transfers, "transfer"), (mismatch.wrong_samples, "sample"), (mismatch.wrong_reads, "read")];
     let totals: Vec<String> = totals.into_iter().filter(|&(n, _)| n > 0).map(|(n, noun)| count(n, noun)).collect();
-    rows.extend((!totals.is_empty()).then(|| ("differing", totals.join(", "))));
+    if !totals.is_empty() {
+        rows.push(("differing", totals.join(", ")));
+    }
     rows
 }
 
@@ -96,10 +100,14 @@ pub fn block(outcome: &Outcome) -> String {
     rows.extend(message.clone().filter(|_| !is_sequel).map(|line| ("cause", line)));
     if let Some(mismatch) = &outcome.mismatch {
         let _ = writeln!(text, "  --> {}", mismatch.place());
-        rows.extend((!mismatch.about.is_empty()).then(|| ("scene", mismatch.about.clone())));
+        if !mismatch.about.is_empty() {
+            rows.push(("scene", mismatch.about.clone()));
+        }
         rows.extend(cause_rows(outcome, mismatch));
         rows.extend(evidence_rows(mismatch));
-        rows.extend((!outcome.allowed.is_empty()).then(|| ("allowed", names(&outcome.allowed))));
+        if !outcome.allowed.is_empty() {
+            rows.push(("allowed", names(&outcome.allowed)));
+        }
     }
     rows.extend(message.filter(|_| is_sequel).map(|line| ("then", line)));
     rows.extend(outcome.reproduce.iter().map(|command| ("reproduce", command.clone())));
@@ -108,7 +116,8 @@ pub fn block(outcome: &Outcome) -> String {
 
 /// A label that repeats is shown once.
 pub fn rows(rows: &[Row]) -> String {
-    let (mut text, mut last) = (String::new(), "");
+    let mut text = String::new();
+    let mut last = "";
     for &(label, ref value) in rows {
         let shown = if std::mem::replace(&mut last, label) == label { "" } else { label };
         let _ = writeln!(text, "  {DIM}{shown:>9}{DIM:#}  {}", printable(value));

@@ -33,7 +33,8 @@ fn record(run: &Run, first: usize, count: usize) -> Result<Vec<ChipWaves>, Crash
 
 /// The chips' signals alone, during some lines of a run on a traced build.
 pub fn of_lines(run: &Run, first: usize, count: usize) -> Result<Vec<u8>, Crash> {
-    let (chips, mut bytes) = (record(run, first, count)?, Vec::new());
+    let chips = record(run, first, count)?;
+    let mut bytes = Vec::new();
     let mut merge = || {
         let window = 0..(count * 227 * TICKS_PER_SLOT) as u64;
         let mut merger = Merger::new(&mut bytes, window, "the probe")?;
@@ -75,7 +76,8 @@ pub fn waves(
     };
     let layout = merge().map_err(|cause: io::Error| Crash(format!("cannot merge the waves: {cause}")))?;
     let traces: String = layout.iter().map(|name| format!("@22\n{name}\n")).collect();
-    let (start, marker) = (at.saturating_sub(40) * TICK_NS, at * TICK_NS);
+    let start = at.saturating_sub(40) * TICK_NS;
+    let marker = at * TICK_NS;
     Ok((
         bytes,
         format!("[dumpfile] \"trace.vcd\"\n[timestart] {start}\n*-9.000000 {marker}{}\n{traces}", " -1".repeat(26)),

@@ -50,8 +50,10 @@ pub struct Use {
 
 /// Every word of chip RAM that a program fetches, by address.
 pub fn uses(stimulus: &Stimulus) -> BTreeMap<u32, Use> {
-    let (mut model_run, mut line) = (ModelRun::bus_only(stimulus), LineTrace::default());
-    let (mut all, mut fmode) = (BTreeMap::new(), 0);
+    let mut model_run = ModelRun::bus_only(stimulus);
+    let mut line = LineTrace::default();
+    let mut all = BTreeMap::new();
+    let mut fmode = 0;
     while model_run.run_line(&mut line) {
         for transfer in line.bus.iter().filter(|transfer| transfer.is_write()) {
             if transfer.reg == Reg::FMODE && stimulus.chips.agnus.is_aga() {
@@ -109,18 +111,25 @@ impl Draft {
 
     /// A clip with none of its program's code or other data: only the words that DMA fetches.
     pub fn of_fetched(clip: &Stimulus) -> Self {
-        let (fetched, mut memory) = (uses(clip), ChipRam::default());
-        fetched.keys().for_each(|&at| memory.store(at, &[clip.memory.word(at)]));
+        let fetched = uses(clip);
+        let mut memory = ChipRam::default();
+        for &at in fetched.keys() {
+            memory.store(at, &[clip.memory.word(at)]);
+        }
         let mut draft = Self { blocks: Block::all_of(&memory), ..Self::of(clip, 0) };
         draft.stores.retain(|store| fetched.contains_key(&store.address));
         // A scene file names no slot 227, and no fetch is made in it.
-        draft.stores.iter_mut().for_each(|store| store.slot.0 = store.slot.0.min(226));
+        for store in draft.stores.iter_mut() {
+            store.slot.0 = store.slot.0.min(226);
+        }
         draft
     }
 
     pub fn stimulus(&self) -> Stimulus {
         let mut memory = ChipRam::default();
-        self.blocks.iter().for_each(|block| memory.store(block.at, &block.words));
+        for block in self.blocks.iter() {
+            memory.store(block.at, &block.words);
+        }
         if !self.copper.is_empty() {
             memory.store(self.copper_at, &[self.copper.as_flattened(), &COPPER_END].concat());
         }

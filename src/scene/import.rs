@@ -62,7 +62,8 @@ pub fn import(path: &Path, text: &str, chips: Chips, setup: &CpuSetup) -> Result
     let lines = SourceLine::split(&path.display().to_string(), text)?;
     let folders = [&[crate::output::folder_of(path).into()], &setup.folders[..]].concat();
     let assembly = asm::assemble(&[Listing { origin: setup.origin, lines, folders }], Dialect::Source)?;
-    let (symbols, segments) = (&assembly.symbols, assembly.segments.concat());
+    let symbols = &assembly.symbols;
+    let segments = assembly.segments.concat();
     let first = segments
         .first()
         .ok_or_else(|| {
@@ -70,10 +71,13 @@ pub fn import(path: &Path, text: &str, chips: Chips, setup: &CpuSetup) -> Result
         })?
         .0;
     let mut memory = ChipRam::default();
-    segments.iter().for_each(|(at, bytes)| memory.store_bytes(*at, bytes));
+    for (at, bytes) in segments.iter() {
+        memory.store_bytes(*at, bytes);
+    }
     let argument = |flag: &'static str| move |text| Argument { flag, text, symbols };
 
-    let (mut warnings, mut notes) = (assembly.warnings.clone(), Vec::new());
+    let mut warnings = assembly.warnings.clone();
+    let mut notes = Vec::new();
     let copper = match setup.copper.as_deref() {
         Some(text) => argument("copper")(text).address(text)?,
         None => {
@@ -94,7 +98,9 @@ pub fn import(path: &Path, text: &str, chips: Chips, setup: &CpuSetup) -> Result
             let n = (pointer.number(number, first..=first + 7)? - first) as usize;
             let high = if flag == "sprite" { Reg::sprite_pointer(n) } else { Reg::plane_pointer(n) };
             let writes = high.pointer_writes(pointer.address(address)?);
-            writes.into_iter().for_each(|write| patch_first_move(&mut memory, copper, write));
+            for write in writes {
+                patch_first_move(&mut memory, copper, write);
+            }
             draft.writes.extend(writes);
         }
     }
@@ -112,7 +118,8 @@ pub fn import(path: &Path, text: &str, chips: Chips, setup: &CpuSetup) -> Result
 /// The writes that `REG=expression` stands for.
 pub fn register_writes(text: &str, symbols: &Symbols) -> Result<Vec<(Reg, u16)>, String> {
     let (name, value) = text.split_once('=').ok_or("write it as REGISTER=VALUE")?;
-    let (regs, value) = (registers(name)?, symbols.evaluate(value)?);
+    let regs = registers(name)?;
+    let value = symbols.evaluate(value)?;
     if !value_range(regs.len()).contains(&value) {
         return Err(format!("${value:x} does not fit in {}", name.trim()));
     }

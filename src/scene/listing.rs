@@ -14,7 +14,8 @@ fn hex(words: &[u16]) -> String {
 }
 
 fn copper_line(words: &[u16]) -> String {
-    let (first, second) = (words[0], words[1]);
+    let first = words[0];
+    let second = words[1];
     match (bit(first, 0), bit(second, 0)) {
         (false, _) if first < 0x200 => format!("  dc.w {},${second:04x}", Reg(first)),
         (false, _) => format!("  dc.w {}", hex(words)),
@@ -31,12 +32,14 @@ fn copper_line(words: &[u16]) -> String {
 
 /// A sprite's two fetches of one line. Each is half of `words`.
 fn sprite_line(words: &[u16], sprite: u8, reg: Reg) -> String {
-    let (pos, ctl) = (words[0], words[words.len() / 2]);
+    let pos = words[0];
+    let ctl = words[words.len() / 2];
     let about = match reg.as_sprite() {
         Some((_, SpriteReg::Pos)) if pos | ctl == 0 => format!("  ; sprite {sprite} ends"),
         Some((_, SpriteReg::Pos)) => {
-            let (x, vstart, vstop) =
-                ((pos & 0xff) << 1 | ctl & 1, pos >> 8 | (ctl & 4) << 6, ctl >> 8 | (ctl & 2) << 7);
+            let x = (pos & 0xff) << 1 | ctl & 1;
+            let vstart = pos >> 8 | (ctl & 4) << 6;
+            let vstop = ctl >> 8 | (ctl & 2) << 7;
             format!(
                 "  ; sprite {sprite}: X ${x:x}, VSTART {vstart}, VSTOP {vstop}{}",
                 if bit(ctl, 7) { ", attached" } else { "" }
@@ -80,7 +83,8 @@ fn memory_entry(mut at: u32, mut words: &[u16], uses: &BTreeMap<u32, Use>) -> St
     }
     while !words.is_empty() {
         let (line, taken) = line(at, words, uses);
-        (at, words) = (at + 2 * taken as u32, &words[taken..]);
+        at += 2 * taken as u32;
+        words = &words[taken..];
         text += &format!("   {}{}\n", json!(line), if words.is_empty() { "" } else { "," });
     }
     text + "  ]}"
@@ -109,20 +113,22 @@ impl Draft {
 }
 
 fn scene_file(draft: &Draft, name: &str, description: &str) -> String {
-    let (stimulus, chips) = (draft.stimulus(), draft.chips);
+    let stimulus = draft.stimulus();
+    let chips = draft.chips;
     let mut head = vec![
         ("format", json!(1)),
         ("name", json!(name)),
         ("description", json!(description)),
         ("chipset", json!(chips.agnus)),
     ];
-    head.extend(
-        (chips.a1000 || chips.denise != chips.agnus)
-            .then(|| ("denise", json!(if chips.a1000 { "a1000" } else { chips.denise.name() }))),
-    );
+    if chips.a1000 || chips.denise != chips.agnus {
+        head.push(("denise", json!(if chips.a1000 { "a1000" } else { chips.denise.name() })));
+    }
     head.extend([("video", json!(chips.video)), ("frames", json!(draft.frames))]);
     head.extend(draft.lines.map(|lines| ("lines", json!(lines))));
-    head.extend(draft.staged.then(|| ("defaults", json!("stage"))));
+    if draft.staged {
+        head.push(("defaults", json!("stage")));
+    }
     match draft.clxdat {
         ClxdatReads::EachFrame => {}
         ClxdatReads::EachLine => head.push(("clxdat", json!("line"))),
@@ -150,7 +156,8 @@ fn scene_file(draft: &Draft, name: &str, description: &str) -> String {
     let (mut writes, mut reads): (Vec<String>, Vec<String>) =
         (draft.writes.iter().map(|&(reg, value)| entry(access(reg, Some(value)).collect())).collect(), Vec::new());
     for timed in &stimulus.timed {
-        let (request, frame) = (timed.request, timed.frame.map(|frame| ("frame", json!(frame))));
+        let request = timed.request;
+        let frame = timed.frame.map(|frame| ("frame", json!(frame)));
         let place =
             frame.into_iter().chain([("line", json!(timed.line)), ("slot", json!(format!("${:02x}", request.slot.0)))]);
         let list = if request.access.value.is_some() { &mut writes } else { &mut reads };

@@ -88,7 +88,8 @@ fn chips(root: &Table) -> Result<Chips> {
         ("ecs", (Chipset::Ecs, false)),
         ("aga", (Chipset::Aga, false)),
     ];
-    let (agnus, (denise, a1000)) = (chip("agnus")?.choice(&chipsets)?, chip("denise")?.choice(&denises)?);
+    let agnus = chip("agnus")?.choice(&chipsets)?;
+    let (denise, a1000) = chip("denise")?.choice(&denises)?;
     if agnus.is_aga() != denise.is_aga() {
         return Err(chip("denise")?.error("the AGA chips work only with each other; OCS and ECS can be mixed"));
     }
@@ -199,7 +200,9 @@ fn place(stimulus: &Stimulus, entry: &Table, symbols: &Symbols) -> Result<(Optio
 /// Chip RAM, and the labels of its listings. Where entries overlap, the later one wins.
 fn memory(entries: &[Node], folder: Option<&Path>) -> Result<(ChipRam, Symbols)> {
     const KINDS: [&str; 4] = ["words", "file", "listing", "listing_file"];
-    let (mut listings, mut parts, mut stored) = (Vec::new(), Vec::new(), 0);
+    let mut listings = Vec::new();
+    let mut parts = Vec::new();
+    let mut stored = 0;
     for &node in entries {
         let entry = node.table(&["at", "words", "file", "listing", "listing_file"])?;
         let at = even_address(entry.need("at")?, &Symbols::default())?;
@@ -240,7 +243,8 @@ fn memory(entries: &[Node], folder: Option<&Path>) -> Result<(ChipRam, Symbols)>
         parts.push((!kind.starts_with("listing")).then_some((at, bytes)));
     }
     let assembly = asm::assemble(&listings, Dialect::Scene)?;
-    let (mut assembled, mut memory) = (assembly.segments.into_iter(), ChipRam::default());
+    let mut assembled = assembly.segments.into_iter();
+    let mut memory = ChipRam::default();
     for part in parts {
         for (at, bytes) in part.map_or_else(|| assembled.next().unwrap_or_default(), |segment| vec![segment]) {
             memory.store_bytes(at, &bytes);

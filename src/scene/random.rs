@@ -92,7 +92,9 @@ impl Generator<'_> {
     }
 
     fn screen(&mut self) {
-        let (rng, aga, ecs) = (&mut *self.rng, self.aga, self.draft.chips.denise.has_ecs());
+        let rng = &mut *self.rng;
+        let aga = self.aga;
+        let ecs = self.draft.chips.denise.has_ecs();
         let speed: u16 = rng.pick(&[0, 0, 0, 0, 0, 1, 1, if ecs { 2 } else { 0 }]);
         let plane_mode = if aga { rng.pick(&[0, 0, 1, 3]) } else { 0 };
         let fetch_words = 1 << u16::count_ones(plane_mode);
@@ -139,7 +141,9 @@ impl Generator<'_> {
             (Reg::DIWSTRT, 0x1c00 | left),
             (Reg::DIWSTOP, 0x2c00 | right),
         ]);
-        writes.extend(rng.chance(10).then(|| (Reg::DIWHIGH, 0x2100 | rng.word() & 0x1818)));
+        if rng.chance(10) {
+            writes.push((Reg::DIWHIGH, 0x2100 | rng.word() & 0x1818));
+        }
         if rng.chance(25) {
             let entry = rng.pick(&[0, 1, 2, 17, 18, 19]);
             writes.extend([(Reg::BPLCON3, 0x0e00), (Reg::color(entry), rng.word() & 0xfff), (Reg::BPLCON3, 0x0c00)]);
@@ -190,11 +194,14 @@ impl Generator<'_> {
 
     fn sprites(&mut self) {
         let mode = if self.aga { self.fmode >> 2 & 3 } else { 0 };
-        let (width, density) = (1 << mode.count_ones(), self.rng.pick(&[25, 50, 90]));
+        let width = 1 << mode.count_ones();
+        let density = self.rng.pick(&[25, 50, 90]);
         for sprite in (0..8).filter(|_| self.rng.chance(density)).collect::<Vec<usize>>() {
-            let (mut words, mut line) = (Vec::new(), self.rng.within(LINES.start..LINES.start + 4));
+            let mut words = Vec::new();
+            let mut line = self.rng.within(LINES.start..LINES.start + 4);
             while line < LINES.end - 4 && (words.is_empty() || self.rng.chance(60)) {
-                let (x, rng) = (self.column(), &mut *self.rng);
+                let x = self.column();
+                let rng = &mut *self.rng;
                 let height = rng.pick(&[0, 1, 2, 2, 3, 4, 4]);
                 // Now and then VSTART has already passed.
                 let vstart = if rng.chance(6) { line - 2 } else { line };
@@ -245,13 +252,15 @@ impl Generator<'_> {
     }
 
     fn event(&mut self) -> (u16, u16, Vec<(Reg, u16)>) {
-        let (x, rng) = (self.column(), &mut *self.rng);
+        let x = self.column();
+        let rng = &mut *self.rng;
         let fresh = Image { sprite: rng.below(8), x, line: rng.within(LINES) };
         let image = if self.images.is_empty() || rng.chance(25) { fresh } else { rng.pick(&self.images) };
         let own = |which: SpriteReg| Reg::sprite(image.sprite, which);
         let at_match = (image.x / 2 + rng.within(0..4) - 2).min(0xde);
         let at_fetch = 0x15 + 4 * image.sprite as u16 + rng.within(0..10) - 5;
-        let (in_blanking, word) = (rng.within(0x08..0x14), rng.word());
+        let in_blanking = rng.within(0x08..0x14);
+        let word = rng.word();
         let (slot, writes) = match rng.below(12) {
             0..=2 => (at_match, vec![(own(rng.pick(&[SpriteReg::Data, SpriteReg::Datb])), word)]),
             3 => (at_match, vec![(own(SpriteReg::Pos), image.line << 8 | (image.x / 2 + rng.within(0..24)).min(0xe3))]),

@@ -8,8 +8,10 @@ use model::{CHIP_RAM_BYTES, ChipRam};
 /// The scene, and warnings about what it cannot hold.
 pub fn import(file: &[u8]) -> Result<(Draft, Vec<String>), String> {
     let chunks = Chunks::parse(file, &display::CHUNKS)?;
-    let (registers, ram) = (Registers::of(&chunks)?, &chunks.need("CRAM", 2)?.0);
-    let (mut draft, mut warnings) = (Draft::new(registers.chips(), false), Vec::new());
+    let registers = Registers::of(&chunks)?;
+    let ram = &chunks.need("CRAM", 2)?.0;
+    let mut draft = Draft::new(registers.chips(), false);
+    let mut warnings = Vec::new();
     draft.writes = display::writes(&chunks, &registers)?;
     if registers.is_a1000_with_half_brite() {
         warnings.push("the savestate is of an A1000 that has half-brite; the scene takes it for plain OCS".into());

@@ -36,7 +36,8 @@ impl Screenshot {
     fn pixels(&self, line: &LineTrace, frame: i32) -> impl Iterator<Item = (usize, usize)> {
         (0..line.pixels.len()).step_by(2).filter_map(move |index| {
             let (row, column) = line.place(index);
-            let (x, y) = (column.0 / 2, row.line.0);
+            let x = column.0 / 2;
+            let y = row.line.0;
             let is_shown = COLUMNS.contains(&x) && LINES.contains(&y) && line.pixels[index] & BLANKED == 0;
             let counts = row.frame == frame && self.cutout[0].contains(&x) && self.cutout[1].contains(&y);
             (is_shown && counts)
@@ -76,7 +77,8 @@ impl Screenshot {
 
     /// How many of the file's pixels the model draws otherwise, in the clip's frame that is closest to it.
     pub fn against_model(&self, colors: &[u32], clip: &Stimulus) -> u64 {
-        let (mut model_run, mut line) = (ModelRun::new(clip, Variant::default()), LineTrace::default());
+        let mut model_run = ModelRun::new(clip, Variant::default());
+        let mut line = LineTrace::default();
         let mut wrong = vec![0; clip.frames as usize];
         while model_run.run_line(&mut line) {
             let frame = line.row.frame;

@@ -131,7 +131,8 @@ impl Reading {
 impl Script {
     /// `file` names the script in errors.
     pub fn parse(file: &str, text: &str) -> Result<Self, String> {
-        let (mut reading, mut unsupported) = (Reading::default(), None);
+        let mut reading = Reading::default();
+        let mut unsupported = None;
         for (number, line) in (1..).zip(text.lines()) {
             let line = line.split('#').next().unwrap_or_default().trim();
             match reading.follow(line) {

@@ -17,16 +17,17 @@ struct Subject {
 
 /// For each line: its visible samples, its reads and the addresses of its display fetches.
 fn output(stimulus: &Stimulus, mut see: impl FnMut(&LineTrace)) -> Vec<Vec<u32>> {
-    let (mut model_run, mut line, mut all) =
-        (ModelRun::new(stimulus, Variant::default()), LineTrace::default(), Vec::new());
+    let mut model_run = ModelRun::new(stimulus, Variant::default());
+    let mut line = LineTrace::default();
+    let mut all = Vec::new();
     while model_run.run_line(&mut line) {
         see(&line);
         let samples = line.pixels.iter().copied().filter(|sample| sample & model::BLANKED == 0);
         let addresses = line.bus.iter().filter(|transfer| transfer.is_fetch()).map(|transfer| transfer.address);
         let reads = line.reads.iter().map(|read| read.value.into());
-        all.extend(
-            (line.row.frame >= 0 && !line.vertical_blank).then(|| samples.chain(addresses).chain(reads).collect()),
-        );
+        if line.row.frame >= 0 && !line.vertical_blank {
+            all.push(samples.chain(addresses).chain(reads).collect());
+        }
     }
     all
 }
@@ -50,7 +51,9 @@ impl Subject {
             return false;
         }
         let mut stimulus = original.clone();
-        stimulus.setup.iter_mut().for_each(|write| *write = mutator(write.0, write.1));
+        for write in stimulus.setup.iter_mut() {
+            *write = mutator(write.0, write.1);
+        }
         for &(source, reg, address) in &self.fetched {
             let (reg, value) = mutator(reg, original.memory.word(address));
             match source {
@@ -83,7 +86,8 @@ fn a_bit_that_is_copied_from_another_of_its_register_shows() {
         (&[Reg::FMODE], 0xc00f),
         (&every_ctl, 0x00ff),
     ];
-    let (subjects, mut holes) = (subjects(), Vec::new());
+    let subjects = subjects();
+    let mut holes = Vec::new();
     for (regs, mask) in fields {
         let bits = || (0..16).filter(move |bit| mask >> bit & 1 != 0);
         for (from, to) in bits().flat_map(|from| bits().map(move |to| (from, to))).filter(|(from, to)| from != to) {
@@ -106,7 +110,8 @@ fn two_registers_of_a_kind_that_are_swapped_show() {
         kinds.push((0..8).map(|n| Reg::plane_pointer(n).plus(half)).collect());
         kinds.push((0..8).map(|n| Reg::sprite_pointer(n).plus(half)).collect());
     }
-    let (subjects, mut holes) = (subjects(), Vec::new());
+    let subjects = subjects();
+    let mut holes = Vec::new();
     for kind in kinds {
         for (a, b) in kind.iter().flat_map(|&a| kind.iter().map(move |&b| (a, b))).filter(|(a, b)| a < b) {
             let swapped = |reg: Reg, value: u16| {

@@ -40,7 +40,8 @@ pub fn build<'v>(
     is_sound: &dyn Fn(&Bench) -> bool,
     is_stopped: &dyn Fn() -> bool,
 ) -> Vec<(Bench, Vec<&'v Mutant>)> {
-    let (mut waiting, mut built) = (vec![(mutants.to_vec(), 0)], Vec::new());
+    let mut waiting = vec![(mutants.to_vec(), 0)];
+    let mut built = Vec::new();
     while let Some((mut batch, splits)) = waiting.pop().filter(|_| !is_stopped()) {
         let cause = match schema(original, chip, catalogue, &batch, SchemaKind::Chosen) {
             _ if batch.is_empty() => continue,

@@ -14,7 +14,8 @@ pub fn failing_frames(worker: &Worker, program: &Program, failure: &Outcome) -> 
         Some(mismatch) => (0..3).map(|earlier| (mismatch.row.frame - earlier).max(0)..mismatch.row.frame + 1).collect(),
         None => Vec::new(),
     };
-    let (hint, groups) = (failure.causes.iter().copied().collect(), failure.groups());
+    let hint = failure.causes.iter().copied().collect();
+    let groups = failure.groups();
     let mut program = program.clone();
     attempts.into_iter().chain(std::iter::once(note.first_frame..note.last_frame + 1)).find_map(|frames| {
         program.frames = Frames::These(frames);

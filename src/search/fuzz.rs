@@ -48,10 +48,14 @@ impl Campaign {
     }
 
     pub fn merged(stamp: Stamp, parts: Vec<Self>) -> Self {
-        let (seed, mut summary, mut findings) = (parts[0].seed, BTreeMap::new(), Vec::new());
+        let seed = parts[0].seed;
+        let mut summary = BTreeMap::new();
+        let mut findings = Vec::new();
         let compared = parts.iter().map(|part| part.compared).sum();
         for part in parts {
-            part.summary.into_iter().for_each(|(status, n)| *summary.entry(status).or_default() += n);
+            for (status, n) in part.summary {
+                *summary.entry(status).or_default() += n;
+            }
             findings.extend(part.findings);
         }
         findings.sort_by(|a, b| (&a.cause, a.first).cmp(&(&b.cause, b.first)));
@@ -125,7 +129,9 @@ pub fn fuzz(
 ) -> Campaign {
     let batches: Vec<usize> = (0..count.div_ceil(BATCH)).filter(|&batch| is_mine(shard, batch)).collect();
     let run = |worker: &mut Worker, &batch: &usize| {
-        let (mut hint, mut statuses, mut failures) = (Quirks::NONE, Vec::new(), Vec::new());
+        let mut hint = Quirks::NONE;
+        let mut statuses = Vec::new();
+        let mut failures = Vec::new();
         let mut compared = Compared::default();
         for (index, draft) in stream.batch(batch, count) {
             let scene = draft.scene(&stream.name(index));
@@ -144,12 +150,17 @@ pub fn fuzz(
         }
         (statuses, failures, compared)
     };
-    let (mut summary, mut groups) = (BTreeMap::new(), BTreeMap::new());
+    let mut summary = BTreeMap::new();
+    let mut groups = BTreeMap::new();
     let results = pool::map(jobs, &batches, || bench.brief_worker(), run);
     let compared = results.iter().map(|(_, _, compared)| *compared).sum();
     for (statuses, failures, _) in results {
-        statuses.into_iter().for_each(|status| *summary.entry(status).or_default() += 1);
-        failures.into_iter().for_each(|(cause, example)| groups.entry(cause).or_insert((0, example)).0 += 1);
+        for status in statuses {
+            *summary.entry(status).or_default() += 1;
+        }
+        for (cause, example) in failures {
+            groups.entry(cause).or_insert((0, example)).0 += 1;
+        }
     }
     let groups: Vec<_> =
         groups.into_iter().filter_map(|(cause, (scenes, example))| Some((cause, scenes, example?))).collect();

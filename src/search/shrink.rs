@@ -61,8 +61,9 @@ fn settle_memory(draft: &mut Draft) {
         return;
     }
     let stimulus = draft.stimulus();
-    let (mut model_run, mut line, mut memory) =
-        (ModelRun::bus_only(&stimulus), LineTrace::default(), stimulus.memory.clone());
+    let mut model_run = ModelRun::bus_only(&stimulus);
+    let mut line = LineTrace::default();
+    let mut memory = stimulus.memory.clone();
     while model_run.run_line(&mut line) && !line.tail {
         for fetch in line.bus.iter().filter(|transfer| transfer.is_fetch()) {
             for (n, &word) in (0..).zip(fetch.burst.to_be_bytes().as_chunks().0) {
@@ -81,7 +82,8 @@ fn settle_memory(draft: &mut Draft) {
 /// each stretch that one channel reads.
 fn take_apart(draft: &mut Draft, straight: bool) {
     let stimulus = draft.stimulus();
-    let (mut model_run, mut line) = (ModelRun::bus_only(&stimulus), LineTrace::default());
+    let mut model_run = ModelRun::bus_only(&stimulus);
+    let mut line = LineTrace::default();
     let mut fetches = Vec::new();
     while straight && model_run.run_line(&mut line) && line.row.frame < 1 {
         fetches.extend(
@@ -118,7 +120,8 @@ impl Shrinker<'_> {
             self.target,
             self.outcome.causes.iter().copied().collect(),
         );
-        let (groups, earlier) = (outcome.groups(), self.outcome.groups());
+        let groups = outcome.groups();
+        let earlier = self.outcome.groups();
         let same = outcome.status == self.outcome.status
             && self.wanted.iter().all(|group| groups.contains(group))
             && groups.iter().all(|group| earlier.contains(group));
@@ -126,7 +129,8 @@ impl Shrinker<'_> {
             (self.reference, self.first) = basis.map_or((Quirks::NONE, None), |(_, verdict)| {
                 (verdict.reference, verdict.shown.first.map(|first| first.2))
             });
-            (self.best, self.outcome) = (draft, outcome);
+            self.best = draft;
+            self.outcome = outcome;
         }
         same
     }
@@ -201,7 +205,8 @@ impl Shrinker<'_> {
         let video = self.best.chips.video;
         let end_at = |frames: i32, lines: Option<u16>| {
             move |draft: &mut Draft| {
-                (draft.frames, draft.lines) = (frames, lines);
+                draft.frames = frames;
+                draft.lines = lines;
                 let is_reached = |frame: i32, line: Line| {
                     frame < frames - 1 || (frame == frames - 1 && lines.is_none_or(|lines| line.0 < lines))
                 };
@@ -214,7 +219,8 @@ impl Shrinker<'_> {
                 self.attempt(end_at(frames, None));
             }
         }
-        let (mut low, frames) = (video.reset_line().0 + 2, self.best.frames);
+        let mut low = video.reset_line().0 + 2;
+        let frames = self.best.frames;
         while let Some(high) = Some(self.best.lines.unwrap_or(video.lines())).filter(|&high| low < high) {
             if !self.attempt(end_at(frames, Some((low + high) / 2))) {
                 low = (low + high) / 2 + 1;
@@ -225,7 +231,8 @@ impl Shrinker<'_> {
     /// Drops a sprite's earlier images, fills a plane with ones, and zeroes what is not needed.
     fn simplify_memory(&mut self) {
         for index in 0..self.best.blocks.len() {
-            let (block, uses) = (self.best.blocks[index].clone(), uses(&self.best.stimulus()));
+            let block = self.best.blocks[index].clone();
+            let uses = uses(&self.best.stimulus());
             let usage = |word: usize| uses.get(&(block.at + 2 * word as u32));
             let is_image = |&word: &usize| {
                 usage(word)

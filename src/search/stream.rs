@@ -59,7 +59,8 @@ impl Stream {
 
     /// The scenes of one batch, with their numbers, as far as they are below `count`.
     pub fn batch(&self, batch: usize, count: usize) -> impl Iterator<Item = (usize, Draft)> {
-        let (mut rng, mut hits) = (Rng::new(self.seed, batch as u64), BTreeMap::<Point, u32>::new());
+        let mut rng = Rng::new(self.seed, batch as u64);
+        let mut hits = BTreeMap::<Point, u32>::new();
         (batch * BATCH..count.min((batch + 1) * BATCH)).filter_map(move |index| {
             let drafts = std::iter::repeat_with(|| generate(&mut rng, &self.chipsets, &self.videos))
                 .map(|draft| (draft.stimulus(), draft));
@@ -69,7 +70,9 @@ impl Stream {
             let rarity = |point: &Point| 720 / (1 + hits.get(point).unwrap_or(&0)).pow(2);
             let (points, draft) =
                 settled.take(CANDIDATES).max_by_key(|(points, _)| points.iter().map(rarity).sum::<u32>())?;
-            points.into_iter().for_each(|point| *hits.entry(point).or_default() += 1);
+            for point in points {
+                *hits.entry(point).or_default() += 1;
+            }
             Some((index, draft))
         })
     }

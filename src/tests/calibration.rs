@@ -13,7 +13,8 @@ fn measured(latency: usize, wanted: i16, damage: fn(u32) -> u32) -> Result<Timin
     picture(Target::Denise, true, &mut |timing, visit| {
         let late = (latency + TICKS_PER_SLOT).saturating_sub(timing.latency.into());
         let mut queue = vec![0; late];
-        let (mut model, mut line) = (ModelRun::new(stimulus, Variant::default()), LineTrace::default());
+        let mut model = ModelRun::new(stimulus, Variant::default());
+        let mut line = LineTrace::default();
         let mut lines = Vec::new();
         while model.run_line(&mut line) {
             let spoil = |at: usize| if timing.strobe != wanted && at.is_multiple_of(64) { 0xf0 } else { 0 };

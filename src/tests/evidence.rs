@@ -29,7 +29,8 @@ fn assert_none<T: std::fmt::Debug>(faults: impl Iterator<Item = T>) {
 
 #[test]
 fn the_model_agrees_with_every_observation_of_a_real_machine() {
-    let (settled, doubtful) = (names("observations", "probe.json"), names("observations/open", "probe.json"));
+    let settled = names("observations", "probe.json");
+    let doubtful = names("observations/open", "probe.json");
     assert_eq!((settled.len(), doubtful.len()), (37, 4));
     assert_none(settled.iter().chain(&doubtful).filter(|name| !Stored::observation(name).is_reproduced(Quirks::NONE)));
 }
@@ -91,7 +92,8 @@ fn the_model_takes_a_side_that_is_backed_as_well_as_any() {
         (own.contains(&Witness::Machine), own.difference(other).count() >= 2)
     };
     let is_outranked = |evidence: &Evidence| {
-        let (model, mut quirk) = (sources(&evidence.model), sources(&evidence.quirk));
+        let model = sources(&evidence.model);
+        let mut quirk = sources(&evidence.quirk);
         quirk.remove(&Witness::Copperline);
         rank(&quirk, &model) > rank(&model, &quirk)
     };

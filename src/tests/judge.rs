@@ -105,7 +105,8 @@ fn a_waiver_must_hold_in_the_frames_that_were_not_recorded() {
             spoil_line_32(line);
         }
     };
-    let (stimulus, allowance) = (attached_in(0, 7, ""), accepting(&[DEPARTURE]));
+    let stimulus = attached_in(0, 7, "");
+    let allowance = accepting(&[DEPARTURE]);
     assert_eq!(verdict(&stimulus, &[DEPARTURE], allowance, |_| {}).status, Status::Waived);
     let spoilt = verdict(&stimulus, &[DEPARTURE], allowance, spoil_frame_6);
     assert_eq!((spoilt.status, spoilt.shown.total()), (Status::Mismatch, 1));

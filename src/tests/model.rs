@@ -12,8 +12,9 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 fn lines(stimulus: &Stimulus) -> Vec<LineTrace> {
-    let (mut machine, mut line, mut all) =
-        (ModelRun::new(stimulus, Variant::default()), LineTrace::default(), Vec::new());
+    let mut machine = ModelRun::new(stimulus, Variant::default());
+    let mut line = LineTrace::default();
+    let mut all = Vec::new();
     while machine.run_line(&mut line) {
         all.push(line.clone());
     }
@@ -26,7 +27,8 @@ fn random(seed: u64) -> Draft {
 
 /// One solid image on an empty stage.
 fn solid(chipset: Chipset, sprite: usize, (x, vstart, height): (u16, u16, u16), mode: u16) -> Draft {
-    let (mut draft, width) = (Draft::new(Chips::new(chipset, Video::Pal), true), 1 << mode.count_ones());
+    let mut draft = Draft::new(Chips::new(chipset, Video::Pal), true);
+    let width = 1 << mode.count_ones();
     let vstop = vstart + height;
     let control = [vstart << 8 | x >> 1, vstop << 8 | (vstart >> 8) << 2 | (vstop >> 8) << 1 | x & 1];
     let mut words: Vec<u16> = control.iter().flat_map(|&word| vec![word; width]).collect();
@@ -53,8 +55,12 @@ fn with_bits(seed: u64, reg: Reg, mask: u16, value: u16) -> Stimulus {
     let mut draft = random(seed);
     let force = |old: &mut u16| *old = *old & !mask | value & mask;
     draft.writes.insert(0, (reg, 0));
-    draft.writes.iter_mut().filter(|write| write.0 == reg).for_each(|write| force(&mut write.1));
-    draft.copper.iter_mut().filter(|words| words[0] == reg.0).for_each(|words| force(&mut words[1]));
+    for write in draft.writes.iter_mut().filter(|write| write.0 == reg) {
+        force(&mut write.1);
+    }
+    for words in draft.copper.iter_mut().filter(|words| words[0] == reg.0) {
+        force(&mut words[1]);
+    }
     draft
         .timed
         .iter_mut()
@@ -145,7 +151,9 @@ fn assert_grain_is_harmless(stimulus: &Stimulus, quirks: Quirks) {
 
 #[test]
 fn the_suite_draws_the_same_tick_by_tick() {
-    built_in("*").unwrap().iter().for_each(|scene| assert_grain_is_harmless(&scene.stimulus, Quirks::NONE));
+    for scene in built_in("*").unwrap().iter() {
+        assert_grain_is_harmless(&scene.stimulus, Quirks::NONE);
+    }
 }
 
 /// Wants every call, and so gets every slot run on its own.
@@ -156,7 +164,8 @@ impl Watch for Onlooker {}
 fn assert_idle_lines_are_exact(stimulus: &Stimulus, quirks: Quirks) {
     let variant = Variant::with(quirks);
     let [mut quick, mut plain] = [(); 2].map(|()| ModelRun::new(stimulus, variant));
-    let (mut line, mut other) = (LineTrace::default(), LineTrace::default());
+    let mut line = LineTrace::default();
+    let mut other = LineTrace::default();
     while quick.run_line(&mut line) {
         assert!(plain.watch_line(&mut other, &mut Onlooker));
         let is_same = line.bus == other.bus && line.pixels == other.pixels && line.reads == other.reads;
@@ -166,8 +175,11 @@ fn assert_idle_lines_are_exact(stimulus: &Stimulus, quirks: Quirks) {
 
 #[test]
 fn passing_idle_lines_at_once_changes_nothing() {
-    let (suite, mut rng) = (built_in("*").unwrap(), Rng::new(1, 0));
-    suite.iter().for_each(|scene| assert_idle_lines_are_exact(&scene.stimulus, Quirks::NONE));
+    let suite = built_in("*").unwrap();
+    let mut rng = Rng::new(1, 0);
+    for scene in suite.iter() {
+        assert_idle_lines_are_exact(&scene.stimulus, Quirks::NONE);
+    }
     for (seed, quirk) in (0..).zip(Quirk::all_fitted().chain(Quirk::all())) {
         let own = quirk.evidence().map(|evidence| built_in(&evidence.scene).unwrap().remove(0));
         let scene = own.as_ref().unwrap_or(&suite[rng.below(suite.len())]);
@@ -228,7 +240,9 @@ fn stepping_the_machine_gives_the_lines_of_a_run() {
         let stimulus = &scene.stimulus;
         let mut machine = model::Machine::new(stimulus.chips);
         let all = lines(stimulus);
-        (0..227 * u32::from(stimulus.first_row().line.0)).for_each(|_| _ = machine.step(&stimulus.memory, None));
+        for _ in 0..227 * u32::from(stimulus.first_row().line.0) {
+            _ = machine.step(&stimulus.memory, None);
+        }
         for line in &all {
             for (slot, transfer) in line.bus.iter().enumerate() {
                 let value = transfer.is_write().then(|| transfer.value());

@@ -25,13 +25,16 @@ fn without_sprites(stimulus: &Stimulus, set: u8) -> Stimulus {
     let is_theirs =
         |reg: Reg| matches!(reg.as_sprite(), Some((n, SpriteReg::Data | SpriteReg::Datb)) if set >> n & 1 != 0);
     let mut emptied = stimulus.clone();
-    uses(stimulus)
-        .into_iter()
-        .filter(|(_, usage)| is_theirs(usage.reg))
-        .for_each(|(at, _)| emptied.memory.store(at, &[0]));
-    emptied.setup.iter_mut().filter(|(reg, _)| is_theirs(*reg)).for_each(|(_, value)| *value = 0);
+    for (at, _) in uses(stimulus).into_iter().filter(|(_, usage)| is_theirs(usage.reg)) {
+        emptied.memory.store(at, &[0]);
+    }
+    for (_, value) in emptied.setup.iter_mut().filter(|(reg, _)| is_theirs(*reg)) {
+        *value = 0;
+    }
     let accesses = emptied.timed.iter_mut().map(|timed| &mut timed.request.access);
-    accesses.filter(|access| is_theirs(access.reg)).for_each(|access| access.value = Some(0));
+    for access in accesses.filter(|access| is_theirs(access.reg)) {
+        access.value = Some(0);
+    }
     emptied
 }
 
@@ -39,7 +42,9 @@ fn without_sprites(stimulus: &Stimulus, set: u8) -> Stimulus {
 fn checked_claims(core: &Imitation) -> Vec<Claim> {
     let verdict = judge(core, STRICT, core.quirks).unwrap();
     let claims = if verdict.shown.first.is_some() { measure(core, &verdict).unwrap() } else { Vec::new() };
-    let (stimulus, model, mask) = (core.stimulus, lines(core.stimulus, Quirks::NONE), core.chips().rgb_mask());
+    let stimulus = core.stimulus;
+    let model = lines(core.stimulus, Quirks::NONE);
+    let mask = core.chips().rgb_mask();
     let mut theirs = lines(stimulus, core.quirks);
     theirs.iter_mut().for_each(core.damage);
     let samples: Vec<(usize, usize)> = (0..model.len())
@@ -68,7 +73,9 @@ fn checked_claims(core: &Imitation) -> Vec<Claim> {
                 // Plane data cannot change the border, and neither can a sprite's.
                 let mut changed = without_sprites(stimulus, u8::MAX);
                 let planes = uses(stimulus).into_iter().filter(|(_, usage)| matches!(usage.source, Source::Plane(_)));
-                planes.for_each(|(at, _)| changed.memory.store(at, &[!stimulus.memory.word(at)]));
+                for (at, _) in planes {
+                    changed.memory.store(at, &[!stimulus.memory.word(at)]);
+                }
                 let changed = lines(&changed, Quirks::NONE);
                 wrong().all(|sample| rgb(&changed, sample) == rgb(&model, sample))
             }
@@ -122,7 +129,9 @@ fn shapes_are_named() {
     );
     let hide_sprites = |line: &mut LineTrace| {
         let background = line.pixels.get(8 * 0x38).map_or(0, |sample| sample & !BLANKED);
-        line.pixels.iter_mut().filter(|sample| **sample & 0x80_8080 != 0).for_each(|sample| *sample = background);
+        for sample in line.pixels.iter_mut().filter(|sample| **sample & 0x80_8080 != 0) {
+            *sample = background;
+        }
     };
     assert!(first_claim("sprite-one-line", &[], hide_sprites).ends_with("absent"));
     let fetch_early = |line: &mut LineTrace| {

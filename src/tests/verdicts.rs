@@ -41,8 +41,10 @@ impl Dut for Imitation<'_> {
     }
 
     fn repeat(&self, quirks: Quirks, visit: Visit) -> Result<Option<Unsupported>, Crash> {
-        let (mut model, mut core) = (self.with_quirks(quirks), self.with_quirks(self.quirks));
-        let (mut expected, mut actual) = (LineTrace::default(), LineTrace::default());
+        let mut model = self.with_quirks(quirks);
+        let mut core = self.with_quirks(self.quirks);
+        let mut expected = LineTrace::default();
+        let mut actual = LineTrace::default();
         while model.run_line(&mut expected) && core.run_line(&mut actual) {
             (self.damage)(&mut actual);
             if !visit(&expected, &as_dut_trace(&actual)) {
@@ -77,7 +79,9 @@ impl std::ops::Deref for Judged {
 pub fn judged(run: &dyn Dut, allowance: ScenePolicy, hint: Quirks) -> Judged {
     let verdict = judge(run, allowance, hint).unwrap();
     let mut policy = Policy { strict: allowance.disputed.is_empty(), ..Policy::default() };
-    allowance.accepted.iter().for_each(|quirk| policy.waivers.add(quirk, &Chipset::ALL));
+    for quirk in allowance.accepted.iter() {
+        policy.waivers.add(quirk, &Chipset::ALL);
+    }
     let status = gate::rule(Duty::Compare(run.chips()), Some(&Observation::of(&verdict)), None, &policy).status;
     Judged { status, verdict }
 }
@@ -103,7 +107,9 @@ fn each_quirk_gets_the_status_of_its_standing_in_its_scene() {
         };
         let strict = STRICT;
         let found = [lenient(), strict, ScenePolicy { accepted: quirk.into(), ..strict }].map(status);
-        wrong.extend((found != expected).then_some((quirk, found)));
+        if found != expected {
+            wrong.push((quirk, found));
+        }
     }
     assert!(wrong.is_empty(), "{wrong:?}");
 }
@@ -132,7 +138,9 @@ fn a_sample_that_a_disputed_side_changes_is_not_masked() {
 /// The verdict rests on a search, so that must find any mixture of sides.
 #[test]
 fn no_mixture_of_disputed_sides_fails() {
-    let (sides, mut rng, mut failed) = (Vec::from_iter(disputed().iter()), Rng::new(1, 0), Vec::new());
+    let sides = Vec::from_iter(disputed().iter());
+    let mut rng = Rng::new(1, 0);
+    let mut failed = Vec::new();
     let rounds = std::env::var("BEAMLOCK_TEST_MIXTURES").map_or(1, |rounds| rounds.parse().unwrap());
     for scene in built_in("*").unwrap() {
         for _ in 0..rounds {
@@ -178,8 +186,9 @@ fn kept_lines_are_drawn_as_a_machine_of_its_own_would_draw_them() {
     let core = Imitation { stimulus, quirks: Quirks::NONE, damage: |_| {} };
     let mut kept = KeptLines::of(core.with_quirks(Quirks::NONE));
     for quirks in [Quirks::named(&["late-sprites"]), Quirks::NONE, Quirks::named(&["border-collisions"])] {
-        let (mut own, mut drawing, mut line) =
-            (core.with_quirks(quirks), core.with_quirks(quirks), LineTrace::default());
+        let mut own = core.with_quirks(quirks);
+        let mut drawing = core.with_quirks(quirks);
+        let mut line = LineTrace::default();
         for ordinal in 0.. {
             let expected = own.run_line(&mut line).then_some((&line.pixels, &line.reads));
             assert_eq!(kept.drawn_by(&mut drawing, ordinal).map(|line| (&line.pixels, &line.reads)), expected);

@@ -49,7 +49,8 @@ impl Stored {
     }
 
     pub fn observation(name: &str) -> Self {
-        let (mut stored, probe) = (Self::new(name), json(&path(name, "probe.json")));
+        let mut stored = Self::new(name);
+        let probe = json(&path(name, "probe.json"));
         for span in probe["pixels"].as_array().into_iter().flatten() {
             let columns = number(&span["from"])..number(&span["to"]);
             stored.samples.extend(columns.map(|x| (number(&span["line"]) * COLUMNS + x, hex(&span["rgb"]).unwrap())));
@@ -62,7 +63,8 @@ impl Stored {
 
     /// A scene of `agreed`, as far as the emulator whose name begins so is credited with it.
     pub fn agreed(name: &str, emulator: &str) -> Self {
-        let (mut stored, about) = (Self::new(name), json(&path(name, "expected.json")));
+        let mut stored = Self::new(name);
+        let about = json(&path(name, "expected.json"));
         let credits =
             |key: &str| about[key].as_array().unwrap().iter().any(|by| by.as_str().unwrap().starts_with(emulator));
         if credits("picture_from") {
@@ -84,7 +86,8 @@ impl Stored {
         if name.starts_with("agreed/") {
             return Self::agreed(name, emulator);
         }
-        let (mut stored, about) = (Self::new(name), json(&path(name, "expected.json")));
+        let mut stored = Self::new(name);
+        let about = json(&path(name, "expected.json"));
         stored.add_picture(&path(name, &format!("{key}.png")), &about);
         stored.clxdat = hex(&about["clxdat"][key]).map(|bits| bits as u16);
         stored
@@ -97,7 +100,8 @@ impl Stored {
         let mut reader = decoder.read_info().unwrap();
         let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
         let info = reader.next_frame(&mut bytes).unwrap();
-        let (origin, width) = (number(&about["y0"]) * COLUMNS + 4 * number(&about["x0"]), info.width as usize);
+        let origin = number(&about["y0"]) * COLUMNS + 4 * number(&about["x0"]);
+        let width = info.width as usize;
         let pixels = bytes.chunks(info.color_type.samples()).enumerate().filter(|(_, pixel)| pixel.get(3) != Some(&0));
         self.samples.extend(
             pixels.map(|(n, p)| (origin + n / width * COLUMNS + n % width, u32::from_be_bytes([0, p[0], p[1], p[2]]))),

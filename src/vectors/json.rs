@@ -27,7 +27,9 @@ impl Table {
 }
 
 fn transfer(slot: usize, transfer: &Transfer) -> Option<Value> {
-    let (reg, value, address) = (transfer.reg.0, transfer.value(), transfer.address);
+    let reg = transfer.reg.0;
+    let value = transfer.value();
+    let address = transfer.address;
     Some(match transfer.source {
         Source::Idle | Source::CopperSpare => return None,
         Source::Refresh => return transfer.reg.is_strobe().then(|| json!([slot, "strobe", reg])),
@@ -50,7 +52,8 @@ fn channels(line: &CaseLine) -> Value {
 }
 
 pub fn write(out: &mut dyn Write, scene: &Written) -> io::Result<()> {
-    let (stimulus, generator) = (&scene.stimulus, concat!("beamlock ", env!("CARGO_PKG_VERSION")));
+    let stimulus = &scene.stimulus;
+    let generator = concat!("beamlock ", env!("CARGO_PKG_VERSION"));
     let words = |words: &[u16]| words.iter().map(|word| format!("{word:04x}")).collect::<Vec<_>>().join(" ");
     let memory: Value = stimulus
         .memory
@@ -60,9 +63,12 @@ pub fn write(out: &mut dyn Write, scene: &Written) -> io::Result<()> {
         .collect();
     let head = json!({"format": 1, "generator": generator, "name": scene.name, "description": scene.description, "chips": stimulus.chips, "rgb_mask": stimulus.chips.rgb_mask(), "memory": memory});
     write!(out, "{{")?;
-    head.as_object().into_iter().flatten().try_for_each(|(key, value)| writeln!(out, "\"{key}\":{value},"))?;
+    for (key, value) in head.as_object().into_iter().flatten() {
+        writeln!(out, "\"{key}\":{value},")?;
+    }
     write!(out, "\"lines\":[")?;
-    let ([mut buses, mut pixels, mut states], mut separator) = ([(); 3].map(|()| Table::default()), "");
+    let [mut buses, mut pixels, mut states] = [(); 3].map(|()| Table::default());
+    let mut separator = "";
     for_each_line(stimulus, Target::Chipset, disputed(), &mut |line| {
         let mut entry = json!({
             "frame": line.row.frame,
@@ -80,10 +86,12 @@ pub fn write(out: &mut dyn Write, scene: &Written) -> io::Result<()> {
         let is_open = |&slot: &usize| line.disputed[slot] || line.bus[slot].source == Source::CopperSpare;
         let open: Vec<Value> = (0..line.bus.len()).filter(is_open).map(Value::from).collect();
         let stores = line.stores.iter().map(|store| json!([store.slot, store.address, store.word])).collect();
-        [("reads", reads), ("open_slots", open), ("stores", stores)]
+        for (key, items) in [("reads", reads), ("open_slots", open), ("stores", stores)]
             .into_iter()
             .filter(|(_, items)| !items.is_empty())
-            .for_each(|(key, items)| entry[key] = items.into());
+        {
+            entry[key] = items.into();
+        }
         write!(out, "{}\n{entry}", std::mem::replace(&mut separator, ","))
     })?;
     writeln!(

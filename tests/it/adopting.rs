@@ -9,7 +9,9 @@ const FAULTS: [&str; 5] =
 #[test]
 fn a_first_check_fits_one_screen_and_its_next_command_passes() {
     let desk = Desk::with_core();
-    FAULTS.into_iter().for_each(|fault| desk.set_fault(fault, true));
+    for fault in FAULTS {
+        desk.set_fault(fault, true);
+    }
     desk.edit("core/beamlock.toml", "accept = []", "# ours\naccept = [\n  \"even-attach\", # since long ago\n]");
     let ran = desk.shell("beamlock check core 2>&1").exits(1);
     assert!(ran.out.lines().count() <= 50, "{}", ran.out);
@@ -28,7 +30,9 @@ fn against_a_revision_only_what_got_worse_fails() {
     let desk = Desk::with_core();
     let check = "check core --target denise --against HEAD --json r.json --markdown r.md \
                  --scene attach-pairs --scene sprite-overlap --scene scroll-groups --scene planes-1";
-    ["attach-order", "scroll-groups-swapped"].into_iter().for_each(|fault| desk.set_fault(fault, true));
+    for fault in ["attach-order", "scroll-groups-swapped"] {
+        desk.set_fault(fault, true);
+    }
     desk.shell("cd core; git init -q; git add .; git commit -qm one").exits(0);
     desk.run(check).exits(0).says("nothing is worse or better").says("2 known");
 

@@ -43,7 +43,9 @@ fn verbs_keep_their_flags() {
         let verb = words.next().unwrap();
         let help = Desk::new().run(&format!("{verb} --help")).exits(0).out;
         let offered: Vec<&str> = help.split([' ', ',', '\n', '[']).collect();
-        words.for_each(|flag| assert!(offered.contains(&flag), "{verb} {flag} is gone"));
+        for flag in words {
+            assert!(offered.contains(&flag), "{verb} {flag} is gone");
+        }
     }
 }
 
@@ -55,7 +57,9 @@ fn assert_has_fields(old: &Value, new: &Value, place: &str) {
             assert_has_fields(value, new.get(key).unwrap_or_else(|| panic!("{place} is gone")), &place);
         }),
         (Value::Array(old), Value::Array(new)) => {
-            old.first().zip(new.first()).into_iter().for_each(|(old, new)| assert_has_fields(old, new, place));
+            if let Some((old, new)) = old.first().zip(new.first()) {
+                assert_has_fields(old, new, place);
+            }
         }
         (Value::Null, _) => {}
         _ => assert_eq!(std::mem::discriminant(old), std::mem::discriminant(new), "{place}: {old} and {new}"),

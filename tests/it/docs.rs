@@ -57,7 +57,8 @@ fn links_lead_somewhere() {
 fn every_disputed_quirk_and_every_folder_is_documented() {
     let page = |name: &str| std::fs::read_to_string(format!("{ROOT}/docs/{name}")).unwrap();
     for line in Desk::new().run("list quirks").out.lines().filter(|line| line.contains("(disputed")) {
-        let (name, case) = (line.split(' ').next().unwrap(), line.split("(disputed: ").nth(1).unwrap());
+        let name = line.split(' ').next().unwrap();
+        let case = line.split("(disputed: ").nth(1).unwrap();
         let case = case.split(')').next().unwrap();
         assert!(
             page("disputed.md")
@@ -67,7 +68,8 @@ fn every_disputed_quirk_and_every_folder_is_documented() {
         );
     }
     // A cause in the findings has the witnesses that the program gives it.
-    let (quirks, findings) = (Desk::new().run("list quirks").out, page("findings.md"));
+    let quirks = Desk::new().run("list quirks").out;
+    let findings = page("findings.md");
     let rows: Vec<Vec<&str>> = findings
         .lines()
         .filter(|row| row.starts_with("| `"))

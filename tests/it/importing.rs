@@ -101,7 +101,8 @@ fn savestates_that_fs_uae_wrote_render_to_its_screenshots() {
             .says(chipset)
             .says("CPU and the blitter");
         desk.run(&format!("render {name}.json --png a.png")).exits(0);
-        let (shot, drawn) = (Image::open(format!("{state}.png")), Image::open(desk.path("a.png")));
+        let shot = Image::open(format!("{state}.png"));
+        let drawn = Image::open(desk.path("a.png"));
         let places: Vec<(usize, usize)> = (2..284).flat_map(|y| (12..724).map(move |x| (x, y))).collect();
         assert_eq!(
             places.iter().filter(|&&(x, y)| shot.rgb(x, 2 * y) != drawn.rgb(4 * 0x5c + 2 * x, 26 + y)).count(),

@@ -60,7 +60,8 @@ impl Visit<'_> for File {
 fn read(module: Path, files: &mut BTreeMap<Path, File>) {
     let stem = format!("{ROOT}/src/{}", if module.is_empty() { "lib".into() } else { module.join("/") });
     let text = std::fs::read_to_string(format!("{stem}.rs")).or_else(|_| std::fs::read_to_string(stem + "/mod.rs"));
-    let (syntax, mut file) = (syn::parse_file(&text.unwrap()).unwrap(), File::default());
+    let syntax = syn::parse_file(&text.unwrap()).unwrap();
+    let mut file = File::default();
     file.visit_file(&syntax);
     for item in &syntax.items {
         if let syn::Item::Mod(child) = item
@@ -121,7 +122,8 @@ fn each_folder_uses_what_the_manual_says_and_only_those_above_it() {
     let manual = std::fs::read_to_string(format!("{ROOT}/docs/architecture.md")).unwrap();
     let mut stated: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
     for row in manual.lines().filter_map(|line| line.strip_prefix("| `src/")) {
-        let (folder, last) = (row.split('`').next().unwrap(), row.trim_end_matches(" |").rsplit("| ").next().unwrap());
+        let folder = row.split('`').next().unwrap();
+        let last = row.trim_end_matches(" |").rsplit("| ").next().unwrap();
         let uses: BTreeSet<String> = match last {
             "Nothing" => BTreeSet::new(),
             "All" => stated.keys().cloned().collect(),

@@ -242,7 +242,8 @@ fn a_damaged_file_is_refused_with_its_place() {
     let desk = Desk::new();
     with_executable(&desk);
     write_disk(&desk, "good.adf", "boot", "rts");
-    let (disk, game) = (desk.bytes("good.adf"), desk.bytes("game"));
+    let disk = desk.bytes("good.adf");
+    let game = desk.bytes("game");
     let with = |bytes: &[u8], at: usize, new: &[u8]| [&bytes[..at], new, &bytes[at + new.len()..]].concat();
     for (file, bytes, cause) in [
         ("a.adf", disk[..500_000].to_vec(), "is cut short: it has 500000 bytes"),

@@ -13,8 +13,10 @@ fn render_reproduces_every_recording() {
             .exits(0);
         let about: serde_json::Value =
             serde_json::from_slice(&std::fs::read(path.with_extension("expected.json")).unwrap()).unwrap();
-        let (recorded, drawn) = (Image::open(&path), Image::open(desk.path("a.png")));
-        let (x0, y0) = (4 * about["x0"].as_u64().unwrap() as usize, about["y0"].as_u64().unwrap() as usize);
+        let recorded = Image::open(&path);
+        let drawn = Image::open(desk.path("a.png"));
+        let x0 = 4 * about["x0"].as_u64().unwrap() as usize;
+        let y0 = about["y0"].as_u64().unwrap() as usize;
         let places = (0..recorded.height).flat_map(|y| (0..recorded.width).map(move |x| (x, y)));
         let wrong =
             places.filter(|&(x, y)| recorded.at(x, y)[3] != 0 && recorded.at(x, y) != drawn.at(x0 + x, y0 + y)).count();

@@ -52,7 +52,9 @@ fn a_collision_is_located_to_the_pixel_from_either_side() {
 #[test]
 fn several_quirks_are_named_at_once_and_grouped_by_cause() {
     let desk = Desk::with_core();
-    ["attach-order", "priority-inversion", "missing-gap"].into_iter().for_each(|fault| desk.set_fault(fault, true));
+    for fault in ["attach-order", "priority-inversion", "missing-gap"] {
+        desk.set_fault(fault, true);
+    }
     let ran = desk.run("check core --scene 'attach-o*' --scene sprite-single --json r.json").exits(1);
     insta::assert_snapshot!("summary", ran.out.rsplit_once("\n\n").unwrap().1);
     let results = desk.json("r.json");
@@ -107,7 +109,9 @@ fn a_baseline_passes_only_what_it_recorded() {
     check("--scene sprite-eight").exits(1).says("2 known, 1 mismatch");
     desk.set_fault("ham-stops-under-sprites", true);
     check("").exits(1).says("changed since the baseline").says("1 known, 1 mismatch");
-    ["data-datb-swapped", "ham-stops-under-sprites"].into_iter().for_each(|fault| desk.set_fault(fault, false));
+    for fault in ["data-datb-swapped", "ham-stops-under-sprites"] {
+        desk.set_fault(fault, false);
+    }
     check("").exits(0).says("baseline entry for ham8 on denise is no longer needed");
 }
 
@@ -132,7 +136,9 @@ fn json_is_versioned_and_stamped_and_the_reproduce_command_works() {
     assert!(["beamlock", "verilator", "compiler"].iter().all(|&tool| results["tools"][tool].is_string()));
     desk.shell(results["results"][0]["reproduce"].as_str().unwrap()).exits(1).says("attach-order");
     assert_eq!(results["selection"].as_str().unwrap().len(), 32);
-    ["tools", "core", "selection"].into_iter().for_each(|key| results[key] = json!("…"));
+    for key in ["tools", "core", "selection"] {
+        results[key] = json!("…");
+    }
     insta::assert_snapshot!("json", serde_json::to_string_pretty(&results).unwrap());
 }
 

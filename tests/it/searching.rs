@@ -77,7 +77,8 @@ impl History {
     fn bisect(&self, arguments: &str) -> (Ran, Vec<String>) {
         let state =
             || self.0.shell("git rev-parse HEAD; git status --porcelain; git reflog | wc -l; cksum .git/index").out;
-        let (before, json) = (state(), tempfile::NamedTempFile::new().unwrap());
+        let before = state();
+        let json = tempfile::NamedTempFile::new().unwrap();
         let ran = Ran::of(self.0.beamlock(&format!("bisect . {arguments} --json")).arg(json.path())).exits(0);
         assert_eq!(state(), before);
         let found: serde_json::Value = serde_json::from_slice(&std::fs::read(json.path()).unwrap()).unwrap();

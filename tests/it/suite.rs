@@ -36,7 +36,8 @@ fn every_scene_has_its_own_name_and_a_sentence() {
 
 #[test]
 fn the_suite_catches_every_fault() {
-    let (desk, faults) = (Desk::new(), faults());
+    let desk = Desk::new();
+    let faults = faults();
     assert_eq!(faults.len(), 51);
     assert_eq!(desk.run("list faults").out.lines().count(), faults.len());
     for fault in faults {
@@ -65,7 +66,9 @@ fn the_shortcuts_give_the_verdicts_of_the_plain_loop() {
     }
     let fast = desk.json("fast.json")["results"].as_array().unwrap().clone();
     assert!(fast.iter().any(|outcome| outcome["status"] == "pass") && fast.len() == plain.len());
-    fast.iter().for_each(|outcome| assert!(plain.contains(outcome), "{outcome}"));
+    for outcome in fast.iter() {
+        assert!(plain.contains(outcome), "{outcome}");
+    }
 }
 
 #[test]

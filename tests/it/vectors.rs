@@ -74,7 +74,9 @@ fn the_json_can_be_consumed_from_its_documentation() {
         };
         case["memory"].as_array().unwrap().iter().find_map(word).unwrap_or(0)
     };
-    let (mut regs, mut compared, mut lit) = ([0; 0x200], 0, 0);
+    let mut regs = [0; 0x200];
+    let mut compared = 0;
+    let mut lit = 0;
     for line in case["lines"].as_array().unwrap() {
         let mut fetched = [false; 8];
         for transfer in case["buses"][line["bus"].as_u64().unwrap() as usize].as_array().unwrap() {
@@ -101,7 +103,8 @@ fn the_json_can_be_consumed_from_its_documentation() {
             let entry = (0..8).find_map(pixel).unwrap_or(0);
             let color = regs[0x180 + 2 * entry];
             assert_eq!((color & 0xf00) << 12 | (color & 0xf0) << 8 | (color & 0xf) << 4, wanted, "{line} at X {x}");
-            (compared, lit) = (compared + 1, lit + usize::from(entry != 0));
+            compared += 1;
+            lit += usize::from(entry != 0);
         }
     }
     assert!(compared > 10_000 && lit > 100);

@@ -91,7 +91,8 @@ fn a_read_that_is_held_and_twin_fields_are_tested() {
 
 #[test]
 fn every_quirk_name_of_format_1_is_accepted_and_listed() {
-    let (desk, names) = (Desk::with_core(), Vec::from_iter(include_str!("../formats/1/quirks.txt").lines()));
+    let desk = Desk::with_core();
+    let names = Vec::from_iter(include_str!("../formats/1/quirks.txt").lines());
     desk.write("core/beamlock.toml", format!("accept = {names:?}"));
     desk.run(&format!("{ATTACH} -v"))
         .exits(0)

@@ -142,7 +142,8 @@ pub fn compared_bits(read: &Read) -> u16 {
 
 /// True if the samples that are compared have more than one colour.
 pub fn shows_a_picture(model: &mut dyn Expected) -> bool {
-    let (mut line, mut first) = (LineTrace::default(), None);
+    let mut line = LineTrace::default();
+    let mut first = None;
     while model.run_line(&mut line) {
         let mut visible = line.pixels[compared_samples(&line)].iter().filter(|&sample| sample & BLANKED == 0);
         if visible.any(|&color| *first.get_or_insert(color) != color) {
@@ -227,7 +228,8 @@ impl Comparator {
     }
 
     fn pixels(&mut self, line: &LineTrace, observed: &DutTrace) {
-        let (range, mask) = (compared_samples(line), self.rgb_mask);
+        let range = compared_samples(line);
+        let mask = self.rgb_mask;
         let pairs = || line.pixels[range.clone()].iter().zip(observed.pixels.get(range.start..).unwrap_or_default());
         let wrong_bits = |(&expected, &actual): (&u32, &u32)| {
             if expected & BLANKED == 0 { (expected ^ actual) & (mask | UNDEFINED) } else { 0 }
@@ -238,7 +240,9 @@ impl Comparator {
             return;
         }
         for (index, pair) in range.clone().zip(pairs()).filter(|&(_, pair)| wrong_bits(pair) != 0) {
-            let ((row, column), expected, actual) = (line.place(index), pair.0 & mask, pair.1 & (mask | UNDEFINED));
+            let (row, column) = line.place(index);
+            let expected = pair.0 & mask;
+            let actual = pair.1 & (mask | UNDEFINED);
             let difference = Difference::Pixel { index, row, column, expected, actual };
             self.note(line, difference, index, [expected.into(), actual.into()]);
         }

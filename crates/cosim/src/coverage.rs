@@ -181,7 +181,8 @@ impl PixelWatch for Collector {
         if self.last.replace(*pixel) == Some(*pixel) {
             return;
         }
-        let (mode, hit) = (denise.mode(), &mut self.hit);
+        let mode = denise.mode();
+        let hit = &mut self.hit;
         let code = |fetch: FetchMode| fetch as u8;
         let number = |resolution: Resolution| resolution as u8;
         hit.extend(
@@ -202,7 +203,9 @@ impl PixelWatch for Collector {
                 Point::SpriteResolution(number(mode.sprite_resolution)),
                 Point::SpriteFetch(code(mode.fmode.sprites)),
             ]);
-            hit.extend(sprite.attached.then_some(Point::Attached(front / 2)));
+            if sprite.attached {
+                hit.insert(Point::Attached(front / 2));
+            }
             hit.extend(present().skip(1).filter(|_| !sprite.attached).map(|behind| Point::SpriteOver(front, behind)));
         }
         let fields = if mode.dual { [0, FIELD_PLANES[0], FIELD_PLANES[1]] } else { [0xff, 0, 0] };
@@ -214,8 +217,9 @@ impl PixelWatch for Collector {
 
 /// The points that a program hits.
 pub fn measure(stimulus: &Stimulus) -> BTreeSet<Point> {
-    let (mut model_run, mut line, mut collector) =
-        (ModelRun::new(stimulus, Variant::default()), LineTrace::default(), Collector::default());
+    let mut model_run = ModelRun::new(stimulus, Variant::default());
+    let mut line = LineTrace::default();
+    let mut collector = Collector::default();
     while model_run.run_line(&mut line)
         && line.row < (Row { frame: -1, line: model::Line(stimulus.chips.video.lines() - 1) })
     {}

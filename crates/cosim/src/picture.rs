@@ -23,7 +23,8 @@ impl Picture {
     pub fn paint(&mut self, frame: i32, line: &LineTrace, samples: &[u32]) {
         for (index, &sample) in samples.iter().enumerate() {
             let (row, column) = line.place(index);
-            let (y, x) = (usize::from(row.line.0), usize::from(column.0));
+            let y = usize::from(row.line.0);
+            let x = usize::from(column.0);
             if row.frame == frame && x < COLUMNS && !(line.tail && row == line.row) {
                 if self.rows() <= y {
                     // X = 0 and 1 never occur. They take the colour of the row's first sample.
@@ -67,8 +68,10 @@ pub fn render(stimulus: &Stimulus, quirks: Quirks) -> Rendering {
     let last = stimulus.last_frame();
     let stimulus = &with_frame_reads(stimulus);
     let variant = Variant::with(quirks);
-    let (mut model_run, mut line) = (ModelRun::new(stimulus, variant), LineTrace::default());
-    let (mut picture, mut clxdat) = (Picture::default(), 0);
+    let mut model_run = ModelRun::new(stimulus, variant);
+    let mut line = LineTrace::default();
+    let mut picture = Picture::default();
+    let mut clxdat = 0;
     while model_run.run_line(&mut line) {
         if line.row.frame >= last {
             picture.paint(last, &line, &line.pixels);
@@ -76,6 +79,8 @@ pub fn render(stimulus: &Stimulus, quirks: Quirks) -> Rendering {
         let gathered = line.reads.iter().filter(|read| read.reg == Reg::CLXDAT && read.gathered_in() == last);
         clxdat = gathered.fold(clxdat, |all, read| all | read.value);
     }
-    picture.pixels.iter_mut().for_each(|pixel| *pixel = displayed(*pixel, stimulus.chips.rgb_mask()));
+    for pixel in picture.pixels.iter_mut() {
+        *pixel = displayed(*pixel, stimulus.chips.rgb_mask());
+    }
     Rendering { picture, clxdat, unsupported: model_run.unsupported() }
 }

@@ -26,6 +26,8 @@ pub fn print_coverage(scenes: &[&Scene], jobs: usize) {
     for points in all.chunk_by(|a, b| a.group() == b.group()) {
         let holes: Vec<&Point> = points.iter().filter(|point| !hit.contains(point)).collect();
         console::print(format_args!("  {:16} {} of {}\n", points[0].group(), points.len() - holes.len(), points.len()));
-        holes.iter().for_each(|hole| console::print(format_args!("    hole: {hole}\n")));
+        for hole in holes.iter() {
+            console::print(format_args!("    hole: {hole}\n"));
+        }
     }
 }

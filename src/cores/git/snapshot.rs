@@ -47,7 +47,8 @@ impl Snapshot {
         let objects = Arc::new(Objects::of(folder));
         for line in ask(folder, &["ls-tree", "-r", "-z", "--full-tree", commit])?.split('\0') {
             let Some((about, name)) = line.split_once('\t') else { continue };
-            let (path, id) = (join(prefix, name), about.rsplit(' ').next().unwrap_or_default());
+            let path = join(prefix, name);
+            let id = about.rsplit(' ').next().unwrap_or_default();
             if about.starts_with("160000") {
                 self.add_submodule(&Self::stores(folder, &self.top.join(&path)), id, &path);
             } else if about.starts_with("120000") {
@@ -111,7 +112,9 @@ impl Snapshot {
             let path = join(folder, name);
             let target = matches!(entry, Object::Link(_)).then(|| self.resolve(&path)).flatten();
             match target.filter(|target| self.is_folder(target)) {
-                None => drop(paths.insert(join(shown, name))),
+                None => {
+                    paths.insert(join(shown, name));
+                }
                 Some(target) => {
                     let is_above = target.is_empty() || path.starts_with(&format!("{target}/"));
                     if !is_above && !open.contains(&target) {

@@ -32,7 +32,9 @@ impl Pass<'_> {
         match (name, &statement.operands[..]) {
             ("", []) => {}
             ("dc", operands @ [_, ..]) => {
-                operands.iter().try_for_each(|text| self.constant(line, text, size, 1))?;
+                for text in operands.iter() {
+                    self.constant(line, text, size, 1)?;
+                }
             }
             ("ds" | "dcb" | "blk", [count, fill @ ..]) if fill.len() < 2 => {
                 let count = self.value(line, count);
@@ -41,7 +43,8 @@ impl Pass<'_> {
             ("even", _) => self.align(line, 0, 2)?,
             ("odd", _) => self.align(line, 1, 2)?,
             ("cnop", [offset, step]) => {
-                let (offset, step) = (self.value(line, offset), self.value(line, step));
+                let offset = self.value(line, offset);
+                let step = self.value(line, step);
                 self.align(line, offset, step)?;
             }
             ("align", [bits]) => {
@@ -71,7 +74,8 @@ impl Pass<'_> {
 
     /// Deals with a line that is no directive, or has the wrong operands for one.
     fn complain(&mut self, line: &SourceLine, statement: &Statement) -> Result<()> {
-        let (directive, label) = (statement.directive.as_str(), statement.label.unwrap_or(""));
+        let directive = statement.directive.as_str();
+        let label = statement.label.unwrap_or("");
         let is_code = is_instruction(directive) || is_instruction(&label.to_lowercase());
         if is_code && self.dialect == Dialect::Source {
             self.gaps.skip_instruction(line);

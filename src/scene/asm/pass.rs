@@ -61,7 +61,9 @@ impl<'a> Pass<'a> {
     }
 
     pub fn run(&mut self, listing: &Listing) -> Result<Vec<Segment>> {
-        (self.address, self.folders, self.ended) = (listing.origin, listing.folders.clone(), false);
+        self.address = listing.origin;
+        self.folders = listing.folders.clone();
+        self.ended = false;
         self.sections.start(listing.origin);
         self.block(&listing.lines, 0)?;
         self.sections.leave(self.address);
@@ -96,7 +98,8 @@ impl<'a> Pass<'a> {
     fn spend_lines(&mut self, line: &SourceLine, lines: usize, bytes: usize) -> Result<()> {
         (self.lines, self.bytes) = (self.lines.saturating_add(lines), self.bytes.saturating_add(bytes));
         if self.lines > 2 * limits::LISTING_LINES || self.bytes > limits::LISTING_BYTES {
-            let (lines, mib) = (limits::LISTING_LINES, limits::LISTING_BYTES >> 20);
+            let lines = limits::LISTING_LINES;
+            let mib = limits::LISTING_BYTES >> 20;
             return Err(line.error(format!("the listing expands past the limit of {lines} lines or {mib} MiB")));
         }
         Ok(())
@@ -136,7 +139,9 @@ impl<'a> Pass<'a> {
                     let holds = self.holds(line, &statement);
                     self.block(if holds { then } else { otherwise }, depth + 1)?;
                 }
-                "rem" => drop(self.body(line, &mut rest, &[], &["erem"])?),
+                "rem" => {
+                    self.body(line, &mut rest, &[], &["erem"])?;
+                }
                 "mexit" if depth > 0 => self.leaves_macro = true,
                 "rsreset" | "clrso" => self.offset = 0,
                 "rsset" | "setso" => self.offset = self.value(line, first),
@@ -180,7 +185,9 @@ impl<'a> Pass<'a> {
         opens: &[&str],
         closes: &[&str],
     ) -> Result<(&'l [SourceLine], &'l [SourceLine])> {
-        let (lines, mut depth, mut otherwise) = (*rest, 0, None);
+        let lines = *rest;
+        let mut depth = 0;
+        let mut otherwise = None;
         for (at, line) in lines.iter().enumerate() {
             match self.parse(line)?.directive.as_str() {
                 word if opens.contains(&word) => depth += 1,

@@ -54,8 +54,12 @@ fn word(text: &str) -> (&str, &str) {
 
 /// Splits at commas outside quotes and brackets, up to the comment.
 fn operands(text: &str, dialect: Dialect) -> Vec<&str> {
-    let (mut all, mut start, mut end) = (Vec::new(), 0, text.len());
-    let (mut quote, mut depth, mut stars) = (None, 0, 0);
+    let mut all = Vec::new();
+    let mut start = 0;
+    let mut end = text.len();
+    let mut quote = None;
+    let mut depth = 0;
+    let mut stars = 0;
     for (at, c) in text.char_indices() {
         match (quote, c) {
             (Some(open), _) => quote = (c != open).then_some(open),

@@ -107,7 +107,8 @@ pub fn direction(before: &Behaviour, after: &Behaviour) -> Direction {
     let both_fail = !before.causes.is_empty() && !after.causes.is_empty();
     let is_trade = !gone.is_empty() && !come.is_empty();
     if both_fail && (is_trade || before.is_opaque() || after.is_opaque()) {
-        let (fixed, broken) = (before.wrong_unlike(after), after.wrong_unlike(before));
+        let fixed = before.wrong_unlike(after);
+        let broken = after.wrong_unlike(before);
         // A little of the one beside much of the other comes about by chance.
         Direction {
             is_better: fixed > 0 && (fixed >= CLEARLY * broken || !after.is_opaque()),
@@ -196,7 +197,8 @@ mod tests {
 
     #[test]
     fn nothing_lasts_in_a_scene_that_ends_as_it_began() {
-        let (passing, failing) = (with(&[], 0..0), with(&[OPAQUE], 0..9));
+        let passing = with(&[], 0..0);
+        let failing = with(&[OPAQUE], 0..9);
         assert!(!is_lasting((&passing, &passing), (&failing, &passing), std::iter::empty()));
         assert!(is_lasting((&failing, &passing), (&failing, &passing), std::iter::empty()));
     }
@@ -224,7 +226,8 @@ mod tests {
 
     #[test]
     fn a_cause_that_comes_twice_lasts_only_from_the_second_time() {
-        let (passing, failing) = (with(&[], 0..0), with(&[ONE], 0..9));
+        let passing = with(&[], 0..0);
+        let failing = with(&[ONE], 0..9);
         let steps = [(&passing, &failing), (&failing, &passing), (&passing, &failing)];
         let lasts = |n: usize| is_lasting((&passing, &failing), steps[n], steps[n + 1..].iter().copied());
         assert_eq!([0, 1, 2].map(lasts), [false, false, true]);

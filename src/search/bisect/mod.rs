@@ -97,7 +97,8 @@ impl Bisector<'_> {
         let constants = bench.constants();
         let missing: Vec<Key> =
             keys.iter().copied().filter(|&key| !memory.behaviours.contains_key(&(fingerprint.clone(), key))).collect();
-        let (bench, scenes) = (&*bench, self.scenes);
+        let bench = &*bench;
+        let scenes = self.scenes;
         let found = pool::map(
             self.jobs,
             &missing,
@@ -125,10 +126,13 @@ impl Bisector<'_> {
             Error::untestable(format!("revision {}, an end of the range, cannot be tested: {cause}", commit.short()))
         };
         // A target that only one end has is followed, and one that an end cannot test is not.
-        let (mut present, mut broken) = (BTreeSet::new(), BTreeSet::new());
+        let mut present = BTreeSet::new();
+        let mut broken = BTreeSet::new();
         for commit in ends {
             let (_, bench) = self.bench(memory, commit).map_err(|cause| at_end(commit, cause))?;
-            bench.problems.iter().take(1).for_each(|(_, cause)| (self.step)(commit, Some(cause)));
+            for (_, cause) in bench.problems.iter().take(1) {
+                (self.step)(commit, Some(cause));
+            }
             present.extend(bench.targets.keys().copied());
             broken.extend(bench.problems.iter().map(|&(target, _)| target));
         }
@@ -136,7 +140,8 @@ impl Bisector<'_> {
         let all: Vec<Key> =
             (0..self.scenes.len()).flat_map(|scene| targets.iter().map(move |&target| (scene, target))).collect();
         let [old, new] = ends.map(|commit| self.measure(memory, commit, &all).map_err(|cause| at_end(commit, cause)));
-        let (old, new) = (old?, new?);
+        let old = old?;
+        let new = new?;
         if !old.values().chain(new.values()).any(|behaviour| behaviour.runs) {
             return Err(Error::untestable("no scene gets a verdict at either end of the range"));
         }
@@ -171,11 +176,13 @@ impl Bisector<'_> {
 
     /// Holds each revision that can be tested against the one before.
     fn visit_all(&self, memory: &mut Memory, line: &[Commit], all: &[Key], found: &mut Vec<Step>) -> Result<()> {
-        let (mut start, mut before) = (0, self.measure(memory, &line[0], all)?);
+        let mut start = 0;
+        let mut before = self.measure(memory, &line[0], all)?;
         for at in 1..line.len() {
             let Ok(after) = self.measure(memory, &line[at], all) else { continue };
             self.split(memory, &line[start..=at], (&before, &after), all, found)?;
-            (start, before) = (at, after);
+            start = at;
+            before = after;
         }
         Ok(())
     }
@@ -271,7 +278,8 @@ impl Bisector<'_> {
     }
 
     fn change(&self, memory: &mut Memory, stretch: &[Commit], mut effects: Vec<Effect>, all: &[Key]) -> Result<Change> {
-        let (parent, commit) = (stretch[0].clone(), stretch[stretch.len() - 1].clone());
+        let parent = stretch[0].clone();
+        let commit = stretch[stretch.len() - 1].clone();
         let targets: Vec<Target> = effects.iter().map(|effect| effect.target).collect();
         let mut moved = BTreeSet::new();
         for Effect { target, before, after, .. } in &effects {

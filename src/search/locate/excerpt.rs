@@ -98,7 +98,9 @@ impl Expected for Prepared<'_> {
 pub fn lines_of(model: &mut dyn Expected) -> Vec<LineTrace> {
     let next = || Some(LineTrace::default()).and_then(|mut line| model.run_line(&mut line).then_some(line));
     let mut lines: Vec<LineTrace> = std::iter::from_fn(next).take(MOST_LINES).collect();
-    lines.last_mut().into_iter().for_each(|last| last.tail = true);
+    if let Some(last) = lines.last_mut() {
+        last.tail = true;
+    }
     lines
 }
 
@@ -135,7 +137,9 @@ impl Excerpt {
         reference: Quirks,
     ) -> Option<Self> {
         let lines = lines_of(&mut *worker.run_timed(target, stimulus, timing).model(reference));
-        let (scene, stimulus, wrong) = (scene.into(), stimulus.clone(), BTreeMap::new());
+        let scene = scene.into();
+        let stimulus = stimulus.clone();
+        let wrong = BTreeMap::new();
         let unmeasured = Self { scene, target, stimulus, timing, reference, lines, wrong, first_wrong_line: 0 };
         let whole = unmeasured.measured(worker)?;
         if target != Target::Denise {

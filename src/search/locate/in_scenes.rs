@@ -28,7 +28,8 @@ impl InScenes<'_> {
     /// If a constant has moved, searches under the earlier one first. The change may also be meant, so unless that
     /// gives a patch, searches under the core's own too, and takes what did better.
     fn under_either_alignment(&mut self) -> Option<Vec<Candidate>> {
-        let (locator, goal) = (self.locator, self.goal);
+        let locator = self.locator;
+        let goal = self.goal;
         let Some(moved) = locator.realigned(goal) else { return self.search(locator, goal) };
         let realigned = Locator { bench: &moved.bench, outcomes: &moved.outcomes, ..*locator };
         let Some(first) = self.search(&realigned, &moved.goal) else { return self.search(locator, goal) };

@@ -115,7 +115,8 @@ impl Locator<'_> {
         if let Some(missing) = build.design.missing_guarantee() {
             return Err(Error::untestable(format!("`locate` needs a netlist, and {missing}")));
         }
-        let (catalogue, mut found) = (Catalogue::of(&build.design), Located::default());
+        let catalogue = Catalogue::of(&build.design);
+        let mut found = Located::default();
         if build.design.has_vhdl() {
             found.remarks.push("only Verilog is searched, and this chip has VHDL".into());
         }

@@ -6,7 +6,8 @@ use std::collections::BTreeSet;
 
 /// Each line's tokens, without comments and spacing.
 fn lines_of(text: &str) -> Vec<String> {
-    let (tokens, mut lines) = (Tokens::of(text), vec![String::new(); text.lines().count() + 1]);
+    let tokens = Tokens::of(text);
+    let mut lines = vec![String::new(); text.lines().count() + 1];
     let breaks: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
     for (at, token) in tokens.list.iter().enumerate() {
         lines[breaks.partition_point(|&end| end < token.start)].extend([tokens.text(at), " "]);

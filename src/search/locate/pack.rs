@@ -80,7 +80,9 @@ pub fn packed(lines: &[LineTrace], lead: usize, chips: Chips, quirks: Quirks) ->
         let mut drawn = line.clone();
         drawn.draw(&mut denise);
         if n < first_compared {
-            drawn.reads.iter_mut().for_each(|read| read.defined = 0);
+            for read in drawn.reads.iter_mut() {
+                read.defined = 0;
+            }
             *line = drawn;
         } else if !shows_the_same(line, &drawn) {
             return None;
@@ -112,7 +114,8 @@ pub fn with_jumps(lines: &[LineTrace], slot: u16) -> Vec<LineTrace> {
             short.extend_from_slice(stretch);
             continue;
         }
-        let (mut first, Line(landing)) = (stretch[0].clone(), stretch[skipped].row.line);
+        let mut first = stretch[0].clone();
+        let Line(landing) = stretch[skipped].row.line;
         let access = Access::write(Reg::VHPOSW, landing << 8 | slot);
         first.requests.push(Request { slot: Slot(JUMP_SLOT), access });
         first.requests.sort_by_key(|request| request.slot);
@@ -131,8 +134,9 @@ mod tests {
 
     fn lines_and_chips(scene: &str) -> (Vec<LineTrace>, Chips) {
         let stimulus = &built_in(scene).unwrap()[0].stimulus;
-        let (mut model_run, mut line, mut all) =
-            (ModelRun::new(stimulus, Variant::default()), LineTrace::default(), Vec::new());
+        let mut model_run = ModelRun::new(stimulus, Variant::default());
+        let mut line = LineTrace::default();
+        let mut all = Vec::new();
         while model_run.run_line(&mut line) {
             all.push(line.clone());
         }

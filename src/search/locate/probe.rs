@@ -52,7 +52,8 @@ fn closest_probe(worker: &Worker, chip: Chip, chipset: Chipset) -> Result<Option
 
 impl ProbeScorer {
     pub fn new(bench: &Bench, chip: Chip) -> Result<Self> {
-        let (chipset, target) = (bench.chipsets(chip).first().copied().unwrap_or(Chipset::Ocs), Target::alone(chip));
+        let chipset = bench.chipsets(chip).first().copied().unwrap_or(Chipset::Ocs);
+        let target = Target::alone(chip);
         let probe = probes::picture_probe(chipset)?;
         let lines =
             without_idle_lines(&lines_of(&mut ModelRun::new(&probe, target.variant(Quirks::NONE, Timing::default()))));
@@ -102,7 +103,8 @@ impl Scorer for ProbeScorer {
             let compared = worker.run(target, &scene.stimulus).and_then(|run| compare(&run, Quirks::NONE, true));
             compared.is_ok_and(|(comparator, _)| comparator.found.first.is_none())
         };
-        let (passing_tests, passed) = (self.scenes.len(), self.scenes.iter().filter(passes).count());
+        let passing_tests = self.scenes.len();
+        let passed = self.scenes.iter().filter(passes).count();
         let score = PASSING + (1.0 - PASSING) * passed as f64 / passing_tests.max(1) as f64;
         Grade {
             score,

@@ -94,7 +94,8 @@ impl<'a> Search<'a> {
         self.waiting = likely;
         (self.locator.step)(Step::Planned(forced.len().saturating_add(self.locator.trials)));
         self.try_all(forced, Depth::StuckAt);
-        let (mut left, mut round) = (self.locator.trials, FIRST_ROUND);
+        let mut left = self.locator.trials;
+        let mut round = FIRST_ROUND;
         for turn in (0..).take_while(|_| !(self.locator.is_stopped)()) {
             let mut next = if turn == 1 { self.choose_stages(STAGES.min(left)) } else { Vec::new() };
             next.extend(self.choose(round.min(left) - next.len()));
@@ -141,7 +142,8 @@ impl<'a> Search<'a> {
 
     /// The `count` changes to the pipeline at the outputs that decide most of the wrong values.
     fn choose_stages(&self, count: usize) -> Vec<Mutant> {
-        let (fits, mut all) = (suspicion::fits(&self.candidates, self.catalogue), self.catalogue.stage_mutants());
+        let fits = suspicion::fits(&self.candidates, self.catalogue);
+        let mut all = self.catalogue.stage_mutants();
         all.retain(|mutant| fits[&mutant.site] > 0.0);
         all.sort_by(|a, b| fits[&b.site].total_cmp(&fits[&a.site]));
         all.truncate(count);
@@ -149,7 +151,8 @@ impl<'a> Search<'a> {
     }
 
     fn try_all(&mut self, mutants: Vec<Mutant>, depth: Depth) {
-        let (locator, scorer) = (self.locator, &*self.scorer);
+        let locator = self.locator;
+        let scorer = &*self.scorer;
         let batches = mutants.len().div_ceil(BATCH).next_multiple_of(2);
         let size = mutants.len().div_ceil(batches.max(1));
         let dealt = batch::deal(locator.bench, self.goal.chip, self.catalogue, mutants.iter().collect(), size);
@@ -233,7 +236,9 @@ impl<'a> Search<'a> {
             };
             if let Tried::FailsIn(scene) = tried {
                 self.scorer.add(scene);
-                self.candidates.iter_mut().for_each(|one| one.depth = Depth::Quick);
+                for one in self.candidates.iter_mut() {
+                    one.depth = Depth::Quick;
+                }
             }
             self.score_finalists();
             if matches!(tried, Tried::Fixes(_)) {
@@ -260,7 +265,8 @@ impl<'a> Search<'a> {
             };
             let grades = pool::map(self.locator.jobs, &due, || (), grade);
             for (at, grade) in due.into_iter().zip(grades) {
-                (self.candidates[at].grade, self.candidates[at].depth) = (grade, Depth::Thorough);
+                self.candidates[at].grade = grade;
+                self.candidates[at].depth = Depth::Thorough;
             }
             self.sort();
         }

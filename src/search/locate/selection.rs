@@ -88,8 +88,8 @@ impl Selection<'_> {
             let outcome = self.locator.outcome(&scene.name, self.goal.target);
             length(scene) < (1, u16::MAX) && outcome.is_some_and(|outcome| outcome.status == Status::Pass)
         };
-        let (mut passing, like) =
-            (Vec::from_iter(self.locator.scenes.iter().filter(passes)), features(failing.stimulus()));
+        let mut passing = Vec::from_iter(self.locator.scenes.iter().filter(passes));
+        let like = features(failing.stimulus());
         passing.sort_by_cached_key(|scene| match &scene.body {
             Body::Written(written) => features(&written.stimulus).symmetric_difference(&like).count(),
             Body::Program(_) => usize::MAX,

@@ -97,7 +97,8 @@ impl Candidate {
             return format!("swapping `{}` with `{}`{place}", one_line(first), one_line(second));
         }
         let Some(patch) = catalogue.patch(&self.mutant) else { return format!("a change to {subject}") };
-        let (from, to) = (one_line(&patch.from), one_line(&patch.to));
+        let from = one_line(&patch.from);
+        let to = one_line(&patch.to);
         match self.mutant.mutator {
             Mutator::Forced if to == "1'b0" => format!("holding {subject} at zero"),
             Mutator::Forced if to == "~1'b0" => format!("holding {subject} at all ones"),
@@ -124,7 +125,9 @@ impl Candidate {
             proof => {
                 let mut text =
                     format!("puts {fixed} of the first {wrong} wrong values right in {scenes} scene{}", plural(scenes));
-                text.extend((broken > 0).then(|| format!(", and makes {broken} right ones wrong")));
+                if broken > 0 {
+                    text.push_str(&format!(", and makes {broken} right ones wrong"));
+                }
                 match proof {
                     Proof::Fails(Some(scene)) => text += &format!("; {scene} fails with it"),
                     _ if broken_tests > 0 => {

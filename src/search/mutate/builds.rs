@@ -80,7 +80,8 @@ impl Builds<'_> {
     }
 
     fn alone(&self, patch: &Patch) -> Option<Result<Bench>> {
-        let (core, builder) = (self.original.core.with_file(&patch.file, &patch.after), &self.original.builder);
+        let core = self.original.core.with_file(&patch.file, &patch.after);
+        let builder = &self.original.builder;
         let options = Options { targets: vec![self.target], ..self.original.options.clone() };
         let builds = |designs: &Designs| designs.build(builder, options.profile).iter().flatten().all(Result::is_ok);
         let designs = Designs::new(&core, builder, &options.targets).ok().filter(builds)?;

@@ -139,7 +139,8 @@ impl Grader<'_> {
         let mutants = Mutex::new(Vec::new());
         let report = |sampled: &Sampled, fate: Detection, scene: Option<String>| {
             let Patch { file, line, column, from, to, .. } = sampled.patch.clone();
-            let (source, patch) = (sampled.patch.source_line(), self.bench.core.unified(&sampled.patch));
+            let source = sampled.patch.source_line();
+            let patch = self.bench.core.unified(&sampled.patch);
             let mutant = MutantResult { file, line, column, from, to, source, fate, scene, patch };
             step(&mutant);
             mutants.lock().unwrap_or_else(PoisonError::into_inner).push(mutant);

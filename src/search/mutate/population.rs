@@ -55,9 +55,12 @@ impl<'a> Population<'a> {
     pub fn sample(&self, seed: u64, count: usize) -> Vec<Sampled<'_>> {
         let mut kinds: BTreeMap<Mutator, Vec<(Chip, &Mutant)>> = BTreeMap::new();
         for (&chip, (.., mutants)) in &self.chips {
-            mutants.iter().for_each(|mutant| kinds.entry(mutant.mutator).or_default().push((chip, mutant)));
+            for mutant in mutants.iter() {
+                kinds.entry(mutant.mutator).or_default().push((chip, mutant));
+            }
         }
-        let (mut rng, mut sample) = (Rng::new(seed, 0), Vec::new());
+        let mut rng = Rng::new(seed, 0);
+        let mut sample = Vec::new();
         while sample.len() < count && !kinds.is_empty() {
             for left in kinds.values_mut() {
                 let (chip, mutant) = left.swap_remove(rng.below(left.len()));

@@ -32,7 +32,9 @@ pub fn cleared(builds: &Builds, mutants: &[&Mutant], scenes: Range<usize>) -> Ve
         let Some(watching) = watching else { continue };
         for (number, alarms) in scenes.clone().zip(alarms(builds, &watching, scenes.clone())) {
             for (&at, is_raised) in group.iter().zip(alarms.unwrap_or_default()) {
-                cleared[at].extend((!is_raised).then_some(number));
+                if !is_raised {
+                    cleared[at].insert(number);
+                }
             }
         }
     }

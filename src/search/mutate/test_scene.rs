@@ -112,7 +112,8 @@ impl Test {
     }
 
     fn fails(&self, mutant: &Worker, target: Target) -> bool {
-        let (policy, chips) = (mutant.bench.policy(), self.scene.stimulus.chips);
+        let policy = mutant.bench.policy();
+        let chips = self.scene.stimulus.chips;
         let run = mutant.run(target, &self.scene.stimulus);
         let verdict = run.and_then(|run| judge_briefly(&run, policy.allowance(chips), Quirks::NONE));
         let observation = verdict.as_ref().map_or(Observation::Stopped, Observation::of);

@@ -17,7 +17,8 @@ fn written(name: &str) -> Written {
 
 #[test]
 fn a_screen_clears_only_mutants_that_a_scene_cannot_tell_from_the_original() {
-    let (original, pool) = (&Bench::new(&Core::bundled(None).unwrap()).unwrap(), &pool::Shared::new(2));
+    let original = &Bench::new(&Core::bundled(None).unwrap()).unwrap();
+    let pool = &pool::Shared::new(2);
     // Three check each build, so the original transcribes those, and the screen the others.
     let scenes = ["sprite-single", "ham8", "attach-pairs", "wide-32", "clx-pairs"].map(written);
     let order = &TestOrder::new(scenes.into(), stream_for(original, 1), 0);
@@ -27,7 +28,8 @@ fn a_screen_clears_only_mutants_that_a_scene_cannot_tell_from_the_original() {
         let builds = Builds { original, chip, target, catalogue, order, pool };
         let mutants = Vec::from_iter(sample.iter().filter(|one| one.chip == chip).map(|one| one.mutant));
         let schema = builds.build_schemata(mutants.clone(), mutants.len());
-        let (mut cleared, mut differing) = (0, 0);
+        let mut cleared = 0;
+        let mut differing = 0;
         for (&mutant, scenes) in mutants.iter().zip(screen::cleared(&builds, &mutants, 0..order.len())) {
             let Some(Ok(built)) = builds.among(mutant, &schema) else { continue };
             let pair = Pair { original: &original.worker(), mutant: &built.worker(), target };
@@ -65,7 +67,8 @@ fn the_first_scene_that_decides_counts_however_the_scenes_are_shared_out() {
     let decided = |fate: Detection, scene: &str| Progress::Decided(fate, Some(scene.into()));
     let after = |parts: Vec<Progress>| parts.into_iter().fold(open(None), Progress::followed_by).at_the_end();
 
-    let (caught, survived) = (decided(Detection::Killed, "b"), decided(Detection::Survived, "c"));
+    let caught = decided(Detection::Killed, "b");
+    let survived = decided(Detection::Survived, "c");
     assert_eq!(after(vec![open(Some("a")), caught.clone(), survived]), caught);
     assert_eq!(after(vec![open(None), open(Some("a")), open(Some("b"))]), decided(Detection::Tolerated, "a"));
     assert_eq!(after(vec![open(None), open(None)]), Progress::Decided(Detection::Indistinguishable, None));

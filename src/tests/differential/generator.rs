@@ -177,7 +177,8 @@ pub fn design(seed: u64) -> String {
     let inputs = [("address", Phase::Rising), ("low", Phase::Rising), ("high", Phase::Rising), ("one", Phase::Falling)];
     let signals = inputs.map(|(name, phase)| (name.to_string(), phase)).into();
     let mut generator = Generator { rng: Rng::new(seed, 0), signals };
-    let (mut inside, mut outside) = (HEAD.to_string(), String::new());
+    let mut inside = HEAD.to_string();
+    let mut outside = String::new();
     let mut guns = ["low", "high", "address"].map(String::from);
     for number in 0..6 + generator.rng.below(7) {
         let is_unusual = seed % 2 == 1 && generator.rng.below(3) == 0;

@@ -122,7 +122,8 @@ fn under_beamlock(
     slots: &[BusCycle],
 ) -> Result<Vec<String>, String> {
     let build = builder.build(design, profile).map_err(|cause| cause.to_string())?;
-    let (mut simulator, mut runs) = (start(build).unwrap(), <[(Vec<u32>, VecDeque<u16>); 2]>::default());
+    let mut simulator = start(build).unwrap();
+    let mut runs = <[(Vec<u32>, VecDeque<u16>); 2]>::default();
     for (colors, reads) in &mut runs {
         simulator.power_on(Chips::new(Chipset::Ocs, Video::Pal), None).map_err(|crash| crash.0)?;
         for line in slots.chunks(LINE) {
@@ -142,9 +143,12 @@ fn under_beamlock(
 
 /// Whether the design ran on the fast path's single evaluation a tick.
 fn compare(builder: &Builder, seed: u64) -> Result<bool, String> {
-    let (text, mut slots) = (generator::design(seed), slots(seed));
+    let text = generator::design(seed);
+    let mut slots = slots(seed);
     // The reference bench reads the same registers.
-    slots.iter_mut().filter(|slot| slot.reg.0.is_multiple_of(8)).for_each(|slot| slot.flags |= BusCycle::READ);
+    for slot in slots.iter_mut().filter(|slot| slot.reg.0.is_multiple_of(8)) {
+        slot.flags |= BusCycle::READ;
+    }
     let fail = |cause: String| format!("design {seed}: {cause}\n{text}");
     let expected = under_icarus(builder, &text, &slots).map_err(fail)?;
     if expected[..8 * SLOTS].iter().collect::<std::collections::BTreeSet<_>>().len() < 20 {
@@ -167,7 +171,8 @@ fn compare(builder: &Builder, seed: u64) -> Result<bool, String> {
 #[test]
 fn generated_designs_run_as_their_netlists_do_under_icarus() {
     let count: u64 = std::env::var("BEAMLOCK_TEST_DESIGNS").map_or(36, |count| count.parse().unwrap());
-    let (mut builder, cache) = (Builder::new().unwrap(), tempfile::tempdir().unwrap());
+    let mut builder = Builder::new().unwrap();
+    let cache = tempfile::tempdir().unwrap();
     builder.cache.root = cache.path().into();
     builder.tools.cache.root = cache.path().into();
     let seeds: Vec<u64> = (0..count).chain((count <= BUS_INTO_LATCH).then_some(BUS_INTO_LATCH)).collect();

@@ -47,7 +47,9 @@ end;
 
 #[test]
 fn vhdl_runs_as_ghdl_simulates_it() {
-    let (builder, slots, scratch) = (Builder::new().unwrap(), slots(1), Scratch::new().unwrap());
+    let builder = Builder::new().unwrap();
+    let slots = slots(1);
+    let scratch = Scratch::new().unwrap();
     let ghdl = builder.tools.ghdl().as_ref().expect("scripts/test installs GHDL");
     for (name, text) in [("denise.vhd", DESIGN), ("bench.vhd", BENCH), ("slots.hex", &stimulus(&slots))] {
         scratch.write(name, text).unwrap();

@@ -17,7 +17,8 @@ const SLOTS: usize = 40;
 
 /// Each tick's colour, and each read's word.
 fn outputs(simulator: &mut Simulator, slots: &[BusCycle]) -> Result<(Vec<u32>, Vec<u16>), Crash> {
-    let (mut colors, mut reads) = (Vec::new(), std::collections::VecDeque::new());
+    let mut colors = Vec::new();
+    let mut reads = std::collections::VecDeque::new();
     simulator.power_on(Chips::new(Chipset::Ocs, Video::Pal), None)?;
     simulator.run_denise(slots, &mut colors, &mut reads)?;
     Ok((colors, reads.into()))
@@ -45,7 +46,9 @@ fn firsts(
     seed: u64,
 ) -> Result<Vec<Firsts>, String> {
     let mut slots = slots(seed);
-    slots.iter_mut().step_by(3).for_each(|slot| slot.flags |= BusCycle::READ);
+    for slot in slots.iter_mut().step_by(3) {
+        slot.flags |= BusCycle::READ;
+    }
     let [watching, chosen] = [SchemaKind::Watched, SchemaKind::Chosen].map(|schema_kind| {
         let schema = design.with_schema(schema(schema_kind), schema_kind, &builder.tools);
         schema
@@ -53,8 +56,11 @@ fn firsts(
             .map(|build| Arc::new(BuiltChip { build, is_read_bus_muxed: false }))
             .map_err(|cause| cause.to_string())
     });
-    let (mut watching, chosen) = (Simulator::start(watching?).unwrap(), chosen?);
-    let (mut original, mut plain, mut alarms) = (Simulator::start(chosen.clone()).unwrap(), Vec::new(), Vec::new());
+    let mut watching = Simulator::start(watching?).unwrap();
+    let chosen = chosen?;
+    let mut original = Simulator::start(chosen.clone()).unwrap();
+    let mut plain = Vec::new();
+    let mut alarms = Vec::new();
     for end in 0..=SLOTS {
         plain.push(outputs(&mut original, &slots[..end]).unwrap());
         assert!(outputs(&mut watching, &slots[..end]).unwrap() == plain[end], "shadows change design {seed}");
@@ -96,7 +102,8 @@ fn changing_and_cleared(builder: &Builder, seed: u64) -> Result<[usize; 2], Stri
 #[test]
 fn an_alarm_is_on_before_its_variant_would_change_an_output() {
     let count: u64 = std::env::var("BEAMLOCK_TEST_DESIGNS").map_or(8, |count| count.parse().unwrap());
-    let (builder, seeds) = (Builder::new().unwrap(), Vec::from_iter(0..count));
+    let builder = Builder::new().unwrap();
+    let seeds = Vec::from_iter(0..count);
     let tried = |(): &mut (), &seed: &u64| changing_and_cleared(&builder, seed);
     let results = crate::pool::map(crate::pool::default_jobs(), &seeds, || (), tried);
     let watched: Vec<&[usize; 2]> = results.iter().flatten().collect();

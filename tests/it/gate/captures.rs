@@ -9,7 +9,8 @@ fn spoilt(desk: &Desk, from_line: u32, change: impl Fn(&str, &str) -> String) ->
     let variables = text.lines().filter_map(|line| line.strip_prefix("$var wire "));
     let names: std::collections::HashMap<&str, &str> =
         variables.map(|rest| rest.split(' ').collect::<Vec<_>>()).map(|words| (words[1], words[2])).collect();
-    let (mut is_late, mut lines) = (false, Vec::new());
+    let mut is_late = false;
+    let mut lines = Vec::new();
     for line in text.lines() {
         let (value, id) = line.split_once(' ').unwrap_or(line.split_at(1.min(line.len())));
         let name = names.get(id).copied().filter(|_| !line.starts_with(['#', '$']));

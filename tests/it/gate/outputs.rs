@@ -53,7 +53,9 @@ fn every_output_flag_of_every_verb_spares_a_users_file() {
         "merge shard.json".into(),
     ];
     desk.write("mine.txt", MINE);
-    IN_FOLDERS.iter().for_each(|name| desk.write(&format!("mine/{name}"), MINE));
+    for name in IN_FOLDERS.iter() {
+        desk.write(&format!("mine/{name}"), MINE);
+    }
     let mut tried = 0;
     for command in commands {
         let words: Vec<&str> = command.split(' ').collect();
@@ -72,7 +74,9 @@ fn every_output_flag_of_every_verb_spares_a_users_file() {
             // A finding of `fuzz` takes a free name.
             assert!(ran.code == 2 || (words[0], &*flag) == ("fuzz", "--out"), "{command} {flag}: {ran:?}");
             assert_eq!(desk.read("mine.txt"), MINE, "{command} {flag}");
-            IN_FOLDERS.iter().for_each(|name| assert_eq!(desk.read(&format!("mine/{name}")), MINE, "{command} {flag}"));
+            for name in IN_FOLDERS.iter() {
+                assert_eq!(desk.read(&format!("mine/{name}")), MINE, "{command} {flag}");
+            }
             tried += 1;
         }
     }
@@ -81,7 +85,9 @@ fn every_output_flag_of_every_verb_spares_a_users_file() {
     // A report does without the files whose names are taken.
     desk.shell("rm mine/results.json mine/report.html").exits(0);
     desk.run(&format!("check {BROKEN} --out mine")).exits(1).says("summary.md is not beamlock's");
-    IN_FOLDERS[2..].iter().for_each(|name| assert_eq!(desk.read(&format!("mine/{name}")), MINE));
+    for name in IN_FOLDERS[2..].iter() {
+        assert_eq!(desk.read(&format!("mine/{name}")), MINE);
+    }
 }
 
 #[test]

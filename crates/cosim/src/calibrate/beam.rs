@@ -65,7 +65,9 @@ fn model_landmarks(probe: &Stimulus, long_lines: Option<LongLines>) -> Landmarks
     let agnus = if long_lines.is_none() { short_lines() } else { Quirks::NONE };
     let variant = Variant { agnus, denise: None, long_lines: long_lines.unwrap_or_default(), ..Variant::default() };
     let mut model = ModelRun::new(probe, variant);
-    let (mut line, mut landmarks, mut time) = (LineTrace::default(), Landmarks::default(), 0);
+    let mut line = LineTrace::default();
+    let mut landmarks = Landmarks::default();
+    let mut time = 0;
     while model.run_line(&mut line) {
         for transfer in &line.bus {
             landmarks.see(time, &BusCycle::from(transfer), 0);
@@ -85,7 +87,8 @@ pub fn beam(
     lines: usize,
 ) -> Result<Timing, ProbeFailure> {
     let mut accesses = Vec::new();
-    let (mut model, mut line) = (ModelRun::bus_only(&stimulus), LineTrace::default());
+    let mut model = ModelRun::bus_only(&stimulus);
+    let mut line = LineTrace::default();
     while model.run_line(&mut line) && line.row.frame < 0 {
         accesses.extend(line.bus.iter().filter(|transfer| transfer.source == Source::CpuWrite).map(BusCycle::from));
     }
@@ -96,11 +99,14 @@ pub fn beam(
     let mut observe = || -> Result<Landmarks, Crash> {
         start_agnus(agnus, &stimulus, seed)?;
         agnus.run_agnus(&accesses, &mut Vec::new())?;
-        let (mut landmarks, mut bus) = (Landmarks::default(), Vec::new());
+        let mut landmarks = Landmarks::default();
+        let mut bus = Vec::new();
         while landmarks.planes.len() < 3 && bus.len() < lines * LONG {
             let first = bus.len();
             agnus.run_agnus(&[BusCycle::IDLE; 1024], &mut bus)?;
-            (first..).zip(&bus[first..]).for_each(|(time, cycle)| landmarks.see(time, cycle, earliest));
+            for (time, cycle) in (first..).zip(&bus[first..]) {
+                landmarks.see(time, cycle, earliest);
+            }
         }
         Ok(landmarks)
     };

@@ -41,7 +41,8 @@ pub fn picture(
         if best.is_some_and(|(_, best)| strobe.abs() > best.strobe.abs() + PATIENCE) {
             break;
         }
-        let (mut expected, mut actual) = (Vec::new(), Vec::new());
+        let mut expected = Vec::new();
+        let mut actual = Vec::new();
         run(Timing { strobe, ..Timing::default() }, &mut |line, observed| {
             if line.row.frame == 0 && !line.vertical_blank {
                 let compared = |(at, &pixel): (usize, &u32)| {
@@ -118,7 +119,8 @@ fn not_the_probe(target: Target, colors: &[u32], percent_wrong: usize) -> ProbeF
 /// after the preamble, and on every visible line. Blanking is not compared, and a chip may make its own.
 fn early_blanking(run: impl FnOnce(Visit) -> Result<(), Crash>) -> Result<EarlyBlanking, Crash> {
     let mask = Chips::new(Chipset::Ocs, Video::Pal).rgb_mask();
-    let (mut early, mut line_before) = (EarlyBlanking::LIMIT, Vec::new());
+    let mut early = EarlyBlanking::LIMIT;
+    let mut line_before = Vec::new();
     run(&mut |line, observed| {
         let before = line_before.iter().chain(observed.pixels.iter().take(EarlyBlanking::MODEL_START));
         let black = before.rev().take_while(|&pixel| pixel & mask == 0).count() as u16;

@@ -11,7 +11,8 @@ fn row(frame: i32, line: u16) -> Row {
 
 /// A black line of 227 idle slots, in the middle of frame 0.
 fn line() -> LineTrace {
-    let (bus, pixels) = (vec![Transfer::IDLE; 227], vec![0; 227 * TICKS_PER_SLOT]);
+    let bus = vec![Transfer::IDLE; 227];
+    let pixels = vec![0; 227 * TICKS_PER_SLOT];
     LineTrace { row: row(0, 50), before: (row(0, 49), 227), bus, pixels, ..LineTrace::default() }
 }
 
@@ -82,7 +83,8 @@ fn blanking_the_preamble_and_the_end_of_the_tail_are_not_compared() {
     let mut blanked = line();
     blanked.pixels[100] = BLANKED;
     assert_eq!(wrong(&blanked, &with_pixel(100, 0x10)), [0, 0, 0]);
-    let (preamble, tail) = (LineTrace { row: row(-1, 50), ..line() }, LineTrace { tail: true, ..line() });
+    let preamble = LineTrace { row: row(-1, 50), ..line() };
+    let tail = LineTrace { tail: true, ..line() };
     assert_eq!(wrong(&preamble, &with_pixel(100, 0x10)), [0, 0, 0]);
     assert_eq!(compared_samples(&tail), 0..128);
     for line in [preamble, tail] {
@@ -93,7 +95,9 @@ fn blanking_the_preamble_and_the_end_of_the_tail_are_not_compared() {
 
 #[test]
 fn a_transfer_needs_the_right_register_address_and_owner() {
-    let (idle, dma, cpu) = (0, BusCycle::DMA, BusCycle::CPU);
+    let idle = 0;
+    let dma = BusCycle::DMA;
+    let cpu = BusCycle::CPU;
     for (source, reg, actual, is_same) in [
         (Source::Idle, Reg::NOOP, (Reg::NOOP, 0, idle), true),
         (Source::Idle, Reg::NOOP, (STRHOR, 0, idle), false),

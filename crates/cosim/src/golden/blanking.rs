@@ -33,11 +33,15 @@ impl EarlyBlanking {
         let ticks = usize::from(if trace.vertical_blank { self.field } else { self.line });
         if ticks > 0 {
             let hidden = Self::MODEL_START.saturating_sub(ticks)..Self::MODEL_START + 4;
-            trace.pixels[hidden].iter_mut().for_each(|sample| *sample |= BLANKED);
+            for sample in trace.pixels[hidden].iter_mut() {
+                *sample |= BLANKED;
+            }
         }
         if trace.bus.last().is_some_and(|last| last.reg == Reg::STREQU) {
             let ticks = usize::from(self.field).saturating_sub(Self::MODEL_START);
-            trace.pixels.iter_mut().rev().take(ticks).for_each(|sample| *sample |= BLANKED);
+            for sample in trace.pixels.iter_mut().rev().take(ticks) {
+                *sample |= BLANKED;
+            }
         }
     }
 }

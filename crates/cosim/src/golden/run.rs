@@ -41,7 +41,8 @@ impl Default for Variant {
 
 /// The first thing in a whole program that the model cannot follow.
 pub fn first_unsupported(stimulus: &Stimulus) -> Option<Unsupported> {
-    let (mut model_run, mut line) = (ModelRun::bus_only(stimulus), LineTrace::default());
+    let mut model_run = ModelRun::bus_only(stimulus);
+    let mut line = LineTrace::default();
     while model_run.unsupported.is_none() && model_run.run_line(&mut line) {}
     model_run.unsupported
 }
@@ -67,7 +68,8 @@ pub struct ModelRun<'a> {
 
 impl<'a> ModelRun<'a> {
     pub fn new(stimulus: &'a Stimulus, variant: Variant) -> Self {
-        let (chips, first) = (stimulus.chips, stimulus.first_row());
+        let chips = stimulus.chips;
+        let first = stimulus.first_row();
         Self {
             stimulus: Cow::Borrowed(stimulus),
             memory: Cow::Borrowed(&stimulus.memory),
@@ -92,7 +94,8 @@ impl<'a> ModelRun<'a> {
 
     /// The chips as a program's preamble leaves them, for a host to drive from there.
     pub fn set_up(stimulus: &Stimulus) -> (Agnus, Denise) {
-        let (mut model_run, mut line) = (ModelRun::bus_only(stimulus), LineTrace::default());
+        let mut model_run = ModelRun::bus_only(stimulus);
+        let mut line = LineTrace::default();
         let mut denise = Denise::new(stimulus.chips);
         for _ in 0..stimulus.preamble_lines() {
             model_run.run_line(&mut line);
@@ -183,13 +186,17 @@ impl Expected for ModelRun<'_> {
         let row = self.agnus.beam.row;
         self.over = self.stimulus.is_over(row);
         let slots = if self.over { TAIL_SLOTS } else { self.agnus.beam.slots() };
-        (trace.row, trace.before, trace.tail) = (row, self.before, self.over);
+        trace.row = row;
+        trace.before = self.before;
+        trace.tail = self.over;
         trace.vertical_blank = row.line <= self.stimulus.chips.video.reset_line();
         trace.requests.clear();
         trace.bus.resize(slots.into(), Transfer::IDLE);
         self.stimulus.requests(row, &mut trace.requests);
         // What the last line left waiting is overdue from slot 0 on.
-        self.waiting.iter_mut().for_each(|request| request.slot = Slot(0));
+        for request in self.waiting.iter_mut() {
+            request.slot = Slot(0);
+        }
         self.waiting.extend(&trace.requests);
         self.take_stores(row, Slot(slots - 1), &mut trace.stores);
 
@@ -230,7 +237,9 @@ impl<'a> KeptLines<'a> {
     pub fn drawn_by(&mut self, model_run: &mut ModelRun, ordinal: usize) -> Option<&LineTrace> {
         if ordinal == self.lines.len() {
             let mut line = LineTrace::default();
-            self.lines.extend(self.source.run_line(&mut line).then_some((line, self.source.was_idle)));
+            if self.source.run_line(&mut line) {
+                self.lines.push((line, self.source.was_idle));
+            }
         }
         let (line, is_idle) = self.lines.get_mut(ordinal)?;
         model_run.draw(line, *is_idle, &mut ());

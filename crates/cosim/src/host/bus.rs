@@ -82,7 +82,8 @@ impl Board {
     fn cia_cycle(&mut self, address: u32, value: Option<u16>) -> u16 {
         const SHORTEST_WAIT: u8 = 4;
         self.pass((SHORTEST_WAIT + (E_CLOCK_SLOTS - self.e_phase) % E_CLOCK_SLOTS).into());
-        let (register, mut bytes) = ((address >> 8) as usize % 16, [0xff; 2]);
+        let register = (address >> 8) as usize % 16;
+        let mut bytes = [0xff; 2];
         // CIA A has the low byte and is selected by A12 being low. CIA B has the high byte and A13.
         for (cia, lane, select) in [(0, 1, 12), (1, 0, 13)] {
             match value {

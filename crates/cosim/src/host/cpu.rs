@@ -125,7 +125,8 @@ impl Host {
     /// Runs one instruction, and returns its clocks.
     #[inline]
     fn execute(&mut self) -> u32 {
-        let (cpu, board) = (&mut self.cpu, &mut self.board);
+        let cpu = &mut self.cpu;
+        let board = &mut self.board;
         let clocks = match cpu.step(board) {
             StepResult::Ok { cycles } => cycles,
             StepResult::AlineTrap { .. } => cpu.take_aline_exception(board),

@@ -109,7 +109,8 @@ impl Board {
     }
 
     fn vposr(&self) -> u16 {
-        let (beam, chips) = (&self.agnus.beam, self.computer.chips);
+        let beam = &self.agnus.beam;
+        let chips = self.computer.chips;
         let revision: u16 = match chips.agnus {
             Chipset::Ocs => 0x00,
             Chipset::Ecs => 0x20,

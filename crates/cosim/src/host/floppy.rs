@@ -74,7 +74,8 @@ impl Floppy {
 
     /// The motor's line is latched as the drive is selected, and a step is made as its pulse ends.
     pub fn write_control(&mut self, pins: u8) {
-        let (old, new) = (self.control, u16::from(pins));
+        let old = self.control;
+        let new = u16::from(pins);
         let was_selected = self.is_selected();
         self.control = new;
         if self.is_selected() && !was_selected {
@@ -158,7 +159,8 @@ fn append(track: &mut Vec<u16>, coded: &[u32]) {
 
 /// A track in MFM. One beyond the image is blank.
 fn coded_track(disk: &Disk, number: usize) -> Vec<u16> {
-    let (mut track, sectors) = (vec![0xaaaa; GAP_WORDS], disk.sectors_a_track());
+    let mut track = vec![0xaaaa; GAP_WORDS];
+    let sectors = disk.sectors_a_track();
     let bytes = disk.bytes(number * sectors * SECTOR_BYTES, sectors * SECTOR_BYTES).unwrap_or_default();
     for (sector, bytes) in bytes.chunks(SECTOR_BYTES).enumerate() {
         let id = u32::from_be_bytes([0xff, number as u8, sector as u8, (sectors - sector) as u8]);

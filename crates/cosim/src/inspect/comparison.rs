@@ -36,10 +36,14 @@ pub struct Comparison {
 impl Comparison {
     /// `row` is the line that the mismatch is on.
     pub fn gather(run: &dyn Dut, verdict: &Verdict, row: Row) -> Result<Self, Crash> {
-        let (mut model, mut detail, frame) = (run.model(verdict.reference), Detail::default(), row.frame);
+        let mut model = run.model(verdict.reference);
+        let mut detail = Detail::default();
+        let frame = row.frame;
         let [mut expected, mut actual, mut drawn] = [(); 3].map(|()| Picture::default());
-        let (mut names, mut moments) = (HashMap::<String, u32>::new(), Vec::new());
-        let (mut ordinal, mut start) = (0, 0);
+        let mut names = HashMap::<String, u32>::new();
+        let mut moments = Vec::new();
+        let mut ordinal = 0;
+        let mut start = 0;
         verdict.recorded.repeat(run, verdict.reference, &mut |line, observed| {
             detail.next(&mut *model);
             if line.row.frame >= frame {
@@ -59,7 +63,8 @@ impl Comparison {
                 moments.drain(..moments.len().saturating_sub(2));
                 moments.push(Moment { ordinal, start, detail: detail.clone(), observed: observed.to_owned() });
             }
-            (ordinal, start) = (ordinal + 1, start + 8 * line.bus.len() as u64);
+            ordinal += 1;
+            start += 8 * line.bus.len() as u64;
             line.row.frame <= frame
         })?;
         let mut names: Vec<(String, u32)> = names.into_iter().collect();

@@ -32,7 +32,8 @@ pub fn drawing(pixel: &Pixel) -> String {
         Layer::Border => ("the border".into(), vec![]),
         Layer::Playfield(index) => (format!("the playfield, planes %{:b}, index {index}", pixel.planes), vec![]),
         Layer::Sprite(sprite) => {
-            let (n, entry) = (sprite.number, entry_name(sprite.index.into()));
+            let n = sprite.number;
+            let entry = entry_name(sprite.index.into());
             let value = |n: u8| pixel.sprites.of(n.into());
             if sprite.attached {
                 (

@@ -143,7 +143,8 @@ impl Verdict {
 }
 
 fn unsupported_in_whole(run: &dyn Dut) -> Option<Unsupported> {
-    let (mut model, mut line) = (run.model(Quirks::NONE), LineTrace::default());
+    let mut model = run.model(Quirks::NONE);
+    let mut line = LineTrace::default();
     while model.run_line(&mut line) {}
     model.unsupported()
 }
@@ -233,7 +234,9 @@ fn add_short_lines(run: &dyn Dut, verdict: &mut Verdict, allowance: ScenePolicy)
     if has_failed || (!fails_now && verdict.shown.first.is_some()) {
         return;
     }
-    let (mut model, mut line, mut ordinal) = (run.model(Quirks::NONE), LineTrace::default(), 0);
+    let mut model = run.model(Quirks::NONE);
+    let mut line = LineTrace::default();
+    let mut ordinal = 0;
     while model.run_line(&mut line) && (line.row.frame, line.row.line) < (run.first_frame(), Line(1)) {
         ordinal += 1;
     }

@@ -28,13 +28,16 @@ impl Recorded {
         } else {
             self.frames.extend(frame - 1..frame + Self::WINDOW);
         }
-        let (mut ordinal, last) = (0, self.frames.iter().copied().max().unwrap_or(0));
+        let mut ordinal = 0;
+        let last = self.frames.iter().copied().max().unwrap_or(0);
         self.lines.clear();
         self.attempts = Attempts::default();
         self.whole = true;
         run.repeat(Quirks::NONE, &mut |line, observed| {
             let wanted = self.frames.contains(&line.row.frame);
-            self.lines.extend(wanted.then(|| (ordinal, observed.to_owned())));
+            if wanted {
+                self.lines.push((ordinal, observed.to_owned()));
+            }
             self.whole &= wanted;
             ordinal += 1;
             line.row.frame <= last
@@ -63,7 +66,8 @@ impl Recorded {
 
     /// Runs `model` beside the recorded lines. `visit` gets each with its ordinal.
     pub(super) fn play(&self, model: &mut dyn Expected, mut visit: impl FnMut(u32, &LineTrace, &DutTrace) -> bool) {
-        let (mut line, mut next) = (LineTrace::default(), 0);
+        let mut line = LineTrace::default();
+        let mut next = 0;
         for (ordinal, observed) in &self.lines {
             let reached = (next..=*ordinal).all(|_| model.run_line(&mut line));
             next = ordinal + 1;

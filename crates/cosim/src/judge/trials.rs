@@ -41,7 +41,8 @@ fn without_rivals(quirks: &[Quirk]) -> Vec<Vec<Quirk>> {
 /// Those of `choices` whose toggling in `quirks` makes a difference. Many are tried in one run, so one can be
 /// missed that another happens to hide.
 pub fn sifted(quirks: Quirks, choices: &[Quirk], differs: impl Fn(Quirks) -> bool) -> Vec<Quirk> {
-    let (mut waiting, mut found) = (without_rivals(choices), Vec::new());
+    let mut waiting = without_rivals(choices);
+    let mut found = Vec::new();
     while let Some(mut group) = waiting.pop() {
         if !differs(group.iter().fold(quirks, |set, &quirk| set.toggled(quirk))) {
             continue;
@@ -91,7 +92,8 @@ impl<'a> Trials<'a> {
     }
 
     fn run_model(&self, quirks: Quirks) -> Attempt {
-        let (mut comparator, mut found) = (self.comparator(), Attempt { reach: Reach::End, line: 0, wrong: 0 });
+        let mut comparator = self.comparator();
+        let mut found = Attempt { reach: Reach::End, line: 0, wrong: 0 };
         self.play(quirks, |ordinal, line, observed| {
             comparator.line(line, observed);
             let Some((_, _, difference)) = comparator.found.first else { return true };
@@ -139,7 +141,9 @@ pub fn errors(run: &dyn Dut, recorded: &Recorded, quirks: Quirks) -> Differences
 
 /// Where on the record two models differ.
 pub fn changes(run: &dyn Dut, recorded: &Recorded, [first, second]: [Quirks; 2]) -> Differences {
-    let (mut other, mut other_line, mut next) = (run.model(second), LineTrace::default(), 0);
+    let mut other = run.model(second);
+    let mut other_line = LineTrace::default();
+    let mut next = 0;
     let mut comparator = Comparator::new(run.chips().rgb_mask());
     recorded.play(&mut *run.model(first), |ordinal, line, observed| {
         let is_reached = (next..=ordinal).all(|_| other.run_line(&mut other_line));

@@ -51,12 +51,14 @@ impl Framer {
     /// A clock that is a multiple of 28 MHz has `stride` edges a tick.
     fn slot(&mut self, stride: usize) -> std::io::Result<()> {
         let at = |tick: usize| &self.ticks[stride * (tick + 1) - 1];
-        let (last, pins) = (at(7), self.convention == Convention::Pins);
+        let last = at(7);
+        let pins = self.convention == Convention::Pins;
         let data = pin!(last, "data_in").or(pin!(last, "data_bus")).unwrap_or_default().0;
         let answer = pin!(last, "data_out").or(pin!(last, "data_bus")).unwrap_or_default().0;
         let finish = |slot: &mut Captured| {
             slot.cycle.burst |= (data.value & 0xffff) << 48;
-            (slot.data_unknown, slot.answer) = (data.unknown != 0, (answer.value as u16, answer.unknown as u16));
+            slot.data_unknown = data.unknown != 0;
+            slot.answer = (answer.value as u16, answer.unknown as u16);
         };
         if let Some(mut previous) = self.previous.take() {
             previous.cycle.burst |= pin!(at(1), "wide_data").map_or(0, |(level, _)| level.value << 16 >> 16);

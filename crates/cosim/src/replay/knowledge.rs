@@ -46,7 +46,9 @@ impl Knowledge {
     pub fn missing(&self) -> Vec<Reg> {
         let bplcon0 = self.value(Reg::BPLCON0).unwrap_or(0);
         let mut needed = vec![Reg::BPLCON0, Reg::BPLCON1, Reg::BPLCON2, Reg::DIWSTRT, Reg::DIWSTOP];
-        needed.extend((self.chipset.is_aga() || (self.chipset.has_ecs() && bit(bplcon0, 0))).then_some(Reg::BPLCON3));
+        if self.chipset.is_aga() || (self.chipset.has_ecs() && bit(bplcon0, 0)) {
+            needed.push(Reg::BPLCON3);
+        }
         needed.extend([Reg::BPLCON4, Reg::FMODE].into_iter().filter(|_| self.chipset.is_aga()));
         let depth = if bit(bplcon0, 4) && self.chipset.is_aga() {
             8

@@ -50,11 +50,13 @@ pub struct Survey {
 
 impl Replay<'_> {
     pub fn survey(&self) -> Survey {
-        let (mut player, mut line, mut survey) =
-            (Player::new(self, Quirks::NONE), LineTrace::default(), Survey::default());
+        let mut player = Player::new(self, Quirks::NONE);
+        let mut line = LineTrace::default();
+        let mut survey = Survey::default();
         let mut undefined: Option<Row> = None;
         // Since the last line that was compared: all lines, and the visible ones.
-        let (mut tail, mut visible_tail) = (0, 0);
+        let mut tail = 0;
+        let mut visible_tail = 0;
         while player.run_line(&mut line) {
             if player.was_undefined && survey.compared_lines > 0 {
                 undefined.get_or_insert(line.row);
@@ -88,8 +90,10 @@ impl Replay<'_> {
     /// For each latency, the share of the model's colour edges that the core lacks, on lines
     /// without sprites. Empty if those lines have no edge.
     fn misses(&self) -> Vec<f64> {
-        let (mut player, mut line) = (Player::new(self, Quirks::NONE), LineTrace::default());
-        let (mut edges, mut missed) = (0, [0usize; MAX_LATENCY]);
+        let mut player = Player::new(self, Quirks::NONE);
+        let mut line = LineTrace::default();
+        let mut edges = 0;
+        let mut missed = [0usize; MAX_LATENCY];
         while edges < ENOUGH_EDGES && player.run_line(&mut line) {
             let is_edge = |&at: &usize| {
                 player.without_sprites[at - 1] && player.without_sprites[at] && line.pixels[at - 1] != line.pixels[at]
@@ -150,7 +154,8 @@ impl Dut for Replay<'_> {
     }
 
     fn repeat(&self, quirks: Quirks, visit: Visit) -> Result<Option<Unsupported>, Crash> {
-        let (mut player, mut line) = (Player::new(self, quirks), LineTrace::default());
+        let mut player = Player::new(self, quirks);
+        let mut line = LineTrace::default();
         while player.run_line(&mut line) && visit(&line, &player.observed(&line, self.latency.into())) {}
         Ok(player.unsupported())
     }

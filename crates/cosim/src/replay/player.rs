@@ -65,7 +65,8 @@ impl PixelWatch for Spy<'_> {
 
 impl<'a> Player<'a> {
     pub fn new(replay: &'a Replay, quirks: Quirks) -> Self {
-        let (mut source, row) = (replay.capture.read().peekable(), Row::default());
+        let mut source = replay.capture.read().peekable();
+        let row = Row::default();
         let chips = source.peek().map_or(Chips::new(replay.capture.chipset, model::Video::Pal), |first| first.chips);
         let mut player = Self {
             replay,
@@ -89,7 +90,9 @@ impl<'a> Player<'a> {
             without_sprites: Vec::new(),
         };
         player.draw_given();
-        replay.given.iter().for_each(|&(reg, value)| player.knowledge.write(reg, Some(value)));
+        for &(reg, value) in replay.given.iter() {
+            player.knowledge.write(reg, Some(value));
+        }
         player
     }
 
@@ -146,7 +149,8 @@ impl<'a> Player<'a> {
 
     /// Learns from a line's slots. Returns false if state was lost on the way.
     fn learn(&mut self, line: &LineTrace) -> bool {
-        let (mut intact, mut is_starting) = (true, false);
+        let mut intact = true;
+        let mut is_starting = false;
         self.was_undefined = false;
         for (slot, (transfer, captured)) in line.bus.iter().zip(self.window.iter().skip(1)).enumerate() {
             self.was_undefined |= captured.is_undefined;
@@ -154,16 +158,21 @@ impl<'a> Player<'a> {
                 if std::mem::replace(&mut self.chips, captured.chips) != captured.chips {
                     self.denise = Denise::with_quirks(self.chips, self.quirks);
                 }
-                (self.knowledge, self.has_strobe, intact) = (Knowledge::nothing(self.chips.denise), false, false);
+                self.knowledge = Knowledge::nothing(self.chips.denise);
+                self.has_strobe = false;
+                intact = false;
                 if !self.has_write {
                     is_starting = true;
-                    self.replay.given.iter().for_each(|&(reg, value)| self.knowledge.write(reg, Some(value)));
+                    for &(reg, value) in self.replay.given.iter() {
+                        self.knowledge.write(reg, Some(value));
+                    }
                 }
             } else if transfer.is_write() {
                 self.has_write = true;
                 self.knowledge.write(transfer.reg, Some(transfer.value()).filter(|_| !captured.data_unknown));
                 if captured.data_unknown && transfer.reg >= Reg::DIWSTRT {
-                    (intact, self.was_undefined) = (false, true);
+                    intact = false;
+                    self.was_undefined = true;
                 }
                 // The capture has the effects of whatever Agnus has and the model lacks.
                 let unsupported = unsupported_write(transfer.reg, transfer.value(), self.chips).filter(|_| {
@@ -220,11 +229,15 @@ impl Expected for Player<'_> {
             return false;
         }
         self.vertical_blank = self.next_vertical_blank;
-        (line.row, line.before, line.tail, line.vertical_blank) = (self.row, self.before, false, self.vertical_blank);
+        line.row = self.row;
+        line.before = self.before;
+        line.tail = false;
+        line.vertical_blank = self.vertical_blank;
         line.bus = (0..length).map(|slot| self.transfer(slot, &self.window[slot + 1])).collect();
         line.bus[length - 1] = strobe.map_or(line.bus[length - 1], |reg| Transfer::empty(Source::Refresh, reg));
 
-        let (earlier, chips) = (self.knowledge.clone(), self.chips);
+        let earlier = self.knowledge.clone();
+        let chips = self.chips;
         let is_known = self.learn(line) && self.has_strobe && self.knowledge.missing().is_empty();
         self.settled = if is_known { self.settled + 1 } else { 0 };
         let mut spy = Spy { inner: watch, knowledge: &earlier, known: Vec::new(), has_sprites: false };

@@ -94,12 +94,13 @@ impl Waveform {
             .all_vars()
             .map(|var| &hierarchy[var])
             .find(|var| var.full_name(hierarchy) == format!("{scope}.output_latency"));
-        let (stated, mut latency) =
-            (stated.map(|var| Pin { signal: var.signal_ref(), width: 6, inverted: false }), None);
+        let stated = stated.map(|var| Pin { signal: var.signal_ref(), width: 6, inverted: false });
+        let mut latency = None;
         signals.extend(stated.map(|pin| pin.signal));
         signals.sort();
         signals.dedup();
-        let (mut now, mut before) = (0, pins);
+        let mut now = 0;
+        let mut before = pins;
         let mut changes_since_edge: usize = 0;
         let mut settle = |before: &Pins, after: &Pins| {
             let is_edge = !is_high(pin!(before, "clock")) && is_high(pin!(after, "clock"));

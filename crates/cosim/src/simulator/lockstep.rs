@@ -82,11 +82,14 @@ impl<'a> Simulators<'a> {
     pub fn prepare(&mut self, lines: &[LineTrace]) -> Result<&[BusCycle], Crash> {
         self.cycles.clear();
         let Some(agnus) = &mut self.agnus else {
-            lines.iter().for_each(|line| self.driver.add_model_bus(line, &mut self.cycles));
+            for line in lines.iter() {
+                self.driver.add_model_bus(line, &mut self.cycles);
+            }
             return Ok(&self.cycles);
         };
         for line in lines {
-            let (mut requests, mut stores) = (line.requests.iter().peekable(), line.stores.iter().peekable());
+            let mut requests = line.requests.iter().peekable();
+            let mut stores = line.stores.iter().peekable();
             for (slot, transfer) in (0..).zip(&line.bus) {
                 while let Some(store) = stores.next_if(|store| store.slot.0 == slot) {
                     self.cycles.push(BusCycle::store(store));
@@ -115,7 +118,8 @@ impl<'a> Simulators<'a> {
                         cycle.flags |= BusCycle::from(transfer).flags & BusCycle::READ_EARLY;
                     } else if transfer.source == Source::Refresh && cycle.reg == Reg::NOOP {
                         // A refresh puts nothing on the data bus.
-                        (cycle.burst, cycle.address) = (0, 0);
+                        cycle.burst = 0;
+                        cycle.address = 0;
                     }
                 }
                 rest = later;

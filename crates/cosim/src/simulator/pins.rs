@@ -37,7 +37,9 @@ impl PinDriver {
             let next = strobe.map(|_| cycles.len().saturating_add_signed(self.timing.strobe.into()));
             let due = std::mem::replace(&mut self.strobe_due, next.and_then(|at| at.checked_sub(cycles.len())));
             for at in due.into_iter().chain(next) {
-                cycles.get_mut(at).into_iter().for_each(|cycle| cycle.flags |= BusCycle::STROBE);
+                if let Some(cycle) = cycles.get_mut(at) {
+                    cycle.flags |= BusCycle::STROBE;
+                }
             }
             for at in [1, cycles.len() - 1].into_iter().filter(|&at| line.bus[at].source == Source::Refresh) {
                 cycles[at].reg = Reg::NOOP;
@@ -54,7 +56,9 @@ impl PinDriver {
         let (before, after) = cycles.split_at_mut(start);
         for (stretch, blanked) in [(before, self.was_blanked), (after, line.vertical_blank)] {
             if blanked {
-                stretch.iter_mut().for_each(|cycle| cycle.flags |= BusCycle::VBLANK);
+                for cycle in stretch.iter_mut() {
+                    cycle.flags |= BusCycle::VBLANK;
+                }
             }
         }
         self.was_blanked = line.vertical_blank;

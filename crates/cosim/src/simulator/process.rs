@@ -55,7 +55,8 @@ impl Simulator {
                 .stdout(Stdio::piped())
                 .stderr(log.try_clone()?)
                 .spawn()?;
-            let (request, reply) = (Vec::new(), Vec::new());
+            let request = Vec::new();
+            let reply = Vec::new();
             Ok(Self {
                 pinout: executable.pinout(),
                 executable,
@@ -161,7 +162,9 @@ impl Simulator {
     ) -> Result<&[u8], Crash> {
         self.request.resize(HEADER_BYTES + N * payload.len(), 0);
         let places = self.request[HEADER_BYTES..].chunks_exact_mut(N.max(1));
-        places.zip(payload).for_each(|(place, bytes)| place.copy_from_slice(&bytes));
+        for (place, bytes) in places.zip(payload) {
+            place.copy_from_slice(&bytes);
+        }
         self.send(request, arguments)
     }
 
@@ -173,7 +176,8 @@ impl Simulator {
         self.request[..HEADER_BYTES].copy_from_slice(header.map(u32::to_le_bytes).as_flattened());
         match self.exchange() {
             Ok((false, size)) => {
-                let (payload, reply) = (&self.request[HEADER_BYTES..], &self.reply[..size]);
+                let payload = &self.request[HEADER_BYTES..];
+                let reply = &self.reply[..size];
                 self.transcript =
                     self.transcript.take().and_then(|transcript| transcript.with(request, arguments, payload, reply));
                 Ok(reply)
@@ -204,7 +208,8 @@ impl Simulator {
 
     /// The cause, with the last thing that the RTL printed.
     fn crash(&self, cause: String) -> Crash {
-        let (mut log, mut tail) = (&self.log, Vec::new());
+        let mut log = &self.log;
+        let mut tail = Vec::new();
         let start = log.metadata().map_or(0, |meta| meta.len().saturating_sub(400));
         let _ = log.seek(SeekFrom::Start(start)).and_then(|_| log.read_to_end(&mut tail));
         let tail = String::from_utf8_lossy(&tail);

@@ -16,15 +16,17 @@ pub fn write_stimulus(out: &mut dyn Write, line: &CaseLine) -> io::Result<()> {
 
 pub fn write_expectation(out: &mut dyn Write, line: &CaseLine) -> io::Result<()> {
     for (slot, pixels) in line.pixels.chunks(8).enumerate() {
-        let ((counted, value), care) =
-            (line.read_in(slot), pixels.iter().rev().fold(0u8, |all, pixel| all << 1 | u8::from(pixel.is_some())));
+        let (counted, value) = line.read_in(slot);
+        let care = pixels.iter().rev().fold(0u8, |all, pixel| all << 1 | u8::from(pixel.is_some()));
         write!(
             out,
             "{:05x}_{:03x}_{slot:02x}_{counted:04x}_{value:04x}_{care:02x}",
             line.row.frame.max(0),
             line.row.line.0
         )?;
-        pixels.iter().rev().try_for_each(|pixel| write!(out, "_{:06x}", pixel.unwrap_or(0)))?;
+        for pixel in pixels.iter().rev() {
+            write!(out, "_{:06x}", pixel.unwrap_or(0))?;
+        }
         writeln!(out)?;
     }
     Ok(())

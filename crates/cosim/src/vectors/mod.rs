@@ -39,10 +39,9 @@ fn cared_for(line: &LineTrace, others: &[LineTrace], mask: u32) -> Vec<Option<u3
     pixels[..compared.start].fill(None);
     pixels[compared.end..].fill(None);
     for other in others.iter().filter(|other| other.pixels != line.pixels) {
-        pixels
-            .iter_mut()
-            .zip(&other.pixels)
-            .for_each(|(pixel, other)| *pixel = pixel.filter(|&rgb| rgb == other & mask));
+        for (pixel, other) in pixels.iter_mut().zip(&other.pixels) {
+            *pixel = pixel.filter(|&rgb| rgb == other & mask);
+        }
     }
     pixels
 }
@@ -72,7 +71,8 @@ pub fn for_each_line(
     let sides = disputed.within(target.quirks()).concerning(stimulus.chips).without(Quirks::named(&["strlong-delay"]));
     let mut alternatives: Vec<ModelRun> = sides.iter().map(|side| model_run(side.into())).collect();
     let mut others = vec![LineTrace::default(); alternatives.len()];
-    let (mut model, mut detail) = (model_run(Quirks::NONE), Detail::default());
+    let mut model = model_run(Quirks::NONE);
+    let mut detail = Detail::default();
     let mut driver =
         PinDriver::new(Convention::Minimig, Timing { latency: LATENCY, ..Timing::default() }, stimulus.chips);
     // The model's picture is a slot late, so a line ends with the first samples of the next.
@@ -81,7 +81,8 @@ pub fn for_each_line(
         for (alternative, other) in alternatives.iter_mut().zip(&mut others) {
             alternative.run_line(other);
         }
-        let (line, others) = (&detail.line, &others[..]);
+        let line = &detail.line;
+        let others = &others[..];
         let mut pixels = cared_for(line, others, stimulus.chips.rgb_mask());
         let late: Vec<Option<u32>> = pixels.drain(..8).collect();
         if let Some(mut earlier) = held.take() {

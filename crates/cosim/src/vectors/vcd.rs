@@ -72,12 +72,15 @@ pub fn write(out: &mut dyn Write, stimulus: &Stimulus, disputed: Quirks) -> io::
     waves.writer.upscope()?;
     waves.writer.enddefinitions()?;
 
-    let (chips, mut time, mut wide) = (stimulus.chips, 0, 0);
+    let chips = stimulus.chips;
+    let mut time = 0;
+    let mut wide = 0;
     let mut colors: VecDeque<(u32, bool)> = vec![(0, false); LATENCY.into()].into();
     for_each_line(stimulus, Target::Denise, disputed, &mut |line| {
         colors.extend(line.colors.iter().zip(&line.pixels).map(|(&color, cared)| (color, cared.is_some())));
         for (slot, tick) in (0..line.cycles.len()).flat_map(|slot| (0..8).map(move |tick| (slot, tick))) {
-            let (own, phase) = (line.cycles[slot], tick % 4);
+            let own = line.cycles[slot];
+            let phase = tick % 4;
             let cycle = if tick < 4 { BusCycle::IDLE } else { own };
             wide = if cycle.reg == BusCycle::IDLE.reg { wide } else { cycle.burst << 16 >> 16 };
             let switches = [

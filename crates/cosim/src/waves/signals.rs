@@ -17,7 +17,8 @@ pub fn model_signals(moments: &[Moment], latency: u16, mask: u32) -> Signals {
     for Moment { start, detail, observed, .. } in moments {
         let line = &detail.line;
         for (slot, transfer) in line.bus.iter().enumerate() {
-            let (time, expected) = (start + 8 * slot as u64, BusCycle::from(transfer));
+            let time = start + 8 * slot as u64;
+            let expected = BusCycle::from(transfer);
             let mut values = vec![
                 ("bus_line", 9, line.row.line.0.into()),
                 ("slot", 8, slot as u64),
@@ -30,15 +31,19 @@ pub fn model_signals(moments: &[Moment], latency: u16, mask: u32) -> Signals {
             values.extend(observed.bus.get(slot).into_iter().flat_map(|cycle| {
                 [("actual_register", 9, cycle.reg.0.into()), ("actual_address", 21, cycle.address.into())]
             }));
-            values.into_iter().for_each(|(name, width, value)| set(name, None, width, time, value));
+            for (name, width, value) in values {
+                set(name, None, width, time, value);
+            }
             for (n, channel) in detail.insides.channels.get(slot).into_iter().flatten().enumerate() {
                 set("state", Some(n), 3, time, channel.state as u64);
             }
         }
         for (index, (pixel, actual)) in detail.insides.pixels.iter().zip(observed.pixels.iter()).enumerate() {
-            let (time, (row, column)) =
-                ((start + index as u64 + u64::from(latency)).saturating_sub(8), line.place(index));
-            let (compared, expected, actual) = (line.pixels[index] & BLANKED == 0, pixel.rgb & mask, actual & mask);
+            let time = (start + index as u64 + u64::from(latency)).saturating_sub(8);
+            let (row, column) = line.place(index);
+            let compared = line.pixels[index] & BLANKED == 0;
+            let expected = pixel.rgb & mask;
+            let actual = actual & mask;
             let values = [
                 ("frame", 32, row.frame as u32),
                 ("line", 9, row.line.0.into()),
@@ -52,7 +57,9 @@ pub fn model_signals(moments: &[Moment], latency: u16, mask: u32) -> Signals {
                 ("sprite_pixels", 16, pixel.sprites.0.into()),
                 ("collisions", 15, pixel.hits.into()),
             ];
-            values.into_iter().for_each(|(name, width, value)| set(name, None, width, time, value.into()));
+            for (name, width, value) in values {
+                set(name, None, width, time, value.into());
+            }
         }
     }
     signals

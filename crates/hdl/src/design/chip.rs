@@ -63,7 +63,8 @@ impl Design {
         let parameters = scope.index.config.chip(chip).parameters.clone();
         check_named_sources(&scope, tools, &text)?;
         let mut files = named_data(&scope, &text);
-        let (mut notes, mut variants) = (text.notes.clone(), Variants::new());
+        let mut notes = text.notes.clone();
+        let mut variants = Variants::new();
         let logic = loop {
             let real = |message: &str| with_real_names(&text.sources, message);
             let top = &top_module.module.name;
@@ -145,7 +146,10 @@ impl Design {
     /// This chip with a text that has mutants built into a schema.
     pub fn with_schema(&self, units: Vec<Unit>, schema_kind: SchemaKind, tools: &Tools) -> Result<Self> {
         let schema_kind = Some(schema_kind);
-        let (top, parameters, binding, data) = (&self.top, &self.parameters, &self.binding, &self.data);
+        let top = &self.top;
+        let parameters = &self.parameters;
+        let binding = &self.binding;
+        let data = &self.data;
         match netlist::synthesize(tools, &Request { units: &units, top, parameters, binding, data, schema_kind })? {
             Synthesized::Netlist(netlist) => {
                 Ok(Self { units, logic: Logic::Netlist(netlist.into()), schema_kind, ..self.clone() })

@@ -218,7 +218,8 @@ fn nothing(index: &Index, chip: Chip) -> Result<Absence> {
         let reason = format!("{}: module `{}` {cause}", index.tree.shown(path), module.name);
         return Ok(Absence { reason, suspect: Some(path.clone()) });
     }
-    let (root, files) = (&index.tree.label, index.prescans.len());
+    let root = &index.tree.label;
+    let files = index.prescans.len();
     Ok(Absence {
         reason: format!("{root}: no module in its {files} source files has the ports of {}", chip.name()),
         suspect: None,
@@ -240,12 +241,14 @@ pub fn partly_bound<'a>(index: &'a Index<'a>, tools: &Tools, chip: Chip) -> Opti
 }
 
 fn find_in<'a>(scope: Scope<'a>, tools: &Tools, chip: Chip) -> Result<Lookup<Found<'a>>> {
-    let (index, config) = (scope.index, scope.index.config.chip(chip));
+    let index = scope.index;
+    let config = scope.index.config.chip(chip);
     let mut top_module = match find_top_in(&scope, chip)? {
         Ok(top_module) => top_module,
         Err(absence) => return Ok(Err(absence)),
     };
-    let (place, name) = (index.tree.shown(&top_module.path), top_module.module.name.clone());
+    let place = index.tree.shown(&top_module.path);
+    let name = top_module.module.name.clone();
     let bind = |module: &Module| {
         Binding::new(chip, module, config).map_err(|cause| format!("{place}: module `{name}` {cause}"))
     };

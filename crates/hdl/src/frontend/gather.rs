@@ -94,7 +94,9 @@ pub fn gather(scope: &Scope, tools: &Tools, top: &str, variants: &Variants) -> R
         let text = gatherer.text(&round)?;
         gatherer.provide_macros(&text)?;
         if gatherer.needed.len() + gatherer.leading.len() == before {
-            order.other_orders.into_iter().try_for_each(|other_order| gatherer.settle(other_order, &text))?;
+            for other_order in order.other_orders {
+                gatherer.settle(other_order, &text)?;
+            }
             return Ok(text);
         }
     }
@@ -269,14 +271,17 @@ impl<'a> Gatherer<'a> {
     fn text(&self, round: &Round) -> Result<Text> {
         let reached = self.reached(round);
         let Expansion { sources, defined, .. } = &round.expansion;
-        let (sources, defined, notes) = (sources.clone(), defined.clone(), self.files.notes.clone());
+        let sources = sources.clone();
+        let defined = defined.clone();
+        let notes = self.files.notes.clone();
         let mut text = Text { units: Vec::new(), sources, top: None, defined, notes };
         for (number, (unit, outline)) in round.expansion.units.iter().zip(&round.outlines).enumerate() {
             let gives = |name: &String| reached.contains(name) && self.unit_of(round, name) == Some(number);
             if !reached.iter().any(gives) && !self.scope.index.prescan(&round.files[number]).is_declarations {
                 continue;
             }
-            let (tokens, mut edits) = (unit.tokens(), Vec::new());
+            let tokens = unit.tokens();
+            let mut edits = Vec::new();
             for module in &outline.modules {
                 let words = |module: &Module| module.span.clone().map(|at| tokens.text(at)).collect::<Vec<_>>();
                 let first = outline.module(&module.name).unwrap_or(module);

@@ -92,7 +92,9 @@ pub fn preprocess(scope: &Scope, tools: &Tools, files: &[String], needed: &[Stri
     if files.is_empty() {
         return Ok(Expansion::default());
     }
-    files.iter().try_for_each(|path| job.add(path))?;
+    for path in files.iter() {
+        job.add(path)?;
+    }
     for _ in 0..RUNS {
         let (inputs, switches) = job.inputs();
         match job.run(&inputs)? {
@@ -131,7 +133,8 @@ impl Job<'_> {
 
     /// The files for Verilator by name, and the switches in them.
     fn inputs(&self) -> (BTreeMap<String, String>, BTreeSet<Switch>) {
-        let (mut inputs, mut switches) = (BTreeMap::new(), BTreeSet::new());
+        let mut inputs = BTreeMap::new();
+        let mut switches = BTreeSet::new();
         for (number, source) in self.sources.iter().enumerate() {
             let (text, own) = pragmas::cut_regions(&source.text, number, &self.ignored);
             let to_copy = |(bytes, name): (_, &str)| {
@@ -180,7 +183,9 @@ impl Job<'_> {
     fn run(&self, inputs: &BTreeMap<String, String>) -> Result<Result<String, String>> {
         let run = || {
             let scratch = Scratch::new()?;
-            inputs.iter().try_for_each(|(name, text)| scratch.write(name, text))?;
+            for (name, text) in inputs.iter() {
+                scratch.write(name, text)?;
+            }
             match process::run(scratch.command(&self.tools.verilator).args(["-E", "-Wno-fatal", DRIVER])) {
                 Err(log) if !log.contains("%Error") => Err(Error::untestable(log)),
                 Ok(output) if !output.contains(END) => Err(Error::untestable("Verilator's preprocessor stopped early")),
@@ -231,7 +236,9 @@ impl Job<'_> {
 
     /// Takes the output apart. Also gives the switches that came out.
     fn read(&self, output: &str) -> (Expansion, BTreeSet<Switch>) {
-        let (mut units, mut defined, mut entered) = (Vec::<Unit>::new(), BTreeSet::new(), BTreeSet::new());
+        let mut units = Vec::<Unit>::new();
+        let mut defined = BTreeSet::new();
+        let mut entered = BTreeSet::new();
         let mut copies = self.files.iter().filter_map(|path| self.copy_of(path));
         let mut place = Place { file: DRIVER.into(), line: 1 };
         for line in output.lines() {

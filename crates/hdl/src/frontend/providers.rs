@@ -31,7 +31,8 @@ impl<'a> Providers<'a> {
     /// The one file in use that declares `name`. `really_declares` is asked about rival Verilog files,
     /// since some may declare it only for simulation, or as a black box.
     pub fn choose(&mut self, name: &str, really_declares: impl Fn(&str) -> bool) -> Result<Option<&'a str>> {
-        let (scope, all) = (self.scope, self.declaring(name));
+        let scope = self.scope;
+        let all = self.declaring(name);
         let mut best = scope.distinct(scope.best(all.iter().copied()));
         if best.len() > 1 {
             let real: Vec<&str> = best.iter().copied().filter(|path| is_vhdl(path) || really_declares(path)).collect();
@@ -74,7 +75,8 @@ impl<'a> Providers<'a> {
     /// A file in use that should hold `name`, and is gone or garbled, must not be replaced by a copy
     /// from elsewhere.
     fn must_not_replace_a_broken_file(&self, name: &str, chosen: Option<&str>) -> Result<()> {
-        let (scope, index) = (self.scope, self.scope.index);
+        let scope = self.scope;
+        let index = self.scope.index;
         let is_meant = |path: &str| {
             crate::syntax::is_source(path)
                 && (stem(path) == name || chosen.is_some_and(|chosen| file_name(chosen) == file_name(path)))
@@ -121,7 +123,9 @@ impl<'a> Providers<'a> {
                 }
             }
             for file in own {
-                files.extend((!files.contains(&file)).then_some(file));
+                if !files.contains(&file) {
+                    files.push(file);
+                }
                 for used in &scope.index.prescan(file).vhdl.uses {
                     let is_new = units.iter().all(|(known, _)| known != used);
                     if is_new && self.declaring(used).into_iter().any(is_vhdl) {

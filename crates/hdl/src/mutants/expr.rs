@@ -108,7 +108,8 @@ impl Parser<'_> {
     }
 
     fn expression(&mut self, depth: usize) -> Option<Node> {
-        let (start, condition) = (self.at, self.binary(0, depth + 1)?);
+        let start = self.at;
+        let condition = self.binary(0, depth + 1)?;
         if self.take("?").is_none() {
             return Some(condition);
         }
@@ -119,10 +120,12 @@ impl Parser<'_> {
     }
 
     fn binary(&mut self, loosest: usize, mut depth: usize) -> Option<Node> {
-        let (start, mut left) = (self.at, self.operand(depth)?);
+        let start = self.at;
+        let mut left = self.operand(depth)?;
         while let Some(level) = (loosest..BINARY.len()).find(|&level| BINARY[level].contains(&self.peek())) {
             let operator = self.at;
-            (self.at, depth) = (self.at + 1, depth + 1);
+            self.at += 1;
+            depth += 1;
             let right = self.binary(level + 1, depth)?;
             left = self.node(start, Form::Binary(operator), vec![left, right])?;
         }
@@ -170,7 +173,8 @@ impl Parser<'_> {
     }
 
     fn selects(&mut self, depth: usize) -> Option<(Form, Vec<Node>)> {
-        let (mut selects, mut parts) = (Vec::new(), Vec::new());
+        let mut selects = Vec::new();
+        let mut parts = Vec::new();
         while self.take("[").is_some() {
             let first = self.expression(depth)?;
             if self.take(":").is_some() {
@@ -224,7 +228,9 @@ impl<'a> Literal<'a> {
             _ => value.to_string(),
         };
         if digits.len() == length {
-            self.digits.match_indices('_').for_each(|(at, _)| digits.insert(at, '_'));
+            for (at, _) in self.digits.match_indices('_') {
+                digits.insert(at, '_');
+            }
         }
         let fits = value.checked_shr(self.width.unwrap_or(32)).unwrap_or(0) == 0;
         (fits && value != self.value).then(|| format!("{}{digits}", self.head))

@@ -42,7 +42,8 @@ impl<'a> Flow<'a> {
     pub fn feeders(&self, id: SiteId) -> BTreeSet<SiteId> {
         let site = &self.catalogue.sites[id.0];
         let mut waiting: Vec<Net> = self.catalogue.names_in(site).into_iter().map(|name| (site.module, name)).collect();
-        let (mut seen, mut found) = (BTreeSet::new(), BTreeSet::new());
+        let mut seen = BTreeSet::new();
+        let mut found = BTreeSet::new();
         while let Some(net) = waiting.pop() {
             if seen.insert(net) {
                 found.extend(self.drivers.get(&net).into_iter().flatten());

@@ -39,7 +39,8 @@ fn phrases(tokens: &Tokens, range: Range<usize>) -> HashMap<String, usize> {
     let word = |at: usize| {
         if tokens.is(at, Kind::Word) { without_digits(tokens.text(at)) } else { tokens.text(at).to_string() }
     };
-    let (words, mut all) = (Vec::from_iter(range.map(word)), HashMap::new());
+    let words = Vec::from_iter(range.map(word));
+    let mut all = HashMap::new();
     for phrase in words.windows(PHRASE) {
         *all.entry(phrase.join(" ")).or_default() += 1;
     }
@@ -63,7 +64,8 @@ fn renumbered(text: &str, from: &str, to: &str) -> String {
 
 impl<'a> Habits<'a> {
     pub fn of(body: &'a Body<'a>, sites: &[&Site]) -> Self {
-        let (tokens, mut pairs) = (&body.tokens, HashMap::<String, Vec<Pair>>::new());
+        let tokens = &body.tokens;
+        let mut pairs = HashMap::<String, Vec<Pair>>::new();
         for (node, parent) in sites.iter().flat_map(|site| site.root.walk()) {
             let operator = node.operator(tokens);
             let is_whole_chain = parent.is_none_or(|parent| parent.operator(tokens) != operator);
@@ -97,14 +99,16 @@ impl<'a> Habits<'a> {
 
     /// Positive if `edits` replace phrases that are rare in the module by ones that occur elsewhere in it.
     pub fn regularity(&self, edits: &[Edit]) -> f64 {
-        let (tokens, span) = (&self.body.tokens, &self.body.module.span);
+        let tokens = &self.body.tokens;
+        let span = &self.body.module.span;
         let first_from = |byte: usize| tokens.list.partition_point(|token| token.start < byte);
         let start = edits.iter().map(|edit| first_from(edit.bytes.start)).min().unwrap_or(span.start);
         let end = edits.iter().map(|edit| first_from(edit.bytes.end)).max().unwrap_or(start);
         let around = start.saturating_sub(PHRASE - 1).max(span.start)..(end + PHRASE - 1).min(span.end);
         let changed = self.body.changed(around.clone(), edits);
         let changed = Tokens::of(&changed);
-        let (before, after) = (phrases(tokens, around), phrases(&changed, 0..changed.len()));
+        let before = phrases(tokens, around);
+        let after = phrases(&changed, 0..changed.len());
         // The mean commonness, in the rest of the module, of the phrases that `more` has more of than `fewer`.
         let commonness = |more: &HashMap<String, usize>, fewer: &HashMap<String, usize>| {
             let count = |among: &HashMap<String, usize>, phrase: &String| among.get(phrase).copied().unwrap_or(0);

@@ -111,7 +111,8 @@ impl Catalogue<'_> {
         let site = &self.sites[id.0];
         match site.role {
             Role::Value | Role::Target(_) => {
-                let (mut names, mut seen) = (site.drives.clone(), BTreeSet::new());
+                let mut names = site.drives.clone();
+                let mut seen = BTreeSet::new();
                 names.retain(|name| seen.insert(name.clone()));
                 format!("the value given to `{}`", names.join("`, `"))
             }
@@ -145,9 +146,9 @@ impl Catalogue<'_> {
                 let levels: &[&str] = if body.is_delicate(site) { &[] } else { &["1'b0", "~1'b0"] };
                 let mut forcings: Vec<Vec<Edit>> =
                     levels.iter().map(|&to| vec![Edit::replace(bytes.clone(), to)]).collect();
-                forcings.extend(
-                    levels.is_empty().then(|| vec![Edit::insert(bytes.start, "~("), Edit::insert(bytes.end, ")")]),
-                );
+                if levels.is_empty() {
+                    forcings.push(vec![Edit::insert(bytes.start, "~("), Edit::insert(bytes.end, ")")]);
+                }
                 mutators.found.extend(forcings.into_iter().map(|edits| Change::new(Mutator::Forced, FORCED, edits)));
                 mutators.found.extend(self.swaps_with_later_sites(id));
             }
@@ -157,7 +158,8 @@ impl Catalogue<'_> {
 
     /// Two assignments or connections that have each other's values.
     fn swaps_with_later_sites(&self, id: SiteId) -> Vec<Change> {
-        let (site, body) = (&self.sites[id.0], &self.bodies[self.sites[id.0].module]);
+        let site = &self.sites[id.0];
+        let body = &self.bodies[self.sites[id.0].module];
         let width = |site: &Site| body.signals.width(&body.tokens, &site.root, site.root.tokens.start);
         let is_peer =
             |other: &&Site| (other.module, &other.role, other.is_clocked) == (site.module, &site.role, site.is_clocked);
@@ -214,7 +216,9 @@ impl Catalogue<'_> {
 
     /// An arm for each site that `edits` touch. `None` if one of them is in no site.
     fn arms(&self, module: usize, edits: &[Edit]) -> Option<Vec<Arm>> {
-        let (body, mut left, mut arms) = (&self.bodies[module], edits.to_vec(), Vec::new());
+        let body = &self.bodies[module];
+        let mut left = edits.to_vec();
+        let mut arms = Vec::new();
         for site in self.sites.iter().filter(|site| site.module == module && !matches!(site.role, Role::Parameter(_))) {
             // The arm of a left side is the whole statement.
             let own = body.tokens.bytes(site.root.tokens.clone());

@@ -94,7 +94,9 @@ impl Mutators<'_> {
         for (n, first) in leaves.iter().enumerate() {
             let others = leaves[n + 1..].iter().filter(|other| other.tokens.start >= first.tokens.end);
             let alike: Vec<_> = others.filter(|other| self.width(other) == self.width(first)).take(6).collect();
-            alike.into_iter().for_each(|second| self.swap(4, first, second));
+            for second in alike {
+                self.swap(4, first, second);
+            }
         }
     }
 
@@ -111,7 +113,9 @@ impl Mutators<'_> {
         for target in if root.form == Form::Concatenation { &root.parts[..] } else { std::slice::from_ref(root) } {
             let Form::Name(selects) = &target.form else { continue };
             if self.neighbours.is_only_driver(self.site, self.body.tokens.text(target.tokens.start)) {
-                selects.iter().for_each(|select| self.move_select(target, select));
+                for select in selects.iter() {
+                    self.move_select(target, select);
+                }
             }
             for (name, prior_rank) in self.neighbours.other_targets(self.site, target) {
                 self.replace(Mutator::Signal, prior_rank, target.tokens.start..target.tokens.start + 1, name);
@@ -126,11 +130,14 @@ impl Mutators<'_> {
     }
 
     pub fn of_form(&mut self, node: &Node, parent: Option<&Node>) {
-        let (start, operator) = (node.tokens.start, node.operator(&self.body.tokens));
+        let start = node.tokens.start;
+        let operator = node.operator(&self.body.tokens);
         match (&node.form, &node.parts[..]) {
             (Form::Number, _) => self.of_number(node, parent),
             (Form::Name(selects), _) => {
-                selects.iter().for_each(|select| self.move_select(node, select));
+                for select in selects.iter() {
+                    self.move_select(node, select);
+                }
                 for (name, mutator, prior_rank) in self.neighbours.other_signals(self.site, node) {
                     self.replace(mutator, prior_rank, start..start + 1, name);
                 }
@@ -147,7 +154,9 @@ impl Mutators<'_> {
             },
             (&Form::Binary(at), [left, right]) => {
                 let others = OPERATORS.iter().filter(|(own, _)| *own == operator).flat_map(|(_, others)| *others);
-                others.for_each(|&(other, prior_rank)| self.replace(Mutator::Operator, prior_rank, at..at + 1, other));
+                for &(other, prior_rank) in others {
+                    self.replace(Mutator::Operator, prior_rank, at..at + 1, other);
+                }
                 if LOGIC.contains(&operator) || matches!(operator, "+" | "-" | "<<" | ">>") {
                     self.keep_only(2, node, left);
                     self.keep_only(if LOGIC.contains(&operator) { 2 } else { 3 }, node, right);
@@ -158,12 +167,16 @@ impl Mutators<'_> {
             }
             (Form::Ternary, [_, first, second]) => {
                 self.swap(2, first, second);
-                [first, second].into_iter().for_each(|kept| self.keep_only(3, node, kept));
+                for kept in [first, second] {
+                    self.keep_only(3, node, kept);
+                }
             }
             (Form::Concatenation | Form::Replication(_), parts) => {
                 for (n, first) in parts.iter().enumerate() {
                     let later = parts[n + 1..].iter().take(4).zip([1, 3, 3, 3]);
-                    later.for_each(|(second, prior_rank)| self.swap(prior_rank, first, second));
+                    for (second, prior_rank) in later {
+                        self.swap(prior_rank, first, second);
+                    }
                 }
             }
             _ => {}
@@ -187,7 +200,8 @@ impl Mutators<'_> {
         if parent.is_some_and(|parent| matches!(parent.form, Form::Name(_))) {
             return;
         }
-        let (value, bits) = (literal.value, literal.width.unwrap_or(4).min(16));
+        let value = literal.value;
+        let bits = literal.width.unwrap_or(4).min(16);
         let mut values = vec![(value ^ 1, 1), (value.wrapping_add(1), 2), (value.wrapping_sub(1), 2)];
         values.extend((1..bits).map(|bit| (value ^ 1 << bit, if bits <= 2 { 2 } else { 3 })));
         values.extend(
@@ -293,7 +307,8 @@ impl Mutators<'_> {
             let is_loose = !node.binds_tightly() && LOGIC.contains(&node.operator(&self.body.tokens));
             let [left, right] = if is_loose { ["(", ")"] } else { ["", ""] };
             for term in with_opposite(term) {
-                let (before, after) = (format!("{open}{term} {operator} {left}"), format!("{right}{close}"));
+                let before = format!("{open}{term} {operator} {left}");
+                let after = format!("{right}{close}");
                 self.surround(Mutator::AddedTerm, 3, node, [&before, &after]);
             }
         }
@@ -303,7 +318,9 @@ impl Mutators<'_> {
         let is_compared = parent.is_some_and(|parent| COMPARISONS.contains(&parent.operator(&self.body.tokens)));
         let is_number = matches!(node.form, Form::Name(_) | Form::Concatenation) && !self.neighbours.is_constant(node);
         if is_number && (is_compared || parent.is_none()) && self.width(node).is_some_and(|width| width > 1) {
-            [" + 1'd1", " - 1'd1"].into_iter().for_each(|step| self.surround(Mutator::Offset, 4, node, ["", step]));
+            for step in [" + 1'd1", " - 1'd1"] {
+                self.surround(Mutator::Offset, 4, node, ["", step]);
+            }
         }
     }
 

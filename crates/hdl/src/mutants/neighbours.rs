@@ -47,7 +47,9 @@ impl<'a> Neighbours<'a> {
         }
         let enable = first_tests.into_iter().max_by_key(|&(_, count)| count).map(|(name, _)| name);
         let mut mentions: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
-        body.module.span.clone().for_each(|at| mentions.entry(body.tokens.text(at)).or_default().push(at));
+        for at in body.module.span.clone() {
+            mentions.entry(body.tokens.text(at)).or_default().push(at);
+        }
         let habits = Habits::of(body, &sites);
         Self { catalogue, body, sites, read, mentions, enable, habits }
     }
@@ -78,7 +80,8 @@ impl<'a> Neighbours<'a> {
 
     /// The names that a site must not read, since they follow from it without a clock edge.
     fn downstream(&self, site: &'a Site) -> BTreeSet<&'a str> {
-        let (mut names, mut waiting) = (BTreeSet::new(), vec![site]);
+        let mut names = BTreeSet::new();
+        let mut waiting = vec![site];
         while let Some(next) = waiting.pop() {
             for name in next.drives.iter().filter(|_| !next.is_clocked) {
                 if names.insert(name.as_str()) {
@@ -157,7 +160,8 @@ impl<'a> Neighbours<'a> {
         if all.is_empty() {
             return all;
         }
-        let (readable, present) = (self.readable(site), site.root.walk());
+        let readable = self.readable(site);
+        let present = site.root.walk();
         all.retain(|(_, term)| {
             let tokens = Tokens::of(term);
             let mut names = (0..tokens.len()).filter(|&at| tokens.is(at, Kind::Word)).map(|at| tokens.text(at));
@@ -274,7 +278,8 @@ impl<'a> Neighbours<'a> {
 
     /// One-bit signals and the module's other small tests, the likeliest first, each with its prior rank.
     pub fn terms(&self, site: &'a Site) -> Vec<(String, u8)> {
-        let (readable, tokens) = (self.readable(site), &self.body.tokens);
+        let readable = self.readable(site);
+        let tokens = &self.body.tokens;
         let bits =
             readable.iter().filter(|signal| signal.width() == Some(1) && !signal.is_array && !signal.is_parameter);
         let mut all: Vec<(bool, usize, String)> =

@@ -38,13 +38,15 @@ impl Catalogue<'_> {
         let body = &self.bodies[site.module];
         let file = &body.unit.place(mutant.edits.first()?.bytes.start).file;
         let source = self.source_of(file)?;
-        let (text, written) = (&*source.text, without_directives(&source.text));
+        let text = &*source.text;
+        let written = without_directives(&source.text);
         // An edit starts and ends at a token's edge. Its line must have the same tokens in both texts.
         let in_source = |byte: usize| {
-            let (expanded, place) = (body.unit.text(), body.unit.place(byte));
+            let expanded = body.unit.text();
+            let place = body.unit.place(byte);
             let own_line = line_bytes(expanded, expanded[..byte].matches('\n').count() + 1)?;
-            let (own, theirs) =
-                (tokens_in(&body.tokens, &own_line), tokens_in(&written, &line_bytes(text, place.line)?));
+            let own = tokens_in(&body.tokens, &own_line);
+            let theirs = tokens_in(&written, &line_bytes(text, place.line)?);
             let is_same = own.clone().map(|at| body.tokens.text(at)).eq(theirs.clone().map(|at| written.text(at)));
             let pairs = own.zip(theirs).map(|(own, theirs)| (body.tokens.list[own], written.list[theirs]));
             let edges = pairs.flat_map(|(own, theirs)| [(own.start, theirs.start), (own.end, theirs.end)]);
@@ -58,7 +60,9 @@ impl Catalogue<'_> {
         let growth = |edit: &Edit| edit.text.len() as isize - edit.bytes.len() as isize;
         let grown: isize = edits.iter().map(growth).sum();
         let mut after = text.to_string();
-        edits.iter().rev().for_each(|edit| after.replace_range(edit.bytes.clone(), &edit.text));
+        for edit in edits.iter().rev() {
+            after.replace_range(edit.bytes.clone(), &edit.text);
+        }
         let to = after[span.start..span.end.checked_add_signed(grown)?].to_string();
         let line_start = |byte: usize| text[..byte].rfind('\n').map_or(0, |at| at + 1);
         if let Some(addition) = mutant.addition.as_ref().filter(|_| mutant.adds_to_source()) {
@@ -70,7 +74,8 @@ impl Catalogue<'_> {
                 &indent.map_or(format!("{addition} "), |indent| format!("{addition}\n{indent}")),
             );
         }
-        let (line, column) = (text[..span.start].matches('\n').count() + 1, span.start - line_start(span.start) + 1);
+        let line = text[..span.start].matches('\n').count() + 1;
+        let column = span.start - line_start(span.start) + 1;
         Some(Patch { file: source.path.clone(), before: text.into(), after, line, column, from: text[span].into(), to })
     }
 }

@@ -82,7 +82,8 @@ fn schema(body: &Body, mutants: &[(usize, &Mutant)], schema_kind: SchemaKind) ->
             places.entry(key).or_default().push((number, &arm.text));
         }
     }
-    let (mut before, mut after) = (Vec::new(), Vec::new());
+    let mut before = Vec::new();
+    let mut after = Vec::new();
     for ((start, Reverse(end), wrapping), arms) in places {
         let guarded_arms = match schema_kind {
             SchemaKind::Chosen => chosen_arms(wrapping, &arms),
@@ -93,7 +94,8 @@ fn schema(body: &Body, mutants: &[(usize, &Mutant)], schema_kind: SchemaKind) ->
         before.push(Edit::insert(bytes.start, opening));
         after.push(Edit::insert(bytes.end, closing));
     }
-    let (tokens, span) = (&body.tokens, &body.module.span);
+    let tokens = &body.tokens;
+    let span = &body.module.span;
     let header_end = tokens.list[tokens.find_outside_brackets(span.start, ";").min(span.end - 1)].end;
     let module_end = tokens.list[tokens.find(span.start, "endmodule").min(span.end - 1)].start;
     let additions: BTreeSet<&str> = mutants.iter().filter_map(|(_, mutant)| mutant.addition.as_deref()).collect();

@@ -37,12 +37,15 @@ pub struct Signals(pub Vec<Signal>);
 
 impl Signals {
     pub fn of(tokens: &Tokens, module: &Module, processes: &[Process]) -> Self {
-        let (mut all, mut at) = (Vec::new(), module.span.start);
+        let mut all = Vec::new();
+        let mut at = module.span.start;
         let mut blocks: Vec<usize> = Vec::new();
         while at < module.span.end {
             match tokens.text(at) {
                 "begin" => blocks.push(at),
-                "end" => drop(blocks.pop()),
+                "end" => {
+                    blocks.pop();
+                }
                 word if is_type(word) => {
                     let process = processes.iter().map(Process::tokens).find(|span| span.contains(&at));
                     let block = blocks.last().map(|&begin| begin..end_of_block(tokens, begin));
@@ -122,11 +125,13 @@ fn declaration(tokens: &Tokens, start: usize, scope: &Range<usize>, all: &mut Ve
     let is_prefix = |word: &str| is_type(word) || matches!(word, "signed" | "unsigned" | "var");
     let words: Vec<&str> = (start..).map(|at| tokens.text(at)).take_while(|word| is_prefix(word)).collect();
     let has = |wanted: &[&str]| words.iter().any(|word| wanted.contains(word));
-    let (first_bracket, mut at) = (start + words.len(), start + words.len());
+    let first_bracket = start + words.len();
+    let mut at = start + words.len();
     while tokens.text(at) == "[" {
         at = tokens.past_brackets(at);
     }
-    let (brackets, is_parameter) = (first_bracket..at, has(&PARAMETERS));
+    let brackets = first_bracket..at;
+    let is_parameter = has(&PARAMETERS);
     while tokens.is(at, Kind::Word) && !is_type(tokens.text(at)) {
         let name = at;
         let is_end = |at: usize| matches!(tokens.text(at), "," | ";" | ")" | "");

@@ -80,7 +80,9 @@ impl<'a> Catalogue<'a> {
     }
 
     pub fn of_text(units: &'a [Unit], sources: &'a [Source], top: &'a str, has_parameters: bool) -> Self {
-        let (bodies, sites, clocks) = (Vec::new(), Vec::new(), BTreeSet::new());
+        let bodies = Vec::new();
+        let sites = Vec::new();
+        let clocks = BTreeSet::new();
         let mut all = Self { units, sources, top, has_parameters, bodies, sites, clocks };
         for (unit_number, unit) in units.iter().enumerate() {
             let tokens = unit.tokens();
@@ -155,7 +157,8 @@ impl<'a> Catalogue<'a> {
     /// The top and what is below it. If the top is not Verilog, all may be.
     fn modules_in_use(&self) -> Vec<usize> {
         let Some(top) = self.module_named(self.top) else { return (0..self.bodies.len()).collect() };
-        let (mut used, mut next) = (vec![top], 0);
+        let mut used = vec![top];
+        let mut next = 0;
         while let Some(&module) = used.get(next) {
             let inner = self.bodies[module].module.instantiated.iter().filter_map(|name| self.module_named(name));
             let new: Vec<usize> = inner.filter(|inner| !used.contains(inner)).collect();
@@ -171,7 +174,8 @@ impl<'a> Catalogue<'a> {
         for process in body.processes.iter().filter(|p| !matches!(p.trigger, Trigger::Other | Trigger::Assertion)) {
             let fixed = asynchronous_part(tokens, process);
             let mut add = |role: Role, range: Range<usize>, drives: &[String]| {
-                let (item, is_clocked) = (process.start, process.trigger == Trigger::Edge);
+                let item = process.start;
+                let is_clocked = process.trigger == Trigger::Edge;
                 if !fixed.contains(&range.start) {
                     let root = Node::parse(tokens, range);
                     self.sites.push(Site { module, role, root, item, is_clocked, drives: drives.into() });
@@ -185,10 +189,14 @@ impl<'a> Catalogue<'a> {
                 add(Role::Target(statement.clone()), target, &drives);
                 all_driven.extend(drives);
             }
-            process.conditions.iter().for_each(|range| add(Role::Condition, range.clone(), &all_driven));
+            for range in process.conditions.iter() {
+                add(Role::Condition, range.clone(), &all_driven);
+            }
             let plain =
                 process.selectors.iter().filter(|&range| Node::parse(tokens, range.clone()).form != Form::Other);
-            plain.for_each(|range| add(Role::Selector, range.clone(), &all_driven));
+            for range in plain {
+                add(Role::Selector, range.clone(), &all_driven);
+            }
         }
     }
 
@@ -203,7 +211,8 @@ impl<'a> Catalogue<'a> {
             let is_possible = !is_parameter || !self.may_be_overridden(body);
             found.extend(value.clone().filter(|_| is_possible).map(|value| (role, value, item, vec![name.clone()])));
         }
-        let (mut instances, mut all_links) = (BTreeMap::new(), Vec::new());
+        let mut instances = BTreeMap::new();
+        let mut all_links = Vec::new();
         for at in body.module.span.clone().filter(|at| !body.processes.iter().any(|p| p.tokens().contains(at))) {
             if tokens.text(at) == "assign" {
                 let list = past_delay(tokens, at + 1)..tokens.find_outside_brackets(at, ";");
@@ -232,7 +241,8 @@ impl<'a> Catalogue<'a> {
         for (role, range, item, drives) in found {
             self.sites.push(Site { module, role, root: Node::parse(tokens, range), item, is_clocked: false, drives });
         }
-        (self.bodies[module].instances, self.bodies[module].links) = (instances, all_links);
+        self.bodies[module].instances = instances;
+        self.bodies[module].links = all_links;
     }
 
     /// The named connections of an instance of `module`, whose list opens at token `open`.

@@ -45,9 +45,12 @@ impl Delay<'_> {
     /// The change that gives `site` the delayed value, and what that is in words. `number` makes the new name unique.
     fn change(self, body: &Body, site: &Site, number: usize) -> Option<(Change, String)> {
         let width = |node: &Node| body.signals.width(&body.tokens, node, node.tokens.start);
-        let (edge, bits) = (body.edge.as_ref()?, width(&site.root).filter(|&bits| Some(bits) == width(self.input))?);
-        let (name, input) = (format!("{DELAYED}{}_out{number}", site.root.tokens.start), body.text(self.input));
-        let (top, oldest) = (self.stages * bits - 1, (self.stages - 1) * bits);
+        let edge = body.edge.as_ref()?;
+        let bits = width(&site.root).filter(|&bits| Some(bits) == width(self.input))?;
+        let name = format!("{DELAYED}{}_out{number}", site.root.tokens.start);
+        let input = body.text(self.input);
+        let top = self.stages * bits - 1;
+        let oldest = (self.stages - 1) * bits;
         let (next, read) = match oldest {
             0 => (input.clone(), name.clone()),
             _ => (format!("{{{name}[{}:0], {input}}}", oldest - 1), format!("{name}[{top}:{oldest}]")),
@@ -71,10 +74,12 @@ impl Delay<'_> {
 impl Catalogue<'_> {
     /// The mutants of the pipeline, for each output that an `assign` gives its value.
     pub fn stage_mutants(&self) -> Vec<Mutant> {
-        let (sites, mut all) = (Vec::from_iter(self.sites()), Vec::new());
+        let sites = Vec::from_iter(self.sites());
+        let mut all = Vec::new();
         for own in sites.chunk_by(|a, b| self.sites[a.0].module == self.sites[b.0].module) {
             let module = self.sites[own[0].0].module;
-            let (body, neighbours) = (&self.bodies[module], Neighbours::of(self, module));
+            let body = &self.bodies[module];
+            let neighbours = Neighbours::of(self, module);
             let outputs = Vec::from_iter(own.iter().copied().filter(|&id| self.assigns_output(id, &neighbours)));
             let has_few_outputs = body.signals.0.iter().filter(|signal| signal.is_output).count() <= FEW_OUTPUTS;
             let earlier =
@@ -94,7 +99,8 @@ impl Catalogue<'_> {
     }
 
     fn assigns_output(&self, id: SiteId, neighbours: &Neighbours) -> bool {
-        let (site, body) = (&self.sites[id.0], &self.bodies[self.sites[id.0].module]);
+        let site = &self.sites[id.0];
+        let body = &self.bodies[self.sites[id.0].module];
         let is_output = |name: &String| body.signals.find(name, site.item).is_some_and(|signal| signal.is_output);
         body.tokens.text(site.item) == "assign"
             && site.drives.iter().all(is_output)
@@ -104,7 +110,8 @@ impl Catalogue<'_> {
     /// An output may lack a register or a delay line. One that comes from a register may need a delay line instead,
     /// which loses none of the values between two enables.
     fn delays(&self, id: SiteId, module_sites: &[SiteId]) -> Vec<Delay<'_>> {
-        let (site, body) = (&self.sites[id.0], &self.bodies[self.sites[id.0].module]);
+        let site = &self.sites[id.0];
+        let body = &self.bodies[self.sites[id.0].module];
         let register = body.tokens.text(site.root.tokens.start);
         let feeds_it = |other: &&Site| other.role == Role::Value && other.is_clocked && other.drives == [register];
         let feeders = Vec::from_iter(module_sites.iter().map(|other| &self.sites[other.0]).filter(feeds_it));
@@ -120,14 +127,16 @@ impl Catalogue<'_> {
 
     /// A mutant that takes a stage out at one place, and puts one in at an output.
     fn moved_stage(&self, earlier: &Mutant, later: &Mutant) -> Option<Mutant> {
-        let (taken, (_, line)) = (self.patch(earlier)?, self.line(later));
+        let taken = self.patch(earlier)?;
+        let (_, line) = self.line(later);
         let words = format!(
             "changing `{}` to `{}`, and on line {line} {},",
             excerpt(&taken.from),
             excerpt(&taken.to),
             later.words.as_ref()?
         );
-        let (edits, arms) = ([&earlier.edits[..], &later.edits].concat(), [&earlier.arms[..], &later.arms].concat());
+        let edits = [&earlier.edits[..], &later.edits].concat();
+        let arms = [&earlier.arms[..], &later.arms].concat();
         Some(Mutant { prior_rank: PRIOR_RANKS + 1, edits, arms, words: Some(words), ..later.clone() })
     }
 }

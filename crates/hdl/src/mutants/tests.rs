@@ -87,7 +87,8 @@ fn a_site_is_fed_through_the_ports_of_an_instance() {
     let items =
         "wire w; inner i (.d(a), .e(w));\nassign y = w; endmodule\nmodule inner (input d, output e); assign e = ~d;";
     with_items(items, |catalogue, _| {
-        let (flow, line) = (Flow::of(catalogue), |site: SiteId| *catalogue.lines(site).1.start());
+        let flow = Flow::of(catalogue);
+        let line = |site: SiteId| *catalogue.lines(site).1.start();
         let feeding = |reader: usize| {
             let site = catalogue.sites().find(|&site| line(site) == reader).unwrap();
             Vec::from_iter(flow.feeders(site).into_iter().map(line))

@@ -6,7 +6,8 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// True if a multiplexer can pass on a `z`.
 fn can_float(graph: &Graph, drivers: &HashMap<Bit, Vec<Driver>>, driver: Driver) -> bool {
-    let (mut waiting, mut seen) = (vec![driver], HashSet::new());
+    let mut waiting = vec![driver];
+    let mut seen = HashSet::new();
     while let Some(driver) = waiting.pop() {
         let cell = &graph.cells[driver.name];
         if !matches!(cell.kind.as_str(), "$mux" | "$pmux" | "$pos" | "$buf") {

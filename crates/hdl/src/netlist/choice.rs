@@ -36,7 +36,9 @@ pub fn connect(graph: &mut Graph, schema_kind: SchemaKind) {
     let pairs = wires.flat_map(|(_, wire)| wire.bits.iter().copied().zip(input.iter().copied()));
     let joined: HashMap<Bit, Bit> = pairs.filter(|(own, _)| own.is_net()).collect();
     graph.netnames.retain(|name, _| !is_choice(name));
-    graph.bits_mut().for_each(|bit| *bit = joined.get(bit).copied().unwrap_or(*bit));
+    for bit in graph.bits_mut() {
+        *bit = joined.get(bit).copied().unwrap_or(*bit);
+    }
     let mut port = Wire::of(&input);
     port.direction = Some(Way::Input);
     graph.ports.insert(CHOICE.into(), port);

@@ -28,7 +28,8 @@ pub fn reaching_nets(
     mut waiting: Vec<Bit>,
     known: &HashSet<Bit>,
 ) -> HashSet<Bit> {
-    let (mut reached, mut whole_cells) = (HashSet::new(), HashSet::new());
+    let mut reached = HashSet::new();
+    let mut whole_cells = HashSet::new();
     while let Some(bit) = waiting.pop() {
         if !bit.is_net() || known.contains(&bit) || !reached.insert(bit) {
             continue;
@@ -110,7 +111,9 @@ pub fn close(graph: &mut Graph, compared: &[&str]) -> Result<Vec<String>, Fault>
             left_out.insert(format!("`{}`", module_name(cell)));
         }
     }
-    graph.bits_mut().for_each(|bit| *bit = settled(*bit));
+    for bit in graph.bits_mut() {
+        *bit = settled(*bit);
+    }
     let names = Vec::from_iter(left_out).join(", ");
     Ok(Vec::from_iter(
         (!names.is_empty()).then(|| format!("left out, with no model and no way to a compared output: {names}")),

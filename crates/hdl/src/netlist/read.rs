@@ -61,7 +61,8 @@ pub fn read(yosys: &Yosys, scratch: &Scratch, request: &Request) -> Result<Resul
 
 /// A unit without the assertions and system tasks that synthesis ignores and Yosys would reject.
 fn synthesizable(unit: &Unit, has_system_tasks: &mut bool) -> Unit {
-    let (tokens, mut edits) = (unit.tokens(), Vec::new());
+    let tokens = unit.tokens();
+    let mut edits = Vec::new();
     for process in outline(&tokens).modules.iter().flat_map(|module| processes(&tokens, module)) {
         for assertion in process.assertions {
             let is_item =

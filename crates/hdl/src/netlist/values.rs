@@ -114,7 +114,8 @@ impl<'a> Values<'a> {
 
     /// The input that a multiplexer passes on, if every one that it may select is the same.
     fn selected(&mut self, cell: &Cell, index: usize, depth: usize) -> Option<Bit> {
-        let (selects, width) = (self.all(cell.port("S"), depth), cell.port("A").len());
+        let selects = self.all(cell.port("S"), depth);
+        let width = cell.port("A").len();
         let mut inputs: Vec<Bit> = Vec::new();
         if !selects.contains(&Bit::HIGH) {
             inputs.push(cell.port("A")[index]);

@@ -156,7 +156,9 @@ impl Binding {
 
     fn with_role(&self, port: &str, role: &'static Role) -> Self {
         let mut binding = self.clone();
-        binding.bound.iter_mut().filter(|bound| bound.port == port).for_each(|bound| bound.role = role);
+        for bound in binding.bound.iter_mut().filter(|bound| bound.port == port) {
+            bound.role = role;
+        }
         binding
     }
 

@@ -91,13 +91,17 @@ impl<'a> Index<'a> {
                 continue;
             }
             match tree.text(&path) {
-                Ok(text) if is_vhdl(&path) => drop(index.prescans.insert(path, vhdl::prescan(&text).into())),
+                Ok(text) if is_vhdl(&path) => {
+                    index.prescans.insert(path, vhdl::prescan(&text).into());
+                }
                 Ok(text) => {
                     let mut prescan = Prescan::of(&text);
                     add_included_ports(tree, &path, &text, &mut prescan);
                     index.prescans.insert(path, prescan.into());
                 }
-                Err(cause) => drop(index.unreadable.insert(path, cause)),
+                Err(cause) => {
+                    index.unreadable.insert(path, cause);
+                }
             }
         }
         Ok(index)
@@ -119,7 +123,9 @@ impl<'a> Index<'a> {
             match Project::read(self.tree, path) {
                 project if self.is_named(path) => self.named_projects.push(project?),
                 Ok(project) => self.projects.push(project),
-                Err(cause) => drop(self.unreadable.insert(path.clone(), cause)),
+                Err(cause) => {
+                    self.unreadable.insert(path.clone(), cause);
+                }
             }
         }
         if let Some(wanted) = &self.config.project {

@@ -135,7 +135,8 @@ impl Arranger<'_> {
 
     /// Each file once, and after the packages that it imports.
     fn packages_first(&self, files: &[String]) -> Vec<String> {
-        let (mut ordered, mut seen) = (Vec::new(), BTreeSet::new());
+        let mut ordered = Vec::new();
+        let mut seen = BTreeSet::new();
         for path in files {
             self.place(path, files, &mut seen, &mut ordered);
         }

@@ -97,7 +97,8 @@ fn run_all(commands: Vec<Command>) -> Result<()> {
 
 impl Builder {
     pub fn new() -> Result<Self> {
-        let (toolchain, cache) = (Toolchain::find()?, Cache::from_environment()?);
+        let toolchain = Toolchain::find()?;
+        let cache = Cache::from_environment()?;
         Ok(Self {
             tools: Tools::find(&toolchain.verilator, &toolchain.version, &cache),
             toolchain,
@@ -136,7 +137,8 @@ impl Builder {
     }
 
     fn compiler(&self, folder: &Path, profile: Profile) -> Command {
-        let (mut command, include) = (self.toolchain.compiler(), &self.toolchain.include);
+        let mut command = self.toolchain.compiler();
+        let include = &self.toolchain.include;
         command.current_dir(folder).args(COMPILER_FLAGS).arg("-I").arg(include).arg("-I").arg(include.join("vltstd"));
         command.arg(format!("-DVM_TRACE={}", u8::from(profile == Profile::Traced)));
         command
@@ -147,7 +149,9 @@ impl Builder {
         let key = Key::of([self.toolchain.identity(), (profile == Profile::Traced).to_string()]);
         self.cache.entry(&key, |folder| {
             let mut parts = vec!["verilated.cpp", "verilated_threads.cpp", "verilated_dpi.cpp", "server.cpp"];
-            parts.extend((profile == Profile::Traced).then_some("verilated_vcd_c.cpp"));
+            if profile == Profile::Traced {
+                parts.push("verilated_vcd_c.cpp");
+            }
             write(
                 &folder.join("runtime.cpp"),
                 parts.iter().map(|part| format!("#include \"{part}\"\n")).collect::<String>(),

@@ -36,7 +36,8 @@ pub fn wrapper(design: &Design, profile: Profile, insides: Insides) -> String {
     let parameters = if parameters.is_empty() { String::new() } else { format!("#({})", parameters.join(", ")) };
     let source = format!("{} {parameters}", escaped(&design.top));
 
-    let (mut text, mut connections) = (String::new(), inputs(design));
+    let mut text = String::new();
+    let mut connections = inputs(design);
     if insides == Insides::NetlistAndSource {
         let mut listening = connections.clone();
         if let Some(bus) = design.binding.of_role("data_bus") {
@@ -91,7 +92,8 @@ fn has_bit_0(role: &str, port: &str) -> String {
 fn inputs(design: &Design) -> Vec<String> {
     let mut connections = Vec::new();
     for bound in design.binding.bound.iter().filter(|bound| bound.role.direction == Direction::Input) {
-        let (role, port) = (bound.role.name, escaped(&bound.port));
+        let role = bound.role.name;
+        let port = escaped(&bound.port);
         connections.push(match role {
             "register" | "cpu_register" => format!(".{port}({} ? {{{role}, 1'b0}} : {role})", has_bit_0(role, &port)),
             _ => format!(".{port}({}{role})", if bound.inverted { "~" } else { "" }),
@@ -116,7 +118,8 @@ pub fn switch(loose_input: usize, bits: u8) -> u16 {
 fn outputs(design: &Design, text: &mut String) -> Vec<String> {
     let mut connections = Vec::new();
     for bound in design.binding.bound.iter().filter(|bound| bound.role.direction != Direction::Input) {
-        let (role, port) = (bound.role.name, escaped(&bound.port));
+        let role = bound.role.name;
+        let port = escaped(&bound.port);
         if bound.role.direction == Direction::Inout {
             connections.push(format!(".{port}({role})"));
             continue;

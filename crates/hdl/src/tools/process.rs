@@ -85,7 +85,8 @@ pub fn time_limit() -> Result<Duration> {
 pub fn run_within(command: &mut Command, limit: Duration) -> Result<Ended> {
     let name = command.get_program().to_string_lossy().into_owned();
     let mut supervise = || -> io::Result<Ended> {
-        let (out, errors) = (tempfile::tempfile()?, tempfile::tempfile()?);
+        let out = tempfile::tempfile()?;
+        let errors = tempfile::tempfile()?;
         command.stdin(Stdio::null()).stdout(out.try_clone()?).stderr(errors.try_clone()?).env("LC_ALL", "C");
         let mut child = command.spawn()?;
         let status = child.wait_timeout(limit)?;

@@ -66,7 +66,8 @@ impl Copper {
     }
 
     pub fn jump(&mut self, list: usize) {
-        (self.step, self.skipping) = (Step::Jump(list), false);
+        self.step = Step::Jump(list);
+        self.skipping = false;
     }
 
     /// True if it is halted, or waits for a position that no slot of this line can reach.
@@ -90,7 +91,8 @@ impl Copper {
         }
         match self.step {
             Step::Jump(list) => {
-                (self.pc, self.step) = (self.locations[list], Step::FirstWord);
+                self.pc = self.locations[list];
+                self.step = Step::FirstWord;
                 return Some(SPARE);
             }
             Step::FirstWord | Step::FirstWordAfterSkip => {

@@ -42,7 +42,8 @@ pub struct Intake {
 impl Intake {
     #[inline]
     pub fn accept(&mut self, transfer: &Transfer, rules: &AgnusRules) {
-        let (reg, delays) = (transfer.reg, &rules.delays);
+        let reg = transfer.reg;
+        let delays = &rules.delays;
         let value = rules.ignored_bits.heard(reg, transfer.value());
         let pending = &mut self.pending;
         let planes = Effect::Planes(reg, value);

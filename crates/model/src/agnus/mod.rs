@@ -132,7 +132,8 @@ impl Agnus {
     #[inline]
     fn dma(&mut self, memory: &ChipRam) -> Option<Transfer> {
         let plane = self.planes.step(&self.rules);
-        let (run_goes_on, is_fetching) = (self.planes.sequencer.holds_bus(), self.planes.is_fetching());
+        let run_goes_on = self.planes.sequencer.holds_bus();
+        let is_fetching = self.planes.is_fetching();
         self.planes.decide(&self.beam, &self.rules);
         if let Some(reg) = self.beam.refresh() {
             self.fetched_in_refresh |= is_fetching || plane.is_some();
@@ -166,11 +167,13 @@ impl Agnus {
     /// A sprite that shares its slot with a plane fetch has the register addresses ANDed and the
     /// pointers ORed (WinUAE).
     fn fetch_sprite(&mut self, sprite: usize, reg: SpriteReg, plane: Option<PlaneFetch>, memory: &ChipRam) -> Transfer {
-        let (mut reg, mut address) = (Reg::sprite(sprite, reg), self.sprites.channels[sprite].pointer);
+        let mut reg = Reg::sprite(sprite, reg);
+        let mut address = self.sprites.channels[sprite].pointer;
         if let Some(fetch) = plane {
             self.planes.pointers[fetch.plane] |= address;
             let shared = self.fetch_plane(fetch, memory);
-            (reg, address) = (Reg(reg.0 & shared.reg.0), shared.address);
+            reg = Reg(reg.0 & shared.reg.0);
+            address = shared.address;
         }
         self.sprites.channels[sprite].pointer = self.sprites.pointer_after(address, &self.rules) & self.rules.reach;
         self.intake.lose_pointer_write(Reg::sprite_pointer(sprite));

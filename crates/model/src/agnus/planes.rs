@@ -75,7 +75,8 @@ impl PlaneDma {
     }
 
     fn set_mode(&mut self, bplcon0: u16, fmode: Fmode, rules: &AgnusRules) {
-        (self.bplcon0, self.fmode) = (bplcon0, fmode);
+        self.bplcon0 = bplcon0;
+        self.fmode = fmode;
         let resolution = Resolution::of(bplcon0, rules.chipset);
         self.period = 2 * resolution.ticks() * fmode.planes.words();
         let limit = self.period.min(8) as u8;
@@ -94,7 +95,8 @@ impl PlaneDma {
     }
 
     fn compare_line(&mut self, beam: &Beam, rules: &AgnusRules) {
-        let (line, (start, stop)) = (beam.row.line, self.window.lines(rules.diwhigh_line_bits));
+        let line = beam.row.line;
+        let (start, stop) = self.window.lines(rules.diwhigh_line_bits);
         let closes = line == stop || (line == beam.last_line() && !rules.planes_on_last_line);
         self.inside_window = !closes && (self.inside_window || line == start);
     }
@@ -138,7 +140,8 @@ impl PlaneDma {
     /// Where a plane's pointer stands after `fetch`. BSCAN2 picks the modulo by line, not by plane.
     #[inline]
     pub fn pointer_after(&self, fetch: PlaneFetch, line: Line, rules: &AgnusRules) -> u32 {
-        let (address, bytes) = (self.pointers[fetch.plane], self.fmode.planes.bytes());
+        let address = self.pointers[fetch.plane];
+        let bytes = self.fmode.planes.bytes();
         let next = bytes + if rules.realigns_plane_pointers { address & !(bytes - 1) } else { address };
         if !fetch.last {
             return next;

@@ -75,11 +75,13 @@ impl SpriteDma {
     pub fn write(&mut self, sprite: usize, reg: SpriteReg, value: u16, beam: &Beam, rules: &AgnusRules) {
         let channel = &mut self.channels[sprite];
         *if reg == SpriteReg::Pos { &mut channel.pos } else { &mut channel.ctl } = value;
-        let (ctl, ecs) = (channel.ctl, rules.chipset.has_ecs());
+        let ctl = channel.ctl;
+        let ecs = rules.chipset.has_ecs();
         let line = |word: u16, bit_8: u32, bit_9: u32| {
             Line(word >> 8 | u16::from(bit(ctl, bit_8)) << 8 | u16::from(bit(ctl, bit_9) && ecs) << 9)
         };
-        (channel.vstart, channel.vstop) = (line(channel.pos, 2, 6), line(ctl, 1, 5));
+        channel.vstart = line(channel.pos, 2, 6);
+        channel.vstop = line(ctl, 1, 5);
         channel.vstop.0 += rules.lines_after_vstop;
         // A fetch that is under way goes on if its reason still stands.
         let next = self.decide(sprite, beam, rules);
@@ -121,7 +123,9 @@ impl SpriteDma {
 
     /// All that [`take_turn`](Self::take_turn) does in a line in which every channel rests.
     pub fn pass_idle_line(&mut self) {
-        self.channels.iter_mut().for_each(|channel| channel.state_at_first = channel.state);
+        for channel in self.channels.iter_mut() {
+            channel.state_at_first = channel.state;
+        }
     }
 
     /// Enters one of a channel's slots, and returns the register that it wants to fetch.

@@ -44,7 +44,8 @@ impl Denise {
     /// The sample that lasts for the next `ticks`.
     #[inline(always)]
     pub(super) fn compose(&mut self, ticks: u16) -> Pixel {
-        let (all_planes, all_sprites) = (self.planes.output(&self.mode, &self.rules), self.sprites.pixels());
+        let all_planes = self.planes.output(&self.mode, &self.rules);
+        let all_sprites = self.sprites.pixels();
         let place = self.window.place(Latch::Sprites);
         let (mut layer, mut rgb) = self.background(all_planes);
         let behind = rgb;
@@ -75,7 +76,8 @@ impl Denise {
     /// What shows where no sprite does: the playfield, or the border in COLOR00.
     #[inline(always)]
     fn background(&mut self, planes: u8) -> (Layer, u32) {
-        let (mode, rules) = (&self.mode, &self.rules);
+        let mode = &self.mode;
+        let rules = &self.rules;
         let place = self.window.place(Latch::Playfield);
         let has_bplam = self.window.open_for_bplam == place.meets(Zones::WINDOW | Zones::EMPTY_WINDOW);
         if place.meets(rules.playfield_in) {
@@ -108,7 +110,9 @@ impl Denise {
     /// The CLXDAT bits that this sample sets. Sprites that show over the border meet plane value 0.
     #[inline]
     fn collide(&self, place: Zones, planes: u8, sprites: SpritePixels) -> u16 {
-        let (mode, rules, collisions) = (&self.mode, &self.rules, &self.collisions);
+        let mode = &self.mode;
+        let rules = &self.rules;
+        let collisions = &self.collisions;
         let of_planes = if place.meets(rules.planes_collide_in) { collisions.of_planes(planes, rules) } else { 0 };
         let of_sprites = if sprites == SpritePixels::NONE {
             0

@@ -71,8 +71,10 @@ impl Mode {
     pub fn decode(registers: &Registers, rules: &DeniseRules) -> Self {
         let chipset = rules.chipset;
         let on_aga = |control: Control, before: u16| if chipset.is_aga() { registers.get(control) } else { before };
-        let (bplcon0, bplcon2) = (registers.get(Control::Bplcon0), registers.get(Control::Bplcon2));
-        let (bplcon3, banks) = (on_aga(Control::Bplcon3, 0x0c00), on_aga(Control::SpriteBanks, 0x0011));
+        let bplcon0 = registers.get(Control::Bplcon0);
+        let bplcon2 = registers.get(Control::Bplcon2);
+        let bplcon3 = on_aga(Control::Bplcon3, 0x0c00);
+        let banks = on_aga(Control::SpriteBanks, 0x0011);
         let fmode = Fmode::decode(on_aga(Control::Fmode, 0));
         let resolution = Resolution::of(bplcon0, chipset);
         let is_shres = resolution == Resolution::Shres;

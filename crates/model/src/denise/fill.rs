@@ -33,7 +33,8 @@ mod tests {
 
     #[test]
     fn misaligned_fetches_repeat_words() {
-        let (mut memory, rules) = (ChipRam::default(), DeniseRules::of(Chips::new(Chipset::Aga, Video::Pal)));
+        let mut memory = ChipRam::default();
+        let rules = DeniseRules::of(Chips::new(Chipset::Aga, Video::Pal));
         memory.store(8, &[0xa0, 0xa1, 0xa2, 0xa3]);
         let fetched = |address: u32, mode: FetchMode| {
             let transfer = Transfer { address, burst: memory.burst(address), ..Transfer::IDLE };

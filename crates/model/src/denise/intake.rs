@@ -114,7 +114,8 @@ impl Intake {
     }
 
     fn write(&mut self, reg: Reg, value: u16, rules: &DeniseRules, queue: &mut Queue) {
-        let (delays, aga) = (&rules.delays, rules.chipset.is_aga());
+        let delays = &rules.delays;
+        let aga = rules.chipset.is_aga();
         let mut show = |delay: Delay, effect: Effect| queue.after(delay.for_picture(), effect);
         match reg {
             Reg::BPLCON0 => {
@@ -158,7 +159,8 @@ impl Intake {
 
     #[inline]
     fn write_plane(&self, plane: usize, transfer: &Transfer, rules: &DeniseRules, queue: &mut Queue) {
-        let (delays, mode) = (&rules.delays, Fmode::decode(self.fmode).planes);
+        let delays = &rules.delays;
+        let mode = Fmode::decode(self.fmode).planes;
         let data = match mode {
             FetchMode::Word => transfer.burst,
             _ if transfer.is_display_fetch() => filled(rules.plane_fetch[mode as usize], transfer, self.stale),

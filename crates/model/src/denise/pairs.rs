@@ -34,7 +34,8 @@ impl Half {
 impl Denise {
     /// The colour of this tick, which shows `layer`, unless it is looked up alone.
     pub(super) fn paired(&mut self, pairing: Pairing, layer: Layer, place: Zones) -> Option<u32> {
-        let (tick, own) = (self.x.tick(), Half::of(layer));
+        let tick = self.x.tick();
+        let own = Half::of(layer);
         self.pairs.0[usize::from(tick)] = own;
         let is_first = tick & pairing.distance == 0;
         let partner = if is_first {

@@ -11,7 +11,8 @@ const LENGTH: usize = 64;
 
 /// Each bit of a byte in a byte of its own, leftmost first.
 const SPREAD: [u64; 256] = {
-    let (mut table, mut n) = ([0; 256], 0);
+    let mut table = [0; 256];
+    let mut n = 0;
     while n < 8 * 256 {
         table[n / 8] |= (((n / 8) >> (7 - n % 8)) as u64 & 1) << (8 * (n % 8));
         n += 1;
@@ -45,9 +46,12 @@ impl Default for Group {
 impl Group {
     /// Planes beyond the depth are not loaded, and run out.
     fn load(&mut self, parity: usize, depth: u8) {
-        let (mut pixels, mut end) = ([0; LENGTH + 8], self.end - self.next);
+        let mut pixels = [0; LENGTH + 8];
+        let mut end = self.end - self.next;
         let kept = FIELD_PLANES[parity] & !planes_up_to(depth);
-        pixels.iter_mut().zip(&self.pixels[self.next..self.end]).for_each(|(new, old)| *new = old & kept);
+        for (new, old) in pixels.iter_mut().zip(&self.pixels[self.next..self.end]) {
+            *new = old & kept;
+        }
         for (plane, data) in (parity..depth.into()).step_by(2).zip(self.holding) {
             let bytes = 8 - data.trailing_zeros() as usize / 8;
             for (eight, byte) in pixels.as_chunks_mut().0.iter_mut().zip(data.to_be_bytes()).take(bytes) {
@@ -55,7 +59,10 @@ impl Group {
             }
             end = end.max(8 * bytes);
         }
-        (self.pixels, self.next, self.end, self.waiting) = (pixels, 0, end, false);
+        self.pixels = pixels;
+        self.next = 0;
+        self.end = end;
+        self.waiting = false;
     }
 }
 

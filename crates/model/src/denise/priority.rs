@@ -23,7 +23,8 @@ pub fn front_sprite(pixels: SpritePixels, sprites: &Sprites, mode: &Mode, rules:
     }
     let winning_bit = if rules.lowest_pair_in_front { pixels.0.trailing_zeros() } else { pixels.0.ilog2() };
     let pair = (winning_bit / 4) as u8;
-    let (even, odd) = (pixels.of(usize::from(2 * pair)), pixels.of(usize::from(2 * pair + 1)));
+    let even = pixels.of(usize::from(2 * pair));
+    let odd = pixels.of(usize::from(2 * pair + 1));
     let [even_base, odd_base] = mode.sprite_bases;
     let attached = sprites.is_attached(pair.into(), rules);
     let (number, index) = match attached {

@@ -121,7 +121,8 @@ impl Sprites {
         let loading = self.matching(x, mode) & !std::mem::take(&mut self.missed) | std::mem::take(&mut self.matched);
         for n in each(loading) {
             let sprite = &mut self.sprites[n];
-            (sprite.shifters, sprite.phase) = (sprite.buffers, x.tick());
+            sprite.shifters = sprite.buffers;
+            sprite.phase = x.tick();
         }
         self.shifting |= loading;
     }

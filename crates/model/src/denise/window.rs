@@ -54,7 +54,8 @@ impl Window {
     pub fn write(&mut self, reg: Reg, value: u16, rules: &DeniseRules) {
         self.regs.write(reg, value, rules.diwhigh_per_edge);
         let (start, stop) = self.regs.columns(rules.fine_window);
-        (self.start, self.stop) = (start.moved(rules.window_edges[0]), stop.moved(rules.window_edges[1]));
+        self.start = start.moved(rules.window_edges[0]);
+        self.stop = stop.moved(rules.window_edges[1]);
     }
 
     pub fn release(&mut self, latches: Latches, x: Column, rules: &DeniseRules) {
@@ -83,7 +84,8 @@ impl Window {
             self.at_right_edge = was_open && !self.open;
         }
         if x == blanking_start(rules.chipset).column() {
-            (self.horizontal_blank, self.released) = (true, [false; 3]);
+            self.horizontal_blank = true;
+            self.released = [false; 3];
         } else if x == BLANKING_END.column() {
             self.horizontal_blank = false;
         } else if rules.early_border.map(X::column) == Some(x) {

@@ -67,7 +67,9 @@ static RIVALS: LazyLock<Vec<Quirks>> = LazyLock::new(|| {
         hardware.iter().any(|(chips, rules)| {
             let changed = |order: [Quirk; 2]| {
                 let mut rules = rules.clone();
-                order.into_iter().for_each(|quirk| quirk.change(*chips, &mut rules));
+                for quirk in order {
+                    quirk.change(*chips, &mut rules);
+                }
                 rules
             };
             changed([a, b]) != changed([b, a])

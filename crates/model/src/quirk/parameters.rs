@@ -167,7 +167,9 @@ impl Setting {
             Knob::Position(change) => change(&mut rules.denise, X(self.value as u16)),
             Knob::Place(change) => change(&mut rules.denise, self.value),
             Knob::DeniseDelay(rows) => {
-                rows(&mut rules.denise.delays).into_iter().for_each(|delay| *delay = delay.later_by(self.value));
+                for delay in rows(&mut rules.denise.delays) {
+                    *delay = delay.later_by(self.value);
+                }
             }
         }
     }

@@ -243,7 +243,8 @@ impl DeniseRules {
     pub fn of(chips: Chips) -> Self {
         use Word::{Ored, Own, Stale, Zero};
         let chipset = chips.denise;
-        let (ecs, aga) = (chipset.has_ecs(), chipset.is_aga());
+        let ecs = chipset.has_ecs();
+        let aga = chipset.is_aga();
         let narrow = [Own, Zero, Own, Zero];
         let fetch = [narrow, [Own, Ored(1), Own, Ored(1)], [Own; 4], [Own, Ored(1), Ored(2), Ored(3)]];
         let colliding = Zones::WINDOW | Zones::LEFT_EDGE.only_if(!aga);

@@ -23,7 +23,9 @@ impl IgnoredBits {
     }
 
     pub fn add(&mut self, reg: Reg, bit: u16) {
-        Self::index(reg).into_iter().for_each(|index| self.0[index] |= 1 << bit);
+        if let Some(index) = Self::index(reg) {
+            self.0[index] |= 1 << bit;
+        }
     }
 
     /// What the chip makes of a write.

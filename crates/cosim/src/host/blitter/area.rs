@@ -20,7 +20,9 @@ impl Blitter {
 
     /// The bits that leave a word come into the next: rightwards, or leftwards when descending.
     fn shifted(&self, previous: u16, word: u16, control: u16) -> u16 {
-        let (previous, word, shift) = (u32::from(previous), u32::from(word), control >> 12);
+        let previous = u32::from(previous);
+        let word = u32::from(word);
+        let shift = control >> 12;
         if bit(self.con1, DESCENDING) {
             ((word << 16 | previous) >> (16 - shift)) as u16
         } else {
@@ -64,7 +66,9 @@ impl Blitter {
             return;
         }
         self.cycles.push_back(if self.uses(A) { Cycle::Fetch(A) } else { Cycle::Idle });
-        self.cycles.extend(self.uses(B).then_some(Cycle::Fetch(B)));
+        if self.uses(B) {
+            self.cycles.push_back(Cycle::Fetch(B));
+        }
         let rest: &[Cycle] = match (self.uses(C), self.uses(D)) {
             (true, true) => &[Cycle::Fetch(C), Cycle::Write],
             (true, false) => &[Cycle::Fetch(C)],

@@ -30,12 +30,16 @@ impl Blitter {
             self.draw_dot();
             self.take_step();
             self.rows_left -= 1;
-            self.cycles.extend(self.uses(B).then_some(Cycle::Idle));
+            if self.uses(B) {
+                self.cycles.push_back(Cycle::Idle);
+            }
             self.cycles.push_back(Cycle::Write);
         }
         if self.rows_left > 0 {
             self.cycles.push_back(Cycle::Idle);
-            self.cycles.extend(self.uses(B).then_some(Cycle::Fetch(B)));
+            if self.uses(B) {
+                self.cycles.push_back(Cycle::Fetch(B));
+            }
             self.cycles.extend([if self.uses(C) { Cycle::Fetch(C) } else { Cycle::Idle }, Cycle::Idle]);
         } else {
             self.cycles.extend([Cycle::Pause; 2]);
@@ -57,8 +61,8 @@ impl Blitter {
     }
 
     fn take_step(&mut self) {
-        let (is_negative, minor_is_vertical) =
-            (bit(self.con1, ERROR_IS_NEGATIVE), bit(self.con1, SOMETIMES_IS_VERTICAL));
+        let is_negative = bit(self.con1, ERROR_IS_NEGATIVE);
+        let minor_is_vertical = bit(self.con1, SOMETIMES_IS_VERTICAL);
         self.move_dot(!minor_is_vertical, bit(self.con1, ALWAYS_BACKWARDS));
         if !is_negative {
             self.move_dot(minor_is_vertical, bit(self.con1, SOMETIMES_BACKWARDS));

@@ -58,7 +58,8 @@ impl Chunks {
         if !file.starts_with(MAGIC) {
             return Err("this is no savestate: it does not begin with `ASF `".into());
         }
-        let (mut all, mut at) = (HashMap::new(), 0);
+        let mut all = HashMap::new();
+        let mut at = 0;
         while at < file.len() && !file[at..].starts_with(b"END ") {
             let letter = |&byte: &u8| if byte.is_ascii_graphic() { char::from(byte) } else { ' ' };
             let name = file[at..].iter().take(4).map(letter).collect::<String>().trim().to_string();

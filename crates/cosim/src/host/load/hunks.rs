@@ -74,7 +74,8 @@ impl<'a> Reader<'a> {
         if last >= MAX_HUNKS {
             return Err(format!("the header counts more than the limit of {MAX_HUNKS} hunks"));
         }
-        let (mut hunks, mut total) = (Vec::new(), 0);
+        let mut hunks = Vec::new();
+        let mut total = 0;
         for _ in 0..=last {
             let size = self.long()?;
             let needs_chip_ram = match (size & WANTS_CHIP != 0, size & WANTS_FAST != 0) {
@@ -141,7 +142,9 @@ impl<'a> Reader<'a> {
                         self.long()?;
                     }
                 }
-                NAME | DEBUG => drop(self.counted()?),
+                NAME | DEBUG => {
+                    self.counted()?;
+                }
                 END if has_contents => return Ok(()),
                 END => {}
                 OVERLAY => return Err("the executable has overlays, which cannot be loaded".into()),
@@ -158,7 +161,9 @@ impl Executable {
         let mut read = || {
             let mut hunks = reader.header()?;
             let count = hunks.len();
-            hunks.iter_mut().try_for_each(|hunk| reader.hunk(hunk, count))?;
+            for hunk in hunks.iter_mut() {
+                reader.hunk(hunk, count)?;
+            }
             Ok(Self { hunks })
         };
         read().map_err(|cause: String| format!("at byte {}: {cause}", reader.at))

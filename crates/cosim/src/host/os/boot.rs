@@ -58,7 +58,9 @@ pub fn start(computer: Computer, disk: Option<Disk>, cpu: &mut CpuCore) -> (Boar
     board.cias[0].write(cia::DDRA, 0x03);
     board.cias[1].write(cia::PRB, 0xff);
     board.cias[1].write(cia::DDRB, 0xff);
-    (2..64).for_each(|vector| put_long(&mut board.memory, 4 * vector, EXCEPTIONS + 2 * vector));
+    for vector in 2..64 {
+        put_long(&mut board.memory, 4 * vector, EXCEPTIONS + 2 * vector);
+    }
     fill_copper_lists(&mut board.memory);
     fill_structures(&mut board.memory, &computer);
 
@@ -79,7 +81,9 @@ fn fill_copper_lists(memory: &mut Memory) {
     moves.extend((0..8).flat_map(|sprite| Reg::sprite_pointer(sprite).pointer_writes(EMPTY_SPRITE)));
     let mut words: Vec<u16> = moves.into_iter().flat_map(|(reg, value)| [reg.0, value]).collect();
     words.extend([0x0c01, 0xfffe, Reg::COPJMP2.0, 0]);
-    (FIRST_LIST..).step_by(2).zip(words).for_each(|(address, word)| put_word(memory, address, word));
+    for (address, word) in (FIRST_LIST..).step_by(2).zip(words) {
+        put_word(memory, address, word);
+    }
     put_long(memory, EMPTY_LIST, 0xffff_fffe);
     put_long(memory, EMPTY_SPRITE, 0xfe00_ff00);
 }
@@ -97,7 +101,8 @@ fn fill_structures(memory: &mut Memory, computer: &Computer) {
     const CHIP_REVISION_BITS: u32 = GRAPHICS_BASE + 236;
     const CLI: u32 = PROCESS + 172;
 
-    let (chips, is_pal) = (computer.chips, computer.chips.video == Video::Pal);
+    let chips = computer.chips;
+    let is_pal = computer.chips.video == Video::Pal;
     put_long(memory, 4, EXEC_BASE);
     for index in 0..MAX_LIBRARIES {
         put_word(memory, library_base(index) + VERSION, if chips.agnus.is_aga() { 39 } else { 34 });

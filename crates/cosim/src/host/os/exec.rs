@@ -70,7 +70,8 @@ impl Call<'_> {
 
     /// Calls A5 as an exception handler, whose RTE returns to the caller.
     fn supervisor(&mut self) -> Turn {
-        let (caller, sr) = (self.pop(), self.cpu.get_sr());
+        let caller = self.pop();
+        let sr = self.cpu.get_sr();
         self.cpu.set_sr(sr | SUPERVISOR);
         let format: &[u8] = if self.board.computer.processor == Processor::M68000 { &[] } else { &[0, 0x20] };
         let frame = [&sr.to_be_bytes()[..], &caller.to_be_bytes(), format].concat();
@@ -101,7 +102,8 @@ impl Call<'_> {
 
     /// The mode stays as it is, so that the return address is found.
     fn set_sr(&mut self, value: u16, mask: u16) -> u32 {
-        let (old, mask) = (self.cpu.get_sr(), mask & !SUPERVISOR);
+        let old = self.cpu.get_sr();
+        let mask = mask & !SUPERVISOR;
         self.cpu.set_sr(old & !mask | value & mask);
         old.into()
     }

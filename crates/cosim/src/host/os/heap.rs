@@ -30,7 +30,8 @@ pub fn kind_of(address: u32) -> u32 {
 impl Heap {
     pub fn new(computer: &Computer) -> Self {
         let chip = FIRST_FREE_CHIP..computer.chip_bytes;
-        let (fast, slow) = (FAST_START..FAST_START + computer.fast_bytes, SLOW_START..SLOW_START + computer.slow_bytes);
+        let fast = FAST_START..FAST_START + computer.fast_bytes;
+        let slow = SLOW_START..SLOW_START + computer.slow_bytes;
         Self { free: [chip, fast, slow].into_iter().filter(|piece| !piece.is_empty()).collect() }
     }
 

@@ -47,7 +47,9 @@ impl Call<'_> {
     }
 
     fn interrupt(&mut self, level: u8) -> Turn {
-        SCRATCH.into_iter().for_each(|register| self.push(self.cpu.dar[register]));
+        for register in SCRATCH {
+            self.push(self.cpu.dar[register]);
+        }
         let of_level = (0..).zip(LEVELS).filter(|&(_, own)| own == level).fold(0, |all, (n, _)| all | 1 << n);
         let requests = self.board.interrupts.active() & of_level;
         for (cia, request) in [Request::CIA_A, Request::CIA_B].into_iter().enumerate() {
@@ -69,17 +71,22 @@ impl Call<'_> {
 
     pub(super) fn next_handler(&mut self) -> Turn {
         let progress = self.pop();
-        let (called, requests) = (progress >> 16, progress as u16);
+        let called = progress >> 16;
+        let requests = progress as u16;
         let lists = (0..).zip(&self.os.handlers).filter(|&(n, _)| bit(requests, n));
         let Some(&handler) = lists.flat_map(|(_, list)| list).nth(called as usize) else {
-            SCRATCH.into_iter().rev().for_each(|register| self.cpu.dar[register] = self.pop());
+            for register in SCRATCH.into_iter().rev() {
+                self.cpu.dar[register] = self.pop();
+            }
             return self.go_to(RETURN_FROM_EXCEPTION);
         };
         self.push(progress + (1 << 16));
         self.push(NEXT_HANDLER);
         let [data, code] = [IS_DATA, IS_CODE].map(|field| self.field(handler, field));
         self.cpu.set_d(1, requests.into());
-        [(0, CUSTOM), (1, data), (5, code), (6, EXEC_BASE)].into_iter().for_each(|(n, value)| self.cpu.set_a(n, value));
+        for (n, value) in [(0, CUSTOM), (1, data), (5, code), (6, EXEC_BASE)] {
+            self.cpu.set_a(n, value);
+        }
         self.go_to(code)
     }
 

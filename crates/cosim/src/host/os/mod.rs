@@ -91,7 +91,9 @@ impl Os {
     fn new(heap: Heap, memory: &mut Memory) -> Self {
         let tables = (0..MAX_LIBRARIES).map(|index| library_base(index) - PAGE_BYTES / 2..library_base(index));
         for code in tables.chain(std::iter::once(EXCEPTIONS..RETURN_FROM_EXCEPTION)) {
-            code.step_by(2).for_each(|address| memory.load(address, &RTS));
+            for address in code.step_by(2) {
+                memory.load(address, &RTS);
+            }
         }
         memory.load(RETURN_FROM_EXCEPTION, &RTE);
         let libraries = vec!["exec.library".into(), "graphics.library".into()];

@@ -37,7 +37,8 @@ impl Os {
     /// If the CPU is at an entry of the jump table below A6, sends it to the OS stub and returns true.
     #[inline]
     pub fn take_call(&self, cpu: &mut CpuCore, board: &mut Board) -> bool {
-        let (base, memory) = (cpu.a(6), &board.memory);
+        let base = cpu.a(6);
+        let memory = &board.memory;
         let offset = base.wrapping_sub(cpu.pc);
         let leads_to_rom =
             || memory.long(cpu.pc) >> 16 == JMP && memory.place(memory.long(cpu.pc.wrapping_add(2))) == Place::Rom;

@@ -83,7 +83,8 @@ impl CopperLog {
         // For each address, its word and since when nothing has needed that; `None` from the start.
         let mut words: HashMap<u32, (u16, Option<(Row, Slot)>)> =
             self.replaced.iter().map(|&address| (address, (clip.memory.word(address), None))).collect();
-        let (mut stores, mut added) = (clip.stores.iter().peekable(), Vec::new());
+        let mut stores = clip.stores.iter().peekable();
+        let mut added = Vec::new();
         for fetch in &self.fetches {
             while let Some(store) = stores.next_if(|store| (store.row, store.slot) <= (fetch.row, fetch.slot)) {
                 words.entry(store.address).and_modify(|known| *known = (store.word, Some((store.row, store.slot))));

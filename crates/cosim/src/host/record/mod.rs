@@ -31,7 +31,9 @@ pub struct Recorder {
 impl Recorder {
     pub fn new(chips: Chips, setup: &[(Reg, u16)]) -> Self {
         let mut registers = Registers::new(chips);
-        setup.iter().for_each(|&(reg, value)| registers.write(reg, value));
+        for &(reg, value) in setup.iter() {
+            registers.write(reg, value);
+        }
         Self { chips, registers, wanted: 0..0, recording: None, clips: VecDeque::new() }
     }
 

@@ -109,8 +109,10 @@ fn widened<T: Copy + Ord>(range: Option<[T; 2]>, value: T) -> Option<[T; 2]> {
 /// What holds for all wrong transfers if there are any, and otherwise for all wrong samples.
 pub fn measure(run: &dyn Dut, verdict: &Verdict) -> Result<Vec<Claim>, Crash> {
     let is_about_transfers = matches!(verdict.shown.first, Some((_, _, Difference::Transfer { .. })));
-    let (mut model, mut detail) = (run.model(verdict.reference), Detail::default());
-    let (mut picture, mut transfers) = (PictureSurvey::new(run.chips()), TransferSurvey::new());
+    let mut model = run.model(verdict.reference);
+    let mut detail = Detail::default();
+    let mut picture = PictureSurvey::new(run.chips());
+    let mut transfers = TransferSurvey::new();
     verdict.recorded.repeat(run, verdict.reference, &mut |line, observed| {
         if is_about_transfers {
             transfers.add(line, &observed.bus);

@@ -59,12 +59,16 @@ impl PictureSurvey {
     }
 
     pub fn add(&mut self, detail: &Detail, actual: &[u32]) {
-        let (line, pixels, mask) = (&detail.line, &detail.insides.pixels, self.chips.rgb_mask());
+        let line = &detail.line;
+        let pixels = &detail.insides.pixels;
+        let mask = self.chips.rgb_mask();
         let is_in =
             |at: Option<usize>, zones: Zones| at.and_then(|at| pixels.get(at)).is_some_and(|p| p.place.meets(zones));
         let mut last_pair = None;
         for at in compared_samples(line).filter(|&at| line.pixels[at] & BLANKED == 0 && at < actual.len()) {
-            let (pixel, expected, actual) = (&pixels[at], line.pixels[at] & mask, actual[at] & (mask | UNDEFINED));
+            let pixel = &pixels[at];
+            let expected = line.pixels[at] & mask;
+            let actual = actual[at] & (mask | UNDEFINED);
             if last_pair.replace((expected, actual)) != Some((expected, actual)) {
                 let shown = self.colors.entry(expected).or_insert(Some(actual));
                 *shown = shown.filter(|&shown| shown == actual);

@@ -61,7 +61,9 @@ impl TransferSurvey {
             for (fetcher, only) in FETCHERS.into_iter().zip(&mut self.only) {
                 *only &= sides.iter().any(|side| is_fetch(fetcher, side));
             }
-            sides.iter().filter_map(|side| side.reg.as_sprite()).for_each(|(sprite, _)| self.sprites |= 1 << sprite);
+            for (sprite, _) in sides.iter().filter_map(|side| side.reg.as_sprite()) {
+                self.sprites |= 1 << sprite;
+            }
             match &mut self.distances {
                 Some(distances) if sides[0].reg == sides[1].reg && sides.iter().all(|side| side.is(BusCycle::DMA)) => {
                     if distances.len() < 2 {

@@ -32,7 +32,8 @@ pub fn races(units: &[Unit]) -> Vec<Race> {
 pub fn text(units: &[Unit], as_verilog_2005: &BTreeSet<Arc<str>>) -> String {
     let mut text = String::new();
     for unit in units {
-        let (tokens, is_old) = (unit.tokens(), as_verilog_2005.contains(&unit.file));
+        let tokens = unit.tokens();
+        let is_old = as_verilog_2005.contains(&unit.file);
         let mut edits = Vec::new();
         for module in &outline(&tokens).modules {
             edits.extend(races::Rewriter::new(&tokens, module).edits(is_old));

@@ -39,7 +39,8 @@ impl<'a> Rewriter<'a> {
 
     /// `is_verilog_2005` if the text is read without SystemVerilog's keywords.
     pub fn edits(&self, is_verilog_2005: bool) -> Vec<Edit> {
-        let (mut edits, mut copies) = (Vec::new(), BTreeSet::new());
+        let mut edits = Vec::new();
+        let mut copies = BTreeSet::new();
         for block in self.clocked() {
             self.work_on_copies(block, &mut copies, &mut edits);
         }
@@ -62,13 +63,16 @@ impl<'a> Rewriter<'a> {
 
     fn assignment(&self, statement: &Range<usize>) -> Option<Assignment> {
         let tokens = self.tokens;
-        let (mut at, mut targets) = (statement.start, Vec::new());
+        let mut at = statement.start;
+        let mut targets = Vec::new();
         while at < statement.end {
             match tokens.text(at) {
                 "[" => at = tokens.past_brackets(at) - 1,
                 "{" | "}" | "," | "." => {}
                 word if tokens.is(at, Kind::Word) && !TYPES.contains(&word) => {
-                    targets.extend((tokens.before(at) != ".").then_some(at));
+                    if tokens.before(at) != "." {
+                        targets.push(at);
+                    }
                 }
                 operator => {
                     let is_assignment = operator.ends_with('=') || matches!(operator, "++" | "--");
@@ -125,7 +129,8 @@ impl<'a> Rewriter<'a> {
 
     /// The block reads and sets copies, and each assignment is passed on as a non-blocking one.
     fn work_on_copies(&self, block: &Process, copies: &mut BTreeSet<(String, String)>, edits: &mut Vec<Edit>) {
-        let (tokens, racing) = (self.tokens, self.racing_in(block));
+        let tokens = self.tokens;
+        let racing = self.racing_in(block);
         if racing.is_empty() {
             return;
         }
@@ -166,7 +171,8 @@ impl<'a> Rewriter<'a> {
         let names: BTreeSet<&str> =
             self.assignments(block).iter().flat_map(|w| &w.targets).map(|&at| tokens.text(at)).collect();
         for name in names.into_iter().filter(|_| !block.is_generated) {
-            let (mut flip_flops, mut is_plain) = (Vec::new(), true);
+            let mut flip_flops = Vec::new();
+            let mut is_plain = true;
             for other in self.processes.iter().filter(|other| other.body != block.body) {
                 for write in self.assignments(other) {
                     for &at in write.targets.iter().filter(|&&at| tokens.text(at) == name) {
@@ -176,7 +182,8 @@ impl<'a> Rewriter<'a> {
                 }
             }
             if is_plain && !flip_flops.is_empty() {
-                let (copy, body) = (format!("{name}__clocked"), tokens.bytes(block.body.clone()));
+                let copy = format!("{name}__clocked");
+                let body = tokens.bytes(block.body.clone());
                 edits.extend(flip_flops.iter().map(|&at| Edit::replace(tokens.bytes(at..at + 1), &copy)));
                 edits.extend([
                     Edit::insert(body.start, format!("begin {name} = {copy}; ")),

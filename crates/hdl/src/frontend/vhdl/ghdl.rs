@@ -62,7 +62,9 @@ impl Ghdl {
         let parts = files.iter().flat_map(|(name, text)| [name.as_str(), text]);
         let synthesize = || {
             let scratch = Scratch::new()?;
-            files.iter().try_for_each(|(name, text)| scratch.write(name, text))?;
+            for (name, text) in files.iter() {
+                scratch.write(name, text)?;
+            }
             let run = |standard: &str, language: &str| {
                 let mut command = scratch.command(&self.program);
                 command.args(["--synth", standard, "-fsynopsys", "-fexplicit", "-frelaxed", "--no-formal", language]);
@@ -111,7 +113,8 @@ fn copies(sources: &[Source]) -> Vec<(String, String)> {
         let mut vendor_packages = BTreeSet::new();
         let mut is_in_library_clause = false;
         for at in 0..words.len() {
-            let (word, bytes) = (words.text(at), words.bytes[at].clone());
+            let word = words.text(at);
+            let bytes = words.bytes[at].clone();
             is_in_library_clause = word == "library" || (is_in_library_clause && word != ";");
             if own.vhdl.libraries.contains(word) && (is_in_library_clause || words.starts_selection(at)) {
                 edits.push(Edit::replace(bytes, "work"));

@@ -49,7 +49,8 @@ pub fn translate(tools: &Tools, entity: &Entity) -> Result<Vec<Unit>> {
     let mut wanted: BTreeSet<Generics> = entity.variants.cloned().unwrap_or_default();
     wanted.extend(generics.iter().all(|generic| generic.has_default).then(Generics::new));
 
-    let (mut units, mut built) = (Vec::new(), Vec::new());
+    let mut units = Vec::new();
+    let mut built = Vec::new();
     for (number, values) in wanted.iter().enumerate() {
         let arguments = shell::arguments(&generics, values);
         let prefix = format!("vhdl_{name}_{number}_");

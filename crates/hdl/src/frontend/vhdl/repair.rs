@@ -15,7 +15,8 @@ pub fn repair(
     prefix: &str,
     verilog_module: &dyn Fn(&str) -> Option<Module>,
 ) -> Result<Unit, String> {
-    let (defaults, initial) = (others_arms(&netlists.vhdl), initial_values(&netlists.vhdl));
+    let defaults = others_arms(&netlists.vhdl);
+    let initial = initial_values(&netlists.vhdl);
     let mut unit = Unit::new(file);
     let mut place = Place { file: file.into(), line: 1 };
     let mut case: Option<Case> = None;
@@ -83,7 +84,8 @@ fn source_place(line: &str) -> Option<Place> {
 
 /// The value of `when others` for each net that the VHDL netlist selects.
 fn others_arms(vhdl: &str) -> HashMap<&str, &str> {
-    let (mut arms, mut net) = (HashMap::new(), "");
+    let mut arms = HashMap::new();
+    let mut net = "";
     for line in vhdl.lines().map(str::trim) {
         if let Some((_, rest)) = line.strip_prefix("with ").and_then(|rest| rest.split_once(" select ")) {
             net = rest.trim_end_matches("<=").trim();
@@ -140,7 +142,8 @@ fn repaired_line(line: &str) -> Option<String> {
         }
         // VHDL's `mod` has the sign of its divisor, and Verilog's `%` that of its dividend.
         ("smod", ["assign", net, "=", a, "%", b]) => {
-            let (rest, b) = (format!("($signed({a}) % $signed({b}))"), format!("$signed({b})"));
+            let rest = format!("($signed({a}) % $signed({b}))");
+            let b = format!("$signed({b})");
             code = format!("assign {net} = {rest} != 0 && ({rest} < 0) != ({b} < 0) ? {rest} + {b} : {rest};");
         }
         _ => {}

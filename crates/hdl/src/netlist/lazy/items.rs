@@ -28,7 +28,8 @@ impl<'a> Text<'a> {
 
     /// The source, with other text in the place of some names.
     pub fn respelt(&self, mut instead: impl FnMut(&str) -> Option<String>) -> String {
-        let (mut text, mut at) = (String::new(), 0);
+        let mut text = String::new();
+        let mut at = 0;
         for (name, other) in self.names.iter().filter_map(|name| Some((name, instead(name.text)?))) {
             text.extend([&self.source[at..name.start], &other]);
             at = name.start + name.text.len();

@@ -31,7 +31,8 @@ pub struct Ports<'a> {
 pub fn rewrite(netlist: &str, ports: &Ports) -> String {
     let items = items::items(netlist);
     let wires = Wires::of(&items, ports);
-    let (mut module, mut bodies) = (String::new(), BTreeMap::<Place, Vec<&Text>>::new());
+    let mut module = String::new();
+    let mut bodies = BTreeMap::<Place, Vec<&Text>>::new();
     for item in &items {
         let _ = match item {
             Item::Wire { name, .. } | Item::Assignment { name, .. } if wires.has_moved(name) => continue,

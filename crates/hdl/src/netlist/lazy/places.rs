@@ -97,11 +97,16 @@ impl<'a> Wires<'a> {
     pub fn of(items: &'a [Item<'a>], ports: &Ports<'a>) -> Self {
         let readers = readers(items);
         let restless = restless(items, &readers, ports);
-        let (mut declared, mut values) = (BTreeMap::new(), BTreeMap::new());
+        let mut declared = BTreeMap::new();
+        let mut values = BTreeMap::new();
         for item in items {
             match item {
-                Item::Wire { name, range, width } => drop(declared.insert(*name, (*range, *width))),
-                Item::Assignment { name, value } => drop(values.insert(*name, value)),
+                Item::Wire { name, range, width } => {
+                    declared.insert(*name, (*range, *width));
+                }
+                Item::Assignment { name, value } => {
+                    values.insert(*name, value);
+                }
                 _ => {}
             }
         }
@@ -121,13 +126,16 @@ impl<'a> Wires<'a> {
                     Item::Assignment { name, .. } if numbers.contains_key(name) => {
                         places.extend(&wires.moved[numbers[name]].places)
                     }
-                    _ => drop(places.insert(wires.place_of(reader))),
+                    _ => {
+                        places.insert(wires.place_of(reader));
+                    }
                 }
             }
             // What changes seldom is cheaper as a wire than on every tick.
             let is_too_often = |place: &Place| matches!(*place, Place::Clocked(clock) if clock != ENABLED_CLOCK);
             if !places.contains(&Place::Module) && (restless.contains(name) || !places.iter().any(is_too_often)) {
-                let ((range, width), value) = (declared[name], values[name]);
+                let (range, width) = declared[name];
+                let value = values[name];
                 numbers.insert(name, wires.moved.len());
                 wires.moved.push(Wire { name, range, width, value, places });
                 waiting.extend(value.names.iter().map(|read| read.text));

@@ -33,7 +33,8 @@ impl<'a> Process<'a> {
     pub fn new(number: usize, place: Place<'a>, wires: &'a Wires<'a>, ports: &Ports<'a>) -> Self {
         let phases = ports.phases.iter().filter(|_| place == Place::Clocked(ENABLED_CLOCK));
         let levels = phases.filter_map(|&(port, level)| Some((port, format!("1'b{}", u8::from(level?)))));
-        let (wires, spellings) = (wires.moved_to(place).collect(), levels.collect());
+        let wires = wires.moved_to(place).collect();
+        let spellings = levels.collect();
         Self { number, wires, spellings, declarations: String::new(), variables: Vec::new() }
     }
 
@@ -47,7 +48,9 @@ impl<'a> Process<'a> {
                 known.has_select |= name.has_select;
             }
         };
-        bodies.iter().enumerate().for_each(|(body, text)| add(&mut all, text, body));
+        for (body, text) in bodies.iter().enumerate() {
+            add(&mut all, text, body);
+        }
         for wire in self.wires.iter().rev() {
             let body = all[wire.name].first_body;
             add(&mut all, wire.value, body);
@@ -62,11 +65,13 @@ impl<'a> Process<'a> {
     /// For each body, the assignments that must come before it. They stand as late as they can, so that
     /// few values are held at a time.
     fn assignments(&mut self, bodies: &[&'a Text<'a>]) -> Vec<String> {
-        let (uses, mut all) = (self.uses(bodies), vec![String::new(); bodies.len()]);
+        let uses = self.uses(bodies);
+        let mut all = vec![String::new(); bodies.len()];
         // Only a variable can have a select.
         self.spellings.retain(|name, _| uses.get(name).is_some_and(|one| !one.has_select));
         for wire in std::mem::take(&mut self.wires) {
-            let (value, Use { first_body, count, has_select }) = (self.respelt(wire.value), uses[wire.name]);
+            let value = self.respelt(wire.value);
+            let Use { first_body, count, has_select } = uses[wire.name];
             let is_signed = ["$signed", "'s"].iter().any(|sign| wire.value.source.contains(sign));
             if count == 1 && !has_select && !is_signed && value.len() < LONGEST {
                 self.spellings.insert(wire.name, format!("{{{}'({value})}}", wire.width));
@@ -89,7 +94,8 @@ impl<'a> Process<'a> {
 
     /// The one body is the value of `port`. Each variable is cleared first, since it must not be a latch.
     pub fn while_reading(mut self, port: &str, bodies: &[&'a Text<'a>]) -> String {
-        let (assignments, value) = (self.assignments(bodies).concat(), self.respelt(bodies[0]));
+        let assignments = self.assignments(bodies).concat();
+        let value = self.respelt(bodies[0]);
         let cleared: String = self.variables.iter().map(|variable| format!("    {variable}= 0;\n")).collect();
         format!(
             "{}  always @* begin\n{cleared}    {port} = 0;\n    if ({READING}) begin\n\

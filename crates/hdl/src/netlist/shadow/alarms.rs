@@ -106,7 +106,8 @@ impl Alarms {
 
     /// A register that is high once any of `bits` has been, at one of these moments. It then costs no more time.
     fn remembered(&mut self, Moments { edge, gate }: Moments, bits: &[Bit]) -> Bit {
-        let (held, any) = ((self.new_net)(), self.any(bits));
+        let held = (self.new_net)();
+        let any = self.any(bits);
         let is_silent = self.gate("$not", &[("A", &[held])]);
         let enable = self.gate("$logic_and", &[("A", &[gate]), ("B", &[is_silent])]);
         self.cells.push(Cell::register(edge.clock, edge.is_rising, enable, &[any], &[held]));

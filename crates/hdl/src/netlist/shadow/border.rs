@@ -37,7 +37,8 @@ pub fn all_of<'a>(shadow: &Shadow<'a>, graph: &Graph, off_beats: &mut OffBeats) 
         let in_the_shadow = in_the_chip.iter().map(|&bit| shadow.net(bit)).collect();
         Border { source: at, in_the_chip, in_the_shadow, off_beat_sinks: sinks.clone(), sinks }
     };
-    let (mut to_ports, mut to_cells) = (Vec::new(), Vec::new());
+    let mut to_ports = Vec::new();
+    let mut to_cells = Vec::new();
     for &at in cells {
         for &(port, bits) in view.wiring.ports.iter().filter(|_| nodes[at].is_compared) {
             to_ports.push(border(at, bits.iter().copied().collect(), [Sink::Port(port)].into()));
@@ -66,7 +67,9 @@ fn sinks_after<'a>(
     passes: &mut dyn FnMut(usize, Reader) -> bool,
 ) -> Option<BTreeSet<Sink<'a>>> {
     let nodes = &view.wiring.nodes;
-    let (mut waiting, mut logic, mut sinks) = (vec![first], BTreeSet::new(), BTreeSet::new());
+    let mut waiting = vec![first];
+    let mut logic = BTreeSet::new();
+    let mut sinks = BTreeSet::new();
     while let Some(source) = waiting.pop() {
         let readers = view.readers(source).filter(|(at, _)| source != first || !cells.contains(at));
         for (at, pin) in readers.filter(|&reader| passes(source, reader)) {
@@ -111,7 +114,8 @@ fn unsure_nets(borders: &[Border], off_beats: &mut OffBeats) -> Vec<Bit> {
 /// True if a register is idle while the 7 MHz enable is low, and its copy may not be.
 fn wakes_a_register(shadow: &Shadow, graph: &Graph, off_beats: &mut OffBeats) -> bool {
     shadow.extent.cells.iter().any(|&at| {
-        let (own, copy) = (shadow.extent.view.wiring.nodes[at].cell, &graph.cells[&shadow.name_of_copy(at)]);
+        let own = shadow.extent.view.wiring.nodes[at].cell;
+        let copy = &graph.cells[&shadow.name_of_copy(at)];
         off_beats.idle_clock(own).is_some() && off_beats.idle_clock(copy).is_none()
     })
 }

@@ -14,7 +14,8 @@ pub struct Shadow<'a> {
 impl<'a> Shadow<'a> {
     /// A mutant without an extent gets no shadow.
     pub fn add_all(graph: &mut Graph, extents: impl Iterator<Item = Option<Extent<'a>>>) -> Vec<Option<Self>> {
-        let (mut new_net, initial) = (graph.new_nets(), initial_values(&graph.netnames));
+        let mut new_net = graph.new_nets();
+        let initial = initial_values(&graph.netnames);
         let mut add = |extent: Extent<'a>| {
             let outputs = extent.cells.iter().flat_map(|&at| extent.view.wiring.nodes[at].cell.outputs());
             let nets = outputs.map(|bit| (bit, new_net())).chain([(extent.view.switch(), Bit::HIGH)]).collect();
@@ -36,7 +37,8 @@ impl<'a> Shadow<'a> {
 
     fn put_into(&self, graph: &mut Graph, initial: &HashMap<Bit, char>) {
         for &at in &self.extent.cells {
-            let (mut cell, name) = (self.extent.view.wiring.nodes[at].cell.clone(), self.name_of_copy(at));
+            let mut cell = self.extent.view.wiring.nodes[at].cell.clone();
+            let name = self.name_of_copy(at);
             let held = cell.port("Q");
             let mut wire = Wire::of(&Vec::from_iter(held.iter().map(|&bit| self.net(bit))));
             if wire.start_like(held, initial) {
@@ -45,7 +47,9 @@ impl<'a> Shadow<'a> {
             if let Some(memory) = cell.parameters.get_mut("MEMID") {
                 *memory = format!("{name}_words").into();
             }
-            cell.connections.values_mut().flatten().for_each(|bit| *bit = self.net(*bit));
+            for bit in cell.connections.values_mut().flatten() {
+                *bit = self.net(*bit);
+            }
             graph.cells.insert(name, cell);
         }
     }

@@ -71,7 +71,9 @@ fn leads_to_a_loop(view: &View, cells: &BTreeSet<usize>) -> bool {
     let mut waiting = Vec::from_iter(cells.iter().copied());
     while let Some(at) = waiting.pop() {
         for reader in followers(at) {
-            waiting.extend((!inputs.contains_key(&reader)).then_some(reader));
+            if !inputs.contains_key(&reader) {
+                waiting.push(reader);
+            }
             *inputs.entry(reader).or_default() += 1;
         }
     }
@@ -80,7 +82,9 @@ fn leads_to_a_loop(view: &View, cells: &BTreeSet<usize>) -> bool {
     while let Some(at) = waiting.pop() {
         for reader in followers(at) {
             let count = inputs.entry(reader).and_modify(|count| *count -= 1).or_default();
-            waiting.extend((*count == 0).then_some(reader));
+            if *count == 0 {
+                waiting.push(reader);
+            }
         }
     }
     inputs.values().any(|&count| count > 0)

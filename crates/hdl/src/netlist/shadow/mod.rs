@@ -38,7 +38,9 @@ pub fn add(graph: &mut Graph, binding: &Binding, compared: &[&str]) -> Result<()
     // Until now, the input has kept new nets from getting the number of a switch that is not used.
     graph.ports.remove(CHOICE);
     let switches: HashSet<Bit> = switches.iter().copied().collect();
-    graph.bits_mut().filter(|bit| switches.contains(bit)).for_each(|bit| *bit = Bit::LOW);
+    for bit in graph.bits_mut().filter(|bit| switches.contains(bit)) {
+        *bit = Bit::LOW;
+    }
 
     let mut off_beats = OffBeats::of(graph, binding);
     for shadow in &shadows {

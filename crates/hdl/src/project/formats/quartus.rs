@@ -49,7 +49,8 @@ fn item(words: &[String]) -> Option<Item> {
 
 /// The words of a Tcl command, without their quotes, braces and brackets.
 fn words(line: &str) -> Vec<String> {
-    let (mut words, mut word) = (Vec::new(), String::new());
+    let mut words = Vec::new();
+    let mut word = String::new();
     let mut closer = None;
     for c in line.chars() {
         match (c, closer) {

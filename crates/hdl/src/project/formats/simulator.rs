@@ -4,7 +4,8 @@ use super::Item;
 
 /// A `/*` that is never closed, as in `rtl/*.v`, begins no comment.
 fn without_comments(text: &str) -> String {
-    let (mut kept, mut rest) = (String::new(), text);
+    let mut kept = String::new();
+    let mut rest = text;
     while let Some(next) = rest.chars().next() {
         if let Some((_, after)) = rest.strip_prefix("/*").and_then(|comment| comment.split_once("*/")) {
             kept.push(' ');

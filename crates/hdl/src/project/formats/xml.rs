@@ -61,7 +61,8 @@ pub(super) fn vivado(path: &str, text: &str) -> Result<Vec<Item>, String> {
     let has = |file: Node, name: &str, value: &str| {
         elements(file, "Attr").any(|attr| attribute(attr, "Name") == name && attribute(attr, "Val") == value)
     };
-    let (mut global, mut items) = (Vec::new(), Vec::new());
+    let mut global = Vec::new();
+    let mut items = Vec::new();
     let sets = elements(document.root(), "FileSet");
     for set in sets.filter(|set| matches!(attribute(*set, "Type"), "DesignSrcs" | "BlockSrcs")) {
         for file in elements(set, "File") {
@@ -73,7 +74,8 @@ pub(super) fn vivado(path: &str, text: &str) -> Result<Vec<Item>, String> {
             list.push(Item::File(relative(attribute(file, "Path"))));
         }
         for node in set.descendants() {
-            let (name, value) = (attribute(node, "Name"), attribute(node, "Val"));
+            let name = attribute(node, "Name");
+            let value = attribute(node, "Val");
             match (node.tag_name().name(), name) {
                 ("Define", _) => items.push(Item::Define(format!("{name}={value}"))),
                 ("Option", "VerilogDir") => items.push(Item::IncludeDir(relative(value))),

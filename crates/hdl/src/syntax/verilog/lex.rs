@@ -34,7 +34,8 @@ pub fn lex(text: &str) -> Vec<Token> {
     };
     let past = |from: usize, closer: &str| text[from..].find(closer).map_or(bytes.len(), |n| from + n + closer.len());
     let in_word = |b: u8| b.is_ascii_alphanumeric() || b == b'_' || b == b'$';
-    let (mut all, mut at) = (Vec::new(), 0);
+    let mut all = Vec::new();
+    let mut at = 0;
     while at < bytes.len() {
         let (kind, end) = match bytes[at..] {
             [b, ..] if b.is_ascii_whitespace() || !b.is_ascii() => {
@@ -115,7 +116,9 @@ impl<'a> Tokens<'a> {
 
     /// The parts of a list. Commas within brackets do not count.
     pub fn split_at_commas(&self, list: Range<usize>) -> Vec<Range<usize>> {
-        let (mut parts, mut start, mut at) = (Vec::new(), list.start, list.start);
+        let mut parts = Vec::new();
+        let mut start = list.start;
+        let mut at = list.start;
         while at < list.end {
             if self.text(at) == "," {
                 parts.push(start..at);

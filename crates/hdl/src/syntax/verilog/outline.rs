@@ -57,8 +57,12 @@ pub fn outline(tokens: &Tokens) -> Outline {
         let name = tokens.text(at + 1 + usize::from(matches!(tokens.text(at + 1), "automatic" | "static")));
         match tokens.text(at) {
             "module" | "macromodule" => outline.modules.push(module(tokens, at, name)),
-            "package" | "interface" if starts_item(tokens, at) => drop(outline.packages.insert(name.into())),
-            word if tokens.text(at + 1) == "::" => drop(outline.imported.insert(word.into())),
+            "package" | "interface" if starts_item(tokens, at) => {
+                outline.packages.insert(name.into());
+            }
+            word if tokens.text(at + 1) == "::" => {
+                outline.imported.insert(word.into());
+            }
             _ => {}
         }
     }
@@ -107,7 +111,8 @@ fn is_instance(tokens: &Tokens, at: usize) -> bool {
 
 /// Ports in either style: declared in the header, or listed there and declared in the body.
 fn ports(tokens: &Tokens, span: Range<usize>) -> Vec<Port> {
-    let (mut all, mut at) = (Vec::new(), span.start);
+    let mut all = Vec::new();
+    let mut at = span.start;
     // The declaration that is being read, and its last word so far.
     let mut direction: Option<Direction> = None;
     let mut width = Some(1);

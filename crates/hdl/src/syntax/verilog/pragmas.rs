@@ -49,10 +49,13 @@ pub type Switch = (usize, usize);
 /// The text of file number `file` without its regions, and the switches in it. Conditionals inside
 /// a region stay, since one may open or close outside it.
 pub fn cut_regions(text: &str, file: usize, ignored: &BTreeSet<Switch>) -> (String, Vec<Switch>) {
-    let (mut edits, mut switches) = (Vec::new(), Vec::new());
-    let (mut is_off, mut is_operand) = (false, false);
+    let mut edits = Vec::new();
+    let mut switches = Vec::new();
+    let mut is_off = false;
+    let mut is_operand = false;
     for token in lex(text) {
-        let (bytes, spelling) = (token.start..token.end, &text[token.start..token.end]);
+        let bytes = token.start..token.end;
+        let spelling = &text[token.start..token.end];
         if token.kind != Kind::Comment {
             let takes_operand = matches!(spelling, "`ifdef" | "`ifndef" | "`elsif");
             if is_off && !takes_operand && !is_operand && !matches!(spelling, "`else" | "`endif") {

@@ -48,7 +48,9 @@ pub struct VhdlPrescan {
 impl Prescan {
     pub fn of(text: &str) -> Self {
         let tokens = Tokens::of(text);
-        let (mut sets, mut reads, mut tests) = (BTreeSet::new(), BTreeSet::new(), BTreeSet::new());
+        let mut sets = BTreeSet::new();
+        let mut reads = BTreeSet::new();
+        let mut tests = BTreeSet::new();
         for at in (0..tokens.len()).filter(|&at| tokens.is(at, Kind::Directive)) {
             match &tokens.text(at)[1..] {
                 "define" | "undef" => sets.insert(tokens.text(at + 1).into()),

@@ -41,7 +41,8 @@ pub struct Process {
 /// The processes of a module. One that cannot be followed to its end is left out.
 pub fn processes(tokens: &Tokens, module: &Module) -> Vec<Process> {
     let mut all = Vec::new();
-    let (mut at, mut blocks) = (module.span.start, 0);
+    let mut at = module.span.start;
+    let mut blocks = 0;
     while at < module.span.end {
         match tokens.text(at) {
             "begin" => blocks += 1,

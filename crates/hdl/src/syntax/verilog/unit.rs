@@ -39,7 +39,8 @@ impl Edit {
 /// keep their order, and an edit that starts inside another is dropped.
 pub fn edited(text: &str, mut edits: Vec<Edit>) -> String {
     edits.sort_by_key(|edit| (edit.bytes.start, edit.bytes.end));
-    let (mut result, mut done) = (String::new(), 0);
+    let mut result = String::new();
+    let mut done = 0;
     for edit in edits {
         if edit.bytes.start >= done {
             result.extend([&text[done..edit.bytes.start], &edit.text]);
@@ -83,7 +84,9 @@ impl Unit {
     /// Generated text, all of which is said to come from the top of the file `origin`.
     pub fn at_line_one(file: &str, origin: &str, text: &str) -> Self {
         let mut unit = Self::new(file);
-        text.lines().for_each(|line| unit.push(line, Place { file: origin.into(), line: 1 }));
+        for line in text.lines() {
+            unit.push(line, Place { file: origin.into(), line: 1 });
+        }
         unit
     }
 

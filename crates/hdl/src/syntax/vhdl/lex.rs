@@ -14,7 +14,8 @@ pub struct Words<'a> {
 impl<'a> Words<'a> {
     pub fn of(source: &'a str) -> Self {
         let mut all = Self { source, bytes: Vec::new(), words: Vec::new(), left_out: Vec::new() };
-        let (mut at, mut is_off) = (0, false);
+        let mut at = 0;
+        let mut is_off = false;
         while let Some(first) = source[at..].chars().next() {
             let rest = &source[at..];
             let length = length_of(rest, first, source[..at].chars().next_back());

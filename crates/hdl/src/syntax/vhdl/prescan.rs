@@ -9,16 +9,23 @@ pub fn prescan(text: &str) -> Prescan {
     let mut prescan = Prescan::default();
     prescan.vhdl.libraries.insert("work".into());
     for at in 0..words.len() {
-        let (name, vhdl) = (words.text(at + 1).to_string(), &mut prescan.vhdl);
+        let name = words.text(at + 1).to_string();
+        let vhdl = &mut prescan.vhdl;
         match (words.text(at), words.text(at + 2)) {
             ("entity", "is") => {
                 let (ports, generics) = interface(&words, at + 3);
                 vhdl.generics.insert(name.clone(), generics);
                 prescan.outline.modules.push(Module { name, ports, ..Module::default() });
             }
-            ("package", "is") => drop(prescan.outline.packages.insert(name)),
-            ("package", body) if name == "body" && words.text(at + 3) == "is" => drop(vhdl.bodies.insert(body.into())),
-            ("architecture", "of") => drop(vhdl.bodies.insert(words.text(at + 3).into())),
+            ("package", "is") => {
+                prescan.outline.packages.insert(name);
+            }
+            ("package", body) if name == "body" && words.text(at + 3) == "is" => {
+                vhdl.bodies.insert(body.into());
+            }
+            ("architecture", "of") => {
+                vhdl.bodies.insert(words.text(at + 3).into());
+            }
             ("library", _) => {
                 let names = (at + 1..words.len()).map(|next| words.text(next)).take_while(|&word| word != ";");
                 vhdl.libraries.extend(names.filter(|name| !matches!(*name, "," | "ieee" | "std")).map(String::from));
@@ -46,7 +53,8 @@ fn instantiated(words: &Words, at: usize) -> Option<String> {
 
 /// The ports and generics of the entity whose `is` stands before `at`.
 fn interface(words: &Words, mut at: usize) -> (Vec<Port>, Vec<Generic>) {
-    let (mut ports, mut generics) = (Vec::new(), Vec::new());
+    let mut ports = Vec::new();
+    let mut generics = Vec::new();
     while matches!(words.text(at), "generic" | "port") && words.text(at + 1) == "(" {
         let end = words.past_brackets(at + 1);
         for item in items(words, at + 2..end - 1) {
@@ -58,7 +66,8 @@ fn interface(words: &Words, mut at: usize) -> (Vec<Port>, Vec<Generic>) {
                 "inout" => (Direction::Inout, colon + 2),
                 _ => (Direction::Input, colon + 1),
             };
-            let (width, has_default) = (width(words, kind), item.clone().any(|next| words.text(next) == ":="));
+            let width = width(words, kind);
+            let has_default = item.clone().any(|next| words.text(next) == ":=");
             for name in names.map(|next| words.spelling(next).to_string()) {
                 match words.text(at) {
                     "port" => ports.push(Port { name, direction, width }),
@@ -108,7 +117,8 @@ mod tests {
         );
         let ports: Vec<_> =
             found.outline.modules[0].ports.iter().map(|p| (p.name.as_str(), p.direction, p.width)).collect();
-        let (input, inout) = (Direction::Input, Direction::Inout);
+        let input = Direction::Input;
+        let inout = Direction::Inout;
         assert_eq!(
             ports,
             [("clk", input, Some(1)), ("Rst", input, Some(1)), ("RGA", input, Some(8)), ("db", inout, None)]

@@ -73,7 +73,8 @@ impl Registers {
             mask if mask & ecs_bit != 0 => Chipset::Ecs,
             _ => Chipset::Ocs,
         };
-        let (agnus, denise) = (generation(ECS_AGNUS), generation(ECS_DENISE));
+        let agnus = generation(ECS_AGNUS);
+        let denise = generation(ECS_DENISE);
         // An ECS Agnus can be switched to the other standard.
         let is_ntsc = if agnus.has_ecs() {
             self.get(Reg::BEAMCON0) & 0x20 == 0
@@ -113,7 +114,8 @@ fn sprite(number: usize, saved: &Chunk) -> Vec<(Reg, u16)> {
 
 /// The writes that bring the chips to the saved state.
 pub fn writes(chunks: &Chunks, registers: &Registers) -> Result<Vec<(Reg, u16)>, String> {
-    let (chips, mut writes) = (registers.chips(), Vec::new());
+    let chips = registers.chips();
+    let mut writes = Vec::new();
     if chips.denise.is_aga() {
         writes.extend(aga_palette(chunks.need("AGAC", 4 * 256)?));
         writes.push((Reg::FMODE, registers.get(Reg::FMODE)));

@@ -127,7 +127,9 @@ impl Savestate {
         cpu.set_sp(saved.long(CPU_ISP));
         cpu.set_usp(saved.long(CPU_USP));
         cpu.set_sr(saved.word(CPU_SR));
-        (0..15).for_each(|n| cpu.dar[n] = saved.long(CPU_REGISTERS + 4 * n));
+        for n in 0..15 {
+            cpu.dar[n] = saved.long(CPU_REGISTERS + 4 * n);
+        }
         cpu.jump(saved.long(CPU_PC));
         if self.computer.processor != Processor::M68000 {
             cpu.vbr = saved.long(CPU_VBR);
@@ -135,7 +137,9 @@ impl Savestate {
         if saved.long(CPU_STOPPED) & 1 != 0 {
             cpu.stop(saved.word(CPU_SR));
         } else if let Some(trace) = self.chunks.get("CPUT").filter(|trace| trace.word(TRACE_STATE) == IN_INSTRUCTION) {
-            (0..16).for_each(|n| cpu.dar[n] = trace.long(TRACE_REGISTERS + 4 * n));
+            for n in 0..16 {
+                cpu.dar[n] = trace.long(TRACE_REGISTERS + 4 * n);
+            }
             cpu.jump(trace.long(TRACE_PC));
         }
     }
