@@ -1,4 +1,4 @@
-//! Runs a golden model of the Amiga's sprite DMA and Denise/Denise compositing in lockstep with
+//! Runs a golden model of the Amiga's sprite DMA and Denise/Lisa compositing in lockstep with
 //! Verilated RTL, and says where they first part and why.
 //!
 //! Most people use the `beamlock` command. This API puts the same check into a `cargo test`:
@@ -50,7 +50,7 @@ pub use cli::main as cli_main;
 pub use cores::Core;
 pub use cosim::Target;
 pub use cosim::compare::Compared;
-pub use diagnose::Outcome;
+pub use formats::Outcome;
 pub use gate::Status;
 pub use hdl::error::{Error, ErrorKind};
 pub use scene::Scene;

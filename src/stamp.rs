@@ -1,24 +1,18 @@
-//! What every results file starts with: its format, the tools, the core, and its share of a run.
+//! Stamps a run's results, sees that shards belong together, and opens stored files by their format.
 
 use crate::bench::Bench;
+use crate::formats::{CoreStamp, Shard, Stamp};
 use crate::input::{self, limits};
 use cosim::Target;
 use hdl::cache;
 use hdl::error::{Error, Result};
 use model::Chip;
+use serde::Deserialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::Path;
 
 pub const FORMAT: u32 = 1;
-
-/// Part `index` of `count`, from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Shard {
-    pub index: usize,
-    pub count: usize,
-}
 
 impl std::str::FromStr for Shard {
     type Err = String;
@@ -36,30 +30,6 @@ impl std::str::FromStr for Shard {
 /// True if item `position` of a run falls to this shard, or if the run is not sharded.
 pub fn is_mine(shard: Option<Shard>, position: usize) -> bool {
     shard.is_none_or(|shard| position % shard.count == shard.index - 1)
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct CoreStamp {
-    pub name: String,
-    pub commit: Option<String>,
-    /// A hash of each chip's sources and binding.
-    pub rtl: BTreeMap<Chip, String>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Stamp {
-    pub format: u32,
-    /// The verb that made the file.
-    pub kind: String,
-    pub tools: BTreeMap<String, String>,
-    pub core: CoreStamp,
-    pub targets: Vec<Target>,
-    /// The hash of the plan: the scenes' contents, the options, the chipsets, the constants and the reference.
-    pub selection: String,
-    /// The commit or the baseline that the run was held against.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub reference: Option<String>,
-    pub shard: Option<Shard>,
 }
 
 impl Stamp {

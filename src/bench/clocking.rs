@@ -19,7 +19,9 @@ pub fn settle(core: &Core, builder: &Builder, options: &Options, designs: &Desig
         for candidate in design.clockings() {
             let target = Target::alone(candidate.chip);
             let bench = Bench::calibrated(core, builder, options, &Designs::of([&candidate], vec![target]));
+            let bench = bench.inspect_err(|cause| log::info!("a clocking of {} fails: {cause}", target.name()));
             let Some(misfit) = bench.ok().and_then(|bench| Some(bench.targets.get(&target)?.misfit)) else { continue };
+            log::info!("a clocking of {} gets {misfit} thousandths of the probe wrong", target.name());
             if best.as_ref().is_none_or(|(least, _)| misfit < *least) {
                 best = Some((misfit, candidate));
             }

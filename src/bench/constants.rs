@@ -4,27 +4,14 @@
 
 use super::Bench;
 use super::probes::{beam_probe, picture_probe};
-use cosim::golden::{EarlyBlanking, Stimulus};
+use crate::formats::{Alignment, Constants};
+use cosim::golden::Stimulus;
 use cosim::{Target, Timing};
 use model::agnus::LongLines;
 use model::{Chip, Chips, Video};
-use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::sync::Mutex;
-
-/// One target's constants. Baselines store them, and an older baseline has only the alignment.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Constants {
-    #[serde(flatten)]
-    pub alignment: Alignment,
-    pub early_blanking_ticks: Option<EarlyBlanking>,
-    pub agnus_strobe_slot: Option<i16>,
-    /// `None` also if no NTSC line is long, which is held against the core.
-    pub long_ntsc_lines: Option<LongLines>,
-    /// The inputs of the target's one chip that have no role, with their values.
-    pub tied: Option<BTreeMap<String, i64>>,
-}
 
 /// `None` unless both values are known and differ.
 fn change<T: PartialEq + Display>(name: &str, before: Option<T>, now: Option<T>) -> Option<String> {
@@ -54,14 +41,6 @@ impl Constants {
         }
         changes
     }
-}
-
-/// The part of [`Timing`] that lines the two sides up.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Alignment {
-    pub latency_ticks: u16,
-    pub strobe_slot: i16,
-    pub lead_slots: u32,
 }
 
 impl Alignment {

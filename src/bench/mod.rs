@@ -13,7 +13,6 @@ mod straps;
 mod worker;
 
 pub use built::{BuiltChip, convention, keep};
-pub use constants::{Alignment, Constants};
 pub use setup::{Designs, Options, claimed_chipsets};
 pub use worker::{Run, Transcripts, Worker};
 

@@ -3,9 +3,8 @@
 use super::run::{run, run_on};
 use super::{Agenda, Request};
 use crate::bench::Bench;
-use crate::diagnose::Outcome;
+use crate::formats::{Outcome, Results};
 use crate::gate;
-use crate::report::results::Results;
 use crate::report::summary;
 use crate::scene::Scene;
 use cosim::compare::Compared;

@@ -2,11 +2,10 @@
 
 use crate::bench::Options;
 use crate::cores::Core;
+use crate::formats::{Baseline, Shard};
 use crate::pool;
-use crate::reference::Baseline;
 use crate::report::files::ReportFiles;
 use crate::scene::Scene;
-use crate::stamp::Shard;
 use cosim::Target;
 use hdl::error::Result;
 use std::path::{Path, PathBuf};

@@ -3,7 +3,8 @@
 use super::Monitor;
 use super::agenda::Agenda;
 use crate::bench::{Bench, Worker};
-use crate::diagnose::{Checked, Mismatch, Outcome};
+use crate::diagnose::Checked;
+use crate::formats::{Mismatch, Outcome};
 use crate::gate::{Reference, Status, worst};
 use crate::reference::Source;
 use crate::report::files::{LAYOUT, ReportFiles, WAVES, write_extra};

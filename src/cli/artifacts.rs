@@ -1,10 +1,10 @@
 //! The flags that name a report's files.
 
 use super::console;
+use crate::formats::Results;
 use crate::output::{self, Kind};
 use crate::report::files::ReportFiles;
 use crate::report::html::Figures;
-use crate::report::results::Results;
 use crate::report::summary;
 use hdl::error::Result;
 use std::path::{Path, PathBuf};

@@ -4,12 +4,12 @@ use super::console;
 use super::options::{SceneArgs, TargetArgs};
 use crate::cores::config::{self, Config};
 use crate::cores::git::{Commit, Repository};
+use crate::formats::bisect::Label;
 use crate::output::{self, Kind};
 use crate::reference::History;
 use crate::report::summary::some_of;
 use crate::report::{count, printable};
-use crate::search::bisect::{Bisection, Bisector, Change, Direction, Effect, Label, Memory, delta};
-use crate::stamp::FORMAT;
+use crate::search::bisect::{Bisection, Bisector, Change, Direction, Effect, Memory, delta};
 use hdl::error::{Error, Result};
 use hdl::simulator::Builder;
 use model::Quirk;
@@ -93,14 +93,13 @@ pub fn run(args: &Args) -> Result<u8> {
         every: args.every,
         step: &step,
     };
-    let Bisection { changes, scenes: compared, targets } = bisector.run(&mut memory, &line)?;
+    let bisection = bisector.run(&mut memory, &line)?;
+    if let Some(path) = &args.json {
+        output::write_json(path, Kind::Results, &bisection.stored(&line, &builder.toolchain.version))?;
+    }
+    let Bisection { changes, scenes: compared, targets } = bisection;
     let names: Vec<&str> = targets.iter().map(|target| target.name()).collect();
     let extent = format!("{} on {}", count(compared, "scene"), names.join(", "));
-    let tools = serde_json::json!({"beamlock": env!("CARGO_PKG_VERSION"), "verilator": builder.toolchain.version});
-    let about = serde_json::json!({"format": FORMAT, "kind": "bisect", "tools": tools, "from": line.first(), "to": line.last(), "scenes": compared, "targets": targets, "changes": changes});
-    for path in args.json.iter() {
-        output::write_json(path, Kind::Results, &about)?;
-    }
     if changes.is_empty() {
         return Err(Error::input(format!(
             "the scenes behave the same at {} and at {} ({extent}), so there is nothing to bisect{}",

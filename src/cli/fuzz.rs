@@ -2,10 +2,10 @@
 
 use super::console::{self, Progress};
 use super::options::{CoreArgs, ShardArgs};
-use crate::diagnose::Outcome;
+use crate::formats::{Campaign, Outcome};
 use crate::output::{self, Kind};
 use crate::report::{self, count, printable, terminal};
-use crate::search::fuzz::{Campaign, fuzz, stream_for};
+use crate::search::fuzz::{fuzz, stream_for};
 use hdl::error::{Error, Result};
 use model::{Chips, Chipset, Video};
 use std::path::{Path, PathBuf};

@@ -1,12 +1,10 @@
 //! `beamlock merge`.
 
 use super::artifacts::ReportArgs;
+use crate::formats::{Campaign, Grades, Results, Stamp};
 use crate::output::{self, Kind};
-use crate::report::results::Results;
 use crate::scene::Scene;
-use crate::search::fuzz::Campaign;
-use crate::search::mutate::Grades;
-use crate::stamp::{Stamp, load};
+use crate::stamp::load;
 use hdl::error::{Error, Result};
 use serde::de::DeserializeOwned;
 use std::path::{Path, PathBuf};

@@ -2,10 +2,11 @@
 
 use super::console::{self, Progress};
 use super::options::{CoreArgs, SceneArgs, ShardArgs};
+use crate::formats::{Detection, Grades, MutantResult};
 use crate::gate;
 use crate::output::{self, Kind};
 use crate::report::{count, printable};
-use crate::search::mutate::{Detection, Grader, Grades, MutantResult, Population};
+use crate::search::mutate::{Grader, Population};
 use hdl::error::{Error, Result};
 use hdl::mutants::DELAYED;
 use std::path::PathBuf;

@@ -2,7 +2,7 @@
 
 use super::console::{self, Progress};
 use super::options::{ProgramArgs, quirk};
-use crate::diagnose::ScreenshotNote;
+use crate::formats::ScreenshotNote;
 use crate::output::{self, Kind};
 use crate::report::{printable, programs};
 use crate::scene::{Body, Program};

@@ -5,14 +5,13 @@ use super::console;
 use super::options::ChipsetName;
 use crate::cores::config::Config;
 use crate::diagnose::{Checked, Depth, conclude, fit};
+use crate::formats::{Calibration, CoreStamp, Results, Stamp};
 use crate::gate::{self, Cut, Gap, Plan, Reference};
 use crate::input;
 use crate::policy::Policy;
-use crate::report::results::{Calibration, Results};
 use crate::report::{self, count, printable};
 use crate::scene::asm::Symbols;
 use crate::scene::import::register_writes;
-use crate::stamp::{CoreStamp, Stamp};
 use crate::vectors::capture::{self, Settings};
 use cosim::dut::Dut;
 use cosim::judge::judge;
@@ -106,6 +105,9 @@ pub fn run(args: &Args) -> Result<u8> {
     let mut checked = conclude(&scene, &replay, Depth::Full(None), &verdict, &policy).map_err(crashed)?;
     // The lines are cut at the strobe, whose slot was not known before.
     let survey = replay.survey();
+    if let Some(cause) = capture.failure() {
+        return Err(Error::untestable(format!("{name}: cannot read its slots back from a temporary file: {cause}")));
+    }
     if let Some(flaw) = survey.flaw {
         checked = checked.cut_short(Cut::Gap(Gap::Untestable), flaw, &policy);
     }

@@ -2,7 +2,8 @@
 
 use super::console::{self, Progress};
 use super::options::{CoreArgs, ProgramArgs};
-use crate::diagnose::{Checked, Outcome};
+use crate::diagnose::Checked;
+use crate::formats::Outcome;
 use crate::output;
 use crate::report::{count, terminal};
 use crate::scene::Body;

@@ -1,8 +1,9 @@
 //! One scene on each target.
 
 use super::refute::Other;
-use super::{Depth, Outcome, conclude, fit};
+use super::{Depth, conclude, fit};
 use crate::bench::{Run, Worker};
+use crate::formats::Outcome;
 use crate::gate::{self, Cut, Duty, Gap, Key, Observation};
 use crate::policy::Policy;
 use crate::scene::{Body, Recording, Scene};

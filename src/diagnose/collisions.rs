@@ -3,8 +3,8 @@
 //! A bit that only the model sets is located in the model. For one that only the core sets, the
 //! core is run to a trial point and CLXDAT is read there; bits stay set, so the point is bisected.
 
-use super::outcome::Mismatch;
 use crate::bench::{Run, Worker, probes};
+use crate::formats::Mismatch;
 use cosim::dut::Dut;
 use cosim::golden::{LineTrace, Read};
 use cosim::inspect::{Detail, drawing};

@@ -1,7 +1,7 @@
 //! Puts a difference into words. Everything said here is measured; no cause is guessed.
 
-use super::outcome::{ChannelNote, Kind, Mismatch, WriteNote};
 use super::registers::{Registers, Topic};
+use crate::formats::{ChannelNote, Kind, Mismatch, WriteNote};
 use cosim::BusCycle;
 use cosim::compare::Difference;
 use cosim::dut::{Dut, Stray};

@@ -1,25 +1,13 @@
 //! Groups unexplained failures by what their scenes share and the passing scenes lack.
 
-use super::Outcome;
 use super::registers::modes;
+use crate::formats::{FailureGroup, Outcome};
 use crate::gate::Status;
 use cosim::Target;
 use cosim::golden::{Expected, LineTrace, ModelRun, Stimulus};
 use model::fields::bpu;
 use model::{Reg, Source};
-use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
-
-/// Scenes that fail alike.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct FailureGroup {
-    pub target: Target,
-    /// Each of them uses all of this, and no scene does that passes or is explained. It may be empty.
-    pub shared: Vec<String>,
-    pub scenes: Vec<String>,
-    /// The passing scene that is most like the first of them.
-    pub nearest_passing: Option<String>,
-}
 
 type Features = BTreeSet<String>;
 

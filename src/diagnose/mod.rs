@@ -15,9 +15,9 @@ pub mod waivers;
 
 pub use check::Checked;
 pub use fit::fit;
-pub use outcome::{Kind, Mismatch, Outcome, ProgramNote, ScreenshotNote};
 
 use crate::bench::Run;
+use crate::formats::{Kind, Mismatch};
 use crate::gate::{Duty, Observation};
 use crate::policy::Policy;
 use cosim::Crash;

@@ -1,8 +1,8 @@
 //! A program on each target: its frames, how it ended, and its screenshot.
 
 use super::Checked;
-use super::outcome::{DifferingPixels, ProgramNote, ScreenshotNote};
 use crate::bench::Worker;
+use crate::formats::{DifferingPixels, ProgramNote, ScreenshotNote};
 use crate::gate::{Cut, Duty, Gap, Observation};
 use crate::scene::screenshot::Screenshot;
 use crate::scene::{Program, Recording, Take};

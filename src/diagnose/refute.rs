@@ -14,7 +14,7 @@ use std::sync::{LazyLock, PoisonError};
 /// A fitted value has no scene of its own. It is held against this many of the suite's that it changes.
 const SCENES: usize = 4;
 
-static SUITE: LazyLock<Vec<Written>> = LazyLock::new(|| built_in("*").unwrap_or_default());
+static SUITE: LazyLock<Vec<Written>> = LazyLock::new(|| built_in("*").expect("the built-in scenes are valid"));
 
 /// The core that a worker runs, on one target.
 pub struct Other<'a>(pub &'a Worker<'a>, pub Target);

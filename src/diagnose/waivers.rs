@@ -1,7 +1,7 @@
 //! Which quirks a core would have to accept, and which it accepts in vain.
 
-use super::Outcome;
 use crate::bench::{Bench, Worker};
+use crate::formats::Outcome;
 use crate::policy::Waivers;
 use crate::pool;
 use crate::scene::{Body, Scene, Written};

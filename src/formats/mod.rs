@@ -1,13 +1,28 @@
 //! The JSON that beamlock writes and reads again. A name in this folder is a name in users' files.
+//!
+//! The types here only hold data, and the folders that fill them in have their methods. The few types that they
+//! borrow from elsewhere have their spelling pinned in `tests.rs`.
 
-/// Quirks of format 1 that the model no longer has, because they are what the hardware does or have no witness.
-const RETIRED: [&str; 3] = ["last-line-idle", "late-aga-color", "stale-word-inverted"];
+mod baseline;
+pub mod bisect;
+mod constants;
+mod fuzz;
+mod located;
+mod mutate;
+mod outcome;
+mod results;
+mod retired;
+mod stamp;
+#[cfg(test)]
+mod tests;
 
-/// A stored file may have such a name. It changes nothing, and is passed over.
-pub fn is_retired(name: &str) -> bool {
-    let is_retired = RETIRED.iter().any(|retired| retired.eq_ignore_ascii_case(name.trim()));
-    if is_retired {
-        log::warn!("the quirk `{name}` is retired, and changes nothing");
-    }
-    is_retired
-}
+pub use baseline::{Baseline, ByScene, Known};
+pub use constants::{Alignment, Constants};
+pub use fuzz::{Campaign, Finding};
+pub use located::{Divergence, Located, Suspect};
+pub use mutate::{Detection, Grades, MutantResult};
+pub use outcome::{ChannelNote, DifferingPixels, Kind, Mismatch, Outcome, ProgramNote, ScreenshotNote, WriteNote};
+pub use results::{Against, Calibration, FailureGroup, Group, PlanNote, Results};
+pub use retired::is_retired;
+use retired::without_retired;
+pub use stamp::{CoreStamp, Shard, Stamp};

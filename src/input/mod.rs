@@ -1,4 +1,4 @@
-//! Reading what users type: text in any common encoding, and JSON or TOML with places for errors.
+//! Reading what users type: text, and JSON or TOML with places for errors.
 
 mod document;
 pub mod limits;
@@ -43,15 +43,9 @@ pub fn read_text(path: &Path) -> Result<String> {
     Ok(decode(&read_bytes(path, limits::TEXT_BYTES)?))
 }
 
-/// Decodes UTF-8, UTF-16 or Latin-1, with or without a byte-order mark, and ends lines with `\n`.
+/// Decodes UTF-8, or UTF-16 with a byte-order mark, and ends lines with `\n`. Any other byte becomes U+FFFD.
 pub fn decode(bytes: &[u8]) -> String {
-    let encoding = match bytes {
-        [first, 0, ..] if *first != 0 => encoding_rs::UTF_16LE,
-        [0, second, ..] if *second != 0 => encoding_rs::UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
-        _ => encoding_rs::WINDOWS_1252,
-    };
-    // A byte-order mark overrides the guess. Ctrl-Z ends a file from an old editor.
-    let text = encoding.decode(bytes).0;
+    let (text, _, _) = encoding_rs::UTF_8.decode(bytes);
+    // Ctrl-Z ends a file from an old editor.
     text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ")
 }

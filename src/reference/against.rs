@@ -2,34 +2,13 @@
 
 use super::Source;
 use crate::bench::Bench;
+use crate::formats::Against;
 use crate::gate::{Decision, Duty, Key, Observation, Plan, Reference, Trend};
 use model::Quirks;
-use serde::{Deserialize, Serialize};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 /// What stands for the revision if a run is held against a baseline.
 const BASELINE: &str = "baseline";
-
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Against {
-    pub revision: String,
-    /// These sets hold scenes. One that is lost is also worse.
-    pub worse: BTreeSet<String>,
-    #[serde(default)]
-    pub lost: BTreeSet<String>,
-    /// They fail, and the reference gives them no verdict to be held against.
-    pub new: BTreeSet<String>,
-    /// They show a disputed or waived quirk that they did not.
-    #[serde(default)]
-    pub tolerated: BTreeSet<String>,
-    pub better: BTreeSet<String>,
-    /// A sentence for each constant or tie that is not as it was.
-    #[serde(default)]
-    pub moved: BTreeSet<String>,
-    /// Causes that some scene no longer shows, and those that an unexplained failure may be hiding.
-    pub mended_causes: BTreeSet<String>,
-    pub hidden_causes: BTreeSet<String>,
-}
 
 impl Against {
     pub fn new(source: &Source, bench: &Bench, decision: &Decision) -> Self {

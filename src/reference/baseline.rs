@@ -1,7 +1,7 @@
 //! Baselines: what each scene did, with each known mismatch pinned by the hash of all its differences.
 
-use crate::bench::{Alignment, Bench, Constants};
-use crate::diagnose::Outcome;
+use crate::bench::Bench;
+use crate::formats::{Alignment, Baseline, ByScene, Constants, Known, Outcome};
 use crate::gate::{Departure, Key, Observation, Status};
 use crate::output;
 use crate::stamp::{self, FORMAT};
@@ -9,37 +9,12 @@ use cosim::Target;
 use hdl::cache;
 use hdl::error::{Error, Result};
 use model::{Quirk, Quirks};
-use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::num::NonZeroU64;
 use std::path::Path;
 
 /// The digest of a difference that is stored without one.
 const UNRECORDED: u64 = u64::MAX;
-
-type ByScene<T> = BTreeMap<String, BTreeMap<Target, T>>;
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-struct Known {
-    fingerprint: String,
-    /// For the reader only.
-    #[serde(default)]
-    about: String,
-    /// The quirks with which the model does exactly this, if there are any.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    quirks: Vec<String>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Baseline {
-    format: u32,
-    known: ByScene<Known>,
-    /// What passed, with the disputed and waived quirks that it showed.
-    #[serde(default)]
-    passed: ByScene<Vec<String>>,
-    #[serde(default)]
-    alignment: BTreeMap<Target, Constants>,
-}
 
 /// `None` unless every name is a quirk's.
 fn quirks(names: &[String]) -> Option<Quirks> {

@@ -5,13 +5,12 @@ mod baseline;
 mod history;
 mod since;
 
-pub use against::Against;
-pub use baseline::Baseline;
 pub use history::{History, Revision, at_fork_point};
 
-use crate::bench::{Bench, Constants, Worker};
+use crate::bench::{Bench, Worker};
 use crate::cores::git::Commit;
 use crate::diagnose::{self, Checked};
+use crate::formats::{Baseline, Constants, Mismatch};
 use crate::gate::{self, Duty, Earlier, Key, Observation, Reference, Ruling, Trend};
 use crate::scene::{Body, Recording, Scene};
 use cosim::dut::Dut;
@@ -125,7 +124,7 @@ fn newly_wrong(
     scene: &Scene,
     target: Target,
     allowed: Quirks,
-) -> Result<Option<diagnose::Mismatch>, Crash> {
+) -> Result<Option<Mismatch>, Crash> {
     let recording: Recording = match &scene.body {
         Body::Written(written) => written.stimulus.clone().into(),
         Body::Program(program) => program.record(&|_| {}).map_err(|halt| Crash(halt.0))?.recording,

@@ -1,9 +1,8 @@
 //! The files of a run: JSON, JUnit, and the report folder.
 
 use super::html::{self, Figures};
-use super::results::Results;
 use super::{junit, markdown, suspects};
-use crate::diagnose::Outcome;
+use crate::formats::{Outcome, Results};
 use crate::gate::Status;
 use crate::output::{self, Kind};
 use cosim::Target;

@@ -1,10 +1,9 @@
 //! The HTML report: one file that needs no network. Its template, style and script are in `page/`.
 
-use super::results::{Group, Results};
 use super::{printable, summary};
 use crate::diagnose::advice::look_at;
 use crate::diagnose::describe::{cycle_text, source_name};
-use crate::diagnose::{Mismatch, Outcome};
+use crate::formats::{Group, Mismatch, Outcome, Results};
 use crate::gate::{Status, worst};
 use crate::policy::Witnessed;
 use base64::Engine;

@@ -1,8 +1,7 @@
 //! JUnit XML: a suite for each target, a case for each scene.
 
 use super::printable;
-use super::results::Results;
-use crate::diagnose::Outcome;
+use crate::formats::{Outcome, Results};
 use crate::gate::{self, Status};
 use cosim::Target;
 use quick_xml::Writer;

@@ -1,7 +1,7 @@
 //! A run's summary in Markdown, for a pull request or a CI job's page.
 
-use super::results::{Group, Results};
 use super::{printable, programs, summary};
+use crate::formats::{Group, Results};
 use crate::gate::Status;
 use crate::output::MARKDOWN_START;
 use model::Chip;

@@ -1,9 +1,8 @@
 //! What a report says of programs: which frames were run, and how a test's picture compares.
 
-use super::results::Results;
 use super::terminal::styled;
 use super::{count, printable};
-use crate::diagnose::{Outcome, ProgramNote, ScreenshotNote};
+use crate::formats::{Outcome, ProgramNote, Results, ScreenshotNote};
 use crate::gate::worst;
 use std::cmp::Reverse;
 

@@ -1,55 +1,16 @@
-//! The results of `check` and `replay`, as the JSON file has them.
+//! Sums outcomes up into the results of `check` and `replay`, and merges shards of those.
 
-use crate::bench::{Bench, Constants};
-use crate::diagnose::likeness::{self, FailureGroup};
-use crate::diagnose::{Checked, Outcome, waivers};
+use crate::bench::Bench;
+use crate::diagnose::{Checked, likeness, waivers};
+use crate::formats::{Calibration, Group, Outcome, PlanNote, Results, Stamp};
 use crate::gate::{self, Decision, Extent, Key, Status, worst};
 use crate::policy::{Evidence, Severity, Witnessed};
-use crate::reference::Against;
 use crate::scene::{Body, Scene};
-use crate::search::locate::Located;
-use crate::stamp::Stamp;
 use cosim::Target;
 use cosim::compare::Compared;
-use cosim::golden::EarlyBlanking;
 use hdl::design::Design;
-use model::{Chip, Chipset, Quirk};
-use serde::{Deserialize, Serialize};
+use model::{Chip, Quirk};
 use std::collections::{BTreeMap, BTreeSet};
-
-/// What the whole run owes, the same in each of its shards. The stamp has its targets and its hash.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct PlanNote {
-    pub scenes: Vec<String>,
-    pub chipsets: BTreeMap<Chip, Vec<Chipset>>,
-    pub constants: BTreeMap<Target, Constants>,
-}
-
-/// A target's forgiven constants.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Calibration {
-    pub latency_ticks: u16,
-    pub strobe_slot: i16,
-    #[serde(default, skip_serializing_if = "EarlyBlanking::is_none")]
-    pub early_blanking_ticks: EarlyBlanking,
-}
-
-/// The scenes that share a cause.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Group {
-    /// A quirk's name, or else what is concerned.
-    pub cause: String,
-    /// What it counts as: any status but `pass` and `skipped`.
-    pub status: Status,
-    pub blame: Option<Chip>,
-    pub scenes: Vec<String>,
-    /// For a quirk, who backs the model against it.
-    #[serde(default)]
-    pub witnesses: Vec<String>,
-    /// How visible it is: its scenes' wrong samples, each scene's shared out among its causes.
-    #[serde(default)]
-    pub wrong_samples: u64,
-}
 
 impl Group {
     pub fn quirk(&self) -> Option<Quirk> {
@@ -70,41 +31,6 @@ impl Group {
         let urgency = (self.status == Status::Error, self.status == Status::Lost, self.status);
         (urgency, evidence, self.wrong_samples, self.scenes.len())
     }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Results {
-    #[serde(flatten)]
-    pub stamp: Stamp,
-    #[serde(default)]
-    pub plan: PlanNote,
-    pub calibration: BTreeMap<Target, Calibration>,
-    /// The slot of its own DMA in which Agnus gives the strobe. The `agnus` target does not judge it.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub agnus_strobe_slot: Option<i16>,
-    pub notes: BTreeSet<String>,
-    pub exit_code: u8,
-    #[serde(default)]
-    pub compared: Compared,
-    /// How many scenes have each status, a scene counting under its worst.
-    pub summary: BTreeMap<Status, usize>,
-    pub causes: Vec<Group>,
-    /// Accepted quirks that would have shown in these scenes, and did not.
-    pub unneeded_waivers: BTreeSet<Quirk>,
-    /// Baseline entries whose scenes no longer differ in a way that counts.
-    pub unneeded_baseline: BTreeSet<String>,
-    /// Chips that are there and were not checked, with the cause. Such a run is no pass.
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub unchecked: BTreeMap<Chip, String>,
-    /// The unexplained failures, by what their scenes share.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub unexplained: Vec<FailureGroup>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub against: Option<Against>,
-    /// What `locate` has found.
-    #[serde(flatten, default, skip_serializing_if = "Option::is_none")]
-    pub located: Option<Located>,
-    pub results: Vec<Outcome>,
 }
 
 impl Results {

@@ -1,10 +1,9 @@
 //! A run on one screen: its most important failure, the causes in their order, the verdict, and
 //! the next command.
 
-use super::results::{Group, Results};
 use super::terminal::{BOLD, DIM, block, styled};
 use super::{count, printable, programs};
-use crate::diagnose::likeness::FailureGroup;
+use crate::formats::{FailureGroup, Group, Results};
 use crate::gate::{self, Status};
 use crate::policy::{Severity, Witnessed};
 use model::{Chip, Quirk};

@@ -1,9 +1,8 @@
 //! What `locate` has found: as a compiler would print it, and as SARIF 2.1.0.
 
-use super::results::Results;
 use super::terminal::{BOLD, DIM};
 use super::{count, printable};
-use crate::search::locate::{Divergence, Located, Suspect};
+use crate::formats::{Divergence, Located, Results, Suspect};
 use serde_json::{Value, json};
 
 /// Suspects on one screen.

@@ -3,7 +3,7 @@
 
 use super::{count, printable};
 use crate::diagnose::advice::look_at;
-use crate::diagnose::{Mismatch, Outcome};
+use crate::formats::{Mismatch, Outcome};
 use crate::gate::Status;
 use crate::policy::{Evidence, Witnessed};
 use anstyle::{AnsiColor, Style};

@@ -1,7 +1,7 @@
 //! A VCD of the failing stretch, with the model's signals and the RTL's internals on one time axis.
 
 use crate::bench::Run;
-use crate::diagnose::{Kind, Mismatch};
+use crate::formats::{Kind, Mismatch};
 use cosim::Crash;
 use cosim::dut::Dut;
 use cosim::golden::LineTrace;

@@ -53,6 +53,7 @@ pub fn build<'v>(
             Err(cause) => cause.to_string(),
         };
         let count = batch.len();
+        log::info!("a schema of {count} mutants does not build, or is not like the original: {cause}");
         batch.retain(|mutant| {
             let (file, mut lines) = catalogue.lines(mutant.site);
             !lines.any(|line| cause.contains(&format!("{file}:{line}:")))

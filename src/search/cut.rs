@@ -1,7 +1,7 @@
 //! Cuts the failing frames out of a program, as a scene that needs no CPU.
 
 use crate::bench::Worker;
-use crate::diagnose::Outcome;
+use crate::formats::Outcome;
 use crate::scene::Program;
 use crate::scene::draft::Draft;
 use cosim::host::Frames;

@@ -3,43 +3,16 @@
 use super::shrink::shrink;
 use super::stream::{BATCH, Stream};
 use crate::bench::{Bench, Worker};
-use crate::diagnose::{Checked, Outcome};
-use crate::gate::{self, Extent, Status};
+use crate::diagnose::Checked;
+use crate::formats::{Campaign, Finding, Outcome, Shard, Stamp};
+use crate::gate::{self, Extent};
 use crate::pool;
 use crate::scene::draft::Draft;
-use crate::stamp::{Shard, Stamp, is_mine};
+use crate::stamp::is_mine;
 use cosim::Target;
 use cosim::compare::Compared;
 use model::{Chip, Chips, Quirks, Video};
-use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Finding {
-    pub cause: String,
-    /// How many scenes showed it.
-    pub scenes: usize,
-    /// The number of the first, which is the one that was shrunk.
-    pub first: usize,
-    pub sprites: usize,
-    pub writes: usize,
-    /// How the shrunk scene fails.
-    pub outcome: Outcome,
-    /// The shrunk scene's file.
-    pub scene: String,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Campaign {
-    #[serde(flatten)]
-    pub stamp: Stamp,
-    pub seed: u64,
-    /// How many scenes have each status.
-    pub summary: BTreeMap<Status, usize>,
-    #[serde(default)]
-    pub compared: Compared,
-    pub findings: Vec<Finding>,
-}
 
 impl Campaign {
     pub fn exit_code(&self) -> u8 {

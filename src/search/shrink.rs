@@ -1,7 +1,8 @@
 //! Reduces a failing scene for as long as it keeps the same mismatch.
 
 use crate::bench::Worker;
-use crate::diagnose::{Checked, Outcome};
+use crate::diagnose::Checked;
+use crate::formats::Outcome;
 use crate::gate::Status;
 use crate::scene::draft::{Block, COPPER_END, Draft, uses};
 use crate::scene::stage;

@@ -305,8 +305,7 @@ fn shortcuts_that_do_not_compile_are_left_out() {
 #[test]
 fn the_recent_verilator_works_too() {
     let desk = Desk::with_core();
-    let verilator = std::env::var("BEAMLOCK_TEST_VERILATOR")
-        .expect("scripts/test installs a recent Verilator and sets BEAMLOCK_TEST_VERILATOR");
+    let verilator = recent("verilator");
     desk.edit("core/agnus.sv", "always_ff @(posedge clk)", "logic racy; always @(posedge clk) begin racy = !racy; assert (racy); end wire other = racy;\n always_ff @(posedge clk)");
     desk.set_fault("attach-order", true);
     Ran::of(desk.beamlock(&format!("check core {FEW} --scene attach-pairs --out out")).env("VERILATOR", verilator))

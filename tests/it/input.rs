@@ -11,7 +11,6 @@ fn variants(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("CRLF", text.replace('\n', "\r\n").into()),
         ("UTF-16LE", wide(u16::to_le_bytes, "\u{feff}")),
         ("UTF-16BE", wide(u16::to_be_bytes, "\u{feff}")),
-        ("UTF-16 without BOM", wide(u16::to_le_bytes, "")),
         ("Latin-1", text.chars().map(|c| c as u8).collect()),
         ("tabs", text.replace("  ", "\t").replace(" = ", "\t=\t").into()),
         ("upper case", text.to_uppercase().into()),

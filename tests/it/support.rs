@@ -8,9 +8,11 @@ pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 /// One scene on the example Denise, which `Desk::break_attachment_if` can make it fail.
 pub const ATTACH: &str = "check core --target denise --scene attach-pairs";
 
-/// Shared by the tests. Its name checks that a space in the cache's path does no harm.
-pub fn cache() -> PathBuf {
-    Path::new(env!("CARGO_TARGET_TMPDIR")).join("build cache")
+/// A recent version of `verilator` or `yosys`, which `scripts/test` installs.
+pub fn recent(tool: &str) -> PathBuf {
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("recent").join(tool);
+    assert!(path.exists(), "{} is missing; scripts/test installs it", path.display());
+    path
 }
 
 /// A folder to run commands in.
@@ -74,10 +76,7 @@ impl Desk {
         let folders = [Path::new(BEAMLOCK).parent().unwrap().into()]
             .into_iter()
             .chain(std::env::split_paths(&std::env::var_os("PATH").unwrap()).collect::<Vec<PathBuf>>());
-        command
-            .current_dir(self.path(""))
-            .env("BEAMLOCK_CACHE", cache())
-            .env("PATH", std::env::join_paths(folders).unwrap());
+        command.current_dir(self.path("")).env("PATH", std::env::join_paths(folders).unwrap());
         command.env_remove("CLICOLOR_FORCE").env("GIT_CONFIG_GLOBAL", "/dev/null");
         for role in ["AUTHOR", "COMMITTER"] {
             command.env(format!("GIT_{role}_NAME"), "test").env(format!("GIT_{role}_EMAIL"), "test@example.org");

@@ -176,7 +176,7 @@ fn system_verilog_runs_unproven_or_through_read_slang() {
     if desk.run("doctor").out.contains("without read_slang") {
         desk.run(ATTACH).exits(0).says(UNPROVEN).says("core/denise.sv:").says("read_slang");
     }
-    let yosys = std::env::var("BEAMLOCK_TEST_YOSYS").expect("scripts/test installs a recent Yosys");
+    let yosys = recent("yosys");
     let recent = |arguments: &str| Ran::of(desk.beamlock(arguments).env("YOSYS", &yosys));
     recent("check core --scene attach-pairs --scene clx-pairs --keep kept").exits(0).lacks(UNPROVEN);
     assert!(desk.read("kept/denise/synthesis.ys").contains("read_slang"));

@@ -90,17 +90,15 @@ fn a_read_that_is_held_and_twin_fields_are_tested() {
 }
 
 #[test]
-fn every_quirk_name_of_format_1_is_accepted_and_listed() {
+fn every_quirk_name_of_format_1_is_accepted_and_is_listed_or_retired() {
     let desk = Desk::with_core();
     let names = Vec::from_iter(include_str!("../formats/1/quirks.txt").lines());
     desk.write("core/beamlock.toml", format!("accept = {names:?}"));
-    desk.run(&format!("{ATTACH} -v"))
-        .exits(0)
-        .says("the waiver `last-line-idle` is no longer needed: it changes nothing");
+    desk.run(&format!("{ATTACH} -v")).exits(0).says("the quirk `last-line-idle` is retired, and changes nothing");
     let listed = desk.run("list quirks").out;
-    for name in names {
-        assert!(listed.lines().any(|line| line.split(' ').next() == Some(name)), "{name}");
-    }
+    let is_listed = |name: &str| listed.lines().any(|line| line.split(' ').next() == Some(name));
+    let gone = Vec::from_iter(names.into_iter().filter(|name| !is_listed(name)));
+    assert_eq!(gone, ["last-line-idle", "late-aga-color", "stale-word-inverted"]);
 }
 
 #[test]

@@ -143,6 +143,8 @@ impl Cache {
                 publish(draft.path(), &path).map_err(io)?;
             }
         }
+        log::debug!("{} {}", if fresh { "made" } else { "reusing" }, path.display());
+        // The time only decides what is evicted first.
         let _ = File::open(&path).and_then(|folder| folder.set_modified(SystemTime::now()));
         if fresh {
             self.shrink_to(self.limit);
@@ -161,7 +163,10 @@ impl Cache {
             let json = fs::read(entry.path.join(VALUE)).map_err(|cause| self.failure(cause))?;
             match serde_json::from_slice(&json) {
                 Ok(value) => return Ok(value),
-                Err(_) => entry.discard().map_err(|cause| self.failure(cause))?,
+                Err(cause) => {
+                    log::info!("{} is damaged, and is made again: {cause}", entry.path.display());
+                    entry.discard().map_err(|cause| self.failure(cause))?;
+                }
             }
         }
         let value = make()?;

@@ -3,9 +3,9 @@
 use crate::check::{HeldAgainst, Request};
 use crate::cli::artifacts::ReportArgs;
 use crate::cli::options::{CoreArgs, SceneArgs, ShardArgs};
+use crate::formats::Baseline;
 use crate::input;
 use crate::output::Kind;
-use crate::reference::Baseline;
 use hdl::error::Result;
 use std::path::PathBuf;
 

@@ -2,9 +2,9 @@
 
 use super::Args;
 use crate::bench::Bench;
+use crate::formats::Results;
 use crate::gate::Status;
 use crate::report;
-use crate::report::results::Results;
 
 /// This command line with another verb, and without the flags that only `check` acts on.
 fn own_command(verb: &str, more: &[&str]) -> String {

@@ -6,7 +6,6 @@ mod snapshot;
 use hdl::error::{Error, Result};
 use hdl::project::tree::Tree;
 use hdl::tools::process::run;
-use serde::Serialize;
 use snapshot::Snapshot;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -40,9 +39,8 @@ fn ask(folder: &Path, arguments: &[&str]) -> Result<String> {
 /// The commit that `folder` is checked out at, with `-dirty` if its tracked files differ.
 pub fn describe(folder: &Path) -> Option<String> {
     let commit = run(git(folder).args(["rev-parse", "--verify", "--quiet", "HEAD"])).ok()?;
-    let changes =
-        run(git(folder).args(["status", "--porcelain", "--untracked-files=no", "--", "."])).unwrap_or_default();
-    Some(format!("{}{}", commit.trim(), if changes.is_empty() { "" } else { "-dirty" }))
+    let changes = run(git(folder).args(["status", "--porcelain", "--untracked-files=no", "--", "."]));
+    Some(format!("{}{}", commit.trim(), if changes.is_ok_and(|changes| changes.is_empty()) { "" } else { "-dirty" }))
 }
 
 /// True if `folder` is in a work tree in which `git bisect` is under way.
@@ -50,12 +48,11 @@ pub fn is_bisecting(folder: &Path) -> bool {
     ask(folder, &["rev-parse", "--git-path", "BISECT_START"]).is_ok_and(|file| folder.join(file.trim_end()).exists())
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Commit {
     pub id: String,
     pub date: String,
     pub subject: String,
-    #[serde(skip)]
     pub parents: Vec<String>,
 }
 

@@ -1,13 +1,13 @@
 //! What a revision does in one scene, and what a step from one behaviour to another means.
 
-use crate::bench::{Constants, Worker};
+use crate::bench::Worker;
 use crate::diagnose::Checked;
+use crate::formats::Constants;
 use crate::scene::{Recording, Scene};
 use cosim::Target;
 use cosim::compare::Comparator;
 use cosim::dut::Dut;
 use model::{Quirk, Quirks};
-use serde::Serialize;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -16,7 +16,7 @@ const CLEARLY: usize = 4;
 /// A scene's wrong places are listed up to this many, which is three whole frames.
 const MOST_PLACES: u64 = 2_000_000;
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug)]
 pub struct Behaviour {
     /// Empty if the scene passes, or does not run.
     pub causes: BTreeSet<String>,
@@ -25,13 +25,10 @@ pub struct Behaviour {
     /// If it does not fail: the disputed and waived quirks that it shows.
     pub allowed: BTreeSet<String>,
     /// Its target's, without the ties.
-    #[serde(skip)]
     pub constants: Option<Constants>,
     /// Tells one unexplained mismatch from another.
-    #[serde(skip)]
     digest: Option<u64>,
     /// If it fails: where it differs from the model without quirks, in order.
-    #[serde(skip)]
     wrong: Arc<[u64]>,
 }
 

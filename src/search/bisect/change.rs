@@ -2,12 +2,12 @@
 
 use super::behaviour::{Behaviour, Direction, direction};
 use crate::cores::git::Commit;
+use crate::formats::bisect::Label;
 use cosim::Target;
-use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// One scene's part in a change.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug)]
 pub struct Effect {
     pub scene: String,
     pub target: Target,
@@ -16,7 +16,6 @@ pub struct Effect {
     /// It is part of the difference between the range's ends.
     pub lasting: bool,
     /// Later commits in the range leave nothing of it.
-    #[serde(skip)]
     pub undone: bool,
 }
 
@@ -32,17 +31,6 @@ pub fn scenes_that(effects: &[Effect], goes: fn(Direction) -> bool) -> usize {
     going.map(|effect| &effect.scene).collect::<BTreeSet<_>>().len()
 }
 
-/// What a commit does on the whole.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Label {
-    Fix,
-    Regression,
-    Both,
-    /// Scenes only begin to run, fail in another way or take another side, or a constant moves.
-    Change,
-}
-
 impl Label {
     pub fn of(better: usize, worse: usize) -> Self {
         match (better > 0, worse > 0) {
@@ -54,7 +42,7 @@ impl Label {
     }
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug)]
 pub struct Change {
     /// The last commit that was seen to behave the old way.
     pub parent: Commit,

@@ -9,13 +9,15 @@
 
 mod behaviour;
 mod change;
+mod stored;
 
 pub use behaviour::{Direction, delta};
-pub use change::{Change, Effect, Label};
+pub use change::{Change, Effect};
 
 use crate::bench::{Bench, Options};
 use crate::cores::config;
 use crate::cores::git::Commit;
+use crate::formats::bisect::Label;
 use crate::pool;
 use crate::reference::{History, Revision};
 use crate::scene::Scene;
@@ -115,8 +117,10 @@ impl Bisector<'_> {
         let fewer = on_targets(all, needed.iter().map(|&(_, target)| target).collect());
         match self.measure(memory, commit, all) {
             Ok(behaviours) => Some(behaviours),
-            Err(_) if fewer.len() < all.len() => self.measure(memory, commit, &fewer).ok(),
-            Err(_) => None,
+            Err(cause) => {
+                log::info!("{} cannot be tested on every target: {cause}", commit.short());
+                if fewer.len() < all.len() { self.measure(memory, commit, &fewer).ok() } else { None }
+            }
         }
     }
 

@@ -2,32 +2,14 @@
 
 use super::excerpt::Excerpt;
 use crate::bench::{Bench, Designs, Options};
+use crate::formats::Divergence;
 use cosim::Crash;
 use cosim::waves::ChipWaves;
 use hdl::error::{Error, Result};
 use hdl::mutants::Catalogue;
 use hdl::simulator::Profile;
-use model::{Chip, Row, Slot, TICKS_PER_SLOT};
-use serde::{Deserialize, Serialize};
+use model::{Chip, Slot, TICKS_PER_SLOT};
 use std::collections::BTreeSet;
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Divergence {
-    pub scene: String,
-    /// Its path in the chip, such as `sprites.first.armed`.
-    pub signal: String,
-    /// How many others begin to differ at the same tick.
-    pub others: usize,
-    pub before: String,
-    pub after: String,
-    /// When: the beam's line, the slot, and the tick of that slot from 0 to 7.
-    pub beam: Row,
-    pub slot: Slot,
-    pub tick: u16,
-    /// Where it is given its value, if that was found.
-    pub file: Option<String>,
-    pub line: Option<usize>,
-}
 
 /// Runs the excerpt on a traced build of the chip. Both revisions get its timing, and so the same inputs.
 fn record(bench: &Bench, chip: Chip, excerpt: &Excerpt) -> Result<ChipWaves> {

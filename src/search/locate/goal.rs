@@ -1,6 +1,6 @@
 //! Which of a run's failures are taken for one fault, and what it means for a scene to be fixed.
 
-use crate::diagnose::Outcome;
+use crate::formats::Outcome;
 use crate::gate::Status;
 use cosim::Target;
 use cosim::judge::short_lines;

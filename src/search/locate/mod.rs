@@ -19,12 +19,10 @@ mod suspects;
 mod suspicion;
 mod verify;
 
-pub use divergence::Divergence;
 pub use goal::Goal;
-pub use suspects::Suspect;
 
-use crate::bench::{Alignment, Bench};
-use crate::diagnose::Outcome;
+use crate::bench::Bench;
+use crate::formats::{Alignment, Located, Outcome};
 use crate::scene::{Body, Scene};
 use cosim::Target;
 use cosim::judge::compare;
@@ -34,23 +32,11 @@ use in_scenes::InScenes;
 use model::Quirks;
 use probe::ProbeScorer;
 use search::Search;
-use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use suspects::Candidate;
 
 /// A best suspect that scores less than this is no good one.
 const GOOD: f64 = 0.4;
-
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Located {
-    /// The best first.
-    pub suspects: Vec<Suspect>,
-    /// What the reader should know about the search.
-    #[serde(default)]
-    pub remarks: Vec<String>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub first_differing_signal: Option<Divergence>,
-}
 
 /// How the search is getting on.
 pub enum Step<'a> {

@@ -4,8 +4,8 @@
 
 use super::Locator;
 use super::goal::Goal;
-use crate::bench::{Alignment, Bench, Worker};
-use crate::diagnose::Outcome;
+use crate::bench::{Bench, Worker};
+use crate::formats::{Alignment, Outcome};
 use crate::gate::{self, Departure, Duty, Earlier, Observation, Status};
 use crate::pool;
 use crate::scene::{Body, Scene};

@@ -3,10 +3,10 @@
 use super::excerpt::Effect;
 use super::scorer::{Depth, Grade};
 use crate::cores::Core;
+use crate::formats::Suspect;
 use cosim::Target;
 use hdl::error::excerpt;
 use hdl::mutants::{Catalogue, DELAYED, Mutant, Mutator};
-use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
 /// How many lines are named.
@@ -28,18 +28,6 @@ const FORCED_OTHER: f64 = 4.0;
 const PROVED: f64 = 2.0;
 const UNPROVED: f64 = 1.2;
 const NEW: f64 = 3.0;
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Suspect {
-    /// Relative to the core.
-    pub file: String,
-    pub line: usize,
-    pub source: String,
-    pub reason: String,
-    /// Only a patch that was built and run on every scene.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub patch: Option<String>,
-}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Proof {

@@ -84,7 +84,9 @@ impl Builds<'_> {
         let builder = &self.original.builder;
         let options = Options { targets: vec![self.target], ..self.original.options.clone() };
         let builds = |designs: &Designs| designs.build(builder, options.profile).iter().flatten().all(Result::is_ok);
-        let designs = Designs::new(&core, builder, &options.targets).ok().filter(builds)?;
+        log::debug!("building the mutant at {}:{} alone", patch.file, patch.line);
+        let designs = Designs::new(&core, builder, &options.targets);
+        let designs = designs.inspect_err(|cause| log::info!("a mutant is invalid: {cause}")).ok().filter(builds)?;
         Some(Bench::from_designs(&core, builder, &options, &designs))
     }
 
@@ -94,6 +96,7 @@ impl Builds<'_> {
             return None;
         }
         let watching = batch::schema(self.original, self.chip, self.catalogue, mutants, SchemaKind::Watched);
+        let watching = watching.inspect_err(|cause| log::info!("these mutants run unscreened: {cause}"));
         watching.ok().filter(|watching| self.is_sound(watching))
     }
 }

@@ -16,9 +16,10 @@ pub use population::Population;
 
 use super::fuzz::stream_for;
 use crate::bench::Bench;
+use crate::formats::{Detection, Grades, MutantResult, Shard, Stamp};
 use crate::pool;
 use crate::scene::{Scene, Written};
-use crate::stamp::{Shard, Stamp, is_mine};
+use crate::stamp::is_mine;
 use builds::Builds;
 use cosim::Target;
 use cosim::golden::first_unsupported;
@@ -27,54 +28,9 @@ use hdl::mutants::{Catalogue, Patch};
 use model::Chip;
 use order::TestOrder;
 use population::Sampled;
-use serde::{Deserialize, Serialize};
 use stages::Stages;
 use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Detection {
-    #[serde(rename = "caught")]
-    Killed,
-    /// No scene kills it, and a random one does: the scenes have a hole.
-    Survived,
-    /// Nothing tells it from the original. It may be equivalent.
-    Indistinguishable,
-    /// It changes only what is disputed or waived, or repairs a mismatch.
-    Tolerated,
-    /// It does not build, and does not count.
-    Invalid,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct MutantResult {
-    pub file: String,
-    pub line: usize,
-    pub column: usize,
-    pub from: String,
-    pub to: String,
-    /// The line as it was.
-    pub source: String,
-    pub fate: Detection,
-    /// The scene that tells it from the original.
-    pub scene: Option<String>,
-    /// The change, as `git apply` takes it.
-    #[serde(default)]
-    pub patch: Option<String>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Grades {
-    #[serde(flatten)]
-    pub stamp: Stamp,
-    /// How many mutants the files have, of which these are a sample.
-    pub possible: usize,
-    /// How many of the chosen scenes each mutated chip can run.
-    #[serde(default)]
-    pub scenes: BTreeMap<Chip, usize>,
-    pub mutants: Vec<MutantResult>,
-}
 
 impl Grades {
     pub fn merged(stamp: Stamp, parts: Vec<Self>) -> Self {

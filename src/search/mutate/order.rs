@@ -1,7 +1,7 @@
 //! The scenes that a mutant goes through, in the order that kills it soonest.
 
-use super::Detection;
 use super::test_scene::{Pair, Sighting, Test, WithDenise};
+use crate::formats::Detection;
 use crate::pool;
 use crate::scene::{Written, varied};
 use crate::search::stream::{BATCH, Stream};

@@ -3,9 +3,10 @@
 use super::builds::{Batch, Builds};
 use super::order::{OPENING, Progress};
 use super::population::Sampled;
+use super::screen;
 use super::test_scene::Pair;
-use super::{Detection, screen};
 use crate::bench::Bench;
+use crate::formats::Detection;
 use crate::pool;
 use hdl::mutants::Mutant;
 use std::collections::BTreeSet;

@@ -1,10 +1,11 @@
 use super::builds::Builds;
 use super::order::{Progress, TestOrder};
 use super::population::Population;
+use super::screen;
 use super::test_scene::{Pair, Sighting, Test, WithDenise};
-use super::{Detection, screen};
 use crate::bench::{Bench, Options};
 use crate::cores::Core;
+use crate::formats::Detection;
 use crate::pool;
 use crate::scene::{Scene, Written};
 use crate::search::fuzz::stream_for;

@@ -21,7 +21,7 @@ const MOST_LINES: u16 = 512;
 pub struct Player<'a> {
     replay: &'a Replay<'a>,
     quirks: Quirks,
-    source: Box<dyn Iterator<Item = Captured>>,
+    source: Box<dyn Iterator<Item = Captured> + 'a>,
     /// The last slot of the line before, the slots of the current line, and those after it.
     window: VecDeque<Captured>,
     chips: Chips,

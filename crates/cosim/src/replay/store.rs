@@ -4,6 +4,7 @@ use crate::{BusCycle, Convention};
 use model::{Chips, Chipset, Video};
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Write};
+use std::sync::OnceLock;
 use tempfile::NamedTempFile;
 
 /// One slot of Denise's pins.
@@ -46,6 +47,8 @@ pub struct CaptureWriter {
 
 pub struct Capture {
     file: NamedTempFile,
+    /// Why a reading of the slots has ended early.
+    failure: OnceLock<io::Error>,
     pub about: About,
     pub slots: u64,
     /// The newest chipset that occurs.
@@ -69,17 +72,29 @@ impl CaptureWriter {
     }
 
     pub fn finish(self, about: About) -> io::Result<Capture> {
-        Ok(Capture { file: self.file.into_inner()?, about, slots: self.slots, chipset: self.newest })
+        Ok(Capture {
+            file: self.file.into_inner()?,
+            failure: OnceLock::new(),
+            about,
+            slots: self.slots,
+            chipset: self.newest,
+        })
     }
 }
 
 impl Capture {
-    /// The slots from the start.
-    pub fn read(&self) -> impl Iterator<Item = Captured> + use<> {
-        let mut file = self.file.reopen().map(BufReader::<File>::new).ok();
-        std::iter::from_fn(move || {
+    /// If this is set, what was made of the slots is not about all of them.
+    pub fn failure(&self) -> Option<&io::Error> {
+        self.failure.get()
+    }
+
+    /// The slots from the start, up to a [failure](Self::failure).
+    pub fn read(&self) -> impl Iterator<Item = Captured> {
+        let keep = |cause: io::Error| self.failure.get_or_init(|| cause);
+        let mut file = self.file.reopen().map(BufReader::<File>::new).map_err(keep).ok();
+        (0..self.slots).map_while(move |_| {
             let mut bytes = [0; BYTES];
-            file.as_mut()?.read_exact(&mut bytes).ok()?;
+            file.as_mut()?.read_exact(&mut bytes).map_err(keep).ok()?;
             let (cycle, rest) = bytes.split_first_chunk()?;
             let words: [u32; 10] = std::array::from_fn(|n| u32::from_le_bytes(rest.as_chunks().0[n]));
             let [a1000, guess_fetch, data_unknown, lost, is_undefined] =

@@ -106,6 +106,7 @@ fn with_read_verilog(
                 Some(cause) => return Ok(Err(cause)),
             },
             Err(cause) if checks_ports && cause.contains("is not part of the design") => {
+                log::info!("reading {} again with its unknown cells left open: {cause}", request.top);
                 checks_ports = false;
                 continue;
             }
@@ -113,7 +114,10 @@ fn with_read_verilog(
         };
         let untried = |&at: &usize| !as_system_verilog[at] && units[at].is_named_in(&cause);
         match (0..units.len()).find(untried).filter(|_| missing_file(&cause).is_none()) {
-            Some(at) => as_system_verilog[at] = true,
+            Some(at) => {
+                log::info!("reading {} again as SystemVerilog: {cause}", units[at].file);
+                as_system_verilog[at] = true;
+            }
             None => return Ok(Err(cause)),
         }
     }

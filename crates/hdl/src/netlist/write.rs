@@ -53,6 +53,7 @@ pub fn fast(yosys: &Yosys, mut graph: Graph, binding: &Binding, compared: &[&str
     graph.keep_outputs(compared);
     cone::keep_only_what_reaches(&mut graph, compared);
     let ignores_falling_edge = clocks::take_shortcuts(&mut graph, binding);
+    log::debug!("the netlist ignores the clock's falling edge: {ignores_falling_edge}");
     if !graph.ports.contains_key(lazy::READING) {
         let reading = graph.new_nets()();
         graph.add_input(lazy::READING, reading);

@@ -128,14 +128,16 @@ impl<'a> Scope<'a> {
     /// Copies are identical only if the files that they include or load are too.
     fn identity(&self, path: &str) -> String {
         let tree = self.index.tree;
+        // A file that cannot be read is like no other.
+        let text_of = |file: &str| tree.text(file).unwrap_or_else(|cause| format!("{file}: {cause}").into());
         let mut texts = Vec::new();
         for file in self.with_includes(path) {
-            let text = tree.text(&file).unwrap_or_default();
+            let text = text_of(&file);
             let beside = Tokens::of(&text)
                 .strings()
                 .filter_map(|name| tree.find(&join(parent(&file), name)))
                 .collect::<Vec<_>>();
-            texts.extend(beside.iter().filter_map(|data| tree.text(data).ok()));
+            texts.extend(beside.iter().map(|data| text_of(data)));
             texts.push(text);
         }
         cache::hash(texts.iter().map(|text| text.as_bytes()))

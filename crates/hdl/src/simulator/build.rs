@@ -85,7 +85,10 @@ pub struct Builder {
 fn run_all(commands: Vec<Command>) -> Result<()> {
     let results: Vec<_> = std::thread::scope(|scope| {
         let running: Vec<_> = commands.into_iter().map(|mut command| scope.spawn(move || run(&mut command))).collect();
-        running.into_iter().filter_map(|thread| thread.join().ok()).collect()
+        running
+            .into_iter()
+            .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .collect()
     });
     results.into_iter().try_for_each(|result| result.map(drop)).map_err(|log| {
         Error::untestable(format!(
@@ -203,9 +206,13 @@ impl Builder {
         work: &Path,
         shortcuts: &[String],
     ) -> Result<()> {
+        log::debug!("compiling {} as {profile:?}, with {shortcuts:?}", design.chip.name());
         match self.compile(design, profile, runtime, work, shortcuts) {
             // The shortcuts use Verilator's internals, which a later version may change.
-            Err(_) if !shortcuts.is_empty() => self.compile(design, profile, runtime, work, &[])?,
+            Err(cause) if !shortcuts.is_empty() => {
+                log::info!("compiling {} again without {shortcuts:?}: {cause}", design.chip.name());
+                self.compile(design, profile, runtime, work, &[])?;
+            }
             compiled => compiled?,
         }
         let mut link = self.toolchain.compiler();

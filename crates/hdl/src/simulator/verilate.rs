@@ -103,11 +103,15 @@ pub fn verilate(toolchain: &Toolchain, design: &Design, profile: Profile, work: 
         let first_error = errors.lines().next().unwrap_or_default();
         let unit = design.units.iter().find(|unit| !unit.is_system_verilog && unit.is_named_in(first_error));
         match unit.filter(|_| first_error.contains("syntax error") || first_error.contains("reserved word")) {
-            Some(unit) if as_verilog_2005.insert(unit.file.clone()) => first_complaint = errors,
+            Some(unit) if as_verilog_2005.insert(unit.file.clone()) => {
+                log::info!("Verilating {} again as Verilog-2005: {first_error}", unit.file);
+                first_complaint = errors;
+            }
             // The verdict needs only the netlist. An error without a place is Verilator's own, and may not come again.
             _ if insides == Insides::NetlistAndSource
                 && design.units.iter().any(|unit| unit.is_named_in(first_error)) =>
             {
+                log::info!("Verilating the netlist without its source: {first_error}");
                 insides = Insides::Netlist;
                 std::fs::remove_file(work.join(SOURCE)).map_err(Error::untestable)?;
             }

@@ -56,7 +56,7 @@ impl Format {
     fn items(self, path: &str, text: &str) -> Result<Vec<Item>, String> {
         match self {
             Self::Quartus => Ok(quartus::items(text)),
-            Self::Simulator => Ok(simulator::items(text)),
+            Self::Simulator => simulator::items(text),
             Self::Lattice => xml::lattice(text),
             Self::Vivado => xml::vivado(path, text),
             Self::Ise => xml::ise(text),

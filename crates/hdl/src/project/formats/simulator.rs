@@ -20,10 +20,14 @@ fn without_comments(text: &str) -> String {
     kept
 }
 
-pub(super) fn items(text: &str) -> Vec<Item> {
-    let text = without_comments(text);
-    // An apostrophe is part of a Verilog number, not a quote.
-    let mut words = text.lines().flat_map(|line| shlex::split(&line.replace('\'', "\\'")).unwrap_or_default());
+pub(super) fn items(text: &str) -> Result<Vec<Item>, String> {
+    let mut words: Vec<String> = Vec::new();
+    for line in without_comments(text).lines() {
+        // An apostrophe is part of a Verilog number, not a quote. A last backslash only continues the line.
+        let plain = line.trim_end().trim_end_matches('\\').replace('\'', "\\'");
+        words.extend(shlex::split(&plain).ok_or_else(|| format!("a quote is not closed in `{}`", line.trim()))?);
+    }
+    let mut words = words.into_iter();
     let mut items = Vec::new();
     while let Some(word) = words.next() {
         let parts = |list: &str| list.split('+').filter(|part| !part.is_empty()).map(String::from).collect::<Vec<_>>();
@@ -43,7 +47,7 @@ pub(super) fn items(text: &str) -> Vec<Item> {
             });
         }
     }
-    items
+    Ok(items)
 }
 
 #[cfg(test)]
@@ -60,12 +64,21 @@ mod tests {
             Item::List("more.txt".into()),
             Item::File("my rtl/b.v".into()),
         ];
-        assert_eq!(items("+incdir+a +define+X=4'd1+Y // -DNO\n-DZ=1+2 -Wall -f more.txt\n\"my rtl/b.v\""), expected);
+        assert_eq!(
+            items("+incdir+a +define+X=4'd1+Y // -DNO\n-DZ=1+2 -Wall -f more.txt\n\"my rtl/b.v\"").unwrap(),
+            expected
+        );
+    }
+
+    #[test]
+    fn no_line_is_dropped() {
+        assert_eq!(items("+define+A \\\nb.v").unwrap(), [Item::Define("A".into()), Item::File("b.v".into())]);
+        assert_eq!(items("a.v\n+define+B=\"x").unwrap_err(), "a quote is not closed in `+define+B=\"x`");
     }
 
     #[test]
     fn comments_of_each_style_are_left_out() {
         let text = "/* +define+A\n old.v */ a.v // /* b.v\n# +define+B\nc.v/* -DC */ d/*.v";
-        assert_eq!(items(text), ["a.v", "c.v", "d/*.v"].map(|name| Item::File(name.into())));
+        assert_eq!(items(text).unwrap(), ["a.v", "c.v", "d/*.v"].map(|name| Item::File(name.into())));
     }
 }
