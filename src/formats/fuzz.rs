@@ -1,7 +1,6 @@
 //! The results of `fuzz`.
 
-use super::{Outcome, Stamp};
-use crate::gate::Status;
+use super::{Outcome, Stamp, Status};
 use cosim::compare::Compared;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;

@@ -21,7 +21,9 @@ pub use constants::{Alignment, Constants};
 pub use fuzz::{Campaign, Finding};
 pub use located::{Divergence, Located, Suspect};
 pub use mutate::{Detection, Grades, MutantResult};
-pub use outcome::{ChannelNote, DifferingPixels, Kind, Mismatch, Outcome, ProgramNote, ScreenshotNote, WriteNote};
+pub use outcome::{
+    ChannelNote, DifferingPixels, Kind, Mismatch, Outcome, ProgramNote, ScreenshotNote, Status, WriteNote,
+};
 pub use results::{Against, Calibration, FailureGroup, Group, PlanNote, Results};
 pub use retired::is_retired;
 use retired::without_retired;

@@ -1,13 +1,39 @@
 //! The result of one scene on one target, as `docs/reports.md` describes it.
 
 use super::without_retired;
-use crate::gate::Status;
 use cosim::Target;
 use cosim::compare::Compared;
 use cosim::host::Choice;
 use model::agnus::ChannelState;
 use model::{Chip, Line, Quirk, Row, Slot, X};
 use serde::{Deserialize, Serialize};
+
+/// What became of one scene on one target.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// The core did exactly what the model did.
+    Pass,
+    /// It differs only where the references disagree.
+    Disputed,
+    /// It differs only by quirks that its `beamlock.toml` accepts, or in disputed ways.
+    Waived,
+    /// It differs exactly as the baseline says, or no worse than at the revision that it is held against.
+    Known,
+    /// Not run: the core does not claim the scene's chipset or video standard.
+    Skipped,
+    /// No verdict: the core cannot be made to run the scene, or its result is missing.
+    Untested,
+    /// No verdict: the scene uses something that the model lacks, or shows nothing.
+    Unsupported,
+    /// The baseline or the revision that it is held against ran it, and the core no longer claims it.
+    Lost,
+    /// The RTL stopped, crashed or hung.
+    Error,
+    /// It differs from the model.
+    Mismatch,
+}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

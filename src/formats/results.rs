@@ -1,7 +1,6 @@
 //! The results of `check`, `locate` and `replay`.
 
-use super::{Constants, Located, Outcome, Stamp, without_retired};
-use crate::gate::Status;
+use super::{Constants, Located, Outcome, Stamp, Status, without_retired};
 use cosim::Target;
 use cosim::compare::Compared;
 use cosim::golden::EarlyBlanking;

@@ -1,4 +1,4 @@
-use crate::gate::Status;
+use super::Status;
 use cosim::Target;
 use cosim::compare::Compared;
 use cosim::golden::EarlyBlanking;

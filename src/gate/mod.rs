@@ -10,10 +10,11 @@ mod status;
 #[cfg(test)]
 mod tests;
 
+pub use crate::formats::Status;
 pub use observation::{Cut, Departure, Earlier, Gap, Observation};
 pub use plan::{Duty, Key, Plan};
 pub use rule::{Ruling, Trend, rule};
-pub use status::{Status, worst};
+pub use status::worst;
 
 use crate::policy::Policy;
 use std::collections::BTreeMap;

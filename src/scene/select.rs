@@ -4,6 +4,7 @@ use super::program::{is_packed, is_script, kind_of};
 use super::{ProgramOptions, Scene, Written};
 use crate::input;
 use crate::output::Kind;
+use crate::pool;
 use hdl::error::{Error, OnFile, Result, suggestion};
 use include_dir::{Dir, include_dir};
 use std::collections::{HashMap, HashSet};
@@ -24,11 +25,9 @@ fn suite() -> Vec<(&'static str, &'static str)> {
 pub fn built_in(pattern: &str) -> Result<Vec<Written>> {
     let glob =
         glob::Pattern::new(&pattern.to_lowercase()).map_err(|cause| Error::input(format!("`{pattern}`: {cause}")))?;
-    suite()
-        .into_iter()
-        .filter(|(name, _)| glob.matches(name))
-        .map(|(name, text)| super::parse(&format!("{name}.json"), text, None))
-        .collect()
+    let chosen = Vec::from_iter(suite().into_iter().filter(|(name, _)| glob.matches(name)));
+    let parse = |(): &mut (), (name, text): &(&str, &str)| super::parse(&format!("{name}.json"), text, None);
+    pool::map(pool::default_jobs(), &chosen, || (), parse).into_iter().collect()
 }
 
 /// The scenes that these arguments name, each once. No argument means the built-in suite.

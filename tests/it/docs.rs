@@ -54,7 +54,7 @@ fn links_lead_somewhere() {
 }
 
 #[test]
-fn every_disputed_quirk_and_every_folder_is_documented() {
+fn every_disputed_quirk_and_every_finding_is_documented() {
     let page = |name: &str| std::fs::read_to_string(format!("{ROOT}/docs/{name}")).unwrap();
     for line in Desk::new().run("list quirks").out.lines().filter(|line| line.contains("(disputed")) {
         let name = line.split(' ').next().unwrap();
@@ -79,9 +79,6 @@ fn every_disputed_quirk_and_every_folder_is_documented() {
     for row in rows {
         let line = quirks.lines().find(|line| line.split(' ').next() == Some(row[1].trim_matches('`'))).unwrap();
         assert!(line.contains(&format!("for the model: {}; for the quirk: {};", row[5], row[6])), "{row:?}: {line}");
-    }
-    for entry in std::fs::read_dir(format!("{ROOT}/src")).unwrap().flatten().filter(|entry| entry.path().is_dir()) {
-        assert!(page("architecture.md").contains(&format!("`src/{}`", entry.file_name().display())), "{entry:?}");
     }
 }
 

@@ -3,9 +3,6 @@
 //! Files come in only through a [`project::tree::Store`]. What goes out is a [`simulator::Build`]: an executable, and
 //! the [`design::Design`] that says how its ports are bound. This package knows no scene and never runs the model. It
 //! writes only into its cache and into temporary folders.
-//!
-//! Each module uses only those before it: `error`, `cache`, `tools`, `syntax`, `ports`, `project`, `frontend`,
-//! `netlist`, `design`, `mutants`, `simulator`.
 
 pub mod cache;
 pub mod design;

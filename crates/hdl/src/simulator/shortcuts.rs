@@ -14,10 +14,6 @@ const PLAIN_TYPES: [&str; 10] =
     ["VL_IN", "VL_OUT", "CData", "SData", "IData", "QData", "VlWide<", "VlTriggerVec<", "struct {", "};"];
 /// How `eval()` does its work in Verilator 5.006 to 5.048. In 5.052, that loop is in the runtime.
 const BARE_EVAL: &str = "Vbeamlock___024root___eval(&(vlSymsp->TOP));";
-/// How that loop hands the edges that it has seen to the registers, in Verilator 5.006.
-const HANDS_ON_EDGES: &str = "vlSelf->__VnbaTriggered.set(vlSelf->__VactTriggered);";
-/// A model has this function if any of its logic reads an input without a register between.
-const EVALUATES_INPUTS: &str = "Vbeamlock___024root___eval_ico(";
 
 /// The macros for `bench.cpp`, as `NAME=value`. `generated` is the folder of a netlist's C++.
 pub fn macros(design: &Design, generated: &Path) -> Vec<String> {
@@ -31,23 +27,9 @@ pub fn macros(design: &Design, generated: &Path) -> Vec<String> {
         macros.push(format!("BEAMLOCK_STATE={name}"));
         if fs::read_to_string(generated.join("Vbeamlock.cpp")).is_ok_and(|model| model.contains(BARE_EVAL)) {
             macros.push("BEAMLOCK_BARE_EVAL=1".into());
-            if last_levels.is_some() && settles_in_one_pass(&all_code(generated)) {
-                macros.push("BEAMLOCK_ONE_PASS=1".into());
-            }
         }
     }
     macros
-}
-
-fn all_code(generated: &Path) -> String {
-    let files = fs::read_dir(generated).into_iter().flatten().flatten().map(|file| file.path());
-    let code = files.filter(|path| path.extension().is_some_and(|extension| extension == "cpp"));
-    code.filter_map(|path| fs::read_to_string(path).ok()).collect()
-}
-
-/// For a model that waits for nothing but the bench's clocks.
-fn settles_in_one_pass(code: &str) -> bool {
-    code.contains(HANDS_ON_EDGES) && !code.contains(EVALUATES_INPUTS)
 }
 
 /// The variables in which Verilator remembers the clocks' last levels, as `a = b = `, if a falling
@@ -90,12 +72,6 @@ mod tests {
             assert_eq!(first_variable(&header(&format!("{plain}\n{other}"))), None, "{other}");
         }
         assert_eq!(first_variable(&header("CData/*0:0*/ early;\nVL_IN8(clock,0,0);")), None);
-    }
-
-    #[test]
-    fn one_pass_is_not_enough_for_logic_on_an_input() {
-        assert!(settles_in_one_pass(HANDS_ON_EDGES) && !settles_in_one_pass(""));
-        assert!(!settles_in_one_pass(&format!("{EVALUATES_INPUTS}vlSelf); {HANDS_ON_EDGES}")));
     }
 
     #[test]

@@ -50,13 +50,7 @@ inline void tick(int t, uint32_t control, uint64_t data) {
     if (bus_changes) top->eval();
 #endif
     top->bus_clock = bus_changes;
-#if defined(BEAMLOCK_ONE_PASS)
-    // Only these clocks set anything off, so the loops in which eval() looks for more can find nothing.
-    Vbeamlock___024root___eval_triggers__act(&root);
-    Vbeamlock___024root___eval_act(&root);
-    root.__VnbaTriggered = root.__VactTriggered;
-    Vbeamlock___024root___eval_nba(&root);
-#elif defined(BEAMLOCK_BARE_EVAL)
+#ifdef BEAMLOCK_BARE_EVAL
     // eval() adds only what threads and system tasks need.
     Vbeamlock___024root___eval(top->rootp);
 #else
