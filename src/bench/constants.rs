@@ -70,7 +70,7 @@ impl Bench {
 
     fn long_ntsc_lines(&self, target: Target) -> Option<LongLines> {
         let chipset = *self.chipsets_of(target).first()?;
-        if target != Target::Agnus || self.unclaimed(target, Chips::new(chipset, Video::Ntsc)).is_some() {
+        if target != Target::Agnus || self.unsupported_by(target, Chips::new(chipset, Video::Ntsc)).is_some() {
             return None;
         }
         let timing = self.worker().run(target, &beam_probe(chipset, Video::Ntsc).ok()?).ok()?.timing;

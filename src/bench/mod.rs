@@ -6,6 +6,7 @@ mod built;
 mod clocking;
 mod constants;
 mod feature;
+mod per_chip;
 mod prepare;
 pub mod probes;
 mod setup;
@@ -13,7 +14,7 @@ mod straps;
 mod worker;
 
 pub use built::{BuiltChip, convention, keep};
-pub use setup::{Designs, Options, claimed_chipsets};
+pub use setup::{Designs, Options, supported_chipsets};
 pub use worker::{Run, Transcripts, Worker};
 
 use crate::cores::Core;
@@ -24,6 +25,7 @@ use hdl::design::Design;
 use hdl::error::{Error, Result};
 use hdl::simulator::Builder;
 use model::{Chip, Chips, Chipset, Quirk, Quirks, Video};
+use per_chip::PerChip;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock};
 
@@ -32,7 +34,7 @@ pub struct Bench {
     pub(crate) core: Core,
     pub(crate) builder: Builder,
     pub(crate) options: Options,
-    pub(super) builds: [Option<Arc<BuiltChip>>; 2],
+    pub(super) builds: PerChip<Option<Arc<BuiltChip>>>,
     /// Which mutant a mutant schema is.
     pub(super) choice: u16,
     /// The targets that can run, with their picture timing.
@@ -84,7 +86,7 @@ impl Bench {
     }
 
     pub(crate) fn build(&self, chip: Chip) -> Option<&Arc<BuiltChip>> {
-        self.builds[chip as usize].as_ref()
+        self.builds[chip].as_ref()
     }
 
     pub(crate) fn designs(&self) -> impl Iterator<Item = &Design> {
@@ -98,7 +100,7 @@ impl Bench {
     }
 
     pub(crate) fn chipsets(&self, chip: Chip) -> Vec<Chipset> {
-        self.build(chip).map(|build| claimed_chipsets(&self.core, &build.design.binding)).unwrap_or_default()
+        self.build(chip).map(|build| supported_chipsets(&self.core, &build.design.binding)).unwrap_or_default()
     }
 
     /// The chipsets that every chip of a target claims, oldest first.
@@ -109,7 +111,7 @@ impl Bench {
         Chipset::ALL.into_iter().filter(claims).collect()
     }
 
-    pub(super) fn claims(&self, chip: Chip, feature: Feature) -> bool {
+    pub(super) fn supports(&self, chip: Chip, feature: Feature) -> bool {
         match feature {
             Feature::Chipset(chipset) => self.chipsets(chip).contains(&chipset),
             _ => self.build(chip).is_some_and(|build| build.design.binding.has(feature.strap())),
@@ -117,21 +119,21 @@ impl Bench {
     }
 
     /// Why the core cannot be asked to run these chips on this target.
-    pub(crate) fn unclaimed(&self, target: Target, chips: Chips) -> Option<String> {
+    pub(crate) fn unsupported_by(&self, target: Target, chips: Chips) -> Option<String> {
         let lacks = |chip: Chip| {
             if self.build(chip).is_none() {
                 return Some(format!("no {} was found in the core", chip.name()));
             }
-            let feature = Feature::needed(chip, chips).into_iter().find(|&feature| !self.claims(chip, feature))?;
+            let feature = Feature::needed(chip, chips).into_iter().find(|&feature| !self.supports(chip, feature))?;
             Some(format!("the core's {} does not claim {}", chip.name(), feature.name()))
         };
         Chip::ALL.into_iter().filter(|&chip| target.runs(chip)).find_map(lacks)
     }
 
-    /// Like `unclaimed`, but only if that is certain.
+    /// Like `unsupported_by`, but only if that is certain.
     pub(crate) fn reason_to_skip(&self, target: Target, chips: Chips) -> Option<String> {
         let is_broken = self.problems.iter().any(|&(broken, _)| broken == target);
-        self.unclaimed(target, chips).filter(|_| !is_broken && self.doubt(target, chips).is_none())
+        self.unsupported_by(target, chips).filter(|_| !is_broken && self.doubt(target, chips).is_none())
     }
 
     pub(crate) fn policy(&self) -> Policy {

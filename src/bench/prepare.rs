@@ -41,7 +41,7 @@ impl Bench {
         let mut problems = Vec::new();
         for &target in &designs.targets {
             let mut chips = Chip::ALL.into_iter().filter(|&chip| target.runs(chip));
-            problems.extend(chips.find_map(|chip| Some((target, built[chip as usize].clone()?.err()?))));
+            problems.extend(chips.find_map(|chip| Some((target, built[chip].clone()?.err()?))));
         }
         problems.extend(designs.unpaired.clone().map(|cause| (Target::Chipset, cause)));
         Self {
@@ -81,7 +81,7 @@ impl Bench {
     /// This bench's Agnus, calibrated to drive the Denise of `other`.
     pub(crate) fn driving(&self, other: &Self) -> Result<Self> {
         let mut bench = self.uncalibrated();
-        bench.builds[Chip::Denise as usize] = other.build(Chip::Denise).cloned();
+        bench.builds[Chip::Denise] = other.build(Chip::Denise).cloned();
         bench.calibrate(&[Target::Chipset])
     }
 

@@ -1,5 +1,6 @@
 //! Gets a core ready: finds its chips, builds them and measures their constants.
 
+use super::per_chip::PerChip;
 use crate::cores::Core;
 use cosim::Target;
 use hdl::design::{Absence, Design};
@@ -24,7 +25,7 @@ pub struct Options {
 #[derive(Clone, Default)]
 pub struct Designs {
     /// Denise, then Agnus. An error is a chip that is there but cannot be used.
-    pub by_chip: [Option<Result<Design>>; 2],
+    pub by_chip: PerChip<Option<Result<Design>>>,
     /// The chips whose error is that their ports cannot be bound.
     pub unbound: Vec<Chip>,
     pub targets: Vec<Target>,
@@ -53,7 +54,7 @@ impl Designs {
         let sources = core.sources()?;
         let designs_found = crate::pool::map(2, &chips, || (), |(), &chip| sources.design(&builder.tools, chip));
         for (&chip, design) in chips.iter().zip(designs_found) {
-            designs.by_chip[chip as usize] = match design {
+            designs.by_chip[chip] = match design {
                 Ok(Ok(design)) => Some(Ok(design)),
                 Err(cause) if cause.kind() == ErrorKind::Input => return Err(cause),
                 Err(cause) => Some(Err(cause)),
@@ -81,15 +82,16 @@ impl Designs {
                 }
             };
         }
-        if let Some((chip, reason)) = absent.first().filter(|_| !wanted.is_empty() || absent.len() == 2) {
+        if let Some((chip, reason)) = absent.first()
+            && (!wanted.is_empty() || absent.len() == 2)
+        {
             return Err(not_found(*chip, reason));
         }
         designs.notes.extend(absent.iter().map(|(chip, reason)| format!("{} is not checked: {reason}", chip.name())));
         let is_strobe_left_unbound =
             core.config.rtl.chip(Chip::Agnus).ports.iter().any(|(role, _)| role.name == "strobe");
         for target in Target::ALL.into_iter().filter(|target| wanted.is_empty() || wanted.contains(target)) {
-            let present =
-                Chip::ALL.into_iter().all(|chip| !target.runs(chip) || designs.by_chip[chip as usize].is_some());
+            let present = Chip::ALL.into_iter().all(|chip| !target.runs(chip) || designs.by_chip[chip].is_some());
             match designs.why_apart().filter(|_| target == Target::Chipset) {
                 Some(NO_STROBE) if wanted.is_empty() && !is_strobe_left_unbound => {
                     designs.unpaired = Some(Error::untestable(format!(
@@ -111,13 +113,13 @@ impl Designs {
     pub fn of<'a>(made: impl IntoIterator<Item = &'a Design>, targets: Vec<Target>) -> Self {
         let mut designs = Self { targets, ..Self::default() };
         for design in made {
-            designs.by_chip[design.chip as usize] = Some(Ok(design.clone()));
+            designs.by_chip[design.chip] = Some(Ok(design.clone()));
         }
         designs
     }
 
     fn why_apart(&self) -> Option<&'static str> {
-        let [Some(Ok(denise)), Some(Ok(agnus))] = &self.by_chip else { return None };
+        let PerChip { denise: Some(Ok(denise)), agnus: Some(Ok(agnus)) } = &self.by_chip else { return None };
         if denise.binding.convention == Convention::Pins {
             return Some("Denise has the real chip's pins, and Agnus the Minimig bus");
         }
@@ -125,23 +127,23 @@ impl Designs {
     }
 
     /// Builds the chips side by side.
-    pub fn build(&self, builder: &Builder, profile: Profile) -> [Option<Result<Build>>; 2] {
+    pub fn build(&self, builder: &Builder, profile: Profile) -> PerChip<Option<Result<Build>>> {
         let build = |design: &Option<Result<Design>>| design.clone().map(|design| builder.build(&design?, profile));
-        let mut built = crate::pool::map(2, &self.by_chip, || (), |(), design| build(design)).into_iter();
-        [(); 2].map(|()| built.next().flatten())
+        let mut built = crate::pool::map(2, &Chip::ALL, || (), |(), &chip| build(&self.by_chip[chip])).into_iter();
+        PerChip { denise: built.next().flatten(), agnus: built.next().flatten() }
     }
 }
 
 /// The chipsets that a chip claims: those in the configuration, or else those it has pins for.
-pub fn claimed_chipsets(core: &Core, binding: &Binding) -> Vec<Chipset> {
+pub fn supported_chipsets(core: &Core, binding: &Binding) -> Vec<Chipset> {
     let has = |role: &str| binding.has(role);
     let by_pins = |chipset: &Chipset| match chipset {
         Chipset::Ocs => has("ecs") || has("aga") || !has("wide_data"),
         Chipset::Ecs => has("ecs"),
         Chipset::Aga => has("aga") || has("wide_data"),
     };
-    let mut claimed =
+    let mut supported =
         core.config.chipsets.clone().unwrap_or_else(|| Chipset::ALL.into_iter().filter(by_pins).collect());
-    claimed.sort();
-    claimed
+    supported.sort();
+    supported
 }

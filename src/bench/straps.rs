@@ -84,7 +84,7 @@ impl Bench {
         let is_settled = design.binding.has(role)
             || config.rtl.chip(chip).ports.iter().any(|(named, _)| named.name == role)
             || (matches!(feature, Feature::Chipset(_)) && config.chipsets.is_some())
-            || (feature == Feature::Chipset(Chipset::Ocs) && self.claims(chip, feature));
+            || (feature == Feature::Chipset(Chipset::Ocs) && self.supports(chip, feature));
         if is_settled {
             return Ok(None);
         }
@@ -96,7 +96,7 @@ impl Bench {
                 let stimulus = probe(include_str!("probes/chipset.json"), chipset, Video::Pal)?;
                 let worker = self.worker();
                 let Ok(run) = worker.run(Target::alone(chip), &stimulus) else { return Ok(None) };
-                match (acts_as(&worker, chip, &stimulus, run.timing), self.claims(chip, feature)) {
+                match (acts_as(&worker, chip, &stimulus, run.timing), self.supports(chip, feature)) {
                     (true, true) => return Ok(None),
                     (true, false) => {
                         return Ok(Some(format!(

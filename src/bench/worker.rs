@@ -1,5 +1,6 @@
 //! One thread's way to run programs on a bench.
 
+use super::per_chip::PerChip;
 use super::{Bench, probes};
 use crate::scene::Recording;
 use cosim::calibrate::{self, ProbeFailure};
@@ -32,7 +33,7 @@ pub struct Worker<'a> {
     pub brief: bool,
     /// Which mutant a mutant schema is in the next run.
     pub choice: Cell<u16>,
-    simulators: RefCell<[Option<Simulator>; 2]>,
+    simulators: RefCell<PerChip<Option<Simulator>>>,
 }
 
 /// One program on one target.
@@ -63,19 +64,22 @@ impl<'a> Worker<'a> {
     ) -> Result<T, Crash> {
         let mut simulators = self.simulators.borrow_mut();
         for (chip, simulator) in Chip::ALL.into_iter().zip(simulators.iter_mut()) {
-            if let Some(build) = self.bench.build(chip).filter(|_| target.runs(chip) && simulator.is_none()) {
+            if let Some(build) = self.bench.build(chip)
+                && target.runs(chip)
+                && simulator.is_none()
+            {
                 *simulator = Some(Simulator::start(build.clone())?);
             }
         }
         for simulator in simulators.iter_mut().flatten() {
             simulator.choice = self.choice.get();
         }
-        let [denise, agnus] = &mut *simulators;
+        let PerChip { denise, agnus } = &mut *simulators;
         let result = work(
             agnus.as_mut().filter(|_| target.runs(Chip::Agnus)),
             denise.as_mut().filter(|_| target.runs(Chip::Denise)),
         );
-        result.inspect_err(|_| *simulators = [None, None])
+        result.inspect_err(|_| *simulators = PerChip::default())
     }
 
     fn each_simulator<T>(
@@ -173,7 +177,7 @@ impl Run<'_> {
         self.worker.convention()
     }
 
-    /// Lends simulators that are ready for the program's first line.
+    /// Lends simulators that are ready for the stimulus's first line.
     pub fn with_simulators<T>(&self, work: impl FnOnce(Simulators) -> Result<T, Crash>) -> Result<T, Crash> {
         let driver = PinDriver::new(self.convention(), self.timing, self.stimulus.chips);
         let seed = self.worker.bench.options.power_on_seed;

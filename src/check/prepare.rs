@@ -48,7 +48,7 @@ fn prepare(setup: &Setup, out: Option<&Path>, monitor: &dyn Monitor) -> Result<B
         }
     };
     for chip in Chip::ALL {
-        let Some(planned) = &designs.by_chip[chip as usize] else { continue };
+        let Some(planned) = &designs.by_chip[chip] else { continue };
         let running = bench.as_ref().ok().and_then(|bench| bench.build(chip)).map(|build| &build.design);
         let design = running.or(planned.as_ref().ok());
         if let (Some(folder), Some(design)) = (keep, design)

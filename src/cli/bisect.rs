@@ -190,7 +190,7 @@ fn deeds<'a>(change: &Change, effect: &'a Effect) -> Vec<(String, &'a str)> {
     let is_lesser = is_better && !gone.is_empty() && !effect.before.is_opaque();
     come.retain(|cause| (is_worse || is_lesser) && is_seen_to_come(cause));
     let arrival = if is_worse { "introduces" } else { "leaves the lesser" };
-    let mended = gone.iter().map(|&cause| match change.remaining.get(cause) {
+    let fixed = gone.iter().map(|&cause| match change.remaining.get(cause) {
         Some(0) => with("fixes", cause),
         _ => with(PARTLY, cause),
     });
@@ -202,13 +202,15 @@ fn deeds<'a>(change: &Change, effect: &'a Effect) -> Vec<(String, &'a str)> {
         "changes"
     };
     let same = effect.after.causes.iter().filter(|_| gone.is_empty() && come.is_empty()).map(|cause| with(verb, cause));
-    mended.chain(come.iter().map(|&cause| with(arrival, cause))).chain(same).collect()
+    fixed.chain(come.iter().map(|&cause| with(arrival, cause))).chain(same).collect()
 }
 
 fn details(change: &Change) -> String {
     let mut text = format!("\ncommit {}\n  {}\n", title(change), verdict(change));
-    for commit in change.untestable.iter().chain([&change.commit]).filter(|_| !change.untestable.is_empty()) {
-        text += &format!("  candidate {} {}\n", commit.short(), commit.subject);
+    if !change.untestable.is_empty() {
+        for commit in change.untestable.iter().chain([&change.commit]) {
+            text += &format!("  candidate {} {}\n", commit.short(), commit.subject);
+        }
     }
     let mut behaviours: BTreeMap<(String, &str), BTreeSet<String>> = BTreeMap::new();
     for effect in &change.effects {
@@ -225,7 +227,9 @@ fn details(change: &Change) -> String {
     for ((verb, cause), scenes) in behaviours {
         let about = Quirk::named(cause).map_or_else(String::new, |quirk| format!(": {}", quirk.summary()));
         text += &format!("  {verb} {cause}{about}\n    {}\n", some_of(&Vec::from_iter(scenes), 4));
-        if let Some(&left) = change.remaining.get(cause).filter(|_| verb == PARTLY) {
+        if let Some(&left) = change.remaining.get(cause)
+            && verb == PARTLY
+        {
             text += &format!("    it is still seen, or may be hidden, in {}\n", count(left, "scene"));
         }
     }

@@ -1,7 +1,7 @@
 //! `beamlock init`.
 
 use super::console;
-use crate::bench::claimed_chipsets;
+use crate::bench::supported_chipsets;
 use crate::cores::config::{Config, FILE_NAME};
 use crate::cores::{Core, faults, folder};
 use crate::output;
@@ -68,7 +68,7 @@ fn configuration(core: &Core) -> Result<String> {
         });
     }
     let first = found.iter().flatten().next();
-    let chipsets = first.map_or_else(|| vec![model::Chipset::Ocs], |(_, binding)| claimed_chipsets(core, binding));
+    let chipsets = first.map_or_else(|| vec![model::Chipset::Ocs], |(_, binding)| supported_chipsets(core, binding));
     let chipsets: Vec<&str> = chipsets.into_iter().map(|chipset| chipset.name()).collect();
     let mut text = include_str!("init.toml").replace("CHIPSETS", &format!("{chipsets:?}"));
     for (chip, found) in Chip::ALL.into_iter().zip(&found) {

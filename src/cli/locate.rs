@@ -147,7 +147,9 @@ fn search(args: &Args, request: &Request, run: &Finished, goal: &Goal) -> Result
         },
     };
     let mut located = locator.run(goal)?;
-    if let Some(only) = goal.only.as_ref().filter(|_| args.cause.is_none()) {
+    if let Some(only) = goal.only.as_ref()
+        && args.cause.is_none()
+    {
         let what = if Quirk::named(only).is_some() { format!("`{only}`") } else { "what is unexplained".into() };
         located
             .remarks

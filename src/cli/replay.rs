@@ -98,9 +98,9 @@ pub fn run(args: &Args) -> Result<u8> {
 
     let crashed = |Crash(cause)| Error::untestable(cause);
     let policy = Policy { waivers: config.accept, strict: args.strict };
-    let allowance = policy.allowance(replay.chips());
-    let mut verdict = judge(&replay, allowance, Quirks::NONE).map_err(crashed)?;
-    fit(&replay, &mut verdict, allowance, Quirks::NONE).map_err(crashed)?;
+    let scene_policy = policy.for_chips(replay.chips());
+    let mut verdict = judge(&replay, scene_policy, Quirks::NONE).map_err(crashed)?;
+    fit(&replay, &mut verdict, scene_policy, Quirks::NONE).map_err(crashed)?;
     let scene = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let mut checked = conclude(&scene, &replay, Depth::Full(None), &verdict, &policy).map_err(crashed)?;
     // The lines are cut at the strobe, whose slot was not known before.

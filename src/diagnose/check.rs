@@ -84,7 +84,7 @@ impl Worker<'_> {
     fn obstacle(&self, scene: &Scene, target: Target) -> Option<Checked> {
         let bench = self.bench;
         let chips = scene.chips();
-        let skip = if self.brief { bench.unclaimed(target, chips) } else { bench.reason_to_skip(target, chips) };
+        let skip = if self.brief { bench.unsupported_by(target, chips) } else { bench.reason_to_skip(target, chips) };
         if let Some(reason) = skip {
             return Some(Checked::without_run(&scene.name, target, Duty::Skip, None).with_message(reason));
         }
@@ -152,7 +152,9 @@ impl Worker<'_> {
             let last = all.last();
             let before = last.and_then(|checked| checked.basis.as_ref()).map(|(_, verdict)| verdict);
             let transfers = last.and_then(|checked| NonZeroU64::new(checked.outcome.compared.transfers));
-            let checked = if let Some(transfers) = transfers.filter(|_| before.is_some_and(|pair| pair.bus_matches)) {
+            let checked = if let Some(transfers) = transfers
+                && before.is_some_and(|pair| pair.bus_matches)
+            {
                 let mut checked =
                     Checked::without_run(name, target, Duty::Compare(chips), Some(Observation::Matched(transfers)));
                 checked.outcome.compared.transfers = transfers.get();
@@ -179,17 +181,17 @@ impl Worker<'_> {
         before: Option<&Verdict>,
     ) -> Result<Checked, Crash> {
         let run = self.run(target, clip)?;
-        let allowance = self.bench.policy().allowance(clip.chips);
+        let scene_policy = self.bench.policy().for_chips(clip.chips);
         let has_model_of_denise = |_: &&Verdict| {
             let alone = self.run(Target::Denise, clip);
             target == Target::Chipset
                 && alone.is_ok_and(|alone| alone.variant(Quirks::NONE) == run.variant(Quirks::NONE))
         };
         let alone = before.filter(has_model_of_denise).map(|before| &before.recorded);
-        let mut verdict = judge_after(&run, allowance, hint, alone)?;
+        let mut verdict = judge_after(&run, scene_policy, hint, alone)?;
         match before.filter(|before| fit::are_unexplained_alike(before, &verdict)) {
             Some(before) => fit::fit_like(&run, &mut verdict, before)?,
-            None => fit::fit_checked(&run, &mut verdict, (allowance, hint), &Other(self, target))?,
+            None => fit::fit_checked(&run, &mut verdict, (scene_policy, hint), &Other(self, target))?,
         }
         let checked = conclude(name, &run, self.depth(&run, &verdict), &verdict, &self.bench.policy())?;
         Ok(Checked { basis: Some((clip.clone().into(), verdict)), ..checked })
@@ -200,7 +202,7 @@ impl Worker<'_> {
         let is_collision = matches!(verdict.shown.first, Some((_, _, Difference::Read { .. })));
         if self.brief {
             Depth::Brief
-        } else if is_collision && !verdict.is_within(self.bench.policy().allowance(run.chips())) {
+        } else if is_collision && !verdict.is_within(self.bench.policy().for_chips(run.chips())) {
             Depth::Full(self.collision_lag(run.target()).map(|lag| (run, lag)))
         } else {
             Depth::Full(None)

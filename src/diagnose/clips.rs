@@ -119,7 +119,7 @@ impl Worker<'_> {
         let policy = self.bench.policy();
         if is_explained && !scan.wrong_clips.is_empty() {
             // What is left shows only after the frames before it.
-            let verdict = judge_briefly(&run, policy.allowance(run.chips()), quirks)?;
+            let verdict = judge_briefly(&run, policy.for_chips(run.chips()), quirks)?;
             worst = conclude(name, &run, self.depth(&run, &verdict), &verdict, &policy)?;
             (quirks, is_explained) = explanation(&worst);
             worst.basis = Some((recording.clone(), verdict));
@@ -140,7 +140,7 @@ impl Worker<'_> {
         checked.outcome.compared = scan.compared;
         if let Some((clip, verdict)) = &mut checked.basis {
             verdict.bus_matches &= scan.all.transfers == 0 && scan.cut.is_none();
-            let allowed = policy.allowance(clip.first_clip().chips).quirks();
+            let allowed = policy.for_chips(clip.first_clip().chips).quirks();
             checked.outcome.allowed = quirks.within(allowed).iter().collect();
             checked.outcome.causes = quirks.without(allowed).iter().filter(|_| is_explained).collect();
         }

@@ -231,7 +231,9 @@ fn read(mismatch: &mut Mismatch, expected: Read, actual: Option<u16>) -> Topic {
     mismatch.actual = actual.map_or_else(|| "no answer".into(), |value| format!("{} ${value:04x}", expected.reg));
     mismatch.subject = format!("{} reads", expected.reg);
     mismatch.model = format!("reads {}", expected.reg);
-    if let Some(actual) = actual.filter(|_| expected.reg == Reg::CLXDAT) {
+    if let Some(actual) = actual
+        && expected.reg == Reg::CLXDAT
+    {
         mismatch.kind = Kind::Collision;
         mismatch.subject = "collisions".into();
         let wrong = (0..16).filter(|bit| ((expected.value ^ actual) & expected.defined) >> bit & 1 != 0);

@@ -14,8 +14,8 @@ const ROUNDS: usize = 6;
 
 /// Tries the parameters' values too. If that reproduces the core, they become its causes. Otherwise
 /// the mismatch is measured against the closest model, so that it shows what no quirk accounts for.
-pub fn fit(run: &dyn Dut, verdict: &mut Verdict, allowance: ScenePolicy, hint: Quirks) -> Result<(), Crash> {
-    search(run, verdict, allowance, hint, possible(run, Quirk::all_fitted().collect()))
+pub fn fit(run: &dyn Dut, verdict: &mut Verdict, scene_policy: ScenePolicy, hint: Quirks) -> Result<(), Crash> {
+    search(run, verdict, scene_policy, hint, possible(run, Quirk::all_fitted().collect()))
 }
 
 /// What other scenes say about the same core.
@@ -31,11 +31,11 @@ pub trait OtherScenes {
 pub fn fit_checked(
     run: &dyn Dut,
     verdict: &mut Verdict,
-    (allowance, hint): (ScenePolicy, Quirks),
+    (scene_policy, hint): (ScenePolicy, Quirks),
     core: &impl OtherScenes,
 ) -> Result<(), Crash> {
     let mut refuted = Quirks::NONE;
-    let innocent = allowance.quirks().union(short_lines());
+    let innocent = scene_policy.quirks().union(short_lines());
     for round in 0..=ROUNDS {
         let named = verdict.causes.union(verdict.reference).without(innocent);
         let more: Quirks = named.iter().filter(|&quirk| core.refutes(quirk, verdict.causes)).collect();
@@ -55,12 +55,12 @@ pub fn fit_checked(
             search(
                 run,
                 verdict,
-                allowance,
+                scene_policy,
                 shown,
-                shown.union(allowance.quirks().within(possible(run, Quirks::NONE))),
+                shown.union(scene_policy.quirks().within(possible(run, Quirks::NONE))),
             )?;
         }
-        search(run, verdict, allowance, hint, possible(run, Quirk::all_fitted().collect()).without(refuted))?;
+        search(run, verdict, scene_policy, hint, possible(run, Quirk::all_fitted().collect()).without(refuted))?;
     }
     Ok(())
 }
@@ -85,14 +85,14 @@ pub fn fit_like(run: &dyn Dut, verdict: &mut Verdict, alike: &Verdict) -> Result
 fn search(
     run: &dyn Dut,
     verdict: &mut Verdict,
-    allowance: ScenePolicy,
+    scene_policy: ScenePolicy,
     hint: Quirks,
     candidates: Quirks,
 ) -> Result<(), Crash> {
     if verdict.explained {
         return Ok(());
     }
-    let allowed = allowance.quirks().within(candidates);
+    let allowed = scene_policy.quirks().within(candidates);
     let guess = hint.within(candidates).iter().fold(Quirks::NONE, Quirks::with);
     let (found, is_exact) = explain(run, &mut verdict.recorded, candidates, allowed, guess)?;
     if is_exact && found.without(allowed).is_empty() {
@@ -119,8 +119,8 @@ fn closest(run: &dyn Dut, verdict: &Verdict, found: Quirks) -> Quirks {
         let count = |found: &Differences| if quirk.home() == Home::Agnus { found.transfers } else { found.total() };
         let with = best.1.with(quirk);
         let left = errors(run, &verdict.recorded, with);
-        let mended = count(&best.0).saturating_sub(count(&left));
-        if mended > 0 && 10 * mended >= AGREEMENT_TENTHS * count(&changes(run, &verdict.recorded, [best.1, with])) {
+        let fixed = count(&best.0).saturating_sub(count(&left));
+        if fixed > 0 && 10 * fixed >= AGREEMENT_TENTHS * count(&changes(run, &verdict.recorded, [best.1, with])) {
             best = (left, with);
         }
     }

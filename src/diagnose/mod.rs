@@ -44,7 +44,7 @@ pub fn conclude(
     verdict: &Verdict,
     policy: &Policy,
 ) -> Result<Checked, Crash> {
-    let allowance = policy.allowance(run.chips());
+    let scene_policy = policy.for_chips(run.chips());
     let observation = Observation::of(verdict);
     let mut checked = Checked::without_run(scene, run.target(), Duty::Compare(run.chips()), None);
     checked.observe(observation, policy);
@@ -57,9 +57,9 @@ pub fn conclude(
         );
     }
     outcome.compared = verdict.compared;
-    outcome.causes = verdict.causes.without(allowance.quirks()).iter().collect();
-    outcome.allowed = verdict.causes.within(allowance.quirks()).iter().collect();
-    if let Some(mismatch) = mismatch(run, depth, verdict, allowance)? {
+    outcome.causes = verdict.causes.without(scene_policy.quirks()).iter().collect();
+    outcome.allowed = verdict.causes.within(scene_policy.quirks()).iter().collect();
+    if let Some(mismatch) = mismatch(run, depth, verdict, scene_policy)? {
         outcome.blame = Some(mismatch.blame());
         outcome.mismatch = Some(mismatch);
         outcome.set_digest(verdict.digest);
@@ -72,13 +72,13 @@ pub fn mismatch(
     run: &dyn Dut,
     depth: Depth,
     verdict: &Verdict,
-    allowance: ScenePolicy,
+    scene_policy: ScenePolicy,
 ) -> Result<Option<Mismatch>, Crash> {
     let (Some(mut mismatch), Some((_, _, first))) = (describe::describe(run, verdict), verdict.shown.first) else {
         return Ok(None);
     };
-    mismatch.closest = verdict.reference.without(allowance.quirks()).iter().collect();
-    if let (false, Depth::Full(probed)) = (verdict.is_within(allowance), depth) {
+    mismatch.closest = verdict.reference.without(scene_policy.quirks()).iter().collect();
+    if let (false, Depth::Full(probed)) = (verdict.is_within(scene_policy), depth) {
         match first {
             Difference::Read { expected, actual: Some(actual) } if mismatch.kind == Kind::Collision => {
                 collisions::locate(run, probed, verdict.reference, (expected, actual), &mut mismatch)?;

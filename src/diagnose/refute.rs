@@ -7,7 +7,7 @@ use crate::policy::Witnessed;
 use crate::scene::{Written, built_in};
 use cosim::Target;
 use cosim::dut::Dut;
-use cosim::judge::{can_tell_apart, compare};
+use cosim::judge::{can_tell_apart, first_difference};
 use model::{Quirk, Quirks};
 use std::sync::{LazyLock, PoisonError};
 
@@ -24,9 +24,9 @@ impl Other<'_> {
     fn changed<'s>(&'s self, quirk: Quirk, scenes: &'s [Written]) -> impl Iterator<Item = Run<'s>> {
         let Self(worker, target) = *self;
         let programs = scenes.iter().map(|scene| &*scene.stimulus);
-        let claimed = programs
-            .filter(move |one| worker.bench.unclaimed(target, one.chips).is_none() && quirk.concerns(one.chips));
-        let runs = claimed.filter_map(move |stimulus| worker.run(target, stimulus).ok());
+        let supported = programs
+            .filter(move |one| worker.bench.unsupported_by(target, one.chips).is_none() && quirk.concerns(one.chips));
+        let runs = supported.filter_map(move |stimulus| worker.run(target, stimulus).ok());
         runs.filter(move |run| changes(run, Quirks::NONE, quirk))
     }
 }
@@ -49,7 +49,7 @@ fn own_scene(quirk: Quirk) -> Option<Vec<Written>> {
 }
 
 fn is_like_model(run: &Run, quirks: Quirks) -> bool {
-    compare(run, quirks, true)
+    first_difference(run, quirks)
         .is_ok_and(|(compared, unsupported)| compared.found.first.is_none() && unsupported.is_none())
 }
 

@@ -42,7 +42,7 @@ pub fn rule(duty: Duty, observation: Option<&Observation>, earlier: Option<&Earl
             Ruling { status: Status::Pass, trend: if has_differed { Trend::Better } else { Trend::Same } }
         }
         Observation::Differed(departure) => {
-            let ruling = of_departure(departure, earlier, policy.allowance(chips));
+            let ruling = of_departure(departure, earlier, policy.for_chips(chips));
             match departure.cut {
                 Some(cut) if ruling.status != Status::Mismatch => of_cut(cut, before),
                 _ => ruling,
@@ -65,13 +65,13 @@ fn of_cut(cut: Cut, before: Option<Observation>) -> Ruling {
     Ruling { status, trend: if was_whole { if_was_whole } else { otherwise } }
 }
 
-fn is_excused(departure: Departure, allowance: ScenePolicy) -> bool {
-    departure.is_explained && allowance.covers(departure.quirks)
+fn is_excused(departure: Departure, scene_policy: ScenePolicy) -> bool {
+    departure.is_explained && scene_policy.covers(departure.quirks)
 }
 
-fn of_departure(now: Departure, earlier: Option<&Earlier>, allowance: ScenePolicy) -> Ruling {
-    let trend = trend(now, earlier, allowance);
-    if !is_excused(now, allowance) {
+fn of_departure(now: Departure, earlier: Option<&Earlier>, scene_policy: ScenePolicy) -> Ruling {
+    let trend = trend(now, earlier, scene_policy);
+    if !is_excused(now, scene_policy) {
         let status = if matches!(trend, Trend::Worse | Trend::New) { Status::Mismatch } else { Status::Known };
         return Ruling { status, trend };
     }
@@ -79,10 +79,12 @@ fn of_departure(now: Departure, earlier: Option<&Earlier>, allowance: ScenePolic
     Ruling { status: if is_only_disputed { Status::Disputed } else { Status::Waived }, trend }
 }
 
-fn trend(now: Departure, earlier: Option<&Earlier>, allowance: ScenePolicy) -> Trend {
+fn trend(now: Departure, earlier: Option<&Earlier>, scene_policy: ScenePolicy) -> Trend {
     let before = earlier.map(|earlier| (earlier.observation, earlier.is_newly_wrong));
-    match (before, is_excused(now, allowance)) {
-        (Some((Observation::Differed(before), is_newly_wrong)), _) => between(before, now, is_newly_wrong, allowance),
+    match (before, is_excused(now, scene_policy)) {
+        (Some((Observation::Differed(before), is_newly_wrong)), _) => {
+            between(before, now, is_newly_wrong, scene_policy)
+        }
         (Some((Observation::Matched(_), _)), true) => Trend::Tolerated,
         (Some((Observation::Matched(_), _)), false) => Trend::Worse,
         (Some((Observation::Stopped, _)), true) => Trend::Better,
@@ -92,7 +94,7 @@ fn trend(now: Departure, earlier: Option<&Earlier>, allowance: ScenePolicy) -> T
 }
 
 /// From one difference to another.
-fn between(before: Departure, now: Departure, is_newly_wrong: Option<bool>, allowance: ScenePolicy) -> Trend {
+fn between(before: Departure, now: Departure, is_newly_wrong: Option<bool>, scene_policy: ScenePolicy) -> Trend {
     let gained = now.quirks.without(before.quirks);
     // Lines of the wrong length are measured and not compared, so the digest does not show them.
     let has_lost_long_lines = before.is_explained && !gained.within(short_lines()).is_empty();
@@ -100,14 +102,14 @@ fn between(before: Departure, now: Departure, is_newly_wrong: Option<bool>, allo
         return Trend::Same;
     }
     let has_only_gained = before.is_explained && now.is_explained && before.quirks.without(now.quirks).is_empty();
-    let is_no_worse = match (is_excused(before, allowance), is_excused(now, allowance), is_newly_wrong) {
+    let is_no_worse = match (is_excused(before, scene_policy), is_excused(now, scene_policy), is_newly_wrong) {
         (_, true, _) => true,
         (true, false, _) | (false, false, None) => false,
         // A fix of one cause moves the values that another still gets wrong, so causes count before values do.
-        (false, false, Some(_)) if now.is_explained && allowance.covers(gained) => true,
+        (false, false, Some(_)) if now.is_explained && scene_policy.covers(gained) => true,
         (false, false, Some(is_newly_wrong)) => !is_newly_wrong && !has_lost_long_lines && !has_only_gained,
     };
-    let has_gained_allowed = before.is_explained && !gained.within(allowance.quirks()).is_empty();
+    let has_gained_allowed = before.is_explained && !gained.within(scene_policy.quirks()).is_empty();
     if !is_no_worse {
         Trend::Worse
     } else if has_gained_allowed {

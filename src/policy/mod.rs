@@ -18,7 +18,7 @@ pub struct Policy {
 }
 
 impl Policy {
-    pub fn allowance(&self, chips: Chips) -> ScenePolicy {
+    pub fn for_chips(&self, chips: Chips) -> ScenePolicy {
         ScenePolicy { accepted: self.waivers.on(chips), disputed: if self.strict { Quirks::NONE } else { disputed() } }
     }
 }

@@ -51,7 +51,7 @@ impl Against {
                 _ => None,
             };
             let allowed = match plan.duties.get(key) {
-                Some(&Duty::Compare(chips)) => bench.policy().allowance(chips).quirks(),
+                Some(&Duty::Compare(chips)) => bench.policy().for_chips(chips).quirks(),
                 _ => Quirks::NONE,
             };
             let gone = before.quirks.without(now.unwrap_or_default()).without(allowed);

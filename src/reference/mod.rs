@@ -99,7 +99,7 @@ pub fn hold(
         (before, checked.observation, checked.duty, ruling.trend)
     {
         let exact_model = then.is_explained.then_some(Before::Model(then.quirks));
-        let allowed = now.quirks.within(policy.allowance(chips).quirks());
+        let allowed = now.quirks.within(policy.for_chips(chips).quirks());
         // If either core stops, nothing shows that the new one is no worse.
         let news = old
             .map(Before::Core)
@@ -132,5 +132,5 @@ fn newly_wrong(
     let since = Since { now: new.play(target, &recording)?, recording: &recording, before };
     let shown = differences(&since, &Recorded::default(), allowed)?;
     let verdict = Verdict { explained: false, reference: allowed, shown, ..Verdict::without_difference() };
-    diagnose::mismatch(&since, new.depth(&since.now, &verdict), &verdict, new.bench.policy().allowance(since.chips()))
+    diagnose::mismatch(&since, new.depth(&since.now, &verdict), &verdict, new.bench.policy().for_chips(since.chips()))
 }

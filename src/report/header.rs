@@ -42,7 +42,9 @@ pub fn header(bench: &Bench) -> String {
             let _ = write!(constants, ", blanking from {line} ticks early, and {field} at a field's end");
         }
         let _ = writeln!(text, "  {target:7} {constants}");
-        if let Some(beam) = all_constants.get(&target).filter(|_| target == Target::Agnus) {
+        if let Some(beam) = all_constants.get(&target)
+            && target == Target::Agnus
+        {
             let parity = beam.long_ntsc_lines.map(|lines| format!("; {lines} NTSC lines are long")).unwrap_or_default();
             let wait = count(beam.alignment.lead_slots, "slot");
             let _ = writeln!(text, "{DIM}          beam: the first frame waits {wait}{parity}{DIM:#}");

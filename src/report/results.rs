@@ -185,9 +185,8 @@ fn witnesses(cause: &str) -> Vec<String> {
 fn groups(outcomes: &[Outcome]) -> Vec<Group> {
     let mut all: BTreeMap<(Status, String), Group> = BTreeMap::new();
     for outcome in outcomes {
-        let own = Some(outcome.groups())
-            .filter(|_| outcome.status >= Status::Known && outcome.status != Status::Skipped)
-            .unwrap_or_default();
+        let has_causes = outcome.status >= Status::Known && outcome.status != Status::Skipped;
+        let own = if has_causes { outcome.groups() } else { Vec::new() };
         let allowed = outcome.allowed.iter().map(|quirk| {
             (
                 if quirk.severity() == Severity::Disputed { Status::Disputed } else { Status::Waived },

@@ -42,7 +42,9 @@ pub fn build<'v>(
 ) -> Vec<(Bench, Vec<&'v Mutant>)> {
     let mut waiting = vec![(mutants.to_vec(), 0)];
     let mut built = Vec::new();
-    while let Some((mut batch, splits)) = waiting.pop().filter(|_| !is_stopped()) {
+    while let Some((mut batch, splits)) = waiting.pop()
+        && !is_stopped()
+    {
         let cause = match schema(original, chip, catalogue, &batch, SchemaKind::Chosen) {
             _ if batch.is_empty() => continue,
             Ok(bench) if is_sound(&bench) => {

@@ -55,10 +55,11 @@ fn widest(bench: &Bench) -> Vec<Target> {
 
 /// The random scenes that every target of a bench can run.
 pub fn stream_for(bench: &Bench, seed: u64) -> Stream {
-    let is_claimed = |chips: Chips| widest(bench).into_iter().all(|target| bench.unclaimed(target, chips).is_none());
+    let is_supported =
+        |chips: Chips| widest(bench).into_iter().all(|target| bench.unsupported_by(target, chips).is_none());
     let mut stream = Stream::for_any_core(seed);
-    stream.chipsets.retain(|&chipset| is_claimed(Chips::new(chipset, Video::Pal)));
-    stream.videos.retain(|&video| stream.chipsets.iter().all(|&chipset| is_claimed(Chips::new(chipset, video))));
+    stream.chipsets.retain(|&chipset| is_supported(Chips::new(chipset, Video::Pal)));
+    stream.videos.retain(|&video| stream.chipsets.iter().all(|&chipset| is_supported(Chips::new(chipset, video))));
     stream
 }
 
@@ -116,9 +117,11 @@ pub fn fuzz(
             hint = hint.union(outcome.causes.iter().copied().collect());
             statuses.push(outcome.status);
             // Only a batch's first scene of each cause can be the one to be shrunk.
-            for cause in outcome.groups().into_iter().filter(|_| outcome.status.is_failure()) {
-                let is_first = failures.iter().all(|(known, _)| *known != cause);
-                failures.push((cause, is_first.then(|| Box::new((index, draft.clone(), outcome.clone())))));
+            if outcome.status.is_failure() {
+                for cause in outcome.groups() {
+                    let is_first = failures.iter().all(|(known, _)| *known != cause);
+                    failures.push((cause, is_first.then(|| Box::new((index, draft.clone(), outcome.clone())))));
+                }
             }
         }
         (statuses, failures, compared)

@@ -9,7 +9,7 @@ use crate::scene::stage;
 use cosim::Target;
 use cosim::compare::Difference;
 use cosim::golden::{ClxdatReads, Expected, LineTrace, ModelRun};
-use cosim::judge::compare;
+use cosim::judge::first_difference;
 use model::{Line, Quirks, Reg, Source, SpriteReg};
 use std::mem::discriminant;
 
@@ -147,7 +147,7 @@ impl Shrinker<'_> {
         let first = self
             .worker
             .run(self.target, &stimulus)
-            .and_then(|run| compare(&run, self.reference, true))
+            .and_then(|run| first_difference(&run, self.reference))
             .map(|(comparator, _)| comparator.found.first);
         let is_alike = |found: &Difference| {
             !self.outcome.causes.is_empty()
@@ -271,10 +271,10 @@ impl Shrinker<'_> {
             else {
                 continue;
             };
-            for mask in
-                [0xf000, 0x0f00, 0x00f0, 0x000f].into_iter().filter(|_| !matches!(reg, Reg::BPL1MOD | Reg::BPL2MOD))
-            {
-                self.attempt(|draft| draft.writes[index].1 = draft.writes[index].1 & !mask | default & mask);
+            if !matches!(reg, Reg::BPL1MOD | Reg::BPL2MOD) {
+                for mask in [0xf000, 0x0f00, 0x00f0, 0x000f] {
+                    self.attempt(|draft| draft.writes[index].1 = draft.writes[index].1 & !mask | default & mask);
+                }
             }
         }
     }

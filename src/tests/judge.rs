@@ -27,8 +27,8 @@ fn attached_in(frame: i32, frames: i32, writes: &str) -> Stimulus {
     std::sync::Arc::unwrap_or_clone(parse("test", &text, None).unwrap().stimulus)
 }
 
-fn verdict(stimulus: &Stimulus, quirks: &[&str], allowance: ScenePolicy, damage: fn(&mut LineTrace)) -> Judged {
-    judged(&Imitation { stimulus, quirks: Quirks::named(quirks), damage }, allowance, Quirks::NONE)
+fn verdict(stimulus: &Stimulus, quirks: &[&str], scene_policy: ScenePolicy, damage: fn(&mut LineTrace)) -> Judged {
+    judged(&Imitation { stimulus, quirks: Quirks::named(quirks), damage }, scene_policy, Quirks::NONE)
 }
 
 fn spoil_line_32(line: &mut LineTrace) {
@@ -85,8 +85,13 @@ fn a_hint_that_leads_nowhere_is_dropped() {
 fn a_comparison_stops_at_the_first_wrong_line_only_if_asked() {
     let stimulus = attached_in(0, 3, "");
     let core = Imitation { stimulus: &stimulus, quirks: Quirks::NONE, damage: spoil_line_32 };
-    let wrong_samples = |stop| compare(&core, Quirks::NONE, stop).unwrap().0.found.samples;
-    assert_eq!((wrong_samples(true), wrong_samples(false)), (1, 3));
+    assert_eq!(
+        (
+            cosim::judge::first_difference(&core, Quirks::NONE).unwrap().0.found.samples,
+            compare(&core, Quirks::NONE).unwrap().0.found.samples
+        ),
+        (1, 3)
+    );
 }
 
 #[test]
@@ -106,9 +111,9 @@ fn a_waiver_must_hold_in_the_frames_that_were_not_recorded() {
         }
     };
     let stimulus = attached_in(0, 7, "");
-    let allowance = accepting(&[DEPARTURE]);
-    assert_eq!(verdict(&stimulus, &[DEPARTURE], allowance, |_| {}).status, Status::Waived);
-    let spoilt = verdict(&stimulus, &[DEPARTURE], allowance, spoil_frame_6);
+    let scene_policy = accepting(&[DEPARTURE]);
+    assert_eq!(verdict(&stimulus, &[DEPARTURE], scene_policy, |_| {}).status, Status::Waived);
+    let spoilt = verdict(&stimulus, &[DEPARTURE], scene_policy, spoil_frame_6);
     assert_eq!((spoilt.status, spoilt.shown.total()), (Status::Mismatch, 1));
 }
 

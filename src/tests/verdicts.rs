@@ -76,19 +76,19 @@ impl std::ops::Deref for Judged {
     }
 }
 
-pub fn judged(run: &dyn Dut, allowance: ScenePolicy, hint: Quirks) -> Judged {
-    let verdict = judge(run, allowance, hint).unwrap();
-    let mut policy = Policy { strict: allowance.disputed.is_empty(), ..Policy::default() };
-    for quirk in allowance.accepted.iter() {
+pub fn judged(run: &dyn Dut, scene_policy: ScenePolicy, hint: Quirks) -> Judged {
+    let verdict = judge(run, scene_policy, hint).unwrap();
+    let mut policy = Policy { strict: scene_policy.disputed.is_empty(), ..Policy::default() };
+    for quirk in scene_policy.accepted.iter() {
         policy.waivers.add(quirk, &Chipset::ALL);
     }
     let status = gate::rule(Duty::Compare(run.chips()), Some(&Observation::of(&verdict)), None, &policy).status;
     Judged { status, verdict }
 }
 
-fn verdict(scene: &str, quirks: Quirks, allowance: ScenePolicy, damage: fn(&mut LineTrace)) -> Judged {
+fn verdict(scene: &str, quirks: Quirks, scene_policy: ScenePolicy, damage: fn(&mut LineTrace)) -> Judged {
     let stimulus = &built_in(scene).unwrap()[0].stimulus;
-    judged(&Imitation { stimulus, quirks, damage }, allowance, Quirks::NONE)
+    judged(&Imitation { stimulus, quirks, damage }, scene_policy, Quirks::NONE)
 }
 
 fn searched() -> impl Iterator<Item = (Quirk, &'static str)> {
@@ -100,7 +100,7 @@ fn searched() -> impl Iterator<Item = (Quirk, &'static str)> {
 fn each_quirk_gets_the_status_of_its_standing_in_its_scene() {
     let mut wrong = Vec::new();
     for (quirk, scene) in searched() {
-        let status = |allowance: ScenePolicy| verdict(scene, quirk.into(), allowance, |_| {}).status;
+        let status = |scene_policy: ScenePolicy| verdict(scene, quirk.into(), scene_policy, |_| {}).status;
         let expected = match quirk.severity() {
             Severity::Departure => [Status::Mismatch, Status::Mismatch, Status::Waived],
             _ => [Status::Disputed, Status::Mismatch, Status::Disputed],
@@ -120,7 +120,7 @@ fn the_quick_test_fails_what_the_judge_fails() {
         let core = Imitation { stimulus: &built_in(scene).unwrap()[0].stimulus, quirks: quirk.into(), damage: |_| {} };
         let strict = STRICT;
         let found = [lenient(), strict, ScenePolicy { accepted: quirk.into(), ..strict }]
-            .map(|allowance| !judge_briefly(&core, allowance, Quirks::NONE).unwrap().is_within(allowance));
+            .map(|scene_policy| !judge_briefly(&core, scene_policy, Quirks::NONE).unwrap().is_within(scene_policy));
         assert_eq!(found, [quirk.severity() == Severity::Departure, true, false], "{quirk:?}");
     }
 }

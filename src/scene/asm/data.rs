@@ -123,7 +123,9 @@ impl Pass<'_> {
         let quoted = ['"', '\'']
             .into_iter()
             .find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote).filter(|inner| !inner.contains(quote)));
-        if let Some(string) = quoted.filter(|_| size == 1) {
+        if let Some(string) = quoted
+            && size == 1
+        {
             return self.emit(line, &string.chars().map(|c| c as u8).collect::<Vec<u8>>(), count);
         }
         let value = self.value(line, text);

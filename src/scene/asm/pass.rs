@@ -106,7 +106,10 @@ impl<'a> Pass<'a> {
     }
 
     fn block(&mut self, mut lines: &[SourceLine], depth: usize) -> Result<()> {
-        while let Some((line, mut rest)) = lines.split_first().filter(|_| !self.ended && !self.leaves_macro) {
+        while let Some((line, mut rest)) = lines.split_first()
+            && !self.ended
+            && !self.leaves_macro
+        {
             if depth > limits::DEPTH {
                 return Err(
                     line.error(format!("macros, blocks and includes nest deeper than the limit of {}", limits::DEPTH))

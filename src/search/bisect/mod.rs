@@ -264,9 +264,9 @@ impl Bisector<'_> {
         effects: &[Effect],
         all: &[Key],
     ) -> BTreeMap<String, usize> {
-        let mended: BTreeSet<&String> =
+        let fixed: BTreeSet<&String> =
             effects.iter().flat_map(|effect| delta(&effect.before, &effect.after).0).collect();
-        if mended.is_empty() {
+        if fixed.is_empty() {
             return BTreeMap::new();
         }
         let keys = on_targets(all, effects.iter().map(|effect| effect.target).collect());
@@ -278,7 +278,7 @@ impl Bisector<'_> {
             let keeping = keys.iter().filter(|&key| after[key].causes.contains(cause) || is_hidden(key));
             keeping.map(|key| key.0).collect::<BTreeSet<usize>>().len()
         };
-        mended.iter().map(|&cause| (cause.clone(), count(cause))).collect()
+        fixed.iter().map(|&cause| (cause.clone(), count(cause))).collect()
     }
 
     fn change(&self, memory: &mut Memory, stretch: &[Commit], mut effects: Vec<Effect>, all: &[Key]) -> Result<Change> {

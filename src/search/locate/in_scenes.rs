@@ -51,7 +51,9 @@ impl InScenes<'_> {
         (locator.step)(Step::Doing("choosing scenes"));
         let mut scorer = SceneScorer::new(scored_on, failing)?;
         let earlier = locator.earlier.filter(|earlier| earlier.build(goal.chip).is_some());
-        if let Some(earlier) = earlier.filter(|_| self.found.first_differing_signal.is_none()) {
+        if let Some(earlier) = earlier
+            && self.found.first_differing_signal.is_none()
+        {
             (locator.step)(Step::Doing("comparing the revisions' signals"));
             self.found.first_differing_signal =
                 divergence::find([earlier, locator.bench], goal.chip, &scorer.example, (catalogue, new_lines));

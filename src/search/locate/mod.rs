@@ -25,7 +25,7 @@ use crate::bench::Bench;
 use crate::formats::{Alignment, Located, Outcome};
 use crate::scene::{Body, Scene};
 use cosim::Target;
-use cosim::judge::compare;
+use cosim::judge::first_difference;
 use hdl::error::{Error, Result};
 use hdl::mutants::Catalogue;
 use in_scenes::InScenes;
@@ -75,7 +75,7 @@ impl Locator<'_> {
     fn was_wrong(&self, scene: &Scene, target: Target) -> bool {
         let differs = |(earlier, written): (&Bench, &crate::scene::Written)| {
             let worker = earlier.brief_worker();
-            let compared = worker.run(target, &written.stimulus).and_then(|run| compare(&run, Quirks::NONE, true));
+            let compared = worker.run(target, &written.stimulus).and_then(|run| first_difference(&run, Quirks::NONE));
             compared.is_ok_and(|(comparator, _)| comparator.found.first.is_some())
         };
         let written = if let Body::Written(written) = &scene.body { Some(written) } else { None };

@@ -6,7 +6,7 @@ use super::scorer::{Depth, Grade, Scorer};
 use crate::bench::{Bench, Worker, probes};
 use crate::scene::{Written, built_in};
 use cosim::golden::{LineTrace, ModelRun, Stimulus};
-use cosim::judge::compare;
+use cosim::judge::first_difference;
 use cosim::{Target, Timing, calibrate};
 use hdl::error::Result;
 use model::{Chip, Chipset, Quirks, Video};
@@ -57,8 +57,9 @@ impl ProbeScorer {
         let probe = probes::picture_probe(chipset)?;
         let lines =
             without_idle_lines(&lines_of(&mut ModelRun::new(&probe, target.variant(Quirks::NONE, Timing::default()))));
-        let is_short =
-            |scene: &Written| scene.stimulus.lines.is_some() && bench.unclaimed(target, scene.stimulus.chips).is_none();
+        let is_short = |scene: &Written| {
+            scene.stimulus.lines.is_some() && bench.unsupported_by(target, scene.stimulus.chips).is_none()
+        };
         Ok(Self {
             chip,
             probe,
@@ -100,7 +101,7 @@ impl Scorer for ProbeScorer {
         };
         let worker = bench.brief_worker();
         let passes = |scene: &&Written| {
-            let compared = worker.run(target, &scene.stimulus).and_then(|run| compare(&run, Quirks::NONE, true));
+            let compared = worker.run(target, &scene.stimulus).and_then(|run| first_difference(&run, Quirks::NONE));
             compared.is_ok_and(|(comparator, _)| comparator.found.first.is_none())
         };
         let passing_tests = self.scenes.len();

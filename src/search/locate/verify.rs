@@ -29,7 +29,7 @@ impl Locator<'_> {
             return Tried::DoesNotRun;
         };
         let mut scenes: Vec<&Scene> =
-            self.scenes.iter().filter(|scene| patched.unclaimed(goal.target, scene.chips()).is_none()).collect();
+            self.scenes.iter().filter(|scene| patched.unsupported_by(goal.target, scene.chips()).is_none()).collect();
         scenes.sort_by_key(|scene| !goal.scenes.contains(&scene.name));
         let failure = OnceLock::new();
         let workers = || [self.bench.brief_worker(), patched.brief_worker()];
@@ -46,7 +46,7 @@ impl Locator<'_> {
         let before = self.outcome(&scene.name, goal.target).filter(|_| !goal.scenes.contains(&scene.name));
         if let (Body::Written(written), Some(before)) = (&scene.body, before)
             && let Ok((compared, _)) =
-                new.run(goal.target, &written.stimulus).and_then(|run| compare(&run, Quirks::NONE, false))
+                new.run(goal.target, &written.stimulus).and_then(|run| compare(&run, Quirks::NONE))
             && (compared.found.first.is_none() || Some(compared.found.digest) == before.digest())
         {
             return true;

@@ -98,8 +98,8 @@ impl TestOrder {
     }
 
     pub fn starts_alike(&self, pair: Pair) -> bool {
-        let claimed = self.chosen.iter().filter(|one| one.is_claimed(pair.original.bench, pair.target));
-        !claimed.take(SOUNDNESS_SCENES).any(|one| one.tells_apart(pair))
+        let supported = self.chosen.iter().filter(|one| one.is_supported(pair.original.bench, pair.target));
+        !supported.take(SOUNDNESS_SCENES).any(|one| one.tells_apart(pair))
     }
 
     /// Takes a mutant through some scenes. It need not run those that a screen has `cleared` it in.

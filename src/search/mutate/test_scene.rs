@@ -52,7 +52,7 @@ pub enum Sighting {
 
 /// A hash of all that differs from the model; `None` for a crash.
 fn digest(run: &Run) -> Option<u64> {
-    compare(run, Quirks::NONE, false).ok().map(|(comparator, _)| comparator.found.digest)
+    compare(run, Quirks::NONE).ok().map(|(comparator, _)| comparator.found.digest)
 }
 
 /// `None` for a run that crashes, or is too long.
@@ -73,8 +73,8 @@ impl Test {
         Self { scene, digests: Default::default(), transcripts: Default::default() }
     }
 
-    pub fn is_claimed(&self, original: &Bench, target: Target) -> bool {
-        original.unclaimed(target, self.scene.stimulus.chips).is_none()
+    pub fn is_supported(&self, original: &Bench, target: Target) -> bool {
+        original.unsupported_by(target, self.scene.stimulus.chips).is_none()
     }
 
     fn digest(&self, original: &Worker, target: Target) -> Option<u64> {
@@ -83,7 +83,8 @@ impl Test {
 
     /// `None` for a scene that the original does not run, or that is too long.
     fn transcripts(&self, original: &Worker, target: Target) -> Option<&Transcripts> {
-        let can_transcribe = self.is_claimed(original.bench, target) && original.bench.options.profile == Profile::Fast;
+        let can_transcribe =
+            self.is_supported(original.bench, target) && original.bench.options.profile == Profile::Fast;
         let record = || transcribed(&original.run(target, &self.scene.stimulus).ok()?);
         can_transcribe.then(|| self.transcripts[target as usize].get_or_init(record).as_ref())?
     }
@@ -95,7 +96,7 @@ impl Test {
         if let Some(transcripts) = known.get() {
             return watching.repeats(transcripts.as_ref()?).then(|| watching.alarms(target))?;
         }
-        let stimulus = self.is_claimed(original.bench, target).then_some(&self.scene.stimulus)?;
+        let stimulus = self.is_supported(original.bench, target).then_some(&self.scene.stimulus)?;
         let transcripts =
             transcribed(&watching.run_timed(target, stimulus, original.run(target, stimulus).ok()?.timing))?;
         known.set(Some(transcripts)).ok()?;
@@ -115,7 +116,7 @@ impl Test {
         let policy = mutant.bench.policy();
         let chips = self.scene.stimulus.chips;
         let run = mutant.run(target, &self.scene.stimulus);
-        let verdict = run.and_then(|run| judge_briefly(&run, policy.allowance(chips), Quirks::NONE));
+        let verdict = run.and_then(|run| judge_briefly(&run, policy.for_chips(chips), Quirks::NONE));
         let observation = verdict.as_ref().map_or(Observation::Stopped, Observation::of);
         gate::rule(Duty::Compare(chips), Some(&observation), None, &policy).status.is_failure()
     }
@@ -140,12 +141,12 @@ impl Test {
     /// on `chipset`.
     pub fn sighting(&self, pair: Pair, is_cleared: bool, with_denise: &WithDenise) -> Sighting {
         let original = pair.original.bench;
-        if !self.is_claimed(original, pair.target) || self.is_repeated(pair, is_cleared) {
+        if !self.is_supported(original, pair.target) || self.is_repeated(pair, is_cleared) {
             return Sighting::Nothing;
         }
         let alone = self.judged(pair);
         let runs_together =
-            original.targets.contains_key(&Target::Chipset) && self.is_claimed(original, Target::Chipset);
+            original.targets.contains_key(&Target::Chipset) && self.is_supported(original, Target::Chipset);
         if alone == Sighting::Killed || pair.target != Target::Agnus || !runs_together {
             return alone;
         }

@@ -4,10 +4,12 @@
 //! then reported by the scenes, not absorbed.
 
 mod beam;
+mod fit;
 mod picture;
 
 pub use beam::beam;
-pub use picture::{MAX_LATENCY, picture, strobe_slots};
+pub use fit::{MAX_LATENCY, best_fit};
+pub use picture::picture;
 
 /// Why a chip cannot be tested, with what to try.
 #[derive(Clone, Debug)]

@@ -1,5 +1,6 @@
 //! Denise's constants: its output latency, its strobe's slot, and how early it blanks.
 
+use super::fit::{Fit, MAX_LATENCY, best_fit};
 use super::{ProbeFailure, cannot_test};
 use crate::compare::compared_samples;
 use crate::dut::Visit;
@@ -9,22 +10,10 @@ use model::{BLANKED, Chips, Chipset, Line, Video};
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-/// Output latencies below this many ticks can be measured.
-pub const MAX_LATENCY: usize = 64;
-
 /// The samples of a line that are fitted. Outside them a core may be blanking, since its latency is not yet known.
 const FITTED: Range<usize> = 129..1760;
-/// A core that gets one in so many of them wrong does not draw the probe.
-const WRONG_ONE_IN: usize = 4;
-
-/// The further the strobe is from its slot, the more of the probe is wrong, apart from the eight slots in which
-/// bitplanes repeat. So the search goes on for that many slots past the best so far.
-const PATIENCE: i16 = 8;
-
-/// Every slot of a line, by its distance from slot 0.
-pub fn strobe_slots() -> impl Iterator<Item = i16> {
-    std::iter::once(0).chain((1..=113).flat_map(|distance| [-distance, distance]))
-}
+/// A core that gets this share of them wrong does not draw the probe.
+const NOT_THE_PROBE: f64 = 0.25;
 
 /// The latency and the strobe slot under which the probe's picture fits the model's best.
 /// `run` runs the probe with a trial timing. The slot is sought only if the bench `gives_strobe`.
@@ -34,13 +23,8 @@ pub fn picture(
     run: &mut dyn FnMut(Timing, Visit) -> Result<(), Crash>,
 ) -> Result<Timing, ProbeFailure> {
     let mask = Chips::new(Chipset::Ocs, Video::Pal).rgb_mask();
-    let mut best: Option<(usize, Timing)> = None;
     let mut colors = BTreeSet::new();
-    let mut shown = 0;
-    for strobe in strobe_slots().take(if gives_strobe { usize::MAX } else { 1 }) {
-        if best.is_some_and(|(_, best)| strobe.abs() > best.strobe.abs() + PATIENCE) {
-            break;
-        }
+    let misfits = |strobe: i16| {
         let mut expected = Vec::new();
         let mut actual = Vec::new();
         run(Timing { strobe, ..Timing::default() }, &mut |line, observed| {
@@ -54,33 +38,30 @@ pub fn picture(
             true
         })
         .map_err(|Crash(cause)| cannot_test(subject(target), format!("on the probe, {cause}")))?;
-        shown = expected.iter().filter(|&pixel| pixel & BLANKED == 0).count();
+        let shown = expected.iter().filter(|&pixel| pixel & BLANKED == 0).count();
         colors.extend(actual.chunk_by(PartialEq::eq).map(|run| run[0]));
-        for latency in 0..MAX_LATENCY {
-            let wrong =
-                expected.iter().zip(&actual[latency..]).filter(|&(e, a)| (e & BLANKED == 0) & (e & mask != *a)).count();
-            if best.is_none_or(|(least, _)| wrong < least) {
-                best = Some((wrong, Timing { latency: latency as u16, strobe, ..Timing::default() }));
-            }
-        }
-        if best.is_some_and(|(wrong, _)| wrong == 0) {
-            break;
-        }
-    }
-    let (wrong, timing) = best.unwrap_or_default();
-    if wrong > 0 && usize::from(timing.latency) == MAX_LATENCY - 1 {
+        let misfit = |latency: usize| {
+            let pairs = expected.iter().zip(&actual[latency..]);
+            pairs.filter(|&(e, a)| (e & BLANKED == 0) & (e & mask != *a)).count() as f64 / shown as f64
+        };
+        Ok((0..MAX_LATENCY).map(|latency| (latency as u16, misfit(latency))).collect())
+    };
+    // However poor the fit is, it gets better towards the strobe's slot.
+    let best = best_fit(if gives_strobe { None } else { Some(0) }, 1.0, misfits)?;
+    let Fit { latency, strobe, misfit, .. } = best.expect("the first slot has a misfit for each latency");
+    if misfit > 0.0 && usize::from(latency) == MAX_LATENCY - 1 {
         let cause = format!("its output latency is {MAX_LATENCY} ticks or more, which cannot be measured");
         return Err(cannot_test(subject(target), cause));
     }
-    if wrong < shown / WRONG_ONE_IN {
-        let timing = Timing { misfit: (1000 * wrong / shown) as u16, ..timing };
+    if misfit < NOT_THE_PROBE {
+        let timing = Timing { latency, strobe, misfit: (1000.0 * misfit) as u16, ..Timing::default() };
         let early_blanking = early_blanking(|visit| run(timing, visit));
         return Ok(Timing {
             early_blanking: early_blanking.map_err(|Crash(cause)| cannot_test(subject(target), cause))?,
             ..timing
         });
     }
-    Err(not_the_probe(target, &Vec::from_iter(colors), 100 * wrong / shown.max(1)))
+    Err(not_the_probe(target, &Vec::from_iter(colors), (100.0 * misfit) as usize))
 }
 
 /// What a failure is laid to. Denise may be sound where the pair is not.

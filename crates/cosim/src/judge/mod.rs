@@ -1,13 +1,13 @@
 //! Whether two runs differ, and which quirks account for that. No sample is ever masked.
 
-mod allowance;
 mod attempts;
 mod recorded;
+mod scene_policy;
 mod search;
 mod trials;
 
-pub use allowance::ScenePolicy;
 pub use recorded::Recorded;
+pub use scene_policy::ScenePolicy;
 pub use search::can_tell_apart;
 pub use trials::{changes, errors};
 
@@ -42,10 +42,20 @@ pub struct Verdict {
     pub recorded: Recorded,
 }
 
-/// Compares with the model that has these quirks. With `stop`, only up to the first difference.
-pub fn compare(run: &dyn Dut, quirks: Quirks, stop: bool) -> Result<(Comparator, Option<Unsupported>), Crash> {
+/// Compares the whole run with the model that has these quirks.
+pub fn compare(run: &dyn Dut, quirks: Quirks) -> Result<(Comparator, Option<Unsupported>), Crash> {
     let mut comparator = Comparator::new(run.chips().rgb_mask());
-    let unsupported = run.repeat(quirks, &mut |line, observed| comparator.line(line, observed) || !stop)?;
+    let unsupported = run.repeat(quirks, &mut |line, observed| {
+        comparator.line(line, observed);
+        true
+    })?;
+    Ok((comparator, unsupported))
+}
+
+/// Like [`compare`], up to the first line that differs.
+pub fn first_difference(run: &dyn Dut, quirks: Quirks) -> Result<(Comparator, Option<Unsupported>), Crash> {
+    let mut comparator = Comparator::new(run.chips().rgb_mask());
+    let unsupported = run.repeat(quirks, &mut |line, observed| comparator.line(line, observed))?;
     Ok((comparator, unsupported))
 }
 
@@ -67,36 +77,36 @@ fn compare_record(run: &dyn Dut, recorded: &Recorded, quirks: Quirks) -> Result<
 /// Allowed quirks are taken whenever they suffice.
 ///
 /// `hint` is a guess at the causes. It saves searching if it is right.
-pub fn judge(run: &dyn Dut, allowance: ScenePolicy, hint: Quirks) -> Result<Verdict, Crash> {
-    judge_after(run, allowance, hint, None)
+pub fn judge(run: &dyn Dut, scene_policy: ScenePolicy, hint: Quirks) -> Result<Verdict, Crash> {
+    judge_after(run, scene_policy, hint, None)
 }
 
 /// The same verdict as [`judge`]. `alone` is the record of Denise alone, held against the same model.
 /// If Denise does the same in this run, what has been tried there is not tried again.
 pub fn judge_after(
     run: &dyn Dut,
-    allowance: ScenePolicy,
+    scene_policy: ScenePolicy,
     hint: Quirks,
     alone: Option<&Recorded>,
 ) -> Result<Verdict, Crash> {
-    judge_among(run, possible(run, allowance.accepted), allowance, hint, alone)
+    judge_among(run, possible(run, scene_policy.accepted), scene_policy, hint, alone)
 }
 
 /// Like [`judge`], and quicker, because it tries only the allowed quirks and those of `hint`.
-pub fn judge_briefly(run: &dyn Dut, allowance: ScenePolicy, hint: Quirks) -> Result<Verdict, Crash> {
-    let candidates = allowance.quirks().union(hint).within(possible(run, allowance.accepted.union(hint)));
-    judge_among(run, candidates, allowance, hint, None)
+pub fn judge_briefly(run: &dyn Dut, scene_policy: ScenePolicy, hint: Quirks) -> Result<Verdict, Crash> {
+    let candidates = scene_policy.quirks().union(hint).within(possible(run, scene_policy.accepted.union(hint)));
+    judge_among(run, candidates, scene_policy, hint, None)
 }
 
 /// The causes are sought among `candidates`.
 fn judge_among(
     run: &dyn Dut,
     candidates: Quirks,
-    allowance: ScenePolicy,
+    scene_policy: ScenePolicy,
     hint: Quirks,
     alone: Option<&Recorded>,
 ) -> Result<Verdict, Crash> {
-    let (compared, unsupported) = compare(run, Quirks::NONE, true)?;
+    let (compared, unsupported) = first_difference(run, Quirks::NONE)?;
     let first_wrong_frame = compared.found.first.map(|(_, row, _)| row.frame);
     // A comparison that has stopped early has not seen all of the program.
     let unsupported = if first_wrong_frame.is_some() { unsupported_in_whole(run) } else { unsupported };
@@ -109,14 +119,16 @@ fn judge_among(
             let mut recorded = Recorded::default();
             recorded.record(run, frame)?;
             let Comparator { found: all, compared, .. } = compare_record(run, &recorded, Quirks::NONE)?;
-            if let Some(alone) = alone.filter(|_| all.transfers == 0) {
+            if let Some(alone) = alone
+                && all.transfers == 0
+            {
                 recorded.learn_from(alone);
             }
-            Verdict { compared, ..find_causes(run, recorded, all, candidates, allowance, hint)? }
+            Verdict { compared, ..find_causes(run, recorded, all, candidates, scene_policy, hint)? }
         }
     };
     if run.lacks_long_lines() {
-        add_short_lines(run, &mut verdict, allowance);
+        add_short_lines(run, &mut verdict, scene_policy);
     }
     Ok(verdict)
 }
@@ -137,8 +149,8 @@ impl Verdict {
     }
 
     /// True if the model does exactly what the core did, with no quirks but allowed ones.
-    pub fn is_within(&self, allowance: ScenePolicy) -> bool {
-        self.explained && allowance.covers(self.causes)
+    pub fn is_within(&self, scene_policy: ScenePolicy) -> bool {
+        self.explained && scene_policy.covers(self.causes)
     }
 }
 
@@ -161,11 +173,11 @@ fn find_causes(
     mut recorded: Recorded,
     all: Differences,
     candidates: Quirks,
-    allowance: ScenePolicy,
+    scene_policy: ScenePolicy,
     hint: Quirks,
 ) -> Result<Verdict, Crash> {
-    let allowed = allowance.quirks().within(candidates);
-    let guess = hint.union(allowance.accepted).within(candidates).iter().fold(Quirks::NONE, Quirks::with);
+    let allowed = scene_policy.quirks().within(candidates);
+    let guess = hint.union(scene_policy.accepted).within(candidates).iter().fold(Quirks::NONE, Quirks::with);
     let (found, is_exact) = explain(run, &mut recorded, candidates, allowed, guess)?;
     let (excuse, is_excused) = if is_exact && found.without(allowed).is_empty() {
         (found, true)
@@ -209,7 +221,7 @@ pub fn explain(
         if !is_exact || recorded.whole {
             return Ok((quirks, is_exact));
         }
-        match compare(run, quirks, true)?.0.found.first {
+        match first_difference(run, quirks)?.0.found.first {
             None => return Ok((quirks, true)),
             Some((_, row, _)) if recorded.has(row.frame) => break,
             Some((_, row, _)) => recorded.record(run, row.frame)?,
@@ -226,11 +238,11 @@ pub fn short_lines() -> Quirks {
 
 /// Makes missing long lines a cause. If nothing else is held against the core, the first difference
 /// is the first of them: one of the first two lines of the first frame, and line 1 by convention.
-fn add_short_lines(run: &dyn Dut, verdict: &mut Verdict, allowance: ScenePolicy) {
-    let has_failed = !verdict.is_within(allowance);
+fn add_short_lines(run: &dyn Dut, verdict: &mut Verdict, scene_policy: ScenePolicy) {
+    let has_failed = !verdict.is_within(scene_policy);
     verdict.causes = verdict.causes.union(short_lines());
     verdict.bus_matches = false;
-    let fails_now = !verdict.is_within(allowance);
+    let fails_now = !verdict.is_within(scene_policy);
     if has_failed || (!fails_now && verdict.shown.first.is_some()) {
         return;
     }

@@ -10,19 +10,21 @@ mod waveform;
 pub use store::Capture;
 pub use waveform::{Scope, Waveform, Wiring};
 
-use crate::calibrate::{MAX_LATENCY, strobe_slots};
+use crate::calibrate::{MAX_LATENCY, best_fit};
 use crate::compare::shows_a_picture;
 use crate::dut::{Dut, Visit};
 use crate::golden::{Expected, LineTrace, Unsupported};
 use crate::{Convention, Crash, Target};
 use model::{BLANKED, Chips, Quirks, Reg, Row, Video};
 use player::Player;
+use std::convert::Infallible;
 
 /// Measuring stops once this many edges have been seen.
 const ENOUGH_EDGES: usize = 400;
-/// A strobe further than this from slot 0 is sought only if more than [`POOR_FIT`] of the edges are missed.
-const NEAR_SLOTS: i16 = 8;
+/// A distant strobe is sought only if more than this share of the edges is missed.
 const POOR_FIT: f64 = 0.25;
+/// A latency that misses this share of them is not taken.
+const NO_FIT: f64 = 0.75;
 /// No vertical blanking lasts so many lines.
 const LONGEST_BLANKING: u64 = 64;
 
@@ -70,7 +72,7 @@ impl Replay<'_> {
         }
         let flaw = if let Some(row) = undefined {
             Some(format!(
-                "the bus or the strobe is x or z at {row}; cut the capture before that, or mend the simulation"
+                "the bus or the strobe is x or z at {row}; cut the capture before that, or fix the simulation"
             ))
         } else if self.capture.about.has_dead_clock {
             Some("a clock stops before the capture ends".into())
@@ -103,40 +105,34 @@ impl Replay<'_> {
             let found: Vec<usize> =
                 found.iter().copied().step_by(found.len().div_ceil(8).max(1)).chain(found.last().copied()).collect();
             edges += found.len();
-            for (latency, missed) in missed.iter_mut().enumerate().filter(|_| !found.is_empty()) {
-                let observed = player.observed(&line, latency).pixels;
-                *missed += found.iter().filter(|&&at| observed[at - 1..=at] != line.pixels[at - 1..=at]).count();
+            if !found.is_empty() {
+                for (latency, missed) in missed.iter_mut().enumerate() {
+                    let observed = player.observed(&line, latency).pixels;
+                    *missed += found.iter().filter(|&&at| observed[at - 1..=at] != line.pixels[at - 1..=at]).count();
+                }
             }
         }
-        missed.into_iter().filter(|_| edges > 0).map(|missed| missed as f64 / edges as f64).collect()
+        if edges == 0 {
+            return Vec::new();
+        }
+        missed.into_iter().map(|missed| missed as f64 / edges as f64).collect()
     }
 
     /// Measures the constants that are not given, on the lines that have no sprites. `None` if
     /// those lines do not settle the latency.
     pub fn calibrated(self, latency: Option<u16>, strobe: Option<i16>) -> Option<Self> {
         let strobe = strobe.or((self.capture.about.convention == Convention::Pins).then_some(0));
-        let strobes: Vec<i16> = strobe.map_or_else(|| strobe_slots().collect(), |strobe| vec![strobe]);
-        let mut fits: Vec<(f64, Self)> = Vec::new();
-        for &strobe in &strobes {
-            let least = fits.iter().map(|&(share, _)| share).fold(1.0, f64::min);
-            if least == 0.0
-                || (strobe.abs() > NEAR_SLOTS && strobe != strobes[0] && (least <= POOR_FIT || fits.is_empty()))
-            {
-                break;
-            }
-            let run = Self { strobe, latency: latency.unwrap_or(0), ..self };
-            let misses = (0..).zip(run.misses()).filter(|&(tried, _)| latency.is_none_or(|given| given == tried));
-            fits.extend(misses.map(|(latency, share)| (share, Self { latency, ..run })));
-        }
-        let best = fits.iter().min_by(|a, b| a.0.total_cmp(&b.0));
-        let is_clear = |&&(share, best): &&(f64, Self)| {
-            share < 0.75 && fits.iter().filter(|(other, fit)| *other == share && fit.strobe == best.strobe).count() == 1
+        let misfits = |strobe: i16| {
+            let misses = (0..).zip(Self { strobe, latency: latency.unwrap_or(0), ..self }.misses());
+            Ok::<_, Infallible>(misses.filter(|&(tried, _)| latency.is_none_or(|given| given == tried)).collect())
         };
-        best.filter(is_clear).map(|&(_, best)| best).or(latency.map(|latency| Self {
-            latency,
-            strobe: strobes[0],
-            ..self
-        }))
+        let Ok(best) = best_fit(strobe, POOR_FIT, misfits);
+        match best {
+            Some(fit) if fit.misfit < NO_FIT && !fit.is_tied => {
+                Some(Self { latency: fit.latency, strobe: fit.strobe, ..self })
+            }
+            _ => Some(Self { latency: latency?, strobe: strobe.unwrap_or(0), ..self }),
+        }
     }
 }
 

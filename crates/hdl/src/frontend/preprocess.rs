@@ -200,7 +200,7 @@ impl Job<'_> {
         self.tools.cache.value(&Key::of(parts.chain([&self.tools.verilator_identity])), run, Result::is_ok)
     }
 
-    /// Deals with a failure. All that can be mended is an include whose name was not a plain string.
+    /// Deals with a failure. All that can be fixed is an include whose name was not a plain string.
     fn supply_include(&mut self, log: &str) -> Result<()> {
         let fail = |help: &str| {
             let errors = with_real_names(&self.sources, &process::verilator_errors(log));
@@ -251,7 +251,9 @@ impl Job<'_> {
                 units.extend(copies.next().map(Unit::new));
             } else if let Some(name) = line.trim().strip_prefix(IS_DEFINED) {
                 defined.insert(name.to_string());
-            } else if let Some(unit) = units.last_mut().filter(|_| !line.trim().is_empty()) {
+            } else if let Some(unit) = units.last_mut()
+                && !line.trim().is_empty()
+            {
                 unit.push(line, place.clone());
             }
             place.line += 1;

@@ -47,11 +47,16 @@ impl<'a> Providers<'a> {
         let rank = scope.rank(path);
         if !rank.current {
             self.notes.insert(format!("`{name}` is from {path}, whose name says that it is out of use"));
-        } else if let Some(project) = scope.project.filter(|_| !rank.listed && !scope.index.is_named(path)) {
+        } else if let Some(project) = scope.project
+            && !rank.listed
+            && !scope.index.is_named(path)
+        {
             self.notes.insert(format!("`{name}` is from {path}, which {} does not list", project.path));
         }
         let old = all.iter().find(|other| !scope.rank(other).current && rank.current && !rank.listed);
-        if let Some(old) = old.filter(|_| !std::mem::replace(&mut self.has_noted_old_copies, true)) {
+        if let Some(old) = old
+            && !std::mem::replace(&mut self.has_noted_old_copies, true)
+        {
             self.notes
                 .insert(format!("copies such as {old} are passed over, because their names say that they are old"));
         }
@@ -89,7 +94,7 @@ impl<'a> Providers<'a> {
         let Some(chosen) = chosen.filter(|path| !scope.rank(path).listed) else { return Ok(()) };
         let refuse = |cause: String| {
             Err(Error::untestable(format!(
-                "{cause}; {} is not taken in its place\nhelp: mend that, or list the files in use under `sources` in \
+                "{cause}; {} is not taken in its place\nhelp: fix that, or list the files in use under `sources` in \
                  a beamlock.toml",
                 index.tree.shown(chosen)
             )))

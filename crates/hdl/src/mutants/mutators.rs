@@ -216,8 +216,10 @@ impl Mutators<'_> {
         for name in self.neighbours.unread(self.site, literal.width) {
             self.replace(Mutator::Signal, 3, node.tokens.clone(), name);
         }
-        for &(ref term, prior_rank) in self.terms.iter().filter(|_| literal.width == Some(1)) {
-            self.replace(Mutator::Signal, prior_rank + 1, node.tokens.clone(), term);
+        if literal.width == Some(1) {
+            for &(ref term, prior_rank) in self.terms.iter() {
+                self.replace(Mutator::Signal, prior_rank + 1, node.tokens.clone(), term);
+            }
         }
     }
 

@@ -83,9 +83,13 @@ impl<'a> Neighbours<'a> {
         let mut names = BTreeSet::new();
         let mut waiting = vec![site];
         while let Some(next) = waiting.pop() {
-            for name in next.drives.iter().filter(|_| !next.is_clocked) {
-                if names.insert(name.as_str()) {
-                    waiting.extend(self.sites.iter().filter(|other| self.catalogue.names_in(other).contains(&&**name)));
+            if !next.is_clocked {
+                for name in next.drives.iter() {
+                    if names.insert(name.as_str()) {
+                        waiting.extend(
+                            self.sites.iter().filter(|other| self.catalogue.names_in(other).contains(&&**name)),
+                        );
+                    }
                 }
             }
         }

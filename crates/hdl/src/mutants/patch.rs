@@ -65,7 +65,9 @@ impl Catalogue<'_> {
         }
         let to = after[span.start..span.end.checked_add_signed(grown)?].to_string();
         let line_start = |byte: usize| text[..byte].rfind('\n').map_or(0, |at| at + 1);
-        if let Some(addition) = mutant.addition.as_ref().filter(|_| mutant.adds_to_source()) {
+        if let Some(addition) = mutant.addition.as_ref()
+            && mutant.adds_to_source()
+        {
             let item = in_source(body.tokens.list[site.item].start)?;
             let indent = Some(&text[line_start(item)..item]).filter(|indent| indent.trim().is_empty());
             let before_item = edits.iter().filter(|edit| edit.bytes.start < item);

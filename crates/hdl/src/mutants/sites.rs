@@ -221,7 +221,9 @@ impl<'a> Catalogue<'a> {
                     let drives = driven_names(tokens, &Node::parse(tokens, one.start..equals));
                     found.push((Role::Value, equals + 1..one.end, at, drives));
                 }
-            } else if let Some(inner) = self.module_named(tokens.text(at)).filter(|_| at > body.module.span.start + 1) {
+            } else if let Some(inner) = self.module_named(tokens.text(at))
+                && at > body.module.span.start + 1
+            {
                 let name = past_delay(tokens, at + 1);
                 if tokens.is(name, Kind::Word) && tokens.text(name + 1) == "(" {
                     instances.insert(tokens.text(name).to_string(), tokens.text(at).to_string());

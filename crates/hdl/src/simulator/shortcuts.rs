@@ -23,7 +23,9 @@ pub fn macros(design: &Design, generated: &Path) -> Vec<String> {
     let mut macros = Vec::new();
     let last_levels = last_levels(&header).filter(|_| design.ignores_falling_edge());
     macros.extend(last_levels.iter().map(|variables| format!("BEAMLOCK_LAST_LEVELS={variables}")));
-    if let Some(name) = first_variable(&header).filter(|_| is_one_module) {
+    if let Some(name) = first_variable(&header)
+        && is_one_module
+    {
         macros.push(format!("BEAMLOCK_STATE={name}"));
         if fs::read_to_string(generated.join("Vbeamlock.cpp")).is_ok_and(|model| model.contains(BARE_EVAL)) {
             macros.push("BEAMLOCK_BARE_EVAL=1".into());

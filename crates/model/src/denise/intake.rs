@@ -149,7 +149,9 @@ impl Intake {
             Reg::CLXCON => show(delays.clxcon, Effect::Clxcon(reg, value)),
             Reg::CLXCON2 if aga => show(delays.clxcon, Effect::Clxcon(reg, value)),
             _ => {
-                if let Some(index) = reg.as_color().filter(|_| !self.rdram) {
+                if let Some(index) = reg.as_color()
+                    && !self.rdram
+                {
                     let entry = self.bank * 32 + index as u8;
                     show(delays.color, Effect::Color { entry, rgb: self.palette.write(entry, value, self.loct) });
                 }

@@ -170,26 +170,29 @@ impl<'a> Rewriter<'a> {
         let tokens = self.tokens;
         let names: BTreeSet<&str> =
             self.assignments(block).iter().flat_map(|w| &w.targets).map(|&at| tokens.text(at)).collect();
-        for name in names.into_iter().filter(|_| !block.is_generated) {
-            let mut flip_flops = Vec::new();
-            let mut is_plain = true;
-            for other in self.processes.iter().filter(|other| other.body != block.body) {
-                for write in self.assignments(other) {
-                    for &at in write.targets.iter().filter(|&&at| tokens.text(at) == name) {
-                        is_plain &= other.trigger == Trigger::Edge && !write.is_blocking && tokens.text(at + 1) == "[";
-                        flip_flops.push(at);
+        if !block.is_generated {
+            for name in names {
+                let mut flip_flops = Vec::new();
+                let mut is_plain = true;
+                for other in self.processes.iter().filter(|other| other.body != block.body) {
+                    for write in self.assignments(other) {
+                        for &at in write.targets.iter().filter(|&&at| tokens.text(at) == name) {
+                            is_plain &=
+                                other.trigger == Trigger::Edge && !write.is_blocking && tokens.text(at + 1) == "[";
+                            flip_flops.push(at);
+                        }
                     }
                 }
-            }
-            if is_plain && !flip_flops.is_empty() {
-                let copy = format!("{name}__clocked");
-                let body = tokens.bytes(block.body.clone());
-                edits.extend(flip_flops.iter().map(|&at| Edit::replace(tokens.bytes(at..at + 1), &copy)));
-                edits.extend([
-                    Edit::insert(body.start, format!("begin {name} = {copy}; ")),
-                    Edit::insert(body.end, " end "),
-                ]);
-                copies.insert((name.into(), copy));
+                if is_plain && !flip_flops.is_empty() {
+                    let copy = format!("{name}__clocked");
+                    let body = tokens.bytes(block.body.clone());
+                    edits.extend(flip_flops.iter().map(|&at| Edit::replace(tokens.bytes(at..at + 1), &copy)));
+                    edits.extend([
+                        Edit::insert(body.start, format!("begin {name} = {copy}; ")),
+                        Edit::insert(body.end, " end "),
+                    ]);
+                    copies.insert((name.into(), copy));
+                }
             }
         }
     }

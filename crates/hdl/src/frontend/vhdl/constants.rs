@@ -1,7 +1,7 @@
 //! Finds the constants that GHDL 2.0 loses.
 //!
 //! It turns a constant into zero if its width is a multiple of 32 and only its top 32 bits are set.
-//! Both of its netlists then agree, so this can only be seen beside the source, and not mended.
+//! Both of its netlists then agree, so this can only be seen beside the source, and not fixed.
 
 use crate::frontend::preprocess::Source;
 use crate::syntax::vhdl::Words;

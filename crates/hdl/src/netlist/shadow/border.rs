@@ -40,8 +40,10 @@ pub fn all_of<'a>(shadow: &Shadow<'a>, graph: &Graph, off_beats: &mut OffBeats) 
     let mut to_ports = Vec::new();
     let mut to_cells = Vec::new();
     for &at in cells {
-        for &(port, bits) in view.wiring.ports.iter().filter(|_| nodes[at].is_compared) {
-            to_ports.push(border(at, bits.iter().copied().collect(), [Sink::Port(port)].into()));
+        if nodes[at].is_compared {
+            for &(port, bits) in view.wiring.ports.iter() {
+                to_ports.push(border(at, bits.iter().copied().collect(), [Sink::Port(port)].into()));
+            }
         }
         let outside = view.readers(at).filter(|(reader, _)| !cells.contains(reader));
         let read = outside.flat_map(|(reader, _)| nodes[reader].cell.inputs()).collect();

@@ -1,4 +1,4 @@
-//! Which cell of a woven netlist reads which, and what matters with one mutant in force.
+//! Which cell of a schema's netlist reads which, and what matters with one mutant in force.
 
 use crate::netlist::cone::{reaching, reaching_nets};
 use crate::netlist::graph::{Bit, Cell, Graph, Way};

@@ -10,7 +10,7 @@ module beamlock (
     input  logic [3:0]  next_phases,
     input  logic        next_cck,
     input  logic [2:0]  slow_clocks,
-    input  logic [19:0] straps,         // the chipset's four pins, and above them a woven chip's variant
+    input  logic [19:0] straps,         // the chipset's four pins, and above them a schema's mutant
 `ifdef BEAMLOCK_WATCHED
     output logic [MOST_WATCHED-1:0] alarms,
 `endif
