@@ -125,6 +125,16 @@ mod tests {
     }
 
     proptest! {
+        // A case is read in nine ways, and mutated.
+        #![proptest_config(Config { cases: 60, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+        #[test]
+        fn rtl_never_panics(bytes in damaged(include_bytes!("../rtl/core/denise.sv"))) {
+            super::rtl(&bytes);
+        }
+    }
+
+    proptest! {
         #![proptest_config(Config { cases: 300, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
         #[test]
@@ -141,11 +151,6 @@ mod tests {
         #[test]
         fn configurations_never_panic(bytes in damaged(b"format = 1\nsources = [\"a\"]\ndefines = { A = 1 }\n[denise]\ntop = \"x\"\n[denise.ports]\nred = \"r\"\n[agnus.tie]\nx = 1\n")) {
             super::config(&bytes);
-        }
-
-        #[test]
-        fn rtl_never_panics(bytes in damaged(include_bytes!("../rtl/core/denise.sv"))) {
-            super::rtl(&bytes);
         }
 
         #[test]

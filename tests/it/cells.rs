@@ -25,7 +25,7 @@ fn an_altsyncrams_clear_is_modelled_and_its_open_enables_are_high() {
 }
 
 #[test]
-fn what_a_stand_in_does_not_model_is_refused() {
+fn what_a_cell_model_leaves_out_is_refused() {
     let desk = with_ram("", ", .addressstall_b(|sprites)");
     desk.run(ATTACH).exits(125).says("core/denise.sv:").says("`ram`").says("addressstall");
     desk.run_without_yosys(ATTACH).exits(1).says("1 error").says("addressstall");

@@ -239,7 +239,7 @@ fn mutate_counts_the_caught_and_lists_the_survivors() {
 }
 
 #[test]
-fn mutants_that_share_a_build_have_the_fates_of_plain_ones() {
+fn mutants_that_share_a_build_have_the_results_of_plain_ones() {
     let desk = Desk::new();
     desk.run(&format!("{MUTATE} --json fast.json")).exits(0);
     desk.run(&format!("{MUTATE} --plain --json plain.json")).exits(0);

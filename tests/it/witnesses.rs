@@ -98,7 +98,7 @@ fn every_quirk_name_of_format_1_is_accepted_and_is_listed_or_retired() {
     let listed = desk.run("list quirks").out;
     let is_listed = |name: &str| listed.lines().any(|line| line.split(' ').next() == Some(name));
     let gone = Vec::from_iter(names.into_iter().filter(|name| !is_listed(name)));
-    assert_eq!(gone, ["last-line-idle", "late-aga-color", "stale-word-inverted"]);
+    assert_eq!(gone, ["last-line-idle", "stale-word-inverted", "late-aga-color"]);
 }
 
 #[test]

@@ -100,7 +100,7 @@ fn changing_and_cleared(builder: &Builder, seed: u64) -> Result<[usize; 2], Stri
 }
 
 #[test]
-fn an_alarm_is_on_before_its_variant_would_change_an_output() {
+fn an_alarm_is_on_before_its_mutant_would_change_an_output() {
     let count: u64 = std::env::var("BEAMLOCK_TEST_DESIGNS").map_or(8, |count| count.parse().unwrap());
     let builder = Builder::new().unwrap();
     let seeds = Vec::from_iter(0..count);

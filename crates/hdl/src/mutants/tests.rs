@@ -105,7 +105,7 @@ fn an_extra_stage_declares_its_register() {
 }
 
 #[test]
-fn no_variant_makes_a_loop_or_a_second_driver() {
+fn no_mutant_makes_a_loop_or_a_second_driver() {
     let all = changed("wire w; assign w = a; assign y = w;", Mutator::Signal);
     assert!(all.iter().any(|text| text.contains("w = b;")) && !all.iter().any(|text| text.contains("w = y;")));
     let all = changed("always @(posedge clk) q[0] <= a; always @(posedge clk) q[1] <= b;", Mutator::Index);
