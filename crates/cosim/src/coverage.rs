@@ -59,7 +59,7 @@ const FEATURES: [Feature; 15] = [
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Point {
-    /// A channel, and an index into [`TRANSITIONS`].
+    /// A channel, and an index into `TRANSITIONS`.
     Transition(u8, u8),
     /// A channel that wanted a slot did not get it.
     SlotLost(u8),

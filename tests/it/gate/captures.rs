@@ -63,7 +63,7 @@ fn replay_counts_what_it_leaves_out_and_one_colour_is_nothing() {
 fn a_bench_with_two_states_does_not_pass_without_its_files() {
     let desk = Desk::with_core();
     desk.run("vectors --scene attach-pairs --format memh --out memh").exits(0);
-    let flags = "--binary --timing -Wno-fatal -Wno-lint -Wno-style -O0 -MAKEFLAGS 'OPT_FAST=-O0 OPT_GLOBAL=-O0'";
+    let flags = "--binary --timing -Wno-fatal -Wno-lint -Wno-style -O0 -MAKEFLAGS 'OPT_FAST=-O0 OPT_GLOBAL=-O0 VM_PARALLEL_BUILDS=0'";
     desk.shell(&format!("verilator {flags} --top-module bench memh/bench.sv core/denise*.sv")).exits(0);
     desk.shell("obj_dir/Vbench +dir=memh").exits(0).says("PASS");
     desk.shell("obj_dir/Vbench || true").says("cannot read the files").lacks("PASS");

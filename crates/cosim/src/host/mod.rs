@@ -1,7 +1,7 @@
 //! What drives the chips and is not judged: a CPU, the blitter, the CIAs and OS stubs for the ROM.
 //!
 //! The host runs a program on the model alone, and records some frames of it as clips. A clip is an
-//! ordinary [`Stimulus`](model::Program), so the model and the core then get the same
+//! ordinary [`Stimulus`](crate::golden::Stimulus), so the model and the core then get the same
 //! accesses and the same RAM. `docs/programs.md` says what the host has and lacks.
 
 mod audio;
