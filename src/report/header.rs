@@ -65,10 +65,8 @@ fn chip(bench: &Bench, design: &Design) -> String {
     if design.agreeing > 0 {
         projects += &format!(", and {} with the same {name}", count(design.agreeing, "other"));
     }
-    let mut macros = design.macros.clone();
-    if !macros.is_empty() || !projects.is_empty() {
-        macros.insert(0, "SYNTHESIS".into());
-    }
+    // The first is the vendor's own, which says nothing by itself.
+    let macros = if design.macros.len() > 1 || !projects.is_empty() { &design.macros[..] } else { &[] };
     let level = |value: i64| if value < 0 { 1 } else { value };
     let tied: Vec<String> =
         design.binding.tied.iter().map(|(port, value)| format!("{port}={}", level(*value))).collect();

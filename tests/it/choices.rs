@@ -65,7 +65,7 @@ fn projects_that_disagree_give_no_verdict_until_one_is_chosen() {
         "",
         "set_global_assignment -name VERILOG_MACRO \"SWAP=1\"\nset_global_assignment -name VERILOG_MACRO X",
     );
-    desk.run(ATTACH).exits(1).says("project: board.qsf, and 1 other").says("macros: SYNTHESIS SWAP=1");
+    desk.run(ATTACH).exits(1).says("project: board.qsf, and 1 other").says("macros: ALTERA_RESERVED_QIS SWAP=1");
     desk.shell("cd core; ls *.sv > lint.f").exits(0);
     desk.run(ATTACH).exits(125).says("board.qsf, other.qsf\n  lint.f").says("--project");
     desk.run(&format!("{ATTACH} --project lint")).exits(0);
@@ -177,4 +177,81 @@ fn a_chip_that_is_there_and_does_not_bind_is_no_pass() {
     desk.run("check core --scene attach-pairs").exits(125).says("`dma_chip`");
     desk.run("fuzz core --count 1").exits(125);
     assert!(beamlock::Bench::new(&beamlock::Core::open(desk.path("core")).unwrap()).is_err());
+}
+
+#[test]
+fn what_cannot_be_read_of_a_project_stops_a_run_only_if_the_chip_depends_on_it() {
+    let desk = with_switch();
+    let set = "set_global_assignment -name VERILOG_MACRO";
+    desk.write("core/options.v", "`define SWAP\n");
+    for (line, cause) in [
+        ("source board/macros.tcl".to_string(), "reads `board/macros.tcl`, which is not there"),
+        (format!("if {{$small}} {{\n  {set} SWAP=1\n}}"), "sets `SWAP=1` by Tcl"),
+        (format!("foreach name $names {{ {set} $name }}"), "sets `$name` by Tcl"),
+        (format!("if {{$small}} {{ {OPTIONS} }}"), "lists options.v under a condition"),
+    ] {
+        quartus(&desk, "board.qsf", &line, "");
+        desk.run(ATTACH).exits(125).says("depends on the macro `SWAP`").says(cause);
+        desk.run("check core --target agnus --scene attach-pairs").exits(0);
+    }
+    desk.shell("rm core/options.v").exits(0);
+    quartus(&desk, "board.qsf", &format!("if {{$small}} {{ {set} OTHER=1 }}"), "");
+    desk.run(ATTACH).exits(0);
+    quartus(&desk, "board.qsf", "source board/macros.tcl", "");
+    desk.write("core/beamlock.toml", "defines = { SWAP = 1 }");
+    desk.run(ATTACH).exits(1).says("attach-order");
+}
+
+#[test]
+fn a_project_counts_under_any_name_and_with_its_authors_paths() {
+    let desk = with_switch();
+    let files = |prefix: &str| desk.shell(&format!("cd core; for f in *.sv; do echo '{prefix}'$f; done")).out;
+    for (list, prefix) in [("a500-original/files.f", "../"), ("files.f", r".\"), ("sim/files.f", "/elsewhere/core/")] {
+        desk.write(&format!("core/{list}"), format!("+define+SWAP\n{}", files(prefix)));
+        desk.run(ATTACH).exits(1).says("attach-order").says(&format!("project: {list}"));
+        std::fs::remove_file(desk.path(&format!("core/{list}"))).unwrap();
+    }
+}
+
+#[test]
+fn a_quartus_project_is_read_with_its_macros_and_its_comments() {
+    for condition in [
+        "`ifdef SYNTHESIS 0 `else 1 `endif",
+        "`ifdef ALTERA_RESERVED_QIS 1 `else 0 `endif",
+        "0\n// synthesis read_comments_as_HDL on\n// + 1\n// synthesis read_comments_as_HDL off",
+    ] {
+        let desk = Desk::with_core();
+        desk.break_attachment_if(&format!("\n{condition}\n"));
+        desk.shell("rm core/beamlock.toml").exits(0);
+        desk.run(ATTACH).exits(0);
+        quartus(&desk, "board.qsf", "", "");
+        desk.run(ATTACH).exits(1).says("attach-order");
+    }
+}
+
+#[test]
+fn the_inputs_of_a_quartus_wrapper_are_pulled_only_if_they_are_left_out() {
+    let desk = Desk::with_core();
+    desk.shell("rm core/beamlock.toml").exits(0);
+    desk.write(
+        "core/wrapper.sv",
+        "module wrapper (driven, high, low, right);
+           input driven; input [39:0] high; input low; output right;
+           `ifndef ALTERA_RESERVED_QIS
+           // synopsys translate_off
+           `endif
+           tri1 driven; tri1 [39:0] high; tri0 low;
+           `ifndef ALTERA_RESERVED_QIS
+           // synopsys translate_on
+           `endif
+           assign right = !driven && &high && !low;
+         endmodule",
+    );
+    desk.break_attachment_if("!right");
+    let instance = "wire right; wrapper wrapper (.driven(1'b0), .right(right));\nassign sprite_index";
+    desk.edit("core/denise_priority.sv", "assign sprite_index", instance);
+    quartus(&desk, "board.qsf", "", "");
+    desk.run(ATTACH).exits(0).lacks("source text");
+    desk.edit("core/denise_priority.sv", ".driven(1'b0)", ".driven(1'b0), .low(1'b1)");
+    desk.run(ATTACH).exits(1).says("attach-order");
 }

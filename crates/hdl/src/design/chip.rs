@@ -121,7 +121,7 @@ impl Design {
                 }
             }
         };
-        let given = scope.macros().into_iter();
+        let given = [(scope.vendor_macro().to_string(), String::new())].into_iter().chain(scope.macros());
         let given = given.map(|(name, value)| if value.is_empty() { name } else { format!("{name}={value}") });
         Ok(Self {
             chip,

@@ -7,6 +7,7 @@ use crate::ports::binding::Binding;
 use crate::ports::roles;
 use crate::project::formats::{Project, is_project};
 use crate::project::index::Index;
+use crate::project::index::looks_old;
 use crate::project::scope::Scope;
 use crate::project::tree::{extension, file_name, stem};
 use crate::syntax::verilog::Module;
@@ -90,13 +91,15 @@ fn scopes<'a>(index: &'a Index<'a>, chip: Chip) -> Result<Vec<Scope<'a>>> {
     for (path, cause) in index.unreadable.iter().filter(|(path, _)| is_project(path) && index.config.project.is_none())
     {
         let text = index.tree.text(path).unwrap_or_default();
-        if !crate::project::index::looks_old(path)
-            && candidates.iter().any(|candidate| text.contains(file_name(candidate.path)))
-        {
+        if !looks_old(path) && candidates.iter().any(|candidate| text.contains(file_name(candidate.path))) {
             return Err(cause.clone());
         }
     }
     let mut projects: Vec<&Project> = index.projects.iter().filter(lists_chip).collect();
+    // A name such as `old` is held against a project only if its copy of the chip has one too.
+    let lists_current =
+        |project: &Project| candidates.iter().any(|one| project.lists(one.path) && !looks_old(one.path));
+    projects.retain(|project| index.config.project.is_some() || !looks_old(&project.path) || lists_current(project));
     if projects.iter().any(|project| !project.is_fragment()) {
         projects.retain(|project| !project.is_fragment());
     }
@@ -208,7 +211,7 @@ fn nothing(index: &Index, chip: Chip) -> Result<Absence> {
         return Err(Error::input(format!("{file}: [{}]: no source declares a module `{top}`{hint}", chip.key())));
     }
     let mut candidates = Vec::new();
-    for (path, prescan) in index.prescans.iter().filter(|(path, _)| !crate::project::index::looks_old(path)) {
+    for (path, prescan) in index.prescans.iter().filter(|(path, _)| !looks_old(path)) {
         for module in &prescan.outline.modules {
             candidates.extend(resemblance(index, chip, module).map(|score| (score, path, module)));
         }

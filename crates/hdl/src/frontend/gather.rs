@@ -1,6 +1,8 @@
 //! Collects the preprocessed text of one module and of all that it instantiates.
 
 use super::cells::{self, CellModel};
+use super::doubts;
+use super::preprocess::Forced;
 use super::preprocess::{Expansion, Source, preprocess};
 use super::providers::Providers;
 use super::vhdl::{self, Entity, Variants};
@@ -97,6 +99,10 @@ pub fn gather(scope: &Scope, tools: &Tools, top: &str, variants: &Variants) -> R
             for other_order in order.other_orders {
                 gatherer.settle(other_order, &text)?;
             }
+            doubts::settle(scope, &round.expansion.sources, |forced| {
+                let other = gatherer.round_with(round.files.clone(), forced).and_then(|other| gatherer.text(&other));
+                other.is_ok_and(|other| other.content_hash() == text.content_hash())
+            })?;
             return Ok(text);
         }
     }
@@ -104,7 +110,11 @@ pub fn gather(scope: &Scope, tools: &Tools, top: &str, variants: &Variants) -> R
 
 impl<'a> Gatherer<'a> {
     fn round(&self, files: Vec<String>) -> Result<Round> {
-        let expansion = preprocess(self.scope, self.tools, &files, &self.needed)?;
+        self.round_with(files, &Forced::new())
+    }
+
+    fn round_with(&self, files: Vec<String>, forced: &Forced) -> Result<Round> {
+        let expansion = preprocess(self.scope, self.tools, &files, &self.needed, forced)?;
         let outlines = expansion.units.iter().map(|unit| outline(&unit.tokens())).collect();
         Ok(Round { files, expansion, outlines })
     }

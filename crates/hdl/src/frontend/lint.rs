@@ -2,7 +2,7 @@
 //! one of them does not build, so it gets no verdict.
 
 use super::gather::Text;
-use super::preprocess::{preprocess, with_real_names};
+use super::preprocess::{Forced, preprocess, with_real_names};
 use crate::cache::Key;
 use crate::error::{Error, Result};
 use crate::project::scope::Scope;
@@ -23,7 +23,7 @@ pub fn check_named_sources(scope: &Scope, tools: &Tools, text: &Text) -> Result<
     if !files.iter().any(|path| is_unused(path)) {
         return Ok(());
     }
-    let expansion = preprocess(scope, tools, &files, &[])?;
+    let expansion = preprocess(scope, tools, &files, &[], &Forced::new())?;
     let all: Vec<&Unit> = expansion.units.iter().collect();
     let complaints = syntax_errors(tools, &all, "1800-2017")?;
     for (path, unit) in files.iter().zip(&expansion.units) {

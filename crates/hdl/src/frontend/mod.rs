@@ -5,10 +5,12 @@
 
 pub(crate) mod cells;
 pub(crate) mod data;
+mod doubts;
 pub(crate) mod gather;
 pub(crate) mod lint;
 pub(crate) mod preprocess;
 mod providers;
+mod pulls;
 pub mod unproven;
 pub(crate) mod vhdl;
 

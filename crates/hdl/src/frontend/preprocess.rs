@@ -1,6 +1,7 @@
 //! Runs Verilator's preprocessor on private copies of some files, with synthesis's view of them:
-//! `SYNTHESIS` is defined, the simulator's own macros are not, and `translate_off` regions are out.
+//! the vendor's macro is defined, the simulator's own are not, and `translate_off` regions are out.
 
+use super::pulls;
 use crate::cache::Key;
 use crate::error::{Error, Result};
 use crate::project::scope::Scope;
@@ -13,7 +14,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 use std::sync::Arc;
 
-const SIMULATORS_MACROS: [&str; 4] = ["VERILATOR", "verilator", "verilator3", "SYSTEMVERILOG"];
+pub(super) const SIMULATORS_MACROS: [&str; 4] = ["VERILATOR", "verilator", "verilator3", "SYSTEMVERILOG"];
 
 /// Directives that mean nothing to synthesis, and take the rest of their line or nothing.
 const IDLE_TO_LINE_END: [&str; 2] = ["`timescale", "`pragma"];
@@ -73,11 +74,15 @@ pub struct Expansion {
     pub defined: BTreeSet<String>,
 }
 
+/// Macros that are defined (true) or undefined again before each file, to see whether they matter.
+pub type Forced = BTreeMap<String, bool>;
+
 struct Job<'a> {
     scope: &'a Scope<'a>,
     tools: &'a Tools,
     files: &'a [String],
     needed: &'a [String],
+    forced: &'a Forced,
     sources: Vec<Source>,
     /// Names that an include gets from a macro, each with the copy that it means.
     aliases: BTreeMap<String, String>,
@@ -86,9 +91,23 @@ struct Job<'a> {
 
 /// Preprocesses `files` in order, so that each sees the macros of those before it. A missing
 /// include is an error only in the `needed` ones.
-pub fn preprocess(scope: &Scope, tools: &Tools, files: &[String], needed: &[String]) -> Result<Expansion> {
-    let mut job =
-        Job { scope, tools, files, needed, sources: Vec::new(), aliases: BTreeMap::new(), ignored: BTreeSet::new() };
+pub fn preprocess(
+    scope: &Scope,
+    tools: &Tools,
+    files: &[String],
+    needed: &[String],
+    forced: &Forced,
+) -> Result<Expansion> {
+    let mut job = Job {
+        scope,
+        tools,
+        files,
+        needed,
+        forced,
+        sources: Vec::new(),
+        aliases: BTreeMap::new(),
+        ignored: BTreeSet::new(),
+    };
     if files.is_empty() {
         return Ok(Expansion::default());
     }
@@ -136,7 +155,12 @@ impl Job<'_> {
         let mut inputs = BTreeMap::new();
         let mut switches = BTreeSet::new();
         for (number, source) in self.sources.iter().enumerate() {
-            let (text, own) = pragmas::cut_regions(&source.text, number, &self.ignored);
+            let text = if self.scope.is_for_quartus() {
+                pragmas::comments_as_hdl(&source.text)
+            } else {
+                source.text.to_string()
+            };
+            let (text, own) = pragmas::cut_regions(&text, number, &self.ignored);
             let to_copy = |(bytes, name): (_, &str)| {
                 let path = self.scope.locate(&source.path, name).ok()??;
                 Some(Edit::replace(bytes, format!("\"{}\"", self.copy_of(&path)?)))
@@ -154,7 +178,7 @@ impl Job<'_> {
     /// make the same input.
     fn driver(&self) -> String {
         let mut text: String = SIMULATORS_MACROS.iter().map(|name| format!("`undef {name}\n")).collect();
-        text += "`define SYNTHESIS 1\n";
+        let _ = writeln!(text, "`define {} 1", self.scope.vendor_macro());
         let macros = self.scope.macros();
         let texts = || self.sources.iter().map(|source| &*source.text).chain(macros.values().map(String::as_str));
         for (name, value) in &macros {
@@ -163,6 +187,12 @@ impl Job<'_> {
             }
         }
         for copy in self.files.iter().filter_map(|path| self.copy_of(path)) {
+            for (name, &is_defined) in self.forced {
+                let _ = writeln!(text, "`undef {name}");
+                if is_defined {
+                    let _ = writeln!(text, "`define {name} 1");
+                }
+            }
             let _ = writeln!(text, "{NEXT_FILE}\n`include \"{copy}\"");
         }
         for name in self.tested_and_set() {
@@ -259,7 +289,10 @@ impl Job<'_> {
             place.line += 1;
         }
         let mut in_force = BTreeSet::new();
-        let units = units.iter().map(|unit| cleaned(unit, &mut in_force)).collect();
+        let mut units = Vec::from_iter(units.iter().map(|unit| cleaned(unit, &mut in_force)));
+        if self.scope.is_for_quartus() {
+            units = units.iter().map(pulls::as_defaults).collect();
+        }
         let sources = self.sources.iter().filter(|source| entered.contains(source.copy.as_str())).cloned().collect();
         (Expansion { units, sources, defined }, in_force)
     }

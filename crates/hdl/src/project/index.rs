@@ -136,7 +136,7 @@ impl<'a> Index<'a> {
         for project in self.projects.iter().chain(&self.named_projects) {
             nested.extend(project.files.iter().filter(|&file| *file != project.path).cloned());
         }
-        self.projects.retain(|project| !nested.contains(&project.path) && !looks_old(&project.path));
+        self.projects.retain(|project| !nested.contains(&project.path));
         Ok(())
     }
 

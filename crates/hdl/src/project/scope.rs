@@ -34,6 +34,15 @@ impl<'a> Scope<'a> {
         Rank { listed, current: listed || self.index.is_named(path) || !looks_old(path) }
     }
 
+    pub fn is_for_quartus(&self) -> bool {
+        self.projects().any(Project::is_for_quartus)
+    }
+
+    /// The macro that the project's synthesis tool defines by itself.
+    pub fn vendor_macro(&self) -> &'static str {
+        if self.is_for_quartus() { "ALTERA_RESERVED_QIS" } else { "SYNTHESIS" }
+    }
+
     /// The projects' macros, then the configuration's.
     pub fn macros(&self) -> BTreeMap<String, String> {
         let all = self.projects().flat_map(|project| &project.defines).chain(&self.index.config.defines);

@@ -1,11 +1,15 @@
 //! Project files: which sources a board is built from, in what order, and with which macros.
 
 mod quartus;
+mod relocate;
 mod simulator;
+mod tcl;
 mod xml;
 
 use super::tree::{Tree, extension, join, parent};
 use crate::error::{Error, Result};
+use crate::syntax::is_source;
+use crate::syntax::verilog::{Prescan, is_identifier};
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Debug, Default)]
@@ -17,6 +21,15 @@ pub struct Project {
     pub missing: Vec<String>,
     pub include_dirs: Vec<String>,
     pub defines: BTreeMap<String, String>,
+    pub doubts: Vec<Doubt>,
+}
+
+/// A part of a project that cannot be read, and that may set a macro.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Doubt {
+    /// `None` if it may be any.
+    pub name: Option<String>,
+    pub cause: String,
 }
 
 /// One thing that a project file says.
@@ -25,9 +38,31 @@ enum Item {
     File(String),
     /// A simulator's list, whatever it is called.
     List(String),
+    /// Quartus's Tcl, whatever it is called.
+    Script(String),
     IncludeDir(String),
     /// `NAME` or `NAME=value`.
     Define(String),
+    /// Only running Tcl would tell whether this holds, or with which value.
+    Conditional(Box<Item>),
+}
+
+impl Item {
+    /// The item without its condition, and whether it has one.
+    fn opened(self) -> (Self, bool) {
+        match self {
+            Self::Conditional(inner) => (inner.opened().0, true),
+            sure => (sure, false),
+        }
+    }
+}
+
+/// A project file, or one that it names.
+#[derive(Clone, Copy)]
+struct List<'a> {
+    path: &'a str,
+    format: Format,
+    is_conditional: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -55,7 +90,7 @@ impl Format {
 
     fn items(self, path: &str, text: &str) -> Result<Vec<Item>, String> {
         match self {
-            Self::Quartus => Ok(quartus::items(text)),
+            Self::Quartus => quartus::items(text),
             Self::Simulator => simulator::items(text),
             Self::Lattice => xml::lattice(text),
             Self::Vivado => xml::vivado(path, text),
@@ -72,7 +107,8 @@ pub fn is_project(path: &str) -> bool {
 impl Project {
     pub fn read(tree: &Tree, path: &str) -> Result<Self> {
         let mut project = Self { path: path.into(), ..Self::default() };
-        project.add(tree, path, Format::of(path).unwrap_or(Format::Simulator), &mut BTreeSet::new())?;
+        let format = Format::of(path).unwrap_or(Format::Simulator);
+        project.add(tree, List { path, format, is_conditional: false }, &mut BTreeSet::new())?;
         Ok(project)
     }
 
@@ -81,52 +117,94 @@ impl Project {
         extension(&self.path) == "qip"
     }
 
+    pub fn is_for_quartus(&self) -> bool {
+        matches!(Format::of(&self.path), Some(Format::Quartus))
+    }
+
     pub fn lists(&self, path: &str) -> bool {
         self.files.iter().any(|file| file == path)
     }
 
-    /// Adds what the list at `path` says. `seen` ends lists that name each other.
-    fn add(&mut self, tree: &Tree, path: &str, format: Format, seen: &mut BTreeSet<String>) -> Result<()> {
-        let items = format
-            .items(path, &tree.text(path)?)
-            .map_err(|cause| Error::untestable(format!("{}: cannot read this project: {cause}", tree.shown(path))))?;
+    /// Adds what a list says. `seen` ends lists that name each other.
+    fn add(&mut self, tree: &Tree, list: List, seen: &mut BTreeSet<String>) -> Result<()> {
+        let shown = tree.shown(list.path);
+        let items = list.format.items(list.path, &tree.text(list.path)?);
+        let items = items.map_err(|cause| Error::untestable(format!("{shown}: cannot read this project: {cause}")))?;
         // A path may be meant from the list's own folder, the outer list's, or the root.
         let outer = parent(&self.path).to_string();
-        let bases = [parent(path), &outer, ""];
+        let bases = [parent(list.path), &outer, ""];
+        let authors_root = relocate::authors_root(tree, &items);
         for item in items {
-            match &item {
-                Item::File(name) | Item::List(name) => {
-                    let Some(file) = bases.iter().find_map(|base| tree.find(&join(base, name))) else {
-                        self.missing.push(join(bases[0], name));
-                        continue;
-                    };
-                    if !seen.insert(file.clone()) {
-                        continue;
-                    }
-                    self.files.push(file.clone());
-                    let nested = match item {
-                        Item::List(_) => Some(Format::Simulator),
-                        _ if extension(&file) == "tcl" => Some(Format::Quartus),
-                        _ => Format::of(&file),
-                    };
-                    if let Some(format) = nested {
-                        self.add(tree, &file, format, seen)?;
-                    }
+            let (item, has_condition) = item.opened();
+            let is_conditional = has_condition || list.is_conditional;
+            let (name, format) = match &item {
+                Item::File(name) if extension(name) == "tcl" => (name, Some(Format::Quartus)),
+                Item::File(name) => (name, Format::of(name)),
+                Item::List(name) => (name, Some(Format::Simulator)),
+                Item::Script(name) => (name, Some(Format::Quartus)),
+                Item::IncludeDir(name) => {
+                    self.include_dirs.extend(relocate::from_root(name, authors_root.as_deref()));
+                    self.include_dirs.extend(bases.iter().map(|base| join(base, name)));
+                    continue;
                 }
-                Item::IncludeDir(name) => self.include_dirs.extend(bases.iter().map(|base| join(base, name))),
                 Item::Define(text) => {
-                    let (name, value) = text.split_once('=').unwrap_or((text, ""));
-                    self.defines.insert(name.trim().into(), value.trim().into());
+                    self.define(text, is_conditional, &shown);
+                    continue;
                 }
+                Item::Conditional(_) => continue,
+            };
+            let places = bases.iter().map(|base| join(base, name));
+            let mut places = places.chain(relocate::from_root(name, authors_root.as_deref()));
+            let Some(file) = places.find_map(|place| tree.find(&place).filter(|file| !file.is_empty())) else {
+                if format.is_some() {
+                    self.doubts
+                        .push(Doubt { name: None, cause: format!("{shown} reads `{name}`, which is not there") });
+                }
+                self.missing.push(join(bases[0], name));
+                continue;
+            };
+            if !seen.insert(file.clone()) {
+                continue;
+            }
+            self.files.push(file.clone());
+            if let Some(format) = format {
+                self.add(tree, List { path: &file, format, is_conditional }, seen)?;
+            } else if is_conditional && is_source(&file) {
+                let cause = format!("{shown} lists {file} under a condition");
+                let sets = Prescan::of(&tree.text(&file)?).sets;
+                self.doubts.extend(sets.into_iter().map(|name| Doubt { name: Some(name), cause: cause.clone() }));
             }
         }
         Ok(())
+    }
+
+    /// `text` is `NAME` or `NAME=value`, from the list that is `shown` so.
+    fn define(&mut self, text: &str, is_conditional: bool, shown: &str) {
+        let (name, value) = text.split_once('=').unwrap_or((text, ""));
+        let name = name.trim().to_string();
+        if is_conditional {
+            let cause = format!("{shown} sets `{text}` by Tcl, which beamlock does not run");
+            self.doubts.push(Doubt { name: is_identifier(&name).then_some(name), cause });
+        } else {
+            self.defines.insert(name, value.trim().into());
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn absolute_paths_are_moved_only_together() {
+        for root in ["/home/a/core", r"C:\Users\a"] {
+            let list = ["rtl/a.v", "rtl/b.v", "new/c.v"].map(|name| format!("{root}/{name}\n")).concat();
+            let files = [("x.f", list.as_str()), ("rtl/a.v", ""), ("rtl/b.v", ""), ("a.v", ""), ("c.v", "")];
+            let tree = Tree::in_memory("", files.map(|(path, text)| (path.into(), text.into())).into());
+            let project = Project::read(&tree, "x.f").unwrap();
+            assert_eq!((project.files, project.missing.len()), (vec!["rtl/a.v".into(), "rtl/b.v".into()], 1));
+        }
+    }
 
     #[test]
     fn nested_lists_keep_their_order_and_missing_files_are_known() {

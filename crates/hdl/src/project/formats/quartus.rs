@@ -1,76 +1,74 @@
 //! Quartus's `.qsf` and `.qip`, and the Tcl files that they source. The Tcl is not run.
 
-use super::Item;
+use super::{Item, tcl};
 
 /// The kinds of file that synthesis reads. Others, such as test benches and black boxes, it does not.
-const SOURCES: [&str; 9] = [
-    "VERILOG_FILE",
-    "SYSTEMVERILOG_FILE",
-    "VERILOG_INCLUDE_FILE",
-    "VHDL_FILE",
-    "SOURCE_FILE",
-    "QIP_FILE",
-    "SOURCE_TCL_SCRIPT_FILE",
-    "HEX_FILE",
-    "MIF_FILE",
-];
+const SOURCES: [&str; 7] =
+    ["VERILOG_FILE", "SYSTEMVERILOG_FILE", "VERILOG_INCLUDE_FILE", "VHDL_FILE", "SOURCE_FILE", "HEX_FILE", "MIF_FILE"];
 
-pub(super) fn items(text: &str) -> Vec<Item> {
+/// Bodies that nest deeper than this are refused.
+const DEPTH: usize = 32;
+
+pub(super) fn items(text: &str) -> Result<Vec<Item>, String> {
+    script(&text.replace("\r\n", "\n").replace("\\\n", " "), 0)
+}
+
+/// Any word in braces of a command that is not known may be a body, which may or may not run.
+fn script(text: &str, depth: usize) -> Result<Vec<Item>, String> {
+    if depth > DEPTH {
+        return Err(format!("its braces nest deeper than the limit of {DEPTH}"));
+    }
     let mut items = Vec::new();
-    for line in text.replace("\r\n", "\n").replace("\\\n", " ").lines() {
-        let words = words(line);
-        let Some(item) = item(&words) else { continue };
-        // Either flag also ends an earlier assignment of that value.
-        if words.iter().any(|word| word == "-disable" || word == "-remove") {
+    let mut is_sure = depth == 0;
+    for command in tcl::commands(text) {
+        let words = tcl::words(command);
+        let Some(item) = item(&words) else {
+            for body in words.iter().filter_map(|word| tcl::braced(word)) {
+                items.extend(script(body, depth + 1)?);
+            }
+            let may_return = command.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == "return");
+            is_sure &= !may_return || matches!(words.first(), Some(&"proc" | &"set_global_assignment"));
+            continue;
+        };
+        if !is_sure {
+            items.push(Item::Conditional(item.into()));
+        } else if words.iter().any(|&word| word == "-disable" || word == "-remove") {
+            // Either flag also ends an earlier assignment of that value.
             items.retain(|earlier| *earlier != item);
         } else {
             items.push(item);
         }
     }
-    items
+    Ok(items)
 }
 
 /// `set_global_assignment -name VERILOG_FILE [file join $::quartus(qip_path) name.v]` and the like.
-fn item(words: &[String]) -> Option<Item> {
-    match words.first()?.as_str() {
-        "source" => return Some(Item::File(path(&words[1..]))),
+fn item(words: &[&str]) -> Option<Item> {
+    match *words.first()? {
+        "source" => return Some(Item::Script(path(&words[1..]))),
         "set_global_assignment" => {}
         _ => return None,
     }
-    let at = words.iter().position(|word| word == "-name")?;
+    let at = words.iter().position(|&word| word == "-name")?;
     let rest = words.get(at + 2..)?;
     let value = &rest[..rest.iter().position(|word| word.starts_with('-')).unwrap_or(rest.len())];
-    match words[at + 1].to_uppercase().as_str() {
-        "VERILOG_MACRO" => Some(Item::Define(value.join(" ").replace("\\\"", "\""))),
+    match tcl::unquoted(words[at + 1]).to_uppercase().as_str() {
+        "VERILOG_MACRO" => {
+            let text = Vec::from_iter(value.iter().map(|word| tcl::unquoted(word))).join(" ");
+            let define = Item::Define(text.replace("\\\"", "\""));
+            let is_computed =
+                value.len() > 1 || value.iter().any(|word| tcl::braced(word).is_none() && word.contains('$'));
+            Some(if is_computed { Item::Conditional(define.into()) } else { define })
+        }
         "SEARCH_PATH" => Some(Item::IncludeDir(path(value))),
+        "QIP_FILE" | "SOURCE_TCL_SCRIPT_FILE" => Some(Item::Script(path(value))),
         kind => SOURCES.contains(&kind).then(|| Item::File(path(value))),
     }
 }
 
-/// The words of a Tcl command, without their quotes, braces and brackets.
-fn words(line: &str) -> Vec<String> {
-    let mut words = Vec::new();
-    let mut word = String::new();
-    let mut closer = None;
-    for c in line.chars() {
-        match (c, closer) {
-            (_, Some(end)) if c == end && !word.ends_with('\\') => closer = None,
-            (_, Some(_)) => word.push(c),
-            ('"', None) => closer = Some('"'),
-            ('{', None) => closer = Some('}'),
-            (';', None) => break,
-            (' ' | '\t' | '[' | ']', None) => words.push(std::mem::take(&mut word)),
-            (_, None) => word.push(c),
-        }
-    }
-    words.push(word);
-    words.retain(|word| !word.is_empty());
-    words
-}
-
 /// The variable in a `file join` is the folder of the list itself.
-fn path(words: &[String]) -> String {
-    let parts = words.iter().map(|word| word.replace("$::quartus(qip_path)", "."));
+fn path(words: &[&str]) -> String {
+    let parts = words.iter().map(|word| tcl::unquoted(word).replace("$::quartus(qip_path)", "."));
     let parts: Vec<String> = parts.filter(|word| word != "file" && word != "join" && !word.starts_with('$')).collect();
     parts.join("/")
 }
@@ -97,21 +95,35 @@ mod tests {
             Item::Define("F=\"a b\"".into()),
             Item::IncludeDir("inc".into()),
         ];
-        assert_eq!(items(text), expected);
+        assert_eq!(items(text).unwrap(), expected);
+    }
+
+    #[test]
+    fn what_may_not_run_or_is_computed_is_conditional() {
+        let set = "set_global_assignment -name VERILOG_MACRO";
+        let define = |text: &str| Item::Define(text.into());
+        let maybe = |text: &str| Item::Conditional(define(text).into());
+        let text = format!(
+            "{set} A; {set} B\nif {{$x}} {{ {set} C }} else {{\n # {set} D\n foreach y $z {{{set} E}}\n}}\n\
+             {set} \"F=$f\"\nproc p {{}} {{ return 1 }}\n{set} {{G=$time}}\nif {{$x}} return\n{set} H"
+        );
+        let expected = [define("A"), define("B"), maybe("C"), maybe("E"), maybe("F=$f"), define("G=$time"), maybe("H")];
+        assert_eq!(items(&text).unwrap(), expected);
+        assert!(items(&"if {".repeat(100)).unwrap_err().contains("limit"));
     }
 
     #[test]
     fn disabled_and_removed_assignments_are_left_out() {
         let lines = ["-name VERILOG_MACRO A=1 -disable", "-name VERILOG_FILE a.v", "-remove -name VERILOG_FILE a.v"];
         let text = lines.map(|line| format!("set_global_assignment {line}\r\n")).concat();
-        assert_eq!(items(&text), []);
+        assert_eq!(items(&text).unwrap(), []);
     }
 
     #[test]
     fn a_line_may_go_on_after_either_kind_of_line_end() {
         for end in ["\n", "\r\n"] {
             let text = format!("set_global_assignment \\{end} -name VERILOG_MACRO A=1{end}");
-            assert_eq!(items(&text), [Item::Define("A=1".into())], "{end:?}");
+            assert_eq!(items(&text).unwrap(), [Item::Define("A=1".into())], "{end:?}");
         }
     }
 }

@@ -20,11 +20,27 @@ fn without_comments(text: &str) -> String {
     kept
 }
 
+/// With the environment's value for each `$NAME`, `${NAME}` and `$(NAME)` that it has.
+fn expanded(line: &str) -> String {
+    let mut parts = line.split("$(");
+    let mut text = parts.next().unwrap_or_default().to_string();
+    for part in parts {
+        text = text + "${" + &part.replacen(')', "}", 1);
+    }
+    shellexpand::env_with_context_no_errors(&text, |name| std::env::var(name).ok()).into()
+}
+
+/// A line as a shell would need it. An apostrophe is part of a Verilog number, and a backslash of a Windows path
+/// unless it escapes a quote or a space, or continues the line.
+fn escaped(line: &str) -> String {
+    let doubled = line.trim_end().trim_end_matches('\\').replace('\\', r"\\");
+    doubled.replace(r#"\\""#, r#"\""#).replace(r"\\ ", r"\ ").replace('\'', r"\'")
+}
+
 pub(super) fn items(text: &str) -> Result<Vec<Item>, String> {
     let mut words: Vec<String> = Vec::new();
     for line in without_comments(text).lines() {
-        // An apostrophe is part of a Verilog number, not a quote. A last backslash only continues the line.
-        let plain = line.trim_end().trim_end_matches('\\').replace('\'', "\\'");
+        let plain = escaped(&expanded(line));
         words.extend(shlex::split(&plain).ok_or_else(|| format!("a quote is not closed in `{}`", line.trim()))?);
     }
     let mut words = words.into_iter();
@@ -74,6 +90,13 @@ mod tests {
     fn no_line_is_dropped() {
         assert_eq!(items("+define+A \\\nb.v").unwrap(), [Item::Define("A".into()), Item::File("b.v".into())]);
         assert_eq!(items("a.v\n+define+B=\"x").unwrap_err(), "a quote is not closed in `+define+B=\"x`");
+    }
+
+    #[test]
+    fn paths_may_have_backslashes_and_variables() {
+        let text = r"rtl\a.v my\ rtl/b.v $(CARGO_PKG_NAME)/c.v ${CARGO_PKG_NAME}/d.v $NEVER_SET/e.v";
+        let names = [r"rtl\a.v", "my rtl/b.v", "beamlock-hdl/c.v", "beamlock-hdl/d.v", "$NEVER_SET/e.v"];
+        assert_eq!(items(text).unwrap(), names.map(|name| Item::File(name.into())));
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! The projects that are XML: Lattice Diamond's, Vivado's, ISE's and Gowin's.
 //! What is disabled, or only for simulation, is left out.
 
-use super::Item;
+use super::{Item, tcl};
 use crate::project::tree::stem;
 use roxmltree::{Document, Node, ParsingOptions};
 
@@ -83,7 +83,32 @@ pub(super) fn vivado(path: &str, text: &str) -> Result<Vec<Item>, String> {
             }
         }
     }
+    items.extend(run_options(&document, &relative));
     Ok([global, items].concat())
+}
+
+/// The macros and include folders among the further options of the synthesis run in use.
+fn run_options(document: &Document, relative: &dyn Fn(&str) -> String) -> Vec<Item> {
+    let is_synthesis = |run: &Node| attribute(*run, "Type").ends_with("Synth");
+    let runs = Vec::from_iter(elements(document.root(), "Run").filter(is_synthesis));
+    let Some(&run) = runs.iter().find(|run| attribute(**run, "State") == "current").or(runs.first()) else {
+        return Vec::new();
+    };
+    let mut items = Vec::new();
+    for option in elements(run, "Option").filter(|option| attribute(*option, "Id") == "MoreOptsStr") {
+        let words = tcl::words(option.text().unwrap_or_default());
+        for (flag, value) in words.iter().zip(words.iter().skip(1)) {
+            // Tcl takes any abbreviation of a flag that is long enough.
+            let is_flag = |name: &str| flag.len() > 4 && name.starts_with(flag);
+            let values = tcl::words(tcl::unquoted(value)).into_iter().map(tcl::unquoted);
+            if is_flag("-verilog_define") || is_flag("-define") {
+                items.extend(values.map(|value| Item::Define(value.into())));
+            } else if is_flag("-include_dirs") {
+                items.extend(values.map(|value| Item::IncludeDir(relative(value))));
+            }
+        }
+    }
+    items
 }
 
 pub(super) fn ise(text: &str) -> Result<Vec<Item>, String> {
@@ -141,6 +166,19 @@ mod tests {
             <FileSet Type="SimulationSrcs"><File Path="$PPRDIR/tb.v"/></FileSet></FileSets></Project>"#;
         let expected = [file("./../g.vh"), file("board.srcs/a.v"), Item::Define("A=1".into())];
         assert_eq!(vivado("fpga/board.xpr", text).unwrap(), expected);
+    }
+
+    #[test]
+    fn vivados_current_run_adds_its_options() {
+        let run = |state: &str, options: &str| {
+            format!(
+                r#"<Run Type="Ft3:Synth" State="{state}"><Option Id="MoreOptsStr"><![CDATA[{options}]]></Option></Run>"#
+            )
+        };
+        let current = run("current", "-verilog_define {A=1 B} -mode out_of_context -include_dirs $PPRDIR/i -verilog C");
+        let items = vivado("a.xpr", &format!("<Project>{}{current}</Project>", run("", "-verilog_define OTHER")));
+        let define = |text: &str| Item::Define(text.into());
+        assert_eq!(items.unwrap(), [define("A=1"), define("B"), Item::IncludeDir("./i".into()), define("C")]);
     }
 
     #[test]

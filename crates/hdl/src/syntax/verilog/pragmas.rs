@@ -22,13 +22,37 @@ enum Pragma {
     Case(String),
 }
 
+/// The words of a comment after a vendor's name, in lower case.
+fn directive(comment: &str) -> Option<Vec<String>> {
+    let words = comment.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| !word.is_empty());
+    let mut words = words.map(str::to_lowercase);
+    VENDORS.contains(&words.next()?.as_str()).then(|| words.collect())
+}
+
+/// The text as Quartus reads it: comments between `read_comments_as_HDL on` and `off` are code.
+pub fn comments_as_hdl(text: &str) -> String {
+    let mut edits = Vec::new();
+    let mut is_on = false;
+    for token in lex(text).into_iter().filter(|token| token.kind == Kind::Comment) {
+        let comment = &text[token.start..token.end];
+        match directive(comment).as_deref() {
+            Some([name, switch, ..]) if name == "read_comments_as_hdl" => is_on = switch == "on",
+            _ if is_on && pragma(comment).is_none() => {
+                edits.push(Edit::replace(token.start..token.start + 2, "  "));
+                if comment.starts_with("/*") && comment[2..].ends_with("*/") {
+                    edits.push(Edit::replace(token.end - 2..token.end, "  "));
+                }
+            }
+            _ => {}
+        }
+    }
+    edited(text, edits)
+}
+
 fn pragma(comment: &str) -> Option<Pragma> {
-    let comment = comment.to_lowercase();
-    let words: Vec<&str> =
-        comment.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| !word.is_empty()).collect();
-    let (vendor, rest) = words.split_first()?;
+    let words = directive(comment)?;
+    let rest = &Vec::from_iter(words.iter().map(String::as_str))[..];
     match rest {
-        _ if !VENDORS.contains(vendor) => None,
         ["translate_off" | "synthesis_off", ..] | ["translate", "off", ..] => Some(Pragma::Off),
         ["translate_on" | "synthesis_on", ..] | ["translate", "on", ..] => Some(Pragma::On),
         _ => {
@@ -103,6 +127,12 @@ mod tests {
         assert_eq!(cut.lines().count(), text.lines().count());
         let tokens = Tokens::of(&cut);
         (0..tokens.len()).map(|at| tokens.text(at)).collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn quartus_reads_comments_between_its_switches() {
+        let text = "a // b\n// synthesis read_comments_as_HDL on\n// c // d\n/* e\nf */ /* altera read_comments_as_HDL off */ // g";
+        assert_eq!(left(&comments_as_hdl(text), &[]), "a c e f");
     }
 
     #[test]
