@@ -195,7 +195,8 @@ fn what_cannot_be_read_of_a_project_stops_a_run_only_if_the_chip_depends_on_it()
         desk.run("check core --target agnus --scene attach-pairs").exits(0);
     }
     desk.shell("rm core/options.v").exits(0);
-    quartus(&desk, "board.qsf", &format!("if {{$small}} {{ {set} OTHER=1 }}"), "");
+    let cpu = "set_global_assignment -name QIP_FILE cpu/cpu.qip";
+    quartus(&desk, "board.qsf", &format!("if {{$small}} {{ {set} OTHER=1 }}"), cpu);
     desk.run(ATTACH).exits(0);
     quartus(&desk, "board.qsf", "source board/macros.tcl", "");
     desk.write("core/beamlock.toml", "defines = { SWAP = 1 }");

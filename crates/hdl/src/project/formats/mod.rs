@@ -156,7 +156,8 @@ impl Project {
             let places = bases.iter().map(|base| join(base, name));
             let mut places = places.chain(relocate::from_root(name, authors_root.as_deref()));
             let Some(file) = places.find_map(|place| tree.find(&place).filter(|file| !file.is_empty())) else {
-                if format.is_some() {
+                // A `.qip` lists the files of a block, and is often in a submodule that the chips do not need.
+                if format.is_some() && extension(name) != "qip" {
                     self.doubts
                         .push(Doubt { name: None, cause: format!("{shown} reads `{name}`, which is not there") });
                 }
