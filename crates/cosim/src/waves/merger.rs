@@ -41,7 +41,10 @@ impl<'a> Merger<'a> {
     fn list(&mut self, scope: &str, name: &str, width: u32, index: Option<ReferenceIndex>) {
         self.layout.push(format!(
             "{scope}.{name}{}",
-            index.filter(|_| width > 1).map_or_else(String::new, |index| index.to_string())
+            match index {
+                Some(index) if width > 1 => index.to_string(),
+                _ => String::new(),
+            }
         ));
     }
 

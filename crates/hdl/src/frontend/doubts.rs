@@ -33,8 +33,15 @@ fn in_doubt<'a>(scope: &Scope<'a>, sources: &[Source]) -> BTreeMap<String, &'a s
 
 /// Tries each doubtful macro alone and all together, both ways. `is_same` says if the chip's text is then unchanged.
 pub fn settle(scope: &Scope, sources: &[Source], is_same: impl Fn(&Forced) -> bool) -> Result<()> {
+    if scope.projects().all(|project| project.doubts.is_empty()) {
+        return Ok(());
+    }
     let doubtful = Vec::from_iter(in_doubt(scope, sources));
-    for group in doubtful.chunks(1).chain(doubtful.chunks(usize::MAX)) {
+    let mut groups = Vec::from_iter(doubtful.chunks(1));
+    if doubtful.len() > 1 {
+        groups.push(&doubtful);
+    }
+    for group in groups {
         let forced = |is_defined: bool| group.iter().map(|(name, _)| (name.clone(), is_defined)).collect();
         if !is_same(&forced(true)) || !is_same(&forced(false)) {
             let names = Vec::from_iter(group.iter().map(|(name, _)| name.as_str())).join("` or `");
