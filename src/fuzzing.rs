@@ -10,7 +10,7 @@ use crate::scene::{self, savestate};
 use cosim::golden::first_unsupported;
 use cosim::host::load::{Image, Kind};
 use cosim::host::{Clips, Computer, Frames};
-use hdl::frontend::{Source, unproven};
+use hdl::frontend::{Source, source_text};
 use hdl::mutants::Catalogue;
 use hdl::project::tree::Tree;
 use hdl::syntax::verilog::{Unit, pragmas};
@@ -50,7 +50,8 @@ pub fn rtl(bytes: &[u8]) {
     let core = Core::of(Tree::in_memory("fuzz", files.into()), Config::default());
     let _ = core.sources().map(|sources| model::Chip::ALL.map(|chip| sources.top(chip)));
     let units = [Unit::verbatim("denise.v", &text)];
-    unproven::text(&units, &Default::default());
+    source_text::text(&units, &Default::default(), &Default::default());
+    source_text::first_hazard(&units);
     pragmas::cut_regions(&text, 0, &Default::default());
     let path = "denise.v".into();
     let shown = "denise.v".into();

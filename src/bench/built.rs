@@ -49,6 +49,7 @@ impl Executable for BuiltChip {
             convention: convention(binding),
             has_fetch_pins: binding.has("display_fetch") || binding.has("fetch_word"),
             is_read_bus_muxed: self.is_read_bus_muxed,
+            gives_all_blanking: self.design.board.wiring.as_ref().is_some_and(|wiring| wiring.gives_all_blanking),
         }
     }
 

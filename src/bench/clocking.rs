@@ -13,8 +13,10 @@ const CLOSE_ENOUGH: u16 = 20;
 /// likeliest stays, and fails there again with its message.
 pub fn settle(core: &Core, builder: &Builder, options: &Options, designs: &Designs) -> Designs {
     let mut designs = designs.clone();
-    for design in designs.by_chip.iter_mut().flatten().flatten().filter(|design| !design.binding.open_clocks.is_empty())
-    {
+    for design in designs.by_chip.iter_mut().flatten().flatten() {
+        if design.binding.clockings(design.chip).len() == 1 {
+            continue;
+        }
         let mut best: Option<(u16, Design)> = None;
         for candidate in design.clockings() {
             let target = Target::alone(candidate.chip);

@@ -9,6 +9,7 @@ mod feature;
 mod per_chip;
 mod prepare;
 pub mod probes;
+mod readings;
 mod setup;
 mod straps;
 mod worker;
@@ -75,7 +76,6 @@ impl Bench {
                 all.insert(chip, format!("{cause}{way_out}"));
             }
         }
-        all.extend(self.designs().filter_map(|design| Some((design.chip, design.failed_synthesis()?))));
         all
     }
 
@@ -114,7 +114,10 @@ impl Bench {
     pub(super) fn supports(&self, chip: Chip, feature: Feature) -> bool {
         match feature {
             Feature::Chipset(chipset) => self.chipsets(chip).contains(&chipset),
-            _ => self.build(chip).is_some_and(|build| build.design.binding.has(feature.strap())),
+            _ => self.build(chip).is_some_and(|build| {
+                let binding = &build.design.binding;
+                binding.has(feature.strap()) && binding.level(feature.strap()) != Some(false)
+            }),
         }
     }
 
@@ -125,7 +128,11 @@ impl Bench {
                 return Some(format!("no {} was found in the core", chip.name()));
             }
             let feature = Feature::needed(chip, chips).into_iter().find(|&feature| !self.supports(chip, feature))?;
-            Some(format!("the core's {} does not claim {}", chip.name(), feature.name()))
+            let is_tied = self.build(chip).is_some_and(|build| {
+                [feature.strap(), "ecs"].iter().any(|strap| build.design.binding.level(strap).is_some())
+            });
+            let cause = if is_tied { ", as the board ties its straps" } else { "" };
+            Some(format!("the core's {} does not claim {}{cause}", chip.name(), feature.name()))
         };
         Chip::ALL.into_iter().filter(|&chip| target.runs(chip)).find_map(lacks)
     }

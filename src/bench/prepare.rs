@@ -1,7 +1,8 @@
 //! From a core to a bench: builds its chips, and measures the constants of each target.
 
-use super::{Bench, BuiltChip, Designs, Options, clocking};
+use super::{Bench, BuiltChip, Designs, Options, clocking, readings};
 use crate::cores::Core;
+use crate::scene::Scene;
 use cosim::Target;
 use hdl::error::{Error, Result};
 use hdl::simulator::{Build, Builder, Profile};
@@ -13,7 +14,11 @@ use std::sync::Mutex;
 impl Bench {
     /// Builds every chip that the core has, or takes it from the cache.
     pub fn new(core: &Core) -> Result<Self, Error> {
-        Self::prepare(core, &Builder::new()?, &Options::default())?.without_problems()?.whole()
+        let builder = Builder::new()?;
+        let designs = Designs::new(core, &builder, &[])?;
+        Self::confirmed(core, &builder, &Options::default(), &designs, &Scene::built_in("*")?)?
+            .without_problems()?
+            .whole()
     }
 
     /// An error if a chip is there and cannot be fully tested.
@@ -24,11 +29,27 @@ impl Bench {
         }
     }
 
-    /// Fails only if no target at all can run.
-    pub(crate) fn prepare(core: &Core, builder: &Builder, options: &Options) -> Result<Self> {
-        Self::from_designs(core, builder, options, &Designs::new(core, builder, &options.targets)?)
+    /// A bench whose verdicts on these scenes rest on two readings of each chip. Fails only if no target at all can run.
+    pub(crate) fn confirmed(
+        core: &Core,
+        builder: &Builder,
+        options: &Options,
+        designs: &Designs,
+        scenes: &[Scene],
+    ) -> Result<Self> {
+        let settled = clocking::settle(core, builder, options, designs);
+        match readings::confirm(core, builder, &settled, scenes) {
+            Some(other_readings) => Self::from_designs(core, builder, options, &other_readings),
+            None => Self::calibrated(core, builder, options, &settled),
+        }
     }
 
+    /// Whether [`Self::confirmed`] would have given this same bench.
+    pub(crate) fn is_confirmed(&self, scenes: &[Scene]) -> bool {
+        readings::confirm(&self.core, &self.builder, &Designs::of(self.designs(), Vec::new()), scenes).is_none()
+    }
+
+    /// It rests on one reading, so it is for a variant of a confirmed bench, or is still to be confirmed.
     pub(crate) fn from_designs(core: &Core, builder: &Builder, options: &Options, designs: &Designs) -> Result<Self> {
         Self::calibrated(core, builder, options, &clocking::settle(core, builder, options, designs))
     }

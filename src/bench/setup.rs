@@ -134,13 +134,14 @@ impl Designs {
     }
 }
 
-/// The chipsets that a chip claims: those in the configuration, or else those it has pins for.
+/// The chipsets that a chip claims: those in the configuration, or else those that it has pins for and the board allows.
 pub fn supported_chipsets(core: &Core, binding: &Binding) -> Vec<Chipset> {
     let has = |role: &str| binding.has(role);
+    let can_be = |strap: &str, is_on: bool| binding.level(strap).is_none_or(|level| level == is_on);
     let by_pins = |chipset: &Chipset| match chipset {
-        Chipset::Ocs => has("ecs") || has("aga") || !has("wide_data"),
-        Chipset::Ecs => has("ecs"),
-        Chipset::Aga => has("aga") || has("wide_data"),
+        Chipset::Ocs => (has("ecs") || has("aga") || !has("wide_data")) && can_be("ecs", false) && can_be("aga", false),
+        Chipset::Ecs => has("ecs") && can_be("ecs", true) && can_be("aga", false),
+        Chipset::Aga => (has("aga") || has("wide_data")) && can_be("aga", true),
     };
     let mut supported =
         core.config.chipsets.clone().unwrap_or_else(|| Chipset::ALL.into_iter().filter(by_pins).collect());

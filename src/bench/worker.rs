@@ -18,7 +18,13 @@ pub(super) const THREE_FRAMES: usize = 3 * 313;
 
 impl Bench {
     pub(crate) fn worker(&self) -> Worker<'_> {
-        Worker { bench: self, brief: false, choice: Cell::new(self.choice), simulators: RefCell::default() }
+        Worker {
+            bench: self,
+            brief: false,
+            choice: Cell::new(self.choice),
+            seed: Cell::new(self.options.power_on_seed),
+            simulators: RefCell::default(),
+        }
     }
 
     /// A worker that finds out only a mismatch's cause and subject.
@@ -33,6 +39,8 @@ pub struct Worker<'a> {
     pub brief: bool,
     /// Which mutant a mutant schema is in the next run.
     pub choice: Cell<u16>,
+    /// The next run's seed at power-on.
+    pub(super) seed: Cell<Option<u32>>,
     simulators: RefCell<PerChip<Option<Simulator>>>,
 }
 
@@ -88,6 +96,11 @@ impl<'a> Worker<'a> {
         work: impl FnMut(&mut Simulator) -> Result<T, Crash>,
     ) -> Result<Vec<T>, Crash> {
         self.lend_simulators(target, |agnus, denise| agnus.into_iter().chain(denise).map(work).collect())
+    }
+
+    /// The working folder of a chip that has run.
+    pub(super) fn folder(&self, chip: Chip) -> Option<std::path::PathBuf> {
+        self.simulators.borrow()[chip].as_ref().map(|simulator| simulator.folder().into())
     }
 
     /// Whether the chips reply to the transcribed requests as the transcribed ones did.
@@ -180,7 +193,7 @@ impl Run<'_> {
     /// Lends simulators that are ready for the stimulus's first line.
     pub fn with_simulators<T>(&self, work: impl FnOnce(Simulators) -> Result<T, Crash>) -> Result<T, Crash> {
         let driver = PinDriver::new(self.convention(), self.timing, self.stimulus.chips);
-        let seed = self.worker.bench.options.power_on_seed;
+        let seed = self.worker.seed.get();
         self.worker.lend_simulators(self.target, |agnus, denise| {
             work(Simulators::start((agnus, denise), self.stimulus, driver, seed)?)
         })

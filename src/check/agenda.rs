@@ -10,6 +10,7 @@ use std::sync::{Mutex, PoisonError};
 /// The default keeps the scenes' order, and never stops a run.
 #[derive(Default)]
 pub struct Agenda {
+    pub(super) is_watched: bool,
     /// Each scene's status when it last ran.
     statuses: Mutex<BTreeMap<String, Status>>,
     /// A source has been saved since the run began.
@@ -17,6 +18,10 @@ pub struct Agenda {
 }
 
 impl Agenda {
+    pub fn new(is_watched: bool) -> Self {
+        Self { is_watched, ..Self::default() }
+    }
+
     /// Puts the scenes in an order in which a new failure is met soon: the last failures, then the scenes
     /// that passed plainly, which are the quickest. Within each part, whole frames come last. Scenes of one
     /// family fail together, so the rest of the order is shuffled.

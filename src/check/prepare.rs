@@ -7,6 +7,7 @@ use crate::cores::config::{self, Config};
 use crate::diagnose::waivers;
 use crate::reference::{Source, at_fork_point};
 use crate::report::{self, probe};
+use crate::scene::Scene;
 use cosim::Target;
 use hdl::design::Design;
 use hdl::error::{Error, Result};
@@ -16,15 +17,15 @@ use std::path::{Path, PathBuf};
 
 /// The core, built and calibrated. A chip that is there and cannot be tested is an error.
 pub fn whole_bench(setup: &Setup) -> Result<Bench> {
-    let bench = prepare(setup, None, &())?;
+    let bench = prepare(setup, Some(&[]), None, &())?;
     refuse_problems(&bench, |_| false)?;
     bench.whole()
 }
 
 /// Like [`whole_bench`], but the run goes on without a chip whose ports cannot be bound, and without the pair if only
 /// that fails.
-pub fn bench_of_what_binds(request: &Request, monitor: &dyn Monitor) -> Result<Bench> {
-    let bench = prepare(&request.setup, request.files.out.as_deref(), monitor)?;
+pub fn bench_of_what_binds(request: &Request, confirmed_on: Option<&[Scene]>, monitor: &dyn Monitor) -> Result<Bench> {
+    let bench = prepare(&request.setup, confirmed_on, request.files.out.as_deref(), monitor)?;
     let is_spared =
         |target: Target| bench.problem_of_the_pair().is_some() || bench.unbound.iter().any(|&chip| target.runs(chip));
     refuse_problems(&bench, is_spared)?;
@@ -32,11 +33,14 @@ pub fn bench_of_what_binds(request: &Request, monitor: &dyn Monitor) -> Result<B
 }
 
 /// What a chip that cannot be tested does on the probe goes into `out`.
-fn prepare(setup: &Setup, out: Option<&Path>, monitor: &dyn Monitor) -> Result<Bench> {
+fn prepare(setup: &Setup, confirmed_on: Option<&[Scene]>, out: Option<&Path>, monitor: &dyn Monitor) -> Result<Bench> {
     let Setup { core, options, builds_quickly, keep } = setup;
     let builder = Builder { builds_quickly: *builds_quickly, ..Builder::new()? };
     let designs = Designs::new(core, &builder, &options.targets)?;
-    let bench = Bench::from_designs(core, &builder, options, &designs);
+    let bench = match confirmed_on {
+        Some(scenes) => Bench::confirmed(core, &builder, options, &designs, scenes),
+        None => Bench::from_designs(core, &builder, options, &designs),
+    };
 
     let show_probe = |designs: &[&Design], target: Target| {
         let Some(out) = out else { return };
@@ -86,7 +90,12 @@ fn refuse_problems(bench: &Bench, is_spared: impl Fn(Target) -> bool) -> Result<
 }
 
 /// What the run is held against. A revision is built now.
-pub fn reference(against: &HeldAgainst, bench: &Bench, monitor: &dyn Monitor) -> Result<Option<Source>> {
+pub fn reference(
+    against: &HeldAgainst,
+    bench: &Bench,
+    scenes: &[Scene],
+    monitor: &dyn Monitor,
+) -> Result<Option<Source>> {
     let (revision, project) = match against {
         HeldAgainst::Revision { name, project } => (name, project),
         HeldAgainst::Baseline(baseline) | HeldAgainst::UpdatedBaseline { old: baseline, .. } => {
@@ -94,7 +103,7 @@ pub fn reference(against: &HeldAgainst, bench: &Bench, monitor: &dyn Monitor) ->
         }
         HeldAgainst::Nothing | HeldAgainst::NewWaivers => return Ok(None),
     };
-    let (commit, old) = at_fork_point(bench, revision, project.clone())?;
+    let (commit, old) = at_fork_point(bench, revision, project.clone(), scenes)?;
     let is_lent = old.core.config.rtl.file.is_some() && old.core.config.rtl.file == bench.core.config.rtl.file;
     let config = if is_lent { ", which has no configuration and gets today's" } else { "" };
     monitor
@@ -106,10 +115,6 @@ pub fn reference(against: &HeldAgainst, bench: &Bench, monitor: &dyn Monitor) ->
 pub fn accept_causes(request: &Request, bench: &mut Bench, monitor: &dyn Monitor) -> Result<()> {
     let folder = bench.core.tree.folder.as_ref().ok_or_else(|| Error::input("--accept needs the folder of a core"))?;
     let file = bench.core.config.rtl.file.as_ref().map_or_else(|| folder.join(config::FILE_NAME), PathBuf::from);
-    // What a chip does without its netlist may not be what it does with it.
-    if let Some(cause) = bench.designs().find_map(Design::failed_synthesis) {
-        return Err(Error::untestable(cause));
-    }
     monitor.begin(request.scenes.len());
     let needed = waivers::needed(bench, &request.scenes, request.jobs, &|| monitor.scene_done(None));
     monitor.end();

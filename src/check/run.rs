@@ -13,8 +13,7 @@ use crate::report::html::Figures;
 use crate::scene::Scene;
 use crate::stamp::is_mine;
 use cosim::Target;
-use hdl::design::Design;
-use hdl::error::{Error, Result};
+use hdl::error::Result;
 use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::OnceLock;
@@ -29,9 +28,29 @@ pub struct Finished {
 }
 
 pub fn run(request: &Request, agenda: &Agenda, monitor: &dyn Monitor) -> Result<Finished> {
-    let mut bench = bench_of_what_binds(request, monitor)?;
+    let scenes = Vec::from_iter(request.own_scenes().into_iter().cloned());
+    // Someone who watches sees the failures first. The verdict waits for the second reading.
+    if agenda.is_watched
+        && let Ok(bench) = bench_of_what_binds(request, None, &())
+    {
+        let finished = run_with(bench, request, &scenes, agenda, monitor)?;
+        if finished.bench.is_confirmed(&scenes) {
+            return Ok(finished);
+        }
+        monitor.header("a second reading of the RTL differs, so those results do not count\n");
+    }
+    run_with(bench_of_what_binds(request, Some(&scenes), monitor)?, request, &scenes, agenda, monitor)
+}
+
+fn run_with(
+    mut bench: Bench,
+    request: &Request,
+    scenes: &[Scene],
+    agenda: &Agenda,
+    monitor: &dyn Monitor,
+) -> Result<Finished> {
     monitor.header(&crate::report::header(&bench));
-    let mut source = reference(&request.against, &bench, monitor)?;
+    let mut source = reference(&request.against, &bench, scenes, monitor)?;
     if matches!(request.against, HeldAgainst::NewWaivers) {
         accept_causes(request, &mut bench, monitor)?;
     }
@@ -124,9 +143,6 @@ fn run_scenes(session: &Session, scenes: &[&Scene], jobs: usize) -> Result<Findi
 
 /// Records the run in the baseline, and gives what that then holds of it.
 fn update(baseline: &mut Baseline, path: &Path, bench: &Bench, checked: &[Checked]) -> Result<Reference> {
-    if let Some(cause) = bench.designs().find_map(Design::failed_synthesis) {
-        return Err(Error::untestable(cause));
-    }
     baseline.update(bench, checked.iter().map(|checked| &checked.outcome));
     baseline.save(path)?;
     let earlier = |checked: &Checked| {

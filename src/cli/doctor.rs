@@ -5,7 +5,6 @@ use crate::bench::Bench;
 use crate::cores::Core;
 use crate::scene::Scene;
 use hdl::error::{Error, Result};
-use hdl::netlist::INSTALL;
 use hdl::simulator::Builder;
 use std::process::Command;
 
@@ -35,7 +34,7 @@ pub fn run() -> Result<u8> {
                 format!("{} ({}, {slang} read_slang)", yosys.version, yosys.program.display())
             }
             Err(cause) => {
-                format!("{cause}; no verdict is guaranteed to be about what synthesis builds; {INSTALL}")
+                format!("{cause}; only a source without races can be checked, and scripts/check installs one")
             }
         },
     );

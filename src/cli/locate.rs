@@ -111,7 +111,7 @@ fn failing_the_probe(request: &Request, terminal: &Terminal, cause: Error) -> Re
     let fails = |&chip: &Chip| bench.build(chip).is_some() && bench.with_choice(0, &[Target::alone(chip)]).is_err();
     let Some(chip) = Chip::ALL.into_iter().find(fails) else { return Err(cause) };
     console::print(crate::report::header(&bench));
-    let source = check::reference(&request.against, &bench, terminal)?;
+    let source = check::reference(&request.against, &bench, &[], terminal)?;
     let plan = Plan { extent: Extent { has_unchecked_chip: true, ..Extent::default() }, ..Plan::default() };
     let decision = gate::decide(&plan, &BTreeMap::new(), &Reference::new(), &bench.policy());
     let mut results = Results::new(Stamp::of("check", &bench, &[], None), Vec::new(), &decision);

@@ -39,6 +39,7 @@ impl Config {
             "agnus",
         ])?;
         let chip = |chip: Chip| Ok(root.read(chip.key(), |node| chip_config(chip, node))?.unwrap_or_default());
+        let chipsets = root.read("chipsets", chipsets)?;
         let rtl = RtlConfig {
             file: Some(file.into()),
             sources: root
@@ -56,10 +57,11 @@ impl Config {
                 .map(|node| node.text().map(String::from))
                 .collect::<Result<_>>()?,
             defines: root.read("defines", |node| literals(node, false))?.unwrap_or_default(),
+            names_chipsets: chipsets.is_some(),
             denise: chip(Chip::Denise)?,
             agnus: chip(Chip::Agnus)?,
         };
-        Ok(Self { rtl, chipsets: root.read("chipsets", chipsets)?, accept: waivers(root.list("accept")?)? })
+        Ok(Self { rtl, chipsets, accept: waivers(root.list("accept")?)? })
     }
 }
 

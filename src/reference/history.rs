@@ -4,6 +4,7 @@ use crate::bench::{Bench, Designs};
 use crate::cores::Core;
 use crate::cores::config::{self, Config};
 use crate::cores::git::{Commit, Repository};
+use crate::scene::Scene;
 use cosim::Target;
 use hdl::design::Design;
 use hdl::error::{Error, ErrorKind, Result};
@@ -59,7 +60,12 @@ impl History<'_> {
 /// The core of `today` as it was where its work tree forked from `revision`, built and calibrated.
 ///
 /// It is built with its own configuration. If it has none, and more of it can be tested with today's, it gets that.
-pub fn at_fork_point(today: &Bench, revision: &str, project: Option<String>) -> Result<(Commit, Bench)> {
+pub fn at_fork_point(
+    today: &Bench,
+    revision: &str,
+    project: Option<String>,
+    scenes: &[Scene],
+) -> Result<(Commit, Bench)> {
     let folder = today.core.tree.folder.as_ref().ok_or_else(|| Error::input("--against needs the folder of a core"))?;
     let repository = Repository::open(folder)?;
     let commit = repository.fork_point(revision)?;
@@ -68,7 +74,7 @@ pub fn at_fork_point(today: &Bench, revision: &str, project: Option<String>) -> 
         let history =
             History { repository: &repository, builder: &today.builder, config, config_name, project: project.clone() };
         let old = history.revision(&commit, &today.options.targets)?;
-        Bench::from_designs(&old.core, &today.builder, &today.options, &old.designs)
+        Bench::confirmed(&old.core, &today.builder, &today.options, &old.designs, scenes)
     };
     let targets = |bench: &Result<Bench>| bench.as_ref().map_or(0, |bench| bench.targets.len());
     let bare = Config { accept: today.core.config.accept, ..Config::default() };
@@ -82,9 +88,6 @@ pub fn at_fork_point(today: &Bench, revision: &str, project: Option<String>) -> 
     let cannot_test =
         |cause: String| Error::untestable(format!("revision {} cannot be tested: {cause}", commit.short()));
     let old = old.map_err(|cause| cannot_test(cause.to_string()))?;
-    if let Some(cause) = old.designs().find_map(Design::failed_synthesis) {
-        return Err(cannot_test(cause));
-    }
     if let Some(file) = old.designs().find_map(|design| design.unversioned(&old.core.tree)) {
         return Err(cannot_test(format!(
             "it reads {file}, which lies outside the repository, so what that held then is not known\nhelp: move it into \

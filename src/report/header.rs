@@ -7,7 +7,10 @@ use cosim::Target;
 use cosim::golden::EarlyBlanking;
 use hdl::design::Design;
 use hdl::ports::Convention;
+use hdl::ports::binding::Bound;
+use hdl::syntax::verilog::Direction;
 use model::Chip;
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 pub fn header(bench: &Bench) -> String {
@@ -22,7 +25,7 @@ pub fn header(bench: &Bench) -> String {
         text += &chip(bench, design);
         notes.extend(design.notes.iter().filter(|note| !notes.contains(note)).cloned().collect::<Vec<_>>());
         notes.extend(races(design));
-        notes.extend(design.missing_guarantee());
+        notes.extend(design.why_no_netlist());
     }
     let all_constants = bench.constants();
     for (&target, timing) in &bench.targets {
@@ -68,16 +71,55 @@ fn chip(bench: &Bench, design: &Design) -> String {
     // The first is the vendor's own, which says nothing by itself.
     let macros = if design.macros.len() > 1 || !projects.is_empty() { &design.macros[..] } else { &[] };
     let level = |value: i64| if value < 0 { 1 } else { value };
-    let tied: Vec<String> =
-        design.binding.tied.iter().map(|(port, value)| format!("{port}={}", level(*value))).collect();
-    for (label, value) in
-        [("project", projects), ("macros", macros.join(" ")), ("clocks", clocks(design)), ("tied", tied.join(" "))]
-    {
+    let tied = design.binding.tied.iter().map(|(port, value)| format!("{port}={}", level(*value)));
+    let held = design.binding.held.iter().map(|(port, held)| match held.is_whole {
+        true => format!("{port}={}", held.value),
+        false => format!("{port}&${:x}=${:x}", held.mask, held.value),
+    });
+    let parameters = design.parameters.iter().map(|(name, value)| format!("{name}={value}"));
+    for (label, value) in [
+        ("project", projects),
+        ("macros", macros.join(" ")),
+        ("board", board(design)),
+        ("not read", first_of(&design.board.unread)),
+        ("parameters", Vec::from_iter(parameters).join(" ")),
+        ("clocks", clocks(design)),
+        ("tied", Vec::from_iter(held.chain(tied)).join(" ")),
+        ("from the bench", invented(design)),
+    ] {
         if !value.is_empty() {
             let _ = writeln!(text, "{DIM}          {label}: {}{DIM:#}", printable(&value));
         }
     }
     text
+}
+
+fn first_of(all: &BTreeSet<String>) -> String {
+    let others = if all.len() > 1 { format!(", and {}", count(all.len() - 1, "other")) } else { String::new() };
+    all.first().map(|first| format!("{first}{others}")).unwrap_or_default()
+}
+
+fn board(design: &Design) -> String {
+    let board = &design.board;
+    let roles = design.binding.bound.iter().filter(|bound| board.from_agnus.contains(bound.role.name));
+    match Vec::from_iter(roles.map(|bound| bound.port.as_str())).join(" ") {
+        _ if board.tops.is_empty() => "no module above it was read, so the bench invents all its inputs".into(),
+        ports if ports.is_empty() => format!("read up to {}", first_of(&board.tops)),
+        ports => format!("read up to {}; on `chipset` it gives {ports} from Agnus", first_of(&board.tops)),
+    }
+}
+
+/// The inputs whose values the board does not decide.
+fn invented(design: &Design) -> String {
+    let binding = &design.binding;
+    let is_invented = |bound: &&Bound| {
+        bound.role.direction != Direction::Output
+            && !design.board.from_agnus.contains(bound.role.name)
+            && binding.held.get(&bound.port).is_none_or(|held| !held.is_whole)
+    };
+    let ports = binding.bound.iter().filter(is_invented).map(|bound| &bound.port);
+    let ports = ports.chain(binding.loose.iter().map(|port| &port.name)).filter(|_| !design.board.tops.is_empty());
+    Vec::from_iter(ports.cloned()).join(" ")
 }
 
 /// The clocking, if the probe had a part in it.
@@ -89,6 +131,9 @@ fn clocks(design: &Design) -> String {
         all.extend(open.map(|bound| format!("{} is {megahertz} MHz, found on the probe", bound.port)));
     }
     all.extend(binding.of_role("own_cck").map(|bound| format!("slots follow its own {}", bound.port)));
+    all.extend(
+        binding.starts_in_other_half.then(|| "it starts in the second half of a slot, found on the probe".into()),
+    );
     all.join("; ")
 }
 

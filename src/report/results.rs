@@ -83,7 +83,7 @@ impl Results {
             self.calibration.insert(target, calibration);
         }
         self.agnus_strobe_slot = bench.targets.get(&Target::Agnus).and_then(|timing| timing.agnus_strobe);
-        self.notes.extend(bench.designs().filter_map(Design::missing_guarantee));
+        self.notes.extend(bench.designs().filter_map(Design::why_no_netlist));
         self.unchecked = bench.unchecked();
         self.unneeded_waivers = waivers::unneeded(bench, scenes, &self.results);
         self.group_unexplained(scenes);

@@ -35,6 +35,11 @@ impl BusCycle {
     /// To Agnus's bench: this is no slot, but a word of chip RAM to change.
     const STORE: u16 = 1 << 11;
 
+    /// From Agnus: the levels that the board gives Denise's blanking pins, in the first half of the slot and in the
+    /// second. To Denise: the halves in which a pin is the opposite of what `HBLANK` or `VBLANK` says.
+    pub const BOARD_HBLANK: u16 = 0b11 << 12;
+    pub const BOARD_VBLANK: u16 = 0b11 << 14;
+
     pub const fn with(self, flags: u16) -> Self {
         Self { flags: self.flags | flags, ..self }
     }
@@ -75,7 +80,7 @@ impl BusCycle {
         let all = u128::from_le_bytes(bytes);
         Self {
             burst: all as u64,
-            address: (all >> 64) as u32,
+            address: (all >> 64) as u32 & 0xff_ffff,
             reg: Reg((all >> 96) as u16),
             flags: (all >> 112) as u16,
         }

@@ -37,6 +37,11 @@ impl Stray {
 }
 
 impl DutTrace<'_> {
+    /// A hash of Agnus's strobe and of the board's blanking, which are compared only through what Denise makes of them.
+    pub fn pins_to_denise(&self) -> u64 {
+        self.bus.iter().fold(0, |hash, cycle| crate::compare::mix(hash, cycle.flags.into()))
+    }
+
     pub fn to_owned(&self) -> DutTrace<'static> {
         DutTrace {
             pixels: self.pixels.to_vec().into(),

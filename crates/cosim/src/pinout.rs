@@ -19,4 +19,6 @@ pub struct Pinout {
     pub has_fetch_pins: bool,
     /// What it drives while it is not addressed does not matter.
     pub is_read_bus_muxed: bool,
+    /// Of Agnus: the board's wiring gives Denise all its blanking, so the bench adds none.
+    pub gives_all_blanking: bool,
 }

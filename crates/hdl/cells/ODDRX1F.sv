@@ -1,6 +1,5 @@
-// A stand-in for the DDR output register of Lattice's ECP5. Both inputs are taken at the
-// rising edge; D0 shows while the clock is high, and D1 while it is low. The real cell's pipeline is
-// longer by a constant, which a measured output latency takes up.
+// A stand-in for the DDR output register of Lattice's ECP5. Both inputs are taken at the rising edge, and come out
+// two cycles later: D0 while the clock is high, and D1 while it is low.
 /* verilator lint_off UNUSED */
 module ODDRX1F #(
     parameter GSR = "ENABLED"
@@ -8,9 +7,9 @@ module ODDRX1F #(
     input  logic D0, D1, SCLK, RST,
     output logic Q
 );
-    logic first, second;
+    logic [2:0] first, second;
     always @(posedge SCLK or posedge RST)
-        if (RST) {first, second} <= 2'b00;
-        else {first, second} <= {D0, D1};
-    assign Q = SCLK ? first : second;
+        if (RST) {first, second} <= 6'd0;
+        else {first, second} <= {first[1:0], D0, second[1:0], D1};
+    assign Q = SCLK ? first[2] : second[2];
 endmodule

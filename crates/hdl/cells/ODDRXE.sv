@@ -1,6 +1,5 @@
 // A stand-in for the DDR output register of Lattice's MachXO2 and MachXO3. Both inputs are taken at the
-// rising edge; D0 shows while the clock is high, and D1 while it is low. The real cell's pipeline is
-// longer by a constant, which a measured output latency takes up.
+// rising edge; D0 shows while the clock is high, and D1 while it is low.
 /* verilator lint_off UNUSED */
 module ODDRXE #(
     parameter GSR = "ENABLED"

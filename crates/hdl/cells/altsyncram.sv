@@ -79,8 +79,8 @@ module altsyncram #(
         .when(!HAS_B && operation_mode != "SINGLE_PORT" && operation_mode != "ROM"), .poison(poison[0]));
     beamlock_refuses #(.WHAT("altsyncram with mixed port widths")) widths (
         .when(HAS_B && width_a != width_b), .poison(poison[1]));
-    beamlock_refuses #(.WHAT("altsyncram's init_file")) contents (
-        .when(init_file != "UNUSED" && init_file != ""), .poison(poison[2]));
+    beamlock_refuses #(.WHAT("an altsyncram with power_up_uninitialized")) contents (
+        .when(power_up_uninitialized != "FALSE"), .poison(poison[2]));
     beamlock_refuses #(.WHAT("altsyncram's enable_ecc")) correction (
         .when(enable_ecc != "FALSE"), .poison(poison[3]));
     beamlock_refuses #(.WHAT("altsyncram's addressstall_a and addressstall_b")) stall (
@@ -106,6 +106,11 @@ module altsyncram #(
     logic [width_a-1:0] read_a, read_b, held_a, held_b;
     wire  [width_a-1:0] bits_a, bits_b;
 
+    // beamlock turns the file into what $readmemh takes.
+    if (init_file != "UNUSED" && init_file != "" && init_file != " ") begin : from_file
+        initial $readmemh(init_file, memory);
+    end
+
     for (genvar i = 0; i < width_a; i++) begin : lane
         assign bits_a[i] = byteena_a[i/LANE_A%width_byteena_a];
         assign bits_b[i] = byteena_b[i/LANE_B%width_byteena_b];
@@ -115,14 +120,17 @@ module altsyncram #(
     wire [width_a-1:0] merged_a = memory[address_a] & ~bits_a | data_a & bits_a;
     always @(posedge clock0)
         if (enable_a) begin
-            if (writes_a) memory[address_a] <= merged_a;
+            for (int n = 0; n < width_byteena_a; n++)
+                if (writes_a && byteena_a[n]) memory[address_a][LANE_A*n+:LANE_A] <= data_a[LANE_A*n+:LANE_A];
             if (rden_a && operation_mode != "DUAL_PORT")
                 read_a <= writes_a && read_during_write_mode_port_a != "OLD_DATA" ? merged_a : memory[address_a];
         end
 
     wire [width_a-1:0] merged_b = memory[address_b] & ~bits_b | data_b & bits_b;
     if (TWO_WAY) begin : second_writer
-        always @(posedge clock_b) if (enable_b && writes_b) memory[address_b] <= merged_b;
+        always @(posedge clock_b)
+            for (int n = 0; n < width_byteena_b; n++)
+                if (enable_b && writes_b && byteena_b[n]) memory[address_b][LANE_B*n+:LANE_B] <= data_b[LANE_B*n+:LANE_B];
     end
     always @(posedge clock_b)
         if (HAS_B && enable_b && rden_b)

@@ -32,13 +32,15 @@ module beamlock_lattice_ram #(
         offset = width == 36 ? 0 : width == 18 ? 18 * address[4] : 9 * address[4:3];
     endfunction
 
-    // A word with a port's data written into it.
-    function automatic [35:0] merged(input integer width, input [13:0] address, input [35:0] data, input [35:0] word);
-        logic [3:0]  bytes;
+    // The bytes of its word that a port writes.
+    function automatic [3:0] bytes(input integer width, input [13:0] address);
+        bytes = width == 36 ? address[3:0] : width == 18 ? {2'b00, address[1:0]} << 2 * address[4] : 4'd1 << address[4:3];
+    endfunction
+
+    function automatic [35:0] merged(input [3:0] written, input [35:0] data, input [35:0] word);
         logic [35:0] bits;
-        bytes = width == 36 ? address[3:0] : width == 18 ? address[1:0] : 4'd1;
-        bits = {{9{bytes[3]}}, {9{bytes[2]}}, {9{bytes[1]}}, {9{bytes[0]}}};
-        merged = word & ~(bits << offset(width, address)) | (data & bits) << offset(width, address);
+        bits = {{9{written[3]}}, {9{written[2]}}, {9{written[1]}}, {9{written[0]}}};
+        merged = word & ~bits | data & bits;
     endfunction
 
     logic [35:0] memory[0:511];
@@ -48,11 +50,13 @@ module beamlock_lattice_ram #(
     wire active_a = enable_a && select_a == {CSDECODE_A[16], CSDECODE_A[8], CSDECODE_A[0]};
     wire active_b = enable_b && select_b == {CSDECODE_B[16], CSDECODE_B[8], CSDECODE_B[0]};
     wire writes_b = write_b && WIDTH_A != 36 && WIDTH_B != 36;
-    wire [35:0] old_a = memory[address_a[13:5]], new_a = merged(WIDTH_A, address_a, in_a, old_a);
-    wire [35:0] old_b = memory[address_b[13:5]], new_b = merged(WIDTH_B, address_b, in_b, old_b);
+    wire [3:0]  bytes_a = bytes(WIDTH_A, address_a), bytes_b = bytes(WIDTH_B, address_b);
+    wire [35:0] old_a = memory[address_a[13:5]], new_a = merged(bytes_a, in_a << offset(WIDTH_A, address_a), old_a);
+    wire [35:0] old_b = memory[address_b[13:5]], new_b = merged(bytes_b, in_b << offset(WIDTH_B, address_b), old_b);
 
+    // Each byte is written by itself, since both ports may write into one word at once.
     always @(posedge clock_a) begin
-        if (active_a && write_a) memory[address_a[13:5]] <= new_a;
+        for (int n = 0; n < 4; n++) if (active_a && write_a && bytes_a[n]) memory[address_a[13:5]][9*n+:9] <= new_a[9*n+:9];
         if (active_a && (!write_a || WRITEMODE_A == "READBEFOREWRITE")) read_a <= old_a >> offset(WIDTH_A, address_a);
         if (active_a && write_a && WRITEMODE_A == "WRITETHROUGH") read_a <= new_a >> offset(WIDTH_A, address_a);
         if (out_enable_a) held_a <= read_a;
@@ -60,7 +64,7 @@ module beamlock_lattice_ram #(
     end
 
     always @(posedge clock_b) begin
-        if (active_b && writes_b) memory[address_b[13:5]] <= new_b;
+        for (int n = 0; n < 4; n++) if (active_b && writes_b && bytes_b[n]) memory[address_b[13:5]][9*n+:9] <= new_b[9*n+:9];
         if (active_b && (!writes_b || WRITEMODE_B == "READBEFOREWRITE")) read_b <= old_b >> offset(WIDTH_B, address_b);
         if (active_b && writes_b && WRITEMODE_B == "WRITETHROUGH") read_b <= new_b >> offset(WIDTH_B, address_b);
         if (out_enable_b) held_b <= read_b;

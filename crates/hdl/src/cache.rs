@@ -108,7 +108,7 @@ impl Cache {
     }
 
     fn failure(&self, cause: io::Error) -> Error {
-        Error::untestable(format!(
+        Error::of_tool(format!(
             "{}: cannot use the build cache: {cause}\nhelp: free some space, or set BEAMLOCK_CACHE to another folder",
             self.root.display()
         ))
@@ -122,7 +122,7 @@ impl Cache {
 
     /// The entry for `key`, if there is one.
     pub fn existing(&self, key: &Key) -> Option<Entry> {
-        is_whole(&self.shelf().join(&key.0)).then(|| self.entry(key, |_| Err(Error::untestable("evicted"))).ok())?
+        is_whole(&self.shelf().join(&key.0)).then(|| self.entry(key, |_| Err(Error::of_tool("evicted"))).ok())?
     }
 
     /// The entry for `key`. If there is none, `make` fills an empty folder to become it.
@@ -171,7 +171,7 @@ impl Cache {
         }
         let value = make()?;
         if is_lasting(&value) {
-            let json = serde_json::to_vec(&value).map_err(Error::untestable)?;
+            let json = serde_json::to_vec(&value).map_err(Error::of_tool)?;
             self.entry(key, |folder| fs::write(folder.join(VALUE), json).map_err(|cause| self.failure(cause)))?;
         }
         Ok(value)

@@ -17,6 +17,7 @@ pub enum ErrorKind {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     kind: ErrorKind,
+    is_a_tools_failure: bool,
     message: String,
 }
 
@@ -25,12 +26,22 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 impl Error {
     #[doc(hidden)]
     pub fn input(message: impl Display) -> Self {
-        Self { kind: ErrorKind::Input, message: message.to_string() }
+        Self { kind: ErrorKind::Input, is_a_tools_failure: false, message: message.to_string() }
     }
 
     #[doc(hidden)]
     pub fn untestable(message: impl Display) -> Self {
-        Self { kind: ErrorKind::Untestable, message: message.to_string() }
+        Self { kind: ErrorKind::Untestable, is_a_tools_failure: false, message: message.to_string() }
+    }
+
+    /// A tool has crashed, or run out of time or room. That says nothing about the core, and may go better next time.
+    pub(crate) fn of_tool(message: impl Display) -> Self {
+        Self { is_a_tools_failure: true, ..Self::untestable(message) }
+    }
+
+    #[doc(hidden)]
+    pub fn is_a_tools_failure(&self) -> bool {
+        self.is_a_tools_failure
     }
 
     /// Whether the input or the core is at fault.

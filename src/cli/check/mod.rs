@@ -13,7 +13,7 @@ use crate::check::{self, Agenda, Finished};
 use hdl::error::Result;
 
 pub fn run(args: &Args) -> Result<u8> {
-    let agenda = Agenda::default();
+    let agenda = Agenda::new(args.watch);
     if args.watch { watch::run(args, &agenda, || once(args, &agenda)) } else { once(args, &agenda) }
 }
 

@@ -24,7 +24,6 @@ use crate::scene::Scene;
 use behaviour::{Behaviour, is_lasting, is_undone};
 use change::scenes_that;
 use cosim::Target;
-use hdl::design::Design;
 use hdl::error::{Error, Result};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
@@ -80,7 +79,7 @@ impl Bisector<'_> {
             .revision(commit, &self.options.targets)
             .inspect_err(|cause| (self.step)(commit, Some(cause)))?;
         let bench = memory.benches.entry(fingerprint.clone()).or_insert_with(|| {
-            let bench = Bench::from_designs(&core, self.history.builder, &self.options, &designs);
+            let bench = Bench::confirmed(&core, self.history.builder, &self.options, &designs, self.scenes);
             (self.step)(commit, bench.as_ref().err());
             bench.map(Rc::new)
         });
@@ -93,8 +92,6 @@ impl Bisector<'_> {
         let (fingerprint, bench) = self.bench(memory, commit)?;
         if let Some((_, cause)) = bench.problems.iter().find(|(target, _)| targets.contains(target)) {
             return Err(cause.clone());
-        } else if let Some(cause) = bench.designs().find_map(Design::failed_synthesis) {
-            return Err(Error::untestable(cause));
         }
         let constants = bench.constants();
         let missing: Vec<Key> =

@@ -98,7 +98,7 @@ impl Locator<'_> {
     pub fn run(&self, goal: &Goal) -> Result<Located> {
         let chip = goal.chip;
         let build = self.bench.build(chip).ok_or_else(|| Error::untestable(format!("{} is not built", chip.name())))?;
-        if let Some(missing) = build.design.missing_guarantee() {
+        if let Some(missing) = build.design.why_no_netlist() {
             return Err(Error::untestable(format!("`locate` needs a netlist, and {missing}")));
         }
         let catalogue = Catalogue::of(&build.design);

@@ -2,7 +2,7 @@
 
 use super::Locator;
 use super::goal::Goal;
-use crate::bench::{Bench, Options, Worker};
+use crate::bench::{Bench, Designs, Options, Worker};
 use crate::gate::Status;
 use crate::pool;
 use crate::reference::hold;
@@ -23,8 +23,10 @@ impl Locator<'_> {
     pub(super) fn verify(&self, goal: &Goal, patch: &Patch) -> Tried<'_> {
         let core = self.bench.core.with_file(&patch.file, &patch.after);
         let options = Options { targets: vec![goal.target], ..self.bench.options.clone() };
+        let builder = self.bench.builder.quick();
+        let designs = Designs::new(&core, &builder, &options.targets);
         let Ok(patched) =
-            Bench::prepare(&core, &self.bench.builder.quick(), &options).and_then(Bench::without_problems)
+            designs.and_then(|designs| Bench::from_designs(&core, &builder, &options, &designs)?.without_problems())
         else {
             return Tried::DoesNotRun;
         };

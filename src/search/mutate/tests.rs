@@ -54,7 +54,9 @@ fn a_strobe_that_only_denise_can_judge_catches_a_mutant_of_agnus() {
     let source = original.core.tree.text("agnus.sv").unwrap();
     let late = source.replace("cck && slot == 8'd0 &&", "cck && slot == (line == 11'd29 ? 8'd4 : 8'd0) &&");
     let options = Options { targets: vec![Target::Agnus], ..Options::default() };
-    let mutant = Bench::prepare(&original.core.with_file("agnus.sv", &late), &original.builder, &options).unwrap();
+    let core = original.core.with_file("agnus.sv", &late);
+    let designs = crate::bench::Designs::new(&core, &original.builder, &options.targets).unwrap();
+    let mutant = Bench::from_designs(&core, &original.builder, &options, &designs).unwrap();
 
     let pair = Pair { original: &original.worker(), mutant: &mutant.worker(), target: Target::Agnus };
     let test_scene = Test::of(written("sprite-single"));

@@ -111,7 +111,7 @@ fn design_of(builder: &Builder, name: &str, text: &str) -> Result<Design, String
     let core = Core::of(Tree::in_memory("generated", [(name.into(), text.into())].into()), Config::default());
     let design = core.sources().unwrap().design(&builder.tools, Chip::Denise);
     let design = design.map_err(|cause| cause.to_string())?.map_err(|absence| absence.reason)?;
-    design.missing_guarantee().map_or(Ok(design), Err)
+    design.why_no_netlist().map_or(Ok(design), Err)
 }
 
 /// The colour of each tick, and then the word of each read. A second run from power-on may reuse the lines of the first, and must equal it.

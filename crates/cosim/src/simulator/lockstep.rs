@@ -109,10 +109,14 @@ impl<'a> Simulators<'a> {
         self.cycles.clear();
         if self.denise.is_some() {
             self.cycles.extend(&self.bus[first..]);
+            for (cycle, changed) in self.cycles.iter_mut().zip(agnus.rewired_addresses()) {
+                cycle.reg.0 ^= changed;
+            }
             let mut rest = &mut self.cycles[..];
             for line in lines {
                 let (cycles, later) = rest.split_at_mut(line.bus.len());
                 self.driver.blank(line, cycles);
+                PinDriver::follow_board(cycles, agnus.pinout.gives_all_blanking);
                 for (cycle, transfer) in cycles.iter_mut().zip(&line.bus) {
                     if cycle.is(BusCycle::READ) {
                         cycle.flags |= BusCycle::from(transfer).flags & BusCycle::READ_EARLY;

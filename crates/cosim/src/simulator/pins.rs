@@ -48,6 +48,18 @@ impl PinDriver {
         self.blank(line, cycles);
     }
 
+    /// Makes Denise's pins follow the levels of the board's wiring, alone or on top of the bench's own blanking.
+    pub fn follow_board(cycles: &mut [BusCycle], is_alone: bool) {
+        for cycle in cycles {
+            for (own, board) in [(BusCycle::HBLANK, BusCycle::BOARD_HBLANK), (BusCycle::VBLANK, BusCycle::BOARD_VBLANK)]
+            {
+                if cycle.is(own) {
+                    cycle.flags = if is_alone { cycle.flags ^ board } else { cycle.flags & !board };
+                }
+            }
+        }
+    }
+
     /// Blanking is not compared, so the bench supplies it: a short pulse that resets the core's
     /// border latch, placed where it hides nothing even if the core blanks its output undelayed.
     pub fn blank(&mut self, line: &LineTrace, cycles: &mut [BusCycle]) {

@@ -107,6 +107,16 @@ impl Simulator {
         Ok(())
     }
 
+    /// After [`run_agnus`](Self::run_agnus): the bits of each slot's register address that the board's wiring changes.
+    pub(super) fn rewired_addresses(&self) -> impl Iterator<Item = u16> {
+        self.reply.as_chunks::<{ BusCycle::BYTES }>().0.iter().map(|slot| u16::from(slot[11]) << 1)
+    }
+
+    /// The folder that the RTL writes its files into.
+    pub fn folder(&self) -> &Path {
+        (*self.folder).as_ref()
+    }
+
     /// Runs Denise, and adds its eight colours a slot to `colors` and the words read to `reads`.
     pub fn run_denise(
         &mut self,
@@ -138,7 +148,7 @@ impl Simulator {
     /// Starts or stops recording waves, in a traced build. Returns the file that they go to.
     pub(super) fn trace(&mut self, on: bool) -> Result<PathBuf, Crash> {
         self.call(Request::Trace, [on.into(), 0], std::iter::empty::<[u8; 0]>())?;
-        Ok((*self.folder).as_ref().join("trace.vcd"))
+        Ok(self.folder().join("trace.vcd"))
     }
 
     /// Whether this chip replies to a transcript's requests as the transcribed one did.

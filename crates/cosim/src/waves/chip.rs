@@ -2,6 +2,7 @@
 
 use model::Chip;
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::path::Path;
 use wellen::simple::Waveform;
 use wellen::{LoadOptions, SignalRef, SignalValueRef, VarIndex};
@@ -73,6 +74,34 @@ impl ChipWaves {
             Ok(value) => format!("{width}'h{value:x}"),
             Err(_) => format!("{width}'b{bits}"),
         })
+    }
+
+    /// Every name of the net that has this one, and at least that.
+    pub fn aliases(&self, name: &str) -> Vec<String> {
+        let Some(own) = self.signals.get(name) else { return vec![name.into()] };
+        self.signals.iter().filter(|(_, signal)| signal.net == own.net).map(|(name, _)| name.clone()).collect()
+    }
+
+    /// The times at which a signal is not as in `other`. `None` unless both have it.
+    pub fn differing_spans(&self, other: &Self, name: &str) -> Option<Vec<Range<u64>>> {
+        let mut changes = Vec::new();
+        for (side, waves) in [self, other].into_iter().enumerate() {
+            changes.extend(waves.changes(waves.signals.get(name)?.net).map(|(time, bits)| (time, side, bits)));
+        }
+        changes.sort();
+        let mut values = ["", ""];
+        let mut spans: Vec<Range<u64>> = Vec::new();
+        for together in changes.chunk_by(|a, b| a.0 == b.0) {
+            for (_, side, bits) in together {
+                values[*side] = bits.trim_start_matches('0');
+            }
+            match spans.last_mut().filter(|span| span.end == u64::MAX) {
+                Some(open) if values[0] == values[1] => open.end = together[0].0,
+                None if values[0] != values[1] => spans.push(together[0].0..u64::MAX),
+                _ => {}
+            }
+        }
+        Some(spans)
     }
 
     /// The first time at which signals of the same name and width differ from `other`'s, and those signals.

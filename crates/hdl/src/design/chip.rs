@@ -1,5 +1,6 @@
 //! One chip, ready to build: where it came from, how it is wired, and its logic.
 
+use super::Board;
 use super::discover::Found;
 use crate::cache;
 use crate::error::{Error, Result};
@@ -7,9 +8,9 @@ use crate::frontend::data::{Data, find_data, named_data};
 use crate::frontend::gather::gather;
 use crate::frontend::lint::check_named_sources;
 use crate::frontend::preprocess::{Source, with_real_names};
-use crate::frontend::unproven::{self, Race};
-use crate::frontend::vhdl::Variants;
-use crate::netlist::{self, Netlist, Request, SchemaKind, Synthesized};
+use crate::frontend::source_text::{self, Race};
+use crate::frontend::vhdl::{Translated, Variants};
+use crate::netlist::{self, Netlist, Reader, Request, SchemaKind, Synthesized};
 use crate::ports::binding::Binding;
 use crate::project::tree::Tree;
 use crate::syntax::verilog::Unit;
@@ -23,12 +24,12 @@ use std::sync::Arc;
 #[derive(Clone, Debug)]
 pub enum Logic {
     Netlist(Arc<Netlist>),
-    /// The source text, because there is no netlist. The reason completes "because …".
+    /// The source text as Verilator reads it, with 0 for each x.
     Source {
+        /// Why it is not the netlist that runs.
         reason: String,
-        remedy: &'static str,
-        /// Yosys has failed, so the netlist that a pass would have to rest on is owed.
-        is_failure: bool,
+        /// The netlist that was set aside, which knows what cells the text needs and what it can do without.
+        netlist: Option<Arc<Netlist>>,
     },
 }
 
@@ -55,12 +56,26 @@ pub struct Design {
     pub schema_kind: Option<SchemaKind>,
     /// Its loose inputs can be switched over at power-on.
     pub has_switches: bool,
+    /// Each x of its source text is all ones, or random under a seed, and each VHDL entity logs its ports.
+    pub is_second_reading: bool,
+    /// What GHDL has made into Verilog.
+    pub entities: Vec<Translated>,
+    pub board: Board,
 }
 
 impl Design {
-    pub fn elaborate(chip: Chip, found: Found, tools: &Tools) -> Result<Self> {
-        let Found { scope, agreeing, top_module, binding, mut text } = found;
-        let parameters = scope.index.config.chip(chip).parameters.clone();
+    pub fn elaborate(chip: Chip, found: Found, board: Board, tools: &Tools) -> Result<Self> {
+        let Found { scope, agreeing, top_module, mut binding, mut text } = found;
+        let config = scope.index.config;
+        board.apply(&mut binding);
+        // A VHDL chip takes its generics in any case, and its shell has one spelling.
+        let spelt = |name: &String| {
+            let own = top_module.module.parameters.iter().map(|own| own.trim_start_matches('\\'));
+            own.filter(|own| own.eq_ignore_ascii_case(name)).min_by_key(|own| own != name).unwrap_or(name).to_string()
+        };
+        let mut parameters =
+            BTreeMap::from_iter(board.parameters.iter().map(|(name, value)| (spelt(name), value.clone())));
+        parameters.extend(config.chip(chip).parameters.clone());
         check_named_sources(&scope, tools, &text)?;
         let mut files = named_data(&scope, &text);
         let mut notes = text.notes.clone();
@@ -74,22 +89,17 @@ impl Design {
                 parameters: &parameters,
                 binding: &binding,
                 data: &files,
+                reader: Reader::Slang,
                 schema_kind: None,
             };
             match netlist::synthesize(tools, &request)? {
                 Synthesized::Netlist(netlist) => {
-                    notes.extend(netlist.notes.iter().map(|note| real(note)));
+                    let names = Vec::from_iter(netlist.left_out.iter().map(|name| format!("`{name}`"))).join(", ");
+                    let note = format!("left out, with no model and no way to a compared output: {names}");
+                    notes.extend((!names.is_empty()).then_some(note));
                     break Logic::Netlist(netlist.into());
                 }
-                Synthesized::NoYosys(cause) => {
-                    break Logic::Source { reason: cause, remedy: netlist::INSTALL, is_failure: false };
-                }
-                Synthesized::Failed(cause) => {
-                    break Logic::Source { reason: real(&cause), remedy: netlist::RETRY, is_failure: true };
-                }
-                Synthesized::Unreadable(cause) => {
-                    break Logic::Source { reason: real(&cause), remedy: netlist::UPGRADE, is_failure: false };
-                }
+                Synthesized::Unreadable(cause) => break Logic::Source { reason: real(&cause), netlist: None },
                 Synthesized::Refused(cause) => {
                     return Err(Error::untestable(format!("{} cannot be built: {}", chip.name(), real(&cause))));
                 }
@@ -123,45 +133,83 @@ impl Design {
         };
         let given = [(scope.vendor_macro().to_string(), String::new())].into_iter().chain(scope.macros());
         let given = given.map(|(name, value)| if value.is_empty() { name } else { format!("{name}={value}") });
-        Ok(Self {
+        let design = Self {
             chip,
             top: top_module.module.name,
             top_path: top_module.path,
             binding,
             parameters,
             projects: scope.projects().map(|project| project.path.clone()).collect(),
-            agreeing,
+            agreeing: agreeing.len(),
             macros: given.chain(text.defined).collect(),
             notes,
-            races: unproven::races(&text.units),
+            races: source_text::races(&text.units),
             sources: text.sources,
             data: files,
             units: text.units,
             logic,
             schema_kind: None,
             has_switches: false,
-        })
+            is_second_reading: false,
+            entities: text.entities,
+            board,
+        };
+        match &design.logic {
+            Logic::Netlist(_) => Ok(design),
+            Logic::Source { reason, .. } => design.trusted_as_source(reason),
+        }
     }
 
     /// This chip with a text that has mutants built into a schema.
     pub fn with_schema(&self, units: Vec<Unit>, schema_kind: SchemaKind, tools: &Tools) -> Result<Self> {
-        let schema_kind = Some(schema_kind);
-        let top = &self.top;
-        let parameters = &self.parameters;
-        let binding = &self.binding;
-        let data = &self.data;
-        match netlist::synthesize(tools, &Request { units: &units, top, parameters, binding, data, schema_kind })? {
-            Synthesized::Netlist(netlist) => {
-                Ok(Self { units, logic: Logic::Netlist(netlist.into()), schema_kind, ..self.clone() })
+        let reader = self.netlist().map_or(Reader::Slang, |netlist| netlist.reader);
+        Self { units, schema_kind: Some(schema_kind), ..self.clone() }.read_by(reader, tools)
+    }
+
+    /// The same text, made into a netlist again.
+    pub fn read_by(self, reader: Reader, tools: &Tools) -> Result<Self> {
+        let Self { units, top, parameters, binding, data, schema_kind, .. } = &self;
+        let request = Request { units, top, parameters, binding, data, reader, schema_kind: *schema_kind };
+        match netlist::synthesize(tools, &request)? {
+            Synthesized::Netlist(netlist) => Ok(Self { logic: Logic::Netlist(netlist.into()), ..self }),
+            Synthesized::Unreadable(cause) | Synthesized::Refused(cause) => {
+                Err(Error::untestable(self.with_real_names(&cause)))
             }
-            Synthesized::NoYosys(cause)
-            | Synthesized::Failed(cause)
-            | Synthesized::Unreadable(cause)
-            | Synthesized::Refused(cause) => Err(Error::untestable(self.with_real_names(&cause))),
             Synthesized::NeedsFile { .. } | Synthesized::NeedsVariants(_) => {
                 Err(Error::untestable("a variant needs a file or an entity that the chip does not"))
             }
         }
+    }
+
+    /// This chip as Verilator reads its source, whether or not that can be trusted.
+    pub fn as_source(&self, reason: &str) -> Self {
+        let netlist = self.any_netlist().cloned();
+        Self { logic: Logic::Source { reason: reason.into(), netlist }, ..self.clone() }
+    }
+
+    /// The same, but only if a simulator and synthesis cannot part over that text.
+    pub fn trusted_as_source(&self, reason: &str) -> Result<Self> {
+        let Some(hazard) = source_text::first_hazard(&self.units) else { return Ok(self.as_source(reason)) };
+        Err(Error::untestable(self.with_real_names(&format!(
+            "{} has no reading that can be trusted: {reason}\n{}: {}, so a simulator may not do what synthesis builds\n\
+             help: change either place, or use a Yosys that has `read_slang`, which scripts/check installs",
+            self.chip.name(),
+            hazard.place,
+            hazard.cause
+        ))))
+    }
+
+    /// Its netlist, even if that was set aside.
+    pub(crate) fn any_netlist(&self) -> Option<&Arc<Netlist>> {
+        match &self.logic {
+            Logic::Netlist(netlist) => Some(netlist),
+            Logic::Source { netlist, .. } => netlist.as_ref(),
+        }
+    }
+
+    /// This chip with nothing of its parent's logic beside it.
+    pub(crate) fn without_wiring(&self) -> Self {
+        Self { board: Board { wiring: None, ..self.board.clone() }, ..self.clone() }
     }
 
     pub fn has_vhdl(&self) -> bool {
@@ -178,7 +226,9 @@ impl Design {
     /// True if the netlist proves that the 28 MHz clock's falling edge changes nothing.
     pub fn ignores_falling_edge(&self) -> bool {
         let proved = self.netlist().and_then(|netlist| netlist.only_rising_clock.as_ref());
-        proved.is_some() && proved == self.binding.of_role("clock").map(|bound| &bound.port)
+        self.board.wiring.as_ref().is_none_or(|wiring| wiring.ignores_falling_edge)
+            && proved.is_some()
+            && proved == self.binding.of_role("clock").map(|bound| &bound.port)
     }
 
     /// This chip under each clocking that its ports' names allow, the likeliest first.
@@ -186,20 +236,10 @@ impl Design {
         self.binding.clockings(self.chip).into_iter().map(|binding| Self { binding, ..self.clone() }).collect()
     }
 
-    /// If the chip runs without a netlist: what that leaves unsure, and how to get one.
-    pub fn missing_guarantee(&self) -> Option<String> {
-        let Logic::Source { reason, remedy, .. } = &self.logic else { return None };
-        Some(format!(
-            "{} is simulated from its source text, so there is no guarantee that the verdict is about what synthesis \
-             builds: {reason}; {remedy}",
-            self.chip.name()
-        ))
-    }
-
-    /// Why no run of this chip can be a pass, if Yosys has failed on it.
-    pub fn failed_synthesis(&self) -> Option<String> {
-        let Logic::Source { reason, remedy, is_failure: true } = &self.logic else { return None };
-        Some(format!("{} has no netlist: {reason}\nhelp: {remedy}", self.chip.name()))
+    /// A sentence on why the chip runs without a netlist, if it does.
+    pub fn why_no_netlist(&self) -> Option<String> {
+        let Logic::Source { reason, .. } = &self.logic else { return None };
+        Some(format!("{} is simulated from its source text, which has no races: {reason}", self.chip.name()))
     }
 
     /// A file or folder that the chip reads, and that does not belong to `tree`'s revision.
@@ -213,7 +253,7 @@ impl Design {
     /// The hash of all that decides what the chip is: its files, macros, parameters and wiring.
     pub fn fingerprint(&self) -> String {
         let files = self.sources.iter().chain(self.data.iter().map(|data| &data.source));
-        let settings = format!("{} {:?} {:?}", self.top, self.parameters, self.binding);
+        let settings = format!("{} {:?} {:?} {:?}", self.top, self.parameters, self.binding, self.board.wiring);
         let texts = files.flat_map(|source| [source.copy.as_str(), &source.text]);
         cache::hash(texts.chain(self.units.iter().map(Unit::text)).chain([settings.as_str()]))
     }

@@ -6,8 +6,7 @@ use crate::frontend::vhdl::Variants;
 use crate::ports::binding::Binding;
 use crate::ports::roles;
 use crate::project::formats::{Project, is_project};
-use crate::project::index::Index;
-use crate::project::index::looks_old;
+use crate::project::index::{Index, looks_old};
 use crate::project::scope::Scope;
 use crate::project::tree::{extension, file_name, stem};
 use crate::syntax::verilog::Module;
@@ -36,8 +35,8 @@ pub struct TopModule {
 /// A chip that every project agrees on.
 pub struct Found<'a> {
     pub scope: Scope<'a>,
-    /// How many more projects have it.
-    pub agreeing: usize,
+    /// The other projects that have it.
+    pub agreeing: Vec<Scope<'a>>,
     pub top_module: TopModule,
     pub binding: Binding,
     pub text: Text,
@@ -123,7 +122,7 @@ fn contains(index: &Index, outer: &Module, inner: &str) -> bool {
 
 /// The chip in one scope: a module that has its name and its ports, or else the outermost that has
 /// its ports, or else one that comes close.
-fn find_top_in(scope: &Scope, chip: Chip) -> Result<Lookup<TopModule>> {
+pub fn find_top_in(scope: &Scope, chip: Chip) -> Result<Lookup<TopModule>> {
     let index = scope.index;
     let mut rivals = candidates(index, chip);
     // A module that merely comes close must not hide a chip that is less surely in use.
@@ -240,7 +239,7 @@ pub fn partly_bound<'a>(index: &'a Index<'a>, tools: &Tools, chip: Chip) -> Opti
     let top_module = find_top_in(&scope, chip).ok()?.ok()?;
     let text = gather(&scope, tools, &top_module.module.name, &Variants::new()).ok()?;
     let binding = Binding::partial(chip, text.top.as_ref()?, index.config.chip(chip)).ok()?;
-    Some(Found { scope, agreeing: 0, top_module, binding, text })
+    Some(Found { scope, agreeing: Vec::new(), top_module, binding, text })
 }
 
 fn find_in<'a>(scope: Scope<'a>, tools: &Tools, chip: Chip) -> Result<Lookup<Found<'a>>> {
@@ -263,7 +262,7 @@ fn find_in<'a>(scope: Scope<'a>, tools: &Tools, chip: Chip) -> Result<Lookup<Fou
             Some((_, Err(reason))) => reason,
             Some((module, Ok(binding))) => {
                 top_module.module = module.clone();
-                return Ok(Ok(Found { scope, agreeing: 0, top_module, binding, text }));
+                return Ok(Ok(Found { scope, agreeing: Vec::new(), top_module, binding, text }));
             }
         },
     };
@@ -297,7 +296,8 @@ fn obstacle(found: &Result<Lookup<Found>>) -> Option<String> {
 pub fn find<'a>(index: &'a Index<'a>, tools: &Tools, chip: Chip) -> Result<Lookup<Found<'a>>> {
     let mut groups: Vec<ProjectGroup> = Vec::new();
     let mut best: Option<(usize, _)> = None;
-    for scope in scopes(index, chip)? {
+    let all = scopes(index, chip)?;
+    for &scope in &all {
         let found = find_in(scope, tools, chip);
         let content_hash = found.as_ref().ok().and_then(|found| found.as_ref().ok()).map(|found| {
             let data = crate::frontend::data::named_data(&scope, &found.text);
@@ -315,8 +315,10 @@ pub fn find<'a>(index: &'a Index<'a>, tools: &Tools, chip: Chip) -> Result<Looku
             best = Some((open, found));
         }
     }
-    if let (Some((_, found)), [group]) = (best, &groups[..]) {
-        return Ok(found?.map(|found| Found { agreeing: group.projects.len() - 1, ..found }));
+    if let (Some((_, found)), [_]) = (best, &groups[..]) {
+        let path = |scope: &Scope| scope.project.map(|project| project.path.clone());
+        let others = |own: &Scope| all.iter().copied().filter(|other| path(other) != path(own)).collect();
+        return Ok(found?.map(|found| Found { agreeing: others(&found.scope), ..found }));
     }
     let line = |group: &ProjectGroup| match &group.obstacle {
         None => format!("\n  {}", group.projects.join(", ")),

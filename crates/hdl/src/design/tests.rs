@@ -59,6 +59,6 @@ fn a_cell_without_a_model_is_refused_only_if_it_reaches_an_output() {
     let with_cell = |source: &str| {
         elaborated(&format!("wire [7:0] w; mystery cell_1 (.a(d), .y(w)); always @(posedge clk) q <= {source};"))
     };
-    assert_eq!(with_cell("d").unwrap().missing_guarantee(), None);
+    assert_eq!(with_cell("d").unwrap().why_no_netlist(), None);
     assert!(with_cell("w").err().unwrap().contains("mystery"));
 }

@@ -58,15 +58,15 @@ pub fn module(name: &str) -> Option<Module> {
     CELL_MODELS.iter().find(|cell| cell.name.eq_ignore_ascii_case(name))?.module()
 }
 
-/// The commands that load the libraries whose cells these units use and do not declare.
-pub fn yosys_libraries(units: &[Unit]) -> String {
+/// Yosys's names for the libraries whose cells these units use and do not declare.
+pub fn yosys_libraries(units: &[Unit]) -> Vec<String> {
     let modules: Vec<Module> = units.iter().flat_map(|unit| outline(&unit.tokens()).modules).collect();
     let is_wanted = |cell: &str| {
         modules.iter().any(|module| module.instantiated.contains(cell))
             && modules.iter().all(|module| module.name != cell)
     };
     let wanted = YOSYS_LIBRARIES.iter().filter(|(_, cells)| cells.split_whitespace().any(is_wanted));
-    wanted.map(|(family, _)| format!("read_verilog -defer -nooverwrite +/{family}/cells_sim.v\n")).collect()
+    wanted.map(|(family, _)| format!("+/{family}/cells_sim.v")).collect()
 }
 
 /// The inputs in a text that are high when open: each one's name, and where that ends.

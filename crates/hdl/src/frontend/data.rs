@@ -2,7 +2,8 @@
 
 use super::gather::Text;
 use super::preprocess::Source;
-use crate::error::Result;
+use super::rams;
+use crate::error::{Error, Result};
 use crate::project::scope::Scope;
 
 /// A file for `$readmemh` or `$readmemb`.
@@ -17,7 +18,11 @@ pub struct Data {
 pub fn find_data(scope: &Scope, text: &Text, from_copy: &str, name: &str) -> Result<Option<Data>> {
     let from = text.sources.iter().find(|source| source.copy == from_copy).map_or("", |source| &source.path);
     let Some(path) = scope.locate(from, name)? else { return Ok(None) };
-    Ok(Some(Data { name: name.into(), source: Source::read(scope, &path, "data")? }))
+    let source = Source::read(scope, &path, "data")?;
+    let words = rams::for_readmemh(name, &source.text);
+    let words =
+        words.map_err(|cause| Error::untestable(format!("{}: cannot read this memory file: {cause}", source.shown)))?;
+    Ok(Some(Data { name: name.into(), source: Source { text: words.into(), ..source } }))
 }
 
 /// In a text that loads memories, the files that its strings name. Synthesis asks for any others.

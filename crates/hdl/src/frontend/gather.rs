@@ -2,10 +2,9 @@
 
 use super::cells::{self, CellModel};
 use super::doubts;
-use super::preprocess::Forced;
-use super::preprocess::{Expansion, Source, preprocess};
+use super::preprocess::{Expansion, Forced, Source, preprocess};
 use super::providers::Providers;
-use super::vhdl::{self, Entity, Variants};
+use super::vhdl::{self, Entity, Translated, Translation, Variants};
 use crate::cache;
 use crate::error::{Error, Result};
 use crate::project::order::{OtherOrder, arrange};
@@ -27,6 +26,7 @@ pub struct Text {
     pub defined: BTreeSet<String>,
     /// Choices that rest on no more than a file's name, or that a project left open.
     pub notes: BTreeSet<String>,
+    pub entities: Vec<Translated>,
 }
 
 impl Text {
@@ -45,7 +45,7 @@ impl Text {
 enum Provider {
     File(String),
     /// A VHDL entity, as Verilog.
-    Entity(Vec<Unit>),
+    Entity(Translation),
     CellModel(&'static CellModel),
     /// The name is left for synthesis, which knows whether it matters. It may be no module's at all.
     Nothing,
@@ -57,6 +57,8 @@ struct Gatherer<'a> {
     variants: &'a Variants,
     files: Providers<'a>,
     top: &'a str,
+    /// If it is set, other modules are left out.
+    only: Option<&'a BTreeSet<String>>,
     needed: Vec<String>,
     /// Files that define macros which the chip expands, and which no file before it defines.
     leading: Vec<String>,
@@ -73,12 +75,28 @@ struct Round {
 
 /// `variants` are the generics with which Verilog is known to instantiate VHDL.
 pub fn gather(scope: &Scope, tools: &Tools, top: &str, variants: &Variants) -> Result<Text> {
+    gather_some(scope, tools, top, variants, None)
+}
+
+/// The text of `top` and of `modules`, with their packages and without what else they instantiate.
+pub fn gather_only(scope: &Scope, tools: &Tools, top: &str, modules: &BTreeSet<String>) -> Result<Text> {
+    gather_some(scope, tools, top, &Variants::new(), Some(modules))
+}
+
+fn gather_some(
+    scope: &Scope,
+    tools: &Tools,
+    top: &str,
+    variants: &Variants,
+    only: Option<&BTreeSet<String>>,
+) -> Result<Text> {
     let mut gatherer = Gatherer {
         scope,
         tools,
         variants,
         files: Providers::new(scope),
         top,
+        only,
         needed: Vec::new(),
         leading: Vec::new(),
         providers: BTreeMap::new(),
@@ -138,7 +156,7 @@ impl<'a> Gatherer<'a> {
 
     fn entity(&self, name: &str) -> &[Unit] {
         match self.providers.get(name) {
-            Some(Provider::Entity(units)) => units,
+            Some(Provider::Entity(translation)) => &translation.units,
             _ => &[],
         }
     }
@@ -168,8 +186,14 @@ impl<'a> Gatherer<'a> {
         names
     }
 
+    fn is_left_out(&self, name: &str) -> bool {
+        let is_package = || self.scope.index.prescans.values().any(|prescan| prescan.outline.packages.contains(name));
+        self.only.is_some_and(|modules| !modules.contains(name) && !is_package())
+    }
+
     fn provide(&mut self, name: &str, round: Option<&Round>) -> Result<()> {
         let provider = match round.and_then(|round| self.includer_of(round, name)) {
+            _ if self.is_left_out(name) => Provider::Nothing,
             Some(path) => Provider::File(path),
             None => self.choose(name, round)?,
         };
@@ -199,7 +223,9 @@ impl<'a> Gatherer<'a> {
         self.needed.push(path.into());
         let prescan = self.scope.index.prescan(path);
         for name in prescan.outline.modules.iter().flat_map(|module| &module.instantiated) {
-            if let [only] = self.scope.best(self.files.declaring(name).into_iter())[..] {
+            if !self.is_left_out(name)
+                && let [only] = self.scope.best(self.files.declaring(name).into_iter())[..]
+            {
                 let prescan = self.scope.index.prescan(only);
                 if !is_vhdl(only) && prescan.sets.is_empty() && prescan.includes.is_empty() {
                     self.need(only);
@@ -219,7 +245,7 @@ impl<'a> Gatherer<'a> {
         })
     }
 
-    fn translate(&mut self, name: &str, path: &'a str, round: Option<&Round>) -> Result<Vec<Unit>> {
+    fn translate(&mut self, name: &str, path: &'a str, round: Option<&Round>) -> Result<Translation> {
         let mut sources = Vec::new();
         for file in self.files.vhdl_files(name, path)? {
             if self.vhdl_sources.iter().all(|known| known.path != file) {
@@ -284,7 +310,7 @@ impl<'a> Gatherer<'a> {
         let sources = sources.clone();
         let defined = defined.clone();
         let notes = self.files.notes.clone();
-        let mut text = Text { units: Vec::new(), sources, top: None, defined, notes };
+        let mut text = Text { units: Vec::new(), sources, top: None, defined, notes, entities: Vec::new() };
         for (number, (unit, outline)) in round.expansion.units.iter().zip(&round.outlines).enumerate() {
             let gives = |name: &String| reached.contains(name) && self.unit_of(round, name) == Some(number);
             if !reached.iter().any(gives) && !self.scope.index.prescan(&round.files[number]).is_declarations {
@@ -309,6 +335,11 @@ impl<'a> Gatherer<'a> {
             text.units.push(unit.edited(edits));
         }
         text.units.extend(reached.iter().flat_map(|name| self.entity(name)).cloned());
+        for name in &reached {
+            if let Some(Provider::Entity(translation)) = self.providers.get(name) {
+                text.entities.extend(translation.variants.iter().cloned());
+            }
+        }
         text.sources.extend(self.vhdl_sources.iter().cloned());
         if let Some(shell) = self.entity(self.top).first() {
             text.top = outline(&shell.tokens()).modules.pop();

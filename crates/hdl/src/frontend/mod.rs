@@ -1,7 +1,7 @@
 //! From a project's files to one chip's text, as synthesis sees it.
 //!
 //! `gather` has the files preprocessed, `vhdl` translates any entities into Verilog, and `cells` supplies models of
-//! vendors' cells. `unproven` is the text that runs when there can be no netlist.
+//! vendors' cells. `source_text` is what Verilator gets to read without Yosys.
 
 pub(crate) mod cells;
 pub(crate) mod data;
@@ -11,7 +11,10 @@ pub(crate) mod lint;
 pub(crate) mod preprocess;
 mod providers;
 mod pulls;
-pub mod unproven;
-pub(crate) mod vhdl;
+mod rams;
+pub(crate) mod slice;
+pub mod source_text;
+pub(crate) mod statics;
+pub mod vhdl;
 
 pub use preprocess::Source;

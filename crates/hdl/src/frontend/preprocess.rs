@@ -1,7 +1,7 @@
 //! Runs Verilator's preprocessor on private copies of some files, with synthesis's view of them:
 //! the vendor's macro is defined, the simulator's own are not, and `translate_off` regions are out.
 
-use super::pulls;
+use super::{pulls, rams};
 use crate::cache::Key;
 use crate::error::{Error, Result};
 use crate::project::scope::Scope;
@@ -24,6 +24,7 @@ const IDLE: [&str; 5] = ["`resetall", "`celldefine", "`endcelldefine", "`protect
 const NEXT_FILE: &str = "beamlock_next_file";
 const IS_DEFINED: &str = "beamlock_is_defined ";
 const END: &str = "beamlock_end_of_files";
+const NO_INCLUDE: &str = "Cannot find include file: ";
 const DRIVER: &str = "beamlock_files.v";
 
 /// The pragmas in force can depend on each other through macros. This many runs must settle them.
@@ -160,6 +161,9 @@ impl Job<'_> {
             } else {
                 source.text.to_string()
             };
+            // Only Quartus has that attribute, so without a project it says that the core is for Quartus.
+            let is_for_quartus = self.scope.is_for_quartus() || self.scope.projects().next().is_none();
+            let text = if is_for_quartus { rams::with_loads(&text) } else { text };
             let (text, own) = pragmas::cut_regions(&text, number, &self.ignored);
             let to_copy = |(bytes, name): (_, &str)| {
                 let path = self.scope.locate(&source.path, name).ok()??;
@@ -217,8 +221,8 @@ impl Job<'_> {
                 scratch.write(name, text)?;
             }
             match process::run(scratch.command(&self.tools.verilator).args(["-E", "-Wno-fatal", DRIVER])) {
-                Err(log) if !log.contains("%Error") => Err(Error::untestable(log)),
-                Ok(output) if !output.contains(END) => Err(Error::untestable("Verilator's preprocessor stopped early")),
+                Err(log) if !log.contains("%Error") => Err(Error::of_tool(log)),
+                Ok(output) if !output.contains(END) => Err(Error::of_tool("Verilator's preprocessor stopped early")),
                 output => Ok(output.map(|output| output.replace(END, ""))),
             }
         };
@@ -227,7 +231,9 @@ impl Job<'_> {
             return run();
         }
         let parts = inputs.iter().flat_map(|(name, text)| [name, text]);
-        self.tools.cache.value(&Key::of(parts.chain([&self.tools.verilator_identity])), run, Result::is_ok)
+        let is_lasting =
+            |output: &Result<String, String>| output.as_ref().err().is_none_or(|log| log.contains(NO_INCLUDE));
+        self.tools.cache.value(&Key::of(parts.chain([&self.tools.verilator_identity])), run, is_lasting)
     }
 
     /// Deals with a failure. All that can be fixed is an include whose name was not a plain string.
@@ -237,7 +243,7 @@ impl Job<'_> {
             let errors = errors.lines().take_while(|line| !line.contains("... Looked in")).collect::<Vec<_>>();
             Error::untestable(format!("the sources cannot be preprocessed:\n{}\nhelp: {help}", errors.join("\n")))
         };
-        let Some((place, name)) = log.lines().find_map(|line| line.split_once("Cannot find include file: ")) else {
+        let Some((place, name)) = log.lines().find_map(|line| line.split_once(NO_INCLUDE)) else {
             return Err(fail("fix the RTL at the place named above"));
         };
         let name = name.trim().trim_matches('\'').to_string();

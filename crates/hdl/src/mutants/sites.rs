@@ -79,7 +79,16 @@ impl<'a> Catalogue<'a> {
         Self::of_text(&design.units, &design.sources, &design.top, !design.parameters.is_empty())
     }
 
+    /// With the Verilog that GHDL has made too, whose lines are those of the VHDL. That cannot be patched.
+    pub fn with_translated_vhdl(design: &'a Design) -> Self {
+        Self::of_units(&design.units, &design.sources, &design.top, !design.parameters.is_empty(), true)
+    }
+
     pub fn of_text(units: &'a [Unit], sources: &'a [Source], top: &'a str, has_parameters: bool) -> Self {
+        Self::of_units(units, sources, top, has_parameters, false)
+    }
+
+    fn of_units(units: &'a [Unit], sources: &'a [Source], top: &'a str, has_parameters: bool, takes_all: bool) -> Self {
         let bodies = Vec::new();
         let sites = Vec::new();
         let clocks = BTreeSet::new();
@@ -88,7 +97,8 @@ impl<'a> Catalogue<'a> {
             let tokens = unit.tokens();
             let edges = (0..tokens.len()).filter(|&at| matches!(tokens.text(at), "posedge" | "negedge"));
             all.clocks.extend(edges.map(|at| tokens.text(at + 1)));
-            let modules = outline(&tokens).modules.into_iter().filter(|_| all.source_of(&unit.file).is_some());
+            let modules =
+                outline(&tokens).modules.into_iter().filter(|_| takes_all || all.source_of(&unit.file).is_some());
             let bodies: Vec<Body> = modules.map(|module| Body::new(unit, unit_number, module)).collect();
             all.bodies.extend(bodies);
         }
@@ -124,8 +134,8 @@ impl<'a> Catalogue<'a> {
         (file, first..=last)
     }
 
-    /// The sites that decide a signal such as `sprites.first.armed`, each with the signals that it reads.
-    pub fn drivers(&self, path: &str) -> Vec<(SiteId, Vec<String>)> {
+    /// The module of a signal such as `sprites.first.armed`, that module's path with its dot, and the signal's own name.
+    fn scope_of<'p>(&self, path: &'p str) -> (Option<usize>, &'p str, &'p str) {
         let (scope, name) = path.split_at(path.rfind('.').map_or(0, |dot| dot + 1));
         let mut module = self.module_named(self.top);
         // A generate block is a part of the path, and no instance.
@@ -134,6 +144,27 @@ impl<'a> Catalogue<'a> {
                 module = self.module_named(inner);
             }
         }
+        (module, scope, name)
+    }
+
+    /// The file, as messages give it, and the line at which a signal gets an x, or else any value, or else is first
+    /// named. The rank says which of the three it is.
+    pub fn place_of(&self, path: &str) -> Option<(u8, &'a str, usize)> {
+        let (module, _, name) = self.scope_of(path);
+        let Body { tokens, unit, module, .. } = &self.bodies[module?];
+        let is_x = |&at: &usize| tokens.is(at, Kind::Number) && tokens.text(at).contains(['x', 'X']);
+        let sites = Vec::from_iter(self.drivers(path).into_iter().map(|(id, _)| &self.sites[id.0]));
+        let values = || sites.iter().filter(|site| site.role == Role::Value).map(|site| site.root.tokens.clone());
+        let named = module.span.clone().find(|&at| tokens.text(at) == name);
+        let ranked = (0..).zip([values().flatten().find(is_x), values().flatten().next(), named]);
+        let (rank, at) = ranked.into_iter().find_map(|(rank, at)| Some((rank, at?)))?;
+        let place = unit.place(tokens.list[at].start);
+        Some((rank, &self.sources.iter().find(|source| source.copy == *place.file)?.shown, place.line))
+    }
+
+    /// The sites that decide a signal, each with the signals that it reads.
+    pub fn drivers(&self, path: &str) -> Vec<(SiteId, Vec<String>)> {
+        let (module, scope, name) = self.scope_of(path);
         let drives = |site: &Site| Some(site.module) == module && site.drives.iter().any(|driven| driven == name);
         let reads = |site: &Site| self.names_in(site).into_iter().map(|name| format!("{scope}{name}")).collect();
         let found = self.sites().map(|id| (id, &self.sites[id.0]));

@@ -6,12 +6,6 @@ use super::values::Values;
 use crate::frontend::cells::{HIGH_WHEN_OPEN, REFUSAL};
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-pub enum Fault {
-    NoModel(String),
-    /// Completes "Yosys finds that …".
-    Conflict(String),
-}
-
 /// Cells in which each bit of the output depends on the same bit of the data inputs.
 const BITWISE: [&str; 10] = ["$dff", "$adff", "$dlatch", "$mux", "$and", "$or", "$xor", "$xnor", "$not", "$pos"];
 
@@ -69,14 +63,18 @@ fn outputs_of(cell: &Cell, driven: &HashSet<Bit>) -> Vec<Bit> {
 }
 
 /// Makes a netlist that can be simulated: with no unknown cell, no `x` or `z`, and one
-/// driver a net. Returns notes on what was left out.
-pub fn close(graph: &mut Graph, compared: &[&str]) -> Result<Vec<String>, Fault> {
+/// driver a net. Returns the modules that were left out.
+pub fn close(graph: &mut Graph, compared: &[&str]) -> Result<BTreeSet<String>, String> {
     let (built_in, unknown) = std::mem::take(&mut graph.cells).into_iter().partition(|(_, cell)| cell.is_built_in());
     graph.cells = built_in;
     let conflicts = buses::resolve(graph);
     let reached = reaching(graph, compared.iter().copied());
-    if let Some(name) = conflicts.into_iter().filter(|bit| reached.contains(bit)).map(|bit| graph.name_of(bit)).min() {
-        return Err(Fault::Conflict(format!("`{name}` has more than one driver")));
+    if let Some(bit) = conflicts.into_iter().filter(|bit| reached.contains(bit)).min_by_key(|&bit| graph.name_of(bit)) {
+        let name = graph.name_of(bit);
+        return Err(format!(
+            "{}`{name}` has more than one driver\nhelp: set it in one place",
+            graph.netnames[name].place()
+        ));
     }
 
     let two_way: HashSet<Bit> = graph.port_bits(Way::Inout).collect();
@@ -103,21 +101,18 @@ pub fn close(graph: &mut Graph, compared: &[&str]) -> Result<Vec<String>, Fault>
         let matters = outputs_of(cell, &driven).iter().any(|bit| reached.contains(bit));
         if cell.kind.contains(REFUSAL) {
             if matters && cell.port("when").iter().any(|&bit| values.of(bit) != Bit::LOW) {
-                return Err(Fault::NoModel(refusal(name, cell)));
+                return Err(refusal(name, cell));
             }
         } else if matters {
-            return Err(Fault::NoModel(no_model(name, cell)));
+            return Err(no_model(name, cell));
         } else {
-            left_out.insert(format!("`{}`", module_name(cell)));
+            left_out.insert(module_name(cell).to_string());
         }
     }
     for bit in graph.bits_mut() {
         *bit = settled(*bit);
     }
-    let names = Vec::from_iter(left_out).join(", ");
-    Ok(Vec::from_iter(
-        (!names.is_empty()).then(|| format!("left out, with no model and no way to a compared output: {names}")),
-    ))
+    Ok(left_out)
 }
 
 /// Yosys puts its own prefix before the name of a black box that has parameters.

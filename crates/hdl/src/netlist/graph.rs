@@ -51,6 +51,10 @@ impl Wire {
         self.attributes.get("src").and_then(Value::as_str).is_some_and(|places| places.contains("stand_in/"))
     }
 
+    pub fn place(&self) -> String {
+        place(&self.attributes)
+    }
+
     pub fn of(bits: &[Bit]) -> Self {
         Self { bits: bits.into(), ..Self::default() }
     }
@@ -165,14 +169,18 @@ impl Cell {
         self.parameter(name).chars().rev().nth(index) == Some('1')
     }
 
-    /// The file and line that it came from, as a message starts with them. After flattening, Yosys
-    /// also lists its parents' places.
     pub fn place(&self) -> String {
-        let mut places = self.attributes.get("src").and_then(Value::as_str).unwrap_or_default().split('|');
-        let own = places.rfind(|place| !place.starts_with("stand_in/") && !place.contains(":0.0"));
-        let Some((file, position)) = own.and_then(|place| place.rsplit_once(':')) else { return String::new() };
-        format!("{file}:{}: ", position.split('.').next().unwrap_or_default())
+        place(&self.attributes)
     }
+}
+
+/// The file and line that a cell or wire came from, as a message starts with them. After flattening, Yosys also lists
+/// its parents' places.
+fn place(attributes: &BTreeMap<String, Value>) -> String {
+    let mut places = attributes.get("src").and_then(Value::as_str).unwrap_or_default().split('|');
+    let own = places.rfind(|place| !place.starts_with("stand_in/") && !place.contains(":0.0"));
+    let Some((file, position)) = own.and_then(|place| place.rsplit_once(':')) else { return String::new() };
+    format!("{file}:{}: ", position.split('.').next().unwrap_or_default())
 }
 
 /// One bit of a cell's output.

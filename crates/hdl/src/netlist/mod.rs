@@ -10,15 +10,19 @@ mod cone;
 mod graph;
 mod lazy;
 mod names;
+pub(crate) mod parents;
 mod read;
 mod shadow;
 mod values;
+mod wiring;
 mod write;
 
 pub use choice::SchemaKind;
+pub use read::Reader;
+pub use wiring::{Tap, WIRING_TOP, Wiring};
 
 use crate::cache::Key;
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::frontend::data::Data;
 use crate::frontend::vhdl::{Generics, NEEDS_VARIANT};
 use crate::ports::binding::Binding;
@@ -26,17 +30,11 @@ use crate::syntax::verilog::{Direction, Unit};
 use crate::tools::process::{self, Scratch};
 use crate::tools::{NoYosys, Tools, Yosys};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// The name of the netlist's module.
 pub const NETLIST_TOP: &str = "beamlock_netlist";
-
-/// What a user can do about a missing netlist.
-pub const INSTALL: &str =
-    "to get it, install Yosys (Debian and Ubuntu: `apt-get install yosys`), or set YOSYS to its path";
-pub const UPGRADE: &str = "to get it, change that, or set YOSYS to a Yosys that has `read_slang` (conda-forge has one)";
-pub const RETRY: &str = "to get it, run again, with room on the disk, or with more time in BEAMLOCK_TOOL_SECONDS";
 
 pub struct Request<'a> {
     pub units: &'a [Unit],
@@ -44,6 +42,8 @@ pub struct Request<'a> {
     pub parameters: &'a BTreeMap<String, String>,
     pub binding: &'a Binding,
     pub data: &'a [Data],
+    /// `read_verilog` stands in for a `read_slang` that is missing or fails.
+    pub reader: Reader,
     /// A text that holds mutants gets further ports, and only a fast netlist.
     pub schema_kind: Option<SchemaKind>,
 }
@@ -61,7 +61,11 @@ pub struct Netlist {
     pub has_system_tasks: bool,
     /// The commands with which Yosys read the text.
     pub script: String,
-    pub notes: Vec<String>,
+    pub reader: Reader,
+    /// Modules that have no model, and no way to a compared output.
+    pub left_out: BTreeSet<String>,
+    /// The text of each library of Yosys's that the chip takes cells from.
+    pub libraries: Vec<String>,
 }
 
 impl Netlist {
@@ -77,10 +81,7 @@ impl Netlist {
 #[derive(Serialize, Deserialize)]
 pub enum Synthesized {
     Netlist(Netlist),
-    NoYosys(String),
-    /// Yosys ran out of time or room, or crashed.
-    Failed(String),
-    /// Yosys cannot read the text, or is seen to misread it.
+    /// Yosys is missing, cannot read the text, or is seen to misread it.
     Unreadable(String),
     /// A memory is loaded from a file that the request lacks.
     NeedsFile {
@@ -89,27 +90,30 @@ pub enum Synthesized {
     },
     /// VHDL entities are instantiated with generics for which the text has no netlist yet.
     NeedsVariants(Vec<(String, Generics)>),
-    /// The chip depends on a cell that has no model, or through which mutants cannot be watched.
+    /// The chip depends on a net with rival drivers, or on a cell that has no model or through which mutants cannot be watched.
     Refused(String),
 }
 
 pub fn synthesize(tools: &Tools, request: &Request) -> Result<Synthesized> {
     let yosys = match &tools.yosys {
         Ok(yosys) => yosys,
-        Err(NoYosys::Missing(cause)) => return Ok(Synthesized::NoYosys(cause.clone())),
-        Err(NoYosys::Broken(cause)) => return Ok(Synthesized::Failed(cause.clone())),
+        Err(NoYosys::Missing(cause)) => return Ok(Synthesized::Unreadable(cause.clone())),
+        Err(NoYosys::Broken(cause)) => return Err(Error::untestable(cause)),
     };
     let mut parts: Vec<String> = request.units.iter().map(Unit::with_line_directives).collect();
     parts.extend(request.data.iter().flat_map(|data| [data.name.clone(), data.source.text.to_string()]));
     parts.push(format!("{} {:?} {:?} {:?}", request.top, request.parameters, request.binding, request.schema_kind));
-    parts.push(format!("{yosys} {}", process::installed(&yosys.program)));
-    let make = || match run(yosys, request) {
-        Err(cause) if cause.kind() == ErrorKind::Untestable => Ok(Synthesized::Failed(cause.to_string())),
-        made => made,
+    parts.push(format!("{yosys} {:?} {}", request.reader, process::installed(&yosys.program)));
+    let make = || {
+        run(yosys, request).map_err(|cause| match cause.kind() {
+            ErrorKind::Untestable => Error::of_tool(format!(
+                "{cause}\nhelp: run again, with room on the disk, or with more time in BEAMLOCK_TOOL_SECONDS"
+            )),
+            _ => cause,
+        })
     };
     let is_lasting = |made: &Synthesized| {
-        !matches!(made, Synthesized::Failed(_) | Synthesized::Unreadable(_))
-            && outside_folder(request.units, request.data).is_none()
+        !matches!(made, Synthesized::Unreadable(_)) && outside_folder(request.units, request.data).is_none()
     };
     tools.cache.value(&Key::of(parts), make, is_lasting)
 }
@@ -156,10 +160,10 @@ fn run(yosys: &Yosys, request: &Request) -> Result<Synthesized> {
     let is_output = |bound: &&crate::ports::binding::Bound| bound.role.direction != Direction::Input;
     let mut compared: Vec<&str> =
         request.binding.bound.iter().filter(is_output).map(|bound| bound.port.as_str()).collect();
-    let notes = match cone::close(&mut graph, &compared) {
-        Ok(notes) => notes,
-        Err(cone::Fault::NoModel(cause)) => return Ok(Synthesized::Refused(cause)),
-        Err(cone::Fault::Conflict(cause)) => return Ok(Synthesized::Unreadable(format!("{yosys} finds that {cause}"))),
+    compared.extend(request.binding.to_board.iter().map(String::as_str));
+    let left_out = match cone::close(&mut graph, &compared) {
+        Ok(left_out) => left_out,
+        Err(cause) => return Ok(Synthesized::Refused(cause)),
     };
     if request.schema_kind == Some(SchemaKind::Watched) {
         if let Err(cause) = shadow::add(&mut graph, request.binding, &compared) {
@@ -176,7 +180,7 @@ fn run(yosys: &Yosys, request: &Request) -> Result<Synthesized> {
     let (plain, write::Written { text: fast, ignores_falling_edge }) = match (plain?, fast?) {
         (Ok(plain), Ok(fast)) => (plain, fast),
         (Err(cause), _) | (_, Err(cause)) => {
-            return Ok(Synthesized::Unreadable(format!("{yosys} cannot write its netlist: {cause}")));
+            return Err(Error::untestable(format!("{yosys} cannot write its netlist: {cause}")));
         }
     };
     Ok(Synthesized::Netlist(Netlist {
@@ -189,6 +193,8 @@ fn run(yosys: &Yosys, request: &Request) -> Result<Synthesized> {
             .map(|bound| bound.port.clone()),
         has_system_tasks: read.has_system_tasks && request.schema_kind.is_none(),
         script: read.script,
-        notes,
+        reader: read.reader,
+        left_out,
+        libraries: read.libraries,
     }))
 }

@@ -3,10 +3,11 @@
 use super::graph::Graph;
 use super::{Request, Synthesized};
 use crate::error::Result;
-use crate::frontend::cells;
+use crate::frontend::{cells, statics};
 use crate::syntax::verilog::{Edit, Kind, Tokens, Trigger, Unit, outline, processes};
 use crate::tools::Yosys;
 use crate::tools::process::Scratch;
+use serde::{Deserialize, Serialize};
 use std::fmt::Write;
 
 /// `tribuf` comes first, because `proc` takes a `z` on the way to a latch for a value that does not matter.
@@ -23,40 +24,66 @@ write_json read.json
 /// A module around the top, which gives it its parameters.
 const SHELL: &str = "beamlock_parameters";
 
+/// Yosys's two front ends, which share no code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Reader {
+    Slang,
+    /// It misreads some SystemVerilog in silence.
+    ReadVerilog,
+}
+
+impl Reader {
+    pub fn command(self) -> &'static str {
+        if self == Self::Slang { "read_slang" } else { "read_verilog" }
+    }
+}
+
 pub struct Read {
     pub graph: Graph,
+    pub reader: Reader,
     pub script: String,
     pub has_system_tasks: bool,
+    /// The text of each library of Yosys's that the chip takes cells from.
+    pub libraries: Vec<String>,
 }
 
 /// The error is any outcome but a netlist.
 pub fn read(yosys: &Yosys, scratch: &Scratch, request: &Request) -> Result<Result<Read, Synthesized>> {
     let mut has_system_tasks = false;
     let units: Vec<Unit> = request.units.iter().map(|unit| synthesizable(unit, &mut has_system_tasks)).collect();
-    for unit in &units {
-        scratch.write(&unit.file, &unit.with_line_directives())?;
-    }
     for data in request.data.iter().filter(|data| Scratch::can_hold(&data.name)) {
         scratch.write(&data.name, &data.source.text)?;
     }
     let ports = "#(parameter WHAT = \"\") (input when, output poison)";
     scratch.write("refusal.sv", &format!("(* blackbox *) module {} {ports}; endmodule\n", cells::REFUSAL))?;
-    let mut attempt = with_read_verilog(yosys, scratch, request, &units)?;
-    if let Err(cause) = &attempt
-        && missing_file(cause).is_none()
-        && let Some(load) = yosys.slang()
-    {
-        // A failed assertion inside slang says less than the first front end's complaint.
-        let second = with_slang(yosys, scratch, request, &units, load)?;
-        if !second.as_ref().is_err_and(|cause| cause.starts_with("Assert")) {
-            attempt = second;
+    let libraries = cells::yosys_libraries(&units);
+    let slang = (request.reader == Reader::Slang && libraries.is_empty()).then(|| yosys.slang()).flatten();
+    let by_slang = slang.map(|load| with_slang(yosys, scratch, request, &units, load)).transpose()?;
+    let (reader, attempt) = match by_slang {
+        Some(Ok(script)) => (Reader::Slang, Ok(script)),
+        Some(Err(cause)) if missing_file(&cause).is_some() => (Reader::Slang, Err(cause)),
+        _ => {
+            log::debug!("read_slang gives {by_slang:?}");
+            // A failed assertion inside slang says less than the other's complaint, and so does an unknown cell.
+            let says_more = |cause: &String| !cause.starts_with("Assert") && !cause.contains("unknown module");
+            let complaint = by_slang.and_then(Result::err).filter(says_more);
+            let attempt = with_read_verilog(yosys, scratch, request, &units)?;
+            (
+                Reader::ReadVerilog,
+                attempt.map_err(|own| complaint.filter(|_| missing_file(&own).is_none()).unwrap_or(own)),
+            )
         }
-    }
-    Ok(match attempt {
-        Ok(script) => Ok(Read { graph: Graph::from_json(&scratch.read("read.json")?)?, script, has_system_tasks }),
-        Err(cause) => Err(missing_file(&cause)
-            .unwrap_or_else(|| Synthesized::Unreadable(format!("{yosys} cannot read it ({cause})")))),
-    })
+    };
+    let script = match attempt {
+        Ok(script) => script,
+        Err(cause) => {
+            let unreadable = || Synthesized::Unreadable(format!("{yosys} cannot read it ({cause})"));
+            return Ok(Err(missing_file(&cause).unwrap_or_else(unreadable)));
+        }
+    };
+    let libraries =
+        (0..libraries.len()).map(|number| scratch.read(&format!("library{number}.v"))).collect::<Result<_>>()?;
+    Ok(Ok(Read { graph: Graph::from_json(&scratch.read("read.json")?)?, reader, script, has_system_tasks, libraries }))
 }
 
 /// A unit without the assertions and system tasks that synthesis ignores and Yosys would reject.
@@ -87,6 +114,9 @@ fn with_read_verilog(
     request: &Request,
     units: &[Unit],
 ) -> Result<Result<String, String>> {
+    for unit in units {
+        scratch.write(&unit.file, &statics::for_read_verilog(unit).with_line_directives())?;
+    }
     let mut as_system_verilog: Vec<bool> = units.iter().map(|unit| unit.is_system_verilog).collect();
     // The check of every instance's ports also stops at an unknown cell, which may be of no account.
     let mut checks_ports = true;
@@ -96,7 +126,10 @@ fn with_read_verilog(
             let _ =
                 writeln!(script, "read_verilog -defer{} {}", if is_system_verilog { " -sv" } else { "" }, unit.file);
         }
-        script += &cells::yosys_libraries(units);
+        for (number, library) in cells::yosys_libraries(units).iter().enumerate() {
+            let _ =
+                writeln!(script, "read_verilog -defer -nooverwrite {library}\nwrite_file library{number}.v {library}");
+        }
         script += &hierarchy(scratch, request, checks_ports)?;
         script += FLATTEN;
         let ran = yosys.run(scratch, &script)?;

@@ -6,6 +6,7 @@ use super::roles::{self, Convention, OPEN_CLOCKS, Role, plain_name};
 use crate::error::{excerpt, suggestion};
 use crate::syntax::verilog::{Direction, Module, Port};
 use model::Chip;
+use std::collections::BTreeMap;
 
 /// The roles that a clock of unknown frequency may have, likeliest first.
 const CLOCKS: [&str; 3] = ["clock", "clock7", "clock14"];
@@ -15,6 +16,15 @@ pub struct Bound {
     pub role: &'static Role,
     pub port: String,
     pub inverted: bool,
+}
+
+/// The bits of an input that the board ties, and their levels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Held {
+    pub mask: u64,
+    pub value: u64,
+    /// It has no other bits.
+    pub is_whole: bool,
 }
 
 /// How one module is wired into the bench.
@@ -28,6 +38,12 @@ pub struct Binding {
     pub loose: Vec<Port>,
     /// Clock ports whose role is a guess, for the probe to settle.
     pub open_clocks: Vec<String>,
+    /// Inputs that have a role, and that the board ties.
+    pub held: BTreeMap<String, Held>,
+    /// Outputs that the board's wiring reads.
+    pub to_board: Vec<String>,
+    /// An Agnus that counts half slots by itself begins in the second.
+    pub starts_in_other_half: bool,
 }
 
 /// The words of a name such as `vga_r` or `RedOut`, in lower case.
@@ -95,6 +111,9 @@ impl Binding {
             tied: Vec::new(),
             loose: Vec::new(),
             open_clocks: Vec::new(),
+            held: BTreeMap::new(),
+            to_board: Vec::new(),
+            starts_in_other_half: false,
         };
         for (name, value) in &config.tie {
             binding.tied.push((port(module, name, Direction::Input)?.name.clone(), *value));
@@ -135,13 +154,19 @@ impl Binding {
         self.bound.iter().find(|bound| bound.role.name == role)
     }
 
+    /// Whether a strap is on, if the board ties it.
+    pub fn level(&self, role: &str) -> Option<bool> {
+        let bound = self.of_role(role)?;
+        self.held.get(&bound.port).map(|held| (held.value == 1) != bound.inverted)
+    }
+
     /// The roles that the chip needs and has no port for.
     pub fn unbound(&self, chip: Chip) -> Vec<&'static str> {
         let required = roles::required(chip, self.convention).into_iter();
         required.filter(|group| !group.iter().any(|role| self.has(role))).map(|group| group[0]).collect()
     }
 
-    /// Every way of giving the open clocks their frequencies, this one first.
+    /// Every way of giving the open clocks their frequencies, and an Agnus without `cck` its phase, this one first.
     pub fn clockings(&self, chip: Chip) -> Vec<Self> {
         let mut all = vec![self.clone()];
         for port in &self.open_clocks {
@@ -151,6 +176,11 @@ impl Binding {
         let count = |binding: &Self, role: &str| binding.bound.iter().filter(|bound| bound.role.name == role).count();
         all.retain(|binding| CLOCKS.iter().all(|role| count(binding, role) <= 1));
         all.sort_by_key(|binding| binding.bound.iter().zip(&self.bound).filter(|(a, b)| a.role != b.role).count());
+        if chip == Chip::Agnus && !self.has("cck") && !self.has("own_cck") {
+            let other =
+                |binding: &Self| Self { starts_in_other_half: !binding.starts_in_other_half, ..binding.clone() };
+            all = all.iter().flat_map(|binding| [binding.clone(), other(binding)]).collect();
+        }
         all
     }
 

@@ -4,6 +4,6 @@ pub mod binding;
 mod config;
 pub mod roles;
 
-pub use binding::Binding;
+pub use binding::{Binding, Held};
 pub use config::ChipConfig;
 pub use roles::Convention;

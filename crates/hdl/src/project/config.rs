@@ -14,6 +14,8 @@ pub struct RtlConfig {
     pub project: Option<String>,
     pub include_dirs: Vec<String>,
     pub defines: BTreeMap<String, String>,
+    /// The configuration says which chipsets to check, whatever straps the board ties.
+    pub names_chipsets: bool,
     pub denise: ChipConfig,
     pub agnus: ChipConfig,
 }

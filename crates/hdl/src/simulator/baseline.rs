@@ -2,10 +2,9 @@
 //! Verilator's own makefile with its default optimisation.
 
 use super::wrapper::{self, Insides};
-use super::{Builder, Profile};
+use super::{Builder, Profile, verilate};
 use crate::design::Design;
 use crate::error::{Error, OnFile, Result};
-use crate::frontend::unproven;
 use crate::tools::process::{run, write};
 use model::ChipRam;
 use std::process::Command;
@@ -20,12 +19,13 @@ impl PlainBench {
         let folder = tempfile::tempdir().map_err(Error::untestable)?;
         let mut command = builder.toolchain.verilator(folder.path());
         command
+            .args(["--x-initial", "unique", "--x-assign", "0"])
             .args(["--cc", "--exe", "--build", "--top-module", "baseline", "-DBEAMLOCK_BASELINE"])
             .args((designs.len() > 1).then_some("-DWITH_AGNUS"));
         let mut files = Vec::new();
         for design in designs {
-            files.push((format!("{}.sv", design.chip.key()), unproven::text(&design.units, &Default::default())));
-            let top = wrapper::wrapper(design, Profile::Plain, Insides::Source)
+            files.push((format!("{}.sv", design.chip.key()), verilate::source(design, &Default::default())));
+            let top = wrapper::wrapper(&design.without_wiring(), Profile::Plain, Insides::Source)
                 .replace("module beamlock (", &format!("module beamlock_{} (", design.chip.key()));
             let undefine: String = wrapper::switches(design).iter().map(|name| format!("`undef {name}\n")).collect();
             files.push((format!("{}_wrapper.sv", design.chip.key()), top + &undefine));

@@ -1,7 +1,6 @@
 //! Turns a design into a simulator: Verilator, then the compiler, through the cache.
 
-use super::wrapper::{self, Insides};
-use super::{Profile, shortcuts, verilate};
+use super::{Profile, shortcuts, verilate, wrapper};
 use crate::cache::{Cache, Entry, Key};
 use crate::design::Design;
 use crate::error::{Error, OnFile, Result};
@@ -91,7 +90,7 @@ fn run_all(commands: Vec<Command>) -> Result<()> {
             .collect()
     });
     results.into_iter().try_for_each(|result| result.map(drop)).map_err(|log| {
-        Error::untestable(format!(
+        Error::of_tool(format!(
             "the C++ compiler failed:\n{}\nhelp: `beamlock doctor` checks the toolchain",
             first_lines(log.lines())
         ))
@@ -117,17 +116,14 @@ impl Builder {
 
     /// The C++ compiler's flag for the code that runs on every tick. A mutant schema is large, and runs only briefly.
     fn optimisation(&self, design: &Design, profile: Profile) -> &'static str {
-        if profile == Profile::Fast && design.schema_kind.is_none() && !self.builds_quickly { "-O2" } else { "-O1" }
+        let runs_briefly = design.schema_kind.is_some() || design.is_second_reading || self.builds_quickly;
+        if profile == Profile::Fast && !runs_briefly { "-O2" } else { "-O1" }
     }
 
     pub fn build(&self, design: &Design, profile: Profile) -> Result<Build> {
         let recipe = format!("{profile:?} {}", self.optimisation(design, profile));
         let mut parts = vec![design.fingerprint(), self.toolchain.identity(), recipe];
-        parts.extend(
-            verilate::inputs(design, profile, Insides::of(design), &Default::default())
-                .into_iter()
-                .map(|(_, text)| text),
-        );
+        parts.extend(verilate::inputs(design, profile, &Default::default()).into_iter().map(|(_, text)| text));
         let key = Key::of(parts);
         let entry = match self.cache.existing(&key) {
             Some(entry) => entry,
@@ -167,7 +163,7 @@ impl Builder {
             commands[0].args(["-O1", "-c", "runtime.cpp"]);
             // Only GCC picks a precompiled header from a folder by the flags in use.
             if !self.toolchain.compiler_version.contains("clang") {
-                fs::create_dir(folder.join("common.h.gch")).map_err(Error::untestable)?;
+                fs::create_dir(folder.join("common.h.gch")).map_err(Error::of_tool)?;
                 for level in ["-O0", "-O2"] {
                     let mut command = self.compiler(folder, profile);
                     command
@@ -183,18 +179,23 @@ impl Builder {
     fn make(&self, design: &Design, profile: Profile, runtime: &Entry, folder: &Path) -> Result<()> {
         let work = folder.join("work");
         write(&work.join(BENCH), BENCH_CPP)?;
-        let insides = verilate::verilate(&self.toolchain, design, profile, &work)?;
+        verilate::verilate(&self.toolchain, design, profile, &work)?;
         for name in verilate::INPUTS.into_iter().filter(|name| work.join(name).exists()) {
-            fs::rename(work.join(name), folder.join(name)).map_err(Error::untestable)?;
+            fs::rename(work.join(name), folder.join(name)).map_err(Error::of_tool)?;
         }
-        let takes_shortcuts = profile == Profile::Fast && insides == Insides::Netlist;
+        // A shortcut passes over ticks and lines, and so over what the RTL would have printed or logged in them.
+        let is_silent = match design.any_netlist() {
+            Some(netlist) => !netlist.has_system_tasks && (!design.is_second_reading || design.entities.is_empty()),
+            None => false,
+        };
+        let takes_shortcuts = profile == Profile::Fast && is_silent;
         let shortcuts = if takes_shortcuts { shortcuts::macros(design, &work.join("obj")) } else { Vec::new() };
         if let Err(cause) = self.executable(design, profile, &runtime.path, &work, &shortcuts) {
             // The fault may lie in the runtime, if the compiler cut one of its files off.
-            runtime.discard().map_err(Error::untestable)?;
+            runtime.discard().map_err(Error::of_tool)?;
             return Err(cause);
         }
-        fs::remove_dir_all(&work).map_err(Error::untestable)
+        fs::remove_dir_all(&work).map_err(Error::of_tool)
     }
 
     /// Makes `simulator` beside `work`, and sees that it starts.
@@ -225,7 +226,7 @@ impl Builder {
         run_all(vec![link])?;
         match run(Command::new(work.join("../simulator")).arg("--greet")) {
             Ok(greeting) if greeting == "ready\n" => Ok(()),
-            Ok(cause) | Err(cause) => Err(Error::untestable(format!(
+            Ok(cause) | Err(cause) => Err(Error::of_tool(format!(
                 "the simulator that the C++ compiler made does not start: {cause}\nhelp: see whether the disk is full"
             ))),
         }

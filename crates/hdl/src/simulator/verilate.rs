@@ -4,7 +4,7 @@ use super::Profile;
 use super::wrapper::{self, Insides};
 use crate::design::{Design, Logic};
 use crate::error::{Error, Result};
-use crate::frontend::unproven;
+use crate::frontend::{source_text, vhdl};
 use crate::project::tree::{NETLIST, SOURCE, WRAPPER};
 use crate::tools::Toolchain;
 use crate::tools::process::{run, verilator_errors, write};
@@ -32,10 +32,6 @@ const FLAGS: &[&str] = &[
     "-Wno-ASSIGNDLY",
     "--timescale",
     "1ns/1ps",
-    "--x-initial",
-    "unique",
-    "--x-assign",
-    "0",
     "--unroll-count",
     "1024",
 ];
@@ -63,42 +59,57 @@ impl Toolchain {
     }
 }
 
-pub fn inputs(
-    design: &Design,
-    profile: Profile,
-    insides: Insides,
-    as_verilog_2005: &BTreeSet<Arc<str>>,
-) -> Vec<(&'static str, String)> {
+/// The chip's source text, for a simulator.
+pub fn source(design: &Design, as_verilog_2005: &BTreeSet<Arc<str>>) -> String {
+    let left_out = design.any_netlist().map(|netlist| netlist.left_out.clone()).unwrap_or_default();
+    let logged = if design.is_second_reading { &design.entities[..] } else { &[] };
+    let units = Vec::from_iter(design.units.iter().map(|unit| vhdl::with_port_logs(unit, logged)));
+    source_text::text(&units, &left_out, as_verilog_2005)
+}
+
+pub fn inputs(design: &Design, profile: Profile, as_verilog_2005: &BTreeSet<Arc<str>>) -> Vec<(&'static str, String)> {
+    let insides = Insides::of(design);
     let mut files = Vec::new();
     if let Some(netlist) = design.netlist() {
         files.push((NETLIST, if profile == Profile::Fast { netlist.fast.clone() } else { netlist.plain.clone() }));
     }
     if insides != Insides::Netlist {
-        files.push((SOURCE, unproven::text(&design.units, as_verilog_2005)));
+        files.push((SOURCE, source(design, as_verilog_2005)));
     }
     files.push((WRAPPER, wrapper::wrapper(design, profile, insides)));
     files
 }
 
-/// Leaves the C++ in `work/obj`, and says what it is made of.
-pub fn verilate(toolchain: &Toolchain, design: &Design, profile: Profile, work: &Path) -> Result<Insides> {
-    let mut insides = Insides::of(design);
+/// Leaves the C++ in `work/obj`.
+pub fn verilate(toolchain: &Toolchain, design: &Design, profile: Profile, work: &Path) -> Result<()> {
     let mut as_verilog_2005 = BTreeSet::new();
     // The first complaint about a file that is then tried in the other dialect.
     let mut first_complaint = String::new();
     loop {
         let mut command = toolchain.verilator(work);
         command.args(["--cc", "--Mdir", "obj", "--prefix", "Vbeamlock", "--top-module", "beamlock"]);
+        // A seed at power-on chooses what is `unique`.
+        let (register, x) = if design.is_second_reading { ("0", "unique") } else { ("unique", "0") };
+        command.args(["--x-initial", register, "--x-assign", x]);
         command.args(match profile {
             Profile::Fast => &["-O3", "--output-split", "0", "-DBEAMLOCK_FAST"][..],
             Profile::Plain => &[],
             Profile::Traced => &["--trace", "--no-trace-params", "--trace-underscore"],
         });
-        for (name, text) in inputs(design, profile, insides, &as_verilog_2005) {
+        if profile == Profile::Fast && design.netlist().is_none() {
+            command.args(["--inline-mult", "0"]);
+        }
+        for (name, text) in inputs(design, profile, &as_verilog_2005) {
             write(&work.join(name), &text)?;
             command.arg(name);
         }
-        let Err(log) = run(&mut command) else { return Ok(insides) };
+        let libraries = design.any_netlist().filter(|_| Insides::of(design) != Insides::Netlist);
+        for (number, text) in libraries.iter().flat_map(|netlist| &netlist.libraries).enumerate() {
+            let name = format!("library{number}.v");
+            write(&work.join(&name), text)?;
+            command.args(["-DNO_ICE40_DEFAULT_ASSIGNMENTS", "-v", &name]);
+        }
+        let Err(log) = run(&mut command) else { return Ok(()) };
         let errors = verilator_errors(&log);
         let first_error = errors.lines().next().unwrap_or_default();
         let unit = design.units.iter().find(|unit| !unit.is_system_verilog && unit.is_named_in(first_error));
@@ -106,14 +117,6 @@ pub fn verilate(toolchain: &Toolchain, design: &Design, profile: Profile, work: 
             Some(unit) if as_verilog_2005.insert(unit.file.clone()) => {
                 log::info!("Verilating {} again as Verilog-2005: {first_error}", unit.file);
                 first_complaint = errors;
-            }
-            // The verdict needs only the netlist. An error without a place is Verilator's own, and may not come again.
-            _ if insides == Insides::NetlistAndSource
-                && design.units.iter().any(|unit| unit.is_named_in(first_error)) =>
-            {
-                log::info!("Verilating the netlist without its source: {first_error}");
-                insides = Insides::Netlist;
-                std::fs::remove_file(work.join(SOURCE)).map_err(Error::untestable)?;
             }
             Some(_) => return Err(failure(design, &first_complaint)),
             None => return Err(failure(design, &errors)),
@@ -131,8 +134,9 @@ fn failure(design: &Design, errors: &str) -> Error {
     };
     let errors = design.with_real_names(errors);
     let note = match &design.logic {
-        Logic::Source { reason, .. } => format!("\nnote: there is no netlist to build instead: {reason}"),
-        Logic::Netlist(_) => String::new(),
+        Logic::Source { reason, netlist: None } => format!("\nnote: there is no netlist to build instead: {reason}"),
+        _ => String::new(),
     };
-    Error::untestable(format!("Verilator cannot build {}:\n{errors}{note}\nhelp: {help}", design.chip.name()))
+    let message = format!("Verilator cannot build {}:\n{errors}{note}\nhelp: {help}", design.chip.name());
+    if errors.starts_with("%Error") { Error::untestable(message) } else { Error::of_tool(message) }
 }

@@ -2,7 +2,7 @@
 
 use super::Profile;
 use crate::design::Design;
-use crate::netlist::{NETLIST_TOP, Netlist, SchemaKind};
+use crate::netlist::{NETLIST_TOP, Netlist, SchemaKind, Tap, WIRING_TOP};
 use crate::ports::Convention;
 use crate::syntax::verilog::Direction;
 use model::Chip;
@@ -70,9 +70,38 @@ pub fn wrapper(design: &Design, profile: Profile, insides: Insides) -> String {
         }));
         text += &instance(NETLIST_TOP, "core", &connections);
     }
+    text += &wiring(design);
     let defines: String = switches(design).iter().map(|name| format!("`define {name}\n")).collect();
     let template = TEMPLATE.replace("MOST_WATCHED", &SchemaKind::MOST_WATCHED.to_string());
-    defines + &template.replace("    // The core goes here.\n", &text)
+    defines
+        + &template.replace("    // The core goes here.\n", &text)
+        + design.board.wiring.as_ref().map_or("", |wiring| &wiring.text)
+}
+
+/// The parent's logic between Agnus and Denise. A role that it does not give is Agnus's own, or low.
+fn wiring(design: &Design) -> String {
+    let Some(wiring) = &design.board.wiring else { return String::new() };
+    let value = |tap: &Tap| match tap {
+        Tap::Agnus { port, bit: None, .. } => format!("core.{}", escaped(port)),
+        Tap::Agnus { port, bit: Some(bit), .. } => format!("1'(core.{} >> {bit})", escaped(port)),
+        Tap::Bench { role, inverted } => format!("{}{role}", if *inverted { "~" } else { "" }),
+    };
+    let taps = wiring.taps.iter().enumerate().map(|(number, tap)| format!(".tap{number}({})", value(tap)));
+    let outputs = wiring.outputs.iter().map(|(role, _)| format!(".{role}(wired_{role})"));
+    let level = |role: &str, otherwise: &str| match wiring.outputs.iter().find(|(own, _)| own == role) {
+        Some((_, inverted)) => format!("{}wired_{role}", if *inverted { "~" } else { "" }),
+        None => otherwise.into(),
+    };
+    format!(
+        "    wire [7:0] wired_register;\n    wire wired_strobe, wired_display_fetch, wired_blank, wired_hblank, wired_vblank;\n\
+         {}    assign to_denise = {{{}, {}, {}, {}, {}}};\n",
+        instance(WIRING_TOP, "wiring", &Vec::from_iter(taps.chain(outputs))),
+        level("vblank", "1'b0"),
+        level("blank", &level("hblank", "1'b0")),
+        level("display_fetch", "display_fetch"),
+        level("strobe", "strobe"),
+        level("register", "register"),
+    )
 }
 
 /// A name that no dialect takes for a keyword.
@@ -94,9 +123,13 @@ fn inputs(design: &Design) -> Vec<String> {
     for bound in design.binding.bound.iter().filter(|bound| bound.role.direction == Direction::Input) {
         let role = bound.role.name;
         let port = escaped(&bound.port);
-        connections.push(match role {
-            "register" | "cpu_register" => format!(".{port}({} ? {{{role}, 1'b0}} : {role})", has_bit_0(role, &port)),
-            _ => format!(".{port}({}{role})", if bound.inverted { "~" } else { "" }),
+        let value = match role {
+            "register" | "cpu_register" => format!("{} ? {{{role}, 1'b0}} : {role}", has_bit_0(role, &port)),
+            _ => format!("{}{role}", if bound.inverted { "~" } else { "" }),
+        };
+        connections.push(match design.binding.held.get(&bound.port) {
+            Some(held) => format!(".{port}(({value}) & ~64'h{:x} | 64'h{:x})", held.mask, held.value),
+            None => format!(".{port}({value})"),
         });
     }
     for (port, value) in &design.binding.tied {
@@ -146,6 +179,9 @@ pub fn switches(design: &Design) -> Vec<&'static str> {
     let all = [
         ("BEAMLOCK_AGNUS", design.chip == Chip::Agnus),
         ("BEAMLOCK_PINS", pins),
+        ("BEAMLOCK_SECOND_READING", design.is_second_reading),
+        ("BEAMLOCK_WIRED", design.board.wiring.is_some()),
+        ("BEAMLOCK_OTHER_HALF", binding.starts_in_other_half),
         ("BEAMLOCK_CHOSEN", design.schema_kind == Some(SchemaKind::Chosen)),
         ("BEAMLOCK_WATCHED", design.schema_kind == Some(SchemaKind::Watched)),
         ("BEAMLOCK_SLOW_CLOCKS", binding.has_slow_clock()),

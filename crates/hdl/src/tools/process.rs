@@ -96,7 +96,7 @@ pub fn run_within(command: &mut Command, limit: Duration) -> Result<Ended> {
         }
         Ok(Ended { status, out: contents(out)?, errors: contents(errors)? })
     };
-    supervise().map_err(|cause| Error::untestable(format!("cannot run {name}: {cause}")))
+    supervise().map_err(|cause| Error::of_tool(format!("cannot run {name}: {cause}")))
 }
 
 fn contents(mut file: std::fs::File) -> io::Result<String> {
@@ -126,7 +126,7 @@ pub fn verilator_errors(log: &str) -> String {
 /// Writes one of a tool's inputs.
 pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
     let written = std::fs::create_dir_all(path.parent().unwrap_or(path)).and_then(|()| std::fs::write(path, contents));
-    written.map_err(|cause| Error::untestable(format!("{}: cannot write: {cause}", path.display())))
+    written.map_err(|cause| Error::of_tool(format!("{}: cannot write: {cause}", path.display())))
 }
 
 /// A temporary working folder for a tool. It lies some levels down in a private tree, so that a
@@ -146,7 +146,7 @@ impl Scratch {
     const LEVELS: usize = 8;
 
     pub fn new() -> Result<Self> {
-        let fail = |cause: io::Error| Error::untestable(format!("cannot make a temporary folder: {cause}"));
+        let fail = |cause: io::Error| Error::of_tool(format!("cannot make a temporary folder: {cause}"));
         let root = tempfile::Builder::new().prefix("beamlock-").tempdir().map_err(fail)?;
         let folder = root.path().join("w/".repeat(Self::LEVELS));
         std::fs::create_dir_all(&folder).map_err(fail)?;
@@ -166,7 +166,7 @@ impl Scratch {
 
     pub fn write(&self, name: &str, text: &str) -> Result<()> {
         if !Self::can_hold(name) {
-            return Err(Error::untestable(format!("`{name}` leads too far out of its folder; use a relative name")));
+            return Err(Error::of_tool(format!("`{name}` leads too far out of its folder; use a relative name")));
         }
         write(&self.folder().join(name), text)
     }
@@ -174,7 +174,7 @@ impl Scratch {
     pub fn read(&self, name: &str) -> Result<String> {
         let path = self.folder().join(name);
         let bytes = std::fs::read(&path)
-            .map_err(|cause| Error::untestable(format!("{}: cannot read: {cause}", path.display())))?;
+            .map_err(|cause| Error::of_tool(format!("{}: cannot read: {cause}", path.display())))?;
         Ok(String::from_utf8_lossy(&bytes).into_owned())
     }
 

@@ -1,5 +1,6 @@
 //! Has GHDL synthesize private copies of the sources.
 
+use super::zeros::{self, Objects};
 use crate::cache::{Cache, Key};
 use crate::error::{Error, Result};
 use crate::frontend::cells;
@@ -11,6 +12,9 @@ use crate::tools::process::{self, Scratch};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::process::Command;
+
+/// What vendors' tools accept.
+pub const LENIENT: [&str; 3] = ["-fsynopsys", "-fexplicit", "-frelaxed"];
 
 /// The package that stands for every vendor's, as its file declares it.
 const VENDOR_PACKAGE: &str = "beamlock_components";
@@ -35,15 +39,17 @@ pub fn verilog_name(name: &str) -> String {
 pub struct Netlists {
     pub verilog: String,
     pub vhdl: String,
+    /// GHDL's flag for the VHDL that the sources are in.
+    pub standard: String,
 }
 
 impl Netlists {
-    fn whole(verilog: String, vhdl: String) -> Result<Self> {
+    fn whole(verilog: String, vhdl: String, standard: &str) -> Result<Self> {
         let last_line = |text: &str| text.trim_end().lines().last().unwrap_or_default().to_string();
         if last_line(&verilog) == "endmodule" && last_line(&vhdl) == "end rtl;" {
-            Ok(Self { verilog, vhdl })
+            Ok(Self { verilog, vhdl, standard: standard.into() })
         } else {
-            Err(Error::untestable("GHDL's netlist is cut off\nhelp: see whether the disk is full"))
+            Err(Error::of_tool("GHDL's netlist is cut off\nhelp: see whether the disk is full"))
         }
     }
 }
@@ -57,7 +63,8 @@ impl Ghdl {
         entity: &str,
         generics: &[String],
     ) -> Result<Result<Netlists, String>> {
-        let files = copies(sources);
+        // GHDL 2.0 crashes on a shared variable that has no initial value.
+        let files = zeros::given_to(Objects::SharedVariables, copies(sources));
         let settings = format!("{self} {} {entity} {generics:?}", process::installed(&self.program));
         let parts = files.iter().flat_map(|(name, text)| [name.as_str(), text]);
         let synthesize = || {
@@ -67,14 +74,14 @@ impl Ghdl {
             }
             let run = |standard: &str, language: &str| {
                 let mut command = scratch.command(&self.program);
-                command.args(["--synth", standard, "-fsynopsys", "-fexplicit", "-frelaxed", "--no-formal", language]);
+                command.args(["--synth", standard]).args(LENIENT).args(["--no-formal", language]);
                 command.args(generics).args(files.iter().map(|(name, _)| name)).args(["-e", &verilog_name(entity)]);
                 printed(&mut command)
             };
             let mut complaints = Vec::new();
             for standard in ["--std=08", "--std=93c"] {
                 match (run(standard, "--out=verilog")?, run(standard, "--out=vhdl")?) {
-                    (Ok(verilog), Ok(vhdl)) => return Netlists::whole(verilog, vhdl).map(Ok),
+                    (Ok(verilog), Ok(vhdl)) => return Netlists::whole(verilog, vhdl, standard).map(Ok),
                     (Err(complaint), _) | (_, Err(complaint)) => complaints.push(complaint),
                 }
             }
@@ -95,8 +102,8 @@ fn printed(command: &mut Command) -> Result<Result<String, String>> {
     let is_error =
         |line: &&str| !line.contains(":warning:") && !line.contains(":note:") && !line.starts_with([' ', '\t']);
     match ended.status {
-        None => Err(Error::untestable(format!("GHDL did not finish in {} seconds", limit.as_secs()))),
-        Some(status) if status.code().is_none() => Err(Error::untestable(format!("GHDL ended with {status}"))),
+        None => Err(Error::of_tool(format!("GHDL did not finish in {} seconds", limit.as_secs()))),
+        Some(status) if status.code().is_none() => Err(Error::of_tool(format!("GHDL ended with {status}"))),
         Some(_) => Ok(Err(process::first_lines(ended.errors.lines().filter(is_error))
             + "\nhelp: fix the RTL at the place named above")),
     }
@@ -104,7 +111,7 @@ fn printed(command: &mut Command) -> Result<Result<String, String>> {
 
 /// The files for GHDL by name. All libraries become `work`, and a package that no source declares is
 /// taken for a vendor's.
-fn copies(sources: &[Source]) -> Vec<(String, String)> {
+pub fn copies(sources: &[Source]) -> Vec<(String, String)> {
     let prescans: Vec<_> = sources.iter().map(|source| prescan(&source.text)).collect();
     let mut files = vec![(format!("stand_in/{VENDOR_PACKAGE}.vhd"), cells::vhdl_components().to_string())];
     for (source, own) in sources.iter().zip(&prescans).rev() {

@@ -17,8 +17,8 @@ const UNSET: &str = "\"beamlock: unset\"";
 
 pub struct Variant<'a> {
     values: &'a Generics,
-    module: String,
-    ports: Vec<Port>,
+    pub module: String,
+    pub ports: Vec<Port>,
 }
 
 impl<'a> Variant<'a> {

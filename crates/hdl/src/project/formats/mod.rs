@@ -22,6 +22,8 @@ pub struct Project {
     pub include_dirs: Vec<String>,
     pub defines: BTreeMap<String, String>,
     pub doubts: Vec<Doubt>,
+    /// The board's top module, if it names one.
+    pub top: Option<String>,
 }
 
 /// A part of a project that cannot be read, and that may set a macro.
@@ -43,6 +45,7 @@ enum Item {
     IncludeDir(String),
     /// `NAME` or `NAME=value`.
     Define(String),
+    Top(String),
     /// Only running Tcl would tell whether this holds, or with which value.
     Conditional(Box<Item>),
 }
@@ -151,7 +154,11 @@ impl Project {
                     self.define(text, is_conditional, &shown);
                     continue;
                 }
-                Item::Conditional(_) => continue,
+                Item::Top(name) if !is_conditional => {
+                    self.top = Some(name.clone());
+                    continue;
+                }
+                Item::Top(_) | Item::Conditional(_) => continue,
             };
             let places = bases.iter().map(|base| join(base, name));
             let mut places = places.chain(relocate::from_root(name, authors_root.as_deref()));

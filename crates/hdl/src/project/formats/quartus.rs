@@ -60,6 +60,7 @@ fn item(words: &[&str]) -> Option<Item> {
                 value.len() > 1 || value.iter().any(|word| tcl::braced(word).is_none() && word.contains('$'));
             Some(if is_computed { Item::Conditional(define.into()) } else { define })
         }
+        "TOP_LEVEL_ENTITY" => Some(Item::Top(path(value))),
         "SEARCH_PATH" => Some(Item::IncludeDir(path(value))),
         "QIP_FILE" | "SOURCE_TCL_SCRIPT_FILE" => Some(Item::Script(path(value))),
         kind => SOURCES.contains(&kind).then(|| Item::File(path(value))),

@@ -38,6 +38,7 @@ pub(super) fn lattice(text: &str) -> Result<Vec<Item>, String> {
     let inline = elements(implementation, "Options").flat_map(|node| node.attributes()).map(|a| (a.name(), a.value()));
     for (name, value) in named.chain(inline) {
         match name.to_lowercase().as_str() {
+            "top" => items.push(Item::Top(value.into())),
             "include path" => items.extend(split(value, &[';'], Item::IncludeDir)),
             "verilog_directives" => items.extend(split(value, &[';'], Item::Define)),
             _ => {}
@@ -78,6 +79,9 @@ pub(super) fn vivado(path: &str, text: &str) -> Result<Vec<Item>, String> {
             let value = attribute(node, "Val");
             match (node.tag_name().name(), name) {
                 ("Define", _) => items.push(Item::Define(format!("{name}={value}"))),
+                ("Option", "TopModule") if attribute(set, "Type") == "DesignSrcs" => {
+                    items.push(Item::Top(value.into()))
+                }
                 ("Option", "VerilogDir") => items.push(Item::IncludeDir(relative(value))),
                 _ => {}
             }
@@ -122,6 +126,7 @@ pub(super) fn ise(text: &str) -> Result<Vec<Item>, String> {
     for property in elements(document.root(), "property") {
         let value = attribute(property, "value");
         match attribute(property, "name") {
+            "Implementation Top" => items.extend(value.split('|').nth(1).map(|name| Item::Top(name.into()))),
             "Verilog Macros" => items.extend(split(value, &['|'], Item::Define)),
             "Verilog Include Directories" => items.extend(split(value, &['|'], Item::IncludeDir)),
             _ => {}

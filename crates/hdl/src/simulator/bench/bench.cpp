@@ -64,6 +64,17 @@ inline void tick(int t, uint32_t control, uint64_t data) {
 #ifdef BEAMLOCK_AGNUS
 enum Bus : uint32_t { BUS_CCK = 1u << 28, BUS_DMA = 1u << 29, BUS_STROBE = 1u << 30, BUS_DISPLAY_FETCH = 1u << 31 };
 
+// What the board's own wiring gives Denise. The low eight bits are the register address.
+enum Wired : uint32_t { WIRED_STROBE = 1 << 8, WIRED_DISPLAY_FETCH = 1 << 9, WIRED_HBLANK = 1 << 10, WIRED_VBLANK = 1 << 11 };
+
+inline uint32_t to_denise() {
+#ifdef BEAMLOCK_WIRED
+    return top->to_denise;
+#else
+    return (top->bus & 0xff) | (top->bus & BUS_STROBE ? WIRED_STROBE : 0) | (top->bus & BUS_DISPLAY_FETCH ? WIRED_DISPLAY_FETCH : 0);
+#endif
+}
+
 // CPU accesses that wait for a free slot.
 Wire waiting[1 << 18];
 uint32_t first_waiting, end_waiting;
@@ -89,17 +100,25 @@ inline Wire run_slot(uint16_t flags) {
     const uint32_t quiet = IDLE | (flags & RESET ? IN_RESET : 0);
 #ifdef BEAMLOCK_OWN_CCK
     if (!is_in_step && !(flags & RESET)) get_in_step();
+#elif defined(BEAMLOCK_OTHER_HALF)
+    // It counts half slots by itself, from power-on or from its reset.
+    if (!is_in_step && !(flags & RESET)) {
+        for (int t = 4; t < 8; ++t) tick(t, IDLE, 0);
+        is_in_step = true;
+    }
 #endif
     Wire seen = {0, 0, 0, 0};
     for (int t = 0; t < 7; ++t) {
         tick(t, quiet, 0);
-        if (t == 3 && top->bus & BUS_STROBE) seen.flags |= STROBE_EARLY;
+        if (t != 3) continue;
+        const uint32_t early = to_denise();
+        seen.flags = (early & WIRED_STROBE ? STROBE_EARLY : 0) | (early & WIRED_HBLANK ? BOARD_HBLANK_EARLY : 0) | (early & WIRED_VBLANK ? BOARD_VBLANK_EARLY : 0);
     }
     uint32_t control = quiet;
     if (top->bus & BUS_DMA) {
         seen.address = (top->bus >> 8 & 0xfffff) * 2;
         seen.burst = chip_ram_burst(seen.address);
-        seen.flags |= DMA | (top->bus & BUS_DISPLAY_FETCH ? DISPLAY_FETCH : 0);
+        seen.flags |= DMA | (to_denise() & WIRED_DISPLAY_FETCH ? DISPLAY_FETCH : 0);
     } else if (first_waiting != end_waiting && !(flags & NO_CPU)) {
         const Wire& access = waiting[first_waiting++ % (1 << 18)];
         control = (quiet & ~IDLE) | access.reg >> 1 | (access.flags & READ ? READING : WRITING);
@@ -108,7 +127,10 @@ inline Wire run_slot(uint16_t flags) {
     }
     tick(7, control, seen.burst);
     seen.reg = (top->bus & 0xff) * 2;
-    if (top->bus & BUS_STROBE) seen.flags |= STROBE;
+    const uint32_t late = to_denise();
+    seen.flags |= (late & WIRED_STROBE ? STROBE : 0) | (late & WIRED_HBLANK ? BOARD_HBLANK : 0) | (late & WIRED_VBLANK ? BOARD_VBLANK : 0);
+    // The spare top byte has the bits of the register address that the wiring changes.
+    seen.address |= (late ^ top->bus) << 24;
     return seen;
 }
 
@@ -160,14 +182,17 @@ inline int run_slot(const Wire& slot, uint32_t* colors) {
     previous = slot;
 #else
     // A transfer takes the second half of its slot. The wide bits stay until the next one.
-    const uint32_t early = steady | (slot.flags & READ_EARLY ? slot.reg >> 1 | READING : IDLE) | (slot.flags & STROBE_EARLY ? STROBING : 0);
+    const auto by_board = [&](uint16_t hblank, uint16_t vblank) {
+        return steady ^ (slot.flags & hblank ? IN_HBLANK : 0) ^ (slot.flags & vblank ? IN_VBLANK : 0);
+    };
+    const uint32_t early = by_board(BOARD_HBLANK_EARLY, BOARD_VBLANK_EARLY) | (slot.flags & READ_EARLY ? slot.reg >> 1 | READING : IDLE) | (slot.flags & STROBE_EARLY ? STROBING : 0);
     for (int t = 0; t < 4; ++t) {
         tick(t, early, previous.burst & WIDE_BITS);
         colors[t] = top->color;
     }
     if (slot.flags & READ_EARLY) word = top->read_data;
     if (slot.reg != 0x1fe) previous = slot;
-    const uint32_t late = steady | slot.reg >> 1 | (slot.flags & READ ? READING : 0) | (slot.flags & STROBE ? STROBING : 0) |
+    const uint32_t late = by_board(BOARD_HBLANK, BOARD_VBLANK) | slot.reg >> 1 | (slot.flags & READ ? READING : 0) | (slot.flags & STROBE ? STROBING : 0) |
                           (slot.flags & DISPLAY_FETCH ? FETCHING : 0) | (slot.address >> 1 & 3) << 20;
     for (int t = 4; t < 8; ++t) {
         tick(t, late, (slot.burst & ~WIDE_BITS) | (previous.burst & WIDE_BITS));
@@ -207,6 +232,11 @@ State chip_state() {
 void power_on(VerilatedContext* context, uint32_t straps) {
 #if VM_TRACE
     context->traceEverOn(true);
+#endif
+#ifdef BEAMLOCK_SECOND_READING
+    // Without a seed, each x is all ones. The logs of VHDL entities have a limit of their own.
+    if (context->randReset() == 0) context->randReset(1);
+    limit_output(false);
 #endif
     top = new Vbeamlock(context);
     clear();

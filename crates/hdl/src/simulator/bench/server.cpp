@@ -93,13 +93,6 @@ void start_watchdog() {
     setitimer(ITIMER_REAL, &period, nullptr);
 }
 
-void limit_output(bool limited) {
-    rlimit limit;
-    getrlimit(RLIMIT_FSIZE, &limit);
-    limit.rlim_cur = limited ? std::min(OUTPUT_LIMIT, limit.rlim_max) : limit.rlim_max;
-    setrlimit(RLIMIT_FSIZE, &limit);
-}
-
 // The pipes move out of the way, so that $display and $fgetc cannot touch them.
 void isolate() {
     setpgid(0, 0);
@@ -158,6 +151,13 @@ size_t run_lines(const Wire* slots, size_t count, uint32_t* out) {
 }
 
 }  // namespace
+
+void limit_output(bool limited) {
+    rlimit limit;
+    getrlimit(RLIMIT_FSIZE, &limit);
+    limit.rlim_cur = limited ? std::min(OUTPUT_LIMIT, limit.rlim_max) : limit.rlim_max;
+    setrlimit(RLIMIT_FSIZE, &limit);
+}
 
 uint64_t chip_ram_burst(uint32_t address) {
     memo.fetches.push_back({address, peek_chip_ram(address)});
@@ -241,6 +241,7 @@ int main(int arguments, char**) {
         case RUN: words = run_lines(payload.data(), slots, &reply[2]); break;
         }
         busy = false;
+        fflush(nullptr);
         reply[0] = 0, reply[1] = 4 * words;
         send(reply.data(), 8 + 4 * words);
         if (header[0] == TRY) _exit(0);

@@ -16,6 +16,9 @@ module beamlock (
 `endif
     input  logic [31:0] next_control,
     input  logic [63:0] next_data,
+`ifdef BEAMLOCK_WIRED
+    output logic [11:0] to_denise,      // the bits are those of `Wired` in bench.cpp
+`endif
 `ifdef BEAMLOCK_AGNUS
     output logic [31:0] bus
 `else

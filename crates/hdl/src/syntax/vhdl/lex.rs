@@ -46,6 +46,25 @@ impl<'a> Words<'a> {
         self.bytes.get(at).map_or("", |bytes| &self.source[bytes.clone()])
     }
 
+    /// The line that word `at` is on.
+    pub fn line(&self, at: usize) -> usize {
+        self.source[..self.bytes.get(at).map_or(0, |bytes| bytes.start)].matches('\n').count() + 1
+    }
+
+    /// The first word from `at` on that is one of `wanted` and is not within brackets, or the end.
+    pub fn find(&self, mut at: usize, wanted: &[&str]) -> usize {
+        while at < self.len() && !wanted.contains(&self.text(at)) {
+            at = if self.text(at) == "(" { self.past_brackets(at) } else { at + 1 };
+        }
+        at.min(self.len())
+    }
+
+    /// Some words as they are written, with any comments between them.
+    pub fn quoted(&self, words: Range<usize>) -> &'a str {
+        let bytes = self.bytes.get(words).unwrap_or_default();
+        bytes.first().zip(bytes.last()).map_or("", |(first, last)| &self.source[first.start..last.end])
+    }
+
     /// True for the `a` of `a.b.c`.
     pub fn starts_selection(&self, at: usize) -> bool {
         self.text(at + 1) == "." && at.checked_sub(1).is_none_or(|before| self.text(before) != ".")

@@ -1,12 +1,15 @@
-//! The source text as a simulator gets it when there is no netlist.
+//! The source text as Verilator gets it: the second reading of a chip, and the only one where there is no netlist.
 //!
-//! A few edits bring a simulator nearer to synthesis. Unlike a netlist they prove nothing, and a
-//! report that rests on them says so.
+//! A few edits bring a simulator nearer to synthesis. They prove nothing, so a text that needs them never runs alone.
 
+mod hazards;
 mod races;
 
+pub use hazards::{Hazard, first_hazard};
+
 use super::cells::{self, HIGH_WHEN_OPEN};
-use crate::syntax::verilog::{Edit, Place, Unit, outline};
+use super::statics;
+use crate::syntax::verilog::{Edit, NO_ITEM, Place, Unit, instances, outline};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -28,15 +31,20 @@ pub fn races(units: &[Unit]) -> Vec<Race> {
     all
 }
 
-/// One text for Verilator. The units of the files in `as_verilog_2005` get that language's keywords.
-pub fn text(units: &[Unit], as_verilog_2005: &BTreeSet<Arc<str>>) -> String {
+/// One text, without the instances of the modules that are `left_out`. The units of the files in `as_verilog_2005` get
+/// that language's keywords.
+pub fn text(units: &[Unit], left_out: &BTreeSet<String>, as_verilog_2005: &BTreeSet<Arc<str>>) -> String {
     let mut text = String::new();
     for unit in units {
         let tokens = unit.tokens();
         let is_old = as_verilog_2005.contains(&unit.file);
-        let mut edits = Vec::new();
+        let mut edits = if is_old { Vec::new() } else { statics::for_verilator(&tokens) };
         for module in &outline(&tokens).modules {
             edits.extend(races::Rewriter::new(&tokens, module).edits(is_old));
+            for instance in instances(&tokens, module).iter().filter(|instance| left_out.contains(instance.module)) {
+                let statements = instance.with_defparams(&tokens, module).into_iter();
+                edits.extend(statements.map(|statement| Edit::replace(tokens.bytes(statement), NO_ITEM)));
+            }
         }
         let pulled_up = format!("(* {HIGH_WHEN_OPEN} *) input logic");
         let pull_ups = unit.text().match_indices(&pulled_up);

@@ -37,6 +37,55 @@ impl<'a> Rewriter<'a> {
         self.clocked().flat_map(|block| self.racing_in(block).into_values()).collect()
     }
 
+    /// Blocking assignments to the module's variables in a task or function, if a clocked block may call it. No edit
+    /// mends those.
+    pub fn set_by_clocked_calls(&self) -> Vec<usize> {
+        let tokens = self.tokens;
+        let calls = Vec::from_iter(self.processes.iter().filter(|block| block.trigger == Trigger::Call));
+        let is_called = |call: &&&Process| {
+            let header = call.start..call.body.start;
+            let name =
+                tokens.before(header.clone().find(|&at| matches!(tokens.text(at), "(" | ";")).unwrap_or(header.end));
+            let others = calls.iter().copied().filter(|other| other.start != call.start);
+            self.clocked().chain(others).any(|block| !self.mentions(name, block.body.clone()).is_empty())
+        };
+        let mut all = Vec::new();
+        for call in calls.iter().filter(is_called) {
+            let is_own = |name: &str| {
+                let declares = |own: &&Range<usize>| self.assignment(own).is_none();
+                let mut declarations =
+                    call.statements.iter().filter(declares).cloned().chain([call.start..call.body.start]);
+                declarations.any(|span| !self.mentions(name, span).is_empty())
+            };
+            let blocking = self.assignments(call).into_iter().filter(|write| write.is_blocking);
+            all.extend(blocking.flat_map(|write| write.targets).filter(|&at| !is_own(tokens.text(at))));
+        }
+        all
+    }
+
+    /// An assignment to a variable that another block also sets, unless both are clocked and set only parts of it.
+    pub fn set_by_rival_blocks(&self) -> Option<usize> {
+        let tokens = self.tokens;
+        let always = self.processes.iter().filter(|block| matches!(block.trigger, Trigger::Edge | Trigger::Level(_)));
+        // For each name: its first block, and whether all that sets it is clocked and partial.
+        let mut seen: BTreeMap<&str, (usize, bool)> = BTreeMap::new();
+        for block in always.filter(|block| !block.is_generated) {
+            let is_local = |name: &str| {
+                let mut declarations = block.statements.iter().filter(|own| TYPES.contains(&tokens.text(own.start)));
+                declarations.any(|own| !self.mentions(name, own.clone()).is_empty())
+            };
+            let targets = self.assignments(block).into_iter().flat_map(|write| write.targets);
+            for at in targets.filter(|&at| !is_local(tokens.text(at))) {
+                let (first, is_plain) = seen.entry(tokens.text(at)).or_insert((block.start, true));
+                *is_plain &= block.trigger == Trigger::Edge && matches!(tokens.text(at + 1), "[" | ".");
+                if *first != block.start && !*is_plain {
+                    return Some(at);
+                }
+            }
+        }
+        None
+    }
+
     /// `is_verilog_2005` if the text is read without SystemVerilog's keywords.
     pub fn edits(&self, is_verilog_2005: bool) -> Vec<Edit> {
         let mut edits = Vec::new();

@@ -1,0 +1,275 @@
+//! The second reading of VHDL. A run of the chip logs the ports of each entity, as GHDL's netlist has them, and GHDL's
+//! simulator plays the same inputs to the source.
+
+use super::ghdl::{LENIENT, copies, verilog_name};
+use super::zeros::{self, Objects};
+use crate::error::{Error, Result};
+use crate::frontend::preprocess::{Source, with_real_names};
+use crate::syntax::verilog::{Direction, Edit, Port, Unit, outline};
+use crate::syntax::vhdl::Words;
+use crate::tools::Tools;
+use crate::tools::process::{self, Scratch};
+use std::fmt::Write;
+use std::ops::Range;
+use std::path::Path;
+
+const BENCH: &str = include_str!("replay.vhd");
+
+/// An instance logs so many changes of its inputs in one run: some 80 lines of the beam, for a whole chip.
+const MOST_CHANGES: usize = 300_000;
+
+/// One entity with one set of generics.
+#[derive(Clone, Debug)]
+pub struct Translated {
+    pub(super) name: String,
+    pub(super) sources: Vec<Source>,
+    /// GHDL's flags for its language and its generics.
+    pub(super) standard: String,
+    pub(super) arguments: Vec<String>,
+    /// Its netlist's top.
+    pub(super) module: String,
+    pub(super) ports: Vec<Port>,
+}
+
+/// A unit in which the netlists of these entities write `MODULE.INSTANCE` files of what their ports carry.
+pub fn with_port_logs(unit: &Unit, entities: &[Translated]) -> Unit {
+    if entities.is_empty() {
+        return unit.clone();
+    }
+    let tokens = unit.tokens();
+    let outline = outline(&tokens);
+    let log = |entity: &Translated| {
+        let end = tokens.list[outline.module(&entity.module)?.span.end - 1].start;
+        Some(Edit::insert(end, entity.logger()))
+    };
+    unit.edited(entities.iter().filter_map(log).collect())
+}
+
+impl Translated {
+    /// The ports that are not of this direction, each with the places of its bits in a line of the log.
+    fn logged(&self, other: Direction) -> Vec<(&Port, Range<u32>)> {
+        let mut next = 1;
+        let place = |port: &Port| {
+            let start = next;
+            next += port.width.unwrap_or(1);
+            start..next
+        };
+        let ports = self.ports.iter().filter(|port| port.direction != other);
+        ports.clone().zip(ports.map(place)).collect()
+    }
+
+    fn logger(&self) -> String {
+        let [inputs, outputs] = [Direction::Output, Direction::Input].map(|other| {
+            let names = self.logged(other).into_iter().map(|(port, _)| port.name.as_str());
+            Vec::from_iter(names.chain(["1'b0"])).join(", ")
+        });
+        let width = self.logged(Direction::Output).last().map_or(1, |(_, bits)| bits.end);
+        let edges = Vec::from_iter((0..width).map(|bit| format!("edge beamlock_inputs[{bit}]"))).join(" or ");
+        let module = &self.module;
+        format!(
+            " integer beamlock_log, beamlock_changes; wire [{width}-1:0] beamlock_inputs = {{{inputs}}}; \
+             initial begin beamlock_changes = 0; beamlock_log = $fopen($sformatf(\"{module}.%m\"), \"w\"); \
+                 $fstrobe(beamlock_log, \"i%b\", beamlock_inputs); end \
+             always @({edges}) if (beamlock_changes < {MOST_CHANGES}) begin beamlock_changes = beamlock_changes + 1; \
+                 $fdisplay(beamlock_log, \"i%b\", beamlock_inputs); $fstrobe(beamlock_log, \"o%b\", {{{outputs}}}); end "
+        )
+    }
+
+    /// Plays each log of this entity in a simulator's `folder`. Returns how many lines those had.
+    pub fn replay(&self, tools: &Tools, folder: &Path) -> Result<usize> {
+        let ghdl = tools.ghdl().as_ref().map_err(Error::untestable)?;
+        let scratch = Scratch::new()?;
+        let mut files = zeros::given_to(Objects::All, copies(&self.sources));
+        let own = files.last().map_or("", |(_, text)| text);
+        files.push(("beamlock_replay.vhd".into(), self.bench(&Words::of(own))));
+        for (name, text) in &files {
+            scratch.write(name, text)?;
+        }
+        let mut lines = 0;
+        let prefix = format!("{}.", self.module);
+        let entries = std::fs::read_dir(folder).map_err(Error::untestable)?.flatten();
+        for entry in entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(&prefix)) {
+            let log = std::fs::read_to_string(entry.path()).map_err(Error::untestable)?;
+            lines += log.lines().count();
+            scratch.write("ports.log", &log)?;
+            let mut command = scratch.command(&ghdl.program);
+            command.args(["-c", &self.standard]).args(LENIENT).args(files.iter().map(|(name, _)| name));
+            command.args(["-r", "beamlock_replay"]).args(&self.arguments);
+            command.args(["--ieee-asserts=disable", "--max-stack-alloc=0", "--assert-level=failure"]);
+            let ended = process::run_within(&mut command, process::time_limit()?)?;
+            if !ended.is_success() || !ended.out.contains("beamlock compared") {
+                return Err(Error::untestable(self.complaint(&ghdl.to_string(), &(ended.out + &ended.errors))));
+            }
+        }
+        Ok(lines)
+    }
+
+    fn complaint(&self, ghdl: &str, printed: &str) -> String {
+        let source = &self.sources[0];
+        let name = &self.name;
+        let Some(port) = printed.lines().find_map(|line| Some(line.split_once("beamlock differs ")?.1.trim())) else {
+            let errors = printed.lines().filter(|line| !line.contains(":warning:") && !line.starts_with([' ', '\t']));
+            return format!(
+                "{}: {ghdl} cannot simulate `{name}`, so nothing confirms its netlist:\n{}\nhelp: fix the RTL at the place \
+                 named above",
+                source.shown,
+                with_real_names(&self.sources, &process::first_lines(errors))
+            );
+        };
+        let words = Words::of(&source.text);
+        let mentions = || (0..words.len()).filter(|&at| verilog_name(words.text(at)).eq_ignore_ascii_case(port));
+        let assignment = mentions().find(|&at| words.text(words.find(at + 1, &["<", ";", ":", ",", ")", "="])) == "<");
+        format!(
+            "{}:{}: `{port}` of `{name}` is not the same in the netlist of {ghdl} as in its simulation\nhelp: GHDL's \
+             synthesis is known to mistake a latch, `case?`, a comparison with an integer that is too wide, a wide constant \
+             and a RAM that is read just after it is written; write what leads to `{port}` in another way",
+            source.shown,
+            words.line(assignment.or(mentions().next()).unwrap_or(0))
+        )
+    }
+
+    /// The bench, with the context, the generics and the ports' types as the entity's own file has them.
+    fn bench(&self, words: &Words) -> String {
+        let entity = verilog_name(&self.name);
+        let is_entity = |&at: &usize| [at, at + 1, at + 2].map(|at| words.text(at)) == ["entity", &entity, "is"];
+        let start = (0..words.len()).find(is_entity).unwrap_or(0);
+        let clauses = (0..start).filter(|&at| matches!(words.text(at), "library" | "use"));
+        let context: String = clauses.map(|at| words.quoted(at..words.find(at, &[";"]) + 1)).collect();
+        let has_generics = words.text(start + 3) == "generic";
+        let generics = if has_generics { start + 3..words.past_brackets(start + 4) + 1 } else { start + 3..start + 3 };
+        let ports = interface(words, generics.end + 1);
+        let associated = |items: &[(&str, &str)]| {
+            Vec::from_iter(items.iter().map(|(name, _)| format!("{name} => {name}"))).join(", ")
+        };
+        let generic_map = if has_generics {
+            format!("generic map ({})", associated(&interface(words, start + 4)))
+        } else {
+            String::new()
+        };
+        let kind = |port: &Port| {
+            ports.iter().find(|(name, _)| name.eq_ignore_ascii_case(&port.name)).map_or("", |(_, kind)| kind)
+        };
+        let width = self.ports.iter().map(|port| port.width.unwrap_or(1)).sum::<u32>() + 1;
+        let fillings = [
+            ("DRIVE", self.driving(&kind)),
+            ("HOLD", self.holding(&kind)),
+            ("WIDTH", width.to_string()),
+            ("PORT_MAP", associated(&ports)),
+            ("GENERIC_MAP", generic_map),
+            ("ENTITY", entity.clone()),
+            (
+                "SIGNALS",
+                ports.iter().map(|(name, kind)| format!("signal {name} : {kind}{};\n", first_value(kind))).collect(),
+            ),
+            ("GENERICS", words.quoted(generics).into()),
+            ("CONTEXT", context),
+        ];
+        // From the last to the first, so that nothing of the user's is taken for a blank.
+        let mut text = String::new();
+        let mut rest = BENCH;
+        for (blank, filling) in fillings.iter().rev().filter(|(blank, _)| !matches!(*blank, "DRIVE" | "HOLD" | "WIDTH"))
+        {
+            let (before, after) = rest.split_once(blank).unwrap_or((rest, ""));
+            text.extend([before, filling]);
+            rest = after;
+        }
+        text + &fillings[..3].iter().fold(rest.to_string(), |rest, (blank, filling)| rest.replace(blank, filling))
+    }
+
+    fn driving<'a>(&self, kind: &dyn Fn(&Port) -> &'a str) -> String {
+        let inputs = self.logged(Direction::Output);
+        let mut text = String::new();
+        // Where the entity drives a two-way port, the bench lets go.
+        for (port, bits) in inputs.iter().filter(|(port, _)| port.direction == Direction::Inout) {
+            let levels = format!("beamlock_own({} to {})", bits.start, bits.end - 1);
+            let _ = writeln!(text, "{levels} := (others => 'Z'); {}", put(port, kind(port), &levels));
+            let _ = writeln!(text, "wait for 1 ps; {levels} := {};", get(port, kind(port)));
+            let _ = writeln!(
+                text,
+                "for at in {} to {} loop if beamlock_own(at) /= 'Z' then beamlock_in(at) := 'Z'; end if; end loop;",
+                bits.start,
+                bits.end - 1
+            );
+        }
+        for is_vector in [true, false] {
+            for (port, bits) in &inputs {
+                if is_vector == (bits.len() > 1 || port.direction == Direction::Inout) {
+                    text += &put(port, kind(port), &format!("beamlock_in({} to {})", bits.start, bits.end - 1));
+                }
+            }
+            text += "wait for 1 ns;\n";
+        }
+        text
+    }
+
+    fn holding<'a>(&self, kind: &dyn Fn(&Port) -> &'a str) -> String {
+        let hold = |(port, bits): (&Port, Range<u32>)| {
+            let logged = format!("beamlock_out({} to {})", bits.start, bits.end - 1);
+            format!("beamlock_hold(\"{}\", {}, {logged}, beamlock_count);\n", port.name, get(port, kind(port)))
+        };
+        self.logged(Direction::Input).into_iter().map(hold).collect()
+    }
+}
+
+/// Each name and type in the list whose bracket is at `open`.
+fn interface<'a>(words: &Words<'a>, open: usize) -> Vec<(&'a str, &'a str)> {
+    let mut all = Vec::new();
+    let mut at = open;
+    while matches!(words.text(at), "(" | ";") {
+        let colon = words.find(at + 1, &[":"]);
+        let kind = colon + 1 + usize::from(matches!(words.text(colon + 1), "in" | "out" | "inout" | "buffer"));
+        let names = (at + 1..colon).filter(|&name| !matches!(words.text(name), "," | "signal" | "constant"));
+        all.extend(names.map(|name| (words.spelling(name), words.quoted(kind..words.find(kind, &[";", ")", ":="])))));
+        at = words.find(colon, &[";", ")"]);
+    }
+    all
+}
+
+/// The name of a type, without its range.
+fn mark(kind: &str) -> &str {
+    kind.split(['(', ' ', '\t', '\n']).next().unwrap_or_default()
+}
+
+fn is_one_of(kind: &str, marks: &[&str]) -> bool {
+    marks.iter().any(|known| known.eq_ignore_ascii_case(mark(kind)))
+}
+
+const LEVELS: [&str; 2] = ["std_logic", "std_ulogic"];
+const NUMBERS: [&str; 3] = ["integer", "natural", "positive"];
+
+/// Without one, an input's first level would be an edge from `'U'`.
+fn first_value(kind: &str) -> &'static str {
+    match () {
+        () if is_one_of(kind, &LEVELS) => " := '0'",
+        () if kind.contains('(') && !is_one_of(kind, &NUMBERS) => " := (others => '0')",
+        () => "",
+    }
+}
+
+/// The statement that gives a port these levels.
+fn put(port: &Port, kind: &str, levels: &str) -> String {
+    let first = format!("{})", levels.split(" to ").next().unwrap_or_default());
+    let value = match mark(kind).to_lowercase().as_str() {
+        "std_logic" | "std_ulogic" => first,
+        "bit" => format!("to_bit({first})"),
+        "boolean" => format!("{first} = '1'"),
+        "bit_vector" => format!("to_bitvector(std_ulogic_vector({levels}))"),
+        _ if is_one_of(kind, &NUMBERS) => {
+            format!("beamlock_number({levels}, {})", port.width == Some(32) || kind.replace(' ', "").contains("range-"))
+        }
+        _ => format!("{}({levels})", mark(kind)),
+    };
+    format!("{} <= {value};\n", port.name)
+}
+
+/// An expression for a port's levels.
+fn get(port: &Port, kind: &str) -> String {
+    let name = &port.name;
+    if is_one_of(kind, &["bit_vector"]) {
+        format!("beamlock_levels(to_stdulogicvector({name}))")
+    } else if is_one_of(kind, &LEVELS) || is_one_of(kind, &NUMBERS) || is_one_of(kind, &["bit", "boolean"]) {
+        format!("beamlock_bits({name}, {})", port.width.unwrap_or(1))
+    } else {
+        format!("beamlock_levels({name})")
+    }
+}
