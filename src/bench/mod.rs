@@ -76,6 +76,7 @@ impl Bench {
                 all.insert(chip, format!("{cause}{way_out}"));
             }
         }
+        all.extend(self.designs().filter_map(|design| Some((design.chip, design.x_at_output.clone()?))));
         all
     }
 

@@ -21,9 +21,9 @@ impl Bench {
             .whole()
     }
 
-    /// An error if a chip is there and cannot be fully tested.
+    /// An error if a chip is there and cannot be run.
     pub(crate) fn whole(self) -> Result<Self> {
-        match self.unchecked().into_values().next() {
+        match self.unchecked().into_values().next().filter(|_| !self.problems.is_empty()) {
             Some(cause) => Err(Error::untestable(cause)),
             None => Ok(self),
         }

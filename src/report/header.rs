@@ -102,7 +102,8 @@ fn first_of(all: &BTreeSet<String>) -> String {
 fn board(design: &Design) -> String {
     let board = &design.board;
     let roles = design.binding.bound.iter().filter(|bound| board.from_agnus.contains(bound.role.name));
-    match Vec::from_iter(roles.map(|bound| bound.port.as_str())).join(" ") {
+    let side = board.side.iter().filter(|(_, bit)| *bit == 0).map(|(port, _)| port.as_str());
+    match Vec::from_iter(roles.map(|bound| bound.port.as_str()).chain(side)).join(" ") {
         _ if board.tops.is_empty() => "no module above it was read, so the bench invents all its inputs".into(),
         ports if ports.is_empty() => format!("read up to {}", first_of(&board.tops)),
         ports => format!("read up to {}; on `chipset` it gives {ports} from Agnus", first_of(&board.tops)),
@@ -118,7 +119,8 @@ fn invented(design: &Design) -> String {
             && binding.held.get(&bound.port).is_none_or(|held| !held.is_whole)
     };
     let ports = binding.bound.iter().filter(is_invented).map(|bound| &bound.port);
-    let ports = ports.chain(binding.loose.iter().map(|port| &port.name)).filter(|_| !design.board.tops.is_empty());
+    let loose = binding.loose.iter().map(|port| &port.name).filter(|&name| design.board.side.iter().all(|(port, _)| port != name));
+    let ports = ports.chain(loose).filter(|_| !design.board.tops.is_empty());
     Vec::from_iter(ports.cloned()).join(" ")
 }
 

@@ -40,6 +40,16 @@ impl BusCycle {
     pub const BOARD_HBLANK: u16 = 0b11 << 12;
     pub const BOARD_VBLANK: u16 = 0b11 << 14;
 
+    /// To Denise: the bits of `address` that hold what the board's wiring gives its inputs without a role.
+    pub const SIDE: u32 = 0xff00_0000;
+
+    /// A slot of Agnus's reply: as Agnus drives it, and as the board's wiring hands it to Denise.
+    pub fn from_agnus(bytes: [u8; Self::BYTES]) -> [Self; 2] {
+        let packed = Self::from_bytes(bytes);
+        let [own, changed] = packed.reg.0.to_le_bytes().map(|byte| u16::from(byte) << 1);
+        [Self { reg: Reg(own), address: packed.address & !Self::SIDE, ..packed }, Self { reg: Reg(own ^ changed), ..packed }]
+    }
+
     pub const fn with(self, flags: u16) -> Self {
         Self { flags: self.flags | flags, ..self }
     }
@@ -65,9 +75,9 @@ impl BusCycle {
         const WORD_IN_BURST: u32 = 0b110;
         let flags = self.flags & !(Self::DMA | Self::CPU);
         if has_fetch_pins {
-            Self { address: self.address & WORD_IN_BURST, flags, ..self }
+            Self { address: self.address & (WORD_IN_BURST | Self::SIDE), flags, ..self }
         } else {
-            Self { address: 0, flags: flags & !Self::DISPLAY_FETCH, ..self }
+            Self { address: self.address & Self::SIDE, flags: flags & !Self::DISPLAY_FETCH, ..self }
         }
     }
 
@@ -80,7 +90,7 @@ impl BusCycle {
         let all = u128::from_le_bytes(bytes);
         Self {
             burst: all as u64,
-            address: (all >> 64) as u32 & 0xff_ffff,
+            address: (all >> 64) as u32,
             reg: Reg((all >> 96) as u16),
             flags: (all >> 112) as u16,
         }

@@ -169,6 +169,12 @@ impl Comparator {
         Self { places: Some(Vec::new()), ..Self::new(rgb_mask) }
     }
 
+    /// A hash of the places that were listed since the last call, and of what the core has there.
+    pub fn take_wrong_values(&mut self) -> u64 {
+        let places = self.places.iter_mut().flat_map(|places| places.drain(..));
+        places.fold(0, |hash, wrong| mix(mix(hash, wrong.place), wrong.actual))
+    }
+
     /// Compares the next line, and returns whether it matches.
     pub fn line(&mut self, line: &LineTrace, observed: &DutTrace) -> bool {
         let before = self.found.total();

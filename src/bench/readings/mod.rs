@@ -31,6 +31,12 @@ enum Choice {
     },
 }
 
+#[derive(Serialize, Deserialize)]
+struct Finding {
+    choice: Choice,
+    x_at_output: Option<String>,
+}
+
 struct Readings<'a> {
     core: &'a Core,
     builder: &'a Builder,
@@ -60,16 +66,16 @@ impl Readings<'_> {
         let settings =
             format!("{} {:?} {}", env!("CARGO_PKG_VERSION"), builder.tools.yosys, builder.toolchain.identity());
         let key = Key::of([netlist, &design.fingerprint(), &traffic.identity(), &settings]);
-        match builder.tools.cache.value(
-            &key,
-            || self.choose(&traffic),
-            |choice| !matches!(choice, Choice::None { .. }),
-        )? {
-            Choice::First => Ok(None),
-            Choice::OtherNetlist => design.clone().read_by(Reader::ReadVerilog, &builder.tools).map(Some),
-            Choice::Source { reason } => design.trusted_as_source(&reason).map(Some),
-            Choice::None { cause } => Err(Error::untestable(cause)),
-        }
+        let is_lasting = |finding: &Finding| !matches!(finding.choice, Choice::None { .. });
+        let Finding { choice, x_at_output } = builder.tools.cache.value(&key, || self.compare(&traffic), is_lasting)?;
+        let chosen = match choice {
+            Choice::First if x_at_output.is_none() => return Ok(None),
+            Choice::First => design.clone(),
+            Choice::OtherNetlist => design.clone().read_by(Reader::ReadVerilog, &builder.tools)?,
+            Choice::Source { reason } => design.trusted_as_source(&reason)?,
+            Choice::None { cause } => return Err(Error::untestable(cause)),
+        };
+        Ok(Some(Design { x_at_output, ..chosen }))
     }
 
     fn bench(&self, design: &Design, profile: Profile) -> Result<Bench> {
@@ -78,29 +84,36 @@ impl Readings<'_> {
         Bench::built(self.core, self.builder, &options, &designs).without_problems()
     }
 
-    fn choose(&self, traffic: &Traffic) -> Result<Choice> {
-        let design = self.design;
-        let first = self.bench(design, Profile::Fast)?;
-        let source = design.as_source("");
+    fn compare(&self, traffic: &Traffic) -> Result<Finding> {
+        let first = self.bench(self.design, Profile::Fast)?;
+        let source = self.design.as_source("");
         let with_x = Design { is_second_reading: true, ..source.clone() };
         let second = match self.bench(&with_x, Profile::Fast) {
             Err(cause) if cause.is_a_tools_failure() => return Err(cause),
-            Err(cause) => return self.without_source(&first, traffic, &cause),
+            Err(cause) => return Ok(Finding { choice: self.without_source(&first, traffic, &cause)?, x_at_output: None }),
             Ok(second) => second,
         };
-        let Some(parting) = traffic.parting(&first, &second) else {
-            traffic.replay_vhdl(&first, &second)?;
-            return Ok(Choice::First);
-        };
-        let with_zeros = self.bench(&source, Profile::Fast)?;
-        if let Some(parting) = traffic.parting_like(&first, &with_zeros, &second) {
-            return Ok(Choice::None { cause: self.about_x(&source, &with_x, &parting) });
-        }
         traffic.replay_vhdl(&first, &second)?;
+        if traffic.parting(&first, &second).is_none() {
+            return Ok(Finding { choice: Choice::First, x_at_output: None });
+        }
+        // They differ in how they read the text, in what they take an x for, or in both.
+        let with_zeros = self.bench(&source, Profile::Fast)?;
+        let x_at_output = traffic.parting_like(&first, &with_zeros, &second).map(|parting| self.about_x(&source, &with_x, &parting));
+        let choice = match traffic.parting(&first, &with_zeros) {
+            Some(parting) => self.choose(traffic, &first, &with_zeros, &parting)?,
+            None => Choice::First,
+        };
+        Ok(Finding { choice, x_at_output })
+    }
+
+    /// Between a netlist and a source that differ.
+    fn choose(&self, traffic: &Traffic, first: &Bench, source: &Bench, parting: &Parting) -> Result<Choice> {
+        let design = self.design;
         let reader = design.netlist().map_or(Reader::ReadVerilog, |netlist| netlist.reader);
         let reason = format!(
             "{} is not the same in the netlist of Yosys's `{}` as in Verilator's reading, in {}",
-            self.origin(design, &source, &parting),
+            self.origin(design, &design.as_source(""), parting),
             reader.command(),
             parting.traffic
         );
@@ -108,9 +121,9 @@ impl Readings<'_> {
             return Ok(Choice::Source { reason });
         }
         Ok(match self.other_netlist()? {
-            Some(other) if traffic.parting(&other, &with_zeros).is_none() => Choice::OtherNetlist,
+            Some(other) if traffic.parting(&other, source).is_none() => Choice::OtherNetlist,
             // Two readers outvote a simulator only where it is known that one may go wrong.
-            Some(other) if design.trusted_as_source("").is_err() && traffic.parting(&other, &first).is_none() => {
+            Some(other) if design.trusted_as_source("").is_err() && traffic.parting(&other, first).is_none() => {
                 Choice::First
             }
             _ => Choice::None {

@@ -19,42 +19,48 @@ pub fn find(design: &Design, one: &ChipWaves, other: &ChipWaves) -> String {
     let outputs = design.binding.bound.iter().filter(|bound| bound.role.direction != Direction::Input);
     let outputs = outputs.map(|bound| &bound.port).chain(&design.binding.to_board);
     let differing = outputs.filter_map(|port| Some((one.differing_spans(other, port)?.first()?.start, port.clone())));
-    let Some((mut time, mut signal)) = differing.min() else {
-        return format!("an output of `{}` in {}", design.top, design.top_path);
-    };
+    let mut waiting = Vec::from_iter(differing);
     let mut trail = Trail { catalogue: Catalogue::with_translated_vhdl(design), one, other, passed: BTreeSet::new() };
-    while let Some(earlier) = trail.cause(&signal, time) {
-        (time, signal) = earlier;
+    // An x in the text comes first. Otherwise it is the earliest signal that reads none which differs.
+    let mut ends = Vec::new();
+    while let Some((time, signal)) = waiting.pop() {
+        if trail.passed.contains(&signal) {
+            continue;
+        }
+        let causes = trail.causes(&signal, time);
+        for name in other.aliases(&signal) {
+            if let Some((rank, file, line)) = trail.catalogue.place_of(&name) {
+                ends.push(((rank > 0, !causes.is_empty(), time, rank), format!("`{name}` ({file}:{line})")));
+            }
+        }
+        waiting.extend(causes);
     }
-    let names = other.aliases(&signal);
-    let places = names.iter().filter_map(|name| Some((trail.catalogue.place_of(name)?, name)));
-    match places.min_by_key(|((rank, ..), _)| *rank) {
-        Some(((_, file, line), name)) => format!("`{name}` ({file}:{line})"),
-        None => format!("`{signal}`"),
-    }
+    ends.into_iter().min().map_or_else(|| format!("an output of `{}` in {}", design.top, design.top_path), |(_, words)| words)
 }
 
 impl Trail<'_> {
-    /// A signal that `signal` reads and that differs by `time`, with the time at which it began to.
-    fn cause(&mut self, signal: &str, time: u64) -> Option<(u64, String)> {
-        let mut waiting = vec![signal.to_string()];
+    /// The signals that `signal` reads and that differ by `time`, each with the time at which it last began to.
+    fn causes(&mut self, signal: &str, time: u64) -> Vec<(u64, String)> {
+        let mut waiting = vec![(signal.to_string(), time.saturating_sub(1))];
+        let mut own = BTreeSet::new();
         let mut causes = Vec::new();
-        while let Some(name) = waiting.pop() {
-            for alias in self.other.aliases(&name) {
-                self.passed.insert(alias.clone());
-                for read in self.catalogue.drivers(&alias).into_iter().flat_map(|(_, reads)| reads) {
-                    match self.one.differing_spans(self.other, &read) {
-                        _ if self.passed.contains(&read) => {}
-                        // A memory has no waves, so what is written into it counts in its place.
-                        None => waiting.push(read),
-                        Some(spans) => {
-                            causes.extend(spans.into_iter().rfind(|span| span.start <= time).map(|span| (span, read)))
-                        }
+        while let Some((name, since)) = waiting.pop() {
+            let aliases = self.other.aliases(&name);
+            own.extend(aliases.iter().cloned());
+            let sites = aliases.iter().flat_map(|alias| [self.catalogue.drivers(alias), self.catalogue.connections(alias)]);
+            let reads = BTreeSet::from_iter(sites.flatten().flat_map(|(_, reads)| reads));
+            for read in reads.into_iter().filter(|read| !own.contains(read)) {
+                match self.one.differing_spans(self.other, &read) {
+                    // A memory has no waves, so what was written into it at any time counts in its place.
+                    None => waiting.push((read, 0)),
+                    Some(spans) => {
+                        let last = spans.into_iter().rfind(|span| span.start <= time && span.end > since);
+                        causes.extend(last.map(|span| (span.start, read)));
                     }
                 }
             }
         }
-        let (span, name) = causes.into_iter().max_by_key(|(span, _)| span.end.min(time))?;
-        Some((span.start, name))
+        self.passed.extend(self.other.aliases(signal));
+        causes
     }
 }

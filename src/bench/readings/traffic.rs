@@ -137,11 +137,11 @@ fn run<'a>(worker: &'a Worker, chip: Chip, stimulus: &'a Stimulus, seed: Option<
 
 /// For each line, a hash of all that a verdict could rest on. The error has the lines before the RTL stopped.
 fn seen(run: &Run) -> Result<Vec<u64>, Vec<u64>> {
-    let mut comparator = Comparator::new(run.chips().rgb_mask());
+    let mut comparator = Comparator::listing_places(run.chips().rgb_mask());
     let mut lines = Vec::new();
     let ran = run.repeat(Quirks::NONE, &mut |line, observed| {
         comparator.line(line, observed);
-        lines.push(mix(comparator.found.digest, observed.pins_to_denise()));
+        lines.push(mix(comparator.take_wrong_values(), observed.pins_to_denise()));
         lines.len() < MOST_LINES
     });
     if ran.is_ok() { Ok(lines) } else { Err(lines) }

@@ -108,10 +108,7 @@ impl<'a> Simulators<'a> {
         agnus.run_agnus(&self.cycles, &mut self.bus)?;
         self.cycles.clear();
         if self.denise.is_some() {
-            self.cycles.extend(&self.bus[first..]);
-            for (cycle, changed) in self.cycles.iter_mut().zip(agnus.rewired_addresses()) {
-                cycle.reg.0 ^= changed;
-            }
+            self.cycles.extend(agnus.slots_for_denise().take(self.bus.len() - first));
             let mut rest = &mut self.cycles[..];
             for line in lines {
                 let (cycles, later) = rest.split_at_mut(line.bus.len());
@@ -123,7 +120,7 @@ impl<'a> Simulators<'a> {
                     } else if transfer.source == Source::Refresh && cycle.reg == Reg::NOOP {
                         // A refresh puts nothing on the data bus.
                         cycle.burst = 0;
-                        cycle.address = 0;
+                        cycle.address &= BusCycle::SIDE;
                     }
                 }
                 rest = later;

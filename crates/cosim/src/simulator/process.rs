@@ -103,13 +103,13 @@ impl Simulator {
     /// Runs Agnus, and adds what it did in each slot to `seen`.
     pub fn run_agnus(&mut self, slots: &[BusCycle], seen: &mut Vec<BusCycle>) -> Result<(), Crash> {
         let reply = self.call(Request::Run, [0; 2], slots.iter().map(|slot| slot.to_bytes()))?;
-        seen.extend(reply.as_chunks().0.iter().map(|&bytes| BusCycle::from_bytes(bytes)));
+        seen.extend(reply.as_chunks().0.iter().map(|&bytes| BusCycle::from_agnus(bytes)[0]));
         Ok(())
     }
 
-    /// After [`run_agnus`](Self::run_agnus): the bits of each slot's register address that the board's wiring changes.
-    pub(super) fn rewired_addresses(&self) -> impl Iterator<Item = u16> {
-        self.reply.as_chunks::<{ BusCycle::BYTES }>().0.iter().map(|slot| u16::from(slot[11]) << 1)
+    /// After [`run_agnus`](Self::run_agnus): its slots as Denise gets them. It goes on past the last with no meaning.
+    pub(super) fn slots_for_denise(&self) -> impl Iterator<Item = BusCycle> {
+        self.reply.as_chunks().0.iter().map(|&bytes| BusCycle::from_agnus(bytes)[1])
     }
 
     /// The folder that the RTL writes its files into.

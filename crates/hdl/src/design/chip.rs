@@ -10,7 +10,7 @@ use crate::frontend::lint::check_named_sources;
 use crate::frontend::preprocess::{Source, with_real_names};
 use crate::frontend::source_text::{self, Race};
 use crate::frontend::vhdl::{Translated, Variants};
-use crate::netlist::{self, Netlist, Reader, Request, SchemaKind, Synthesized};
+use crate::netlist::{self, Netlist, Reader, Request, SchemaKind, Synthesized, Wiring};
 use crate::ports::binding::Binding;
 use crate::project::tree::Tree;
 use crate::syntax::verilog::Unit;
@@ -58,6 +58,8 @@ pub struct Design {
     pub has_switches: bool,
     /// Each x of its source text is all ones, or random under a seed, and each VHDL entity logs its ports.
     pub is_second_reading: bool,
+    /// Why no run of it can be a pass, if an x has been seen to reach a compared output.
+    pub x_at_output: Option<String>,
     /// What GHDL has made into Verilog.
     pub entities: Vec<Translated>,
     pub board: Board,
@@ -151,6 +153,7 @@ impl Design {
             schema_kind: None,
             has_switches: false,
             is_second_reading: false,
+            x_at_output: None,
             entities: text.entities,
             board,
         };
@@ -253,7 +256,7 @@ impl Design {
     /// The hash of all that decides what the chip is: its files, macros, parameters and wiring.
     pub fn fingerprint(&self) -> String {
         let files = self.sources.iter().chain(self.data.iter().map(|data| &data.source));
-        let settings = format!("{} {:?} {:?} {:?}", self.top, self.parameters, self.binding, self.board.wiring);
+        let settings = format!("{} {:?} {:?} {:?}", self.top, self.parameters, self.binding, (&self.board.side, self.board.wiring.as_ref().map(Wiring::identity)));
         let texts = files.flat_map(|source| [source.copy.as_str(), &source.text]);
         cache::hash(texts.chain(self.units.iter().map(Unit::text)).chain([settings.as_str()]))
     }

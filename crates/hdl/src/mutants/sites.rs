@@ -151,13 +151,20 @@ impl<'a> Catalogue<'a> {
     /// named. The rank says which of the three it is.
     pub fn place_of(&self, path: &str) -> Option<(u8, &'a str, usize)> {
         let (module, _, name) = self.scope_of(path);
-        let Body { tokens, unit, module, .. } = &self.bodies[module?];
-        let is_x = |&at: &usize| tokens.is(at, Kind::Number) && tokens.text(at).contains(['x', 'X']);
-        let sites = Vec::from_iter(self.drivers(path).into_iter().map(|(id, _)| &self.sites[id.0]));
-        let values = || sites.iter().filter(|site| site.role == Role::Value).map(|site| site.root.tokens.clone());
-        let named = module.span.clone().find(|&at| tokens.text(at) == name);
-        let ranked = (0..).zip([values().flatten().find(is_x), values().flatten().next(), named]);
-        let (rank, at) = ranked.into_iter().find_map(|(rank, at)| Some((rank, at?)))?;
+        let has_x = |site: &&Site| {
+            let Body { tokens, signals, .. } = &self.bodies[site.module];
+            let parameter = |at: usize| signals.find(tokens.text(at), at).filter(|signal| signal.is_parameter)?.value.clone();
+            let mut words = site.root.tokens.clone().flat_map(|at| parameter(at).unwrap_or(at..at + 1));
+            words.any(|at| tokens.is(at, Kind::Number) && tokens.text(at).contains(['x', 'X']))
+        };
+        let sites = self.drivers(path).into_iter().chain(self.connections(path)).map(|(id, _)| &self.sites[id.0]);
+        let values = Vec::from_iter(sites.filter(|site| site.role != Role::Condition));
+        let start = |site: &Site| (site.module, site.root.tokens.start);
+        let body = &self.bodies[module?];
+        let named = body.module.span.clone().find(|&at| body.tokens.text(at) == name);
+        let ranked = [values.iter().copied().find(has_x).map(start), values.first().copied().map(start), module.zip(named)];
+        let (rank, (module, at)) = (0..).zip(ranked).find_map(|(rank, place)| Some((rank, place?)))?;
+        let Body { tokens, unit, .. } = &self.bodies[module];
         let place = unit.place(tokens.list[at].start);
         Some((rank, &self.sources.iter().find(|source| source.copy == *place.file)?.shown, place.line))
     }
@@ -170,6 +177,17 @@ impl<'a> Catalogue<'a> {
         let found = self.sites().map(|id| (id, &self.sites[id.0]));
         let found = found.filter(|(_, site)| drives(site) && matches!(site.role, Role::Value | Role::Condition));
         found.map(|(id, site)| (id, reads(site))).collect()
+    }
+
+    /// Like [`Self::drivers`], for an instance's input: what its parent may connect to it.
+    pub fn connections(&self, path: &str) -> Vec<(SiteId, Vec<String>)> {
+        let (module, scope, name) = self.scope_of(path);
+        let (parent, scope, _) = self.scope_of(scope.trim_end_matches('.'));
+        let links = parent.iter().flat_map(|&parent| &self.bodies[parent].links);
+        let links = Vec::from_iter(links.filter(|link| Some(link.module) == module && link.port == name));
+        let is_one = |site: &Site| Some(site.module) == parent && links.iter().any(|link| link.tokens == site.root.tokens);
+        let reads = |site: &Site| self.names_in(site).into_iter().map(|name| format!("{scope}{name}")).collect();
+        self.sites().zip(&self.sites).filter(|(_, site)| is_one(site)).map(|(id, site)| (id, reads(site))).collect()
     }
 
     pub fn reads(&self, id: SiteId, name: &str) -> bool {

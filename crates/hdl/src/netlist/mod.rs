@@ -19,7 +19,7 @@ mod write;
 
 pub use choice::SchemaKind;
 pub use read::Reader;
-pub use wiring::{Tap, WIRING_TOP, Wiring};
+pub use wiring::{SIDE, Tap, WIRING_TOP, Wiring};
 
 use crate::cache::Key;
 use crate::error::{Error, ErrorKind, Result};

@@ -78,7 +78,7 @@ fn elaborate(yosys: &Yosys, request: &Request) -> Result<Result<Graph, String>> 
         }
         script += "read_verilog board.v\nhierarchy -top beamlock_board\nproc\n\
                    setattr -mod -unset keep_hierarchy; setattr -unset keep_hierarchy\n\
-                   flatten -wb\nmemory_collect\nopt_expr -keepdc\nwrite_json board.json\n";
+                   flatten -wb\ndelete t:$mem*\nopt_expr -keepdc\nwrite_json board.json\n";
         let Err(cause) = yosys.run(&scratch, &script)?.result else {
             return Graph::from_json(&scratch.read("board.json")?).map(Ok);
         };

@@ -6,7 +6,7 @@ use super::{NETLIST_TOP, clocks, cone, write};
 use crate::error::{Error, Result};
 use crate::ports::Binding;
 use crate::ports::binding::Bound;
-use crate::syntax::verilog::Direction;
+use crate::syntax::verilog::{Direction, Tokens};
 use crate::tools::Yosys;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
@@ -20,6 +20,10 @@ const BUS: [&str; 3] = ["register", "strobe", "display_fetch"];
 
 /// Denise's roles whose signals the bench has beside Agnus as well.
 const SHARED: [&str; 9] = ["clk7_en", "clk7n_en", "c1", "c3", "cck", "reset", "a1k", "ecs", "aga"];
+
+/// The wiring's output for bits of Denise's inputs that have no role, and how many the bench can carry.
+pub const SIDE: &str = "side";
+const MOST_SIDE_BITS: usize = 4;
 
 /// Where one input of the wiring comes from.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -41,8 +45,8 @@ pub struct Wiring {
     /// Its inputs are `tap0` and so on, and its outputs have the names of Denise's roles.
     pub text: String,
     pub taps: Vec<Tap>,
-    /// Each role, and whether its pin is active low.
-    pub outputs: Vec<(String, bool)>,
+    /// Each role, or `SIDE`, with the bits that are high while it is inactive.
+    pub outputs: Vec<(String, u8)>,
     /// All of Denise's blanking is known, so the bench adds none.
     pub gives_all_blanking: bool,
     pub ignores_falling_edge: bool,
@@ -50,14 +54,31 @@ pub struct Wiring {
     pub shape: Vec<String>,
 }
 
+impl Wiring {
+    /// All that it is, without the places in its comments.
+    pub fn identity(&self) -> String {
+        let tokens = Tokens::of(&self.text);
+        let words = crate::cache::hash((0..tokens.len()).map(|at| tokens.text(at)));
+        format!("{words} {:?} {:?} {}", self.taps, self.outputs, self.gives_all_blanking)
+    }
+}
+
 /// How a parent joins the chips.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Joint {
     /// Denise's roles that come from Agnus, through plain wires or through `wiring`.
     pub roles: BTreeSet<String>,
+    /// The port and bit that each bit of `SIDE` goes to.
+    pub side: Vec<(String, usize)>,
     pub wiring: Option<Wiring>,
     /// The nets from elsewhere on the board on which Denise's bus and blanking depend.
     pub unknown: BTreeSet<String>,
+}
+
+struct Output {
+    name: &'static str,
+    bits: Vec<Bit>,
+    inactive: u8,
 }
 
 /// The marker of a chip, and that chip's binding.
@@ -77,9 +98,10 @@ pub fn between(yosys: &Yosys, board: &Graph, agnus: Chip, denise: Chip) -> Resul
     }
     let drivers = graph.drivers();
     let mut joint = Joint::default();
-    let mut wired: Vec<&Bound> = Vec::new();
+    let mut outputs: Vec<Output> = Vec::new();
     let mut levels: HashMap<Bit, Bit> = HashMap::new();
     let mut gives_all_blanking = true;
+    let is_agnus_output = |bit: &Bit| matches!(taps.get(bit), Some(Tap::Agnus { is_output: true, .. }));
     for bound in BUS.iter().chain(&BLANKING).filter_map(|role| denise.1.of_role(role)) {
         let bits = pin(denise.0, bound);
         let cone = cone::reaching_nets(&graph, &drivers, bits.into(), &HashSet::new());
@@ -90,18 +112,31 @@ pub fn between(yosys: &Yosys, board: &Graph, agnus: Chip, denise: Chip) -> Resul
             .iter()
             .filter(|(name, wire)| !name.contains('$') && wire.bits.iter().any(|bit| unknown.contains(bit)));
         joint.unknown.extend(names.map(|(name, _)| name.trim_start_matches("board.").to_string()));
-        let is_from_agnus = cone.iter().any(|bit| matches!(taps.get(bit), Some(Tap::Agnus { is_output: true, .. })));
+        let is_from_agnus = cone.iter().any(is_agnus_output);
         gives_all_blanking &= !BLANKING.contains(&bound.role.name) || (is_from_agnus && unknown.is_empty());
         let Some(level) = inactive_level(&graph, &unknown, bits).filter(|_| is_from_agnus) else { continue };
         joint.roles.insert(bound.role.name.into());
         levels.extend(unknown.into_iter().map(|bit| (bit, level)));
         let own = agnus.1.of_role(bound.role.name).filter(|own| own.inverted == bound.inverted);
         if own.is_none_or(|own| pin(agnus.0, own) != bits) {
-            wired.push(bound);
+            outputs.push(Output { name: bound.role.name, bits: bits.into(), inactive: bound.inverted.into() });
         }
     }
-    if !wired.is_empty() {
-        let outputs = Vec::from_iter(wired.iter().map(|bound| (*bound, pin(denise.0, bound))));
+    let mut side = Output { name: SIDE, bits: Vec::new(), inactive: 0 };
+    for (port, tie) in denise.1.tied.iter().filter(|(port, _)| denise.1.loose.iter().any(|loose| loose.name == *port)) {
+        let bits = denise.0.port(port);
+        let cone = cone::reaching_nets(&graph, &drivers, bits.into(), &HashSet::new());
+        let is_known = cone.iter().all(|bit| taps.contains_key(bit) || drivers.contains_key(bit));
+        if is_known && cone.iter().any(is_agnus_output) && side.bits.len() + bits.len() <= MOST_SIDE_BITS {
+            for (index, &bit) in bits.iter().enumerate() {
+                side.inactive |= u8::from(*tie != 0) << side.bits.len();
+                side.bits.push(bit);
+                joint.side.push((port.clone(), index));
+            }
+        }
+    }
+    outputs.extend((!side.bits.is_empty()).then_some(side));
+    if !outputs.is_empty() {
         let clock = agnus.1.of_role("clock").and_then(|bound| agnus.0.port(&bound.port).first().copied());
         joint.wiring = Some(Wiring { gives_all_blanking, ..cut_out(yosys, graph, &taps, &levels, &outputs, clock)? });
     }
@@ -149,19 +184,19 @@ fn cut_out(
     mut graph: Graph,
     taps: &BTreeMap<Bit, Tap>,
     levels: &HashMap<Bit, Bit>,
-    outputs: &[(&Bound, &[Bit])],
+    outputs: &[Output],
     clock: Option<Bit>,
 ) -> Result<Wiring> {
     graph.ports.clear();
-    for (bound, bits) in outputs {
-        let mut port = Wire::of(bits);
+    for output in outputs {
+        let mut port = Wire::of(&output.bits);
         port.direction = Some(Way::Output);
-        graph.ports.insert(bound.role.name.into(), port);
+        graph.ports.insert(output.name.into(), port);
     }
     for bit in graph.bits_mut() {
         *bit = levels.get(bit).copied().unwrap_or(*bit);
     }
-    let roles = Vec::from_iter(outputs.iter().map(|(bound, _)| bound.role.name));
+    let roles = Vec::from_iter(outputs.iter().map(|output| output.name));
     cone::keep_only_what_reaches(&mut graph, &roles);
     let reached = cone::reaching(&graph, roles.iter().copied());
     graph.netnames.retain(|_, wire| wire.bits.iter().any(|bit| reached.contains(bit)));
@@ -179,7 +214,7 @@ fn cut_out(
     Ok(Wiring {
         text: text.replace(NETLIST_TOP, WIRING_TOP),
         taps: used.into_iter().map(|(_, tap)| tap.clone()).collect(),
-        outputs: outputs.iter().map(|(bound, _)| (bound.role.name.into(), bound.inverted)).collect(),
+        outputs: outputs.iter().map(|output| (output.name.into(), output.inactive)).collect(),
         gives_all_blanking: false,
         ignores_falling_edge,
         shape,

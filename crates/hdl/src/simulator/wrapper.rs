@@ -2,7 +2,7 @@
 
 use super::Profile;
 use crate::design::Design;
-use crate::netlist::{NETLIST_TOP, Netlist, SchemaKind, Tap, WIRING_TOP};
+use crate::netlist::{NETLIST_TOP, Netlist, SIDE, SchemaKind, Tap, WIRING_TOP};
 use crate::ports::Convention;
 use crate::syntax::verilog::Direction;
 use model::Chip;
@@ -89,13 +89,16 @@ fn wiring(design: &Design) -> String {
     let taps = wiring.taps.iter().enumerate().map(|(number, tap)| format!(".tap{number}({})", value(tap)));
     let outputs = wiring.outputs.iter().map(|(role, _)| format!(".{role}(wired_{role})"));
     let level = |role: &str, otherwise: &str| match wiring.outputs.iter().find(|(own, _)| own == role) {
-        Some((_, inverted)) => format!("{}wired_{role}", if *inverted { "~" } else { "" }),
+        Some((_, 0)) => format!("wired_{role}"),
+        Some((_, inactive)) if role == SIDE => format!("wired_{role} ^ 4'd{inactive}"),
+        Some(_) => format!("~wired_{role}"),
         None => otherwise.into(),
     };
     format!(
-        "    wire [7:0] wired_register;\n    wire wired_strobe, wired_display_fetch, wired_blank, wired_hblank, wired_vblank;\n\
-         {}    assign to_denise = {{{}, {}, {}, {}, {}}};\n",
+        "    wire [7:0] wired_register;\n    wire [3:0] wired_side;\n    wire wired_strobe, wired_display_fetch, wired_blank, wired_hblank, wired_vblank;\n\
+         {}    assign to_denise = {{{}, {}, {}, {}, {}, {}}};\n",
         instance(WIRING_TOP, "wiring", &Vec::from_iter(taps.chain(outputs))),
+        level(SIDE, "4'd0"),
         level("vblank", "1'b0"),
         level("blank", &level("hblank", "1'b0")),
         level("display_fetch", "display_fetch"),
@@ -137,7 +140,9 @@ fn inputs(design: &Design) -> Vec<String> {
             Some(number) if design.has_switches => format!(" ^ (straps[19:12] == {number} ? straps[11:4] : 8'd0)"),
             _ => String::new(),
         };
-        connections.push(format!(".{}(64'h{value:x}{switched})", escaped(port)));
+        let side = design.board.side.iter().enumerate().filter(|(_, (own, _))| own.eq_ignore_ascii_case(port));
+        let wired: String = side.map(|(number, (_, bit))| format!(" ^ (64'(side[{number}]) << {bit})")).collect();
+        connections.push(format!(".{}(64'h{value:x}{switched}{wired})", escaped(port)));
     }
     connections
 }

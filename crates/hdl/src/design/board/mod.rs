@@ -30,6 +30,8 @@ pub struct Board {
     pub(super) constants: BTreeMap<String, Held>,
     /// Of Denise: the roles that its parent takes from Agnus.
     pub from_agnus: BTreeSet<String>,
+    /// Of Denise: the port and bit of each input without a role that its parent takes from Agnus.
+    pub side: Vec<(String, usize)>,
     /// Of Agnus: the parent's logic on the way to Denise.
     pub wiring: Option<Wiring>,
 }
@@ -106,6 +108,7 @@ impl Board {
             parameters,
             constants,
             from_agnus: if chip == Chip::Denise { joint.roles.clone() } else { BTreeSet::new() },
+            side: if chip == Chip::Denise { joint.side.clone() } else { Vec::new() },
             wiring: joint.wiring.clone().filter(|_| chip == Chip::Agnus),
         }
     }
@@ -118,7 +121,7 @@ impl Board {
             return Some(format!("the parameter `{name}`"));
         }
         let logic = |board: &Self| board.wiring.clone().map(|wiring| (wiring.taps, wiring.outputs, wiring.shape));
-        if logic(self) != logic(other) {
+        if logic(self) != logic(other) || self.side != other.side {
             return Some("the wiring from Agnus to Denise".into());
         }
         for (port, inactive) in &binding.tied {

@@ -9,7 +9,7 @@ use crate::netlist::parents::{self, Parents};
 use crate::ports::Binding;
 use crate::project::scope::Scope;
 use crate::syntax::is_vhdl;
-use crate::syntax::verilog::{Direction, Tokens, instances, outline};
+use crate::syntax::verilog::{Direction, Module, Tokens, Unit, instances, outline};
 use crate::syntax::vhdl::Words;
 use crate::tools::Tools;
 use model::Chip;
@@ -85,6 +85,21 @@ fn gives_parameters(parent: Declared, text: &str, child: &str) -> bool {
     })
 }
 
+/// A connection to a port that its module lacks. No tool builds such a board, so its other connections mean nothing.
+fn wrong_port(unit: &Unit, modules: &[Module]) -> Option<String> {
+    let tokens = unit.tokens();
+    for instance in outline(&tokens).modules.iter().flat_map(|module| instances(&tokens, module)) {
+        let Some(module) = modules.iter().find(|module| module.name == instance.module) else { continue };
+        let connections = tokens.split_at_commas(instance.connections).into_iter();
+        let mut names = connections.map(|connection| connection.start + 1).filter(|&at| tokens.before(at) == ".");
+        let has = |name: &str| name == "*" || module.ports.iter().any(|port| port.name == name.trim_start_matches('\\'));
+        if let Some(at) = names.find(|&at| !has(tokens.text(at))) {
+            return Some(format!("{}: `{}` has no port `{}`", unit.place(tokens.list[at].start), module.name, tokens.text(at)));
+        }
+    }
+    None
+}
+
 impl<'a> Surveyor<'a> {
     /// The inner error is a module that cannot be read, with the cause.
     fn read_all(&self) -> Result<Result<Vec<Reading>, (Declared<'a>, String)>> {
@@ -151,6 +166,9 @@ impl<'a> Surveyor<'a> {
             Err(cause) => return Ok(Err(cause.to_string())),
         };
         let modules = Vec::from_iter(text.units.iter().flat_map(|unit| outline(&unit.tokens()).modules));
+        if let Some(cause) = text.units.iter().find_map(|unit| wrong_port(unit, &modules)) {
+            return Ok(Err(with_real_names(&text.sources, &cause)));
+        }
         let bound = |wanted: Chip| {
             let (_, name) = self.chips.iter().find(|(chip, _)| *chip == wanted)?;
             let module = modules.iter().find(|module| module.name == *name)?;

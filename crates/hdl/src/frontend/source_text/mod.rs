@@ -35,10 +35,10 @@ pub fn races(units: &[Unit]) -> Vec<Race> {
 /// that language's keywords.
 pub fn text(units: &[Unit], left_out: &BTreeSet<String>, as_verilog_2005: &BTreeSet<Arc<str>>) -> String {
     let mut text = String::new();
-    for unit in units {
+    for unit in units.iter().map(statics::for_verilator) {
         let tokens = unit.tokens();
         let is_old = as_verilog_2005.contains(&unit.file);
-        let mut edits = if is_old { Vec::new() } else { statics::for_verilator(&tokens) };
+        let mut edits = Vec::new();
         for module in &outline(&tokens).modules {
             edits.extend(races::Rewriter::new(&tokens, module).edits(is_old));
             for instance in instances(&tokens, module).iter().filter(|instance| left_out.contains(instance.module)) {

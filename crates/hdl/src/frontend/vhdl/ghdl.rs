@@ -96,7 +96,13 @@ impl Ghdl {
 fn printed(command: &mut Command) -> Result<Result<String, String>> {
     let limit = process::time_limit()?;
     let ended = process::run_within(command, limit)?;
-    if ended.is_success() {
+    // GHDL 2.0 takes `case?` for `case` in its simulator too, so only this warning shows it.
+    let ignored = ended.errors.lines().find_map(|line| line.split_once("warning: choice with meta-value is ignored"));
+    if let Some((place, _)) = ignored {
+        return Ok(Err(format!(
+            "{place} GHDL ignores a choice that has other digits than 0 and 1\nhelp: write it with `if`, or with `std_match`"
+        )));
+    } else if ended.is_success() {
         return Ok(Ok(ended.out));
     }
     let is_error =

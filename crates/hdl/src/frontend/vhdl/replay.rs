@@ -5,7 +5,7 @@ use super::ghdl::{LENIENT, copies, verilog_name};
 use super::zeros::{self, Objects};
 use crate::error::{Error, Result};
 use crate::frontend::preprocess::{Source, with_real_names};
-use crate::syntax::verilog::{Direction, Edit, Port, Unit, outline};
+use crate::syntax::verilog::{Direction, Edit, Port, Unit, edited, outline};
 use crate::syntax::vhdl::Words;
 use crate::tools::Tools;
 use crate::tools::process::{self, Scratch};
@@ -80,6 +80,9 @@ impl Translated {
         let ghdl = tools.ghdl().as_ref().map_err(Error::untestable)?;
         let scratch = Scratch::new()?;
         let mut files = zeros::given_to(Objects::All, copies(&self.sources));
+        for (_, text) in &mut files {
+            *text = with_resolved_buses(text);
+        }
         let own = files.last().map_or("", |(_, text)| text);
         files.push(("beamlock_replay.vhd".into(), self.bench(&Words::of(own))));
         for (name, text) in &files {
@@ -121,7 +124,7 @@ impl Translated {
         let assignment = mentions().find(|&at| words.text(words.find(at + 1, &["<", ";", ":", ",", ")", "="])) == "<");
         format!(
             "{}:{}: `{port}` of `{name}` is not the same in the netlist of {ghdl} as in its simulation\nhelp: GHDL's \
-             synthesis is known to mistake a latch, `case?`, a comparison with an integer that is too wide, a wide constant \
+             synthesis is known to mistake a latch, a comparison with an integer that is too wide, a wide constant \
              and a RAM that is read just after it is written; write what leads to `{port}` in another way",
             source.shown,
             words.line(assignment.or(mentions().next()).unwrap_or(0))
@@ -209,6 +212,13 @@ impl Translated {
         };
         self.logged(Direction::Input).into_iter().map(hold).collect()
     }
+}
+
+/// The bench is a second driver of each two-way port, which a `std_ulogic` cannot have.
+fn with_resolved_buses(text: &str) -> String {
+    let words = Words::of(text);
+    let unresolved = (1..words.len()).filter(|&at| words.text(at - 1) == "inout" && words.text(at).starts_with("std_ulogic"));
+    edited(text, unresolved.map(|at| Edit::replace(words.bytes[at].clone(), words.text(at).replace("ulogic", "logic"))).collect())
 }
 
 /// Each name and type in the list whose bracket is at `open`.

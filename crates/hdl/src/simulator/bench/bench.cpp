@@ -64,7 +64,8 @@ inline void tick(int t, uint32_t control, uint64_t data) {
 #ifdef BEAMLOCK_AGNUS
 enum Bus : uint32_t { BUS_CCK = 1u << 28, BUS_DMA = 1u << 29, BUS_STROBE = 1u << 30, BUS_DISPLAY_FETCH = 1u << 31 };
 
-// What the board's own wiring gives Denise. The low eight bits are the register address.
+// What the board's own wiring gives Denise. The low eight bits are the register address, and the top four are
+// for its inputs that have no role.
 enum Wired : uint32_t { WIRED_STROBE = 1 << 8, WIRED_DISPLAY_FETCH = 1 << 9, WIRED_HBLANK = 1 << 10, WIRED_VBLANK = 1 << 11 };
 
 inline uint32_t to_denise() {
@@ -108,12 +109,12 @@ inline Wire run_slot(uint16_t flags) {
     }
 #endif
     Wire seen = {0, 0, 0, 0};
+    uint32_t early = 0;
     for (int t = 0; t < 7; ++t) {
         tick(t, quiet, 0);
-        if (t != 3) continue;
-        const uint32_t early = to_denise();
-        seen.flags = (early & WIRED_STROBE ? STROBE_EARLY : 0) | (early & WIRED_HBLANK ? BOARD_HBLANK_EARLY : 0) | (early & WIRED_VBLANK ? BOARD_VBLANK_EARLY : 0);
+        if (t == 3) early = to_denise();
     }
+    seen.flags = (early & WIRED_STROBE ? STROBE_EARLY : 0) | (early & WIRED_HBLANK ? BOARD_HBLANK_EARLY : 0) | (early & WIRED_VBLANK ? BOARD_VBLANK_EARLY : 0);
     uint32_t control = quiet;
     if (top->bus & BUS_DMA) {
         seen.address = (top->bus >> 8 & 0xfffff) * 2;
@@ -126,11 +127,11 @@ inline Wire run_slot(uint16_t flags) {
         seen.flags |= CPU | (access.flags & READ);
     }
     tick(7, control, seen.burst);
-    seen.reg = (top->bus & 0xff) * 2;
     const uint32_t late = to_denise();
     seen.flags |= (late & WIRED_STROBE ? STROBE : 0) | (late & WIRED_HBLANK ? BOARD_HBLANK : 0) | (late & WIRED_VBLANK ? BOARD_VBLANK : 0);
-    // The spare top byte has the bits of the register address that the wiring changes.
-    seen.address |= (late ^ top->bus) << 24;
+    // Two spare bytes take the bits of the register address that the wiring changes, and the other inputs in each half.
+    seen.reg = (top->bus & 0xff) | (late ^ top->bus) << 8;
+    seen.address |= (early >> 12 | late >> 12 << 4) << 24;
     return seen;
 }
 
@@ -182,17 +183,17 @@ inline int run_slot(const Wire& slot, uint32_t* colors) {
     previous = slot;
 #else
     // A transfer takes the second half of its slot. The wide bits stay until the next one.
-    const auto by_board = [&](uint16_t hblank, uint16_t vblank) {
-        return steady ^ (slot.flags & hblank ? IN_HBLANK : 0) ^ (slot.flags & vblank ? IN_VBLANK : 0);
+    const auto by_board = [&](uint16_t hblank, uint16_t vblank, int side) {
+        return (steady | (slot.address >> side & 15) << 24) ^ (slot.flags & hblank ? IN_HBLANK : 0) ^ (slot.flags & vblank ? IN_VBLANK : 0);
     };
-    const uint32_t early = by_board(BOARD_HBLANK_EARLY, BOARD_VBLANK_EARLY) | (slot.flags & READ_EARLY ? slot.reg >> 1 | READING : IDLE) | (slot.flags & STROBE_EARLY ? STROBING : 0);
+    const uint32_t early = by_board(BOARD_HBLANK_EARLY, BOARD_VBLANK_EARLY, 24) | (slot.flags & READ_EARLY ? slot.reg >> 1 | READING : IDLE) | (slot.flags & STROBE_EARLY ? STROBING : 0);
     for (int t = 0; t < 4; ++t) {
         tick(t, early, previous.burst & WIDE_BITS);
         colors[t] = top->color;
     }
     if (slot.flags & READ_EARLY) word = top->read_data;
     if (slot.reg != 0x1fe) previous = slot;
-    const uint32_t late = by_board(BOARD_HBLANK, BOARD_VBLANK) | slot.reg >> 1 | (slot.flags & READ ? READING : 0) | (slot.flags & STROBE ? STROBING : 0) |
+    const uint32_t late = by_board(BOARD_HBLANK, BOARD_VBLANK, 28) | slot.reg >> 1 | (slot.flags & READ ? READING : 0) | (slot.flags & STROBE ? STROBING : 0) |
                           (slot.flags & DISPLAY_FETCH ? FETCHING : 0) | (slot.address >> 1 & 3) << 20;
     for (int t = 4; t < 8; ++t) {
         tick(t, late, (slot.burst & ~WIDE_BITS) | (previous.burst & WIDE_BITS));

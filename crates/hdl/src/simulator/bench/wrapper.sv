@@ -17,7 +17,7 @@ module beamlock (
     input  logic [31:0] next_control,
     input  logic [63:0] next_data,
 `ifdef BEAMLOCK_WIRED
-    output logic [11:0] to_denise,      // the bits are those of `Wired` in bench.cpp
+    output logic [15:0] to_denise,      // the bits are those of `Wired` in bench.cpp
 `endif
 `ifdef BEAMLOCK_AGNUS
     output logic [31:0] bus
@@ -88,6 +88,7 @@ module beamlock (
     wire [7:0] register = control[7:0];
     wire strobe = control[16], hblank = control[17], vblank = control[18], blank = hblank || vblank;
     wire display_fetch = control[19];
+    wire [3:0] side = control[27:24];  // what the board's wiring changes of the inputs without a role
     wire observed = 1'b1;
     wire [1:0]  fetch_word = control[21:20];
     wire [15:0] data_out;
