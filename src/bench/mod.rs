@@ -9,7 +9,7 @@ mod feature;
 mod per_chip;
 mod prepare;
 pub mod probes;
-mod readings;
+pub(crate) mod readings;
 mod setup;
 mod straps;
 mod worker;

@@ -36,7 +36,7 @@ pub fn bench_of_what_binds(request: &Request, confirmed_on: Option<&[Scene]>, mo
 fn prepare(setup: &Setup, confirmed_on: Option<&[Scene]>, out: Option<&Path>, monitor: &dyn Monitor) -> Result<Bench> {
     let Setup { core, options, builds_quickly, keep } = setup;
     let builder = Builder { builds_quickly: *builds_quickly, ..Builder::new()? };
-    let designs = Designs::new(core, &builder, &options.targets)?;
+    let designs = builder.beside_the_runtime(options.profile, || Designs::new(core, &builder, &options.targets))?;
     let bench = match confirmed_on {
         Some(scenes) => Bench::confirmed(core, &builder, options, &designs, scenes),
         None => Bench::from_designs(core, &builder, options, &designs),

@@ -72,9 +72,12 @@ fn chip(bench: &Bench, design: &Design) -> String {
     let macros = if design.macros.len() > 1 || !projects.is_empty() { &design.macros[..] } else { &[] };
     let level = |value: i64| if value < 0 { 1 } else { value };
     let tied = design.binding.tied.iter().map(|(port, value)| format!("{port}={}", level(*value)));
-    let held = design.binding.held.iter().map(|(port, held)| match held.is_whole {
-        true => format!("{port}={}", held.value),
-        false => format!("{port}&${:x}=${:x}", held.mask, held.value),
+    let held = design.binding.held.iter().map(|(port, held)| {
+        if held.is_whole {
+            format!("{port}={}", held.value)
+        } else {
+            format!("{port}&${:x}=${:x}", held.mask, held.value)
+        }
     });
     let parameters = design.parameters.iter().map(|(name, value)| format!("{name}={value}"));
     for (label, value) in [
@@ -119,7 +122,11 @@ fn invented(design: &Design) -> String {
             && binding.held.get(&bound.port).is_none_or(|held| !held.is_whole)
     };
     let ports = binding.bound.iter().filter(is_invented).map(|bound| &bound.port);
-    let loose = binding.loose.iter().map(|port| &port.name).filter(|&name| design.board.side.iter().all(|(port, _)| port != name));
+    let loose = binding
+        .loose
+        .iter()
+        .map(|port| &port.name)
+        .filter(|&name| design.board.side.iter().all(|(port, _)| port != name));
     let ports = ports.chain(loose).filter(|_| !design.board.tops.is_empty());
     Vec::from_iter(ports.cloned()).join(" ")
 }

@@ -19,14 +19,14 @@ fn a_private_cache_survives_all_that_can_happen_to_it() {
     ))
     .exits(0);
     assert_eq!(builds(&desk), 1);
-    // Two runs at once share one build, and the abandoned draft goes.
+    // Two runs at once share one build of each reading, and the abandoned draft goes.
     shell(&format!("{CHECK} & first=$!; {CHECK}; wait $first")).exits(0);
-    assert_eq!(builds(&desk), 2);
+    assert_eq!(builds(&desk), 3);
     // A truncated entry is built again.
     shell(&format!("truncate -s 100 own/builds/*/simulator; {CHECK}")).exits(0);
     // A build that cannot write leaves nothing.
     shell(&format!("trap '' XFSZ; ulimit -f 8; {CHECK} --fault missing-gap")).exits(125);
-    assert_eq!(builds(&desk), 2);
+    assert_eq!(builds(&desk), 3);
     // Past the limit, what is not in use is evicted.
     shell(&format!("BEAMLOCK_CACHE_MIB=0 {CHECK} --fault spren-ignored")).exits(0);
     assert_eq!(shell("ls own/builds/*/simulator | wc -l").out.trim(), "1");

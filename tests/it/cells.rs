@@ -29,7 +29,7 @@ fn what_a_cell_model_leaves_out_is_refused() {
     let desk = with_ram("", ", .addressstall_b(|sprites)");
     desk.run(ATTACH).exits(125).says("core/denise.sv:").says("`ram`").says("addressstall");
     desk.run_without_yosys(ATTACH).exits(1).says("1 error").says("addressstall");
-    with_ram(r#", .init_file("a.mif")"#, "").run(ATTACH).exits(125).says("init_file").says("help: add a");
+    with_ram(r#", .init_file("a.mif")"#, "").run(ATTACH).exits(125).says("`a.mif` was not found");
     with_ram(", .no_such_parameter(1)", "").run(ATTACH).exits(125).says("no_such_parameter");
 }
 
@@ -77,7 +77,7 @@ fn lattices_rams_xilinxs_shift_register_and_yosyss_models_carry_the_picture() {
         pins("ADB", 14, "bytes", 0),
         pins("DOB", 8, "red", 0),
     ));
-    desk.run(ATTACH).exits(0).says("output latency 21 ticks").lacks("no guarantee");
+    desk.run(ATTACH).exits(0).says("output latency 21 ticks").lacks("source text");
     desk.edit("core/denise.sv", ".DATA_WIDTH_B(9)", r#".DATA_WIDTH_B(9), .INITVAL_07("0x1")"#);
     desk.run(ATTACH).exits(125).says("INITVAL");
 }
@@ -86,9 +86,42 @@ fn lattices_rams_xilinxs_shift_register_and_yosyss_models_carry_the_picture() {
 fn ddr_cells_show_their_first_input_while_the_clock_is_high() {
     let desk = Desk::with_core();
     desk.replace_output_stage(
-        "ODDRX1F r[7:0] (.SCLK(clk), .RST(1'b0), .D0(rgb[23:16]), .D1(1'b0), .Q(red));
-         ODDRXE g[7:0] (.SCLK(clk), .RST(1'b0), .D0(rgb[15:8]), .D1(1'b0), .Q(green));
-         altddio_out #(.width(8)) b (.outclock(clk), .datain_h(rgb[7:0]), .datain_l(8'd0), .dataout(blue));",
+        "logic [15:0] first, second; always @(posedge clk) {first, second} <= {rgb[15:0], first};
+         ODDRX1F r[7:0] (.SCLK(clk), .RST(1'b0), .D0(rgb[23:16]), .D1(1'b0), .Q(red));
+         ODDRXE g[7:0] (.SCLK(clk), .RST(1'b0), .D0(second[15:8]), .D1(1'b0), .Q(green));
+         altddio_out #(.width(8)) b (.outclock(clk), .datain_h(second[7:0]), .datain_l(8'd0), .dataout(blue));",
     );
-    desk.run(ATTACH).exits(0).lacks("no guarantee");
+    desk.run(ATTACH).exits(0).lacks("source text");
+    // The ECP5's has two more stages than the others.
+    desk.edit("core/denise.sv", "<= {rgb[15:0], first}", "<= {2{rgb[15:0]}}");
+    desk.run(ATTACH).exits(1);
+}
+
+#[test]
+fn both_ports_of_a_block_ram_can_write_into_one_word_at_once() {
+    let pins = |name: &str, count: usize, signal: &str| {
+        (0..count).map(|n| format!(".{name}{n}({signal}[{n}]), ")).collect::<String>()
+    };
+    let desk = Desk::with_core();
+    desk.break_attachment_if("!a[0] || !b[0] || c != 16'h0101");
+    desk.edit("core/denise_priority.sv", "module denise_priority (", "module denise_priority (input logic clk,");
+    desk.edit("core/denise_compose.sv", "next_priority (", "next_priority (.clk,");
+    desk.edit(
+        "core/denise_priority.sv",
+        "    assign sprite_index",
+        &format!(
+            r#"logic is_written = 0; always @(posedge clk) is_written <= 1;
+               wire [17:0] one = 1, a, b; wire [13:0] first = 14'h03, second = 14'h13; wire [15:0] c;
+               DP16KD lattice ({}{}{}{}{}{} .CLKA(clk), .CEA(1'b1), .WEA(!is_written), .CLKB(clk), .CEB(1'b1), .WEB(!is_written));
+               altsyncram #(.width_a(16), .width_b(16), .width_byteena_a(2), .width_byteena_b(2), .init_file(" ")) intel (
+                   .clock0(clk), .clock1(clk), .wren_a(!is_written), .wren_b(!is_written), .address_a(1'b0), .address_b(1'b0),
+                   .byteena_a(2'b01), .byteena_b(2'b10), .data_a(16'h0001), .data_b(16'h0100), .q_a(c));
+               assign sprite_index"#,
+            pins("DIA", 18, "one"), pins("ADA", 14, "first"), pins("DOA", 18, "a"),
+            pins("DIB", 18, "one"), pins("ADB", 14, "second"), pins("DOB", 18, "b"),
+        ),
+    );
+    for ran in desk.run_both(ATTACH) {
+        ran.exits(0);
+    }
 }

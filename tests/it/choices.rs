@@ -231,7 +231,7 @@ fn a_quartus_project_is_read_with_its_macros_and_its_comments() {
 }
 
 #[test]
-fn the_inputs_of_a_quartus_wrapper_are_pulled_only_if_they_are_left_out() {
+fn the_inputs_of_a_quartus_wrapper_are_pulled_only_if_they_are_left_out_or_open() {
     let desk = Desk::with_core();
     desk.shell("rm core/beamlock.toml").exits(0);
     desk.write(
@@ -253,6 +253,8 @@ fn the_inputs_of_a_quartus_wrapper_are_pulled_only_if_they_are_left_out() {
     desk.edit("core/denise_priority.sv", "assign sprite_index", instance);
     quartus(&desk, "board.qsf", "", "");
     desk.run(ATTACH).exits(0).lacks("source text");
+    desk.edit("core/denise_priority.sv", ".driven(1'b0)", ".high(), .driven(1'b0)");
+    desk.run(ATTACH).exits(0);
     desk.edit("core/denise_priority.sv", ".driven(1'b0)", ".driven(1'b0), .low(1'b1)");
     desk.run(ATTACH).exits(1).says("attach-order");
 }

@@ -125,5 +125,5 @@ fn without_a_netlist_it_says_what_it_needs() {
     Desk::new()
         .run_without_yosys("locate --fault attach-order --target denise --scene attach-pairs")
         .exits(125)
-        .says("Yosys");
+        .says("needs a netlist");
 }

@@ -1,6 +1,7 @@
 //! The command as users run it. One binary, so that it links once.
 
 mod adopting;
+mod board;
 mod cache;
 mod causes;
 mod cells;
@@ -17,6 +18,7 @@ mod input;
 mod layering;
 mod locating;
 mod programs;
+mod readings;
 mod recordings;
 mod reports;
 mod searching;

@@ -99,6 +99,16 @@ impl Desk {
         Ran::of(self.beamlock(arguments).env("YOSYS", "no-such-yosys"))
     }
 
+    /// Runs with the recent Yosys and Verilator.
+    pub fn run_recent(&self, arguments: &str) -> Ran {
+        Ran::of(self.beamlock(arguments).env("YOSYS", recent("yosys")).env("VERILATOR", recent("verilator")))
+    }
+
+    /// Runs with the tools on the `PATH`, and with the recent ones.
+    pub fn run_both(&self, arguments: &str) -> [Ran; 2] {
+        [self.run(arguments), self.run_recent(arguments)]
+    }
+
     pub fn shell(&self, script: &str) -> Ran {
         Ran::of(self.command("bash").args(["-euo", "pipefail", "-c", script]))
     }

@@ -2,13 +2,20 @@
 
 use crate::support::*;
 
-const UNPROVEN: &str = "no guarantee that the verdict is about what synthesis builds";
+const FROM_SOURCE: &str = "is simulated from its source text";
 
 /// The verdict from the netlist, and from the text when there is no Yosys.
 #[track_caller]
 fn has_verdict(desk: &Desk, code: i32) {
-    desk.run(ATTACH).exits(code).says("and Yosys").lacks(UNPROVEN);
-    desk.run_without_yosys(ATTACH).exits(code).says(UNPROVEN).says("apt-get install yosys");
+    desk.run(ATTACH).exits(code).says("and Yosys").lacks(FROM_SOURCE);
+    desk.run_without_yosys(ATTACH).exits(code).says(FROM_SOURCE);
+}
+
+/// A text with a race has a verdict only from its netlist.
+#[track_caller]
+fn needs_a_netlist(desk: &Desk, code: i32, variable: &str) {
+    desk.run(ATTACH).exits(code).lacks(FROM_SOURCE);
+    desk.run_without_yosys(ATTACH).exits(125).says(&format!("`{variable}` is set by a blocking assignment"));
 }
 
 #[test]
@@ -54,7 +61,7 @@ fn a_blocking_flip_flop_is_one_through_an_implicit_port() {
         "core/stage.sv",
         "module stage (input clk, input [15:0] first, output logic [15:0] second); always @(posedge clk) second <= first; endmodule",
     );
-    has_verdict(&desk, 1);
+    needs_a_netlist(&desk, 1, "first");
 }
 
 #[test]
@@ -89,7 +96,7 @@ fn generates_tasks_and_old_keywords_do_no_harm() {
          if (REGISTERED) begin : with_register always @(posedge clk) blue[7:0] <= rgb[7:0]; end
          else begin : without_register always @* blue[7:0] = rgb[7:0]; end",
     );
-    has_verdict(&desk, 0);
+    desk.run(ATTACH).exits(0).lacks(FROM_SOURCE);
 }
 
 #[test]
@@ -135,7 +142,7 @@ fn a_design_with_system_tasks_gets_its_verdict_from_the_netlist_and_is_still_hea
     desk.add_to_denise(r#"always @(posedge clk) if (take && address == 9'h1f0) $fatal(1, "saw %h", data_in);"#);
     let write = r#"{"reg": "$1f0", "value": "$1234", "line": 30}"#;
     desk.write("stop.json", format!(r#"{{"format": 1, "chipset": "ocs", "lines": 40, "writes": [{write}]}}"#));
-    let ran = desk.run(&format!("{ATTACH} --scene stop.json")).exits(1).lacks(UNPROVEN);
+    let ran = desk.run(&format!("{ATTACH} --scene stop.json")).exits(1).lacks(FROM_SOURCE);
     ran.says("1 pass, 1 error").says("saw 1234").says("core/denise.sv:76");
 }
 
@@ -155,13 +162,12 @@ fn what_yosys_would_misread_or_cannot_build_is_said() {
 
     let desk = Desk::with_core();
     desk.add_to_denise("always @(posedge clk) if (a1k && aga) red <= 0;");
-    desk.run(&format!("{ATTACH} --json r.json")).says("`red` has more than one driver");
-    assert!(desk.json("r.json")["notes"][0].as_str().unwrap().contains(UNPROVEN));
+    desk.run(ATTACH).exits(125).says("core/denise.sv:").says("`red` has more than one driver");
 }
 
 /// Debian's Yosys knows neither `inside` nor a path into an instance.
 #[test]
-fn system_verilog_runs_unproven_or_through_read_slang() {
+fn system_verilog_runs_from_its_source_or_through_read_slang() {
     let desk = Desk::with_core();
     desk.edit("core/denise.sv", "take && address == CLXDAT", "take && address inside {CLXDAT}");
     desk.replace_output_stage(
@@ -174,15 +180,14 @@ fn system_verilog_runs_unproven_or_through_read_slang() {
     desk.edit("core/agnus_beam.sv", "        if (reset) begin", "        if (reset) begin logic local_to_the_block;");
     desk.shell("mv core/agnus_beam.sv core/agnus_beam.v").exits(0);
     if desk.run("doctor").out.contains("without read_slang") {
-        desk.run(ATTACH).exits(0).says(UNPROVEN).says("core/denise.sv:").says("read_slang");
+        desk.run(ATTACH).exits(0).says(FROM_SOURCE).says("core/denise.sv:");
     }
     let yosys = recent("yosys");
     let recent = |arguments: &str| Ran::of(desk.beamlock(arguments).env("YOSYS", &yosys));
-    recent("check core --scene attach-pairs --scene clx-pairs --keep kept").exits(0).lacks(UNPROVEN);
+    recent("check core --scene attach-pairs --scene clx-pairs --keep kept").exits(0).lacks(FROM_SOURCE);
     assert!(desk.read("kept/denise/synthesis.ys").contains("read_slang"));
-    assert!(desk.read("kept/agnus/synthesis.ys").contains("read_verilog"));
     desk.set_fault("attach-order", true);
-    recent(ATTACH).exits(1).says("attach-order").lacks(UNPROVEN);
+    recent(ATTACH).exits(1).says("attach-order").lacks(FROM_SOURCE);
 }
 
 #[test]

@@ -45,7 +45,7 @@ fn with_denise() -> Desk {
 
 #[test]
 fn verilog_instantiates_an_entity_with_its_generics_and_its_when_others() {
-    with_picker("").run(ATTACH).exits(0).lacks("no guarantee");
+    with_picker("").run(ATTACH).exits(0).lacks("source text");
     with_picker("#(.width(W))").run(ATTACH).exits(0);
     with_picker("#(2'b01, W)").run(ATTACH).exits(1);
 }
@@ -77,7 +77,7 @@ fn a_constant_that_ghdl_loses_gives_no_pass() {
         "shifter <= word xor mask(63 downto 48); mask <= mask(62 downto 0) & mask(63);",
     );
     let ran = desk.run("check core --scene playfield.json");
-    assert!(ran.code == 1 || ran.err.contains("core/denise.vhd:25: GHDL makes zero"), "{ran:?}");
+    assert!(ran.code == 1 || ran.err.contains("core/denise.vhd:28: `red` of `denise` is not the same"), "{ran:?}");
 }
 
 #[test]

@@ -47,7 +47,10 @@ impl BusCycle {
     pub fn from_agnus(bytes: [u8; Self::BYTES]) -> [Self; 2] {
         let packed = Self::from_bytes(bytes);
         let [own, changed] = packed.reg.0.to_le_bytes().map(|byte| u16::from(byte) << 1);
-        [Self { reg: Reg(own), address: packed.address & !Self::SIDE, ..packed }, Self { reg: Reg(own ^ changed), ..packed }]
+        [
+            Self { reg: Reg(own), address: packed.address & !Self::SIDE, ..packed },
+            Self { reg: Reg(own ^ changed), ..packed },
+        ]
     }
 
     pub const fn with(self, flags: u16) -> Self {

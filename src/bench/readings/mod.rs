@@ -90,7 +90,9 @@ impl Readings<'_> {
         let with_x = Design { is_second_reading: true, ..source.clone() };
         let second = match self.bench(&with_x, Profile::Fast) {
             Err(cause) if cause.is_a_tools_failure() => return Err(cause),
-            Err(cause) => return Ok(Finding { choice: self.without_source(&first, traffic, &cause)?, x_at_output: None }),
+            Err(cause) => {
+                return Ok(Finding { choice: self.without_source(&first, traffic, &cause)?, x_at_output: None });
+            }
             Ok(second) => second,
         };
         traffic.replay_vhdl(&first, &second)?;
@@ -99,7 +101,8 @@ impl Readings<'_> {
         }
         // They differ in how they read the text, in what they take an x for, or in both.
         let with_zeros = self.bench(&source, Profile::Fast)?;
-        let x_at_output = traffic.parting_like(&first, &with_zeros, &second).map(|parting| self.about_x(&source, &with_x, &parting));
+        let x_at_output =
+            traffic.parting_like(&first, &with_zeros, &second).map(|parting| self.about_x(&source, &with_x, &parting));
         let choice = match traffic.parting(&first, &with_zeros) {
             Some(parting) => self.choose(traffic, &first, &with_zeros, &parting)?,
             None => Choice::First,
@@ -123,13 +126,12 @@ impl Readings<'_> {
         Ok(match self.other_netlist()? {
             Some(other) if traffic.parting(&other, source).is_none() => Choice::OtherNetlist,
             // Two readers outvote a simulator only where it is known that one may go wrong.
-            Some(other) if design.trusted_as_source("").is_err() && traffic.parting(&other, first).is_none() => {
-                Choice::First
-            }
+            Some(other) if design.hazard().is_some() && traffic.parting(&other, first).is_none() => Choice::First,
             _ => Choice::None {
                 cause: format!(
-                    "{} has no reading that can be trusted: {reason}\nhelp: spell that in another way",
-                    design.chip.name()
+                    "{} has no reading that can be trusted: {reason}{}\nhelp: spell that in another way",
+                    design.chip.name(),
+                    design.hazard().map(|hazard| format!("\n{hazard}")).unwrap_or_default()
                 ),
             },
         })

@@ -35,7 +35,9 @@ pub fn find(design: &Design, one: &ChipWaves, other: &ChipWaves) -> String {
         }
         waiting.extend(causes);
     }
-    ends.into_iter().min().map_or_else(|| format!("an output of `{}` in {}", design.top, design.top_path), |(_, words)| words)
+    ends.into_iter()
+        .min()
+        .map_or_else(|| format!("an output of `{}` in {}", design.top, design.top_path), |(_, words)| words)
 }
 
 impl Trail<'_> {
@@ -47,7 +49,8 @@ impl Trail<'_> {
         while let Some((name, since)) = waiting.pop() {
             let aliases = self.other.aliases(&name);
             own.extend(aliases.iter().cloned());
-            let sites = aliases.iter().flat_map(|alias| [self.catalogue.drivers(alias), self.catalogue.connections(alias)]);
+            let sites =
+                aliases.iter().flat_map(|alias| [self.catalogue.drivers(alias), self.catalogue.connections(alias)]);
             let reads = BTreeSet::from_iter(sites.flatten().flat_map(|(_, reads)| reads));
             for read in reads.into_iter().filter(|read| !own.contains(read)) {
                 match self.one.differing_spans(self.other, &read) {

@@ -23,8 +23,8 @@ const MOST_LINES: usize = 4 * 313;
 const TRACED_LINES: usize = 3;
 
 /// GHDL's simulator is slow, so it stops after so many lines of logs. Starting it costs as much as `GHDL_START` of them.
-const MOST_REPLAYED: usize = 1_000_000;
-const GHDL_START: usize = 20_000;
+const MOST_REPLAYED: usize = 400_000;
+const GHDL_START: usize = 10_000;
 
 struct Item {
     /// Completes "in …".

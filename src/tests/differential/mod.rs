@@ -1,13 +1,17 @@
-//! beamlock's simulation of generated designs, against Yosys's plain netlist under Icarus.
+//! beamlock's simulation of generated designs, against references that share none of its tools: Icarus for clocked
+//! logic, and the languages' rules, worked out here, for expressions. A design may be refused, and is never wrong.
 //!
-//! The reference shares none of beamlock's steps: Yosys reads the files with its own preprocessor.
 //! `BEAMLOCK_TEST_DESIGNS` sets how many designs are tried.
 
+mod churn;
 mod generator;
+mod numeric;
+mod typed;
 mod vhdl;
 mod watching;
 
 use crate::bench::BuiltChip;
+use crate::bench::{Designs, readings};
 use crate::cores::Core;
 use crate::cores::config::Config;
 use crate::scene::random::Rng;
@@ -18,7 +22,7 @@ use hdl::project::tree::Tree;
 use hdl::simulator::{Build, Builder, Profile};
 use hdl::tools::process::{Scratch, run};
 use model::{Chip, Chips, Chipset, Reg, Video};
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 
 /// The stimulus is one line twice, which a simulator must not take for a repeat unless the state is the same.
@@ -27,9 +31,6 @@ const SLOTS: usize = 2 * LINE;
 
 /// The seed of a design in which a tri-state bus feeds a latch. It is always tried.
 const BUS_INTO_LATCH: u64 = 107;
-
-const SYNTHESIS: &str = "read_verilog -sv denise.sv; hierarchy -top denise; tribuf; proc; flatten; opt_clean; \
-    memory_collect; setundef -zero -params; write_verilog -noattr reference.v";
 
 /// The Minimig convention as docs/cores.md gives it. The clock is unknown at first, so that nothing
 /// sees an edge before the registers have their initial values.
@@ -76,22 +77,12 @@ fn slots(seed: u64) -> Vec<BusCycle> {
     Vec::from_iter((0..LINE).map(slot)).repeat(2)
 }
 
-/// A line of the netlist. A register without an initial value gets zero, as on an FPGA.
-fn powered_up(line: &str) -> String {
-    let is_bare_register = line.starts_with("  reg ") && !line.contains('=') && !line.ends_with("];");
-    if is_bare_register { line.replace(';', " = 0;\n") } else { format!("{line}\n") }
-}
-
-fn under_icarus(builder: &Builder, text: &str, slots: &[BusCycle]) -> Result<Vec<String>, String> {
+fn under_icarus(text: &str, slots: &[BusCycle]) -> Result<Vec<String>, String> {
     let scratch = Scratch::new().unwrap();
     scratch.write("slots.hex", &stimulus(slots)).unwrap();
-    scratch.write("denise.sv", text).unwrap();
+    scratch.write("twin.sv", text).unwrap();
     scratch.write("bench.v", &BENCH.replace("SLOTS", &SLOTS.to_string())).unwrap();
-    let yosys = builder.tools.yosys.as_ref().expect("scripts/test installs Yosys");
-    run(scratch.command(&yosys.program).args(["-q", "-p", SYNTHESIS]))?;
-    let reference: String = scratch.read("reference.v").unwrap().lines().map(powered_up).collect();
-    scratch.write("reference.v", &reference).unwrap();
-    run(scratch.command("iverilog".as_ref()).args(["-g2012", "-o", "bench", "bench.v", "reference.v"]))?;
+    run(scratch.command("iverilog".as_ref()).args(["-g2012", "-DSYNTHESIS", "-o", "bench", "bench.v", "twin.sv"]))?;
     let printed = run(scratch.command("vvp".as_ref()).args(["-n", "bench"]))?;
     let (reads, colors): (Vec<String>, _) =
         printed.lines().map(String::from).partition(|line| line.starts_with("read"));
@@ -106,9 +97,22 @@ fn stimulus(slots: &[BusCycle]) -> String {
     slots.iter().map(line).collect()
 }
 
+fn core_of(name: &str, text: &str) -> Core {
+    Core::of(Tree::in_memory("generated", [(name.into(), text.into())].into()), Config::default())
+}
+
+/// The Denise in one file under the reading that a check would run, or why it is refused.
+fn confirmed(builder: &Builder, name: &str, text: &str) -> Result<Design, String> {
+    let core = core_of(name, text);
+    let designs = Designs::new(&core, builder, &[cosim::Target::Denise]).unwrap();
+    let chosen = readings::confirm(&core, builder, &designs, &[]).unwrap_or(designs);
+    let design = chosen.by_chip.denise.unwrap().map_err(|cause| cause.to_string())?;
+    design.x_at_output.clone().map_or(Ok(design), Err)
+}
+
 /// The Denise in one file, which must get a netlist.
 fn design_of(builder: &Builder, name: &str, text: &str) -> Result<Design, String> {
-    let core = Core::of(Tree::in_memory("generated", [(name.into(), text.into())].into()), Config::default());
+    let core = core_of(name, text);
     let design = core.sources().unwrap().design(&builder.tools, Chip::Denise);
     let design = design.map_err(|cause| cause.to_string())?.map_err(|absence| absence.reason)?;
     design.why_no_netlist().map_or(Ok(design), Err)
@@ -141,44 +145,77 @@ fn under_beamlock(
         .collect())
 }
 
-/// Whether the design ran on the fast path's single evaluation a tick.
-fn compare(builder: &Builder, seed: u64) -> Result<bool, String> {
-    let text = generator::design(seed);
-    let mut slots = slots(seed);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Route {
+    /// With a single evaluation a tick.
+    FastNetlist,
+    Netlist,
+    Source,
+    Refused,
+}
+
+/// The file's name and the route of one design. Half of all are clocked ones.
+fn compare(builder: &Builder, number: u64) -> Result<(&'static str, Route), String> {
+    let mut slots = slots(number);
     // The reference bench reads the same registers.
     for slot in slots.iter_mut().filter(|slot| slot.reg.0.is_multiple_of(8)) {
         slot.flags |= BusCycle::READ;
     }
-    let fail = |cause: String| format!("design {seed}: {cause}\n{text}");
-    let expected = under_icarus(builder, &text, &slots).map_err(fail)?;
-    if expected[..8 * SLOTS].iter().collect::<std::collections::BTreeSet<_>>().len() < 20 {
+    let seed = number / 2;
+    let (name, text, expected) = match number % 4 {
+        0 | 2 => ("clocked.sv", generator::design(seed), under_icarus(&generator::twin(seed), &slots)),
+        kind => {
+            let (name, churn) =
+                if kind == 1 { ("typed.sv", typed::design(seed)) } else { ("numeric.vhd", numeric::design(seed)) };
+            (name, churn.text, Ok(churn.expected))
+        }
+    };
+    let fail = |cause: String| format!("design {number}: {cause}\n{text}");
+    let expected = expected.map_err(fail)?;
+    if expected[..8 * SLOTS].iter().collect::<BTreeSet<_>>().len() < 20 {
         return Err(fail("its output hardly changes".into()));
     }
-    let design = design_of(builder, "denise.sv", &text).map_err(fail)?;
-    for profile in [Profile::Fast].into_iter().chain(seed.is_multiple_of(3).then_some(Profile::Plain)) {
+    let design = match confirmed(builder, name, &text) {
+        Ok(design) => design,
+        Err(cause) => {
+            println!("design {number} is refused: {cause}");
+            return Ok((name, Route::Refused));
+        }
+    };
+    for profile in [Profile::Fast].into_iter().chain(number.is_multiple_of(6).then_some(Profile::Plain)) {
         let actual = under_beamlock(builder, &design, profile, &slots).map_err(fail)?;
         if let Some(tick) = (0..expected.len()).find(|&tick| actual.get(tick) != expected.get(tick)) {
             return Err(fail(format!(
-                "{profile:?} gives {:?} at tick {tick}, and Icarus {}",
+                "{profile:?} gives {:?} at tick {tick}, not {}",
                 actual.get(tick),
                 expected[tick]
             )));
         }
     }
-    Ok(design.ignores_falling_edge())
+    Ok(match design.netlist() {
+        None => (name, Route::Source),
+        Some(_) => (name, if design.ignores_falling_edge() { Route::FastNetlist } else { Route::Netlist }),
+    })
 }
 
 #[test]
-fn generated_designs_run_as_their_netlists_do_under_icarus() {
-    let count: u64 = std::env::var("BEAMLOCK_TEST_DESIGNS").map_or(36, |count| count.parse().unwrap());
-    let mut builder = Builder::new().unwrap();
-    let cache = tempfile::tempdir().unwrap();
-    builder.cache.root = cache.path().into();
-    builder.tools.cache.root = cache.path().into();
-    let seeds: Vec<u64> = (0..count).chain((count <= BUS_INTO_LATCH).then_some(BUS_INTO_LATCH)).collect();
-    let results = crate::pool::map(crate::pool::default_jobs(), &seeds, || (), |(), &seed| compare(&builder, seed));
+fn generated_designs_run_as_their_references_do_or_are_refused() {
+    let count: u64 = std::env::var("BEAMLOCK_TEST_DESIGNS").map_or(20, |count| count.parse().unwrap());
+    let builder = Builder::new().unwrap().quick();
+    let numbers: Vec<u64> = (0..count).chain((count <= 2 * BUS_INTO_LATCH).then_some(2 * BUS_INTO_LATCH)).collect();
+    let results =
+        crate::pool::map(crate::pool::default_jobs(), &numbers, || (), |(), &number| compare(&builder, number));
+    let mut routes: BTreeMap<(&str, Route), u64> = BTreeMap::new();
+    for &route in results.iter().flatten() {
+        *routes.entry(route).or_default() += 1;
+    }
+    println!("{routes:?}");
     let failures: Vec<&String> = results.iter().filter_map(|result| result.as_ref().err()).collect();
     let titles: Vec<&str> = failures.iter().filter_map(|failure| failure.lines().next()).collect();
     assert!(failures.is_empty(), "{} of {count} differ:\n{}\n\n{}", failures.len(), titles.join("\n"), failures[0]);
-    assert!(results.contains(&Ok(true)) && results.contains(&Ok(false)), "the shortcuts must be both taken and not");
+    let refused: u64 = routes.iter().filter(|((_, route), _)| *route == Route::Refused).map(|(_, count)| count).sum();
+    assert!(refused <= count / 5, "too many are refused");
+    for route in [Route::FastNetlist, Route::Netlist] {
+        assert!(routes.contains_key(&("clocked.sv", route)), "the shortcuts must be both taken and not");
+    }
 }

@@ -106,7 +106,8 @@ fn early_blanking(target: Target, run: impl FnOnce(Visit) -> Result<(), Crash>) 
         let before = line_before.iter().chain(observed.pixels.iter().take(EarlyBlanking::MODEL_START));
         let black = before.rev().take_while(|&pixel| pixel & mask == 0).count() as u16;
         // The board's blanking is the same on every chipset, and the model's begins a pixel later from ECS on.
-        let is_early_for_ecs = observed.pixels.get(EarlyBlanking::MODEL_START + 3).is_some_and(|pixel| pixel & mask == 0);
+        let is_early_for_ecs =
+            observed.pixels.get(EarlyBlanking::MODEL_START + 3).is_some_and(|pixel| pixel & mask == 0);
         let black = black.max(u16::from(target == Target::Chipset && is_early_for_ecs));
         if (line.row.frame, line.row.line) == (0, Line(0)) {
             early.field = early.field.min(black);

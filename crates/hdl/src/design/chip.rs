@@ -8,7 +8,7 @@ use crate::frontend::data::{Data, find_data, named_data};
 use crate::frontend::gather::gather;
 use crate::frontend::lint::check_named_sources;
 use crate::frontend::preprocess::{Source, with_real_names};
-use crate::frontend::source_text::{self, Race};
+use crate::frontend::source_text::{self, Hazard, Race};
 use crate::frontend::vhdl::{Translated, Variants};
 use crate::netlist::{self, Netlist, Reader, Request, SchemaKind, Synthesized, Wiring};
 use crate::ports::binding::Binding;
@@ -127,7 +127,7 @@ impl Design {
                         Error::untestable(format!(
                             "{}: the memory file `{name}` was not found\nhelp: add it to the core, or its folder to \
                              `include_dirs` in beamlock.toml",
-                            real(&place)
+                            real(place.trim_end_matches(":0"))
                         ))
                     })?);
                 }
@@ -192,14 +192,18 @@ impl Design {
 
     /// The same, but only if a simulator and synthesis cannot part over that text.
     pub fn trusted_as_source(&self, reason: &str) -> Result<Self> {
-        let Some(hazard) = source_text::first_hazard(&self.units) else { return Ok(self.as_source(reason)) };
-        Err(Error::untestable(self.with_real_names(&format!(
-            "{} has no reading that can be trusted: {reason}\n{}: {}, so a simulator may not do what synthesis builds\n\
-             help: change either place, or use a Yosys that has `read_slang`, which scripts/check installs",
-            self.chip.name(),
-            hazard.place,
-            hazard.cause
-        ))))
+        let Some(hazard) = self.hazard() else { return Ok(self.as_source(reason)) };
+        Err(Error::untestable(format!(
+            "{} has no reading that can be trusted: {reason}\n{hazard}\nhelp: change either place, or use a Yosys that has \
+             `read_slang`, which scripts/check installs",
+            self.chip.name()
+        )))
+    }
+
+    /// A sentence on the first place at which a simulator and synthesis may part over its text.
+    pub fn hazard(&self) -> Option<String> {
+        let Hazard { place, cause } = source_text::first_hazard(&self.units)?;
+        Some(self.with_real_names(&format!("{place}: {cause}, so a simulator may not do what synthesis builds")))
     }
 
     /// Its netlist, even if that was set aside.
@@ -226,12 +230,14 @@ impl Design {
         }
     }
 
-    /// True if the netlist proves that the 28 MHz clock's falling edge changes nothing.
+    /// True if the netlist proves that the 28 MHz clock's falling edge changes nothing. A source must also not name one.
     pub fn ignores_falling_edge(&self) -> bool {
-        let proved = self.netlist().and_then(|netlist| netlist.only_rising_clock.as_ref());
-        self.board.wiring.as_ref().is_none_or(|wiring| wiring.ignores_falling_edge)
-            && proved.is_some()
+        let proved = self.any_netlist().and_then(|netlist| netlist.only_rising_clock.as_ref());
+        proved.is_some()
             && proved == self.binding.of_role("clock").map(|bound| &bound.port)
+            && self.board.wiring.as_ref().is_none_or(|wiring| wiring.ignores_falling_edge)
+            && (self.netlist().is_some()
+                || (self.is_second_reading && !self.units.iter().any(|unit| unit.text().contains("negedge"))))
     }
 
     /// This chip under each clocking that its ports' names allow, the likeliest first.
@@ -256,7 +262,13 @@ impl Design {
     /// The hash of all that decides what the chip is: its files, macros, parameters and wiring.
     pub fn fingerprint(&self) -> String {
         let files = self.sources.iter().chain(self.data.iter().map(|data| &data.source));
-        let settings = format!("{} {:?} {:?} {:?}", self.top, self.parameters, self.binding, (&self.board.side, self.board.wiring.as_ref().map(Wiring::identity)));
+        let settings = format!(
+            "{} {:?} {:?} {:?}",
+            self.top,
+            self.parameters,
+            self.binding,
+            (&self.board.side, self.board.wiring.as_ref().map(Wiring::identity))
+        );
         let texts = files.flat_map(|source| [source.copy.as_str(), &source.text]);
         cache::hash(texts.chain(self.units.iter().map(Unit::text)).chain([settings.as_str()]))
     }

@@ -6,6 +6,7 @@ use crate::frontend::vhdl::Variants;
 use crate::ports::binding::Binding;
 use crate::ports::roles;
 use crate::project::formats::{Project, is_project};
+use crate::project::index::Fit;
 use crate::project::index::{Index, looks_old};
 use crate::project::scope::Scope;
 use crate::project::tree::{extension, file_name, stem};
@@ -54,10 +55,24 @@ struct Candidate<'a> {
 /// A module named like the chip competes even if its ports do not fit, and so does one that lacks a
 /// single role. A broken chip is then reported, not passed over for a copy or taken to be absent.
 fn candidates<'a>(index: &'a Index, chip: Chip) -> Vec<Candidate<'a>> {
+    let top = index.config.chip(chip).top.as_ref();
+    let candidate = |fit: &'a Fit| {
+        let module = &index.prescans[&fit.path].outline.modules[fit.module];
+        Candidate { path: &fit.path, module, is_named: fit.is_named, unbound: fit.unbound }
+    };
+    let mut all =
+        Vec::from_iter(index.candidates[chip as usize].get_or_init(|| fits(index, chip)).iter().map(candidate));
+    if all.iter().any(|candidate| Some(&candidate.module.name) == top) {
+        all.retain(|candidate| Some(&candidate.module.name) == top);
+    }
+    all
+}
+
+fn fits(index: &Index, chip: Chip) -> Vec<Fit> {
     let config = index.config.chip(chip);
     let mut all = Vec::new();
     for (path, prescan) in &index.prescans {
-        for module in &prescan.outline.modules {
+        for (number, module) in prescan.outline.modules.iter().enumerate() {
             let is_named = match &config.top {
                 Some(top) => module.name.eq_ignore_ascii_case(top),
                 None => roles::is_name_of(chip, &module.name),
@@ -68,12 +83,9 @@ fn candidates<'a>(index: &'a Index, chip: Chip) -> Vec<Candidate<'a>> {
             let is_on_the_bus =
                 binding.is_some_and(|b| ["register", "strobe", "cpu_register"].iter().any(|role| b.has(role)));
             if is_named || (config.top.is_none() && unbound <= 1 && is_on_the_bus) {
-                all.push(Candidate { path, module, is_named, unbound });
+                all.push(Fit { path: path.clone(), module: number, is_named, unbound });
             }
         }
-    }
-    if all.iter().any(|candidate| Some(&candidate.module.name) == config.top.as_ref()) {
-        all.retain(|candidate| Some(&candidate.module.name) == config.top.as_ref());
     }
     all
 }

@@ -297,7 +297,7 @@ impl Job<'_> {
         let mut in_force = BTreeSet::new();
         let mut units = Vec::from_iter(units.iter().map(|unit| cleaned(unit, &mut in_force)));
         if self.scope.is_for_quartus() {
-            units = units.iter().map(pulls::as_defaults).collect();
+            units = pulls::written_out(&units);
         }
         let sources = self.sources.iter().filter(|source| entered.contains(source.copy.as_str())).cloned().collect();
         (Expansion { units, sources, defined }, in_force)

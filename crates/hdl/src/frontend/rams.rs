@@ -25,8 +25,8 @@ pub fn with_loads(text: &str) -> String {
         // A comment follows its declaration, and an attribute stands before it.
         let end = if comment.is_some() && tokens.before(next) == ";" { next - 1 } else { tokens.find(next, ";") };
         let start = (0..end).rfind(|&at| tokens.text(at) == ";").map_or(0, |at| at + 1);
-        let words = (start..end).filter(|&at| tokens.is(at, Kind::Word) && tokens.text(at + 1) == "[");
-        let name = tokens.text(words.last()?);
+        let mut words = (start..end).filter(|&at| tokens.is(at, Kind::Word) && tokens.text(at + 1) == "[");
+        let name = tokens.text(words.next_back()?);
         let file = text[byte..].split('"').nth(1)?;
         Some(Edit::insert(tokens.list.get(end)?.end, format!(" initial $readmemh(\"{file}\", {name});")))
     };

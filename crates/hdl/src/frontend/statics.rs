@@ -31,10 +31,15 @@ fn declarations(tokens: &Tokens, block: &Process) -> Vec<Declaration> {
         };
         let variables = Vec::from_iter(tokens.split_at_commas(first_name..statement.end - 1).into_iter().map(variable));
         let has_value = variables.iter().any(|(_, value)| value.is_some());
-        has_value.then(|| Declaration { tokens: statement.clone(), kind: tokens.spelling(statement.start..first_name), variables })
+        has_value.then(|| Declaration {
+            tokens: statement.clone(),
+            kind: tokens.spelling(statement.start..first_name),
+            variables,
+        })
     };
     let is_always = matches!(block.trigger, Trigger::Edge | Trigger::Level(_));
-    let statements = block.statements.iter().filter(|statement| is_always && TYPES.contains(&tokens.text(statement.start)));
+    let statements =
+        block.statements.iter().filter(|statement| is_always && TYPES.contains(&tokens.text(statement.start)));
     statements.filter_map(declaration).collect()
 }
 
@@ -65,7 +70,8 @@ pub fn for_verilator(unit: &Unit) -> Unit {
             }
             let names = Vec::from_iter(variables.iter().map(|(variable, _)| variable.as_str())).join(", ");
             edits.push(Edit::replace(tokens.bytes(statement), format!("{kind} {names};")));
-            for (variable, value) in variables.iter().filter_map(|(variable, value)| Some((variable, value.as_ref()?))) {
+            for (variable, value) in variables.iter().filter_map(|(variable, value)| Some((variable, value.as_ref()?)))
+            {
                 let name = variable.split('[').next().unwrap_or_default();
                 edits.push(Edit::insert(tokens.bytes(block.tokens()).end, format!(" initial {path}{name} = {value};")));
             }

@@ -153,7 +153,8 @@ impl<'a> Catalogue<'a> {
         let (module, _, name) = self.scope_of(path);
         let has_x = |site: &&Site| {
             let Body { tokens, signals, .. } = &self.bodies[site.module];
-            let parameter = |at: usize| signals.find(tokens.text(at), at).filter(|signal| signal.is_parameter)?.value.clone();
+            let parameter =
+                |at: usize| signals.find(tokens.text(at), at).filter(|signal| signal.is_parameter)?.value.clone();
             let mut words = site.root.tokens.clone().flat_map(|at| parameter(at).unwrap_or(at..at + 1));
             words.any(|at| tokens.is(at, Kind::Number) && tokens.text(at).contains(['x', 'X']))
         };
@@ -162,7 +163,8 @@ impl<'a> Catalogue<'a> {
         let start = |site: &Site| (site.module, site.root.tokens.start);
         let body = &self.bodies[module?];
         let named = body.module.span.clone().find(|&at| body.tokens.text(at) == name);
-        let ranked = [values.iter().copied().find(has_x).map(start), values.first().copied().map(start), module.zip(named)];
+        let ranked =
+            [values.iter().copied().find(has_x).map(start), values.first().copied().map(start), module.zip(named)];
         let (rank, (module, at)) = (0..).zip(ranked).find_map(|(rank, place)| Some((rank, place?)))?;
         let Body { tokens, unit, .. } = &self.bodies[module];
         let place = unit.place(tokens.list[at].start);
@@ -185,7 +187,8 @@ impl<'a> Catalogue<'a> {
         let (parent, scope, _) = self.scope_of(scope.trim_end_matches('.'));
         let links = parent.iter().flat_map(|&parent| &self.bodies[parent].links);
         let links = Vec::from_iter(links.filter(|link| Some(link.module) == module && link.port == name));
-        let is_one = |site: &Site| Some(site.module) == parent && links.iter().any(|link| link.tokens == site.root.tokens);
+        let is_one =
+            |site: &Site| Some(site.module) == parent && links.iter().any(|link| link.tokens == site.root.tokens);
         let reads = |site: &Site| self.names_in(site).into_iter().map(|name| format!("{scope}{name}")).collect();
         self.sites().zip(&self.sites).filter(|(_, site)| is_one(site)).map(|(id, site)| (id, reads(site))).collect()
     }

@@ -206,7 +206,8 @@ impl Binding {
 
     fn bind_by_name(&mut self, role: &'static Role, module: &Module) {
         let free = self.free(module, role.direction);
-        let named = |alias: &&str| free.iter().find(|port| plain_name(&port.name).0 == *alias);
+        let plain = Vec::from_iter(free.iter().map(|port| plain_name(&port.name).0));
+        let named = |alias: &&str| plain.iter().position(|name| name == alias).map(|at| free[at]);
         if let Some(port) = role.aliases.iter().find_map(named) {
             self.bind(role, port);
         }

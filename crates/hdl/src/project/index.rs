@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::syntax::verilog::{Edit, Prescan, Tokens, edited, includes};
 use crate::syntax::{is_source, is_vhdl, vhdl};
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A folder or file with one of these words in its name is taken to be out of use.
 const OLD_WORDS: [&str; 16] = [
@@ -53,6 +53,16 @@ fn add_included_ports(tree: &Tree, path: &str, text: &str, prescan: &mut Prescan
     }
 }
 
+/// How well a module fits a chip.
+pub struct Fit {
+    pub path: String,
+    /// Its place among that file's modules.
+    pub module: usize,
+    pub is_named: bool,
+    /// How many of the roles that the chip needs have no port.
+    pub unbound: usize,
+}
+
 pub struct Index<'a> {
     pub tree: &'a Tree,
     pub config: &'a RtlConfig,
@@ -65,6 +75,8 @@ pub struct Index<'a> {
     pub projects: Vec<Project>,
     /// The projects that `sources` names. All of them are in use.
     pub named_projects: Vec<Project>,
+    /// For Denise and for Agnus, once they have been sought: the modules that may be that chip.
+    pub candidates: [OnceLock<Vec<Fit>>; 2],
 }
 
 impl<'a> Index<'a> {
@@ -77,6 +89,7 @@ impl<'a> Index<'a> {
             unreadable: BTreeMap::new(),
             projects: Vec::new(),
             named_projects: Vec::new(),
+            candidates: Default::default(),
         };
         let mut paths: BTreeSet<String> = if index.sources.is_empty() {
             tree.paths.clone()

@@ -135,6 +135,14 @@ impl Builder {
         Ok(Build { design: design.clone(), entry })
     }
 
+    /// Does `work` while the part that all builds share is compiled, if the cache lacks it. A failure shows in the first build.
+    pub fn beside_the_runtime<T>(&self, profile: Profile, work: impl FnOnce() -> T) -> T {
+        std::thread::scope(|scope| {
+            scope.spawn(|| self.runtime(profile).is_ok());
+            work()
+        })
+    }
+
     fn compiler(&self, folder: &Path, profile: Profile) -> Command {
         let mut command = self.toolchain.compiler();
         let include = &self.toolchain.include;
@@ -160,7 +168,7 @@ impl Builder {
             write(&folder.join("memo.h"), MEMO_H)?;
             write(&folder.join("common.h"), "#include <verilated.h>\n")?;
             let mut commands = vec![self.compiler(folder, profile)];
-            commands[0].args(["-O1", "-c", "runtime.cpp"]);
+            commands[0].args(["-Og", "-c", "runtime.cpp"]);
             // Only GCC picks a precompiled header from a folder by the flags in use.
             if !self.toolchain.compiler_version.contains("clang") {
                 fs::create_dir(folder.join("common.h.gch")).map_err(Error::of_tool)?;

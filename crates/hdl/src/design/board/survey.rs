@@ -92,9 +92,15 @@ fn wrong_port(unit: &Unit, modules: &[Module]) -> Option<String> {
         let Some(module) = modules.iter().find(|module| module.name == instance.module) else { continue };
         let connections = tokens.split_at_commas(instance.connections).into_iter();
         let mut names = connections.map(|connection| connection.start + 1).filter(|&at| tokens.before(at) == ".");
-        let has = |name: &str| name == "*" || module.ports.iter().any(|port| port.name == name.trim_start_matches('\\'));
+        let has =
+            |name: &str| name == "*" || module.ports.iter().any(|port| port.name == name.trim_start_matches('\\'));
         if let Some(at) = names.find(|&at| !has(tokens.text(at))) {
-            return Some(format!("{}: `{}` has no port `{}`", unit.place(tokens.list[at].start), module.name, tokens.text(at)));
+            return Some(format!(
+                "{}: `{}` has no port `{}`",
+                unit.place(tokens.list[at].start),
+                module.name,
+                tokens.text(at)
+            ));
         }
     }
     None

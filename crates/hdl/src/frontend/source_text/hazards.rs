@@ -4,8 +4,7 @@ use super::races::Rewriter;
 use crate::syntax::verilog::{Kind, Module, Place, Tokens, Unit, lex, outline};
 
 /// Words that only a simulator acts on as they are written.
-const SIMULATORS_WORDS: [&str; 9] =
-    ["force", "deassign", "wand", "wor", "$isunknown", "$random", "$urandom", "$time", "$c"];
+const SIMULATORS_WORDS: [&str; 8] = ["force", "deassign", "wand", "wor", "$isunknown", "$random", "$urandom", "$time"];
 
 #[derive(Clone, Debug)]
 pub struct Hazard {

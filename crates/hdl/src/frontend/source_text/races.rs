@@ -53,8 +53,12 @@ impl<'a> Rewriter<'a> {
         for call in calls.iter().filter(is_called) {
             let is_own = |name: &str| {
                 let declares = |own: &&Range<usize>| self.assignment(own).is_none();
-                let mut declarations =
-                    call.statements.iter().filter(declares).cloned().chain([call.start..call.body.start]);
+                let mut declarations = call
+                    .statements
+                    .iter()
+                    .filter(declares)
+                    .cloned()
+                    .chain(std::iter::once(call.start..call.body.start));
                 declarations.any(|span| !self.mentions(name, span).is_empty())
             };
             let blocking = self.assignments(call).into_iter().filter(|write| write.is_blocking);

@@ -1,6 +1,7 @@
 //! VHDL. GHDL synthesizes each entity that a chip uses into Verilog, which then goes the way of any
 //! other. A module of the entity's name stands around it, so that Verilog can instantiate it.
 
+mod bench;
 mod ghdl;
 mod repair;
 mod replay;

@@ -9,11 +9,8 @@ use crate::syntax::verilog::{Direction, Edit, Port, Unit, edited, outline};
 use crate::syntax::vhdl::Words;
 use crate::tools::Tools;
 use crate::tools::process::{self, Scratch};
-use std::fmt::Write;
 use std::ops::Range;
 use std::path::Path;
-
-const BENCH: &str = include_str!("replay.vhd");
 
 /// An instance logs so many changes of its inputs in one run: some 80 lines of the beam, for a whole chip.
 const MOST_CHANGES: usize = 300_000;
@@ -47,7 +44,7 @@ pub fn with_port_logs(unit: &Unit, entities: &[Translated]) -> Unit {
 
 impl Translated {
     /// The ports that are not of this direction, each with the places of its bits in a line of the log.
-    fn logged(&self, other: Direction) -> Vec<(&Port, Range<u32>)> {
+    pub(super) fn logged(&self, other: Direction) -> Vec<(&Port, Range<u32>)> {
         let mut next = 1;
         let place = |port: &Port| {
             let start = next;
@@ -97,7 +94,7 @@ impl Translated {
             scratch.write("ports.log", &log)?;
             let mut command = scratch.command(&ghdl.program);
             command.args(["-c", &self.standard]).args(LENIENT).args(files.iter().map(|(name, _)| name));
-            command.args(["-r", "beamlock_replay"]).args(&self.arguments);
+            command.args(["-r", "beamlock_replay"]);
             command.args(["--ieee-asserts=disable", "--max-stack-alloc=0", "--assert-level=failure"]);
             let ended = process::run_within(&mut command, process::time_limit()?)?;
             if !ended.is_success() || !ended.out.contains("beamlock compared") {
@@ -130,156 +127,17 @@ impl Translated {
             words.line(assignment.or(mentions().next()).unwrap_or(0))
         )
     }
-
-    /// The bench, with the context, the generics and the ports' types as the entity's own file has them.
-    fn bench(&self, words: &Words) -> String {
-        let entity = verilog_name(&self.name);
-        let is_entity = |&at: &usize| [at, at + 1, at + 2].map(|at| words.text(at)) == ["entity", &entity, "is"];
-        let start = (0..words.len()).find(is_entity).unwrap_or(0);
-        let clauses = (0..start).filter(|&at| matches!(words.text(at), "library" | "use"));
-        let context: String = clauses.map(|at| words.quoted(at..words.find(at, &[";"]) + 1)).collect();
-        let has_generics = words.text(start + 3) == "generic";
-        let generics = if has_generics { start + 3..words.past_brackets(start + 4) + 1 } else { start + 3..start + 3 };
-        let ports = interface(words, generics.end + 1);
-        let associated = |items: &[(&str, &str)]| {
-            Vec::from_iter(items.iter().map(|(name, _)| format!("{name} => {name}"))).join(", ")
-        };
-        let generic_map = if has_generics {
-            format!("generic map ({})", associated(&interface(words, start + 4)))
-        } else {
-            String::new()
-        };
-        let kind = |port: &Port| {
-            ports.iter().find(|(name, _)| name.eq_ignore_ascii_case(&port.name)).map_or("", |(_, kind)| kind)
-        };
-        let width = self.ports.iter().map(|port| port.width.unwrap_or(1)).sum::<u32>() + 1;
-        let fillings = [
-            ("DRIVE", self.driving(&kind)),
-            ("HOLD", self.holding(&kind)),
-            ("WIDTH", width.to_string()),
-            ("PORT_MAP", associated(&ports)),
-            ("GENERIC_MAP", generic_map),
-            ("ENTITY", entity.clone()),
-            (
-                "SIGNALS",
-                ports.iter().map(|(name, kind)| format!("signal {name} : {kind}{};\n", first_value(kind))).collect(),
-            ),
-            ("GENERICS", words.quoted(generics).into()),
-            ("CONTEXT", context),
-        ];
-        // From the last to the first, so that nothing of the user's is taken for a blank.
-        let mut text = String::new();
-        let mut rest = BENCH;
-        for (blank, filling) in fillings.iter().rev().filter(|(blank, _)| !matches!(*blank, "DRIVE" | "HOLD" | "WIDTH"))
-        {
-            let (before, after) = rest.split_once(blank).unwrap_or((rest, ""));
-            text.extend([before, filling]);
-            rest = after;
-        }
-        text + &fillings[..3].iter().fold(rest.to_string(), |rest, (blank, filling)| rest.replace(blank, filling))
-    }
-
-    fn driving<'a>(&self, kind: &dyn Fn(&Port) -> &'a str) -> String {
-        let inputs = self.logged(Direction::Output);
-        let mut text = String::new();
-        // Where the entity drives a two-way port, the bench lets go.
-        for (port, bits) in inputs.iter().filter(|(port, _)| port.direction == Direction::Inout) {
-            let levels = format!("beamlock_own({} to {})", bits.start, bits.end - 1);
-            let _ = writeln!(text, "{levels} := (others => 'Z'); {}", put(port, kind(port), &levels));
-            let _ = writeln!(text, "wait for 1 ps; {levels} := {};", get(port, kind(port)));
-            let _ = writeln!(
-                text,
-                "for at in {} to {} loop if beamlock_own(at) /= 'Z' then beamlock_in(at) := 'Z'; end if; end loop;",
-                bits.start,
-                bits.end - 1
-            );
-        }
-        for is_vector in [true, false] {
-            for (port, bits) in &inputs {
-                if is_vector == (bits.len() > 1 || port.direction == Direction::Inout) {
-                    text += &put(port, kind(port), &format!("beamlock_in({} to {})", bits.start, bits.end - 1));
-                }
-            }
-            text += "wait for 1 ns;\n";
-        }
-        text
-    }
-
-    fn holding<'a>(&self, kind: &dyn Fn(&Port) -> &'a str) -> String {
-        let hold = |(port, bits): (&Port, Range<u32>)| {
-            let logged = format!("beamlock_out({} to {})", bits.start, bits.end - 1);
-            format!("beamlock_hold(\"{}\", {}, {logged}, beamlock_count);\n", port.name, get(port, kind(port)))
-        };
-        self.logged(Direction::Input).into_iter().map(hold).collect()
-    }
 }
 
 /// The bench is a second driver of each two-way port, which a `std_ulogic` cannot have.
 fn with_resolved_buses(text: &str) -> String {
     let words = Words::of(text);
-    let unresolved = (1..words.len()).filter(|&at| words.text(at - 1) == "inout" && words.text(at).starts_with("std_ulogic"));
-    edited(text, unresolved.map(|at| Edit::replace(words.bytes[at].clone(), words.text(at).replace("ulogic", "logic"))).collect())
-}
-
-/// Each name and type in the list whose bracket is at `open`.
-fn interface<'a>(words: &Words<'a>, open: usize) -> Vec<(&'a str, &'a str)> {
-    let mut all = Vec::new();
-    let mut at = open;
-    while matches!(words.text(at), "(" | ";") {
-        let colon = words.find(at + 1, &[":"]);
-        let kind = colon + 1 + usize::from(matches!(words.text(colon + 1), "in" | "out" | "inout" | "buffer"));
-        let names = (at + 1..colon).filter(|&name| !matches!(words.text(name), "," | "signal" | "constant"));
-        all.extend(names.map(|name| (words.spelling(name), words.quoted(kind..words.find(kind, &[";", ")", ":="])))));
-        at = words.find(colon, &[";", ")"]);
-    }
-    all
-}
-
-/// The name of a type, without its range.
-fn mark(kind: &str) -> &str {
-    kind.split(['(', ' ', '\t', '\n']).next().unwrap_or_default()
-}
-
-fn is_one_of(kind: &str, marks: &[&str]) -> bool {
-    marks.iter().any(|known| known.eq_ignore_ascii_case(mark(kind)))
-}
-
-const LEVELS: [&str; 2] = ["std_logic", "std_ulogic"];
-const NUMBERS: [&str; 3] = ["integer", "natural", "positive"];
-
-/// Without one, an input's first level would be an edge from `'U'`.
-fn first_value(kind: &str) -> &'static str {
-    match () {
-        () if is_one_of(kind, &LEVELS) => " := '0'",
-        () if kind.contains('(') && !is_one_of(kind, &NUMBERS) => " := (others => '0')",
-        () => "",
-    }
-}
-
-/// The statement that gives a port these levels.
-fn put(port: &Port, kind: &str, levels: &str) -> String {
-    let first = format!("{})", levels.split(" to ").next().unwrap_or_default());
-    let value = match mark(kind).to_lowercase().as_str() {
-        "std_logic" | "std_ulogic" => first,
-        "bit" => format!("to_bit({first})"),
-        "boolean" => format!("{first} = '1'"),
-        "bit_vector" => format!("to_bitvector(std_ulogic_vector({levels}))"),
-        _ if is_one_of(kind, &NUMBERS) => {
-            format!("beamlock_number({levels}, {})", port.width == Some(32) || kind.replace(' ', "").contains("range-"))
-        }
-        _ => format!("{}({levels})", mark(kind)),
-    };
-    format!("{} <= {value};\n", port.name)
-}
-
-/// An expression for a port's levels.
-fn get(port: &Port, kind: &str) -> String {
-    let name = &port.name;
-    if is_one_of(kind, &["bit_vector"]) {
-        format!("beamlock_levels(to_stdulogicvector({name}))")
-    } else if is_one_of(kind, &LEVELS) || is_one_of(kind, &NUMBERS) || is_one_of(kind, &["bit", "boolean"]) {
-        format!("beamlock_bits({name}, {})", port.width.unwrap_or(1))
-    } else {
-        format!("beamlock_levels({name})")
-    }
+    let unresolved =
+        (1..words.len()).filter(|&at| words.text(at - 1) == "inout" && words.text(at).starts_with("std_ulogic"));
+    edited(
+        text,
+        unresolved
+            .map(|at| Edit::replace(words.bytes[at].clone(), words.text(at).replace("ulogic", "logic")))
+            .collect(),
+    )
 }

@@ -1,8 +1,8 @@
 -- Plays a log of one entity's ports to that entity's source, and reports the first output that differs.
--- A line is `i` and all inputs, or `o` and all outputs. beamlock fills in the words in capitals.
-CONTEXT
+-- A line is `i` and all inputs, or `o` and all outputs. beamlock fills in each at sign.
+@
 library ieee;
-entity beamlock_replay is GENERICS end;
+entity beamlock_replay is end;
 
 architecture replay of beamlock_replay is
     subtype beamlock_level is ieee.std_logic_1164.std_ulogic;
@@ -52,15 +52,14 @@ architecture replay of beamlock_replay is
         end loop;
     end;
 
-SIGNALS
+    @
 begin
-    beamlock_entity : entity work.ENTITY GENERIC_MAP port map (PORT_MAP);
+    beamlock_entity : entity work.@;
 
     process
         file beamlock_log : std.textio.text open read_mode is "ports.log";
         variable beamlock_line : std.textio.line;
-        variable beamlock_in, beamlock_out : beamlock_levels(1 to WIDTH);
-        variable beamlock_own : beamlock_levels(1 to WIDTH);
+        variable beamlock_in, beamlock_out, beamlock_own : beamlock_levels(1 to @);
         variable beamlock_count : natural := 0;
 
         procedure beamlock_take(levels : out beamlock_levels) is begin
@@ -74,10 +73,10 @@ begin
             if beamlock_line(1) = 'i' then
                 beamlock_take(beamlock_in);
                 -- Vectors first: a flip-flop in the netlist has seen what changes together with its clock.
-DRIVE
+                @
             else
                 beamlock_take(beamlock_out);
-HOLD
+                @
             end if;
         end loop;
         report "beamlock compared " & integer'image(beamlock_count);
