@@ -117,3 +117,20 @@ fn an_agnus_that_counts_half_slots_itself_binds_in_either_phase() {
         desk.run("check core --target agnus --scene sprite-single").exits(0);
     }
 }
+
+#[test]
+fn a_parent_in_vhdl_gives_its_literals_and_is_refused_for_other_generics() {
+    let desk = with_board("", "denise #(SIZE) chip", "");
+    desk.edit("core/denise.sv", "module denise (", "module denise #(parameter SMALL = 0) (");
+    desk.edit("core/denise.sv", "raw_sprites : 16'd0", "raw_sprites & (SMALL ? 16'h00ff : 16'hffff) : 16'd0");
+    desk.write(
+        "core/top.vhd",
+        "entity top is port (clk : in bit); end; architecture rtl of top is begin
+         inner : entity work.board generic map (size => 1) port map (clk => clk, AGA => '0'); end;",
+    );
+    desk.run(ATTACH).exits(1).says("parameters: SMALL=1").says("tied: aga=0");
+    desk.shell("rm core/board.sv; sed -i 's/work.board generic map (size/work.denise generic map (small/' core/top.vhd").exits(0);
+    desk.run(ATTACH).exits(1).says("parameters: SMALL=1").says("tied: aga=0");
+    desk.edit("core/top.vhd", "=> 1", "=> width - 1");
+    desk.run(ATTACH).exits(125).says("top.vhd may give Denise parameters");
+}

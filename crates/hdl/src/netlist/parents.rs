@@ -25,6 +25,7 @@ pub struct Request<'a> {
     /// As `slice` leaves them.
     pub units: Vec<Unit>,
     pub top: &'a str,
+    pub given: Given,
     /// Each chip's module and binding.
     pub denise: Option<(&'a str, &'a Binding)>,
     pub agnus: Option<(&'a str, &'a Binding)>,
@@ -52,7 +53,7 @@ pub fn read(tools: &Tools, request: &Request) -> Result<Result<Parents, String>>
         Err(cause) => return Ok(Err(cause.to_string())),
     };
     let mut parts = Vec::from_iter(request.units.iter().map(Unit::with_line_directives));
-    parts.push(format!("{} {:?} {:?}", request.top, request.denise, request.agnus));
+    parts.push(format!("{} {:?} {:?} {:?}", request.top, request.given, request.denise, request.agnus));
     parts.push(format!("{yosys} {}", process::installed(&yosys.program)));
     let make = || match elaborate(yosys, request)? {
         Ok(graph) => describe(yosys, request, graph).map(Ok),
@@ -66,7 +67,9 @@ fn elaborate(yosys: &Yosys, request: &Request) -> Result<Result<Graph, String>> 
     let scratch = Scratch::new()?;
     let chips = request.denise.iter().chain(&request.agnus).enumerate();
     let alone: String = chips.map(|(number, (module, _))| format!("{module} {ALONE}{number} (); ")).collect();
-    scratch.write("board.v", &format!("module beamlock_board; {} board (); {alone}endmodule\n", request.top))?;
+    let values = Vec::from_iter(request.given.parameters.iter().map(|(name, value)| format!(".{name}({value})"))).join(", ");
+    let ties = Vec::from_iter(request.given.constants.iter().map(|(port, held)| format!(".{port}(64'h{:x})", held.value))).join(", ");
+    scratch.write("board.v", &format!("module beamlock_board; {} #({values}) board ({ties}); {alone}endmodule\n", request.top))?;
     let mut units = request.units.clone();
     let mut as_verilog_2005 = vec![false; units.len()];
     let mut dropped = 0;

@@ -21,6 +21,13 @@ opt_reduce
 write_json read.json
 ";
 
+/// Leaves what `read_slang` makes in the cells that `read_verilog` would have used.
+const AS_READ_VERILOG: &str = "\
+simplemap t:$buf
+bmuxmap; bwmuxmap; demuxmap
+opt_expr -keepdc; opt_dff -keepdc -nodffe -nosdff t:$aldff
+";
+
 /// A module around the top, which gives it its parameters.
 const SHELL: &str = "beamlock_parameters";
 
@@ -185,6 +192,7 @@ fn with_slang(
         let _ = write!(script, " {}", unit.file);
     }
     script += " refusal.sv\n";
+    script += AS_READ_VERILOG;
     script += FLATTEN;
     Ok(yosys.run(scratch, &script)?.result.map(|()| script))
 }

@@ -2,6 +2,7 @@
 
 mod ancestors;
 mod survey;
+mod vhdl_parent;
 
 pub use survey::{Survey, survey};
 

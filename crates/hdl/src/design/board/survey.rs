@@ -1,11 +1,12 @@
 //! Reads the boards of one project, from the chips as far up as they can be read.
 
 use super::ancestors::{Ancestors, Declared};
+use super::vhdl_parent;
 use crate::error::{Error, Result};
 use crate::frontend::gather::{Text, gather_only};
 use crate::frontend::preprocess::with_real_names;
 use crate::frontend::slice::Slice;
-use crate::netlist::parents::{self, Parents};
+use crate::netlist::parents::{self, Given, Parents};
 use crate::ports::Binding;
 use crate::project::scope::Scope;
 use crate::syntax::is_vhdl;
@@ -44,31 +45,37 @@ struct Surveyor<'a> {
     tools: &'a Tools,
     chips: &'a [(Chip, String)],
     ancestors: Ancestors<'a>,
+    unread: Vec<(Declared<'a>, String)>,
 }
 
 /// `chips` has the module of each chip that is there.
 pub fn survey(scope: &Scope, tools: &Tools, chips: &[(Chip, String)]) -> Result<Survey> {
     let modules = Vec::from_iter(chips.iter().map(|(_, module)| module.clone()));
-    let mut surveyor = Surveyor { scope, tools, chips, ancestors: Ancestors::of(scope, modules.clone()) };
-    let mut unread: Vec<(Declared, String)> = Vec::new();
-    let readings = loop {
+    let mut surveyor = Surveyor { scope, tools, chips, ancestors: Ancestors::of(scope, modules.clone()), unread: Vec::new() };
+    let mut readings = loop {
         match surveyor.read_all()? {
             Ok(readings) => break readings,
             Err((declared, cause)) => {
                 surveyor.ancestors = surveyor.ancestors.without(&declared.module.name);
-                unread.push((declared, cause));
+                surveyor.unread.push((declared, cause));
             }
         }
     };
+    for module in &modules {
+        if let Some((parent, given)) = surveyor.given_by_vhdl(module) {
+            let parents = Parents { instances: [(module.clone(), vec![given])].into(), ..Parents::default() };
+            readings.push(Reading { top: format!("the literals in {}", parent.path), parents });
+        }
+    }
     let tops = surveyor.ancestors.tops();
     let below = Vec::from_iter(tops.iter().map(|top| &top.module.name).chain(&modules));
-    unread.retain(|(declared, _)| below.iter().any(|name| declared.instantiates(name)));
-    let described = |(declared, cause): (Declared, String)| {
+    let described = |(declared, cause): &(Declared, String)| {
         let text = scope.index.tree.text(declared.path).unwrap_or_default();
-        let given = below.iter().filter(|name| gives_parameters(declared, &text, name));
-        Unread { path: declared.path.into(), cause, gives_parameters_to: given.map(|name| name.to_string()).collect() }
+        let unknown = below.iter().filter(|name| gives_parameters(*declared, &text, name) && surveyor.given_by_vhdl(name).is_none());
+        Unread { path: declared.path.into(), cause: cause.clone(), gives_parameters_to: unknown.map(|name| name.to_string()).collect() }
     };
-    Ok(Survey { readings, unread: unread.into_iter().map(described).collect() })
+    let next_up = surveyor.unread.iter().filter(|(declared, _)| below.iter().any(|name| declared.instantiates(name)));
+    Ok(Survey { readings, unread: next_up.map(described).collect() })
 }
 
 fn gives_parameters(parent: Declared, text: &str, child: &str) -> bool {
@@ -85,13 +92,14 @@ fn gives_parameters(parent: Declared, text: &str, child: &str) -> bool {
     })
 }
 
-/// A connection to a port that its module lacks. No tool builds such a board, so its other connections mean nothing.
+/// A connection to a port that its module lacks. That board is out of date, and leaves open what it means to drive.
 fn wrong_port(unit: &Unit, modules: &[Module]) -> Option<String> {
     let tokens = unit.tokens();
     for instance in outline(&tokens).modules.iter().flat_map(|module| instances(&tokens, module)) {
         let Some(module) = modules.iter().find(|module| module.name == instance.module) else { continue };
         let connections = tokens.split_at_commas(instance.connections).into_iter();
-        let mut names = connections.map(|connection| connection.start + 1).filter(|&at| tokens.before(at) == ".");
+        // One that is left open carries nothing that could be missed.
+        let mut names = connections.filter(|connection| connection.len() != 4).map(|connection| connection.start + 1).filter(|&at| tokens.before(at) == ".");
         let has =
             |name: &str| name == "*" || module.ports.iter().any(|port| port.name == name.trim_start_matches('\\'));
         if let Some(at) = names.find(|&at| !has(tokens.text(at))) {
@@ -107,10 +115,18 @@ fn wrong_port(unit: &Unit, modules: &[Module]) -> Option<String> {
 }
 
 impl<'a> Surveyor<'a> {
+    /// What a module is given, if its only parent is in VHDL and says that in literals.
+    fn given_by_vhdl(&self, name: &str) -> Option<(Declared<'a>, Given)> {
+        let parents = Vec::from_iter(self.unread.iter().map(|(parent, _)| *parent).filter(|parent| parent.instantiates(name)));
+        let [parent] = parents[..] else { return None };
+        let text = self.scope.index.tree.text(parent.path).ok().filter(|_| is_vhdl(parent.path))?;
+        Some((parent, vhdl_parent::given_to(&text, self.ancestors.in_use(name)?.module)?))
+    }
+
     /// The inner error is a module that cannot be read, with the cause.
     fn read_all(&self) -> Result<Result<Vec<Reading>, (Declared<'a>, String)>> {
         if let Some(&declared) = self.ancestors.all.values().find(|declared| is_vhdl(declared.path)) {
-            return Ok(Err((declared, "it is VHDL".into())));
+            return Ok(Err((declared, "it is VHDL, of which only literal generics and ties are read".into())));
         }
         let mut readings = Vec::new();
         for top in self.ancestors.tops() {
@@ -184,6 +200,7 @@ impl<'a> Surveyor<'a> {
         let request = parents::Request {
             units: text.units.iter().map(|unit| slice.of(unit)).collect(),
             top: &top.module.name,
+            given: self.given_by_vhdl(&top.module.name).map(|(_, given)| given).unwrap_or_default(),
             denise: denise.as_ref().map(|(name, binding)| (*name, binding)),
             agnus: agnus.as_ref().map(|(name, binding)| (*name, binding)),
         };
