@@ -26,6 +26,9 @@ impl Constants {
         let measured = [
             of_both("early blanking in ticks", |all| Some(all.early_blanking_ticks?.line.to_string())),
             of_both("early blanking at a field's end", |all| Some(all.early_blanking_ticks?.field.to_string())),
+            of_both("the end of the board's blanking", |all| {
+                Some(all.early_blanking_ticks?.until.unwrap_or(0).to_string())
+            }),
             of_both("the slot of Agnus's strobe", |all| Some(all.agnus_strobe_slot?.to_string())),
             of_both("the parity of long NTSC lines", |all| Some(all.long_ntsc_lines?.to_string())),
         ];

@@ -6,6 +6,7 @@ use crate::scene::Recording;
 use cosim::calibrate::{self, ProbeFailure};
 use cosim::dut::{Dut, Visit};
 use cosim::golden::{Expected, ModelRun, Stimulus, Unsupported, Variant};
+use cosim::simulator::Executable;
 use cosim::simulator::{PinDriver, Simulator, Simulators, Transcript};
 use cosim::{Convention, Crash, Target, Timing};
 use hdl::error::{Error, Result};
@@ -128,7 +129,9 @@ impl<'a> Worker<'a> {
             return Ok(Timing { misfit: beam.misfit, agnus_strobe: beam.agnus_strobe, ..Timing::default() });
         }
         let gives_strobe = target == Target::Denise && self.convention() == Convention::Minimig;
-        let measured = calibrate::picture(target, gives_strobe, &mut |timing, visit| {
+        let agnus = self.bench.build(Chip::Agnus).filter(|_| target == Target::Chipset);
+        let is_blanked_by_board = agnus.is_some_and(|agnus| agnus.pinout().gives_all_blanking);
+        let measured = calibrate::picture(target, gives_strobe, is_blanked_by_board, &mut |timing, visit| {
             self.run_timed(target, &probe, timing.with_beam(beam)).repeat(Quirks::NONE, visit).map(drop)
         });
         measured.map_err(|ProbeFailure(cause)| Error::untestable(cause))

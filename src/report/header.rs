@@ -41,8 +41,9 @@ pub fn header(bench: &Bench) -> String {
             let _ = write!(constants, ", strobe in slot {}", timing.strobe);
         }
         if !timing.early_blanking.is_none() {
-            let EarlyBlanking { line, field } = timing.early_blanking;
+            let EarlyBlanking { line, field, until } = timing.early_blanking;
             let _ = write!(constants, ", blanking from {line} ticks early, and {field} at a field's end");
+            constants.extend(until.map(|sample| format!(", until X ${:03x}", sample / 4 - 2)));
         }
         let _ = writeln!(text, "  {target:7} {constants}");
         if let Some(beam) = all_constants.get(&target)

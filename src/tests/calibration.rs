@@ -10,7 +10,7 @@ use model::{BLANKED, Chipset, TICKS_PER_SLOT};
 /// Measures a chip that is the model, `latency` ticks late, if its strobe comes in slot `wanted`.
 fn measured(latency: usize, wanted: i16, damage: fn(u32) -> u32) -> Result<Timing, ProbeFailure> {
     let stimulus = &picture_probe(Chipset::Ocs).unwrap();
-    picture(Target::Denise, true, &mut |timing, visit| {
+    picture(Target::Denise, true, false, &mut |timing, visit| {
         let late = (latency + TICKS_PER_SLOT).saturating_sub(timing.latency.into());
         let mut queue = vec![0; late];
         let mut model = ModelRun::new(stimulus, Variant::default());

@@ -129,7 +129,10 @@ fn a_parent_in_vhdl_gives_its_literals_and_is_refused_for_other_generics() {
          inner : entity work.board generic map (size => 1) port map (clk => clk, AGA => '0'); end;",
     );
     desk.run(ATTACH).exits(1).says("parameters: SMALL=1").says("tied: aga=0");
-    desk.shell("rm core/board.sv; sed -i 's/work.board generic map (size/work.denise generic map (small/' core/top.vhd").exits(0);
+    desk.shell(
+        "rm core/board.sv; sed -i 's/work.board generic map (size/work.denise generic map (small/' core/top.vhd",
+    )
+    .exits(0);
     desk.run(ATTACH).exits(1).says("parameters: SMALL=1").says("tied: aga=0");
     desk.edit("core/top.vhd", "=> 1", "=> width - 1");
     desk.run(ATTACH).exits(125).says("top.vhd may give Denise parameters");

@@ -72,7 +72,7 @@ impl ProbeScorer {
     /// A quick look, which tries only the usual timing.
     fn may_pass(&self, worker: &Worker) -> bool {
         match self.chip {
-            Chip::Denise => calibrate::picture(Target::Denise, false, &mut |timing, visit| {
+            Chip::Denise => calibrate::picture(Target::Denise, false, false, &mut |timing, visit| {
                 play(worker, (Target::Denise, &self.probe, timing), &self.lines, visit)
             })
             .is_ok(),

@@ -20,6 +20,7 @@ const NOT_THE_PROBE: f64 = 0.25;
 pub fn picture(
     target: Target,
     gives_strobe: bool,
+    is_blanked_by_board: bool,
     run: &mut dyn FnMut(Timing, Visit) -> Result<(), Crash>,
 ) -> Result<Timing, ProbeFailure> {
     let mask = Chips::new(Chipset::Ocs, Video::Pal).rgb_mask();
@@ -55,7 +56,7 @@ pub fn picture(
     }
     if misfit < NOT_THE_PROBE {
         let timing = Timing { latency, strobe, misfit: (1000.0 * misfit) as u16, ..Timing::default() };
-        let early_blanking = early_blanking(target, |visit| run(timing, visit));
+        let early_blanking = early_blanking(is_blanked_by_board, |visit| run(timing, visit));
         return Ok(Timing {
             early_blanking: early_blanking.map_err(|Crash(cause)| cannot_test(subject(target), cause))?,
             ..timing
@@ -98,7 +99,10 @@ fn not_the_probe(target: Target, colors: &[u32], percent_wrong: usize) -> ProbeF
 
 /// For how long before the model's blanking the core is black on the probe, whose border is grey:
 /// after the preamble, and on every visible line. Blanking is not compared, and a chip may make its own.
-fn early_blanking(target: Target, run: impl FnOnce(Visit) -> Result<(), Crash>) -> Result<EarlyBlanking, Crash> {
+fn early_blanking(
+    is_blanked_by_board: bool,
+    run: impl FnOnce(Visit) -> Result<(), Crash>,
+) -> Result<EarlyBlanking, Crash> {
     let mask = Chips::new(Chipset::Ocs, Video::Pal).rgb_mask();
     let mut early = EarlyBlanking::LIMIT;
     let mut line_before = Vec::new();
@@ -108,11 +112,15 @@ fn early_blanking(target: Target, run: impl FnOnce(Visit) -> Result<(), Crash>) 
         // The board's blanking is the same on every chipset, and the model's begins a pixel later from ECS on.
         let is_early_for_ecs =
             observed.pixels.get(EarlyBlanking::MODEL_START + 3).is_some_and(|pixel| pixel & mask == 0);
-        let black = black.max(u16::from(target == Target::Chipset && is_early_for_ecs));
+        let black = black.max(u16::from(is_blanked_by_board && is_early_for_ecs));
         if (line.row.frame, line.row.line) == (0, Line(0)) {
             early.field = early.field.min(black);
         } else if line.row.frame == 0 && !line.vertical_blank && line.pixels[0] & BLANKED == 0 {
             early.line = early.line.min(black);
+            let from = EarlyBlanking::MODEL_START + 4;
+            let own = observed.pixels.iter().skip(from).take_while(|&pixel| pixel & mask == 0).count();
+            let models = line.pixels.iter().skip(from).take_while(|&pixel| pixel & BLANKED != 0).count();
+            early.until = early.until.min((is_blanked_by_board && own > models).then_some((from + own) as u16));
         }
         line_before = observed.pixels.to_vec();
         true

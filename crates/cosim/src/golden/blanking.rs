@@ -11,6 +11,9 @@ pub struct EarlyBlanking {
     pub line: u16,
     /// On a field's last row.
     pub field: u16,
+    /// The sample of a line up to which the board's own blanking lasts, if that is longer than the model's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub until: Option<u16>,
 }
 
 impl EarlyBlanking {
@@ -18,8 +21,8 @@ impl EarlyBlanking {
     pub const MODEL_START: usize = 8 * TICKS_PER_SLOT;
 
     /// The most that is forgiven: from X $1c4 on, and on the last row from the standard window's
-    /// end, X $1c1.
-    pub const LIMIT: Self = Self { line: 64, field: 76 };
+    /// end, X $1c1. The board's may last until X $071, where the widest usual window opens.
+    pub const LIMIT: Self = Self { line: 64, field: 76, until: Some(460) };
 
     pub fn is_none(&self) -> bool {
         *self == Self::default()
@@ -36,6 +39,9 @@ impl EarlyBlanking {
             for sample in trace.pixels[hidden].iter_mut() {
                 *sample |= BLANKED;
             }
+        }
+        for sample in trace.pixels.iter_mut().take(self.until.map_or(0, usize::from)).skip(Self::MODEL_START) {
+            *sample |= BLANKED;
         }
         if trace.bus.last().is_some_and(|last| last.reg == Reg::STREQU) {
             let ticks = usize::from(self.field).saturating_sub(Self::MODEL_START);

@@ -1,6 +1,8 @@
 //! Cuts a board's text down to what surrounds the chips, so that what else it holds need not be readable.
 
-use crate::syntax::verilog::{Edit, Module, NO_ITEM, Tokens, Trigger, Unit, instances, outline, processes};
+use crate::syntax::verilog::{
+    Edit, Kind, Module, NO_ITEM, Process, Tokens, Trigger, Unit, instances, outline, processes,
+};
 use std::collections::BTreeSet;
 use std::ops::Range;
 
@@ -43,7 +45,7 @@ impl Slice {
                     dropped.push(process.tokens());
                 }
             }
-            edits.extend(dropped.into_iter().map(|item| Edit::replace(tokens.bytes(item), NO_ITEM)));
+            edits.extend(dropping(&tokens, module, dropped));
         }
         // Yosys 0.23 gives this one bit in a parameter's value.
         let fills = (0..tokens.len()).filter(|&at| tokens.text(at) == "'1" && matches!(tokens.before(at), "(" | "="));
@@ -57,11 +59,53 @@ impl Slice {
 pub fn without_process_named_in(unit: &Unit, message: &str) -> Option<Unit> {
     let tokens = unit.tokens();
     let is_named = |at: usize| message.contains(&format!("{}:", unit.place(tokens.list[at].start)));
-    let modules = outline(&tokens).modules.into_iter().filter(|_| unit.is_named_in(message));
-    let mut all =
-        modules.flat_map(|module| processes(&tokens, &module)).filter(|process| process.trigger != Trigger::Call);
-    let process = all.find(|process| tokens.spelling(process.tokens()) != NO_ITEM && process.tokens().any(is_named))?;
-    Some(unit.edited(vec![Edit::replace(tokens.bytes(process.tokens()), NO_ITEM)]))
+    outline(&tokens).modules.iter().filter(|_| unit.is_named_in(message)).find_map(|module| {
+        let is_it = |process: &Process| {
+            process.trigger != Trigger::Call
+                && tokens.spelling(process.tokens()) != NO_ITEM
+                && process.tokens().any(is_named)
+        };
+        let process = processes(&tokens, module).into_iter().find(is_it)?;
+        Some(unit.edited(dropping(&tokens, module, Vec::from_iter([process.tokens()]))))
+    })
+}
+
+/// The edits that take these items out. A variable that they name also loses its initial value, or it would pass for a
+/// constant.
+fn dropping(tokens: &Tokens, module: &Module, mut items: Vec<Range<usize>>) -> Vec<Edit> {
+    let words = items.iter().cloned().flatten().filter(|&at| tokens.is(at, Kind::Word));
+    let named: BTreeSet<&str> = words.map(|at| tokens.text(at)).collect();
+    let procedural = processes(tokens, module);
+    let sets_one = |statement: &Range<usize>| named.contains(tokens.text(statement.start));
+    let initial = procedural.iter().filter(|process| tokens.text(process.start) == "initial");
+    items.extend(initial.filter(|process| process.statements.iter().any(sets_one)).map(Process::tokens));
+    let mut edits = Vec::from_iter(items.into_iter().map(|item| Edit::replace(tokens.bytes(item), NO_ITEM)));
+    let mut is_variable = true;
+    let mut name = "";
+    let mut at = module.span.start;
+    while at < module.span.end {
+        let mut next = procedural
+            .iter()
+            .find(|process| process.start == at)
+            .map_or(at + 1, |process| process.body.end.max(at + 1));
+        match tokens.text(at) {
+            ";" | "output" | "begin" => is_variable = true,
+            "assign" | "wire" | "parameter" | "localparam" | "defparam" | "for" | "genvar" | "input" => {
+                is_variable = false
+            }
+            "[" | "{" => next = tokens.past_brackets(at),
+            "=" if is_variable && named.contains(name) => {
+                while !matches!(tokens.text(next), "," | ";" | ")" | "") {
+                    next = tokens.past_brackets(next);
+                }
+                edits.push(Edit::replace(tokens.bytes(at..next), ""));
+            }
+            "(" if tokens.before(at) == "for" => next = tokens.past_brackets(at),
+            word => name = word,
+        }
+        at = next;
+    }
+    edits
 }
 
 /// The edits that leave of a module its interface, around a marker.

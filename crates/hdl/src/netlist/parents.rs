@@ -67,9 +67,15 @@ fn elaborate(yosys: &Yosys, request: &Request) -> Result<Result<Graph, String>> 
     let scratch = Scratch::new()?;
     let chips = request.denise.iter().chain(&request.agnus).enumerate();
     let alone: String = chips.map(|(number, (module, _))| format!("{module} {ALONE}{number} (); ")).collect();
-    let values = Vec::from_iter(request.given.parameters.iter().map(|(name, value)| format!(".{name}({value})"))).join(", ");
-    let ties = Vec::from_iter(request.given.constants.iter().map(|(port, held)| format!(".{port}(64'h{:x})", held.value))).join(", ");
-    scratch.write("board.v", &format!("module beamlock_board; {} #({values}) board ({ties}); {alone}endmodule\n", request.top))?;
+    let values =
+        Vec::from_iter(request.given.parameters.iter().map(|(name, value)| format!(".{name}({value})"))).join(", ");
+    let ties =
+        Vec::from_iter(request.given.constants.iter().map(|(port, held)| format!(".{port}(64'h{:x})", held.value)))
+            .join(", ");
+    scratch.write(
+        "board.v",
+        &format!("module beamlock_board; {} #({values}) board ({ties}); {alone}endmodule\n", request.top),
+    )?;
     let mut units = request.units.clone();
     let mut as_verilog_2005 = vec![false; units.len()];
     let mut dropped = 0;

@@ -51,7 +51,8 @@ struct Surveyor<'a> {
 /// `chips` has the module of each chip that is there.
 pub fn survey(scope: &Scope, tools: &Tools, chips: &[(Chip, String)]) -> Result<Survey> {
     let modules = Vec::from_iter(chips.iter().map(|(_, module)| module.clone()));
-    let mut surveyor = Surveyor { scope, tools, chips, ancestors: Ancestors::of(scope, modules.clone()), unread: Vec::new() };
+    let mut surveyor =
+        Surveyor { scope, tools, chips, ancestors: Ancestors::of(scope, modules.clone()), unread: Vec::new() };
     let mut readings = loop {
         match surveyor.read_all()? {
             Ok(readings) => break readings,
@@ -71,8 +72,14 @@ pub fn survey(scope: &Scope, tools: &Tools, chips: &[(Chip, String)]) -> Result<
     let below = Vec::from_iter(tops.iter().map(|top| &top.module.name).chain(&modules));
     let described = |(declared, cause): &(Declared, String)| {
         let text = scope.index.tree.text(declared.path).unwrap_or_default();
-        let unknown = below.iter().filter(|name| gives_parameters(*declared, &text, name) && surveyor.given_by_vhdl(name).is_none());
-        Unread { path: declared.path.into(), cause: cause.clone(), gives_parameters_to: unknown.map(|name| name.to_string()).collect() }
+        let unknown = below
+            .iter()
+            .filter(|name| gives_parameters(*declared, &text, name) && surveyor.given_by_vhdl(name).is_none());
+        Unread {
+            path: declared.path.into(),
+            cause: cause.clone(),
+            gives_parameters_to: unknown.map(|name| name.to_string()).collect(),
+        }
     };
     let next_up = surveyor.unread.iter().filter(|(declared, _)| below.iter().any(|name| declared.instantiates(name)));
     Ok(Survey { readings, unread: next_up.map(described).collect() })
@@ -99,7 +106,10 @@ fn wrong_port(unit: &Unit, modules: &[Module]) -> Option<String> {
         let Some(module) = modules.iter().find(|module| module.name == instance.module) else { continue };
         let connections = tokens.split_at_commas(instance.connections).into_iter();
         // One that is left open carries nothing that could be missed.
-        let mut names = connections.filter(|connection| connection.len() != 4).map(|connection| connection.start + 1).filter(|&at| tokens.before(at) == ".");
+        let mut names = connections
+            .filter(|connection| connection.len() != 4)
+            .map(|connection| connection.start + 1)
+            .filter(|&at| tokens.before(at) == ".");
         let has =
             |name: &str| name == "*" || module.ports.iter().any(|port| port.name == name.trim_start_matches('\\'));
         if let Some(at) = names.find(|&at| !has(tokens.text(at))) {
@@ -117,7 +127,8 @@ fn wrong_port(unit: &Unit, modules: &[Module]) -> Option<String> {
 impl<'a> Surveyor<'a> {
     /// What a module is given, if its only parent is in VHDL and says that in literals.
     fn given_by_vhdl(&self, name: &str) -> Option<(Declared<'a>, Given)> {
-        let parents = Vec::from_iter(self.unread.iter().map(|(parent, _)| *parent).filter(|parent| parent.instantiates(name)));
+        let parents =
+            Vec::from_iter(self.unread.iter().map(|(parent, _)| *parent).filter(|parent| parent.instantiates(name)));
         let [parent] = parents[..] else { return None };
         let text = self.scope.index.tree.text(parent.path).ok().filter(|_| is_vhdl(parent.path))?;
         Some((parent, vhdl_parent::given_to(&text, self.ancestors.in_use(name)?.module)?))

@@ -23,7 +23,9 @@ pub fn given_to(text: &str, child: &Module) -> Option<Given> {
             if words.text(at) == "generic" {
                 let name = child.parameters.iter().find(is_it).map_or(words.spelling(start), String::as_str);
                 given.parameters.insert(name.into(), value?.verilog());
-            } else if let (Some(port), Some(Literal::Bits { width, value })) = (child.ports.iter().map(|port| &port.name).find(is_it), value) {
+            } else if let (Some(port), Some(Literal::Bits { width, value })) =
+                (child.ports.iter().map(|port| &port.name).find(is_it), value)
+            {
                 given.constants.insert(port.clone(), Held { mask: u64::MAX >> (64 - width), value, is_whole: true });
             }
             start = end + 1;
