@@ -59,7 +59,7 @@ pub fn rtl(bytes: &[u8]) {
     let sources = [Source { path, shown, copy, text: text.as_str().into() }];
     let catalogue = Catalogue::of_text(&units, &sources, "denise", false);
     let mutants = catalogue.mutants(&Vec::from_iter(catalogue.sites().take(20)), |_, _| true);
-    catalogue.schema(&Vec::from_iter(&mutants), hdl::netlist::SchemaKind::Chosen);
+    catalogue.schema(&Vec::from_iter(&mutants));
     for mutant in mutants.iter().take(50) {
         drop(catalogue.patch(mutant));
     }

@@ -16,7 +16,7 @@ mod worker;
 
 pub use built::{BuiltChip, convention, keep};
 pub use setup::{Designs, Options, supported_chipsets};
-pub use worker::{Run, Transcripts, Worker};
+pub use worker::{Run, Worker};
 
 use crate::cores::Core;
 use crate::policy::Policy;
@@ -110,6 +110,12 @@ impl Bench {
             Chip::ALL.into_iter().all(|chip| !target.runs(chip) || self.chipsets(chip).contains(chipset))
         };
         Chipset::ALL.into_iter().filter(claims).collect()
+    }
+
+    /// For each chip of a target, whether it can be the A1000's and NTSC.
+    pub(crate) fn straps(&self, target: Target) -> Vec<[bool; 2]> {
+        let chips = Chip::ALL.into_iter().filter(|&chip| target.runs(chip));
+        chips.map(|chip| [Feature::A1000, Feature::Ntsc].map(|feature| self.supports(chip, feature))).collect()
     }
 
     pub(super) fn supports(&self, chip: Chip, feature: Feature) -> bool {

@@ -4,6 +4,7 @@ use super::{Bench, BuiltChip, Designs, Options, clocking, readings};
 use crate::cores::Core;
 use crate::scene::Scene;
 use cosim::Target;
+use hdl::design::Design;
 use hdl::error::{Error, Result};
 use hdl::simulator::{Build, Builder, Profile};
 use model::Chip;
@@ -123,6 +124,13 @@ impl Bench {
         }
         bench.problems.sort_by_key(|&(target, _)| target);
         if bench.targets.is_empty() { bench.without_problems() } else { Ok(bench) }
+    }
+
+    /// The source text of one chip, counting the branches that it takes. It is not calibrated.
+    pub(crate) fn counting(&self, design: &Design) -> Result<Self> {
+        let options = Options { profile: Profile::Counting, ..Options::default() };
+        let designs = Designs::of([&design.as_source("")], vec![Target::alone(design.chip)]);
+        Self::built(&self.core, &self.builder, &options, &designs).without_problems()
     }
 
     /// The same chips, able to record waves.

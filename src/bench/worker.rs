@@ -4,13 +4,13 @@ use super::per_chip::PerChip;
 use super::{Bench, probes};
 use crate::scene::Recording;
 use cosim::calibrate::{self, ProbeFailure};
+use cosim::compare::{Comparator, mix};
 use cosim::dut::{Dut, Visit};
 use cosim::golden::{Expected, ModelRun, Stimulus, Unsupported, Variant};
-use cosim::simulator::Executable;
-use cosim::simulator::{PinDriver, Simulator, Simulators, Transcript};
+use cosim::simulator::{Executable, PinDriver, Simulator, Simulators};
 use cosim::{Convention, Crash, Target, Timing};
 use hdl::error::{Error, Result};
-use model::{Chip, Chips, Chipset, Quirks};
+use model::{Chip, Chips, Chipset, Quirks, Row};
 use std::cell::{Cell, RefCell};
 use std::sync::PoisonError;
 
@@ -57,13 +57,6 @@ pub struct Run<'a> {
     pub timing: Timing,
 }
 
-/// What the chips were asked and answered in one run, Agnus first.
-pub struct Transcripts {
-    target: Target,
-    timing: Timing,
-    chips: Vec<Transcript>,
-}
-
 impl<'a> Worker<'a> {
     /// Lends the simulators that `target` runs, Agnus first.
     fn lend_simulators<T>(
@@ -91,30 +84,14 @@ impl<'a> Worker<'a> {
         result.inspect_err(|_| *simulators = PerChip::default())
     }
 
-    fn each_simulator<T>(
-        &self,
-        target: Target,
-        work: impl FnMut(&mut Simulator) -> Result<T, Crash>,
-    ) -> Result<Vec<T>, Crash> {
-        self.lend_simulators(target, |agnus, denise| agnus.into_iter().chain(denise).map(work).collect())
-    }
-
     /// The working folder of a chip that has run.
     pub(super) fn folder(&self, chip: Chip) -> Option<std::path::PathBuf> {
         self.simulators.borrow()[chip].as_ref().map(|simulator| simulator.folder().into())
     }
 
-    /// Whether the chips reply to the transcribed requests as the transcribed ones did.
-    pub fn repeats(&self, transcripts: &Transcripts) -> bool {
-        let mut chips = transcripts.chips.iter();
-        let repeats =
-            |simulator: &mut Simulator| chips.next().map_or(Ok(false), |transcript| simulator.repeats(transcript));
-        self.each_simulator(transcripts.target, repeats).is_ok_and(|same| !same.contains(&false))
-    }
-
-    /// On a chip that watches mutants: for each, whether it may have changed a reply of the last run.
-    pub fn alarms(&self, target: Target) -> Option<Vec<bool>> {
-        self.each_simulator(target, Simulator::alarms).ok()?.pop()
+    /// Verilator's coverage data of the last run of a chip.
+    pub fn counts(&self, chip: Chip) -> Result<String, Crash> {
+        self.simulators.borrow_mut()[chip].as_mut().ok_or_else(|| Crash("the chip has not run".into()))?.counts()
     }
 
     pub(super) fn calibrate(&self, target: Target) -> Result<Timing> {
@@ -202,26 +179,17 @@ impl Run<'_> {
         })
     }
 
-    /// Transcripts the chips during `work`, which is to make this run. A long run, or one that crashes, gives no transcripts.
-    pub fn transcribed<T>(&self, work: impl FnOnce() -> T) -> (T, Option<Transcripts>) {
-        let Self { worker, target, timing, .. } = *self;
-        let started =
-            worker.each_simulator(target, |simulator| Ok(simulator.transcript.replace(Transcript::default())));
-        let result = work();
-        let transcripts =
-            started.and_then(|_| worker.each_simulator(target, |simulator| Ok(simulator.transcript.take())));
-        let chips: Option<Vec<Transcript>> = transcripts.ok().and_then(|transcripts| transcripts.into_iter().collect());
-        (result, chips.map(|chips| Transcripts { target, timing, chips }))
-    }
-
-    /// Under another timing, the chips would get other requests than the transcribed ones.
-    pub fn is_timed_like(&self, transcripts: &Transcripts) -> bool {
-        self.timing == transcripts.timing
-    }
-
-    /// True only if this run would show exactly what the transcribed one did.
-    pub fn repeats(&self, transcripts: &Transcripts) -> bool {
-        self.is_timed_like(transcripts) && self.worker.repeats(transcripts)
+    /// For each of the first `most` lines: its row, and a hash of all in it that a verdict could rest on. Two chips whose
+    /// hashes differ can be told apart. The error has the lines before the RTL stopped.
+    pub fn line_hashes(&self, most: usize) -> Result<Vec<(Row, u64)>, Vec<(Row, u64)>> {
+        let mut comparator = Comparator::listing_places(self.chips().rgb_mask());
+        let mut lines = Vec::new();
+        let ran = self.repeat(Quirks::NONE, &mut |line, observed| {
+            comparator.line(line, observed);
+            lines.push((line.row, mix(comparator.take_wrong_values(), observed.pins_to_denise())));
+            lines.len() < most
+        });
+        if ran.is_ok() { Ok(lines) } else { Err(lines) }
     }
 
     /// The model that this run is compared with, if it has these quirks.

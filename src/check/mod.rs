@@ -2,6 +2,7 @@
 
 mod agenda;
 mod api;
+mod logic;
 mod prepare;
 mod request;
 mod run;
@@ -10,7 +11,7 @@ mod session;
 pub use agenda::Agenda;
 pub use api::{Report, check};
 pub use prepare::{reference, whole_bench};
-pub use request::{HeldAgainst, Request, Setup};
+pub use request::{HeldAgainst, Request, SEARCH_SECONDS, Setup};
 pub use run::{Finished, run};
 pub use session::reproduce;
 

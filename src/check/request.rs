@@ -9,6 +9,9 @@ use crate::scene::Scene;
 use cosim::Target;
 use hdl::error::Result;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+pub const SEARCH_SECONDS: u64 = 10;
 
 /// A core, and how it is to be built.
 #[derive(Clone)]
@@ -47,6 +50,8 @@ pub struct Request {
     pub(crate) against: HeldAgainst,
     pub(crate) shard: Option<Shard>,
     pub(crate) jobs: usize,
+    /// For a scene that shows a change to one chip.
+    pub(crate) search_time: Duration,
     pub(crate) files: ReportFiles,
 }
 
@@ -59,6 +64,7 @@ impl Request {
             against: HeldAgainst::Nothing,
             shard: None,
             jobs: pool::default_jobs(),
+            search_time: Duration::from_secs(SEARCH_SECONDS),
             files: ReportFiles::default(),
         }
     }

@@ -1,5 +1,6 @@
 //! Runs a request's scenes, and has the gate decide on them.
 
+use super::logic::Comparison;
 use super::prepare::{accept_causes, bench_of_what_binds, reference};
 use super::session::{Findings, Session};
 use super::{Agenda, HeldAgainst, Monitor, Request};
@@ -10,7 +11,7 @@ use crate::gate::{self, Earlier, Plan, Reference};
 use crate::pool;
 use crate::reference::Source;
 use crate::report::html::Figures;
-use crate::scene::Scene;
+use crate::scene::{self, Scene};
 use crate::stamp::is_mine;
 use cosim::Target;
 use hdl::error::Result;
@@ -69,7 +70,16 @@ pub fn run_on(
     let mut scenes = request.own_scenes();
     agenda.sort(&mut scenes);
     let targets = planned_targets(bench, source.as_ref());
-    let plan = Plan::new(bench, &scenes, &targets, request.shard.is_some());
+    let old = source.as_ref().and_then(Source::bench);
+    let mut logic = old.map(|old| Comparison::new(old, bench, request.jobs)).transpose()?;
+    // The suite need not run where nothing can have changed. Scenes that are named still do.
+    let is_only_the_suite =
+        scene::has_the_suite(&request.scenes) && request.scenes.iter().all(|scene| scene.path.is_none());
+    let is_proved = |target: &Target| is_only_the_suite && logic.as_ref().is_some_and(|logic| logic.is_proved(*target));
+    let targets = BTreeSet::from_iter(targets.into_iter().filter(|target| !is_proved(target)));
+    if targets.is_empty() {
+        scenes.clear();
+    }
     let baseline_to_update = match &request.against {
         HeldAgainst::UpdatedBaseline { path, .. } => Some(path),
         _ => None,
@@ -83,7 +93,22 @@ pub fn run_on(
         traced: OnceLock::new(),
         monitor,
     };
-    let Findings { checked, mut reference, figures } = run_scenes(&session, &scenes, request.jobs)?;
+    let mut findings = run_scenes(&session, &scenes, request.jobs)?;
+    let mut found = Vec::new();
+    if let Some(logic) = &mut logic {
+        logic.see(&findings.checked, &findings.reference);
+        found = logic.hunt(request)?;
+        findings.extend(run_scenes(&session, &Vec::from_iter(&found), request.jobs)?);
+    }
+    scenes.extend(&found);
+    let mut plan = Plan::new(bench, &scenes, &targets, request.shard.is_some());
+    plan.extent.is_proved_same = logic.is_some() && targets.is_empty();
+    let mut changes = Against { strict: bench.options.strict, ..Against::default() };
+    if let Some(logic) = logic {
+        logic.add_to(&mut changes);
+    }
+    plan.extent.has_forbidden_change = changes.has_forbidden_change();
+    let Findings { checked, mut reference, figures } = findings;
     if let (Some(Source::Baseline(baseline)), Some(path)) = (source.as_mut(), baseline_to_update) {
         reference = update(baseline, path, bench, &checked)?;
     }
@@ -99,7 +124,7 @@ pub fn run_on(
     };
     let mut results = Results::new(stamp, checked, &decision).of_bench(bench, &request.scenes);
     if let Some(source) = source {
-        let mut against = Against::new(source, bench, &decision);
+        let mut against = changes.with_trends(source, bench, &decision);
         against.add_causes(bench, &plan, &observations, &reference);
         results.against = Some(against);
         if let Some(baseline) = source.baseline() {
@@ -128,15 +153,15 @@ fn planned_targets(bench: &Bench, source: Option<&Source>) -> BTreeSet<Target> {
 
 fn run_scenes(session: &Session, scenes: &[&Scene], jobs: usize) -> Result<Findings> {
     let workers = || (session.bench.worker(), session.source.and_then(Source::bench).map(Bench::brief_worker));
+    if scenes.is_empty() {
+        return Ok(Findings::default());
+    }
     session.monitor.begin(scenes.len());
     let each = pool::map(jobs, scenes, workers, |(new, old), scene| session.check(new, old.as_ref(), scene));
     session.monitor.end();
     let mut all = Findings::default();
     for found in each {
-        let Findings { checked, reference, figures } = found?;
-        all.checked.extend(checked);
-        all.reference.extend(reference);
-        all.figures.extend(figures);
+        all.extend(found?);
     }
     Ok(all)
 }

@@ -60,6 +60,14 @@ pub struct Findings {
     pub figures: Figures,
 }
 
+impl Findings {
+    pub fn extend(&mut self, more: Self) {
+        self.checked.extend(more.checked);
+        self.reference.extend(more.reference);
+        self.figures.extend(more.figures);
+    }
+}
+
 impl Session<'_> {
     /// `old` runs the revision that the core is held against.
     pub fn check(&self, worker: &Worker, old: Option<&Worker>, scene: &Scene) -> Result<Findings> {

@@ -2,10 +2,10 @@
 
 use super::console::{self, Progress};
 use super::options::{CoreArgs, ShardArgs};
-use crate::formats::{Campaign, Outcome};
+use crate::formats::{Campaign, Outcome, Reach};
 use crate::output::{self, Kind};
 use crate::report::{self, count, printable, terminal};
-use crate::search::fuzz::{fuzz, stream_for};
+use crate::search::fuzz::{COUNTED_SCENES, fuzz, stream_for};
 use hdl::error::{Error, Result};
 use model::{Chips, Chipset, Video};
 use std::path::{Path, PathBuf};
@@ -91,6 +91,19 @@ pub fn publish(campaign: &Campaign, out: &Path, reproduce: impl Fn(&Path, &Outco
             count(finding.scenes, "scene"),
             path.display()
         );
+    }
+    let counted = count(campaign.summary.values().sum::<usize>().min(COUNTED_SCENES), "scene");
+    for (chip, Reach { branches, missed }) in &campaign.reach {
+        let places =
+            Vec::from_iter(missed.iter().map(|branch| format!("{}:{} ({})", branch.file, branch.line, branch.kind)));
+        let rest =
+            if places.is_empty() { String::new() } else { format!("; not {}", report::summary::some_of(&places, 3)) };
+        let first = if campaign.stamp.shard.is_some() { "this shard".into() } else { format!("the first {counted}") };
+        summary += &printable(&format!(
+            "{first} ran {} of {branches} branches of {}{rest}\n",
+            branches - missed.len(),
+            chip.name()
+        ));
     }
     let counts: Vec<String> = campaign.summary.iter().map(|(status, n)| format!("{n} {}", status.name())).collect();
     let (word, status) = report::summary::in_a_word(campaign.exit_code());

@@ -5,6 +5,7 @@ use super::options::{CoreArgs, SceneArgs, ShardArgs};
 use crate::formats::{Detection, Grades, MutantResult};
 use crate::gate;
 use crate::output::{self, Kind};
+use crate::report::files::write_scene;
 use crate::report::{count, printable};
 use crate::search::mutate::{Grader, Population};
 use hdl::error::{Error, Result};
@@ -33,6 +34,12 @@ pub struct Args {
     /// Try each survivor on this many random scenes, to see if it behaves differently at all
     #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u32).range(..=100_000))]
     random_scenes: u32,
+    /// Then search this long for a scene that shows it
+    #[arg(long, value_name = "SECONDS", default_value_t = 3, value_parser = clap::value_parser!(u64).range(..=86_400))]
+    search: u64,
+    /// Write a scene for each survivor that one can catch into this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
     /// Write every mutant's fate as JSON
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
@@ -72,6 +79,7 @@ pub fn run(args: &Args) -> Result<u8> {
         seed: args.seed,
         count: args.count as usize,
         random_scenes: args.random_scenes as usize,
+        search_time: std::time::Duration::from_secs(args.search),
         shard,
     };
     let progress = Progress::new(grader.count.min(population.len()).div_ceil(shard.map_or(1, |shard| shard.count)));
@@ -86,6 +94,11 @@ pub fn run(args: &Args) -> Result<u8> {
     for path in args.json.iter() {
         output::write_json(path, Kind::Results, &grade)?;
     }
+    for mutant in grade.mutants.iter().filter(|mutant| mutant.fate == Detection::Survived) {
+        if let (Some(out), Some(name), Some(scene)) = (&args.out, &mutant.scene, &mutant.offered) {
+            write_scene(out, name, scene)?;
+        }
+    }
     publish(&grade)
 }
 
@@ -93,9 +106,12 @@ pub fn run(args: &Args) -> Result<u8> {
 pub fn publish(grade: &Grades) -> Result<u8> {
     let of = |fate: Detection| grade.mutants.iter().filter(move |mutant| mutant.fate == fate);
     let survivors = [
-        (Detection::Survived, "survivors that a random scene catches, which are holes in the scenes"),
+        (Detection::Survived, "survivors that a new scene catches, which are holes in the scenes; --out writes those"),
         (Detection::Tolerated, "survivors that change only disputed or waived behaviour, or repair a mismatch"),
-        (Detection::Indistinguishable, "survivors that no scene tells from the original, which may be equivalent"),
+        (
+            Detection::Indistinguishable,
+            "survivors that no scene tells from the original, and that are not proved equivalent",
+        ),
     ];
     for (fate, title) in survivors.into_iter().filter(|&(fate, _)| of(fate).count() > 0) {
         console::print(format_args!("\n{title}:\n"));
@@ -106,6 +122,7 @@ pub fn publish(grade: &Grades) -> Result<u8> {
         }
     }
     let caught = of(Detection::Killed).count();
+    let equivalent = of(Detection::Equivalent).count();
     let invalid = of(Detection::Invalid).count();
     if invalid == grade.mutants.len() && grade.stamp.shard.is_none() {
         return Err(Error::untestable("no mutant could be built, so the scenes get no grade"));
@@ -115,14 +132,14 @@ pub fn publish(grade: &Grades) -> Result<u8> {
     }
     let share = |total: usize| format!("{caught} of {total} ({:.1}%)", 100.0 * caught as f64 / total.max(1) as f64);
     let sampled = format!(
-        "{} sampled from {}, of which {invalid} did not build",
+        "{} sampled from {}, of which {invalid} did not build and {equivalent} are proved equivalent",
         count(grade.mutants.len(), "mutant"),
         grade.possible
     );
     let changing = share(caught + of(Detection::Survived).count() + of(Detection::Tolerated).count());
     console::print(format_args!(
         "\n{sampled}\ncaught {}; of those seen to change behaviour, {changing}\n",
-        share(grade.mutants.len() - invalid)
+        share(grade.mutants.len() - invalid - equivalent)
     ));
     Ok(gate::EXIT_PASS)
 }

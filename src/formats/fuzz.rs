@@ -2,8 +2,10 @@
 
 use super::{Outcome, Stamp, Status};
 use cosim::compare::Compared;
+use model::Chip;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Finding {
@@ -30,4 +32,24 @@ pub struct Campaign {
     #[serde(default)]
     pub compared: Compared,
     pub findings: Vec<Finding>,
+    /// Of each chip whose source can be counted.
+    #[serde(default)]
+    pub reach: BTreeMap<Chip, Reach>,
+}
+
+/// How much of a chip's source the scenes have run.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Reach {
+    /// The blocks and the arms of each `if` and `case`, as Verilator counts them.
+    pub branches: usize,
+    pub missed: BTreeSet<Branch>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Branch {
+    pub file: String,
+    pub line: usize,
+    pub column: usize,
+    /// Verilator's word for it, such as `else`.
+    pub kind: String,
 }

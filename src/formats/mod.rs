@@ -18,13 +18,13 @@ mod tests;
 
 pub use baseline::{Baseline, ByScene, Known};
 pub use constants::{Alignment, Constants};
-pub use fuzz::{Campaign, Finding};
+pub use fuzz::{Branch, Campaign, Finding, Reach};
 pub use located::{Divergence, Located, Suspect};
 pub use mutate::{Detection, Grades, MutantResult};
 pub use outcome::{
     ChannelNote, DifferingPixels, Kind, Mismatch, Outcome, ProgramNote, ScreenshotNote, Status, WriteNote,
 };
-pub use results::{Against, Calibration, FailureGroup, Group, PlanNote, Results};
+pub use results::{Against, Calibration, Changed, FailureGroup, Group, Logic, PlanNote, Results};
 pub use retired::is_retired;
 use retired::without_retired;
 pub use stamp::{CoreStamp, Shard, Stamp};

@@ -12,7 +12,9 @@ pub enum Detection {
     Killed,
     /// No scene kills it, and a random one does: the scenes have a hole.
     Survived,
-    /// Nothing tells it from the original. It may be equivalent.
+    /// It is proved to do what the original does, at every pin that the bench drives and reads.
+    Equivalent,
+    /// Nothing tells it from the original, and that is not proved.
     Indistinguishable,
     /// It changes only what is disputed or waived, or repairs a mismatch.
     Tolerated,
@@ -32,6 +34,9 @@ pub struct MutantResult {
     pub fate: Detection,
     /// The scene that tells it from the original.
     pub scene: Option<String>,
+    /// The file of that scene, if it is none of the chosen ones.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub offered: Option<String>,
     /// The change, as `git apply` takes it.
     #[serde(default)]
     pub patch: Option<String>,

@@ -72,6 +72,40 @@ pub struct Against {
     /// Causes that some scene no longer shows, and those that an unexplained failure may be hiding.
     pub mended_causes: BTreeSet<String>,
     pub hidden_causes: BTreeSet<String>,
+    /// Of each chip, against a revision.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub logic: BTreeMap<Chip, Logic>,
+    #[serde(default)]
+    pub changed: BTreeSet<Changed>,
+    /// The chips that are not proved the same and whose change no scene has judged, each with why that is.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub unjudged: BTreeMap<Chip, String>,
+    /// `--strict` was given, so a change that is unjudged fails.
+    #[serde(default)]
+    pub strict: bool,
+    /// Scenes that were made to show a change, by name, as their files have them.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub found: BTreeMap<String, String>,
+}
+
+/// How a chip stands to its earlier self.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Logic {
+    /// It is proved to do the same, for every input from power-on.
+    Same,
+    Unknown,
+    /// A run shows a difference at its pins.
+    Differs,
+}
+
+/// A net or register whose own logic is not as it was.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Changed {
+    pub chip: Chip,
+    pub file: String,
+    pub line: usize,
+    pub name: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

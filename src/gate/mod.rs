@@ -56,17 +56,24 @@ pub struct Extent {
     pub is_shard: bool,
     /// The core has a chip that could not be tested.
     pub has_unchecked_chip: bool,
+    /// Every chip is proved to be the reference's, so there was nothing to run.
+    pub is_proved_same: bool,
+    /// Under `--strict`, a chip has changed in a way that nothing has judged.
+    pub has_forbidden_change: bool,
 }
 
 /// The exit code of a run whose plan has got these statuses. `merge` comes here with those of every shard.
 pub fn exit_code(statuses: impl IntoIterator<Item = Status>, extent: Extent) -> u8 {
     let statuses: Vec<Status> = statuses.into_iter().collect();
     let has_compared = statuses.iter().any(|status| status.is_success());
-    if statuses.iter().any(|status| status.is_failure()) {
+    if statuses.iter().any(|status| status.is_failure()) || extent.has_forbidden_change {
         EXIT_FAILURE
     } else if statuses.contains(&Status::Unsupported) {
         EXIT_BAD_INPUT
-    } else if statuses.contains(&Status::Untested) || extent.has_unchecked_chip || !(has_compared || extent.is_shard) {
+    } else if statuses.contains(&Status::Untested)
+        || extent.has_unchecked_chip
+        || !(has_compared || extent.is_shard || extent.is_proved_same)
+    {
         EXIT_UNTESTABLE
     } else {
         EXIT_PASS

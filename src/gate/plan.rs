@@ -43,6 +43,9 @@ impl Plan {
                 duties.insert(Key { scene: scene.name.clone(), target }, Duty::of(bench, scene, target));
             }
         }
-        Self { duties, extent: Extent { is_shard, has_unchecked_chip: !bench.unchecked().is_empty() } }
+        Self {
+            duties,
+            extent: Extent { is_shard, has_unchecked_chip: !bench.unchecked().is_empty(), ..Extent::default() },
+        }
     }
 }

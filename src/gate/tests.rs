@@ -270,7 +270,7 @@ proptest! {
         entries in prop::collection::vec(any_entry(), 0..4),
         (strict, is_shard, has_unchecked_chip) in (any::<bool>(), any::<bool>(), prop::bool::weighted(0.1)),
     ) {
-        let mut plan = Plan { extent: Extent { is_shard, has_unchecked_chip }, ..Plan::default() };
+        let mut plan = Plan { extent: Extent { is_shard, has_unchecked_chip, ..Extent::default() }, ..Plan::default() };
         let (mut before, mut after) = ((BTreeMap::new(), Reference::new()), (BTreeMap::new(), Reference::new()));
         let mut is_harmed = false;
         for (scene, (duty, observation, earlier, harm)) in entries.into_iter().enumerate() {

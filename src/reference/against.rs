@@ -11,9 +11,10 @@ use std::collections::BTreeMap;
 const BASELINE: &str = "baseline";
 
 impl Against {
-    pub fn new(source: &Source, bench: &Bench, decision: &Decision) -> Self {
+    /// Adds what the scenes and the constants show.
+    pub fn with_trends(self, source: &Source, bench: &Bench, decision: &Decision) -> Self {
         let revision = if let Source::Revision { commit, .. } = source { commit.id.clone() } else { BASELINE.into() };
-        let mut against = Self { revision, ..Self::default() };
+        let mut against = Self { revision, ..self };
         for (key, ruling) in &decision.rulings {
             let scenes = match ruling.trend {
                 Trend::Same => continue,
@@ -61,6 +62,10 @@ impl Against {
         }
     }
 
+    pub fn has_forbidden_change(&self) -> bool {
+        self.strict && !self.unjudged.is_empty()
+    }
+
     /// The reference in a few words.
     pub fn name(&self) -> String {
         if self.revision == BASELINE { "the baseline".into() } else { self.revision.chars().take(7).collect() }
@@ -76,5 +81,11 @@ impl Against {
         self.moved.extend(more.moved);
         self.mended_causes.extend(more.mended_causes);
         self.hidden_causes.extend(more.hidden_causes);
+        for (chip, logic) in more.logic {
+            self.logic.entry(chip).and_modify(|own| *own = logic.max(*own)).or_insert(logic);
+        }
+        self.changed.extend(more.changed);
+        self.unjudged.retain(|chip, _| more.unjudged.contains_key(chip));
+        self.found.extend(more.found);
     }
 }

@@ -33,6 +33,12 @@ pub fn write_extra(path: &Path, kind: Kind, contents: impl AsRef<[u8]>) -> Resul
     Ok(())
 }
 
+/// Puts a scene that a search has made into a folder. A file of that name stays as it is.
+pub fn write_scene(folder: &Path, name: &str, text: &str) -> Result<()> {
+    let path = folder.join(format!("{}.json", output::file_stem(name)));
+    if path.exists() { Ok(()) } else { output::write_new(&path, text, false) }
+}
+
 /// Where a run's results go.
 #[derive(Clone, Debug, Default)]
 pub struct ReportFiles {
@@ -126,6 +132,9 @@ impl ReportFiles {
         }
         let Some(out) = &self.out else { return Ok(None) };
         output::write_json(&out.join(RESULTS), Kind::Results, results)?;
+        for (name, text) in results.against.iter().flat_map(|against| &against.found) {
+            write_scene(out, name, text)?;
+        }
         write_extra(&out.join(SUMMARY), Kind::Markdown, markdown::page(results))?;
         if results.located.is_some() {
             write_extra(&out.join(SARIF), Kind::Sarif, format!("{:#}\n", suspects::sarif(results)))?;

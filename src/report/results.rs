@@ -2,7 +2,7 @@
 
 use crate::bench::Bench;
 use crate::diagnose::{Checked, likeness, waivers};
-use crate::formats::{Calibration, Group, Outcome, PlanNote, Results, Stamp};
+use crate::formats::{Against, Calibration, Group, Outcome, PlanNote, Results, Stamp};
 use crate::gate::{self, Decision, Extent, Key, Status, worst};
 use crate::policy::{Evidence, Severity, Witnessed};
 use crate::scene::{Body, Scene};
@@ -112,7 +112,11 @@ impl Results {
             let keys = all.stamp.targets.iter().map(|&target| Key { scene: scene.clone(), target });
             all.results.extend(keys.filter(|key| !present.contains(key)).map(|key| missing(&key)));
         }
-        let extent = Extent { is_shard: false, has_unchecked_chip: !all.unchecked.is_empty() };
+        let extent = Extent {
+            has_unchecked_chip: !all.unchecked.is_empty(),
+            has_forbidden_change: all.against.as_ref().is_some_and(Against::has_forbidden_change),
+            ..Extent::default()
+        };
         all.exit_code = gate::exit_code(all.results.iter().map(Outcome::status), extent);
         all.sum_up();
         all

@@ -3,7 +3,7 @@
 
 use super::terminal::{BOLD, DIM, block, styled};
 use super::{count, printable, programs};
-use crate::formats::{FailureGroup, Group, Results};
+use crate::formats::{FailureGroup, Group, Logic, Results};
 use crate::gate::{self, Status};
 use crate::policy::{Severity, Witnessed};
 use model::{Chip, Quirk};
@@ -99,11 +99,36 @@ pub fn against_lines(results: &Results) -> Vec<String> {
         lines.push(format!("against {name}, {label}: {} ({names})", count(scenes.len(), "scene")));
     }
     lines.extend(against.moved.iter().map(|change| format!("against {name}, changed: {change}")));
-    if lines.is_empty() {
+    if lines.is_empty() && results.stamp.targets.is_empty() {
+        lines.push(format!("against {name}: nothing has changed, so the suite did not run"));
+    } else if lines.is_empty() {
         let is_whole = results.unchecked.is_empty() && results.failing().next().is_none();
         let scope = if is_whole { "" } else { "of what could be tested, " };
-        lines.push(format!("against {name}: {scope}nothing is worse or better"));
+        lines.push(format!("against {name}: {scope}nothing is worse or better in these scenes"));
     }
+    for (chip, logic) in &against.logic {
+        let verdict = match logic {
+            Logic::Same => "is proved the same",
+            Logic::Differs => "differs",
+            Logic::Unknown => "is not proved the same",
+        };
+        let mut changed = Vec::from_iter(against.changed.iter().filter(|changed| changed.chip == *chip));
+        // The instances of a module share their lines.
+        changed.dedup_by_key(|changed| (&changed.file, changed.line, changed.name.rsplit('.').next()));
+        let changed = Vec::from_iter(
+            changed.iter().map(|changed| format!("`{}` ({}:{})", changed.name, changed.file, changed.line)),
+        );
+        let places =
+            if changed.is_empty() { String::new() } else { format!("; changed: {}", some_of(&changed, NAMES)) };
+        lines.push(format!("against {name}, {} {verdict}{places}", chip.name()));
+        lines.extend(against.unjudged.get(chip).map(|cause| format!("  nothing has judged this: {cause}")));
+    }
+    lines.extend(
+        against
+            .found
+            .keys()
+            .map(|scene| format!("  {scene} is a new scene, ready to commit; --out writes it as {scene}.json")),
+    );
     lines
 }
 
@@ -141,6 +166,9 @@ pub fn in_a_word(exit_code: u8) -> (&'static str, Status) {
 /// The verdict's word, the status whose colour it has, and the counts.
 pub fn verdict(results: &Results) -> (&'static str, Status, String) {
     let (word, status) = in_a_word(results.exit_code);
+    if results.stamp.targets.is_empty() {
+        return (word, status, "every chip is proved the same".into());
+    }
     let counts: Vec<String> =
         results.summary.iter().map(|(status, scenes)| format!("{scenes} {}", status.name())).collect();
     let targets: Vec<&str> = results.stamp.targets.iter().map(|target| target.name()).collect();

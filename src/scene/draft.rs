@@ -31,6 +31,7 @@ pub struct Draft {
     pub staged: bool,
     /// Set-up writes beyond the defaults.
     pub writes: Vec<(Reg, u16)>,
+    pub unwritten: Vec<Reg>,
     pub timed: Vec<Timed>,
     pub stores: Vec<Store>,
     /// The Copper list without its end. It is stored at `copper_at` unless it is empty.
@@ -87,6 +88,7 @@ impl Draft {
             clxdat: ClxdatReads::EachFrame,
             staged,
             writes: Vec::new(),
+            unwritten: Vec::new(),
             timed: Vec::new(),
             stores: Vec::new(),
             copper: Vec::new(),
@@ -102,6 +104,7 @@ impl Draft {
             lines: stimulus.lines,
             clxdat: stimulus.clxdat,
             writes: stimulus.setup[staged_writes..].to_vec(),
+            unwritten: stimulus.unwritten.clone(),
             timed: stimulus.timed.clone(),
             stores: stimulus.stores.clone(),
             blocks: Block::all_of(&stimulus.memory),
@@ -140,6 +143,7 @@ impl Draft {
         Stimulus {
             memory,
             setup,
+            unwritten: self.unwritten.clone(),
             timed,
             frames: self.frames,
             lines: self.lines,

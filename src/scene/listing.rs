@@ -134,6 +134,9 @@ fn scene_file(draft: &Draft, name: &str, description: &str) -> String {
         ClxdatReads::EachLine => head.push(("clxdat", json!("line"))),
         ClxdatReads::Never => head.push(("clxdat", json!("never"))),
     }
+    if !draft.unwritten.is_empty() {
+        head.push(("unwritten", json!(Vec::from_iter(draft.unwritten.iter().map(ToString::to_string)))));
+    }
     let mut members: Vec<String> = head.iter().map(|(key, value)| format!(" \"{key}\": {value}")).collect();
 
     let uses = uses(&stimulus);

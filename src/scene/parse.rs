@@ -3,14 +3,14 @@
 use super::asm::{self, Dialect, Listing, SourceLine, Symbols};
 use super::{Written, stage};
 use crate::input::{self, Document, Node, Table, limits};
-use cosim::golden::{ClxdatReads, MAX_SETUP_WRITES, Request, Stimulus, Store, Timed};
+use cosim::golden::{ClxdatReads, MAX_SETUP_WRITES, RESETTABLE, Request, Stimulus, Store, Timed};
 use hdl::error::{Result, excerpt, suggestion};
 use model::regs::NAMES;
 use model::{Access, CHIP_RAM_BYTES, ChipRam, Chips, Chipset, Line, Reg, Row, Slot, Video};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-const KEYS: [&str; 15] = [
+const KEYS: [&str; 16] = [
     "format",
     "name",
     "description",
@@ -22,6 +22,7 @@ const KEYS: [&str; 15] = [
     "lines",
     "defaults",
     "clxdat",
+    "unwritten",
     "memory",
     "writes",
     "reads",
@@ -41,6 +42,8 @@ pub fn parse(file: &str, text: &str, folder: Option<&Path>) -> Result<Written> {
     let (memory, symbols) = memory(&root.list("memory")?, folder)?;
     let number = |key: &str, range: RangeInclusive<i64>| root.read(key, |node| number(node, &symbols, range));
     let staged = root.read("defaults", |node| node.choice(&[("reset", false), ("stage", true)]))?.unwrap_or(false);
+    let names = RESETTABLE.map(|reg| reg.to_string());
+    let resettable = Vec::from_iter(names.iter().map(String::as_str).zip(RESETTABLE));
     let mut stimulus = Stimulus {
         memory,
         setup: if staged { stage::writes(chips) } else { Vec::new() },
@@ -49,6 +52,7 @@ pub fn parse(file: &str, text: &str, folder: Option<&Path>) -> Result<Written> {
         lines: number("lines", i64::from(chips.video.reset_line().0) + 2..=chips.video.lines().into())?
             .map(|n| n as u16),
         clxdat: root.read("clxdat", |node| node.choice(&CLXDAT_READS))?.unwrap_or(ClxdatReads::EachFrame),
+        unwritten: root.list("unwritten")?.into_iter().map(|node| node.choice(&resettable)).collect::<Result<_>>()?,
         ..Stimulus::new(chips)
     };
     let staged_writes = stimulus.setup.len();

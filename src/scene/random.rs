@@ -26,24 +26,24 @@ impl Rng {
         ((u128::from(self.0.next_u64()) * n as u128) >> 64) as usize
     }
 
-    fn within(&mut self, range: Range<u16>) -> u16 {
+    pub(super) fn within(&mut self, range: Range<u16>) -> u16 {
         range.start + self.below(range.len()) as u16
     }
 
-    fn chance(&mut self, percent: usize) -> bool {
+    pub(super) fn chance(&mut self, percent: usize) -> bool {
         self.below(100) < percent
     }
 
-    fn pick<T: Copy>(&mut self, options: &[T]) -> T {
+    pub(super) fn pick<T: Copy>(&mut self, options: &[T]) -> T {
         options[self.below(options.len())]
     }
 
-    fn word(&mut self) -> u16 {
+    pub(super) fn word(&mut self) -> u16 {
         self.0.next_u32() as u16
     }
 
     /// Random bits within `mask`, or else none.
-    fn bits(&mut self, percent: usize, mask: u16) -> u16 {
+    pub(super) fn bits(&mut self, percent: usize, mask: u16) -> u16 {
         if self.chance(percent) { self.word() & mask } else { 0 }
     }
 }

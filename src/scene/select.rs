@@ -7,6 +7,7 @@ use crate::output::Kind;
 use crate::pool;
 use hdl::error::{Error, OnFile, Result, suggestion};
 use include_dir::{Dir, include_dir};
+use std::collections::BTreeSet;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
@@ -150,4 +151,10 @@ pub(crate) fn varied<T>(items: Vec<T>, name: impl Fn(&T) -> &str) -> Vec<T> {
     let mut numbered: Vec<(usize, T)> = items.into_iter().enumerate().collect();
     numbered.sort_by_cached_key(|(n, _)| turn(*n));
     numbered.into_iter().map(|(_, item)| item).collect()
+}
+
+/// True if the scenes include every built-in one.
+pub fn has_the_suite(scenes: &[Scene]) -> bool {
+    let built_in: BTreeSet<&str> = scenes.iter().filter(|scene| scene.path.is_none()).map(Scene::name).collect();
+    suite().iter().all(|(name, _)| built_in.contains(name))
 }

@@ -3,7 +3,6 @@
 use crate::bench::{Bench, Designs, Options};
 use hdl::error::{Error, Result};
 use hdl::mutants::{Catalogue, Mutant};
-use hdl::netlist::SchemaKind;
 use hdl::simulator::Profile;
 use model::Chip;
 
@@ -45,7 +44,7 @@ pub fn build<'v>(
     while let Some((mut batch, splits)) = waiting.pop()
         && !is_stopped()
     {
-        let cause = match schema(original, chip, catalogue, &batch, SchemaKind::Chosen) {
+        let cause = match schema(original, chip, catalogue, &batch) {
             _ if batch.is_empty() => continue,
             Ok(bench) if is_sound(&bench) => {
                 built.push((bench, batch));
@@ -71,16 +70,9 @@ pub fn build<'v>(
 }
 
 /// One bench with all of `mutants`, not calibrated.
-pub fn schema(
-    original: &Bench,
-    chip: Chip,
-    catalogue: &Catalogue,
-    mutants: &[&Mutant],
-    schema_kind: SchemaKind,
-) -> Result<Bench> {
+fn schema(original: &Bench, chip: Chip, catalogue: &Catalogue, mutants: &[&Mutant]) -> Result<Bench> {
     let build = original.build(chip).ok_or_else(|| Error::untestable(format!("{} is not built", chip.name())))?;
-    let design =
-        build.design.with_schema(catalogue.schema(mutants, schema_kind), schema_kind, &original.builder.tools)?;
+    let design = build.design.with_schema(catalogue.schema(mutants), &original.builder.tools)?;
     let options = Options { profile: Profile::Fast, ..original.options.clone() };
     let designs = original.designs().filter(|other| other.chip != chip).chain([&design]);
     let designs = Designs::of(designs, vec![cosim::Target::alone(chip)]);

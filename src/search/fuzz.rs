@@ -4,15 +4,30 @@ use super::shrink::shrink;
 use super::stream::{BATCH, Stream};
 use crate::bench::{Bench, Worker};
 use crate::diagnose::Checked;
-use crate::formats::{Campaign, Finding, Outcome, Shard, Stamp};
-use crate::gate::{self, Extent};
+use crate::formats::{Campaign, Finding, Outcome, Reach, Shard, Stamp};
+use crate::gate::{self, Extent, Status};
 use crate::pool;
 use crate::scene::draft::Draft;
 use crate::stamp::is_mine;
 use cosim::Target;
 use cosim::compare::Compared;
+use cosim::golden::Stimulus;
 use model::{Chip, Chips, Quirks, Video};
 use std::collections::BTreeMap;
+
+/// The reach is that of so many scenes at most, since counting is slow.
+pub const COUNTED_SCENES: usize = 400;
+
+/// What one batch of scenes has given.
+struct Batch {
+    statuses: Vec<Status>,
+    /// Each failure's cause, and for the first of that cause its number, scene and outcome.
+    failures: Vec<(String, Option<Box<Example>>)>,
+    compared: Compared,
+    counted: Vec<Stimulus>,
+}
+
+type Example = (usize, Draft, Outcome);
 
 impl Campaign {
     pub fn exit_code(&self) -> u8 {
@@ -25,7 +40,11 @@ impl Campaign {
         let mut summary = BTreeMap::new();
         let mut findings = Vec::new();
         let compared = parts.iter().map(|part| part.compared).sum();
+        let mut reach: BTreeMap<Chip, Reach> = BTreeMap::new();
         for part in parts {
+            for (chip, own) in part.reach {
+                reach.entry(chip).and_modify(|all| all.extend(&own)).or_insert(own);
+            }
             for (status, n) in part.summary {
                 *summary.entry(status).or_default() += n;
             }
@@ -39,6 +58,7 @@ impl Campaign {
             seed,
             summary,
             compared,
+            reach,
             findings: findings.chunk_by(|a, b| a.cause == b.cause).map(joined).collect(),
         }
     }
@@ -64,7 +84,7 @@ pub fn stream_for(bench: &Bench, seed: u64) -> Stream {
 }
 
 /// Shrinks on the blamed chip alone, if that fails in the same way.
-fn finding(worker: &Worker, cause: &str, scenes: usize, (first, draft, outcome): &(usize, Draft, Outcome)) -> Finding {
+fn finding(worker: &Worker, cause: &str, scenes: usize, (first, draft, outcome): &Example) -> Finding {
     let alone = outcome
         .blame
         .map(|chip| if chip == Chip::Agnus { Target::Agnus } else { Target::Denise })
@@ -107,8 +127,10 @@ pub fn fuzz(
         let mut statuses = Vec::new();
         let mut failures = Vec::new();
         let mut compared = Compared::default();
+        let mut counted = Vec::new();
         for (index, draft) in stream.batch(batch, count) {
             let scene = draft.scene(&stream.name(index));
+            counted.extend((index < COUNTED_SCENES).then(|| draft.stimulus()));
             let check = |target: Target| worker.check_target(&scene, target, hint).outcome;
             let outcomes: Vec<Outcome> = widest(bench).into_iter().map(check).collect();
             compared = outcomes.iter().map(Outcome::compared).chain([compared]).sum();
@@ -124,13 +146,15 @@ pub fn fuzz(
                 }
             }
         }
-        (statuses, failures, compared)
+        Batch { statuses, failures, compared, counted }
     };
     let mut summary = BTreeMap::new();
     let mut groups = BTreeMap::new();
     let results = pool::map(jobs, &batches, || bench.brief_worker(), run);
-    let compared = results.iter().map(|(_, _, compared)| *compared).sum();
-    for (statuses, failures, _) in results {
+    let compared = results.iter().map(|batch| batch.compared).sum();
+    let mut scenes = Vec::new();
+    for Batch { statuses, failures, counted, .. } in results {
+        scenes.extend(counted);
         for status in statuses {
             *summary.entry(status).or_default() += 1;
         }
@@ -146,7 +170,15 @@ pub fn fuzz(
         || bench.brief_worker(),
         |worker, (cause, scenes, example)| finding(worker, cause, *scenes, example),
     );
+    let mut reach = BTreeMap::new();
+    for design in bench.designs().filter(|design| bench.targets.contains_key(&Target::alone(design.chip))) {
+        match Reach::of(bench, design, &scenes, jobs) {
+            Ok(own) => reach.extend((own.branches > 0).then_some((design.chip, own))),
+            Err(cause) => log::warn!("the branches of {} cannot be counted: {cause}", design.chip.name()),
+        }
+    }
     Campaign {
+        reach,
         stamp: Stamp::of("fuzz", bench, &[format!("{} {count} {:?}", stream.seed, stream.chipsets)], shard),
         seed: stream.seed,
         summary,

@@ -5,6 +5,7 @@ mod board;
 mod cache;
 mod causes;
 mod cells;
+mod changes;
 mod choices;
 mod clocking;
 mod compatible;

@@ -6,6 +6,7 @@
 
 pub mod cache;
 pub mod design;
+pub mod equivalence;
 pub mod error;
 pub mod frontend;
 pub mod mutants;

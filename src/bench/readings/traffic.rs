@@ -4,7 +4,6 @@ use crate::bench::{Bench, Run, Worker, supported_chipsets};
 use crate::cores::Core;
 use crate::scene::random::{self, Rng};
 use crate::scene::{self, Body, Scene};
-use cosim::compare::{Comparator, mix};
 use cosim::dut::Dut;
 use cosim::golden::{LineTrace, Stimulus};
 use cosim::waves::ChipWaves;
@@ -95,7 +94,8 @@ impl Traffic {
         let workers = [first, one, other].map(Bench::worker);
         let mut has_stopped = false;
         for (item, timing) in self.timed(&workers[0]) {
-            let seen = |worker: &Worker| seen(&run(worker, self.chip, &item.stimulus, item.seed, timing));
+            let seen =
+                |worker: &Worker| run(worker, self.chip, &item.stimulus, item.seed, timing).line_hashes(MOST_LINES);
             // A scene in which the RTL stops gets no pass, and one that hangs takes long.
             let own = if has_stopped && item.seed.is_some() { None } else { seen(&workers[1]).ok() };
             has_stopped |= own.is_none();
@@ -117,7 +117,9 @@ impl Traffic {
         for (item, timing) in self.timed(&timer) {
             let worker = second.worker();
             let run = run(&worker, self.chip, &item.stimulus, item.seed, timing);
-            let Some(folder) = seen(&run).ok().and_then(|_| worker.folder(self.chip)) else { continue };
+            let Some(folder) = run.line_hashes(MOST_LINES).ok().and_then(|_| worker.folder(self.chip)) else {
+                continue;
+            };
             for entity in &design.entities {
                 replayed += GHDL_START + entity.replay(&second.builder.tools, &folder)?;
             }
@@ -133,18 +135,6 @@ fn run<'a>(worker: &'a Worker, chip: Chip, stimulus: &'a Stimulus, seed: Option<
     let has_x = worker.bench.designs().any(|design| design.is_second_reading);
     worker.seed.set(seed.filter(|_| has_x));
     worker.run_timed(Target::alone(chip), stimulus, timing)
-}
-
-/// For each line, a hash of all that a verdict could rest on. The error has the lines before the RTL stopped.
-fn seen(run: &Run) -> Result<Vec<u64>, Vec<u64>> {
-    let mut comparator = Comparator::listing_places(run.chips().rgb_mask());
-    let mut lines = Vec::new();
-    let ran = run.repeat(Quirks::NONE, &mut |line, observed| {
-        comparator.line(line, observed);
-        lines.push(mix(comparator.take_wrong_values(), observed.pins_to_denise()));
-        lines.len() < MOST_LINES
-    });
-    if ran.is_ok() { Ok(lines) } else { Err(lines) }
 }
 
 impl Parting {

@@ -1,6 +1,6 @@
 //! The flags of `check`, and the request that they make. `locate` shares those that say what to run.
 
-use crate::check::{HeldAgainst, Request};
+use crate::check::{HeldAgainst, Request, SEARCH_SECONDS};
 use crate::cli::artifacts::ReportArgs;
 use crate::cli::options::{CoreArgs, SceneArgs, ShardArgs};
 use crate::formats::Baseline;
@@ -8,6 +8,7 @@ use crate::input;
 use crate::output::Kind;
 use hdl::error::Result;
 use std::path::PathBuf;
+use std::time::Duration;
 
 #[derive(clap::Args)]
 pub struct RunArgs {
@@ -23,6 +24,9 @@ pub struct RunArgs {
     /// Fail only for what is worse than at the merge base with this git revision, and list what else has changed
     #[arg(long, value_name = "REV", conflicts_with_all = ["baseline", "fault", "bundled"])]
     pub against: Option<String>,
+    /// With --against, how long to search for a scene that shows a change to a chip, if none of the suite does
+    #[arg(long, value_name = "SECONDS", default_value_t = SEARCH_SECONDS, value_parser = clap::value_parser!(u64).range(..=86_400))]
+    pub search: u64,
 }
 
 /// Run scenes on a core and on the model, and compare every tick
@@ -73,6 +77,7 @@ impl RunArgs {
             setup: self.core.setup(core?),
             shard: None,
             jobs: self.core.run.jobs(),
+            search_time: Duration::from_secs(self.search),
             files,
         })
     }

@@ -14,9 +14,9 @@ mod stored;
 pub use behaviour::{Direction, delta};
 pub use change::{Change, Effect};
 
-use crate::bench::{Bench, Options};
-use crate::cores::config;
+use crate::bench::{Bench, Designs, Options};
 use crate::cores::git::Commit;
+use crate::cores::{Core, config};
 use crate::formats::bisect::Label;
 use crate::pool;
 use crate::reference::{History, Revision};
@@ -24,7 +24,10 @@ use crate::scene::Scene;
 use behaviour::{Behaviour, is_lasting, is_undone};
 use change::scenes_that;
 use cosim::Target;
+use hdl::design::Design;
+use hdl::equivalence::{Pins, Versions};
 use hdl::error::{Error, Result};
+use model::Chip;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
 
@@ -54,6 +57,10 @@ pub struct Bisection {
 #[derive(Default)]
 pub struct Memory {
     benches: HashMap<String, Result<Rc<Bench>>>,
+    /// The fingerprints of those, the oldest first.
+    built: Vec<String>,
+    /// For a revision that is proved to be the same as one of them, that one's fingerprint.
+    namesakes: HashMap<String, String>,
     behaviours: HashMap<(String, Key), Behaviour>,
 }
 
@@ -61,6 +68,28 @@ impl Memory {
     pub fn builds(&self) -> usize {
         self.benches.len()
     }
+}
+
+/// A revision is held against so many of those that were built last, before it is built itself.
+const MOST_COMPARED: usize = 3;
+
+/// True if every scene must give on these designs what it gives on a bench.
+fn is_proved_same(bench: &Bench, core: &Core, designs: &Designs) -> bool {
+    let setting = |core: &Core| (core.config.chipsets.clone(), core.config.rtl.denise.is_read_bus_muxed);
+    let roles = |design: &Design| {
+        (Vec::from_iter(design.binding.bound.iter().map(|bound| bound.role.name)), design.binding.tied.clone())
+    };
+    let is_same = |chip: Chip| match (bench.build(chip), &designs.by_chip[chip]) {
+        (Some(old), Some(Ok(new))) => {
+            let versions = Versions { tools: &bench.builder.tools, old: &old.design, new, pins: Pins::Bench };
+            roles(&old.design) == roles(new)
+                && versions.changed().is_ok_and(|changed| changed.is_ok_and(|changed| changed.is_empty()))
+        }
+        (old, new) => old.is_none() && new.is_none(),
+    };
+    setting(&bench.core) == setting(core)
+        && bench.targets.keys().eq(&designs.targets)
+        && Chip::ALL.into_iter().all(is_same)
 }
 
 type Behaviours = BTreeMap<Key, Behaviour>;
@@ -78,12 +107,21 @@ impl Bisector<'_> {
             .history
             .revision(commit, &self.options.targets)
             .inspect_err(|cause| (self.step)(commit, Some(cause)))?;
-        let bench = memory.benches.entry(fingerprint.clone()).or_insert_with(|| {
-            let bench = Bench::confirmed(&core, self.history.builder, &self.options, &designs, self.scenes);
-            (self.step)(commit, bench.as_ref().err());
-            bench.map(Rc::new)
-        });
-        Ok((fingerprint, bench.clone()?))
+        if !memory.benches.contains_key(&fingerprint) && !memory.namesakes.contains_key(&fingerprint) {
+            let recent = memory.built.iter().rev().take(MOST_COMPARED);
+            let mut built = recent.filter_map(|known| Some((known, memory.benches[known].as_ref().ok()?)));
+            if let Some((known, _)) = built.find(|(_, bench)| is_proved_same(bench, &core, &designs)) {
+                memory.namesakes.insert(fingerprint.clone(), known.clone());
+            } else {
+                let bench = Bench::confirmed(&core, self.history.builder, &self.options, &designs, self.scenes);
+                (self.step)(commit, bench.as_ref().err());
+                memory.benches.insert(fingerprint.clone(), bench.map(Rc::new));
+                memory.built.push(fingerprint.clone());
+            }
+        }
+        let fingerprint = memory.namesakes.get(&fingerprint).cloned().unwrap_or(fingerprint);
+        let bench = memory.benches[&fingerprint].clone()?;
+        Ok((fingerprint, bench))
     }
 
     /// How a commit behaves.

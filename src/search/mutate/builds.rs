@@ -9,7 +9,6 @@ use crate::search::batch;
 use cosim::Target;
 use hdl::error::Result;
 use hdl::mutants::{Catalogue, Mutant, Patch};
-use hdl::netlist::SchemaKind;
 use hdl::simulator::Profile;
 use model::Chip;
 
@@ -17,7 +16,7 @@ use model::Chip;
 pub type Batch<'v> = (Bench, Vec<&'v Mutant>);
 
 /// The size at which `count` things make the fewest parts of up to `most`, all about equal.
-pub fn even_size(count: usize, most: usize) -> usize {
+fn even_size(count: usize, most: usize) -> usize {
     count.div_ceil(count.div_ceil(most).max(1)).max(1)
 }
 
@@ -68,7 +67,7 @@ impl Builds<'_> {
     }
 
     /// `None` if no batch holds it, and an error if it fails the probe.
-    pub fn among(&self, mutant: &Mutant, schema: &[Batch]) -> Option<Result<Bench>> {
+    fn among(&self, mutant: &Mutant, schema: &[Batch]) -> Option<Result<Bench>> {
         let is_own = |held: &&Mutant| std::ptr::eq(*held, mutant);
         let (bench, at) = schema.iter().find_map(|(bench, held)| Some((bench, held.iter().position(is_own)?)))?;
         Some(bench.with_choice(at as u16 + 1, &[self.target]))
@@ -79,24 +78,19 @@ impl Builds<'_> {
         self.among(sampled.mutant, schema).or_else(|| self.alone(&sampled.patch))
     }
 
-    fn alone(&self, patch: &Patch) -> Option<Result<Bench>> {
+    /// The chip with a mutant in its text. `None` if that is not valid.
+    pub fn designs_with(&self, patch: &Patch) -> Option<Designs> {
         let core = self.original.core.with_file(&patch.file, &patch.after);
+        let designs = Designs::new(&core, &self.original.builder, &[self.target]);
+        designs.inspect_err(|cause| log::info!("a mutant is invalid: {cause}")).ok()
+    }
+
+    fn alone(&self, patch: &Patch) -> Option<Result<Bench>> {
         let builder = &self.original.builder;
         let options = Options { targets: vec![self.target], ..self.original.options.clone() };
         let builds = |designs: &Designs| designs.build(builder, options.profile).iter().flatten().all(Result::is_ok);
         log::debug!("building the mutant at {}:{} alone", patch.file, patch.line);
-        let designs = Designs::new(&core, builder, &options.targets);
-        let designs = designs.inspect_err(|cause| log::info!("a mutant is invalid: {cause}")).ok().filter(builds)?;
-        Some(Bench::from_designs(&core, builder, &options, &designs))
-    }
-
-    /// A simulator that watches these mutants. From random values there is none, since no two builds start alike.
-    pub fn watching(&self, mutants: &[&Mutant]) -> Option<Bench> {
-        if !self.can_build_schemata() || self.original.options.power_on_seed.is_some() {
-            return None;
-        }
-        let watching = batch::schema(self.original, self.chip, self.catalogue, mutants, SchemaKind::Watched);
-        let watching = watching.inspect_err(|cause| log::info!("these mutants run unscreened: {cause}"));
-        watching.ok().filter(|watching| self.is_sound(watching))
+        let designs = self.designs_with(patch).filter(builds)?;
+        Some(Bench::from_designs(&self.original.core.with_file(&patch.file, &patch.after), builder, &options, &designs))
     }
 }

@@ -4,10 +4,9 @@
 //! changed mismatch, a crash, or a probe that it no longer passes.
 
 mod builds;
+mod fate;
 mod order;
 mod population;
-mod screen;
-mod stages;
 mod test_scene;
 #[cfg(test)]
 mod tests;
@@ -16,21 +15,24 @@ pub use population::Population;
 
 use super::fuzz::stream_for;
 use crate::bench::Bench;
-use crate::formats::{Detection, Grades, MutantResult, Shard, Stamp};
+use crate::formats::{Grades, MutantResult, Shard, Stamp};
 use crate::pool;
 use crate::scene::{Scene, Written};
 use crate::stamp::is_mine;
 use builds::Builds;
 use cosim::Target;
 use cosim::golden::first_unsupported;
+use fate::Fate;
 use hdl::error::{Error, Result};
 use hdl::mutants::{Catalogue, Patch};
 use model::Chip;
 use order::TestOrder;
 use population::Sampled;
-use stages::Stages;
 use std::collections::BTreeMap;
-use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+/// So many mutants share a simulator.
+const IN_A_BUILD: usize = 40;
 
 impl Grades {
     pub fn merged(stamp: Stamp, parts: Vec<Self>) -> Self {
@@ -51,6 +53,8 @@ pub struct Grader<'a> {
     pub count: usize,
     /// How many random scenes a survivor is tried with.
     pub random_scenes: usize,
+    /// For a scene that shows a mutant which nothing else has settled.
+    pub search_time: Duration,
     pub shard: Option<Shard>,
 }
 
@@ -92,24 +96,27 @@ impl Grader<'_> {
         let sample = population.sample(self.seed, self.count).into_iter().enumerate();
         let sample: Vec<Sampled> = sample.filter(|&(n, _)| is_mine(self.shard, n)).map(|(_, one)| one).collect();
 
-        let mutants = Mutex::new(Vec::new());
-        let report = |sampled: &Sampled, fate: Detection, scene: Option<String>| {
+        let result = |sampled: &Sampled, Fate { detection, scene, offered }: Fate| {
             let Patch { file, line, column, from, to, .. } = sampled.patch.clone();
             let source = sampled.patch.source_line();
             let patch = self.bench.core.unified(&sampled.patch);
-            let mutant = MutantResult { file, line, column, from, to, source, fate, scene, patch };
-            step(&mutant);
-            mutants.lock().unwrap_or_else(PoisonError::into_inner).push(mutant);
+            let about = format!("Tells {} from a mutant of {file}:{line}.", sampled.chip.name());
+            let offered = offered.zip(scene.as_ref()).map(|(draft, name)| draft.to_json(name, &about));
+            MutantResult { file, line, column, from, to, source, fate: detection, scene, offered, patch }
         };
         // While one chip waits for a build, the other can use the idle cores.
         let pool = &pool::Shared::new(jobs);
         let grade = |(): &mut (), &(chip, target, catalogue): &(Chip, Target, &Catalogue)| {
             let builds = Builds { original: self.bench, chip, target, catalogue, order: &order, pool };
-            Stages { builds, report: &report }.run(&Vec::from_iter(sample.iter().filter(|one| one.chip == chip)));
+            let own = Vec::from_iter(sample.iter().filter(|one| one.chip == chip));
+            let schemata = builds.build_schemata(own.iter().map(|one| one.mutant).collect(), IN_A_BUILD);
+            let graded = |(): &mut (), one: &&Sampled| {
+                Ok(result(one, builds.fate(one, &schemata, self.search_time)?)).inspect(step)
+            };
+            pool.map(&own, || (), graded)
         };
-        pool::map(jobs, &Vec::from_iter(population.chips()), || (), grade);
-
-        let mutants = mutants.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let each = pool::map(jobs, &Vec::from_iter(population.chips()), || (), grade);
+        let mutants = each.into_iter().flatten().collect::<Result<_>>()?;
         let stamp = Stamp::of("mutate", self.bench, &selection, self.shard);
         Ok(Grades::merged(stamp.clone(), vec![Grades { stamp, possible: population.len(), scenes: planned, mutants }]))
     }

@@ -2,12 +2,10 @@
 
 use super::test_scene::{Pair, Sighting, Test, WithDenise};
 use crate::formats::Detection;
-use crate::pool;
 use crate::scene::{Written, varied};
 use crate::search::stream::{BATCH, Stream};
 use std::cell::OnceCell;
 use std::cmp::Reverse;
-use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -15,39 +13,6 @@ use std::sync::OnceLock;
 pub const OPENING: usize = 60;
 /// With no mutant chosen, a mutant schema must do what the core does in this many scenes.
 const SOUNDNESS_SCENES: usize = 3;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Progress {
-    /// With the scene that decides it.
-    Decided(Detection, Option<String>),
-    /// No scene has killed it yet. `tolerated` is the first in which it differs.
-    Open { tolerated: Option<String> },
-}
-
-impl Progress {
-    pub fn killed_by_the_probe() -> Self {
-        Self::Decided(Detection::Killed, Some("the probe".into()))
-    }
-
-    /// Where a mutant stands after further scenes, which by themselves give `later`.
-    pub fn followed_by(self, later: Self) -> Self {
-        match (self, later) {
-            (decided @ Self::Decided(..), _) | (_, decided @ Self::Decided(..)) => decided,
-            (Self::Open { tolerated: first }, Self::Open { tolerated }) => {
-                Self::Open { tolerated: first.or(tolerated) }
-            }
-        }
-    }
-
-    /// When no scene is left.
-    pub fn at_the_end(self) -> Self {
-        match self {
-            Self::Open { tolerated: None } => Self::Decided(Detection::Indistinguishable, None),
-            Self::Open { tolerated } => Self::Decided(Detection::Tolerated, tolerated),
-            decided => decided,
-        }
-    }
-}
 
 /// Scenes are numbered from 0: the chosen ones, and then the random ones.
 pub struct TestOrder {
@@ -85,11 +50,6 @@ impl TestOrder {
         })
     }
 
-    /// Threads that ask for neighbouring scenes would otherwise wait for each other's batch.
-    pub fn make_random_scenes(&self, pool: &pool::Shared) {
-        pool.map(&Vec::from_iter(0..self.random.len()), || (), |(), &batch| self.random_batch(batch));
-    }
-
     pub fn scene(&self, number: usize) -> &Test {
         match number.checked_sub(self.chosen.len()) {
             None => &self.chosen[number],
@@ -102,22 +62,31 @@ impl TestOrder {
         !supported.take(SOUNDNESS_SCENES).any(|one| one.tells_apart(pair))
     }
 
-    /// Takes a mutant through some scenes. It need not run those that a screen has `cleared` it in.
-    pub fn walk(&self, pair: Pair, scenes: Range<usize>, cleared: &BTreeSet<usize>) -> Progress {
+    /// The first of these scenes that kills a mutant, or else the first in which it differs.
+    pub fn walk(&self, pair: Pair, scenes: Range<usize>) -> Option<(Detection, String)> {
         let mut tolerated = None;
         let calibrated = OnceCell::new();
         let with_denise = WithDenise::new(&calibrated);
         for number in scenes.start..scenes.end.min(self.len()) {
             let test_scene = self.scene(number);
-            let name = || Some(test_scene.scene.name.clone());
-            match test_scene.sighting(pair, cleared.contains(&number), &with_denise) {
+            let name = test_scene.scene.name.clone();
+            match test_scene.sighting(pair, &with_denise) {
                 Sighting::Nothing => {}
-                Sighting::Tolerated => tolerated = tolerated.or_else(name),
-                Sighting::Killed if number < self.chosen.len() => return Progress::Decided(Detection::Killed, name()),
-                Sighting::Killed => return Progress::Decided(Detection::Survived, name()),
-                Sighting::FailsTheProbe => return Progress::killed_by_the_probe(),
+                Sighting::Tolerated => tolerated = tolerated.or(Some((Detection::Tolerated, name))),
+                Sighting::Killed if number < self.chosen.len() => return Some((Detection::Killed, name)),
+                Sighting::Killed => return Some((Detection::Survived, name)),
+                Sighting::FailsTheProbe => return Some((Detection::Killed, PROBE.into())),
             }
         }
-        Progress::Open { tolerated }
+        tolerated
+    }
+
+    /// A random scene, by its name.
+    pub fn random_scene(&self, name: &str) -> Option<&Written> {
+        let made = self.random.iter().filter_map(OnceLock::get).flatten();
+        made.map(|test| &test.scene).find(|scene| scene.name == name)
     }
 }
+
+/// What stands for a scene's name if a mutant cannot be calibrated.
+pub const PROBE: &str = "the probe";

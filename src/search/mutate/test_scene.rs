@@ -1,13 +1,13 @@
 //! One scene, and what it makes of a mutant.
 
-use crate::bench::{Bench, Run, Transcripts, Worker};
+use crate::bench::{Bench, Run, Worker};
 use crate::gate::{self, Duty, Observation};
 use crate::scene::Written;
 use cosim::Target;
+use cosim::compare::{Comparator, mix};
 use cosim::dut::Dut;
-use cosim::judge::{compare, judge_briefly};
+use cosim::judge::judge_briefly;
 use hdl::error::Result;
-use hdl::simulator::Profile;
 use model::Quirks;
 use std::cell::OnceCell;
 use std::sync::OnceLock;
@@ -50,66 +50,37 @@ pub enum Sighting {
     FailsTheProbe,
 }
 
-/// A hash of all that differs from the model; `None` for a crash.
-fn digest(run: &Run) -> Option<u64> {
-    compare(run, Quirks::NONE).ok().map(|(comparator, _)| comparator.found.digest)
-}
+/// Hashes of all that differs from the model, and of Agnus's other pins. `None` for a crash.
+type Digest = Option<(u64, u64)>;
 
-/// `None` for a run that crashes, or is too long.
-fn transcribed(run: &Run) -> Option<Transcripts> {
-    run.transcribed(|| run.repeat(Quirks::NONE, &mut |_, _| true)).1
+fn digest(run: &Run) -> Digest {
+    let mut comparator = Comparator::new(run.chips().rgb_mask());
+    let mut pins = 0;
+    let ran = run.repeat(Quirks::NONE, &mut |line, observed| {
+        comparator.line(line, observed);
+        pins = mix(pins, observed.pins_to_denise());
+        true
+    });
+    ran.ok().map(|_| (comparator.found.digest, pins))
 }
 
 /// A scene with what the original does in it on each target, worked out when first needed.
 pub struct Test {
     pub scene: Written,
-    digests: [OnceLock<Option<u64>>; 3],
-    /// A mutant mostly repeats them, and then needs no run of the model.
-    transcripts: [OnceLock<Option<Transcripts>>; 3],
+    digests: [OnceLock<Digest>; 3],
 }
 
 impl Test {
     pub fn of(scene: Written) -> Self {
-        Self { scene, digests: Default::default(), transcripts: Default::default() }
+        Self { scene, digests: Default::default() }
     }
 
     pub fn is_supported(&self, original: &Bench, target: Target) -> bool {
         original.unsupported_by(target, self.scene.stimulus.chips).is_none()
     }
 
-    fn digest(&self, original: &Worker, target: Target) -> Option<u64> {
+    fn digest(&self, original: &Worker, target: Target) -> Digest {
         *self.digests[target as usize].get_or_init(|| digest(&original.run(target, &self.scene.stimulus).ok()?))
-    }
-
-    /// `None` for a scene that the original does not run, or that is too long.
-    fn transcripts(&self, original: &Worker, target: Target) -> Option<&Transcripts> {
-        let can_transcribe =
-            self.is_supported(original.bench, target) && original.bench.options.profile == Profile::Fast;
-        let record = || transcribed(&original.run(target, &self.scene.stimulus).ok()?);
-        can_transcribe.then(|| self.transcripts[target as usize].get_or_init(record).as_ref())?
-    }
-
-    /// Runs a build that watches mutants, and gives its alarms. It is the unchanged chip, so its run also gives the
-    /// transcripts, if there are none yet. `None` unless it repeats those that there are.
-    pub fn alarms(&self, Pair { original, mutant: watching, target }: Pair) -> Option<Vec<bool>> {
-        let known = &self.transcripts[target as usize];
-        if let Some(transcripts) = known.get() {
-            return watching.repeats(transcripts.as_ref()?).then(|| watching.alarms(target))?;
-        }
-        let stimulus = self.is_supported(original.bench, target).then_some(&self.scene.stimulus)?;
-        let transcripts =
-            transcribed(&watching.run_timed(target, stimulus, original.run(target, stimulus).ok()?.timing))?;
-        known.set(Some(transcripts)).ok()?;
-        watching.alarms(target)
-    }
-
-    /// True only if the mutant's pins do what the original's do. `is_cleared` says that they are known to, if the
-    /// mutant gets the same requests.
-    pub fn is_repeated(&self, Pair { original, mutant, target }: Pair, is_cleared: bool) -> bool {
-        let both = self.transcripts(original, target).zip(mutant.run(target, &self.scene.stimulus).ok());
-        both.is_some_and(
-            |(transcripts, run)| if is_cleared { run.is_timed_like(transcripts) } else { run.repeats(transcripts) },
-        )
     }
 
     fn fails(&self, mutant: &Worker, target: Target) -> bool {
@@ -121,37 +92,39 @@ impl Test {
         gate::rule(Duty::Compare(chips), Some(&observation), None, &policy).status.is_failure()
     }
 
-    /// Runs the mutant beside the model.
-    fn judged(&self, Pair { original, mutant, target }: Pair) -> Sighting {
-        let run = mutant.run(target, &self.scene.stimulus);
-        if run.as_ref().ok().and_then(digest) == self.digest(original, target) {
+    /// Runs the mutant beside the model. Also says whether Agnus's other pins differ.
+    fn judged(&self, Pair { original, mutant, target }: Pair) -> (Sighting, bool) {
+        let own = mutant.run(target, &self.scene.stimulus).ok().and_then(|run| digest(&run));
+        let originals = self.digest(original, target);
+        let sighting = if own.map(|own| own.0) == originals.map(|own| own.0) {
             Sighting::Nothing
         } else if self.fails(mutant, target) {
             Sighting::Killed
         } else {
             Sighting::Tolerated
-        }
+        };
+        (sighting, own != originals)
     }
 
     pub fn tells_apart(&self, pair: Pair) -> bool {
-        !self.is_repeated(pair, false) && self.judged(pair) != Sighting::Nothing
+        self.judged(pair).0 != Sighting::Nothing
     }
 
     /// Agnus has pins that are judged only by what Denise makes of them, so a mutant whose pins differ also runs
     /// on `chipset`.
-    pub fn sighting(&self, pair: Pair, is_cleared: bool, with_denise: &WithDenise) -> Sighting {
+    pub fn sighting(&self, pair: Pair, with_denise: &WithDenise) -> Sighting {
         let original = pair.original.bench;
-        if !self.is_supported(original, pair.target) || self.is_repeated(pair, is_cleared) {
+        if !self.is_supported(original, pair.target) {
             return Sighting::Nothing;
         }
-        let alone = self.judged(pair);
+        let (alone, pins_differ) = self.judged(pair);
         let runs_together =
             original.targets.contains_key(&Target::Chipset) && self.is_supported(original, Target::Chipset);
-        if alone == Sighting::Killed || pair.target != Target::Agnus || !runs_together {
+        if alone == Sighting::Killed || !pins_differ || pair.target != Target::Agnus || !runs_together {
             return alone;
         }
         match with_denise.worker(pair) {
-            Some(mutant) => alone.max(self.judged(Pair { mutant, target: Target::Chipset, ..pair })),
+            Some(mutant) => alone.max(self.judged(Pair { mutant, target: Target::Chipset, ..pair }).0),
             None => Sighting::FailsTheProbe,
         }
     }

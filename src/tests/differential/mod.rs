@@ -3,15 +3,14 @@
 //!
 //! `BEAMLOCK_TEST_DESIGNS` sets how many designs are tried.
 
+mod changes;
 mod churn;
 mod generator;
 mod numeric;
 mod typed;
 mod vhdl;
-mod watching;
 
-use crate::bench::BuiltChip;
-use crate::bench::{Designs, readings};
+use crate::bench::{BuiltChip, Designs, readings};
 use crate::cores::Core;
 use crate::cores::config::Config;
 use crate::scene::random::Rng;
@@ -152,6 +151,8 @@ enum Route {
     Netlist,
     Source,
     Refused,
+    /// It ran as it should, but its output hardly changes.
+    Dull,
 }
 
 /// The file's name and the route of one design. Half of all are clocked ones.
@@ -172,9 +173,7 @@ fn compare(builder: &Builder, number: u64) -> Result<(&'static str, Route), Stri
     };
     let fail = |cause: String| format!("design {number}: {cause}\n{text}");
     let expected = expected.map_err(fail)?;
-    if expected[..8 * SLOTS].iter().collect::<BTreeSet<_>>().len() < 20 {
-        return Err(fail("its output hardly changes".into()));
-    }
+    let is_dull = expected[..8 * SLOTS].iter().collect::<BTreeSet<_>>().len() < 20;
     let design = match confirmed(builder, name, &text) {
         Ok(design) => design,
         Err(cause) => {
@@ -193,6 +192,7 @@ fn compare(builder: &Builder, number: u64) -> Result<(&'static str, Route), Stri
         }
     }
     Ok(match design.netlist() {
+        _ if is_dull => (name, Route::Dull),
         None => (name, Route::Source),
         Some(_) => (name, if design.ignores_falling_edge() { Route::FastNetlist } else { Route::Netlist }),
     })
@@ -213,8 +213,8 @@ fn generated_designs_run_as_their_references_do_or_are_refused() {
     let failures: Vec<&String> = results.iter().filter_map(|result| result.as_ref().err()).collect();
     let titles: Vec<&str> = failures.iter().filter_map(|failure| failure.lines().next()).collect();
     assert!(failures.is_empty(), "{} of {count} differ:\n{}\n\n{}", failures.len(), titles.join("\n"), failures[0]);
-    let refused: u64 = routes.iter().filter(|((_, route), _)| *route == Route::Refused).map(|(_, count)| count).sum();
-    assert!(refused <= count / 5, "too many are refused");
+    let idle = routes.iter().filter(|((_, route), _)| *route >= Route::Refused).map(|(_, count)| count);
+    assert!(idle.sum::<u64>() <= count / 5, "too many show nothing");
     for route in [Route::FastNetlist, Route::Netlist] {
         assert!(routes.contains_key(&("clocked.sv", route)), "the shortcuts must be both taken and not");
     }

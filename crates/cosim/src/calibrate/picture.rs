@@ -118,9 +118,9 @@ fn early_blanking(
         } else if line.row.frame == 0 && !line.vertical_blank && line.pixels[0] & BLANKED == 0 {
             early.line = early.line.min(black);
             let from = EarlyBlanking::MODEL_START + 4;
-            let own = observed.pixels.iter().skip(from).take_while(|&pixel| pixel & mask == 0).count();
-            let models = line.pixels.iter().skip(from).take_while(|&pixel| pixel & BLANKED != 0).count();
-            early.until = early.until.min((is_blanked_by_board && own > models).then_some((from + own) as u16));
+            let end = from + line.pixels.iter().skip(from).take_while(|&pixel| pixel & BLANKED != 0).count();
+            let longer = observed.pixels.iter().skip(end).take_while(|&pixel| pixel & mask == 0).count();
+            early.until = early.until.min((is_blanked_by_board && longer > 0).then_some((end + longer) as u16));
         }
         line_before = observed.pixels.to_vec();
         true

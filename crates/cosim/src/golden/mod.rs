@@ -10,7 +10,7 @@ mod trace;
 pub use blanking::EarlyBlanking;
 pub use playback::Playback;
 pub use run::{KeptLines, ModelRun, TAIL_SLOTS, Variant, first_unsupported};
-pub use stimulus::{CLXDAT_SLOT, ClxdatReads, MAX_SETUP_WRITES, Request, Stimulus, Store, Timed};
+pub use stimulus::{CLXDAT_SLOT, ClxdatReads, MAX_SETUP_WRITES, RESETTABLE, Request, Stimulus, Store, Timed};
 pub use trace::{LineTrace, Read};
 
 use model::denise::PixelWatch;

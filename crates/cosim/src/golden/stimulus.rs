@@ -42,6 +42,8 @@ pub struct Stimulus {
     pub memory: ChipRam,
     /// Writes before the first frame, in order.
     pub setup: Vec<(Reg, u16)>,
+    /// Those of [`RESETTABLE`] that the preamble leaves as a reset has set them.
+    pub unwritten: Vec<Reg>,
     /// Sorted by line.
     pub timed: Vec<Timed>,
     /// In order of time.
@@ -56,6 +58,9 @@ pub struct Stimulus {
 
 /// The most writes that fit before the first frame.
 pub const MAX_SETUP_WRITES: usize = 50_000;
+
+/// The registers on whose value after a reset Commodore's documents and the emulators agree.
+pub const RESETTABLE: [Reg; 4] = [Reg::BPLCON4, Reg::FMODE, Reg::COPCON, Reg::DMACON];
 
 /// CLXDAT is read here: in horizontal blanking, in a slot that only audio DMA would use.
 pub const CLXDAT_SLOT: Slot = Slot(0x11);
@@ -77,6 +82,7 @@ impl Stimulus {
             chips,
             memory: ChipRam::default(),
             setup: Vec::new(),
+            unwritten: Vec::new(),
             timed: Vec::new(),
             stores: Vec::new(),
             first_frame: 0,
@@ -143,7 +149,9 @@ impl Stimulus {
         let at =
             |slot: u16| move |(reg, value): (Reg, u16)| Request { slot: Slot(slot), access: Access::write(reg, value) };
         match row.line.0 - self.first_row().line.0 {
-            0 => out.extend(reset_values(self.chips).into_iter().map(at(0))),
+            0 => out.extend(
+                reset_values(self.chips).into_iter().filter(|(reg, _)| !self.unwritten.contains(reg)).map(at(0)),
+            ),
             // BPL1DAT comes in the slot where a standard screen has it, since a core may remember where it was.
             2 => {
                 out.push(at(0x3f)((Reg::plane_data(0), 0)));

@@ -4,9 +4,7 @@ mod lockstep;
 mod pins;
 mod process;
 mod request;
-mod transcript;
 
 pub use lockstep::{Simulators, start_agnus};
 pub use pins::PinDriver;
 pub use process::{Executable, Simulator, WorkFolder};
-pub use transcript::Transcript;

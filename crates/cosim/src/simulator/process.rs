@@ -1,6 +1,5 @@
 //! A running chip: the process that `bench/server.cpp` serves it from.
 
-use super::Transcript;
 use super::request::Request;
 use crate::{BusCycle, Crash, Pinout};
 use model::{Chip, ChipRam, Chips, Video};
@@ -33,8 +32,6 @@ pub struct Simulator {
     pub(super) pinout: Pinout,
     /// Which mutant a mutant schema is from the next power-on.
     pub choice: u16,
-    /// If it is set, each request is added to it.
-    pub transcript: Option<Transcript>,
     child: Child,
     /// Its working folder, which has the files that the RTL reads, and takes those that it writes.
     folder: WorkFolder,
@@ -57,17 +54,7 @@ impl Simulator {
                 .spawn()?;
             let request = Vec::new();
             let reply = Vec::new();
-            Ok(Self {
-                pinout: executable.pinout(),
-                executable,
-                choice: 0,
-                transcript: None,
-                child,
-                folder,
-                log,
-                request,
-                reply,
-            })
+            Ok(Self { pinout: executable.pinout(), executable, choice: 0, child, folder, log, request, reply })
         };
         start().map_err(|cause| Crash(format!("cannot start {}: {cause}", path.display())))
     }
@@ -85,12 +72,6 @@ impl Simulator {
             std::iter::empty::<[u8; 0]>(),
         )
         .map(drop)
-    }
-
-    /// On a chip that watches mutants: for each, whether it may have changed a reply since power-on. It ends the run.
-    pub fn alarms(&mut self) -> Result<Vec<bool>, Crash> {
-        let reply = self.call(Request::Alarms, [0; 2], std::iter::empty::<[u8; 0]>())?;
-        Ok(reply.iter().flat_map(|byte| (0..8).map(move |bit| byte >> bit & 1 == 1)).collect())
     }
 
     pub fn load(&mut self, memory: &ChipRam) -> Result<(), Crash> {
@@ -151,17 +132,11 @@ impl Simulator {
         Ok(self.folder().join("trace.vcd"))
     }
 
-    /// Whether this chip replies to a transcript's requests as the transcribed one did.
-    pub fn repeats(&mut self, transcript: &Transcript) -> Result<bool, Crash> {
-        for exchange in &transcript.exchanges {
-            let Some(payload) = exchange.payload() else { return Ok(false) };
-            self.request.resize(HEADER_BYTES, 0);
-            self.request.extend(payload);
-            if !exchange.had_reply(self.send(exchange.request, exchange.arguments)?) {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+    /// Verilator's coverage data since power-on, in a counting build.
+    pub fn counts(&mut self) -> Result<String, Crash> {
+        self.call(Request::Count, [0; 2], std::iter::empty::<[u8; 0]>())?;
+        std::fs::read_to_string(self.folder().join("counts.dat"))
+            .map_err(|cause| Crash(format!("cannot read the counts: {cause}")))
     }
 
     fn call<const N: usize>(
@@ -185,13 +160,7 @@ impl Simulator {
         let header = [request as u32, arguments[0] | choice, arguments[1], (self.request.len() - HEADER_BYTES) as u32];
         self.request[..HEADER_BYTES].copy_from_slice(header.map(u32::to_le_bytes).as_flattened());
         match self.exchange() {
-            Ok((false, size)) => {
-                let payload = &self.request[HEADER_BYTES..];
-                let reply = &self.reply[..size];
-                self.transcript =
-                    self.transcript.take().and_then(|transcript| transcript.with(request, arguments, payload, reply));
-                Ok(reply)
-            }
+            Ok((false, size)) => Ok(&self.reply[..size]),
             Ok((true, size)) => Err(self.crash(String::from_utf8_lossy(&self.reply[..size]).into_owned())),
             Err(_) => {
                 let status = self.stop().map_or_else(|cause| cause.to_string(), |status| status.to_string());

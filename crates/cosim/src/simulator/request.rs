@@ -7,5 +7,5 @@ pub enum Request {
     Run,
     Try,
     Trace,
-    Alarms,
+    Count,
 }

@@ -10,7 +10,7 @@ use crate::frontend::lint::check_named_sources;
 use crate::frontend::preprocess::{Source, with_real_names};
 use crate::frontend::source_text::{self, Hazard, Race};
 use crate::frontend::vhdl::{Translated, Variants};
-use crate::netlist::{self, Netlist, Reader, Request, SchemaKind, Synthesized, Wiring};
+use crate::netlist::{self, Netlist, Reader, Request, Synthesized, Wiring};
 use crate::ports::binding::Binding;
 use crate::project::tree::Tree;
 use crate::syntax::verilog::Unit;
@@ -52,8 +52,8 @@ pub struct Design {
     pub units: Vec<Unit>,
     pub races: Vec<Race>,
     pub logic: Logic,
-    /// `None` unless it holds mutants.
-    pub schema_kind: Option<SchemaKind>,
+    /// It holds mutants.
+    pub is_schema: bool,
     /// Its loose inputs can be switched over at power-on.
     pub has_switches: bool,
     /// Each x of its source text is all ones, or random under a seed, and each VHDL entity logs its ports.
@@ -92,7 +92,7 @@ impl Design {
                 binding: &binding,
                 data: &files,
                 reader: Reader::Slang,
-                schema_kind: None,
+                is_schema: false,
             };
             match netlist::synthesize(tools, &request)? {
                 Synthesized::Netlist(netlist) => {
@@ -150,7 +150,7 @@ impl Design {
             data: files,
             units: text.units,
             logic,
-            schema_kind: None,
+            is_schema: false,
             has_switches: false,
             is_second_reading: false,
             x_at_output: None,
@@ -164,15 +164,15 @@ impl Design {
     }
 
     /// This chip with a text that has mutants built into a schema.
-    pub fn with_schema(&self, units: Vec<Unit>, schema_kind: SchemaKind, tools: &Tools) -> Result<Self> {
+    pub fn with_schema(&self, units: Vec<Unit>, tools: &Tools) -> Result<Self> {
         let reader = self.netlist().map_or(Reader::Slang, |netlist| netlist.reader);
-        Self { units, schema_kind: Some(schema_kind), ..self.clone() }.read_by(reader, tools)
+        Self { units, is_schema: true, ..self.clone() }.read_by(reader, tools)
     }
 
     /// The same text, made into a netlist again.
     pub fn read_by(self, reader: Reader, tools: &Tools) -> Result<Self> {
-        let Self { units, top, parameters, binding, data, schema_kind, .. } = &self;
-        let request = Request { units, top, parameters, binding, data, reader, schema_kind: *schema_kind };
+        let Self { units, top, parameters, binding, data, is_schema, .. } = &self;
+        let request = Request { units, top, parameters, binding, data, reader, is_schema: *is_schema };
         match netlist::synthesize(tools, &request)? {
             Synthesized::Netlist(netlist) => Ok(Self { logic: Logic::Netlist(netlist.into()), ..self }),
             Synthesized::Unreadable(cause) | Synthesized::Refused(cause) => {

@@ -3,21 +3,20 @@
 use super::arm::Wrapping;
 use super::mutant::Mutant;
 use super::sites::{Body, Catalogue};
-use crate::netlist::{Netlist, SchemaKind};
+use crate::netlist::Netlist;
 use crate::syntax::verilog::{Edit, Unit};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 impl Catalogue<'_> {
     /// The text with all of `mutants` in it. Choice k is `mutants[k - 1]`, and choice 0 is the chip as it is.
-    /// If they are watched, bit k stands for `mutants[k]`.
-    pub fn schema(&self, mutants: &[&Mutant], schema_kind: SchemaKind) -> Vec<Unit> {
+    pub fn schema(&self, mutants: &[&Mutant]) -> Vec<Unit> {
         let mut edits: Vec<Vec<Edit>> = vec![Vec::new(); self.units.len()];
         let modules: BTreeSet<usize> = mutants.iter().map(|mutant| self.sites[mutant.site.0].module).collect();
         for module in modules {
             let numbered = (1..).zip(mutants.iter().copied());
             let own: Vec<_> = numbered.filter(|(_, mutant)| self.sites[mutant.site.0].module == module).collect();
-            edits[self.bodies[module].unit_number].extend(schema(&self.bodies[module], &own, schema_kind));
+            edits[self.bodies[module].unit_number].extend(schema(&self.bodies[module], &own));
         }
         self.units.iter().zip(edits).map(|(unit, edits)| unit.edited(edits)).collect()
     }
@@ -51,11 +50,6 @@ fn around(wrapping: Wrapping, guarded_arms: &str) -> (String, &'static str) {
     }
 }
 
-/// Each arm has a test of its own, so that it is held against the unchanged text and no other arm.
-fn watched_arms(wrapping: Wrapping, arms: &[Numbered]) -> String {
-    arms.iter().map(|(number, text)| guarded(wrapping, &format!("{}[{}]", Netlist::CHOICE, number - 1), text)).collect()
-}
-
 /// One test of a range stands before all the arms, so that a tick costs one branch however many there are.
 fn chosen_arms(wrapping: Wrapping, arms: &[Numbered]) -> String {
     let test = |number: usize| format!("{} == 16'd{number}", Netlist::CHOICE);
@@ -72,7 +66,7 @@ fn chosen_arms(wrapping: Wrapping, arms: &[Numbered]) -> String {
     guarded(if wrapping == Wrapping::Truth { Wrapping::Plain } else { wrapping }, &any, &chosen)
 }
 
-fn schema(body: &Body, mutants: &[(usize, &Mutant)], schema_kind: SchemaKind) -> Vec<Edit> {
+fn schema(body: &Body, mutants: &[(usize, &Mutant)]) -> Vec<Edit> {
     let choice = Netlist::CHOICE;
     // Of those that start together, the longest comes first.
     let mut places: BTreeMap<(usize, Reverse<usize>, Wrapping), Vec<Numbered>> = BTreeMap::new();
@@ -85,10 +79,7 @@ fn schema(body: &Body, mutants: &[(usize, &Mutant)], schema_kind: SchemaKind) ->
     let mut before = Vec::new();
     let mut after = Vec::new();
     for ((start, Reverse(end), wrapping), arms) in places {
-        let guarded_arms = match schema_kind {
-            SchemaKind::Chosen => chosen_arms(wrapping, &arms),
-            SchemaKind::Watched => watched_arms(wrapping, &arms),
-        };
+        let guarded_arms = chosen_arms(wrapping, &arms);
         let (opening, closing) = around(wrapping, &guarded_arms);
         let bytes = body.tokens.bytes(start..end);
         before.push(Edit::insert(bytes.start, opening));
@@ -99,7 +90,7 @@ fn schema(body: &Body, mutants: &[(usize, &Mutant)], schema_kind: SchemaKind) ->
     let header_end = tokens.list[tokens.find_outside_brackets(span.start, ";").min(span.end - 1)].end;
     let module_end = tokens.list[tokens.find(span.start, "endmodule").min(span.end - 1)].start;
     let additions: BTreeSet<&str> = mutants.iter().filter_map(|(_, mutant)| mutant.addition.as_deref()).collect();
-    after.push(Edit::insert(header_end, format!(" wire [{}:0] {choice}; ", schema_kind.width() - 1)));
+    after.push(Edit::insert(header_end, format!(" wire [{}:0] {choice}; ", Netlist::CHOICE_WIDTH - 1)));
     after.extend(additions.into_iter().map(|addition| Edit::insert(module_end, format!(" {addition} "))));
     after.into_iter().chain(before).collect()
 }

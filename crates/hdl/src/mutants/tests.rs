@@ -1,6 +1,5 @@
 use super::*;
 use crate::frontend::Source;
-use crate::netlist::SchemaKind;
 use crate::syntax::verilog::Unit;
 
 const PORTS: &str = "module m (input clk, en, a, b, input [3:0] data2, data3, output reg [3:0] q, r, output y);";
@@ -130,7 +129,7 @@ fn only_a_label_without_a_clock_or_a_default_may_leave_a_latch() {
 #[test]
 fn a_replication_keeps_its_inner_braces() {
     with_items("always @(posedge clk) q <= {2{a, b}};", |catalogue, mutants| {
-        let schema = catalogue.schema(&Vec::from_iter(mutants), SchemaKind::Chosen).remove(0);
+        let schema = catalogue.schema(&Vec::from_iter(mutants)).remove(0);
         assert!(schema.text().contains("{2{(beamlock_choice") && !schema.text().contains("{2("), "{}", schema.text());
     });
 }
@@ -138,7 +137,7 @@ fn a_replication_keeps_its_inner_braces() {
 #[test]
 fn a_schema_moves_no_line() {
     with_items("assign y = a\n && b;\nalways @(posedge clk) q <= data2;", |catalogue, mutants| {
-        let schema = catalogue.schema(&Vec::from_iter(mutants), SchemaKind::Chosen).remove(0);
+        let schema = catalogue.schema(&Vec::from_iter(mutants)).remove(0);
         assert!(schema.text().lines().nth(3).unwrap().contains("always @(posedge clk)"));
         assert_eq!(schema.text().lines().count(), 5);
     });

@@ -8,7 +8,7 @@ use crate::ports::Binding;
 pub const ENABLED_CLOCK: &str = "beamlock_enabled_clock";
 
 /// The roles that tell the four ticks of a 7 MHz cycle apart, with their levels. `bench.cpp` has the same table.
-const PHASES: [(&str, [bool; 4]); 4] = [
+pub const PHASES: [(&str, [bool; 4]); 4] = [
     ("clk7_en", [false, false, false, true]),
     ("clk7n_en", [false, true, false, false]),
     ("c1", [true, true, false, false]),
@@ -30,10 +30,10 @@ pub fn pin(graph: &Graph, binding: &Binding, role: &str) -> Option<Bit> {
 }
 
 /// What is known about a netlist in the three ticks in which the 7 MHz enable is low.
-pub struct OffBeats<'a> {
+struct OffBeats<'a> {
     /// `None` if the chip lacks the clock or the enable.
     clock: Option<Bit>,
-    pub ticks: [Values<'a>; 3],
+    ticks: [Values<'a>; 3],
 }
 
 impl<'a> OffBeats<'a> {
@@ -44,11 +44,6 @@ impl<'a> OffBeats<'a> {
             Values::assuming(graph, PHASES.iter().filter_map(|&(role, levels)| Some((pin(role)?, level(levels)))))
         });
         Self { clock: pin("clk7_en").and(pin("clock")), ticks }
-    }
-
-    /// As [`Values::freeing`].
-    pub fn freeing(&self, nets: &[Bit]) -> Self {
-        Self { clock: self.clock, ticks: self.ticks.each_ref().map(|values| values.freeing(nets)) }
     }
 
     /// The clock input of a register or memory that keeps its contents in all three.

@@ -12,20 +12,15 @@ const BITWISE: [&str; 10] = ["$dff", "$adff", "$dlatch", "$mux", "$and", "$or", 
 /// The nets on which these ports depend, through any number of clock cycles.
 pub fn reaching<'a>(graph: &Graph, ports: impl Iterator<Item = &'a str>) -> HashSet<Bit> {
     let bits = ports.filter_map(|name| graph.ports.get(name)).flat_map(|port| port.bits.clone());
-    reaching_nets(graph, &graph.drivers(), bits.collect(), &HashSet::new())
+    reaching_nets(graph, &graph.drivers(), bits.collect())
 }
 
-/// The same for nets. It leaves out `known`, which holds all that its own nets depend on.
-pub fn reaching_nets(
-    graph: &Graph,
-    drivers: &HashMap<Bit, Vec<Driver>>,
-    mut waiting: Vec<Bit>,
-    known: &HashSet<Bit>,
-) -> HashSet<Bit> {
+/// The same for nets.
+pub fn reaching_nets(graph: &Graph, drivers: &HashMap<Bit, Vec<Driver>>, mut waiting: Vec<Bit>) -> HashSet<Bit> {
     let mut reached = HashSet::new();
     let mut whole_cells = HashSet::new();
     while let Some(bit) = waiting.pop() {
-        if !bit.is_net() || known.contains(&bit) || !reached.insert(bit) {
+        if !bit.is_net() || !reached.insert(bit) {
             continue;
         }
         for driver in drivers.get(&bit).into_iter().flatten() {
@@ -62,7 +57,7 @@ fn outputs_of(cell: &Cell, driven: &HashSet<Bit>) -> Vec<Bit> {
     connections.filter(|(port, bit)| bit.is_net() && may_drive(port, bit)).map(|(_, &bit)| bit).collect()
 }
 
-/// Makes a netlist that can be simulated: with no unknown cell, no `x` or `z`, and one
+/// Makes a netlist that can be simulated: with no unknown cell, no `z`, and one
 /// driver a net. Returns the modules that were left out.
 pub fn close(graph: &mut Graph, compared: &[&str]) -> Result<BTreeSet<String>, String> {
     let (built_in, unknown) = std::mem::take(&mut graph.cells).into_iter().partition(|(_, cell)| cell.is_built_in());
@@ -110,9 +105,15 @@ pub fn close(graph: &mut Graph, compared: &[&str]) -> Result<BTreeSet<String>, S
         }
     }
     for bit in graph.bits_mut() {
-        *bit = settled(*bit);
+        *bit = if *bit == Bit::UNKNOWN { *bit } else { settled(*bit) };
     }
     Ok(left_out)
+}
+
+pub fn take_x_for_zero(graph: &mut Graph) {
+    for bit in graph.bits_mut().filter(|bit| **bit == Bit::UNKNOWN) {
+        *bit = Bit::LOW;
+    }
 }
 
 /// Yosys puts its own prefix before the name of a black box that has parameters.

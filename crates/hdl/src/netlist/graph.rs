@@ -39,7 +39,7 @@ pub struct Wire {
     pub direction: Option<Way>,
     pub bits: Vec<Bit>,
     #[serde(default)]
-    offset: i64,
+    pub offset: i64,
     #[serde(default)]
     upto: u8,
     #[serde(default)]
@@ -53,6 +53,13 @@ impl Wire {
 
     pub fn place(&self) -> String {
         place(&self.attributes)
+    }
+
+    /// The file, line and column of its declaration.
+    pub fn position(&self) -> Option<(&str, usize, usize)> {
+        let (file, position) = self.attributes.get("src")?.as_str()?.split('|').next()?.rsplit_once(':')?;
+        let (line, column) = position.split('-').next()?.split_once('.')?;
+        Some((file, line.parse().ok()?, column.parse().ok()?))
     }
 
     pub fn of(bits: &[Bit]) -> Self {
@@ -107,15 +114,6 @@ impl Cell {
             cell.parameters.insert(format!("{name}_SIGNED"), 0.into());
             cell.parameters.insert(format!("{name}_WIDTH"), bits.len().into());
         }
-        cell
-    }
-
-    /// It takes `next` at each edge at which `enable` is high.
-    pub fn register(clock: Bit, is_rising: bool, enable: Bit, next: &[Bit], held: &[Bit]) -> Self {
-        let mut cell = Self::with_ports("$dffe", &[("CLK", &[clock]), ("EN", &[enable]), ("D", next)], ("Q", held));
-        cell.parameters.insert("WIDTH".into(), held.len().into());
-        cell.parameters.insert("CLK_POLARITY".into(), if is_rising { "1" } else { "0" }.into());
-        cell.parameters.insert("EN_POLARITY".into(), "1".into());
         cell
     }
 
@@ -174,8 +172,8 @@ impl Cell {
     }
 }
 
-/// The file and line that a cell or wire came from, as a message starts with them. After flattening, Yosys also lists
-/// its parents' places.
+/// The file and line that a cell or wire came from, as a message starts with them. What lies in a cell model has
+/// the place of its instance.
 fn place(attributes: &BTreeMap<String, Value>) -> String {
     let mut places = attributes.get("src").and_then(Value::as_str).unwrap_or_default().split('|');
     let own = places.rfind(|place| !place.starts_with("stand_in/") && !place.contains(":0.0"));

@@ -5,19 +5,18 @@
 
 mod buses;
 mod choice;
-mod clocks;
+pub(crate) mod clocks;
 mod cone;
-mod graph;
+pub(crate) mod graph;
 mod lazy;
 mod names;
 pub(crate) mod parents;
 mod read;
-mod shadow;
 mod values;
 mod wiring;
 mod write;
 
-pub use choice::SchemaKind;
+pub(crate) use names::initial_values;
 pub use read::Reader;
 pub use wiring::{SIDE, Tap, WIRING_TOP, Wiring};
 
@@ -44,14 +43,16 @@ pub struct Request<'a> {
     pub data: &'a [Data],
     /// `read_verilog` stands in for a `read_slang` that is missing or fails.
     pub reader: Reader,
-    /// A text that holds mutants gets further ports, and only a fast netlist.
-    pub schema_kind: Option<SchemaKind>,
+    /// A text that holds mutants gets a further port, and only a fast netlist.
+    pub is_schema: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Netlist {
     /// The whole chip, under the user's names.
     pub plain: String,
+    /// The same as Yosys's JSON, with each x still in it.
+    pub(crate) graph: String,
     /// Only what reaches a compared output. Flip-flops that act only on the 7 MHz enable are on the
     /// extra input `clocks::ENABLED_CLOCK`, and a read's word is valid only while `lazy::READING` is high.
     pub fast: String,
@@ -72,9 +73,7 @@ impl Netlist {
     pub const ENABLED_CLOCK: &str = clocks::ENABLED_CLOCK;
     pub const READING: &str = lazy::READING;
     pub const CHOICE: &str = choice::CHOICE;
-    pub const ALARMS: &str = shadow::ALARMS;
-    pub const REPORTING: &str = shadow::REPORTING;
-    pub const OBSERVED: &str = shadow::OBSERVED;
+    pub const CHOICE_WIDTH: usize = choice::CHOICE_WIDTH;
 }
 
 /// Places in these messages are in the sources' copies.
@@ -90,7 +89,7 @@ pub enum Synthesized {
     },
     /// VHDL entities are instantiated with generics for which the text has no netlist yet.
     NeedsVariants(Vec<(String, Generics)>),
-    /// The chip depends on a net with rival drivers, or on a cell that has no model or through which mutants cannot be watched.
+    /// The chip depends on a net with rival drivers, or on a cell that has no model.
     Refused(String),
 }
 
@@ -102,7 +101,7 @@ pub fn synthesize(tools: &Tools, request: &Request) -> Result<Synthesized> {
     };
     let mut parts: Vec<String> = request.units.iter().map(Unit::with_line_directives).collect();
     parts.extend(request.data.iter().flat_map(|data| [data.name.clone(), data.source.text.to_string()]));
-    parts.push(format!("{} {:?} {:?} {:?}", request.top, request.parameters, request.binding, request.schema_kind));
+    parts.push(format!("{} {:?} {:?} {:?}", request.top, request.parameters, request.binding, request.is_schema));
     parts.push(format!("{yosys} {:?} {}", request.reader, process::installed(&yosys.program)));
     let make = || {
         run(yosys, request).map_err(|cause| match cause.kind() {
@@ -154,8 +153,8 @@ fn run(yosys: &Yosys, request: &Request) -> Result<Synthesized> {
     if !wanted.is_empty() {
         return Ok(Synthesized::NeedsVariants(wanted));
     }
-    if let Some(schema_kind) = request.schema_kind {
-        choice::connect(&mut graph, schema_kind);
+    if request.is_schema {
+        choice::connect(&mut graph);
     }
     let is_output = |bound: &&crate::ports::binding::Bound| bound.role.direction != Direction::Input;
     let mut compared: Vec<&str> =
@@ -165,14 +164,10 @@ fn run(yosys: &Yosys, request: &Request) -> Result<Synthesized> {
         Ok(left_out) => left_out,
         Err(cause) => return Ok(Synthesized::Refused(cause)),
     };
-    if request.schema_kind == Some(SchemaKind::Watched) {
-        if let Err(cause) = shadow::add(&mut graph, request.binding, &compared) {
-            return Ok(Synthesized::Refused(cause));
-        }
-        compared.push(shadow::ALARMS);
-    }
+    let with_x = if request.is_schema { String::new() } else { graph.clone().into_json(&["init", "src"])? };
+    cone::take_x_for_zero(&mut graph);
     let (plain, fast) = std::thread::scope(|scope| {
-        let plain = request.schema_kind.is_none().then(|| scope.spawn(|| write::plain(yosys, graph.clone())));
+        let plain = (!request.is_schema).then(|| scope.spawn(|| write::plain(yosys, graph.clone())));
         let fast = write::fast(yosys, graph.clone(), request.binding, &compared);
         let plain = plain.map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
         (plain.unwrap_or(Ok(Ok(String::new()))), fast)
@@ -185,13 +180,14 @@ fn run(yosys: &Yosys, request: &Request) -> Result<Synthesized> {
     };
     Ok(Synthesized::Netlist(Netlist {
         plain,
+        graph: with_x,
         fast,
         only_rising_clock: request
             .binding
             .of_role("clock")
             .filter(|_| ignores_falling_edge)
             .map(|bound| bound.port.clone()),
-        has_system_tasks: read.has_system_tasks && request.schema_kind.is_none(),
+        has_system_tasks: read.has_system_tasks && !request.is_schema,
         script: read.script,
         reader: read.reader,
         left_out,

@@ -11,10 +11,12 @@ use serde::{Deserialize, Serialize};
 use std::fmt::Write;
 
 /// `tribuf` comes first, because `proc` takes a `z` on the way to a latch for a value that does not matter.
+/// Instances lose their places, so that logic keeps only its own, unless it lies in a cell model.
 const FLATTEN: &str = "\
 tribuf
 proc
 setattr -mod -unset keep_hierarchy; setattr -unset keep_hierarchy
+setattr -unset src t:* t:$* %d t:$paramod* %u A:src=stand_in/* %C %d
 flatten -wb
 memory_collect
 opt_reduce

@@ -4,15 +4,13 @@
 
 use super::graph::{Bit, Cell, Driver, Graph};
 use std::collections::HashMap;
-use std::rc::Rc;
 
 /// Logic is followed this deep, which also ends loops.
 const DEPTH: usize = 400;
 
 pub struct Values<'a> {
     graph: &'a Graph,
-    drivers: Rc<HashMap<Bit, Vec<Driver<'a>>>>,
-    given: HashMap<Bit, Bit>,
+    drivers: HashMap<Bit, Vec<Driver<'a>>>,
     known: HashMap<Bit, Bit>,
 }
 
@@ -38,15 +36,7 @@ fn combined(bits: &[Bit], decisive: Bit) -> Option<Bit> {
 
 impl<'a> Values<'a> {
     pub fn assuming(graph: &'a Graph, given: impl IntoIterator<Item = (Bit, Bit)>) -> Self {
-        let given: HashMap<Bit, Bit> = given.into_iter().collect();
-        Self { graph, drivers: graph.drivers().into(), known: given.clone(), given }
-    }
-
-    /// What is still known if these nets may have any value, whatever drives them.
-    pub fn freeing(&self, nets: &[Bit]) -> Self {
-        let mut given = self.given.clone();
-        given.extend(nets.iter().map(|&net| (net, net)));
-        Self { graph: self.graph, drivers: self.drivers.clone(), known: given.clone(), given }
+        Self { graph, drivers: graph.drivers(), known: given.into_iter().collect() }
     }
 
     /// A constant or another net that `bit` is equal to, or else `bit` itself.

@@ -9,7 +9,7 @@ use crate::ports::binding::Bound;
 use crate::syntax::verilog::{Direction, Tokens};
 use crate::tools::Yosys;
 use serde::{Deserialize, Serialize};
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 pub const WIRING_TOP: &str = "beamlock_wiring";
 
@@ -104,7 +104,7 @@ pub fn between(yosys: &Yosys, board: &Graph, agnus: Chip, denise: Chip) -> Resul
     let is_agnus_output = |bit: &Bit| matches!(taps.get(bit), Some(Tap::Agnus { is_output: true, .. }));
     for bound in BUS.iter().chain(&BLANKING).filter_map(|role| denise.1.of_role(role)) {
         let bits = pin(denise.0, bound);
-        let cone = cone::reaching_nets(&graph, &drivers, bits.into(), &HashSet::new());
+        let cone = cone::reaching_nets(&graph, &drivers, bits.into());
         let unknown =
             Vec::from_iter(cone.iter().copied().filter(|bit| !taps.contains_key(bit) && !drivers.contains_key(bit)));
         let names = board
@@ -125,7 +125,7 @@ pub fn between(yosys: &Yosys, board: &Graph, agnus: Chip, denise: Chip) -> Resul
     let mut side = Output { name: SIDE, bits: Vec::new(), inactive: 0 };
     for (port, tie) in denise.1.tied.iter().filter(|(port, _)| denise.1.loose.iter().any(|loose| loose.name == *port)) {
         let bits = denise.0.port(port);
-        let cone = cone::reaching_nets(&graph, &drivers, bits.into(), &HashSet::new());
+        let cone = cone::reaching_nets(&graph, &drivers, bits.into());
         let is_known = cone.iter().all(|bit| taps.contains_key(bit) || drivers.contains_key(bit));
         if is_known && cone.iter().any(is_agnus_output) && side.bits.len() + bits.len() <= MOST_SIDE_BITS {
             for (index, &bit) in bits.iter().enumerate() {
@@ -206,6 +206,7 @@ fn cut_out(
         graph.add_input(&format!("tap{number}"), bit);
     }
     cone::close(&mut graph, &roles).map_err(Error::untestable)?;
+    cone::take_x_for_zero(&mut graph);
     let mut shape = Vec::from_iter(graph.cells.values().map(|cell| format!("{} {:?}", cell.kind, cell.parameters)));
     shape.sort();
     let ignores_falling_edge = clock.is_some_and(|clock| clocks::ignores_falling_edge(&graph, clock));

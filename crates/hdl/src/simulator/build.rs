@@ -27,7 +27,6 @@ const COMPILER_FLAGS: &[&str] = &[
     "-DVL_USER_STOP",
     "-DVL_USER_FATAL",
     "-DVL_USER_WARN",
-    "-DVM_COVERAGE=0",
     "-DVM_SC=0",
     "-DVL_TIME_CONTEXT",
 ];
@@ -116,7 +115,7 @@ impl Builder {
 
     /// The C++ compiler's flag for the code that runs on every tick. A mutant schema is large, and runs only briefly.
     fn optimisation(&self, design: &Design, profile: Profile) -> &'static str {
-        let runs_briefly = design.schema_kind.is_some() || design.is_second_reading || self.builds_quickly;
+        let runs_briefly = design.is_schema || design.is_second_reading || self.builds_quickly;
         if profile == Profile::Fast && !runs_briefly { "-O2" } else { "-O1" }
     }
 
@@ -148,17 +147,21 @@ impl Builder {
         let include = &self.toolchain.include;
         command.current_dir(folder).args(COMPILER_FLAGS).arg("-I").arg(include).arg("-I").arg(include.join("vltstd"));
         command.arg(format!("-DVM_TRACE={}", u8::from(profile == Profile::Traced)));
+        command.arg(format!("-DVM_COVERAGE={}", u8::from(profile == Profile::Counting)));
         command
     }
 
     /// Verilator's runtime and the server, compiled once for all cores, with precompiled headers.
     fn runtime(&self, profile: Profile) -> Result<Entry> {
-        let key = Key::of([self.toolchain.identity(), (profile == Profile::Traced).to_string()]);
+        let extra = match profile {
+            Profile::Fast | Profile::Plain => None,
+            Profile::Traced => Some("verilated_vcd_c.cpp"),
+            Profile::Counting => Some("verilated_cov.cpp"),
+        };
+        let key = Key::of([&self.toolchain.identity(), extra.unwrap_or_default()]);
         self.cache.entry(&key, |folder| {
             let mut parts = vec!["verilated.cpp", "verilated_threads.cpp", "verilated_dpi.cpp", "server.cpp"];
-            if profile == Profile::Traced {
-                parts.push("verilated_vcd_c.cpp");
-            }
+            parts.extend(extra);
             write(
                 &folder.join("runtime.cpp"),
                 parts.iter().map(|part| format!("#include \"{part}\"\n")).collect::<String>(),

@@ -9,4 +9,6 @@ pub enum Profile {
     Plain,
     /// Plain, and able to record waves.
     Traced,
+    /// Plain, and counting the branches that it takes. It is for a chip's source text.
+    Counting,
 }

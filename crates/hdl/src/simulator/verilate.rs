@@ -94,6 +94,7 @@ pub fn verilate(toolchain: &Toolchain, design: &Design, profile: Profile, work: 
         command.args(match profile {
             Profile::Fast => &["-O3", "--output-split", "0", "-DBEAMLOCK_FAST"][..],
             Profile::Plain => &[],
+            Profile::Counting => &["--coverage-line"],
             Profile::Traced => &["--trace", "--no-trace-params", "--trace-underscore"],
         });
         if profile == Profile::Fast && design.netlist().is_none() {

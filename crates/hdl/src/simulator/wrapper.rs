@@ -2,7 +2,7 @@
 
 use super::Profile;
 use crate::design::Design;
-use crate::netlist::{NETLIST_TOP, Netlist, SIDE, SchemaKind, Tap, WIRING_TOP};
+use crate::netlist::{NETLIST_TOP, Netlist, SIDE, Tap, WIRING_TOP};
 use crate::ports::Convention;
 use crate::syntax::verilog::Direction;
 use model::Chip;
@@ -57,24 +57,13 @@ pub fn wrapper(design: &Design, profile: Profile, insides: Insides) -> String {
                 Netlist::READING
             ));
         }
-        connections.extend(design.schema_kind.map(|schema_kind| match schema_kind {
-            SchemaKind::Chosen => format!(".{}(choice)", Netlist::CHOICE),
-            SchemaKind::Watched => {
-                format!(
-                    ".{}(alarms), .{}(reporting), .{}(observed)",
-                    Netlist::ALARMS,
-                    Netlist::REPORTING,
-                    Netlist::OBSERVED
-                )
-            }
-        }));
+        connections.extend(design.is_schema.then(|| format!(".{}(choice)", Netlist::CHOICE)));
         text += &instance(NETLIST_TOP, "core", &connections);
     }
     text += &wiring(design);
     let defines: String = switches(design).iter().map(|name| format!("`define {name}\n")).collect();
-    let template = TEMPLATE.replace("MOST_WATCHED", &SchemaKind::MOST_WATCHED.to_string());
     defines
-        + &template.replace("    // The core goes here.\n", &text)
+        + &TEMPLATE.replace("    // The core goes here.\n", &text)
         + design.board.wiring.as_ref().map_or("", |wiring| &wiring.text)
 }
 
@@ -187,8 +176,7 @@ pub fn switches(design: &Design) -> Vec<&'static str> {
         ("BEAMLOCK_SECOND_READING", design.is_second_reading),
         ("BEAMLOCK_WIRED", design.board.wiring.is_some()),
         ("BEAMLOCK_OTHER_HALF", binding.starts_in_other_half),
-        ("BEAMLOCK_CHOSEN", design.schema_kind == Some(SchemaKind::Chosen)),
-        ("BEAMLOCK_WATCHED", design.schema_kind == Some(SchemaKind::Watched)),
+        ("BEAMLOCK_CHOSEN", design.is_schema),
         ("BEAMLOCK_SLOW_CLOCKS", binding.has_slow_clock()),
         ("BEAMLOCK_PACKED_RGB", binding.has("rgb") && !binding.has("red")),
         ("BEAMLOCK_DATA_BUS", binding.has("data_bus")),

@@ -1,5 +1,6 @@
 //! The outside programs: Verilator, the C++ compiler, Yosys and GHDL.
 
+pub mod abc;
 mod ghdl;
 pub mod process;
 mod toolchain;

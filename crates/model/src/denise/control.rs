@@ -20,8 +20,17 @@ pub enum Control {
 }
 
 /// For each [`Control`], the whole word that has last arrived for it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Registers([u16; 9]);
+
+impl Default for Registers {
+    /// As a reset leaves them: sprites have the colours 16 to 31.
+    fn default() -> Self {
+        let mut registers = Self([0; 9]);
+        registers.write(Control::SpriteBanks, 0x0011);
+        registers
+    }
+}
 
 impl Registers {
     pub fn write(&mut self, control: Control, value: u16) {

@@ -7,6 +7,9 @@
 #if VM_TRACE
 #include <verilated_vcd_c.h>
 #endif
+#if VM_COVERAGE
+#include <verilated_cov.h>
+#endif
 
 namespace {
 
@@ -14,7 +17,6 @@ namespace {
 enum Control : uint32_t {
     IDLE = 0xff, IN_RESET = 1 << 13,
     READING = 1 << 14, WRITING = 1 << 15, STROBING = 1 << 16, IN_HBLANK = 1 << 17, IN_VBLANK = 1 << 18, FETCHING = 1 << 19,
-    REPORTING = 1 << 22,
 };
 
 // The clock phases during each tick of a 7 MHz cycle.
@@ -247,20 +249,16 @@ void power_on(VerilatedContext* context, uint32_t straps) {
     top->eval();
 }
 
-std::vector<uint32_t> alarms() {
-#ifdef BEAMLOCK_WATCHED
-    // The first tick shows the alarms the last outputs, and the second brings them out.
-    for (int t = 0; t < 2; ++t) tick(t, IDLE | REPORTING, 0);
-    return {top->alarms.data(), top->alarms.data() + sizeof top->alarms / sizeof(uint32_t)};
-#else
-    return {};
-#endif
-}
-
 void power_off() {
     stop_trace();
     delete top;
     top = nullptr;
+}
+
+void write_counts(const char* path) {
+#if VM_COVERAGE
+    top->contextp()->coveragep()->write(path);
+#endif
 }
 
 void start_trace(const char* path) {

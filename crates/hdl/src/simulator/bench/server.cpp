@@ -22,7 +22,7 @@ volatile uint32_t progress;
 
 namespace {
 
-enum Command : uint32_t { POWER_ON, LOAD, RUN, TRY, TRACE, ALARMS };
+enum Command : uint32_t { POWER_ON, LOAD, RUN, TRY, TRACE, COUNT };
 
 const rlim_t OUTPUT_LIMIT = 8 << 20;
 const int WATCHDOG_HZ = 4, HANG_SECONDS = 5;
@@ -217,15 +217,11 @@ int main(int arguments, char**) {
             memcpy(&chip_ram[header[1] / 2], payload.data(), size);
             chip_ram_used = std::max<size_t>(chip_ram_used, (header[1] + size) / 2);
             break;
-        case ALARMS:
-            reply = alarms();
-            words = reply.size();
-            reply.insert(reply.begin(), 2, 0);
-            break;
         case TRACE:
             limit_output(false);
             header[1] ? start_trace("trace.vcd") : stop_trace();
             break;
+        case COUNT: write_counts("counts.dat"); break;
         case TRY:
             // A copy of this process runs the slots and replies, so this one's state stays as it is.
             busy = false;

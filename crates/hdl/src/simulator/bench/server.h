@@ -38,11 +38,10 @@ void power_on(VerilatedContext* context, uint32_t straps);
 void power_off();
 void start_trace(const char* path);
 void stop_trace();
+void write_counts(const char* path);
 // Adds at most eight words a slot to the answer, and one read.
 void run(const Wire* slots, size_t count, Answer& answer);
 State chip_state();
-// A bit for each watched variant. It ends the run.
-std::vector<uint32_t> alarms();
 
 // What server.cpp provides.
 extern volatile uint32_t progress;  // the watchdog expects this to keep changing

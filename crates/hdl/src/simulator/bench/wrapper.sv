@@ -11,9 +11,6 @@ module beamlock (
     input  logic        next_cck,
     input  logic [2:0]  slow_clocks,
     input  logic [19:0] straps,         // the chipset's four pins, and above them a schema's mutant
-`ifdef BEAMLOCK_WATCHED
-    output logic [MOST_WATCHED-1:0] alarms,
-`endif
     input  logic [31:0] next_control,
     input  logic [63:0] next_data,
 `ifdef BEAMLOCK_WIRED
@@ -60,7 +57,7 @@ module beamlock (
 
     // The bits are those of `PHASES` and `Control` in bench.cpp.
     wire c1 = phases[0], c3 = phases[1], clk7_en = phases[2], clk7n_en = phases[3];
-    wire reset = control[13], reading = control[14], reporting = control[22];
+    wire reset = control[13], reading = control[14];
     // The slow clocks rise together with `clock`. The colour clock is a flip-flop's output, so an
     // edge of any other clock sees its old level.
     wire clock7 = slow_clocks[0], cdac = slow_clocks[1], clock14 = slow_clocks[2];
@@ -75,11 +72,6 @@ module beamlock (
     wire [7:0]  register;
     wire [19:0] address;
     wire        dma, strobe, display_fetch, own_cck;
-  `ifdef BEAMLOCK_OWN_CCK
-    wire observed = 1'b1;
-  `else
-    wire observed = !c1;  // `run_slot` looks at `bus` only in the second half of a 7 MHz cycle
-  `endif
   `ifndef BEAMLOCK_HAS_DMA
     assign dma = register != 8'hff && !cpu_select;
   `endif
@@ -89,7 +81,6 @@ module beamlock (
     wire strobe = control[16], hblank = control[17], vblank = control[18], blank = hblank || vblank;
     wire display_fetch = control[19];
     wire [3:0] side = control[27:24];  // what the board's wiring changes of the inputs without a role
-    wire observed = 1'b1;
     wire [1:0]  fetch_word = control[21:20];
     wire [15:0] data_out;
     wire [7:0]  red, green, blue;

@@ -1,42 +1,32 @@
-//! Reduces a failing scene for as long as it keeps the same mismatch.
+//! Reduces a scene for as long as it keeps a symptom.
 
-use crate::bench::Worker;
-use crate::diagnose::Checked;
-use crate::formats::Outcome;
-use crate::gate::Status;
+mod mismatch;
+
+pub use mismatch::shrink;
+
 use crate::scene::draft::{Block, COPPER_END, Draft, uses};
 use crate::scene::stage;
-use cosim::Target;
-use cosim::compare::Difference;
 use cosim::golden::{ClxdatReads, Expected, LineTrace, ModelRun};
-use cosim::judge::first_difference;
-use model::{Line, Quirks, Reg, Source, SpriteReg};
-use std::mem::discriminant;
+use model::{Line, Reg, Row, Source, SpriteReg};
 
-pub struct Shrinker<'a> {
-    worker: &'a Worker<'a>,
-    target: Target,
-    /// A smaller scene must keep these groups, and may keep the original's others.
-    wanted: Vec<String>,
-    /// The smallest so far, how it fails, and against which quirks its first difference is taken.
-    best: Draft,
-    outcome: Outcome,
-    reference: Quirks,
-    first: Option<Difference>,
+/// What a smaller scene must still do.
+pub trait Symptom {
+    /// If a scene has it, that scene is the one that `row` speaks of from then on.
+    fn is_in(&mut self, draft: &Draft) -> bool;
+
+    /// Where it first shows.
+    fn row(&self) -> Option<Row>;
 }
 
-/// Shrinks `draft`, which fails as `outcome` says. Gives the result and how that fails.
-pub fn shrink(worker: &Worker, draft: Draft, outcome: &Outcome, wanted: Vec<String>) -> (Draft, Outcome) {
-    let mut shrinker = Shrinker {
-        worker,
-        target: outcome.target,
-        wanted,
-        best: draft,
-        outcome: outcome.clone(),
-        reference: Quirks::NONE,
-        first: None,
-    };
-    shrinker.judge(shrinker.best.clone());
+struct Shrinker<'a> {
+    symptom: &'a mut dyn Symptom,
+    /// The smallest so far.
+    best: Draft,
+}
+
+/// Shrinks a scene that has the symptom.
+pub fn smallest(draft: Draft, symptom: &mut dyn Symptom) -> Draft {
+    let mut shrinker = Shrinker { symptom, best: draft };
     shrinker.shorten();
     shrinker.attempt(settle_memory);
     // A list that jumps is tried as the straight line that the Copper ran.
@@ -51,7 +41,7 @@ pub fn shrink(worker: &Worker, draft: Draft, outcome: &Outcome, wanted: Vec<Stri
         shrinker.simplify_memory();
         shrinker.simplify_values();
         if shrinker.best == before {
-            return (shrinker.best, shrinker.outcome);
+            return shrinker.best;
         }
     }
 }
@@ -114,47 +104,14 @@ fn take_apart(draft: &mut Draft, straight: bool) {
 }
 
 impl Shrinker<'_> {
-    /// Takes `draft` as the best if it fails in the same way.
-    fn judge(&mut self, draft: Draft) -> bool {
-        let Checked { outcome, basis, .. } = self.worker.check_target(
-            &draft.scene(&self.outcome.scene),
-            self.target,
-            self.outcome.causes.iter().copied().collect(),
-        );
-        let groups = outcome.groups();
-        let earlier = self.outcome.groups();
-        let same = outcome.status == self.outcome.status
-            && self.wanted.iter().all(|group| groups.contains(group))
-            && groups.iter().all(|group| earlier.contains(group));
-        if same {
-            (self.reference, self.first) = basis.map_or((Quirks::NONE, None), |(_, verdict)| {
-                (verdict.reference, verdict.shown.first.map(|first| first.2))
-            });
-            self.best = draft;
-            self.outcome = outcome;
-        }
-        same
-    }
-
-    /// Tries a change. One plain run turns most down before the diagnosis is asked.
     fn attempt(&mut self, change: impl FnOnce(&mut Draft)) -> bool {
         let mut draft = self.best.clone();
         change(&mut draft);
-        if draft == self.best {
-            return false;
+        let is_kept = draft != self.best && self.symptom.is_in(&draft);
+        if is_kept {
+            self.best = draft;
         }
-        let stimulus = draft.stimulus();
-        let first = self
-            .worker
-            .run(self.target, &stimulus)
-            .and_then(|run| first_difference(&run, self.reference))
-            .map(|(comparator, _)| comparator.found.first);
-        let is_alike = |found: &Difference| {
-            !self.outcome.causes.is_empty()
-                || self.first.is_some_and(|first| discriminant(&first) == discriminant(found))
-        };
-        first.map_or(self.outcome.status == Status::Error, |first| first.is_some_and(|first| is_alike(&first.2)))
-            && self.judge(draft)
+        is_kept
     }
 
     /// Applies `change` to ever smaller stretches of a list of `length` items, from its end.
@@ -179,6 +136,7 @@ impl Shrinker<'_> {
         self.by_halves(|draft| draft.blocks.len(), 1, |draft, range| drop(draft.blocks.drain(range)));
         self.by_halves(|draft| draft.writes.len(), 1, |draft, range| drop(draft.writes.drain(range)));
         self.by_halves(|draft| draft.stores.len(), 1, |draft, range| drop(draft.stores.drain(range)));
+        self.attempt(|draft| draft.unwritten.clear());
         self.attempt(|draft| draft.clxdat = ClxdatReads::EachFrame);
         // A block that moves to the stage's place for it needs no pointer writes.
         for (index, block) in self.best.blocks.clone().into_iter().enumerate() {
@@ -202,7 +160,7 @@ impl Shrinker<'_> {
 
     /// Ends the scene as soon after its mismatch as it can.
     fn shorten(&mut self) {
-        let Some(row) = self.outcome.mismatch.as_ref().map(|mismatch| mismatch.row) else { return };
+        let Some(row) = self.symptom.row() else { return };
         let video = self.best.chips.video;
         let end_at = |frames: i32, lines: Option<u16>| {
             move |draft: &mut Draft| {
