@@ -17,6 +17,8 @@ use std::sync::PoisonError;
 /// An Agnus whose beam cannot be set shows the probe within this many lines.
 pub(super) const THREE_FRAMES: usize = 3 * 313;
 
+type LineHashes = Vec<(Row, u64)>;
+
 impl Bench {
     pub(crate) fn worker(&self) -> Worker<'_> {
         Worker {
@@ -181,7 +183,7 @@ impl Run<'_> {
 
     /// For each of the first `most` lines: its row, and a hash of all in it that a verdict could rest on. Two chips whose
     /// hashes differ can be told apart. The error has the lines before the RTL stopped.
-    pub fn line_hashes(&self, most: usize) -> Result<Vec<(Row, u64)>, Vec<(Row, u64)>> {
+    pub fn line_hashes(&self, most: usize) -> Result<LineHashes, LineHashes> {
         let mut comparator = Comparator::listing_places(self.chips().rgb_mask());
         let mut lines = Vec::new();
         let ran = self.repeat(Quirks::NONE, &mut |line, observed| {

@@ -2,6 +2,7 @@
 
 mod agenda;
 mod api;
+mod evidence;
 mod logic;
 mod prepare;
 mod request;

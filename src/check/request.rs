@@ -2,12 +2,14 @@
 
 use crate::bench::Options;
 use crate::cores::Core;
+use crate::diagnose::example::is_changed_by;
 use crate::formats::{Baseline, Shard};
 use crate::pool;
 use crate::report::files::ReportFiles;
-use crate::scene::Scene;
+use crate::scene::{Body, Scene};
 use cosim::Target;
-use hdl::error::Result;
+use hdl::error::{Error, Result};
+use model::Quirk;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -67,6 +69,20 @@ impl Request {
             search_time: Duration::from_secs(SEARCH_SECONDS),
             files: ReportFiles::default(),
         }
+    }
+
+    /// Leaves out the scenes that the model draws alike with and without this cause. Programs stay.
+    pub(crate) fn keep_scenes_of(&mut self, cause: Quirk) -> Result<()> {
+        let is_kept = |(): &mut (), scene: &Scene| match &scene.body {
+            Body::Written(written) => is_changed_by(&written.stimulus, cause),
+            Body::Program(_) => true,
+        };
+        let mut kept = pool::map(self.jobs, &self.scenes, || (), is_kept).into_iter();
+        self.scenes.retain(|_| kept.next() == Some(true));
+        if self.scenes.is_empty() {
+            return Err(Error::input(format!("`{}` changes none of these scenes", cause.name())));
+        }
+        Ok(())
     }
 
     /// As `--target`: only the targets that are named so run.

@@ -3,7 +3,7 @@
 use super::logic::Comparison;
 use super::prepare::{accept_causes, bench_of_what_binds, reference};
 use super::session::{Findings, Session};
-use super::{Agenda, HeldAgainst, Monitor, Request};
+use super::{Agenda, HeldAgainst, Monitor, Request, evidence};
 use crate::bench::Bench;
 use crate::diagnose::Checked;
 use crate::formats::{Against, Baseline, Results, Stamp};
@@ -17,7 +17,6 @@ use cosim::Target;
 use hdl::error::Result;
 use std::collections::BTreeSet;
 use std::path::Path;
-use std::sync::OnceLock;
 
 /// A run that has its verdicts, and is not yet reported.
 pub struct Finished {
@@ -85,12 +84,10 @@ pub fn run_on(
         _ => None,
     };
     let session = Session {
-        files: &request.files,
         agenda,
         bench,
         targets: &targets,
         source: if baseline_to_update.is_some() { None } else { source.as_ref() },
-        traced: OnceLock::new(),
         monitor,
     };
     let mut findings = run_scenes(&session, &scenes, request.jobs)?;
@@ -108,7 +105,7 @@ pub fn run_on(
         logic.add_to(&mut changes);
     }
     plan.extent.has_forbidden_change = changes.has_forbidden_change();
-    let Findings { checked, mut reference, figures } = findings;
+    let Findings { checked, mut reference, grounds } = findings;
     if let (Some(Source::Baseline(baseline)), Some(path)) = (source.as_mut(), baseline_to_update) {
         reference = update(baseline, path, bench, &checked)?;
     }
@@ -131,6 +128,7 @@ pub fn run_on(
             results.unneeded_baseline = baseline.unneeded(&results.results);
         }
     }
+    let figures = evidence::write(&request.files, bench, &results, &grounds, request.jobs)?;
     Ok((results, figures))
 }
 

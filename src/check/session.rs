@@ -1,24 +1,19 @@
-//! One scene of a `check`: its results, and the pictures and waves of its failures.
+//! One scene of a `check`: its results, and how to run it again.
 
 use super::Monitor;
 use super::agenda::Agenda;
+use super::evidence::Grounds;
 use crate::bench::{Bench, Worker};
 use crate::diagnose::Checked;
-use crate::formats::{Mismatch, Outcome};
-use crate::gate::{Reference, Status, worst};
+use crate::gate::{Key, Reference, Status, worst};
 use crate::reference::Source;
-use crate::report::files::{LAYOUT, ReportFiles, WAVES, write_extra};
-use crate::report::html::Figures;
-use crate::report::{self, waves};
-use crate::scene::{Recording, Scene};
-use cosim::inspect::Comparison;
-use cosim::{Crash, Target};
+use crate::report;
+use crate::scene::Scene;
+use cosim::Target;
 use hdl::error::{Error, Result};
 use hdl::simulator::Profile;
-use model::Chip;
+use std::collections::BTreeMap;
 use std::collections::BTreeSet;
-use std::path::Path;
-use std::sync::OnceLock;
 
 /// The command that runs one scene on one target again.
 pub fn reproduce(bench: &Bench, scene: &str, flags: Vec<String>, target: Target) -> String {
@@ -42,13 +37,10 @@ pub fn reproduce(bench: &Bench, scene: &str, flags: Vec<String>, target: Target)
 }
 
 pub struct Session<'a> {
-    pub files: &'a ReportFiles,
     pub agenda: &'a Agenda,
     pub bench: &'a Bench,
     pub targets: &'a BTreeSet<Target>,
     pub source: Option<&'a Source>,
-    /// The same core able to record waves, built when the first failure needs it.
-    pub traced: OnceLock<Result<Bench>>,
     pub monitor: &'a dyn Monitor,
 }
 
@@ -57,14 +49,14 @@ pub struct Session<'a> {
 pub struct Findings {
     pub checked: Vec<Checked>,
     pub reference: Reference,
-    pub figures: Figures,
+    pub grounds: BTreeMap<Key, Grounds>,
 }
 
 impl Findings {
     pub fn extend(&mut self, more: Self) {
         self.checked.extend(more.checked);
         self.reference.extend(more.reference);
-        self.figures.extend(more.figures);
+        self.grounds.extend(more.grounds);
     }
 }
 
@@ -76,54 +68,18 @@ impl Session<'_> {
         }
         let mut checked = worker.check_watched(scene, self.targets, &|frame| self.monitor.frame(&scene.name, frame));
         let reference = self.source.map(|source| source.hold(old, worker, scene, &mut checked)).unwrap_or_default();
-        let mut figures = Figures::new();
+        let mut grounds = BTreeMap::new();
         for Checked { outcome, basis, .. } in &mut checked {
             if !matches!(outcome.status, Status::Pass | Status::Skipped | Status::Lost) {
                 outcome.reproduce = Some(reproduce(self.bench, &scene.argument(), scene.flags(), outcome.target));
             }
-            if let (Some(folder), Some((recording, verdict)), Some(mismatch)) =
-                (self.files.folder_for(outcome), basis.take(), &outcome.mismatch)
-                && let Ok(run) = worker.play(outcome.target, &recording)
-                && let Some((comparison, figure)) = self.files.pictures(&run, outcome, &verdict)?
-            {
-                figures.insert((scene.name.clone(), outcome.target), figure);
-                self.write_waves(&folder, &recording, outcome, &comparison, mismatch)?;
+            if let Some((recording, verdict)) = basis.take().filter(|_| outcome.status == Status::Mismatch) {
+                grounds.insert(outcome.key(), Grounds { recording, reference: verdict.reference });
             }
         }
         let status = worst(checked.iter().map(|checked| checked.outcome.status));
         self.agenda.record(scene, status);
         self.monitor.scene_done(Some((&scene.name, status)));
-        Ok(Findings { checked, reference, figures })
-    }
-
-    fn write_waves(
-        &self,
-        folder: &Path,
-        recording: &Recording,
-        outcome: &Outcome,
-        comparison: &Comparison,
-        mismatch: &Mismatch,
-    ) -> Result<()> {
-        let traced = self.traced.get_or_init(|| self.bench.traced());
-        let ports = |chip: Chip| {
-            self.bench
-                .build(chip)
-                .iter()
-                .flat_map(|build| &build.design.binding.bound)
-                .map(|bound| bound.port.clone())
-                .collect()
-        };
-        let record =
-            |bench: &Bench| waves::waves(&bench.worker().play(outcome.target, recording)?, ports, comparison, mismatch);
-        match traced.as_ref().map_err(|cause| Crash(cause.to_string())).and_then(record) {
-            Ok((vcd, layout)) => {
-                write_extra(&folder.join(WAVES.0), WAVES.1, vcd)?;
-                write_extra(&folder.join(LAYOUT.0), LAYOUT.1, layout)
-            }
-            Err(Crash(cause)) => {
-                log::warn!("no waves of {}: {cause}", outcome.scene);
-                Ok(())
-            }
-        }
+        Ok(Findings { checked, reference, grounds })
     }
 }

@@ -3,19 +3,27 @@
 use super::console;
 use super::options::quirk;
 use crate::diagnose::advice::look_at;
-use crate::policy::{Severity, Witnessed};
-use crate::report::command;
-use crate::scene;
+use crate::diagnose::example::Example;
+use crate::gate;
+use crate::output::{self, Kind};
+use crate::policy::{Evidence, Severity, Witnessed, rules, sightings, symptom};
+use crate::report::{command, terminal};
 use hdl::error::Result;
-use model::{Home, Quirk};
+use model::{Chips, Chipset, Home, Quirk, Video};
+use std::path::PathBuf;
 
-/// Say what a cause is, who speaks against it, which scene shows it and where to look
+/// Give a cause's rule and witnesses, show what it changes, and say where to look
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  beamlock explain even-attach\n  beamlock explain sprite-offset=4")]
+#[command(
+    after_help = "Examples:\n  beamlock explain even-attach --png attach.png\n  beamlock explain sprite-offset=4"
+)]
 pub struct Args {
     /// A cause from a report, or from `list quirks`
     #[arg(value_parser = quirk)]
     cause: Quirk,
+    /// Draw what it changes: the model, the model with the quirk, and the difference
+    #[arg(long, value_name = "FILE")]
+    png: Option<PathBuf>,
 }
 
 fn severity(quirk: Quirk) -> String {
@@ -31,24 +39,44 @@ fn severity(quirk: Quirk) -> String {
     }
 }
 
-pub fn run(args: &Args) -> Result<u8> {
-    let quirk = args.cause;
-    let name = args.cause.name();
+fn chips(quirk: Quirk) -> String {
     let chip = match quirk.home() {
         Home::Agnus => "Agnus",
         Home::Denise => "Denise",
         Home::Both => "Agnus and Denise",
     };
-    let mut rows = vec![("core", quirk.summary().to_string()), ("chip", chip.into()), ("standing", severity(quirk))];
-    if let Some(evidence) = quirk.evidence() {
-        rows.extend(scene::built_in(&evidence.scene)?.into_iter().map(|scene| ("rule", scene.description)));
-        rows.extend(evidence.testimonies().into_iter().map(|testimony| ("witnesses", testimony)));
-        rows.push(("scene", evidence.scene.clone()));
-        rows.push(("draw it", command(["render", &evidence.scene, "--png", "model.png"])));
-        rows.push(("draw it", command(["render", &evidence.scene, "--png", "core.png", "--quirk", name])));
-    }
+    let is_concerned =
+        |chipset: &Chipset| Video::ALL.into_iter().any(|video| quirk.concerns(Chips::new(*chipset, video)));
+    let chipsets =
+        Vec::from_iter(Chipset::ALL.into_iter().filter(is_concerned).map(|chipset| chipset.name().to_uppercase()));
+    if chipsets.is_empty() { chip.into() } else { format!("{chip}, on {}", chipsets.join(", ")) }
+}
+
+pub fn run(args: &Args) -> Result<u8> {
+    let quirk = args.cause;
+    let name = quirk.name();
+    let mut rows = vec![("core", quirk.summary().to_string())];
+    rows.extend(rules(quirk).into_iter().map(|rule| ("rule", rule)));
+    rows.extend([("chip", chips(quirk)), ("one sees", symptom(quirk).into())]);
+    rows.extend(sightings(quirk).map(|sighting| ("seen in", format!("{}: {}", sighting.title, sighting.link))));
+    rows.push(("standing", severity(quirk)));
+    rows.extend(quirk.evidence().into_iter().flat_map(Evidence::testimonies).map(|testimony| ("witnesses", testimony)));
     rows.push(("look at", look_at(quirk).into()));
+    rows.push(("run it", command(["check", "--cause", name])));
     rows.push(("waive it", format!("accept = [\"{name}\"] in beamlock.toml")));
-    console::print(format_args!("{name}\n{}", crate::report::terminal::rows(&rows)));
-    Ok(0)
+    console::print(format_args!("{name}\n{}", terminal::rows(&rows)));
+
+    let example = Example::of(quirk)?;
+    if let Some(Example { scene, mismatch, .. }) = &example {
+        let values = terminal::rows(&terminal::evidence_rows(mismatch));
+        console::print(format_args!("\nwith it, {scene} first differs at {}\n{values}", mismatch.place()));
+    }
+    match (&args.png, example.and_then(|example| example.png)) {
+        (Some(path), Some(png)) => output::write(path, Kind::Picture, png)?,
+        (Some(path), None) => {
+            console::inform(format_args!("note: it changes no pixel there, so nothing is in {}", path.display()))
+        }
+        (None, _) => {}
+    }
+    Ok(gate::EXIT_PASS)
 }

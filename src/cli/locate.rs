@@ -8,7 +8,7 @@ use crate::formats::{Located, Results, Stamp};
 use crate::gate::{self, Extent, Plan, Reference, Status};
 use crate::output::{self, Kind};
 use crate::reference::Source;
-use crate::report::suspects;
+use crate::report::{suspects, terminal};
 use crate::search::locate::{Goal, Locator, Step};
 use cosim::Target;
 use hdl::error::{Error, ErrorKind, Result};
@@ -82,7 +82,16 @@ pub fn run(args: &Args) -> Result<u8> {
     };
     let patch = located.suspects.iter().find_map(|suspect| suspect.patch.clone());
     run.results.located = Some(located);
-    let code = args.check.report.publish(&run.results, &run.figures, &[])?;
+    let report = &args.check.report;
+    let code = match (&args.cause, &run.results.located) {
+        (Some(cause), Some(located)) if !report.verbose => {
+            let group = run.results.causes.iter().find(|group| group.cause.starts_with(cause.as_str()));
+            let example = group.and_then(|group| run.results.example(group)).map(terminal::block).unwrap_or_default();
+            console::print(format_args!("\n{example}{}\n", suspects::text(located, false)));
+            report.write(&run.results, &run.figures)?
+        }
+        _ => report.publish(&run.results, &run.figures, &[])?,
+    };
     for path in args.sarif.iter() {
         output::write_json(path, Kind::Sarif, &suspects::sarif(&run.results))?;
     }

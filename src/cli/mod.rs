@@ -22,9 +22,11 @@ mod vectors;
 
 use crate::cores::git;
 use crate::gate;
+use crate::output;
 use clap::{CommandFactory, Parser, Subcommand};
-use hdl::error::{ErrorKind, Result};
+use hdl::error::{ErrorKind, OnFile, Result};
 use std::path::Path;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 const AFTER_HELP: &str = "\
@@ -71,6 +73,11 @@ enum Verb {
     Completions {
         shell: clap_complete::Shell,
     },
+    /// Write the manual pages of beamlock and its verbs into a folder
+    #[command(hide = true)]
+    Manual {
+        folder: PathBuf,
+    },
 }
 
 fn completions(shell: clap_complete::Shell) -> Result<u8> {
@@ -78,6 +85,19 @@ fn completions(shell: clap_complete::Shell) -> Result<u8> {
     clap_complete::generate(shell, &mut Cli::command(), "beamlock", &mut script);
     console::print(String::from_utf8_lossy(&script));
     Ok(0)
+}
+
+fn manual(folder: &Path) -> Result<u8> {
+    let mut command = Cli::command().disable_help_subcommand(true);
+    command.build();
+    for command in [&command].into_iter().chain(command.get_subcommands()).filter(|command| !command.is_hide_set()) {
+        let page = clap_mangen::Man::new(command.clone());
+        let path = folder.join(page.get_filename());
+        let mut text = Vec::new();
+        page.render(&mut text).or_cannot("write", &path)?;
+        output::write_new(&path, &String::from_utf8_lossy(&text), false)?;
+    }
+    Ok(gate::EXIT_PASS)
 }
 
 /// Runs the `beamlock` command with this process's arguments.
@@ -104,6 +124,7 @@ pub fn main() -> ExitCode {
         Verb::Merge(args) => merge::run(&args),
         Verb::Cache(args) => cache::run(&args),
         Verb::Completions { shell } => completions(shell),
+        Verb::Manual { folder } => manual(&folder),
     };
     let code = result.unwrap_or_else(|error| {
         console::error(&error);

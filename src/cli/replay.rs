@@ -114,8 +114,8 @@ pub fn run(args: &Args) -> Result<u8> {
     let arguments: Vec<String> =
         std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned()).collect();
     checked.outcome.reproduce = Some(report::command(arguments.iter().map(String::as_str)));
-    let pictures = args.report.files().pictures(&replay, &checked.outcome, &verdict)?;
-    let figures = pictures.map(|(_, figure)| ((scene.clone(), Target::Denise), figure));
+    let pictures = args.report.files().pictures(&replay, &checked.outcome, verdict.reference)?;
+    let figures = pictures.map(|(_, figure)| (checked.outcome.key(), figure));
 
     let plan = Plan { duties: [(checked.outcome.key(), checked.duty)].into(), ..Plan::default() };
     let checked = vec![checked];

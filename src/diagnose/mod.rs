@@ -5,6 +5,7 @@ mod check;
 mod clips;
 mod collisions;
 pub mod describe;
+pub mod example;
 mod fit;
 pub mod likeness;
 mod outcome;

@@ -8,6 +8,9 @@ pub struct Suspect {
     /// Relative to the core.
     pub file: String,
     pub line: usize,
+    /// Other lines of the file that are written alike, and whose like change fixes another part.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub twins: Vec<usize>,
     pub source: String,
     pub reason: String,
     /// Only a patch that was built and run on every scene.
@@ -37,6 +40,9 @@ pub struct Divergence {
 pub struct Located {
     /// The best first.
     pub suspects: Vec<Suspect>,
+    /// The path from the root of the core's repository to the core, as in `fpga/`.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub core_folder: String,
     /// What the reader should know about the search.
     #[serde(default)]
     pub remarks: Vec<String>,

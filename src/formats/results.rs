@@ -40,6 +40,9 @@ pub struct Group {
     /// How visible it is: its scenes' wrong samples, each scene's shared out among its causes.
     #[serde(default)]
     pub wrong_samples: u64,
+    /// How many samples of the everyday scenes it spoils.
+    #[serde(default)]
+    pub everyday_samples: u64,
 }
 
 /// Scenes that fail alike.

@@ -203,6 +203,15 @@ fn a_match_of_nothing_is_no_match() {
     assert_eq!(Observation::of(&Verdict { unsupported, ..differing }), UNSUPPORTED);
 }
 
+#[test]
+fn a_proof_stands_in_for_scenes_and_an_unjudged_change_fails_a_strict_run() {
+    let proved = Extent { is_proved_same: true, ..Extent::default() };
+    assert_eq!(exit_code([], Extent::default()), EXIT_UNTESTABLE);
+    assert_eq!(exit_code([], proved), EXIT_PASS);
+    assert_eq!(exit_code([], Extent { has_unchecked_chip: true, ..proved }), EXIT_UNTESTABLE);
+    assert_eq!(exit_code([Status::Pass], Extent { has_forbidden_change: true, ..Extent::default() }), EXIT_FAILURE);
+}
+
 fn any_cut() -> impl Strategy<Value = Cut> {
     prop::sample::select(vec![Cut::Stopped, Cut::Gap(Gap::Unsupported), Cut::Gap(Gap::Untestable)])
 }

@@ -1,9 +1,13 @@
 //! Which quirks fail a core: what the witnesses say of each, and what the user has accepted.
 
 pub mod evidence;
+mod rules;
+mod symptoms;
 mod waivers;
 
 pub use evidence::{Evidence, Severity, Witnessed, disputed};
+pub use rules::rules;
+pub use symptoms::{sightings, symptom};
 pub use waivers::Waivers;
 
 use cosim::judge::ScenePolicy;

@@ -8,8 +8,8 @@ use crate::output::{self, Kind};
 use cosim::Target;
 use cosim::dut::Dut;
 use cosim::inspect::Comparison;
-use cosim::judge::Verdict;
 use hdl::error::{OnFile, Result};
+use model::Quirks;
 use std::path::{Path, PathBuf};
 
 /// The files of a report's folder.
@@ -47,6 +47,8 @@ pub struct ReportFiles {
     pub json: Option<PathBuf>,
     pub junit: Option<PathBuf>,
     pub markdown: Option<PathBuf>,
+    /// The folder gets pictures and waves of every failure, however many there are.
+    pub has_every_failure: bool,
 }
 
 impl ReportFiles {
@@ -102,18 +104,19 @@ impl ReportFiles {
         &self,
         run: &dyn Dut,
         outcome: &Outcome,
-        verdict: &Verdict,
+        reference: Quirks,
     ) -> Result<Option<(Comparison, serde_json::Value)>> {
         let (Some(folder), Some(mismatch)) = (self.folder_for(outcome), &outcome.mismatch) else { return Ok(None) };
-        let comparison = match Comparison::gather(run, verdict, mismatch.row) {
+        let comparison = match Comparison::gather(run, reference, mismatch.row) {
             Ok(comparison) => comparison,
             Err(crash) => {
                 log::warn!("no pictures of {}: {}", outcome.scene, crash.0);
                 return Ok(None);
             }
         };
-        for (name, png) in comparison.pictures.iter() {
-            write_extra(&folder.join(format!("{name}.png")), Kind::Picture, png)?;
+        for (name, picture) in &comparison.pictures {
+            let path = folder.join(format!("{name}.png"));
+            write_extra(&path, Kind::Picture, picture.png().or_cannot("write", &path)?)?;
         }
         let figure = html::figure(&comparison, mismatch);
         Ok(Some((comparison, figure)))

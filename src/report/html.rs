@@ -1,33 +1,41 @@
 //! The HTML report: one file that needs no network. Its template, style and script are in `page/`.
 
 use super::{printable, summary};
-use crate::diagnose::advice::look_at;
 use crate::diagnose::describe::{cycle_text, source_name};
 use crate::formats::{Group, Mismatch, Outcome, Results};
-use crate::gate::{Status, worst};
-use crate::policy::Witnessed;
+use crate::gate::{Key, worst};
+use crate::policy::{Evidence, Witnessed, rules, sightings, symptom};
 use base64::Engine;
+use cosim::BusCycle;
 use cosim::compare::same_transfer;
 use cosim::inspect::{Comparison, Moment};
-use cosim::{BusCycle, Target};
+use cosim::picture::{Area, Picture};
 use hdl::error::{Error, Result};
 use model::{Chip, Quirk, Source};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
 /// What the template shows of the outcomes that have evidence.
-pub type Figures = BTreeMap<(String, Target), Value>;
+pub type Figures = BTreeMap<Key, Value>;
 
 /// The pictures of one failure, and the slots of its line.
 pub fn figure(comparison: &Comparison, mismatch: &Mismatch) -> Value {
-    let picture = |(name, png): &(&str, Vec<u8>)| json!({"name": name, "data": base64::engine::general_purpose::STANDARD.encode(png)});
-    json!({
-        "line": mismatch.row.line,
-        "column": mismatch.x.map_or(8 * mismatch.slot.0, |x| x.column().0 + mismatch.tick.unwrap_or(0)),
-        "layers": json!({"names": comparison.layers.names, "rows": comparison.layers.rows}).to_string(),
-        "pictures": Value::from_iter(comparison.pictures.iter().map(picture)),
-        "dma": comparison.failing(mismatch.row).map(|moment| dma(moment, mismatch)),
-    })
+    let viewer = |area: &Area| {
+        let picture = |(name, picture): &(&str, Picture)| {
+            Some(
+                json!({"name": name, "data": base64::engine::general_purpose::STANDARD.encode(picture.png_of(area).ok()?)}),
+            )
+        };
+        json!({
+            "left": area.columns.start,
+            "top": area.lines.start,
+            "line": mismatch.row.line,
+            "column": mismatch.x.map_or(8 * mismatch.slot.0, |x| x.column().0 + mismatch.tick.unwrap_or(0)),
+            "layers": json!({"names": comparison.layers.names, "rows": comparison.layers.rows.get(area.lines.clone())}).to_string(),
+            "pictures": Value::from_iter(comparison.pictures.iter().filter_map(picture)),
+        })
+    };
+    json!({"viewer": comparison.area.as_ref().map(viewer), "dma": comparison.failing(mismatch.row).map(|moment| dma(moment, mismatch))})
 }
 
 fn dma(moment: &Moment, mismatch: &Mismatch) -> Value {
@@ -60,53 +68,34 @@ fn dma(moment: &Moment, mismatch: &Mismatch) -> Value {
     json!({"row": line.row.to_string(), "has_core": !moment.observed.bus.is_empty(), "has_channels": !channels.is_empty(), "slots": Value::from_iter(slots)})
 }
 
-/// The id of an outcome's section, if it has one.
-fn anchor(results: &Results, outcome: &Outcome) -> Option<String> {
-    let index =
-        results.results.binary_search_by_key(&(&outcome.scene, outcome.target), |other| (&other.scene, other.target));
-    index.ok().filter(|_| !matches!(outcome.status, Status::Pass | Status::Skipped)).map(|index| format!("r{index}"))
-}
-
-fn cause(results: &Results, group: &Group) -> Value {
-    let shows = |outcome: &&Outcome| {
-        outcome.groups().contains(&group.cause) || group.quirk().is_some_and(|quirk| outcome.allowed.contains(&quirk))
+/// A cause with its evidence. Each of its other scenes is listed once, on the narrowest target that shows it.
+fn cause(results: &Results, figures: &Figures, group: &Group) -> Value {
+    let entry = |outcome: &Outcome| json!({"scene": printable(&outcome.scene), "target": outcome.target, "text": outcome.to_string(), "figure": figures.get(&outcome.key())});
+    let own = results.scenes().filter(|outcomes| group.scenes.binary_search(&outcomes[0].scene).is_ok());
+    let mut outcomes =
+        Vec::from_iter(own.filter_map(|outcomes| outcomes.iter().find(|outcome| group.is_shown_by(outcome))));
+    let example = results.example(group).or(outcomes.first().copied());
+    outcomes.retain(|outcome| example.is_none_or(|example| example.scene != outcome.scene));
+    let about = |quirk: Quirk| {
+        json!({
+            "summary": quirk.summary(),
+            "symptom": symptom(quirk),
+            "sightings": Vec::from_iter(sightings(quirk)),
+            "rules": rules(quirk),
+            "testimonies": quirk.evidence().map_or_else(Vec::new, Evidence::testimonies),
+        })
     };
-    let link = |outcome: &Outcome| json!({"name": printable(&outcome.scene), "anchor": anchor(results, outcome)});
-    let own = results.scenes().filter(|outcomes| group.scenes.contains(&outcomes[0].scene));
-    let evidence = group.quirk().and_then(Quirk::evidence);
     json!({
         "name": printable(&group.cause),
         "status": group.status,
         "blame": group.blame.map_or("", Chip::name),
-        "summary": group.quirk().map_or("", Quirk::summary),
+        "reach": printable(&summary::scenes_of(group)),
+        "scenes": printable(&group.scenes.join(" ")),
         "backing": summary::backing(group),
-        "testimonies": evidence.map_or_else(Vec::new, |evidence| evidence.testimonies()),
-        "look_at": group.quirk().map(look_at),
-        "example": results.example(group).and_then(|outcome| anchor(results, outcome)),
-        "scenes": Value::from_iter(own.filter_map(|outcomes| outcomes.iter().find(shows)).map(link)),
+        "quirk": group.quirk().map(about),
+        "example": example.map(entry),
+        "others": Value::from_iter(outcomes.into_iter().map(entry)),
     })
-}
-
-/// The section of the first failure to look at comes first, and is open.
-fn sections(results: &Results, figures: &Figures) -> Value {
-    let first = results.failing().next().and_then(|group| results.example(group));
-    let mut outcomes: Vec<&Outcome> =
-        results.results.iter().filter(|outcome| anchor(results, outcome).is_some()).collect();
-    outcomes.sort_by_key(|&outcome| {
-        std::cmp::Reverse((first.is_some_and(|first| std::ptr::eq(first, outcome)), outcome.status))
-    });
-    let section = |outcome: &Outcome| {
-        json!({
-            "anchor": anchor(results, outcome),
-            "status": outcome.status,
-            "scene": printable(&outcome.scene),
-            "target": outcome.target,
-            "causes": if outcome.status >= Status::Known { printable(&outcome.groups().join(", ")) } else { super::terminal::names(&outcome.allowed) },
-            "text": outcome.to_string(),
-            "figure": figures.get(&(outcome.scene.clone(), outcome.target)),
-        })
-    };
-    outcomes.into_iter().map(section).collect()
 }
 
 pub fn page(results: &Results, figures: &Figures) -> Result<String> {
@@ -123,8 +112,7 @@ pub fn page(results: &Results, figures: &Figures) -> Result<String> {
     notes.extend(results.located.iter().flat_map(super::suspects::remarks));
     let programs = super::programs::lines(results, usize::MAX);
     let verdicts = results.scenes().map(|outcomes| {
-        let cells =
-            outcomes.iter().map(|outcome| json!({"status": outcome.status, "anchor": anchor(results, outcome)}));
+        let cells = outcomes.iter().map(|outcome| json!(outcome.status));
         json!({"scene": printable(&outcomes[0].scene), "status": worst(outcomes.iter().map(Outcome::status)), "cells": Value::from_iter(cells)})
     });
     let (word, status, counts) = summary::verdict(results);
@@ -135,8 +123,7 @@ pub fn page(results: &Results, figures: &Figures) -> Result<String> {
         "notes": Value::from_iter(notes.iter().map(|note| printable(note))),
         "suspects": results.located.as_ref().map(|located| &located.suspects),
         "programs": anstream::adapter::strip_str(&programs.join("\n")).to_string(),
-        "causes": Value::from_iter(results.causes.iter().map(|group| cause(results, group))),
-        "sections": sections(results, figures),
+        "causes": Value::from_iter(results.causes.iter().map(|group| cause(results, figures, group))),
         "targets": stamp.targets,
         "verdicts": Value::from_iter(verdicts),
         "style": include_str!("page/style.css"),

@@ -5,9 +5,10 @@ use crate::diagnose::{Checked, likeness, waivers};
 use crate::formats::{Against, Calibration, Group, Outcome, PlanNote, Results, Stamp};
 use crate::gate::{self, Decision, Extent, Key, Status, worst};
 use crate::policy::{Evidence, Severity, Witnessed};
-use crate::scene::{Body, Scene};
+use crate::scene::{self, Body, Scene, is_everyday};
 use cosim::Target;
 use cosim::compare::Compared;
+use cosim::picture::spoiled_samples;
 use hdl::design::Design;
 use model::{Chip, Quirk};
 use std::collections::{BTreeMap, BTreeSet};
@@ -17,19 +18,34 @@ impl Group {
         Quirk::named(&self.cause)
     }
 
-    /// The higher, the sooner it should be read. What nobody has seen before is most likely new in
-    /// the core. Then comes what a real machine speaks against.
+    pub fn is_shown_by(&self, outcome: &Outcome) -> bool {
+        let is_named = |quirk: Quirk| outcome.allowed.contains(&quirk) || outcome.known_causes.contains(&quirk);
+        outcome.groups().contains(&self.cause) || self.quirk().is_some_and(is_named)
+    }
+
+    pub fn everyday_scenes(&self) -> impl Iterator<Item = &String> {
+        self.scenes.iter().filter(|scene| is_everyday(scene))
+    }
+
+    /// The higher, the sooner it should be read. What a player would meet comes first, and then what nobody has seen
+    /// before, which is most likely new in the core.
     ///
     /// Agnus feeds Denise, so its unexplained failures may be the reason for Denise's, and come before them.
     fn rank(&self) -> impl Ord + use<> {
-        let evidence = match self.quirk().map(Quirk::evidence) {
-            None if self.blame == Some(Chip::Agnus) => 4,
-            None => 3,
-            Some(None) => 2,
-            Some(Some(evidence)) => u8::from(evidence.observation().is_some()),
-        };
         let urgency = (self.status == Status::Error, self.status == Status::Lost, self.status);
-        (urgency, evidence, self.wrong_samples, self.scenes.len())
+        let visibility = (self.everyday_samples, self.everyday_scenes().count());
+        let novelty = self.quirk().is_none().then_some(self.blame == Some(Chip::Agnus));
+        let is_observed = self.quirk().and_then(Quirk::evidence).and_then(Evidence::observation).is_some();
+        (urgency, visibility, novelty, self.scenes.len(), is_observed, self.witnesses.len(), self.wrong_samples)
+    }
+}
+
+/// What a cause spoils of an everyday scene. The model says that for a quirk, whatever else the core gets wrong there.
+fn everyday_samples(cause: &str, outcome: &Outcome) -> u64 {
+    let scene = scene::built_in(&outcome.scene).ok().and_then(|mut found| found.pop());
+    match Quirk::named(cause).zip(scene) {
+        Some((quirk, scene)) => spoiled_samples(&scene.stimulus, quirk),
+        None => outcome.mismatch.as_ref().map_or(0, |mismatch| mismatch.wrong_samples),
     }
 }
 
@@ -136,13 +152,16 @@ impl Results {
         self.causes.iter().filter(|group| group.status.is_blocking())
     }
 
-    /// The outcome that shows a group best: the one with the fewest other causes, on one chip alone.
+    /// The outcome that shows a group best: the one with the fewest other causes, in an everyday scene, on one chip alone.
     pub fn example(&self, group: &Group) -> Option<&Outcome> {
-        let shows = |outcome: &&Outcome| outcome.status == group.status && outcome.groups().contains(&group.cause);
+        let shows = |outcome: &&Outcome| outcome.status == group.status && group.is_shown_by(outcome);
         let own_scene = group.quirk().and_then(Quirk::evidence).map(|evidence| &evidence.scene);
         let clutter = |outcome: &&Outcome| {
             let closest = outcome.mismatch.as_ref().map_or(0, |mismatch| mismatch.closest.len());
-            (outcome.causes.len() + closest, outcome.target == Target::Chipset, Some(&outcome.scene) != own_scene)
+            let is_everyday = is_everyday(&outcome.scene);
+            // An everyday scene is there to be seen, and Agnus alone draws nothing.
+            let is_worse_target = outcome.target == if is_everyday { Target::Agnus } else { Target::Chipset };
+            (outcome.causes.len() + closest, !is_everyday, is_worse_target, Some(&outcome.scene) != own_scene)
         };
         self.results.iter().filter(shows).min_by_key(clutter)
     }
@@ -211,12 +230,16 @@ fn groups(outcomes: &[Outcome]) -> Vec<Group> {
                 status,
                 scenes: Vec::new(),
                 wrong_samples: 0,
+                everyday_samples: 0,
             });
             if group.scenes.last() != Some(&outcome.scene) {
                 group.scenes.push(outcome.scene.clone());
                 let samples =
                     outcome.mismatch.as_ref().filter(|_| status == outcome.status).map_or(0, |m| m.wrong_samples);
                 group.wrong_samples += samples / outcome.causes.len().max(1) as u64;
+                if is_everyday(&outcome.scene) && status.is_blocking() {
+                    group.everyday_samples += everyday_samples(&group.cause, outcome);
+                }
             }
         }
     }
@@ -238,6 +261,7 @@ mod tests {
             scenes: Vec::new(),
             witnesses: Vec::new(),
             wrong_samples,
+            everyday_samples: 0,
         };
         assert!(unexplained(Chip::Agnus, 0).rank() > unexplained(Chip::Denise, 150).rank());
     }

@@ -34,7 +34,11 @@ pub fn backing(group: &Group) -> Option<String> {
 }
 
 pub fn scenes_of(group: &Group) -> String {
-    if let [only] = &group.scenes[..] { only.clone() } else { count(group.scenes.len(), "scene") }
+    match (&group.scenes[..], group.everyday_scenes().next()) {
+        ([only], _) => only.clone(),
+        (all, Some(everyday)) => format!("{everyday} and {} more", all.len() - 1),
+        (all, None) => count(all.len(), "scene"),
+    }
 }
 
 fn labelled(status: Status, label: &str, text: &str) -> String {
@@ -63,7 +67,8 @@ fn name_lines(status: Status, label: &str, groups: &[&Group], verbose: bool) -> 
 
 fn cause_lines(results: &Results, verbose: bool) -> Vec<String> {
     let failing: Vec<&Group> = results.failing().collect();
-    let (first, rest) = failing.split_at(if verbose { failing.len() } else { failing.len().min(CAUSES) });
+    let everyday = failing.iter().rposition(|group| group.everyday_scenes().count() > 0).map_or(0, |last| last + 1);
+    let (first, rest) = failing.split_at(if verbose { failing.len() } else { failing.len().min(CAUSES.max(everyday)) });
     let mut lines: Vec<String> = first.iter().copied().map(cause_line).collect();
     lines.extend(name_lines(Status::Mismatch, "then", rest, verbose));
     for status in [Status::Known, Status::Waived, Status::Disputed] {

@@ -27,9 +27,13 @@ pub fn remarks(located: &Located) -> Vec<String> {
 pub fn text(located: &Located, verbose: bool) -> String {
     let mut lines = vec![String::new()];
     let shown = located.suspects.iter().take(if verbose { usize::MAX } else { SHOWN });
-    for (rank, Suspect { file, line, source, reason, .. }) in (1..).zip(shown) {
+    for (rank, Suspect { file, line, twins, source, reason, .. }) in (1..).zip(shown) {
         lines.push(format!("{BOLD}{}:{line}: suspect {rank}:{BOLD:#} {}", printable(file), printable(reason)));
         lines.push(format!("{DIM}{line:>6} |{DIM:#} {}", printable(source)));
+        if !twins.is_empty() {
+            let numbers = Vec::from_iter(twins.iter().map(usize::to_string)).join(", ");
+            lines.push(format!("{DIM}{:>6} |{DIM:#} and its twins, on lines {numbers}", ""));
+        }
     }
     lines.extend(remarks(located).iter().map(|remark| format!("note: {}", printable(remark))));
     if let Some(patch) = located.suspects.iter().find_map(|suspect| suspect.patch.as_ref()) {
@@ -39,6 +43,10 @@ pub fn text(located: &Located, verbose: bool) -> String {
         );
         let changes = patch.lines().skip(2).filter(|line| line.starts_with(['-', '+']));
         lines.extend(changes.map(|line| printable(&line.trim_end().replace('\t', "    "))));
+    } else if !located.suspects.is_empty() {
+        lines.push(
+            "There is no patch: no single edit that was tried fixes every failing scene and breaks no other.".into(),
+        );
     }
     lines.join("\n")
 }
@@ -49,10 +57,22 @@ fn uri(path: &str) -> String {
     path.bytes().map(|byte| if is_plain(byte) { char::from(byte).into() } else { format!("%{byte:02X}") }).collect()
 }
 
+/// A file of the core may lie above the core's folder.
+fn in_repository(folder: &str, file: &str) -> String {
+    let mut parts = Vec::from_iter(folder.split_terminator('/'));
+    let mut rest = file;
+    while let Some(lower) = rest.strip_prefix("../").filter(|_| parts.pop().is_some()) {
+        rest = lower;
+    }
+    parts.push(rest);
+    parts.join("/")
+}
+
 pub fn sarif(results: &Results) -> Value {
+    let folder = results.located.as_ref().map_or("", |located| &located.core_folder);
     let result = |(n, suspect): (usize, &Suspect)| {
         let region = json!({"startLine": suspect.line, "snippet": {"text": suspect.source}});
-        let file = json!({"uri": uri(&suspect.file), "uriBaseId": "CORE"});
+        let file = json!({"uri": uri(&in_repository(folder, &suspect.file)), "uriBaseId": "%SRCROOT%"});
         json!({
             "ruleId": RULE,
             "level": if suspect.patch.is_some() { "error" } else if n == 0 { "warning" } else { "note" },
@@ -70,7 +90,7 @@ pub fn sarif(results: &Results) -> Value {
         "version": "2.1.0",
         "runs": [{
             "tool": {"driver": {"name": "beamlock", "version": env!("CARGO_PKG_VERSION"), "rules": [rule]}},
-            "originalUriBaseIds": {"CORE": {"description": {"text": "The core's folder"}}},
+            "originalUriBaseIds": {"%SRCROOT%": {"description": {"text": "The root of the core's repository"}}},
             "results": Value::from_iter(suspects.enumerate().map(result)),
         }],
     })

@@ -5,7 +5,7 @@ use super::{count, printable};
 use crate::diagnose::advice::look_at;
 use crate::formats::{Mismatch, Outcome};
 use crate::gate::Status;
-use crate::policy::{Evidence, Witnessed};
+use crate::policy::{Evidence, Witnessed, sightings, symptom};
 use anstyle::{AnsiColor, Style};
 use model::Quirk;
 use std::fmt::{self, Write};
@@ -35,6 +35,8 @@ fn cause_rows(outcome: &Outcome, mismatch: &Mismatch) -> Vec<Row> {
     let mut rows: Vec<Row> =
         causes.iter().map(|quirk| ("cause", format!("{}: {}", quirk.name(), quirk.summary()))).collect();
     if let [quirk] = causes[..] {
+        rows.push(("one sees", symptom(quirk).into()));
+        rows.extend(sightings(quirk).map(|sighting| ("seen in", format!("{}: {}", sighting.title, sighting.link))));
         rows.extend(quirk.evidence().map(|evidence| ("witnesses", evidence.in_words())));
         rows.extend(quirk.evidence().and_then(Evidence::observation).map(|source| ("seen on", source.into())));
         rows.push(("look at", look_at(quirk).into()));
@@ -51,7 +53,7 @@ fn cause_rows(outcome: &Outcome, mismatch: &Mismatch) -> Vec<Row> {
     rows
 }
 
-fn evidence_rows(mismatch: &Mismatch) -> Vec<Row> {
+pub fn evidence_rows(mismatch: &Mismatch) -> Vec<Row> {
     let reason = mismatch.because.as_ref().map_or_else(String::new, |reason| format!(", because {reason}"));
     let mut rows = vec![
         ("expected", mismatch.expected.clone()),

@@ -22,7 +22,7 @@ pub use parse::{parse, registers, value_range};
 pub use program::{Program, ProgramOptions};
 pub use recording::{Recording, Take};
 pub(crate) use select::varied;
-pub use select::{built_in, has_the_suite, select, select_one, with_distinct_names};
+pub use select::{built_in, has_the_suite, is_everyday, select, select_one, with_distinct_names};
 
 use crate::input::{self, limits};
 use cosim::golden::Stimulus;

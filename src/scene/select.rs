@@ -158,3 +158,8 @@ pub fn has_the_suite(scenes: &[Scene]) -> bool {
     let built_in: BTreeSet<&str> = scenes.iter().filter(|scene| scene.path.is_none()).map(Scene::name).collect();
     suite().iter().all(|(name, _)| built_in.contains(name))
 }
+
+/// True for the suite's whole screens, which show what a player would meet.
+pub fn is_everyday(name: &str) -> bool {
+    name.starts_with("everyday-")
+}

@@ -1,10 +1,11 @@
-use super::verdicts::{Imitation, Judged, STRICT, judged, lenient};
+use super::verdicts::{Judged, STRICT, judged, lenient};
 use crate::gate::Status;
 use crate::scene::{built_in, parse};
 use cosim::compare::*;
 use cosim::dut::{Dut, Visit};
 use cosim::golden::Stimulus;
 use cosim::golden::*;
+use cosim::imitation::Imitation;
 use cosim::judge::*;
 use cosim::{Crash, Target};
 use model::*;

@@ -1,12 +1,13 @@
 //! Every claim is held against the two sides themselves, for every quirk as a fault.
 
-use super::verdicts::{Imitation, STRICT};
+use super::verdicts::STRICT;
 use crate::policy::Witnessed;
 use crate::scene::built_in;
 use crate::scene::draft::uses;
 use cosim::compare::compared_samples;
 use cosim::dut::Dut;
 use cosim::golden::{Expected, LineTrace, ModelRun, Stimulus, Variant};
+use cosim::imitation::Imitation;
 use cosim::inspect::color;
 use cosim::inspect::shape::{Claim, Fetcher, measure};
 use cosim::judge::{judge, short_lines};

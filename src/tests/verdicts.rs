@@ -4,56 +4,11 @@ use crate::gate::{self, Duty, Observation, Status};
 use crate::policy::{Policy, Severity, Witnessed, disputed};
 use crate::scene::built_in;
 use crate::scene::random::Rng;
-use cosim::dut::{Dut, Visit, as_dut_trace};
-use cosim::golden::{Expected, KeptLines, LineTrace, ModelRun, Stimulus, Unsupported, Variant};
+use cosim::dut::Dut;
+use cosim::golden::{Expected, KeptLines, LineTrace};
+use cosim::imitation::Imitation;
 use cosim::judge::{ScenePolicy, Verdict, judge, judge_briefly, short_lines};
-use cosim::{Crash, Target};
-use model::{Chips, Chipset, Quirk, Quirks};
-
-pub struct Imitation<'a> {
-    pub stimulus: &'a Stimulus,
-    pub quirks: Quirks,
-    /// Done to each of the core's lines.
-    pub damage: fn(&mut LineTrace),
-}
-
-impl Imitation<'_> {
-    fn with_quirks(&self, quirks: Quirks) -> ModelRun<'_> {
-        ModelRun::new(self.stimulus, Variant::with(quirks))
-    }
-}
-
-impl Dut for Imitation<'_> {
-    fn target(&self) -> Target {
-        Target::Chipset
-    }
-
-    fn chips(&self) -> Chips {
-        self.stimulus.chips
-    }
-
-    fn model(&self, quirks: Quirks) -> Box<dyn Expected + '_> {
-        Box::new(self.with_quirks(quirks))
-    }
-
-    fn model_run(&self, quirks: Quirks) -> Option<ModelRun<'_>> {
-        Some(self.with_quirks(quirks))
-    }
-
-    fn repeat(&self, quirks: Quirks, visit: Visit) -> Result<Option<Unsupported>, Crash> {
-        let mut model = self.with_quirks(quirks);
-        let mut core = self.with_quirks(self.quirks);
-        let mut expected = LineTrace::default();
-        let mut actual = LineTrace::default();
-        while model.run_line(&mut expected) && core.run_line(&mut actual) {
-            (self.damage)(&mut actual);
-            if !visit(&expected, &as_dut_trace(&actual)) {
-                break;
-            }
-        }
-        Ok(model.unsupported())
-    }
-}
+use model::{Chipset, Quirk, Quirks};
 
 /// The default policy.
 pub fn lenient() -> ScenePolicy {

@@ -88,6 +88,12 @@ fn the_suite_has_the_holes_that_searches_have_found() {
             "{esprm, osprm} <= aga ? 8'h00 : 8'h11;",
             "banks-after-reset",
         ),
+        (
+            "denise_planes.sv",
+            "waiting <= (clk7_en && copying)",
+            "waiting <= (clk7_en && copying && (!(&plane_fetch) || &compared_x[5:4]))",
+            "fetch-64-off-grid",
+        ),
     ];
     for (file, find, replace, scene) in holes {
         let desk = Desk::with_core();

@@ -127,3 +127,37 @@ fn without_a_netlist_it_says_what_it_needs() {
         .exits(125)
         .says("needs a netlist");
 }
+
+#[test]
+fn missing_brackets_are_found_and_sarif_starts_at_the_repository() {
+    let desk = Desk::with_core();
+    desk.shell("git init -q").exits(0);
+    desk.edit(
+        "core/denise_sprites.sv",
+        "= {att[7], att[5], att[3], att[1]};",
+        "= {att[7], att[5], att[3], att[1]} & 4'hf | 4'h0 ? 4'hf : 4'h0;",
+    );
+    let locate = "locate core --target denise --scene 'attach-one-*' --trials 350 --sarif r.sarif --cause unexplained";
+    desk.run(locate).exits(1).says("(4'hf | 4'h0 ? 4'hf : 4'h0)").lacks("FAILED");
+    let place = &desk.json("r.sarif")["runs"][0]["results"][0]["locations"][0]["physicalLocation"];
+    assert_eq!(place["artifactLocation"]["uri"], "core/denise_sprites.sv");
+}
+
+#[test]
+fn the_twins_of_a_line_are_listed_with_it() {
+    let desk = Desk::with_core();
+    let lines = (0..4).map(|n| format!("assign attached[{n}] = att[{}] || att[{}];\n", 2 * n + 1, 2 * n));
+    desk.edit(
+        "core/denise_sprites.sv",
+        "assign attached = {att[7], att[5], att[3], att[1]};",
+        &lines.collect::<String>(),
+    );
+    let locate =
+        "locate core --target denise --scene attach-even-bit --scene attach-pairs --scene sprite-eight --trials 350";
+    desk.run(&format!("{locate} --json r.json")).exits(1).says("and its twins").says("There is no patch");
+    let first = &desk.json("r.json")["suspects"][0];
+    assert!(
+        first["source"].as_str().unwrap().contains("attached[") && first["twins"].as_array().unwrap().len() == 3,
+        "{first}"
+    );
+}

@@ -16,6 +16,7 @@ mod gate;
 mod history;
 mod importing;
 mod input;
+mod installing;
 mod layering;
 mod locating;
 mod programs;

@@ -186,15 +186,17 @@ fn the_html_report_works_in_a_browser() {
     // Points at line 31, X $b6 after zooming in, and leaves what it sees in the page.
     let driver = "<script>addEventListener('load', () => setTimeout(() => {
         const slider = document.querySelector('input[type=range]'), image = document.querySelector('img');
-        slider.value = 4; slider.dispatchEvent(new Event('input'));
-        const box = image.getBoundingClientRect();
-        image.dispatchEvent(new PointerEvent('pointermove', {clientX: box.left + 16 * 0xb6 + 2, clientY: box.top + 16 * 31 + 8}));
-        const cause = document.querySelector('.cause a'), linked = document.querySelector(cause.getAttribute('href'));
-        const isNamed = document.querySelector('#verdicts .mismatch td').textContent === linked.querySelector('b').textContent;
+        slider.value = 3; slider.dispatchEvent(new Event('input'));
+        const box = image.getBoundingClientRect(), {left, top} = document.querySelector('.viewer').dataset;
+        const [wide, high] = [box.width / image.naturalWidth, box.height / image.naturalHeight];
+        image.dispatchEvent(new PointerEvent('pointermove', {clientX: box.left + wide * (4 * 0xb6 - left + 0.5), clientY: box.top + high * (31 - top + 0.5)}));
+        const cause = document.querySelector('.cause');
+        const isNamed = cause.querySelector('pre').textContent.includes(document.querySelector('#verdicts .mismatch td').textContent);
         const filter = document.getElementById('filter');
         filter.value = 'single'; filter.dispatchEvent(new Event('input'));
-        const left = [...document.querySelectorAll('[data-words]')].filter((item) => !item.hidden).map((item) => item.dataset.words);
-        document.body.dataset.seen = [document.title, box.width, cause.textContent, isNamed && linked.open, left].join('|');
+        const shown = [...document.querySelectorAll('[data-words]')].filter((item) => !item.hidden).map((item) => item.dataset.words);
+        const isCropped = image.naturalWidth < 700 && image.naturalHeight < 20;
+        document.body.dataset.seen = [document.title, Math.round(high / wide), isCropped, cause.querySelector('b').textContent, isNamed && cause.open, shown].join('|');
     }, 200))</script></body>";
     desk.write("driven.html", page.replace("</body>", driver));
     let flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync";
@@ -204,7 +206,7 @@ fn the_html_report_works_in_a_browser() {
     let [expected, actual] =
         ["expected.png", "actual.png"].map(|name| Image::open(folder.join(name)).rgb(4 * 0xb6, 31));
     assert_ne!(expected, actual);
-    ran.says("data-seen=\"beamlock: the bundled core with the fault attach-order|7296|attach-order|true|pass sprite-single\"")
+    ran.says("data-seen=\"beamlock: the bundled core with the fault attach-order|4|true|attach-order|true|pass sprite-single\"")
         .says(&format!("line 31, X $0b6, tick 0: expected ${expected:06x}, actual ${actual:06x}; the model draws sprites 2 and 3 attached"))
         .says("<td class=\"Shift\">Shift</td>");
 }
@@ -254,4 +256,42 @@ fn an_independent_reader_finds_the_signals_apart_at_the_reported_tick() {
     assert_eq!(json!(at(first)[..3]), json!([mismatch["line"], mismatch["x"], mismatch["tick"]]));
     assert_eq!(at(first)[4], 1);
     assert!(desk.read("out/attach-pairs.chipset/trace.gtkw").contains(&format!(" {} ", waves.time_table()[first])));
+}
+
+#[test]
+fn what_a_player_would_meet_comes_first_and_only_one_failure_of_each_cause_gets_files() {
+    let desk = Desk::with_core();
+    for fault in ["attach-order", "missing-gap"] {
+        desk.set_fault(fault, true);
+    }
+    desk.run("check core --scene 'attach-*' --scene everyday-parallax --out out")
+        .exits(1)
+        .says("everyday-parallax and");
+    let causes = &desk.json("out/results.json")["causes"];
+    assert_eq!((&causes[0]["cause"], &causes[1]["cause"]), (&json!("missing-gap"), &json!("attach-order")));
+    assert!(causes[0]["everyday_samples"].as_u64() > Some(0) && causes[1]["everyday_samples"] == 0);
+    assert_eq!(desk.shell("ls -d out/*/ | wc -l").out, "2\n");
+    assert_eq!(desk.read("out/report.html").matches("<summary>attach-offset on ").count(), 2);
+}
+
+#[test]
+fn explain_gives_the_rule_and_the_values_and_check_reruns_a_cause() {
+    let desk = Desk::new();
+    desk.run("explain shallow-stealing")
+        .exits(0)
+        .says("slot S is lost if S > D")
+        .says("actual  SPR7DATA from")
+        .says("on OCS, ECS, AGA");
+    desk.run("explain border-collisions").exits(0).says("is set only by the core");
+    desk.run("explain late-shifter-load").exits(0).says("Hybris: https://");
+    desk.run("explain aga-sprite-offset=4 --png a.png").exits(0).says("the first pixel is at H + 1");
+    let picture = Image::open(desk.path("a.png"));
+    assert!((0..picture.height).any(|y| (0..picture.width).any(|x| picture.rgb(x, y) == 0xff_2080)));
+    desk.run("check --cause even-attach --target denise --json r.json").exits(0);
+    let scenes = desk.json("r.json")["plan"]["scenes"].clone();
+    assert!(
+        scenes.as_array().unwrap().len() < 6 && scenes.as_array().unwrap().contains(&json!("attach-even-bit")),
+        "{scenes}"
+    );
+    desk.run("check --cause even-attach --scene sprite-single").exits(2).says("changes none of these scenes");
 }

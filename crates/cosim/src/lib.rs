@@ -11,6 +11,7 @@ pub mod coverage;
 pub mod dut;
 pub mod golden;
 pub mod host;
+pub mod imitation;
 pub mod inspect;
 pub mod judge;
 pub mod picture;

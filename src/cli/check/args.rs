@@ -2,11 +2,12 @@
 
 use crate::check::{HeldAgainst, Request, SEARCH_SECONDS};
 use crate::cli::artifacts::ReportArgs;
-use crate::cli::options::{CoreArgs, SceneArgs, ShardArgs};
+use crate::cli::options::{CoreArgs, SceneArgs, ShardArgs, quirk};
 use crate::formats::Baseline;
 use crate::input;
 use crate::output::Kind;
 use hdl::error::Result;
+use model::Quirk;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -42,6 +43,9 @@ pub struct Args {
     pub run: RunArgs,
     #[command(flatten)]
     pub shard: ShardArgs,
+    /// Run only the scenes that this cause changes
+    #[arg(long, value_name = "NAME", value_parser = quirk, conflicts_with = "accept")]
+    pub cause: Option<Quirk>,
     /// Record this run's mismatches in the baseline
     #[arg(long, requires = "baseline", conflicts_with_all = ["watch", "shard"])]
     pub update_baseline: bool,
@@ -97,6 +101,9 @@ impl RunArgs {
 impl Args {
     pub fn request(&self) -> Result<Request> {
         let mut request = self.run.request(self.update_baseline, Vec::new())?;
+        if let Some(cause) = self.cause {
+            request.keep_scenes_of(cause)?;
+        }
         request.shard = self.shard.shard;
         request.setup.builds_quickly = self.watch;
         if self.accept {

@@ -22,7 +22,11 @@ pub fn next_commands(args: &Args, bench: &Bench, results: &Results) -> Vec<(Stri
         bench.core.tree.folder.is_some() && args.run.against.is_none() && args.run.baseline.is_none() && !args.accept;
     let locate = (own_command("locate", &[]), "To find the line that this comes from:");
     if is_adoption && results.failing().all(|group| group.quirk().is_some()) {
-        let of_first = (own_command("locate", &["--cause", &first.cause]), "To find the line of the first cause:");
+        let cause = if args.cause.is_some() { &[][..] } else { &["--cause", &first.cause] };
+        let of_first = (own_command("locate", cause), "To find the line of the first cause:");
+        if args.cause.is_some() {
+            return vec![of_first];
+        }
         let accept = (own_command("check", &["--accept"]), "To live with today's causes, and fail only for new ones:");
         return vec![of_first, accept];
     }

@@ -43,6 +43,11 @@ pub fn describe(folder: &Path) -> Option<String> {
     Some(format!("{}{}", commit.trim(), if changes.is_ok_and(|changes| changes.is_empty()) { "" } else { "-dirty" }))
 }
 
+/// The path from the root of its work tree to `folder`, with a slash at its end. `None` outside a repository.
+pub fn prefix(folder: &Path) -> Option<String> {
+    Some(ask(folder, &["rev-parse", "--show-prefix"]).ok()?.trim_end_matches('\n').into())
+}
+
 /// True if `folder` is in a work tree in which `git bisect` is under way.
 pub fn is_bisecting(folder: &Path) -> bool {
     ask(folder, &["rev-parse", "--git-path", "BISECT_START"]).is_ok_and(|file| folder.join(file.trim_end()).exists())

@@ -12,7 +12,9 @@ async function start(viewer) {
   const images = panes.map((pane) => pane.querySelector("img"));
   const slider = viewer.querySelector("input");
   const layers = JSON.parse(viewer.dataset.layers);
-  const mismatch = { column: Number(viewer.dataset.column), line: Number(viewer.dataset.line) };
+  // The pictures are cropped, and places are counted from their corner.
+  const corner = { column: Number(viewer.dataset.left), line: Number(viewer.dataset.top) };
+  const mismatch = { column: viewer.dataset.column - corner.column, line: viewer.dataset.line - corner.line };
   await Promise.all(images.map((image) => image.complete || new Promise((loaded) => image.addEventListener("load", loaded))));
   const [expected, actual] = images.map((image) => {
     const canvas = Object.assign(document.createElement("canvas"), { width: image.naturalWidth, height: image.naturalHeight });
@@ -28,18 +30,22 @@ async function start(viewer) {
       const [red, green, blue] = side.getImageData(column, line, 1, 1).data;
       return hex((red << 16) | (green << 8) | blue, 6);
     };
-    let left = column;
+    const tick = corner.column + column;
+    let left = tick;
     const run = (layers.rows[line] ?? []).find(([length]) => (left -= length) < 0);
     viewer.querySelector(".readout").textContent =
-      `line ${line}, X ${hex(column >> 2, 3)}, tick ${column & 3}: expected ${color(expected)}, actual ${color(actual)}` +
+      `line ${corner.line + line}, X ${hex(tick >> 2, 3)}, tick ${tick & 3}: expected ${color(expected)}, actual ${color(actual)}` +
       (run ? `; the model draws ${layers.names[run[1]]}` : "");
   }
 
   /** @param {{column: number, line: number}} at */
   function centreOn({ column, line }) {
-    zoom = 2 ** Number(slider.value);
+    const fitting = Math.min((4 * panes[0].offsetWidth) / images[0].naturalWidth, 400 / images[0].naturalHeight);
+    zoom = fitting * 2 ** Number(slider.value);
     panes.forEach((pane, n) => {
       Object.assign(images[n].style, { width: `${(images[n].naturalWidth * zoom) / 4}px`, height: `${images[n].naturalHeight * zoom}px` });
+      // Below a screen pixel a tick, single ticks would drop out.
+      images[n].style.imageRendering = zoom < 4 ? "auto" : "pixelated";
       const box = { left: (mismatch.column * zoom) / 4, top: mismatch.line * zoom, width: zoom / 4, height: zoom };
       for (const side in box) pane.querySelector("i").style[side] = `${box[side]}px`;
       pane.scrollTo((column * zoom) / 4 - pane.clientWidth / 2, line * zoom - pane.clientHeight / 2);
@@ -66,16 +72,8 @@ async function start(viewer) {
 function opened(section) {
   if (!section.open || section.dataset.started) return;
   section.dataset.started = "yes";
-  section.querySelectorAll(".viewer").forEach(start);
-  section.querySelectorAll(".slots").forEach((table) => (table.scrollTop = (table.querySelector(".here")?.offsetTop ?? 0) - table.clientHeight / 2));
-}
-
-function followLink() {
-  const section = document.getElementById(location.hash.slice(1));
-  if (!(section instanceof HTMLDetailsElement)) return;
-  section.hidden = false;
-  section.open = true;
-  section.scrollIntoView();
+  section.querySelectorAll(":scope > .viewer").forEach(start);
+  section.querySelectorAll(":scope > .slots").forEach((table) => (table.scrollTop = (table.querySelector(".here")?.offsetTop ?? 0) - table.clientHeight / 2));
 }
 
 /** Hides whatever lacks one of the words. @param {string} text */
@@ -91,5 +89,3 @@ for (const section of document.querySelectorAll("details")) {
   section.addEventListener("toggle", () => opened(section));
   opened(section);
 }
-addEventListener("hashchange", followLink);
-followLink();

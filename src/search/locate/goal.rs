@@ -34,7 +34,10 @@ impl Goal {
         // One group of unexplained failures, as the report names it.
         let group = cause.filter(|cause| cause.starts_with("unexplained:"));
         let is_wanted = |outcome: &&Outcome| match quirk {
-            None if group.is_some() => outcome.groups().iter().any(|own| Some(own.as_str()) == group),
+            None if group.is_some() => {
+                matches!(outcome.status, Status::Mismatch | Status::Known)
+                    && outcome.groups().iter().any(|own| Some(own.as_str()) == group)
+            }
             Some(quirk) => outcome.causes.contains(&quirk) || outcome.allowed.contains(&quirk),
             None => outcome.status == Status::Mismatch && (!is_unexplained_only || outcome.causes.is_empty()),
         };

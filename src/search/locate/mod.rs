@@ -22,6 +22,7 @@ mod verify;
 pub use goal::Goal;
 
 use crate::bench::Bench;
+use crate::cores::git;
 use crate::formats::{Alignment, Located, Outcome};
 use crate::scene::{Body, Scene};
 use cosim::Target;
@@ -102,7 +103,8 @@ impl Locator<'_> {
             return Err(Error::untestable(format!("`locate` needs a netlist, and {missing}")));
         }
         let catalogue = Catalogue::of(&build.design);
-        let mut found = Located::default();
+        let core_folder = self.bench.core.tree.folder.as_deref().and_then(git::prefix).unwrap_or_default();
+        let mut found = Located { core_folder, ..Located::default() };
         if build.design.has_vhdl() {
             found.remarks.push("only Verilog is searched, and this chip has VHDL".into());
         }

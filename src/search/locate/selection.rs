@@ -136,8 +136,8 @@ impl Selection<'_> {
         let named = outcome.named_quirks().within(self.goal.others);
         let references = BTreeSet::from([named, named.iter().fold(self.other_quirks(), Quirks::with)]);
         let excerpts = references
-            .into_iter()
-            .filter_map(|quirks| Excerpt::of(worker, &outcome.scene, stimulus, self.goal.target, quirks));
+            .iter()
+            .filter_map(|&quirks| Excerpt::of(worker, &outcome.scene, stimulus, self.goal.target, quirks));
         excerpts.filter(|excerpt| !excerpt.wrong.is_empty()).min_by_key(|excerpt| excerpt.wrong.len())
     }
 

@@ -7,6 +7,7 @@ use crate::formats::Suspect;
 use cosim::Target;
 use hdl::error::excerpt;
 use hdl::mutants::{Catalogue, DELAYED, Mutant, Mutator};
+use hdl::project::tree::Tree;
 use std::collections::BTreeSet;
 
 /// How many lines are named.
@@ -28,6 +29,9 @@ const FORCED_OTHER: f64 = 4.0;
 const PROVED: f64 = 2.0;
 const UNPROVED: f64 = 1.2;
 const NEW: f64 = 3.0;
+/// The same for holding a site or changing a module's input, where that does harm, and for any other change that makes a passing scene fail.
+const TURNS_OFF: f64 = 0.25;
+const BREAKS: f64 = 0.7;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Proof {
@@ -61,7 +65,24 @@ impl Candidate {
             Proof::Untried if self.grade.is_fix => UNPROVED,
             _ => 1.0,
         };
-        self.grade.score * self.plausibility(catalogue) * proof_weight * if self.is_new { NEW } else { 1.0 }
+        self.grade.score
+            * self.plausibility(catalogue)
+            * self.harmlessness(catalogue)
+            * proof_weight
+            * if self.is_new { NEW } else { 1.0 }
+    }
+
+    /// Turning a feature off also puts wrong values right, and says little about where they come from.
+    fn harmlessness(&self, catalogue: &Catalogue) -> f64 {
+        let breaks_a_scene = self.grade.broken_tests > 0;
+        let is_sweeping = self.mutant.mutator == Mutator::Forced || catalogue.is_connection(self.mutant.site);
+        if is_sweeping && (breaks_a_scene || self.grade.effect.broken > 0) {
+            TURNS_OFF
+        } else if breaks_a_scene {
+            BREAKS
+        } else {
+            1.0
+        }
     }
 
     /// About 1, and less for a change that a person is unlikely to have got wrong.
@@ -137,22 +158,45 @@ impl Candidate {
 pub fn list(candidates: &[Candidate], catalogue: &Catalogue, target: Target, core: &Core) -> Vec<Suspect> {
     let mut seen = BTreeSet::new();
     let least = FAINT * candidates.first().map_or(0.0, |best| best.grade.score);
-    let best = candidates.iter().filter(|one| one.grade.score > least && seen.insert(catalogue.line(&one.mutant)));
-    let suspect = |one: &Candidate| {
+    let mut weighed: Vec<(f64, Suspect)> = Vec::new();
+    for one in candidates.iter().filter(|one| one.grade.score > least) {
         let (file, line) = catalogue.line(&one.mutant);
-        let patch = catalogue.patch(&one.mutant).filter(|_| matches!(one.proof, Proof::Fixes { .. }));
-        Suspect {
-            file: file.into(),
-            line,
-            source: source_line(&core.tree, file, line),
-            reason: one.reason(catalogue, target),
-            patch: patch.and_then(|patch| core.unified(&patch)),
+        if !seen.insert((file, line)) {
+            continue;
         }
-    };
-    best.take(MOST).map(suspect).collect()
+        let patch = catalogue.patch(&one.mutant).filter(|_| matches!(one.proof, Proof::Fixes { .. }));
+        let twins = if one.mutant.mutator == Mutator::Forced || patch.is_some() {
+            Vec::new()
+        } else {
+            twins(&core.tree, file, line)
+        };
+        seen.extend(twins.iter().map(|&twin| (file, twin)));
+        // If a change does no harm, the like change to each twin should fix another part.
+        let is_harmless = one.grade.effect.broken == 0 && one.grade.passing_tests > 0 && one.grade.broken_tests == 0;
+        let own = one.weight(catalogue);
+        let weight = if is_harmless { own.max((own * (1 + twins.len()) as f64).min(1.0)) } else { own };
+        let source = source_line(&core.tree, file, line);
+        let patch = patch.and_then(|patch| core.unified(&patch));
+        weighed.push((
+            weight,
+            Suspect { file: file.into(), line, twins, source, reason: one.reason(catalogue, target), patch },
+        ));
+    }
+    weighed.sort_by(|a, b| b.0.total_cmp(&a.0));
+    weighed.into_iter().take(MOST).map(|(_, suspect)| suspect).collect()
 }
 
-pub fn source_line(tree: &hdl::project::tree::Tree, file: &str, line: usize) -> String {
+/// The other lines of a file that differ from this one in their numbers, and in nothing else.
+fn twins(tree: &Tree, file: &str, line: usize) -> Vec<usize> {
+    let text = tree.text(file).unwrap_or_default();
+    let code = |line: &str| line.split("//").next().unwrap_or_default().replace(char::is_whitespace, "");
+    let letters = |code: &str| code.replace(|c: char| c.is_ascii_digit(), "");
+    let own = code(text.lines().nth(line.saturating_sub(1)).unwrap_or_default());
+    let is_twin = |other: &str| other != own && letters(other) == letters(&own);
+    (1..).zip(text.lines()).filter(|(_, other)| is_twin(&code(other))).map(|(number, _)| number).collect()
+}
+
+pub fn source_line(tree: &Tree, file: &str, line: usize) -> String {
     let text = tree.text(file).unwrap_or_default();
     text.lines().nth(line.saturating_sub(1)).unwrap_or_default().trim().replace('\t', " ")
 }

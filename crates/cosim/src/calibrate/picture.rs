@@ -120,7 +120,9 @@ fn early_blanking(
             let from = EarlyBlanking::MODEL_START + 4;
             let end = from + line.pixels.iter().skip(from).take_while(|&pixel| pixel & BLANKED != 0).count();
             let longer = observed.pixels.iter().skip(end).take_while(|&pixel| pixel & mask == 0).count();
-            early.until = early.until.min((is_blanked_by_board && longer > 0).then_some((end + longer) as u16));
+            if !line.tail {
+                early.until = early.until.min((is_blanked_by_board && longer > 0).then_some((end + longer) as u16));
+            }
         }
         line_before = observed.pixels.to_vec();
         true

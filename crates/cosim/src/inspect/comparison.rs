@@ -3,9 +3,8 @@
 use super::{Detail, drawing};
 use crate::Crash;
 use crate::dut::{Dut, DutTrace};
-use crate::judge::Verdict;
-use crate::picture::{COLUMNS, Picture};
-use model::{BLANKED, Row, displayed};
+use crate::picture::{Area, COLUMNS, Picture};
+use model::{BLANKED, Quirks, Row, displayed};
 use std::collections::HashMap;
 
 const WRONG: u32 = 0xff_2080;
@@ -26,17 +25,19 @@ pub struct Moment {
 }
 
 pub struct Comparison {
-    /// Expected, actual and difference, as PNG files. Empty for a target without a picture.
-    pub pictures: Vec<(&'static str, Vec<u8>)>,
+    /// Expected, actual and difference. Empty for a target without a picture.
+    pub pictures: Vec<(&'static str, Picture)>,
+    /// The part of them that matters. `None` if they do not differ.
+    pub area: Option<Area>,
     pub layers: Layers,
     /// The failing line and its neighbours.
     pub moments: Vec<Moment>,
 }
 
 impl Comparison {
-    /// `row` is the line that the mismatch is on.
-    pub fn gather(run: &dyn Dut, verdict: &Verdict, row: Row) -> Result<Self, Crash> {
-        let mut model = run.model(verdict.reference);
+    /// `row` is the line that the mismatch is on, against the model with the quirks `reference`.
+    pub fn gather(run: &dyn Dut, reference: Quirks, row: Row) -> Result<Self, Crash> {
+        let mut model = run.model(reference);
         let mut detail = Detail::default();
         let frame = row.frame;
         let [mut expected, mut actual, mut drawn] = [(); 3].map(|()| Picture::default());
@@ -44,7 +45,7 @@ impl Comparison {
         let mut moments = Vec::new();
         let mut ordinal = 0;
         let mut start = 0;
-        verdict.recorded.repeat(run, verdict.reference, &mut |line, observed| {
+        run.repeat(reference, &mut |line, observed| {
             detail.next(&mut *model);
             if line.row.frame >= frame {
                 expected.paint(frame, line, &line.pixels);
@@ -75,7 +76,9 @@ impl Comparison {
             .map(|row| row.chunk_by(PartialEq::eq).map(|run| (run.len(), run[0])).collect())
             .collect();
         let layers = Layers { names: names.into_iter().map(|(name, _)| name).collect(), rows };
-        Ok(Self { pictures: pictures(expected, actual, run.chips().rgb_mask()), layers, moments })
+        let pictures = pictures(expected, actual, run.chips().rgb_mask());
+        let area = pictures.get(1).and_then(|(_, actual)| Area::around_differences(&pictures[0].1, actual));
+        Ok(Self { pictures, area, layers, moments })
     }
 
     /// The line that the mismatch is on.
@@ -86,7 +89,7 @@ impl Comparison {
 
 /// Samples that are not compared are black on both sides. The difference is the expected picture,
 /// dimmed, with the wrong samples lit.
-fn pictures(mut expected: Picture, mut actual: Picture, mask: u32) -> Vec<(&'static str, Vec<u8>)> {
+fn pictures(mut expected: Picture, mut actual: Picture, mask: u32) -> Vec<(&'static str, Picture)> {
     actual.pixels.resize(expected.pixels.len(), 0);
     for (index, (model, core)) in expected.pixels.iter_mut().zip(&mut actual.pixels).enumerate() {
         let compared = *model & BLANKED == 0 && index % COLUMNS >= 8;
@@ -95,5 +98,5 @@ fn pictures(mut expected: Picture, mut actual: Picture, mask: u32) -> Vec<(&'sta
     let mark = |(model, core): (&u32, &u32)| if model == core { model >> 2 & 0x3f_3f3f } else { WRONG };
     let difference = Picture { pixels: expected.pixels.iter().zip(&actual.pixels).map(mark).collect() };
     let all = [("expected", expected), ("actual", actual), ("difference", difference)];
-    all.into_iter().filter_map(|(name, picture)| Some((name, picture.png().ok()?))).collect()
+    all.into_iter().filter(|(_, picture)| picture.rows() > 0).collect()
 }

@@ -167,13 +167,17 @@ impl Cone {
         let mut image = Image(vec![Lit::FALSE; self.size]);
         let inputs = self.inputs.iter().map(|input| (input.node(), false));
         let states = self.states.iter().map(|state| (state.variable.node(), state.starts_high));
+        let gates = self.gates.iter().map(|&(node, _)| (node, false));
         let mut count = 0;
-        for (node, is_inverted) in inputs.chain(states).chain(self.gates.iter().map(|&(node, _)| (node, false))) {
+        // ABC needs an input at least, so a spare one follows the others.
+        for numbered in inputs.map(Some).chain([None]).chain(states.chain(gates).map(Some)) {
             count += 1;
-            image.0[node] = Lit(2 * count).inverted_if(is_inverted);
+            if let Some((node, is_inverted)) = numbered {
+                image.0[node] = Lit(2 * count).inverted_if(is_inverted);
+            }
         }
         let sizes =
-            [self.inputs.len(), self.states.len(), outputs.len(), self.gates.len()].map(|size| size.to_string());
+            [self.inputs.len() + 1, self.states.len(), outputs.len(), self.gates.len()].map(|size| size.to_string());
         let nexts = self.states.iter().map(|state| state.next.inverted_if(state.starts_high));
         let lines: String = nexts.chain(outputs.iter().copied()).map(|lit| format!("{}\n", image.of(lit).0)).collect();
         let mut bytes = format!("aig {count} {}\n{lines}", sizes.join(" ")).into_bytes();

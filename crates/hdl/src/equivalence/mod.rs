@@ -178,6 +178,6 @@ impl Versions<'_> {
         let (copy, line) = place.trim_end_matches(": ").rsplit_once(':').unwrap_or_default();
         let source = self.new.sources.iter().find(|source| source.copy == copy && !source.path.is_empty());
         let (file, line) = source.map_or((&self.new.top_path, 1), |source| (&source.path, line.parse().unwrap_or(1)));
-        Changed { file: file.clone(), line, name }
+        Changed { file: file.clone(), line, name: side::plain(&name) }
     }
 }

@@ -104,14 +104,25 @@ impl<'a> Side<'a> {
     }
 }
 
-/// A register in a block that has no name has a number in its path, which holds for as long as no such block is added.
+/// Yosys numbers the blocks that have no name, across all files.
+const UNNAMED: &str = "$unnamed_block$";
+
 fn is_the_users(name: &str) -> bool {
-    !name.replace("$unnamed_block$", "").contains('$')
+    !plain(name).contains('$')
+}
+
+/// A net's path without its unnamed blocks.
+pub fn plain(name: &str) -> String {
+    let parts = name.trim_start_matches("$flatten").split('.').filter(|part| !part.starts_with(UNNAMED));
+    Vec::from_iter(parts.map(|part| part.trim_start_matches('\\'))).join(".")
 }
 
 /// The names of `graph` that `other` lacks, by file and width, in the order of their declarations.
 fn names_lacking_in<'a>(other: &Graph, graph: &'a Graph) -> HashMap<(&'a str, usize), Vec<&'a str>> {
-    let lacking = graph.netnames.iter().filter(|(name, _)| is_the_users(name) && !other.netnames.contains_key(*name));
+    let lacking = graph
+        .netnames
+        .iter()
+        .filter(|(name, _)| is_the_users(name) && (name.contains(UNNAMED) || !other.netnames.contains_key(*name)));
     let mut placed = Vec::from_iter(lacking.filter_map(|(name, wire)| Some((wire.position()?, name, wire.bits.len()))));
     placed.sort();
     let mut kinds: HashMap<(&str, usize), Vec<&str>> = HashMap::new();

@@ -14,6 +14,8 @@ pub enum Mutator {
     DroppedTerm,
     AddedTerm,
     Offset,
+    /// The operands are grouped in another way.
+    Brackets,
     /// A register stage less, or one more.
     Earlier,
     Later,

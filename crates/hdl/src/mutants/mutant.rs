@@ -106,6 +106,11 @@ impl Catalogue<'_> {
         self.sites[id.0].role == Role::Value
     }
 
+    /// True for what an instance's input gets.
+    pub fn is_connection(&self, id: SiteId) -> bool {
+        self.sites[id.0].role == Role::Connection
+    }
+
     /// What a site is, as the subject of a sentence.
     pub fn subject(&self, id: SiteId) -> String {
         let site = &self.sites[id.0];

@@ -82,6 +82,7 @@ impl Mutators<'_> {
             self.add_term(node, parent);
             self.add_companion(node, parent);
             self.offset(node, parent);
+            self.regroup(node);
             if parent.is_none_or(|parent| parent.form != Form::Brackets) {
                 for name in self.neighbours.registers_fed_by(self.site, node) {
                     self.replace(Mutator::Later, 2, node.tokens.clone(), name);
@@ -180,6 +181,29 @@ impl Mutators<'_> {
                 }
             }
             _ => {}
+        }
+    }
+
+    /// Puts in the brackets that someone who mistook the operators' precedence would have left out.
+    fn regroup(&mut self, node: &Node) {
+        let (Form::Binary(_) | Form::Ternary, [first, .., last]) = (&node.form, &node.parts[..]) else { return };
+        let tokens = &self.body.tokens;
+        let is_other =
+            |part: &Node| matches!(part.form, Form::Binary(_)) && part.operator(tokens) != node.operator(tokens);
+        let mut groups = Vec::new();
+        if is_other(first) {
+            groups.push(first.parts[1].tokens.start..node.tokens.end);
+        }
+        if is_other(last) {
+            groups.push(node.tokens.start..last.parts[0].tokens.end);
+        }
+        for group in groups {
+            let bytes = tokens.bytes(group);
+            self.found.push(Change::new(
+                Mutator::Brackets,
+                2,
+                vec![Edit::insert(bytes.start, "("), Edit::insert(bytes.end, ")")],
+            ));
         }
     }
 

@@ -144,10 +144,6 @@ impl Cell {
         ports.map(|(name, bits)| (name.as_str(), bits.as_slice()))
     }
 
-    pub fn inputs(&self) -> impl Iterator<Item = Bit> {
-        self.ports(Way::Input).flat_map(|(_, bits)| bits).copied()
-    }
-
     /// The nets that it drives.
     pub fn outputs(&self) -> impl Iterator<Item = Bit> {
         self.ports(Way::Output).flat_map(|(_, bits)| bits).copied().filter(|bit| bit.is_net())

@@ -1,0 +1,48 @@
+//! Each way to install beamlock, as the docs give it.
+
+use crate::support::*;
+
+/// The line of the docs that starts so.
+fn documented(start: &str) -> String {
+    let text = std::fs::read_to_string(format!("{ROOT}/docs/install.md")).unwrap();
+    text.lines().find(|line| line.starts_with(start)).unwrap().into()
+}
+
+/// One test, so that one release build serves all.
+#[test]
+fn each_install_line_gives_a_beamlock_that_checks_a_core_without_rust() {
+    let desk = Desk::with_core();
+    desk.set_fault("attach-order", true);
+    let here = desk.path("");
+    let quoted = |path: &str| shlex::try_quote(path).unwrap().into_owned();
+    let root = quoted(ROOT);
+    desk.shell(&format!("export CARGO_INSTALL_ROOT=$PWD/data/beamlock; cd {root}; {}", documented("cargo install")))
+        .exits(0);
+    desk.shell(&format!("{root}/{} .", documented("scripts/package"))).exits(0);
+    desk.shell(&format!("export HOME=$PWD; {}", documented("mkdir -p ~/.local"))).exits(0);
+    // apt says whether it could install the package, which then goes into a folder.
+    let sudo = "sudo() { apt-get --simulate \"$2\" \"$3\" && dpkg-deb --extract \"$3\" deb; }";
+    desk.shell(&format!("{sudo}; {}", documented("sudo apt"))).exits(0);
+
+    for prefix in ["data/beamlock", ".local", "deb/usr"] {
+        let check = format!("PATH=/usr/bin:/bin; ! command -v cargo; {prefix}/bin/beamlock {ATTACH}");
+        desk.shell(&check).exits(1).says("cause  attach-order");
+    }
+    for share in [".local/share", "deb/usr/share"] {
+        desk.shell(&format!("zcat {share}/man/man1/beamlock-check.1.gz")).exits(0).says("against");
+        assert!(desk.read(&format!("{share}/bash-completion/completions/beamlock")).contains("--against"));
+    }
+
+    desk.shell("cd core; git init -q; git add .; git commit -qm start").exits(0);
+    desk.set_fault("missing-gap", true);
+    let mut action = desk.command(&format!("{ROOT}/scripts/action"));
+    action.envs([("CORE", "core"), ("AGAINST", "HEAD"), ("PROJECT", ""), ("STRICT", "false"), ("YOSYS", "yosys")]);
+    action
+        .env("XDG_DATA_HOME", here.join("data"))
+        .env("RUNNER_TEMP", &here)
+        .env("GITHUB_STEP_SUMMARY", here.join("summary"));
+    Ran::of(&mut action).exits(1);
+    let summary = desk.read("summary");
+    assert!(summary.find(", worse: ").unwrap() < summary.find("missing-gap").unwrap(), "{summary}");
+    assert!(desk.path("beamlock-report/report.html").exists());
+}
