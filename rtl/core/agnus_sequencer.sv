@@ -6,6 +6,7 @@ module agnus_sequencer (
     input  logic       reset,
     input  logic       ecs,
     input  logic       may_fetch,      // BPLEN and the vertical window allow a run
+    input  logic       has_limits,     // the hard start and stop count
     input  logic       start_valid,
     input  logic [7:0] start, stop,
     input  logic [7:0] one_on, two_on, // the next two slots
@@ -22,18 +23,20 @@ module agnus_sequencer (
     logic [1:0] winding;
     logic       was_wanted, was_open, was_called, was_asked;
 
+    wire hard_stop = has_limits && two_on == HARD_STOP;
+
     // After a request to stop, a run finishes its unit and makes one more.
     assign phase = count & unit_mask;
     wire finishes = running && last_unit && phase[2:0] == 3'd7;
     wire goes_on = running && !finishes;
     wire is_last = !finishes && (last_unit || (running && was_asked && phase == unit_mask));
-    wire is_asked = !finishes && !is_last && (was_asked || (goes_on && (two_on == stop || two_on == HARD_STOP)));
+    wire is_asked = !finishes && !is_last && (was_asked || (goes_on && (two_on == stop || hard_stop)));
 
     // OCS must be ready when DDFSTRT passes, and has one run a line. Later chips remember the match.
     wire starts_here = start_valid && one_on == start;
     wire wanted = starts_here || (ecs && was_wanted && two_on != stop);
-    wire is_open = one_on == HARD_START || (was_open && !(ecs ? two_on == HARD_STOP : finishes));
-    wire called = wanted && is_open && may_fetch;
+    wire is_open = one_on == HARD_START || (was_open && !(ecs ? hard_stop : finishes));
+    wire called = wanted && (is_open || !has_limits) && may_fetch;
     wire starts = called && !was_called && !goes_on;
 
     // A run that is cut off winds down, and leaves its state to the next.

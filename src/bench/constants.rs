@@ -30,6 +30,7 @@ impl Constants {
                 Some(all.early_blanking_ticks?.until.unwrap_or(0).to_string())
             }),
             of_both("the slot of Agnus's strobe", |all| Some(all.agnus_strobe_slot?.to_string())),
+            of_both("the half slot in which HSYNC begins", |all| Some(all.hsync_half_slot?.to_string())),
             of_both("the parity of long NTSC lines", |all| Some(all.long_ntsc_lines?.to_string())),
         ];
         let mut changes = self.alignment.changes_from(earlier.alignment);
@@ -64,7 +65,7 @@ impl Alignment {
 
 impl Bench {
     /// The probe of a target that runs, and its timing.
-    fn probe_timing(&self, target: Target) -> Option<(Stimulus, Timing)> {
+    pub(crate) fn probe_timing(&self, target: Target) -> Option<(Stimulus, Timing)> {
         let chipset = *self.chipsets_of(target).first().filter(|_| self.targets.contains_key(&target))?;
         let probe = picture_probe(chipset).ok()?;
         let timing = self.worker().run(target, &probe).ok()?.timing;
@@ -73,7 +74,7 @@ impl Bench {
 
     fn long_ntsc_lines(&self, target: Target) -> Option<LongLines> {
         let chipset = *self.chipsets_of(target).first()?;
-        if target != Target::Agnus || self.unsupported_by(target, Chips::new(chipset, Video::Ntsc)).is_some() {
+        if target != Target::Agnus || self.unsupported_by(target, Chips::new(chipset, Video::Ntsc).into()).is_some() {
             return None;
         }
         let timing = self.worker().run(target, &beam_probe(chipset, Video::Ntsc).ok()?).ok()?.timing;
@@ -90,6 +91,7 @@ impl Bench {
                 alignment: Alignment::of(timing),
                 early_blanking_ticks: Some(timing.early_blanking),
                 agnus_strobe_slot: timing.agnus_strobe.filter(|_| target == Target::Agnus),
+                hsync_half_slot: timing.grid.hsync.filter(|_| target == Target::Agnus),
                 long_ntsc_lines: self.long_ntsc_lines(target),
                 tied: ties.map(|ties| ties.iter().cloned().collect()),
             };

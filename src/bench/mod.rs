@@ -6,6 +6,7 @@ mod built;
 mod clocking;
 mod constants;
 mod feature;
+mod parts;
 mod per_chip;
 mod prepare;
 pub mod probes;
@@ -20,12 +21,13 @@ pub use worker::{Run, Worker};
 
 use crate::cores::Core;
 use crate::policy::Policy;
+use cosim::golden::{Needs, Part};
 use cosim::{Target, Timing};
 use feature::{Doubts, Feature};
 use hdl::design::Design;
 use hdl::error::{Error, Result};
 use hdl::simulator::Builder;
-use model::{Chip, Chips, Chipset, Quirk, Quirks, Video};
+use model::{Chip, Chipset, Quirk, Quirks, Video};
 use per_chip::PerChip;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock};
@@ -128,8 +130,11 @@ impl Bench {
         }
     }
 
-    /// Why the core cannot be asked to run these chips on this target.
-    pub(crate) fn unsupported_by(&self, target: Target, chips: Chips) -> Option<String> {
+    /// Why the core cannot be asked to run such a scene on this target.
+    pub(crate) fn unsupported_by(&self, target: Target, Needs { chips, parts }: Needs) -> Option<String> {
+        if target == Target::Denise && parts.has(Part::Beam) {
+            return Some("a programmed beam is judged at Agnus's ports alone".into());
+        }
         let lacks = |chip: Chip| {
             if self.build(chip).is_none() {
                 return Some(format!("no {} was found in the core", chip.name()));
@@ -141,13 +146,16 @@ impl Bench {
             let cause = if is_tied { ", as the board ties its straps" } else { "" };
             Some(format!("the core's {} does not claim {}{cause}", chip.name(), feature.name()))
         };
-        Chip::ALL.into_iter().filter(|&chip| target.runs(chip)).find_map(lacks)
+        Chip::ALL.into_iter().filter(|&chip| target.runs(chip)).find_map(lacks).or_else(|| {
+            let agnus = self.build(Chip::Agnus).filter(|_| target.runs(Chip::Agnus))?;
+            parts::unchecked(&agnus.design.binding, parts)
+        })
     }
 
     /// Like `unsupported_by`, but only if that is certain.
-    pub(crate) fn reason_to_skip(&self, target: Target, chips: Chips) -> Option<String> {
+    pub(crate) fn reason_to_skip(&self, target: Target, needs: Needs) -> Option<String> {
         let is_broken = self.problems.iter().any(|&(broken, _)| broken == target);
-        self.unsupported_by(target, chips).filter(|_| !is_broken && self.doubt(target, chips).is_none())
+        self.unsupported_by(target, needs).filter(|_| !is_broken && self.doubt(target, needs.chips).is_none())
     }
 
     pub(crate) fn policy(&self) -> Policy {

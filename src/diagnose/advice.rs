@@ -5,11 +5,14 @@ use model::{Home, Quirk};
 /// By a word of the quirk's name. The first that fits counts.
 #[rustfmt::skip]
 const IN_AGNUS: &[(&[&str], &str)] = &[
+    (&["vsync", "equalising", "fields", "varbeamen"], "the sync generator, and the BEAMCON0 bits that steer it"),
+    (&["vhposr"], "where the beam counters are put on the data bus, which a CPU's read reaches half a slot after its grant"),
+    (&["old-b", "fill-", "line-error", "single-dot", "blten", "cpu-wins"], "the blitter's state machine and its data path"),
     (&["ntsc", "last-line"], "the beam counters, and what they tell the DMA channels"),
-    (&["skip", "copjmp", "copen"], "the Copper's state machine"),
+    (&["skip", "copjmp", "copen", "jump"], "the Copper's state machine"),
     (&["dmacon", "spren"], "the path from DMACON to the channels' enables"),
     (&["pointer", "modulo"], "the pointer registers, and the adder that steps them"),
-    (&["ddf", "bplen", "planes", "run", "window", "bplcon0", "hard"], "the bitplane sequencer, which starts and stops the fetches"),
+    (&["ddf", "bplen", "planes", "run", "window", "bplcon0", "hard", "limits", "line-end"], "the bitplane sequencer, which starts and stops the fetches"),
     (&["sprite", "slot", "control", "vstop"], "the sprite DMA channels"),
 ];
 

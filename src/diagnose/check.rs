@@ -84,7 +84,11 @@ impl Worker<'_> {
     fn obstacle(&self, scene: &Scene, target: Target) -> Option<Checked> {
         let bench = self.bench;
         let chips = scene.chips();
-        let skip = if self.brief { bench.unsupported_by(target, chips) } else { bench.reason_to_skip(target, chips) };
+        let skip = if self.brief {
+            bench.unsupported_by(target, scene.needs())
+        } else {
+            bench.reason_to_skip(target, scene.needs())
+        };
         if let Some(reason) = skip {
             return Some(Checked::without_run(&scene.name, target, Duty::Skip, None).with_message(reason));
         }

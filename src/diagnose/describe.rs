@@ -3,7 +3,7 @@
 use super::registers::{Registers, Topic};
 use crate::formats::{ChannelNote, Kind, Mismatch, WriteNote};
 use cosim::BusCycle;
-use cosim::compare::Difference;
+use cosim::compare::{Difference, compared_word};
 use cosim::dut::{Dut, Stray};
 use cosim::golden::Read;
 use cosim::inspect::{Detail, color, drawing, entry_name};
@@ -23,6 +23,9 @@ pub fn source_name(source: Source) -> String {
         Source::Sprite(n) => format!("sprite {n} DMA"),
         Source::Plane(n) => format!("plane {} DMA", n + 1),
         Source::Copper | Source::CopperSpare => "Copper".into(),
+        Source::BlitterRead | Source::BlitterWrite | Source::BlitterSpare => "blitter".into(),
+        Source::Disk => "disk DMA".into(),
+        Source::Audio { .. } => "audio DMA".into(),
         Source::CpuWrite | Source::CpuRead { .. } => "CPU".into(),
     }
 }
@@ -31,6 +34,13 @@ pub fn source_name(source: Source) -> String {
 pub fn cycle_text(cycle: &BusCycle) -> String {
     match cycle.reg {
         reg if reg == Reg::NOOP || reg.is_strobe() => "no transfer".into(),
+        Reg::BLTDDAT if cycle.is(BusCycle::STORE) => {
+            format!("BLTDDAT ${:04x} to ${:06x}", cycle.value(), cycle.address)
+        }
+        reg if cycle.is(BusCycle::STORE) => format!("{reg} to ${:06x}", cycle.address),
+        reg if reg.is_read_from_agnus() && cycle.is(BusCycle::READ) => {
+            format!("{reg} ${:04x} by the CPU", cycle.value())
+        }
         reg if cycle.is(BusCycle::DMA) => format!("{reg} from ${:06x}", cycle.address),
         reg => format!("{reg} by the CPU"),
     }
@@ -128,7 +138,7 @@ impl Context {
 pub fn describe(run: &dyn Dut, verdict: &Verdict) -> Option<Mismatch> {
     let (ordinal, row, difference) = verdict.shown.first?;
     let (slot, sample) = match difference {
-        Difference::Transfer { slot, .. } | Difference::LineLength { slot } => (slot, 0),
+        Difference::Transfer { slot, .. } | Difference::LineLength { slot } | Difference::Pin { slot, .. } => (slot, 0),
         Difference::Pixel { index, .. } => (Slot(index as u16 / 8), index),
         Difference::Read { expected, .. } => (expected.slot, 0),
         Difference::Stray(stray) => (stray.slot, 0),
@@ -145,6 +155,7 @@ pub fn describe(run: &dyn Dut, verdict: &Verdict) -> Option<Mismatch> {
     let topic = match difference {
         Difference::Transfer { expected, actual, .. } => transfer(&mut mismatch, &context, &expected, &actual),
         Difference::LineLength { .. } => line_length(&mut mismatch),
+        Difference::Pin { name, is_active, .. } => pin(&mut mismatch, name, is_active),
         Difference::Read { expected, actual } => read(&mut mismatch, expected, actual),
         Difference::Stray(word) => stray(&mut mismatch, word),
         Difference::Pixel { row, column, expected, actual, .. } => {
@@ -187,7 +198,24 @@ fn transfer(mismatch: &mut Mismatch, context: &Context, expected: &Transfer, act
     mismatch.expected = cycle_text(&expected.into());
     mismatch.actual = cycle_text(actual);
     mismatch.model = format!("gives the slot to {}", source_name(expected.source));
-    if expected.is_fetch() && expected.reg == actual.reg {
+    if mismatch.expected == mismatch.actual {
+        let owner =
+            |is_dma: bool| if is_dma { ", and the CPU is kept out" } else { ", and the slot is free for the CPU" };
+        mismatch.expected += owner(expected.is_dma());
+        mismatch.actual += owner(actual.is(BusCycle::DMA));
+    }
+    let is_same_register = expected.reg == actual.reg;
+    if is_same_register && expected.is_cpu() && expected.reg.is_read_from_agnus() {
+        mismatch.facts.push(format!(
+            "the bits ${:04x} differ, of those that count",
+            compared_word(expected, actual) ^ compared_word(expected, &expected.into())
+        ));
+    } else if is_same_register
+        && expected.is_dma()
+        && expected.address != actual.address
+        && !expected.reg.is_strobe()
+        && expected.reg != Reg::NOOP
+    {
         mismatch.facts.push(format!(
             "the core's address is off by {:+} bytes",
             i64::from(actual.address) - i64::from(expected.address)
@@ -200,7 +228,16 @@ fn transfer(mismatch: &mut Mismatch, context: &Context, expected: &Transfer, act
         _ if sprite.is_some() => "sprite fetches",
         Source::Plane(_) => "bitplane fetches",
         _ if actual.reg.as_plane_data().is_some() => "bitplane fetches",
+        Source::BlitterRead | Source::BlitterWrite | Source::BlitterSpare => "the blitter",
+        _ if actual.is(BusCycle::DMA)
+            && (actual.reg == Reg::BLTDDAT || (Reg::BLTCDAT..=Reg::BLTADAT).contains(&actual.reg)) =>
+        {
+            "the blitter"
+        }
+        Source::CpuRead { .. } if is_same_register && expected.reg.is_read_from_agnus() => "reads of Agnus",
         Source::CpuRead { .. } | Source::CpuWrite => "CPU accesses",
+        Source::Disk | Source::Audio { .. } => "disk and audio DMA",
+        Source::Refresh => "refresh slots",
         _ => "Copper fetches",
     }
     .into();
@@ -211,6 +248,16 @@ fn transfer(mismatch: &mut Mismatch, context: &Context, expected: &Transfer, act
         None if expected.reg.as_plane_data().or(actual.reg.as_plane_data()).is_some() => Topic::PlaneFetch,
         None => Topic::Other,
     }
+}
+
+fn pin(mismatch: &mut Mismatch, name: &str, is_active: bool) -> Topic {
+    let level = |is_active: bool| format!("{name} {}", if is_active { "active" } else { "inactive" });
+    mismatch.kind = Kind::Transfer;
+    mismatch.expected = level(!is_active);
+    mismatch.actual = level(is_active);
+    mismatch.subject = name.into();
+    mismatch.model = format!("has {}", level(!is_active));
+    Topic::Other
 }
 
 fn line_length(mismatch: &mut Mismatch) -> Topic {

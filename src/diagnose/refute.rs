@@ -28,7 +28,7 @@ impl Other<'_> {
         let Self(worker, target) = *self;
         let programs = scenes.iter().map(|scene| &*scene.stimulus);
         let supported = programs
-            .filter(move |one| worker.bench.unsupported_by(target, one.chips).is_none() && quirk.concerns(one.chips));
+            .filter(move |one| worker.bench.unsupported_by(target, one.needs()).is_none() && quirk.concerns(one.chips));
         let runs = supported.filter_map(move |stimulus| worker.run(target, stimulus).ok());
         runs.filter(move |run| changes(run, Quirks::NONE, quirk))
     }

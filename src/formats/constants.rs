@@ -12,6 +12,9 @@ pub struct Constants {
     pub alignment: Alignment,
     pub early_blanking_ticks: Option<EarlyBlanking>,
     pub agnus_strobe_slot: Option<i16>,
+    /// The half slot in which HSYNC begins.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hsync_half_slot: Option<i16>,
     /// `None` also if no NTSC line is long, which is held against the core.
     pub long_ntsc_lines: Option<LongLines>,
     /// The inputs of the target's one chip that have no role, with their values.

@@ -24,7 +24,7 @@ pub enum Duty {
 
 impl Duty {
     pub fn of(bench: &Bench, scene: &Scene, target: Target) -> Self {
-        if bench.reason_to_skip(target, scene.chips()).is_some() { Self::Skip } else { Self::Compare(scene.chips()) }
+        if bench.reason_to_skip(target, scene.needs()).is_some() { Self::Skip } else { Self::Compare(scene.chips()) }
     }
 }
 

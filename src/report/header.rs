@@ -4,6 +4,7 @@ use super::terminal::{BOLD, DIM};
 use super::{count, printable};
 use crate::bench::Bench;
 use cosim::Target;
+use cosim::calibrate::{FAMILIES, Grid};
 use cosim::golden::EarlyBlanking;
 use hdl::design::Design;
 use hdl::ports::Convention;
@@ -52,9 +53,29 @@ pub fn header(bench: &Bench) -> String {
             let parity = beam.long_ntsc_lines.map(|lines| format!("; {lines} NTSC lines are long")).unwrap_or_default();
             let wait = count(beam.alignment.lead_slots, "slot");
             let _ = writeln!(text, "{DIM}          beam: the first frame waits {wait}{parity}{DIM:#}");
+            text.extend(bench.probe_timing(target).map(|(_, timing)| grid(&timing.grid)));
         }
     }
     notes.iter().fold(text, |text, note| text + &format!("note: {}\n", printable(note)))
+}
+
+/// How Agnus's other parts stand to the grid, and each family of slots that is off it.
+fn grid(grid: &Grid) -> String {
+    let mut parts =
+        vec![format!("the CPU's access comes {} its slot", if grid.has_cpu_in_slot { "in" } else { "after" })];
+    if let Some((lead, change)) = grid.read_back {
+        parts.push(format!("VHPOSR is {lead} slots ahead, and its line changes at {change}"));
+    }
+    if let Some(half_slot) = grid.hsync {
+        parts.push(format!("HSYNC begins in slot {}", f32::from(half_slot) / 2.0));
+    }
+    let mut text = format!("{DIM}          grid: {}{DIM:#}\n", parts.join("; "));
+    for (family, &offset) in FAMILIES.iter().zip(&grid.offsets).filter(|(_, offset)| **offset != 0) {
+        let slots = count(usize::from(offset.unsigned_abs()), "slot");
+        let _ =
+            writeln!(text, "          off the grid: {family}, {slots} {}", if offset > 0 { "late" } else { "early" });
+    }
+    text
 }
 
 fn chip(bench: &Bench, design: &Design) -> String {

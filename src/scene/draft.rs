@@ -2,8 +2,9 @@
 //! importers work on.
 
 use super::{Scene, Written, stage};
-use cosim::golden::{ClxdatReads, Expected, LineTrace, ModelRun, Stimulus, Store, Timed};
-use model::{ChipRam, Chips, Reg, Source};
+use cosim::golden::{ClxdatReads, Expected, LineTrace, ModelRun, Part, Parts, Stimulus, Store, Timed};
+use model::agnus::PaulaRequests;
+use model::{ChipRam, Chips, Line, Reg, Source};
 use std::collections::BTreeMap;
 
 /// The WAIT that ends a Copper list.
@@ -34,6 +35,9 @@ pub struct Draft {
     pub unwritten: Vec<Reg>,
     pub timed: Vec<Timed>,
     pub stores: Vec<Store>,
+    pub paula: Vec<(Line, PaulaRequests)>,
+    /// The parts that it asks for by name.
+    pub judged: Parts,
     /// The Copper list without its end. It is stored at `copper_at` unless it is empty.
     pub copper: Vec<[u16; 2]>,
     pub copper_at: u32,
@@ -56,14 +60,15 @@ pub fn uses(stimulus: &Stimulus) -> BTreeMap<u32, Use> {
     let mut all = BTreeMap::new();
     let mut fmode = 0;
     while model_run.run_line(&mut line) {
-        for transfer in line.bus.iter().filter(|transfer| transfer.is_write()) {
+        for transfer in line.bus.iter().filter(|transfer| transfer.is_write() || transfer.source == Source::BlitterRead)
+        {
             if transfer.reg == Reg::FMODE && stimulus.chips.agnus.is_aga() {
                 fmode = transfer.value();
             }
             let bytes = match transfer.source {
                 Source::Sprite(_) => 2 << (fmode >> 2 & 3).count_ones(),
                 Source::Plane(_) => 2 << (fmode & 3).count_ones(),
-                Source::Copper => 2,
+                Source::Copper | Source::BlitterRead => 2,
                 _ => continue,
             };
             for at in (transfer.address..(transfer.address | (bytes - 1)) + 1).step_by(2) {
@@ -91,6 +96,8 @@ impl Draft {
             unwritten: Vec::new(),
             timed: Vec::new(),
             stores: Vec::new(),
+            paula: Vec::new(),
+            judged: Parts::default(),
             copper: Vec::new(),
             copper_at: stage::COPPER,
             blocks: Vec::new(),
@@ -107,6 +114,8 @@ impl Draft {
             unwritten: stimulus.unwritten.clone(),
             timed: stimulus.timed.clone(),
             stores: stimulus.stores.clone(),
+            paula: stimulus.paula.clone(),
+            judged: Part::NAMED.into_iter().map(|(_, part)| part).filter(|&part| stimulus.parts.has(part)).collect(),
             blocks: Block::all_of(&stimulus.memory),
             ..Self::new(stimulus.chips, staged_writes > 0)
         }
@@ -149,8 +158,11 @@ impl Draft {
             lines: self.lines,
             stores: self.stores.clone(),
             clxdat: self.clxdat,
+            paula: self.paula.clone(),
+            parts: self.judged,
             ..Stimulus::new(self.chips)
         }
+        .with_used_parts()
     }
 
     pub fn written(&self, name: &str, description: &str) -> Written {

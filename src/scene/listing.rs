@@ -1,9 +1,10 @@
 //! Writes a draft as a scene file that people can read: memory as listings with register names.
 
 use super::draft::{Draft, Use, uses};
-use cosim::golden::{ClxdatReads, Store};
+use cosim::golden::{ClxdatReads, Part, Store};
+use model::agnus::{DiskDma, PaulaRequests};
 use model::regs::bit;
-use model::{Reg, Source, SpriteReg};
+use model::{Line, Reg, Source, SpriteReg};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
@@ -105,6 +106,15 @@ fn store(store: &Store) -> String {
     ])
 }
 
+fn paula((line, requests): &(Line, PaulaRequests)) -> String {
+    let mut members =
+        vec![("line", json!(line)), ("audio", json!(requests.audio)), ("restart", json!(requests.restart))];
+    members.extend(
+        requests.disk.map(|direction| ("disk", json!(if direction == DiskDma::Read { "read" } else { "write" }))),
+    );
+    entry(members)
+}
+
 impl Draft {
     /// The scene's file, with its memory as annotated listings.
     pub fn to_json(&self, name: &str, description: &str) -> String {
@@ -136,6 +146,11 @@ fn scene_file(draft: &Draft, name: &str, description: &str) -> String {
     }
     if !draft.unwritten.is_empty() {
         head.push(("unwritten", json!(Vec::from_iter(draft.unwritten.iter().map(ToString::to_string)))));
+    }
+    let judged =
+        Vec::from_iter(Part::NAMED.into_iter().filter(|&(_, part)| draft.judged.has(part)).map(|(name, _)| name));
+    if !judged.is_empty() {
+        head.push(("judge", json!(judged)));
     }
     let mut members: Vec<String> = head.iter().map(|(key, value)| format!(" \"{key}\": {value}")).collect();
 
@@ -172,6 +187,7 @@ fn scene_file(draft: &Draft, name: &str, description: &str) -> String {
         ("writes", writes),
         ("reads", reads),
         ("stores", draft.stores.iter().map(store).collect()),
+        ("paula", draft.paula.iter().map(paula).collect()),
     ];
     members.extend(
         lists

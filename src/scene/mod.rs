@@ -8,6 +8,7 @@ mod listing;
 mod parse;
 mod program;
 pub mod random;
+pub mod random_blit;
 mod recording;
 pub mod savestate;
 pub mod screenshot;
@@ -25,7 +26,7 @@ pub(crate) use select::varied;
 pub use select::{built_in, has_the_suite, is_everyday, select, select_one, with_distinct_names};
 
 use crate::input::{self, limits};
-use cosim::golden::Stimulus;
+use cosim::golden::{Needs, Stimulus};
 use cosim::host::OnFrame;
 use hdl::error::{Error, Result};
 use model::{Chips, Chipset};
@@ -186,6 +187,15 @@ impl Scene {
         match &self.body {
             Body::Written(_) => Vec::new(),
             Body::Program(program) => program.options.flags(),
+        }
+    }
+}
+
+impl Scene {
+    pub(crate) fn needs(&self) -> Needs {
+        match &self.body {
+            Body::Written(written) => written.stimulus.needs(),
+            Body::Program(_) => self.chips().into(),
         }
     }
 }

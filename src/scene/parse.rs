@@ -3,14 +3,15 @@
 use super::asm::{self, Dialect, Listing, SourceLine, Symbols};
 use super::{Written, stage};
 use crate::input::{self, Document, Node, Table, limits};
-use cosim::golden::{ClxdatReads, MAX_SETUP_WRITES, RESETTABLE, Request, Stimulus, Store, Timed};
+use cosim::golden::{ClxdatReads, MAX_SETUP_WRITES, Part, RESETTABLE, Request, Stimulus, Store, Timed};
 use hdl::error::{Result, excerpt, suggestion};
+use model::agnus::{DiskDma, PaulaRequests};
 use model::regs::NAMES;
 use model::{Access, CHIP_RAM_BYTES, ChipRam, Chips, Chipset, Line, Reg, Row, Slot, Video};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-const KEYS: [&str; 16] = [
+const KEYS: [&str; 18] = [
     "format",
     "name",
     "description",
@@ -27,7 +28,11 @@ const KEYS: [&str; 16] = [
     "writes",
     "reads",
     "stores",
+    "paula",
+    "judge",
 ];
+
+const LAST_SLOT: i64 = 226;
 
 const CLXDAT_READS: [(&str, ClxdatReads); 3] =
     [("frame", ClxdatReads::EachFrame), ("line", ClxdatReads::EachLine), ("never", ClxdatReads::Never)];
@@ -53,6 +58,7 @@ pub fn parse(file: &str, text: &str, folder: Option<&Path>) -> Result<Written> {
             .map(|n| n as u16),
         clxdat: root.read("clxdat", |node| node.choice(&CLXDAT_READS))?.unwrap_or(ClxdatReads::EachFrame),
         unwritten: root.list("unwritten")?.into_iter().map(|node| node.choice(&resettable)).collect::<Result<_>>()?,
+        parts: root.list("judge")?.into_iter().map(|node| node.choice(&Part::NAMED)).collect::<Result<_>>()?,
         ..Stimulus::new(chips)
     };
     let staged_writes = stimulus.setup.len();
@@ -72,13 +78,16 @@ pub fn parse(file: &str, text: &str, folder: Option<&Path>) -> Result<Written> {
         add_store(&mut stimulus, node, &symbols)?;
     }
     stimulus.stores.sort_by_key(|store| (store.row, store.slot));
+    for node in root.list("paula")? {
+        add_paula(&mut stimulus, node, &symbols)?;
+    }
     let stem =
         || Path::new(file).file_stem().map_or_else(|| "scene".into(), |stem| stem.to_string_lossy().into_owned());
     Ok(Written {
         name: root.read("name", Node::text)?.filter(|name| !name.trim().is_empty()).map_or_else(stem, String::from),
         description: root.read("description", Node::text)?.unwrap_or("").into(),
         staged_writes,
-        stimulus: stimulus.into(),
+        stimulus: stimulus.with_used_parts().into(),
     })
 }
 
@@ -142,7 +151,10 @@ pub fn value_range(count: usize) -> RangeInclusive<i64> {
 }
 
 fn add_access(stimulus: &mut Stimulus, node: Node, is_write: bool, symbols: &Symbols) -> Result<()> {
-    let entry = node.table(&[if is_write { "value" } else { "held" }, "reg", "frame", "line", "slot"])?;
+    let entry = node.table(
+        &[&["reg", "frame", "line", "slot"][..], if is_write { &["value"][..] } else { &["held", "times", "every"] }]
+            .concat(),
+    )?;
     let name = entry.need("reg")?;
     let regs = registers(name.text()?).map_err(|cause| name.error(cause))?;
     let accesses: Vec<Access> = if is_write {
@@ -164,7 +176,30 @@ fn add_access(stimulus: &mut Stimulus, node: Node, is_write: bool, symbols: &Sym
         return Ok(());
     }
     let (frame, line, slot) = place(stimulus, &entry, symbols)?;
-    stimulus.timed.extend(accesses.into_iter().map(|access| Timed { frame, line, request: Request { slot, access } }));
+    let count = |key: &str| {
+        entry.read(key, |node| number(node, symbols, 1..=LAST_SLOT + 1)).map(|count| count.unwrap_or(1) as usize)
+    };
+    let times = count("times")?;
+    let slots = Vec::from_iter((slot.0..=LAST_SLOT as u16).step_by(count("every")?).take(times));
+    if slots.len() < times {
+        return Err(node.error(format!("only {} of its {times} reads begin within the line", slots.len())));
+    }
+    for slot in slots.into_iter().map(Slot) {
+        stimulus.timed.extend(accesses.iter().map(|&access| Timed { frame, line, request: Request { slot, access } }));
+    }
+    Ok(())
+}
+
+fn add_paula(stimulus: &mut Stimulus, node: Node, symbols: &Symbols) -> Result<()> {
+    let entry = node.table(&["line", "audio", "restart", "disk"])?;
+    let (_, line, _) = place(stimulus, &entry, symbols)?;
+    let channels =
+        |key: &str| entry.read(key, |node| number(node, symbols, 0..=15)).map(|bits| bits.unwrap_or(0) as u8);
+    let disk = entry.read("disk", |node| node.choice(&[("read", DiskDma::Read), ("write", DiskDma::Write)]))?;
+    if stimulus.paula.iter().any(|(known, _)| *known == line) {
+        return Err(node.error(format!("{line} already has its requests")));
+    }
+    stimulus.paula.push((line, PaulaRequests { audio: channels("audio")?, restart: channels("restart")?, disk }));
     Ok(())
 }
 
@@ -197,7 +232,7 @@ fn place(stimulus: &Stimulus, entry: &Table, symbols: &Symbols) -> Result<(Optio
     let only_last = frame.map_or(stimulus.frames == 1, |frame| frame == stimulus.frames - 1);
     let lines = stimulus.lines.filter(|_| only_last).unwrap_or(stimulus.chips.video.lines());
     let line = Line(number(entry.need("line")?, symbols, 0..=i64::from(lines) - 1)? as u16);
-    let slot = Slot(entry.read("slot", |node| number(node, symbols, 0..=226))?.unwrap_or(0) as u16);
+    let slot = Slot(entry.read("slot", |node| number(node, symbols, 0..=LAST_SLOT))?.unwrap_or(0) as u16);
     Ok((frame, line, slot))
 }
 

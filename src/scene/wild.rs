@@ -3,6 +3,7 @@
 
 use super::draft::{Block, Draft};
 use super::random::{self, Rng};
+use super::random_blit::add_blit;
 use super::stage;
 use cosim::golden::{ClxdatReads, RESETTABLE, Request, Timed};
 use hdl::equivalence::Trigger;
@@ -16,7 +17,13 @@ const SECOND_LIST: u32 = 0x3000;
 const PROTECTED: [u16; 6] = [0x032, 0x034, 0x036, 0x044, 0x046, 0x074];
 
 /// Half of the scenes are built around one of `triggers`.
-pub fn generate(rng: &mut Rng, chipsets: &[Chipset], videos: &[Video], triggers: &[Trigger]) -> Draft {
+pub fn generate(
+    rng: &mut Rng,
+    chipsets: &[Chipset],
+    videos: &[Video],
+    has_blitter: bool,
+    triggers: &[Trigger],
+) -> Draft {
     let trigger = (!triggers.is_empty() && rng.chance(50)).then(|| &triggers[rng.below(triggers.len())]);
     let fits = |chipset: &Chipset| {
         trigger.is_none_or(|trigger| (chipset.has_ecs(), chipset.is_aga()) == (trigger.is_ecs, trigger.is_aga))
@@ -34,6 +41,7 @@ pub fn generate(rng: &mut Rng, chipsets: &[Chipset], videos: &[Video], triggers:
         (Some(trigger), _) => add_trigger(rng, &mut draft, trigger),
         (_, 0) => fill_the_field(rng, &mut draft),
         (_, 1..=4) => let_the_copper_loose(rng, &mut draft),
+        (_, 7) if has_blitter => add_blit(rng, &mut draft),
         (_, 5 | 6) => draft.writes.extend((0..=rng.below(4)).map(|_| any_write(rng)).collect::<Vec<_>>()),
         _ => {
             for _ in 0..rng.pick(&[4, 16, 64]) {

@@ -11,7 +11,7 @@ use crate::scene::draft::Draft;
 use crate::stamp::is_mine;
 use cosim::Target;
 use cosim::compare::Compared;
-use cosim::golden::Stimulus;
+use cosim::golden::{Needs, Part, Parts, Stimulus};
 use model::{Chip, Chips, Quirks, Video};
 use std::collections::BTreeMap;
 
@@ -76,10 +76,16 @@ fn widest(bench: &Bench) -> Vec<Target> {
 /// The random scenes that every target of a bench can run.
 pub fn stream_for(bench: &Bench, seed: u64) -> Stream {
     let is_supported =
-        |chips: Chips| widest(bench).into_iter().all(|target| bench.unsupported_by(target, chips).is_none());
+        |chips: Chips| widest(bench).into_iter().all(|target| bench.unsupported_by(target, chips.into()).is_none());
     let mut stream = Stream::for_any_core(seed);
     stream.chipsets.retain(|&chipset| is_supported(Chips::new(chipset, Video::Pal)));
     stream.videos.retain(|&video| stream.chipsets.iter().all(|&chipset| is_supported(Chips::new(chipset, video))));
+    let parts = Parts::from_iter([Part::Blitter, Part::ReadBack]);
+    let needs = stream.chipsets.first().map(|&chipset| Needs { chips: Chips::new(chipset, Video::Pal), parts });
+    let runs = |target: &Target| {
+        target.runs(Chip::Agnus) && needs.is_some_and(|needs| bench.unsupported_by(*target, needs).is_none())
+    };
+    stream.has_blitter = bench.targets.keys().any(runs);
     stream
 }
 

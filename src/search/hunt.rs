@@ -81,6 +81,7 @@ impl Hunt<'_> {
         let deadline = Instant::now() + self.time;
         let mut stream = stream_for(self.new, 0);
         stream.chipsets.retain(|chipset| self.old.chipsets(self.versions.old.chip).contains(chipset));
+        stream.has_blitter &= self.versions.new.chip == Chip::Agnus && stream_for(self.old, 0).has_blitter;
         let mut triggers: Option<Vec<Trigger>> = None;
         let mut best = Catch::Nothing;
         let mut tried = 0;
@@ -94,6 +95,7 @@ impl Hunt<'_> {
                     &mut Rng::new(seed, 1),
                     &stream.chipsets,
                     &stream.videos,
+                    stream.has_blitter,
                     triggers.as_deref().unwrap_or_default(),
                 )
             };

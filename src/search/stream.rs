@@ -6,6 +6,7 @@
 use crate::policy::disputed;
 use crate::scene::draft::Draft;
 use crate::scene::random::{Rng, generate};
+use crate::scene::random_blit::add_blit;
 use cosim::coverage::{self, Point};
 use cosim::golden::{Expected, ModelRun, Stimulus, Variant, first_unsupported};
 use cosim::judge::can_tell_apart;
@@ -14,6 +15,8 @@ use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 pub const BATCH: usize = 20;
+
+const BLIT_EVERY: usize = 4;
 
 /// Of this many candidates, the one that covers the rarest points is taken.
 const CANDIDATES: usize = 2;
@@ -36,6 +39,8 @@ pub struct Stream {
     pub seed: u64,
     pub chipsets: Vec<Chipset>,
     pub videos: Vec<Video>,
+    /// Some scenes get a blit.
+    pub has_blitter: bool,
 }
 
 /// True if the model has all that the program uses, and no side of a disputed case changes it.
@@ -50,7 +55,13 @@ pub fn is_settled(stimulus: &Stimulus) -> bool {
 
 impl Stream {
     pub fn for_any_core(seed: u64) -> Self {
-        Self { seed, chipsets: Chipset::ALL.into(), videos: Video::ALL.into() }
+        Self { seed, chipsets: Chipset::ALL.into(), videos: Video::ALL.into(), has_blitter: false }
+    }
+
+    fn with_blit(&self, index: usize, draft: &Draft) -> Option<Draft> {
+        let mut draft = (self.has_blitter && index % BLIT_EVERY == BLIT_EVERY - 1).then(|| draft.clone())?;
+        add_blit(&mut Rng::new(self.seed, !(index as u64)), &mut draft);
+        is_settled(&draft.stimulus()).then_some(draft)
     }
 
     pub fn name(&self, index: usize) -> String {
@@ -73,7 +84,7 @@ impl Stream {
             for point in points {
                 *hits.entry(point).or_default() += 1;
             }
-            Some((index, draft))
+            Some((index, self.with_blit(index, &draft).unwrap_or(draft)))
         })
     }
 }

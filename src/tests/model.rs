@@ -239,16 +239,17 @@ fn stepping_the_machine_gives_the_lines_of_a_run() {
     for scene in built_in("*").unwrap().iter().step_by(7).filter(|scene| is_plain(&scene.stimulus)) {
         let stimulus = &scene.stimulus;
         let mut machine = model::Machine::new(stimulus.chips);
+        let mut ram = model::ChipRam::clone(&stimulus.memory);
         let all = lines(stimulus);
         for _ in 0..227 * u32::from(stimulus.first_row().line.0) {
-            _ = machine.step(&stimulus.memory, None);
+            _ = machine.step(&mut ram, None);
         }
         for line in &all {
             for (slot, transfer) in line.bus.iter().enumerate() {
                 let value = transfer.is_write().then(|| transfer.value());
                 let held = transfer.source == Source::CpuRead { held: true };
                 let cpu = transfer.is_cpu().then_some(model::Access { reg: transfer.reg, value, held });
-                let cycle = machine.step(&stimulus.memory, cpu);
+                let cycle = machine.step(&mut ram, cpu);
                 assert_eq!((cycle.row.line, cycle.slot.0, &cycle.transfer), (line.row.line, slot as u16, transfer));
                 let is_compared = 8 * slot >= line.first_sample() && line.pixels[8 * slot] & model::BLANKED == 0;
                 assert!(!is_compared || cycle.pixels == line.pixels[8 * slot..][..8], "{} at {}", scene.name, line.row);

@@ -1,5 +1,12 @@
 //! The observations and emulator pictures in `tests/witnesses`, for the tests.
 
+use std::collections::BTreeMap;
+use cosim::golden::ModelRun;
+use cosim::golden::Variant;
+use cosim::golden::LineTrace;
+use cosim::golden::Expected;
+use cosim::golden::first_unsupported;
+use model::Source;
 use crate::policy::evidence::Witness;
 use crate::scene::Scene;
 use cosim::golden::Stimulus;
@@ -37,6 +44,8 @@ pub struct Stored {
     /// Places in the picture, each with its colour.
     samples: Vec<(usize, u32)>,
     clxdat: Option<u16>,
+    /// The address and the word in each slot of the blitter or the CPU, by line and slot.
+    bus: BTreeMap<[u32; 2], [u32; 2]>,
     /// The machines and the publication, for an observation.
     pub credit: String,
 }
@@ -45,7 +54,7 @@ impl Stored {
     fn new(name: &str) -> Self {
         let stimulus =
             Stimulus::clone(&Scene::load(path(name, "json")).unwrap().written_out(&|_| {}).unwrap()[0].stimulus);
-        Self { stimulus, samples: Vec::new(), clxdat: None, credit: String::new() }
+        Self { stimulus, samples: Vec::new(), clxdat: None, bus: BTreeMap::new(), credit: String::new() }
     }
 
     pub fn observation(name: &str) -> Self {
@@ -74,6 +83,15 @@ impl Stored {
         stored
     }
 
+    pub fn bus(name: &str) -> Self {
+        let entry = |row: &str| {
+            let fields = Vec::from_iter(row.split(' ').map(|field| u32::from_str_radix(field, 16).unwrap()));
+            ([fields[0], fields[1]], [fields[2], fields[3]])
+        };
+        let text = std::fs::read_to_string(path(name, "vamiga.txt")).unwrap();
+        Self { bus: text.lines().map(entry).collect(), ..Self::new(name) }
+    }
+
     pub fn of(name: &str, witness: Witness) -> Self {
         let (key, emulator) = match witness {
             Witness::Machine => return Self::observation(name),
@@ -83,6 +101,9 @@ impl Stored {
             Witness::Copperline => ("copperline", "Copperline"),
             Witness::Specification | Witness::Requin => panic!("{name}: {witness:?} draws no pictures"),
         };
+        if name.starts_with("bus/") {
+            return Self::bus(name);
+        }
         if name.starts_with("agreed/") {
             return Self::agreed(name, emulator);
         }
@@ -108,25 +129,49 @@ impl Stored {
         );
     }
 
-    /// For each sample and each bit of CLXDAT: what the witness saw, and what `drawn` has.
-    fn pairs<'a>(&'a self, drawn: &'a Rendering) -> impl Iterator<Item = (u32, u32)> + 'a {
+    /// For each sample, bit of CLXDAT or slot: what the model with these quirks has, and whether the witness saw that.
+    fn agreement(&self, quirks: Quirks) -> Vec<(u64, bool)> {
+        if !self.bus.is_empty() {
+            return self.bus_agreement(quirks);
+        }
+        let drawn = render(&self.stimulus, quirks);
         let bit = |value: u16, n: u16| u32::from(value >> n & 1);
-        let bits =
-            self.clxdat.into_iter().flat_map(move |seen| (0..16).map(move |n| (bit(seen, n), bit(drawn.clxdat, n))));
-        self.samples.iter().map(|&(at, seen)| (seen, drawn.picture.pixels[at])).chain(bits)
+        let bits = self.clxdat.into_iter().flat_map(|seen| (0..16).map(move |n| (bit(seen, n), bit(drawn.clxdat, n))));
+        let pairs = self.samples.iter().map(|&(at, seen)| (seen, drawn.picture.pixels[at])).chain(bits);
+        pairs.map(|(seen, drawn)| (drawn.into(), seen == drawn)).collect()
+    }
+
+    fn bus_agreement(&self, quirks: Quirks) -> Vec<(u64, bool)> {
+        let mut model = ModelRun::new(&self.stimulus, Variant::with(quirks));
+        let mut line = LineTrace::default();
+        let mut all = Vec::new();
+        while model.run_line(&mut line) {
+            for (slot, transfer) in (0..).zip(&line.bus).filter(|_| line.row.frame == 0 && !line.tail) {
+                let word = u32::from(transfer.value());
+                let (own, mask) = match transfer.source {
+                    Source::BlitterRead | Source::BlitterWrite => (Some([transfer.address, word]), 0xffff),
+                    _ if transfer.is_cpu() => (Some([transfer.reg.0.into(), word]), transfer.address),
+                    _ => (None, 0),
+                };
+                let masked = |[address, word]: [u32; 2]| 1 << 63 | u64::from(address) << 16 | u64::from(word & mask);
+                let seen = self.bus.get(&[line.row.line.0.into(), slot]).copied();
+                all.push((own.map_or(0, masked), own.map(masked) == seen.map(masked)));
+            }
+        }
+        all
     }
 
     /// True if the model with these quirks gives all that the witness saw.
     pub fn is_reproduced(&self, quirks: Quirks) -> bool {
-        let drawn = render(&self.stimulus, quirks);
-        assert!(self.pairs(&drawn).next().is_some(), "the witness saw nothing");
-        drawn.unsupported.is_none() && self.pairs(&drawn).all(|(seen, drawn)| seen == drawn)
+        let agreement = self.agreement(quirks);
+        assert!(!agreement.is_empty(), "the witness saw nothing");
+        first_unsupported(&self.stimulus).is_none() && agreement.iter().all(|&(_, agrees)| agrees)
     }
 
     /// True if the two models differ in what the witness saw, and wherever they do it saw the first.
     pub fn sides_with(&self, this: Quirks, against: Quirks) -> bool {
-        let [this, other] = [this, against].map(|quirks| render(&self.stimulus, quirks));
-        let differing: Vec<_> = self.pairs(&this).zip(self.pairs(&other)).filter(|(a, b)| a != b).collect();
-        !differing.is_empty() && differing.iter().all(|((seen, drawn), _)| seen == drawn)
+        let both = self.agreement(this).into_iter().zip(self.agreement(against));
+        let differing = Vec::from_iter(both.filter(|((this, _), (other, _))| this != other));
+        !differing.is_empty() && differing.iter().all(|&((_, agrees), _)| agrees)
     }
 }

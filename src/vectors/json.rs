@@ -35,6 +35,13 @@ fn transfer(slot: usize, transfer: &Transfer) -> Option<Value> {
         Source::Refresh => return transfer.reg.is_strobe().then(|| json!([slot, "strobe", reg])),
         Source::CpuRead { .. } => json!([slot, "read", reg]),
         Source::CpuWrite => json!([slot, "write", reg, value]),
+        Source::BlitterSpare => return None,
+        Source::BlitterRead => json!([slot, "blitter", reg, value, address]),
+        Source::BlitterWrite => json!([slot, "blitter-write", reg, value, address]),
+        Source::Disk => json!([slot, "disk", reg, value, address]),
+        Source::Audio { has_address } => {
+            json!([slot, "audio", reg, has_address.then_some(value), has_address.then_some(address)])
+        }
         Source::Copper => json!([slot, "copper", reg, value, address]),
         Source::Sprite(_) => json!([slot, "sprite", reg, value, address]),
         Source::Plane(_) => json!([slot, "plane", reg, value, address]),

@@ -1,6 +1,7 @@
 //! One bus slot as it crosses the pipe to or from a simulated chip. `bench/server.h` mirrors it.
 
 use crate::golden::Store;
+use model::agnus::{DiskDma, PaulaRequests};
 use model::{Access, Reg, Source, Transfer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,8 +33,8 @@ impl BusCycle {
     pub const CPU: u16 = 1 << 9;
     /// A refresh slot, which the CPU must leave alone.
     pub const NO_CPU: u16 = 1 << 10;
-    /// To Agnus's bench: this is no slot, but a word of chip RAM to change.
-    const STORE: u16 = 1 << 11;
+    /// To Agnus's bench: this is no slot, but a word of chip RAM to change. From Agnus: DMA writes to chip RAM.
+    pub const STORE: u16 = 1 << 11;
 
     /// From Agnus: the levels that the board gives Denise's blanking pins, in the first half of the slot and in the
     /// second. To Denise: the halves in which a pin is the opposite of what `HBLANK` or `VBLANK` says.
@@ -43,14 +44,36 @@ impl BusCycle {
     /// To Denise: the bits of `address` that hold what the board's wiring gives its inputs without a role.
     pub const SIDE: u32 = 0xff00_0000;
 
+    /// Agnus's reply has a word more for each slot, with its [`pins`](Self::pins).
+    pub const REPLY_BYTES: usize = Self::BYTES + 4;
+
+    /// A bit of [`pins`](Self::pins).
+    pub const INTERRUPT: u8 = 1 << 6;
+
     /// A slot of Agnus's reply: as Agnus drives it, and as the board's wiring hands it to Denise.
-    pub fn from_agnus(bytes: [u8; Self::BYTES]) -> [Self; 2] {
-        let packed = Self::from_bytes(bytes);
+    pub fn from_agnus(bytes: [u8; Self::REPLY_BYTES]) -> [Self; 2] {
+        let packed = Self::from_bytes(std::array::from_fn(|at| bytes[at]));
         let [own, changed] = packed.reg.0.to_le_bytes().map(|byte| u16::from(byte) << 1);
         [
-            Self { reg: Reg(own), address: packed.address & !Self::SIDE, ..packed },
-            Self { reg: Reg(own ^ changed), ..packed },
+            Self { reg: Reg(own), address: packed.address & !Self::SIDE, ..packed }.with_pins(bytes[Self::BYTES]),
+            Self { reg: Reg(own ^ changed), flags: packed.flags & !Self::STORE, ..packed },
         ]
+    }
+
+    /// Of a slot as Agnus drives it: HSYNC, VSYNC and CSYNC in its first half, the same in its second, and the blitter's
+    /// interrupt. They take the place of the rest of the burst.
+    pub fn pins(&self) -> u8 {
+        self.burst as u8
+    }
+
+    pub fn with_pins(self, pins: u8) -> Self {
+        Self { burst: u64::from(self.value()) << 48 | u64::from(pins), ..self }
+    }
+
+    /// To Agnus: a slot, in which Paula asks for this.
+    pub fn asking(requests: PaulaRequests) -> Self {
+        let disk = requests.disk.map_or(0, |direction| if direction == DiskDma::Write { 0b11 } else { 0b01 });
+        Self { address: u32::from(requests.audio) | u32::from(requests.restart) << 4 | disk << 8, ..Self::IDLE }
     }
 
     pub const fn with(self, flags: u16) -> Self {
@@ -76,7 +99,7 @@ impl BusCycle {
     /// Only what Denise's pins can carry, so that two slots which it cannot tell apart are equal.
     pub fn at_denise(self, has_fetch_pins: bool) -> Self {
         const WORD_IN_BURST: u32 = 0b110;
-        let flags = self.flags & !(Self::DMA | Self::CPU);
+        let flags = self.flags & !(Self::DMA | Self::CPU | Self::STORE);
         if has_fetch_pins {
             Self { address: self.address & (WORD_IN_BURST | Self::SIDE), flags, ..self }
         } else {
@@ -106,11 +129,15 @@ impl From<&Transfer> for BusCycle {
         let flags = match transfer.source {
             Source::Idle => 0,
             Source::Sprite(_) | Source::Plane(_) => Self::DMA | Self::DISPLAY_FETCH,
+            Source::BlitterWrite => Self::DMA | Self::STORE,
+            Source::Disk if transfer.reg == Reg::DSKDATR => Self::DMA | Self::STORE,
             Source::Refresh | Source::Copper | Source::CopperSpare => Self::DMA,
+            Source::BlitterRead | Source::BlitterSpare | Source::Disk | Source::Audio { .. } => Self::DMA,
             Source::CpuWrite => Self::CPU,
             Source::CpuRead { held: false } => Self::CPU | Self::READ,
             Source::CpuRead { held: true } => Self::CPU | Self::READ | Self::READ_EARLY,
         };
-        Self { burst: transfer.burst, address: transfer.address, reg: transfer.reg, flags }
+        let address = if transfer.is_cpu() { 0 } else { transfer.address };
+        Self { burst: transfer.burst, address, reg: transfer.reg, flags }
     }
 }

@@ -1,8 +1,10 @@
 //! Compares the two sides line by line.
 
+mod pins;
+
 use crate::BusCycle;
 use crate::dut::{DutTrace, Stray, UNDEFINED};
-use crate::golden::{Expected, LineTrace, Read};
+use crate::golden::{Expected, LineTrace, Part, Read};
 use model::{BLANKED, Column, Reg, Row, Slot, Source, TICKS_PER_SLOT, Transfer};
 use serde::{Deserialize, Serialize};
 use std::collections::VecDeque;
@@ -13,6 +15,7 @@ const TAIL_SAMPLES: usize = 16 * TICKS_PER_SLOT;
 const TRANSFER_PLACE: u64 = 16;
 const PIXEL_PLACE: u64 = 17;
 const STRAY_PLACE: u64 = 18;
+const PIN_PLACE: u64 = 19;
 
 /// One place at which the core differs from the model.
 #[derive(Clone, Copy, Debug)]
@@ -37,6 +40,12 @@ pub enum Difference {
     Read {
         expected: Read,
         actual: Option<u16>,
+    },
+    /// A pin of Agnus is active where the model's is not, or the other way round. It counts as a transfer.
+    Pin {
+        slot: Slot,
+        name: &'static str,
+        is_active: bool,
     },
     /// It counts as a read.
     Stray(Stray),
@@ -98,6 +107,7 @@ pub struct Comparator {
     ordinal: u32,
     /// Reads that the core has answered and the model not yet.
     answered: VecDeque<(Reg, u16)>,
+    interrupt: pins::Interrupt,
     pub found: Differences,
     pub compared: Compared,
     /// Every difference and every wrong bit of a read, if they are wanted.
@@ -112,19 +122,46 @@ pub struct WrongValue {
     pub actual: u64,
 }
 
-/// Whether the core's use of a slot is the model's. Data is not compared: it follows from the address.
+/// Whether the core's use of a slot is the model's. Fetched data is not compared: it follows from the address.
 pub fn same_transfer(expected: &Transfer, actual: &BusCycle) -> bool {
     let is_idle = actual.reg == Reg::NOOP;
     match expected.source {
         Source::Idle => is_idle,
         Source::Refresh => is_idle || actual.reg.is_strobe(),
         Source::CopperSpare => is_idle || actual.reg == Reg::COPINS,
-        Source::CpuWrite | Source::CpuRead { .. } => actual.reg == expected.reg && actual.is(BusCycle::CPU),
+        Source::BlitterSpare => actual.is(BusCycle::DMA),
+        Source::CpuWrite | Source::CpuRead { .. } => {
+            actual.reg == expected.reg
+                && actual.is(BusCycle::CPU)
+                && compared_word(expected, actual) == compared_word(expected, &expected.into())
+        }
+        Source::Audio { has_address: false } => actual.reg == expected.reg && actual.is(BusCycle::DMA),
+        Source::BlitterRead | Source::BlitterWrite | Source::Disk | Source::Audio { .. } => {
+            let own = BusCycle::from(expected);
+            let seen = |cycle: &BusCycle| {
+                (
+                    cycle.reg,
+                    cycle.address,
+                    cycle.flags & (BusCycle::DMA | BusCycle::STORE),
+                    compared_word(expected, cycle),
+                )
+            };
+            seen(actual) == seen(&own)
+        }
         // Without a pin that says so, a Copper write to the no-op address looks like an idle slot.
         Source::Copper if expected.reg == Reg::NOOP && !actual.is(BusCycle::DMA) => is_idle,
         Source::Sprite(_) | Source::Plane(_) | Source::Copper => {
             actual.reg == expected.reg && actual.address == expected.address && actual.is(BusCycle::DMA)
         }
+    }
+}
+
+/// The bits that count of the word which Agnus drives in a slot like `expected`.
+pub fn compared_word(expected: &Transfer, cycle: &BusCycle) -> u16 {
+    match expected.source {
+        Source::BlitterWrite => cycle.value(),
+        Source::CpuRead { .. } => cycle.value() & expected.address as u16,
+        _ => 0,
     }
 }
 
@@ -159,6 +196,7 @@ impl Comparator {
             rgb_mask,
             ordinal: 0,
             answered: VecDeque::new(),
+            interrupt: pins::Interrupt::default(),
             found: Differences::default(),
             compared: Compared::default(),
             places: None,
@@ -201,6 +239,7 @@ impl Comparator {
                 Difference::Transfer { .. } | Difference::LineLength { .. } => {
                     places.push(value(TRANSFER_PLACE, actual))
                 }
+                Difference::Pin { .. } => places.push(value(PIN_PLACE, mix(sides[0], actual))),
                 Difference::Pixel { .. } => places.push(value(PIXEL_PLACE, actual)),
                 Difference::Stray(_) => places.push(value(STRAY_PLACE, actual)),
                 Difference::Read { expected, actual } => {
@@ -211,7 +250,9 @@ impl Comparator {
         }
         self.found.first.get_or_insert((self.ordinal, line.row, difference));
         *match difference {
-            Difference::Transfer { .. } | Difference::LineLength { .. } => &mut self.found.transfers,
+            Difference::Transfer { .. } | Difference::LineLength { .. } | Difference::Pin { .. } => {
+                &mut self.found.transfers
+            }
             Difference::Pixel { .. } => &mut self.found.samples,
             Difference::Read { .. } | Difference::Stray(_) => &mut self.found.reads,
         } += 1;
@@ -219,15 +260,31 @@ impl Comparator {
 
     fn bus(&mut self, line: &LineTrace, observed: &DutTrace) {
         self.compared.transfers += line.bus.len().min(observed.bus.len()) as u64;
+        let judges_slots = line.parts.has(Part::Slots);
         for (index, (expected, actual)) in line.bus.iter().zip(observed.bus.iter()).enumerate() {
-            if !same_transfer(expected, actual) {
-                let sides = [(expected.reg, expected.address), (actual.reg, actual.address)]
-                    .map(|(reg, at)| u64::from(reg.0) << 32 | u64::from(at));
+            if !same_transfer(expected, actual) || (judges_slots && expected.is_dma() != actual.is(BusCycle::DMA)) {
+                let sides = [&BusCycle::from(expected), actual].map(|cycle| {
+                    u64::from(compared_word(expected, cycle)) << 48
+                        | u64::from(cycle.reg.0) << 32
+                        | u64::from(cycle.address)
+                });
                 self.note(
                     line,
                     Difference::Transfer { slot: Slot(index as u16), expected: *expected, actual: *actual },
                     index,
                     sides,
+                );
+            }
+        }
+        for (index, (&pins, actual)) in line.pins.iter().zip(observed.bus.iter()).enumerate() {
+            let pulse =
+                line.parts.has(Part::Interrupt).then(|| self.interrupt.next(pins.ends_blit, actual.pins())).flatten();
+            for (name, is_active) in pins::wrong_sync(pins, actual.pins()).chain(pulse) {
+                self.note(
+                    line,
+                    Difference::Pin { slot: Slot(index as u16), name, is_active },
+                    index,
+                    [name.as_bytes()[0].into(), is_active.into()],
                 );
             }
         }

@@ -2,7 +2,7 @@
 
 use crate::golden::{Expected, LineTrace, ModelRun, Unsupported};
 use crate::{BusCycle, Target};
-use model::{Chips, Quirks, Reg, Slot};
+use model::{Chips, Quirks, Reg, Slot, Transfer};
 use std::borrow::Cow;
 
 /// The RTL stopped, with the cause.
@@ -86,9 +86,14 @@ pub trait Dut {
 
 /// What a core would be seen to do that did exactly this.
 pub fn as_dut_trace(line: &LineTrace) -> DutTrace<'_> {
+    let with_pins = |(slot, transfer): (usize, &Transfer)| {
+        let pins = line.pins.get(slot).copied().unwrap_or_default();
+        BusCycle::from(transfer)
+            .with_pins(pins.sync | pins.sync << 3 | if pins.ends_blit { BusCycle::INTERRUPT } else { 0 })
+    };
     DutTrace {
         pixels: line.pixels.as_slice().into(),
-        bus: line.bus.iter().map(BusCycle::from).collect(),
+        bus: line.bus.iter().enumerate().map(with_pins).collect(),
         reads: line.reads.iter().map(|read| (read.reg, read.value)).collect(),
         strays: Vec::new(),
     }

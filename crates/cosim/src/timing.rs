@@ -1,5 +1,6 @@
 //! What is measured on a core before any scene runs.
 
+use crate::calibrate::Grid;
 use crate::golden::EarlyBlanking;
 use model::agnus::LongLines;
 use serde::{Deserialize, Serialize};
@@ -18,6 +19,8 @@ pub struct Timing {
     pub short_lines: bool,
     /// The slot in which Agnus's strobe pin comes, counted from slot 0 of its DMA.
     pub agnus_strobe: Option<i16>,
+    #[serde(default)]
+    pub grid: Grid,
     pub early_blanking: EarlyBlanking,
     /// How many thousandths of the probe were wrong even so. This forgives nothing.
     pub misfit: u16,
@@ -31,6 +34,7 @@ impl Timing {
             long_lines: beam.long_lines,
             short_lines: beam.short_lines,
             agnus_strobe: beam.agnus_strobe,
+            grid: beam.grid,
             ..self
         }
     }

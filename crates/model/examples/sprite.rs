@@ -15,7 +15,7 @@ fn main() {
     let chips = Chips::new(Chipset::Ocs, Video::Pal);
     let mut machine = Machine::new(chips);
     for _ in 0..52 * 227 {
-        let cycle = machine.step(&ram, writes.last().map(|&(reg, value)| Access::write(reg, value)));
+        let cycle = machine.step(&mut ram, writes.last().map(|&(reg, value)| Access::write(reg, value)));
         if cycle.transfer.is_cpu() {
             writes.pop();
         }

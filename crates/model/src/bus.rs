@@ -17,6 +17,19 @@ pub enum Source {
     Copper,
     /// A slot that the Copper takes but gets nothing from. Whether it shows a fetch is unspecified.
     CopperSpare,
+    /// The blitter fetches for channel A, B or C, which the register tells.
+    BlitterRead,
+    /// The blitter writes a word, which whoever steps Agnus must store.
+    BlitterWrite,
+    /// A slot that the blitter takes, and moves nothing in.
+    BlitterSpare,
+    /// Disk DMA, whose direction the register tells. The data is Paula's.
+    Disk,
+    /// An audio channel, which the register tells.
+    Audio {
+        /// Its pointer has been loaded, so that the address is defined.
+        has_address: bool,
+    },
     /// The CPU writes a register.
     CpuWrite,
     /// The CPU reads a register.
@@ -33,7 +46,7 @@ pub struct Transfer {
     pub source: Source,
     /// The address on the register bus.
     pub reg: Reg,
-    /// The chip RAM address of a fetch.
+    /// The chip RAM address of DMA. If the CPU reads Agnus, the bits of the word that the sources agree on.
     pub address: u32,
     /// The word on the bus in bits 63:48. After a fetch, the rest of its aligned 8-byte block
     /// follows, wrapping around as a memory burst does.
@@ -47,6 +60,22 @@ impl Transfer {
     /// A transfer that moves no data.
     pub const fn empty(source: Source, reg: Reg) -> Self {
         Self { source, reg, address: 0, burst: 0 }
+    }
+
+    /// A transfer of one word.
+    pub fn word(source: Source, reg: Reg, address: u32, word: u16) -> Self {
+        Self { source, reg, address, burst: u64::from(word) << 48 }
+    }
+
+    /// The address and the word, if chip RAM changes.
+    #[inline]
+    pub fn store(&self) -> Option<(u32, u16)> {
+        (self.source == Source::BlitterWrite).then(|| (self.address, self.value()))
+    }
+
+    /// True if Agnus keeps the CPU out of the slot.
+    pub fn is_dma(&self) -> bool {
+        self.source != Source::Idle && !self.is_cpu()
     }
 
     /// The CPU's access, once it has the bus.
@@ -105,6 +134,9 @@ impl Access {
     pub const fn write(reg: Reg, value: u16) -> Self {
         Self { reg, value: Some(value), held: false }
     }
+
+    /// An access to chip RAM, or to a register of another chip: it only needs a slot.
+    pub const ELSEWHERE: Self = Self::read(Reg::NOOP);
 
     /// A read.
     pub const fn read(reg: Reg) -> Self {

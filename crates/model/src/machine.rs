@@ -39,8 +39,11 @@ impl Machine {
     }
 
     /// Runs one colour clock. `cpu` is made only if no DMA takes the slot, which [`Transfer::is_cpu`] tells.
-    pub fn step(&mut self, ram: &ChipRam, cpu: Option<Access>) -> Cycle<'_> {
+    pub fn step(&mut self, ram: &mut ChipRam, cpu: Option<Access>) -> Cycle<'_> {
         let transfer = self.agnus.step(ram, cpu);
+        if let Some((address, word)) = transfer.store() {
+            ram.store(address, &[word]);
+        }
         let (row, slot) = self.agnus.position();
         let Output { pixels, answers } = self.denise.step(&transfer);
         Cycle { row, slot, transfer, pixels, answers, unsupported: self.agnus.unsupported(&transfer) }

@@ -173,6 +173,12 @@ impl Reg {
         matches!(self, Self::JOY0DAT | Self::JOY1DAT | Self::CLXDAT | Self::DENISEID) || self.as_color().is_some()
     }
 
+    /// True if Agnus answers this address.
+    #[inline]
+    pub fn is_read_from_agnus(self) -> bool {
+        matches!(self, Self::DMACONR | Self::VPOSR | Self::VHPOSR)
+    }
+
     /// Looks a name up, in either letter case.
     pub fn named(name: &str) -> Option<Self> {
         NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, reg)| reg)

@@ -81,7 +81,7 @@ impl Traffic {
         let target = Target::alone(self.chip);
         let picture = first.calibrate(target).unwrap_or_default();
         let claimed =
-            self.items.iter().filter(move |item| first.bench.unsupported_by(target, item.stimulus.chips).is_none());
+            self.items.iter().filter(move |item| first.bench.unsupported_by(target, item.stimulus.needs()).is_none());
         claimed.map(move |item| (item, picture.with_beam(first.run_uncalibrated(target, &item.stimulus).timing)))
     }
 

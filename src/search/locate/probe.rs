@@ -58,7 +58,7 @@ impl ProbeScorer {
         let lines =
             without_idle_lines(&lines_of(&mut ModelRun::new(&probe, target.variant(Quirks::NONE, Timing::default()))));
         let is_short = |scene: &Written| {
-            scene.stimulus.lines.is_some() && bench.unsupported_by(target, scene.stimulus.chips).is_none()
+            scene.stimulus.lines.is_some() && bench.unsupported_by(target, scene.stimulus.needs()).is_none()
         };
         Ok(Self {
             chip,

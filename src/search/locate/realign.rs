@@ -49,7 +49,7 @@ impl Locator<'_> {
     /// `None` for a scene that does not run under `alignment`, or whose difference may be a disputed one.
     fn status_under(&self, alignment: Alignment, worker: &Worker, target: Target, scene: &Scene) -> Option<Status> {
         let Body::Written(written) = &scene.body else { return None };
-        if worker.bench.unsupported_by(target, scene.chips()).is_some() {
+        if worker.bench.unsupported_by(target, scene.needs()).is_some() {
             return None;
         }
         let run = worker.run(target, &written.stimulus).ok().filter(|run| Alignment::of(run.timing) == alignment)?;

@@ -31,7 +31,7 @@ impl Locator<'_> {
             return Tried::DoesNotRun;
         };
         let mut scenes: Vec<&Scene> =
-            self.scenes.iter().filter(|scene| patched.unsupported_by(goal.target, scene.chips()).is_none()).collect();
+            self.scenes.iter().filter(|scene| patched.unsupported_by(goal.target, scene.needs()).is_none()).collect();
         scenes.sort_by_key(|scene| !goal.scenes.contains(&scene.name));
         let failure = OnceLock::new();
         let workers = || [self.bench.brief_worker(), patched.brief_worker()];

@@ -70,7 +70,7 @@ impl Grader<'_> {
                 } else if let Some(unsupported) = first_unsupported(stimulus) {
                     return Err(Error::input(format!("{name}: {unsupported}")));
                 }
-                count += usize::from(self.bench.unsupported_by(target, stimulus.chips).is_none());
+                count += usize::from(self.bench.unsupported_by(target, stimulus.needs()).is_none());
             }
             if count == 0 {
                 let cause = format!("{} claims none of these scenes' chips, so they get no grade", chip.name());

@@ -76,7 +76,7 @@ impl Test {
     }
 
     pub fn is_supported(&self, original: &Bench, target: Target) -> bool {
-        original.unsupported_by(target, self.scene.stimulus.chips).is_none()
+        original.unsupported_by(target, self.scene.stimulus.needs()).is_none()
     }
 
     fn digest(&self, original: &Worker, target: Target) -> Digest {

@@ -1,12 +1,12 @@
 //! Agnus's constants: when its beam reaches a program's first line, and which lines are long.
 
-use super::{ProbeFailure, cannot_test};
+use super::{Grid, ProbeFailure, cannot_test, grid};
 use crate::golden::{Expected, LineTrace, ModelRun, Stimulus, Variant};
 use crate::judge::short_lines;
 use crate::simulator::{Simulator, start_agnus};
 use crate::{BusCycle, Crash, Timing};
 use model::agnus::LongLines;
-use model::{Quirks, Reg, Source, Video};
+use model::{Access, Quirks, Reg, Source, SpriteReg, Video};
 
 /// When the Copper restarts, when its WAIT ends, and when the first three lines' planes are
 /// fetched. The Copper's times are its last before the planes'.
@@ -15,6 +15,7 @@ struct Landmarks {
     restart: Option<usize>,
     /// The end of the WAIT, after the restart that led to it.
     wait: Option<[usize; 2]>,
+    sprite: Option<usize>,
     planes: Vec<usize>,
     last_plane: Option<usize>,
     dma_slots: usize,
@@ -47,6 +48,7 @@ impl Landmarks {
             reg if reg == Reg::color(0) && self.planes.is_empty() => {
                 self.wait = self.restart.map(|restart| [restart, time])
             }
+            reg if reg == Reg::sprite(0, SpriteReg::Pos) && self.planes.is_empty() => self.sprite = Some(time),
             reg if reg == Reg::plane_data(0) => {
                 let gap = self.last_plane.replace(time).map_or(usize::MAX, |last| time - last);
                 let opens_window = self.planes.is_empty() && gap > BETWEEN_WINDOWS && time >= earliest;
@@ -96,7 +98,8 @@ pub fn beam(
     stimulus.setup.resize(like.setup.len().max(stimulus.setup.len()), (Reg::NOOP, 0));
 
     let earliest = model_landmarks(&stimulus, None).planes[0];
-    let mut observe = || -> Result<Landmarks, Crash> {
+    let mut observe = |has_cpu_in_slot: bool| -> Result<(Landmarks, Vec<BusCycle>), Crash> {
+        agnus.has_cpu_in_slot = has_cpu_in_slot;
         start_agnus(agnus, &stimulus, seed)?;
         agnus.run_agnus(&accesses, &mut Vec::new())?;
         let mut landmarks = Landmarks::default();
@@ -108,9 +111,13 @@ pub fn beam(
                 landmarks.see(time, cycle, earliest);
             }
         }
-        Ok(landmarks)
+        Ok((landmarks, bus))
     };
-    let seen = observe().map_err(|Crash(cause)| cannot_test("Agnus", format!("on the probe, {cause}")))?;
+    let crashed = |Crash(cause)| cannot_test("Agnus", format!("on the probe, {cause}"));
+    let (mut seen, mut bus) = observe(false).map_err(crashed)?;
+    if seen.planes.len() < 3 {
+        (seen, bus) = observe(true).map_err(crashed)?;
+    }
     const HELP: &str = "help: it may be held in reset, or a clock or CPU bus port may be bound wrongly; `beamlock init` writes the binding out to be corrected, and --out writes the probe's waves";
     let [first, second, third, ..] = seen.planes[..] else {
         return Err(cannot_test(
@@ -134,13 +141,32 @@ pub fn beam(
     let by_copper = seen.wait.zip(model.wait).and_then(|([restart, wait], [model_restart, model_wait])| {
         restart.checked_sub(model_restart).filter(|&lead| Some(lead) == wait.checked_sub(model_wait))
     });
-    let lead = by_copper.or(first.checked_sub(model.planes[0])).unwrap_or(0) as u32;
+    let by_planes = first.checked_sub(model.planes[0]);
+    let by_sprites = seen.sprite.zip(model.sprite).and_then(|(own, model)| own.checked_sub(model));
+    let second_line = model.planes[1] - FIRST_FETCH as usize;
+    let by_refresh = grid::line_start_by_refresh(&bus, by_planes.unwrap_or(0) + second_line);
+    let (lead, offsets) =
+        grid::vote([by_copper, by_planes, by_sprites, by_refresh.and_then(|start| start.checked_sub(second_line))]);
+    let mut read = Vec::new();
+    if like.chips.video == Video::Pal {
+        let reads = [BusCycle::access(Access::read(Reg::VHPOSR)); LONG];
+        agnus
+            .run_agnus(&[reads, [BusCycle::IDLE; LONG], [BusCycle::IDLE; LONG]].concat(), &mut read)
+            .map_err(crashed)?;
+    }
+    let grid = Grid {
+        has_cpu_in_slot: agnus.has_cpu_in_slot,
+        offsets,
+        hsync: grid::hsync(&bus, lead + second_line),
+        read_back: grid::read_back(&read, bus.len() as isize - (lead + second_line) as isize),
+    };
     let misfit = if matches!(second - first, SHORT | LONG) { 0 } else { ALL_WRONG };
     // The strobe nearest to the start of the line of the second plane fetch.
-    let line_start = (lead as usize + model.planes[1]) as isize - FIRST_FETCH;
+    let line_start = (lead + second_line) as isize;
     let strobes = seen.strobes.iter().map(|&time| time as isize - line_start);
     Ok(Timing {
-        lead,
+        lead: lead as u32,
+        grid,
         long_lines: long_lines.unwrap_or_default(),
         short_lines: long_lines.is_none(),
         agnus_strobe: strobes.min_by_key(|slot| slot.abs()).and_then(|slot| slot.try_into().ok()),

@@ -5,10 +5,12 @@
 
 mod beam;
 mod fit;
+mod grid;
 mod picture;
 
 pub use beam::beam;
 pub use fit::{MAX_LATENCY, best_fit};
+pub use grid::{FAMILIES, Grid};
 pub use picture::picture;
 
 /// Why a chip cannot be tested, with what to try.

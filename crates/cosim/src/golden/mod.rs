@@ -2,12 +2,16 @@
 
 mod blanking;
 mod idle;
+mod parts;
+mod pins;
 mod playback;
 mod run;
 mod stimulus;
 mod trace;
 
 pub use blanking::EarlyBlanking;
+pub use parts::{Needs, Part, Parts};
+pub use pins::{Pins, SYNC_PINS};
 pub use playback::Playback;
 pub use run::{KeptLines, ModelRun, TAIL_SLOTS, Variant, first_unsupported};
 pub use stimulus::{CLXDAT_SLOT, ClxdatReads, MAX_SETUP_WRITES, RESETTABLE, Request, Stimulus, Store, Timed};

@@ -1,10 +1,11 @@
 //! Agnus and Lisa on one bus, run a line at a time.
 
 use super::idle::IdleLine;
-use super::{EarlyBlanking, Expected, LineTrace, Request, Stimulus, Store, Unsupported, Watch};
+use super::pins::PinHistory;
+use super::{EarlyBlanking, Expected, LineTrace, Part, Request, Stimulus, Store, Unsupported, Watch};
 use model::agnus::{Agnus, LongLines};
 use model::denise::Denise;
-use model::{ChipRam, FETCH_IN_REFRESH, Quirks, Reg, Row, Slot, Transfer};
+use model::{BLANKED, ChipRam, FETCH_IN_REFRESH, Quirks, Reg, Row, Slot, Transfer};
 use std::borrow::Cow;
 use std::collections::VecDeque;
 
@@ -62,6 +63,7 @@ pub struct ModelRun<'a> {
     early_blanking: EarlyBlanking,
     clxdat_bits: u16,
     waiting: VecDeque<Request>,
+    pins: PinHistory,
     unsupported: Option<Unsupported>,
     over: bool,
 }
@@ -82,6 +84,7 @@ impl<'a> ModelRun<'a> {
             early_blanking: variant.early_blanking,
             clxdat_bits: stimulus.clxdat_bits(),
             waiting: VecDeque::new(),
+            pins: PinHistory::default(),
             unsupported: None,
             over: false,
         }
@@ -133,6 +136,12 @@ impl<'a> ModelRun<'a> {
             read.defined = self.clxdat_bits;
         }
         self.early_blanking.mark(trace);
+        if trace.has_no_picture {
+            trace.pixels.fill(BLANKED);
+            for read in trace.reads.iter_mut() {
+                read.defined = 0;
+            }
+        }
     }
 
     /// Fills in a line's bus.
@@ -140,14 +149,24 @@ impl<'a> ModelRun<'a> {
         let row = trace.row;
         let is_watched = !watch.is_blind();
         let mut stores = trace.stores.iter().peekable();
-        for (slot, transfer) in (0..).map(Slot).zip(&mut trace.bus) {
+        let has_pins = trace.parts.has_pins();
+        trace.bus.clear();
+        // A write may change the length of its own line.
+        while self.agnus.beam.slot.0 < if self.over { TAIL_SLOTS } else { self.agnus.beam.slots() } {
+            let slot = self.agnus.beam.slot;
             while let Some(store) = stores.next_if(|store| store.slot == slot) {
                 self.memory.to_mut().store(store.address, &[store.word]);
             }
             let due = self.waiting.front().filter(|request| request.slot <= slot);
-            *transfer = self.agnus.step(&self.memory, due.map(|request| request.access));
+            let transfer = &self.agnus.step(&self.memory, due.map(|request| request.access));
+            trace.bus.push(*transfer);
             if transfer.is_cpu() {
                 self.waiting.pop_front();
+            } else if let Some((address, word)) = transfer.store() {
+                self.memory.to_mut().store(address, &[word]);
+            }
+            if has_pins {
+                trace.pins.push(self.pins.next(&self.agnus, trace.parts));
             }
             if is_watched {
                 watch.slot(row, slot, transfer, &self.agnus);
@@ -192,6 +211,11 @@ impl Expected for ModelRun<'_> {
         trace.vertical_blank = row.line <= self.stimulus.chips.video.reset_line();
         trace.requests.clear();
         trace.bus.resize(slots.into(), Transfer::IDLE);
+        trace.pins.clear();
+        trace.parts = self.stimulus.parts;
+        let paula = self.stimulus.paula.iter().find(|(line, _)| *line == row.line && row.frame >= 0 && !self.over);
+        trace.paula = paula.map(|&(_, requests)| requests).unwrap_or_default();
+        self.agnus.set_paula_requests(trace.paula);
         self.stimulus.requests(row, &mut trace.requests);
         // What the last line left waiting is overdue from slot 0 on.
         for request in self.waiting.iter_mut() {
@@ -201,9 +225,19 @@ impl Expected for ModelRun<'_> {
         self.take_stores(row, Slot(slots - 1), &mut trace.stores);
 
         let may_be_idle = watch.is_blind() && !self.over && self.waiting.is_empty() && trace.stores.is_empty();
-        self.was_idle = may_be_idle && self.agnus.pass_idle_line(&mut trace.bus);
+        self.was_idle = may_be_idle && !trace.parts.has_pins() && self.agnus.pass_idle_line(&mut trace.bus);
         if !self.was_idle {
             self.run_slots(trace, watch);
+        }
+        let mode = self.agnus.beam.mode;
+        let video = self.stimulus.chips.video;
+        trace.has_no_picture = trace.parts.has(Part::Beam) && (!mode.is_fixed() || mode.departs_from(video));
+        if mode.departs_from(video) && !trace.parts.has(Part::Beam) {
+            self.unsupported.get_or_insert(Unsupported {
+                what: "the picture under a programmed beam",
+                row,
+                slot: Slot(0),
+            });
         }
         self.draw(trace, self.was_idle, watch);
         if !self.over {
@@ -212,7 +246,7 @@ impl Expected for ModelRun<'_> {
         if row.frame < 0 && self.agnus.beam.row.frame == 0 {
             self.agnus.beam.row.frame = self.stimulus.first_frame;
         }
-        self.before = (row, slots);
+        self.before = (row, trace.bus.len() as u16);
         true
     }
 

@@ -1,5 +1,7 @@
 //! What the machine runs: memory, and the register accesses that stand in for a CPU.
 
+use super::{Part, Parts};
+use model::agnus::PaulaRequests;
 use model::{Access, ChipRam, Chips, Line, Reg, Row, Slot, SpriteReg};
 
 /// An access that wants the bus from `slot` on. It gets the first free slot.
@@ -48,6 +50,9 @@ pub struct Stimulus {
     pub timed: Vec<Timed>,
     /// In order of time.
     pub stores: Vec<Store>,
+    /// What Paula asks for on these lines of every frame.
+    pub paula: Vec<(Line, PaulaRequests)>,
+    pub parts: Parts,
     /// The number that the first frame goes by in a run. It is not 0 in a clip of a longer program.
     pub first_frame: i32,
     pub frames: i32,
@@ -85,6 +90,8 @@ impl Stimulus {
             unwritten: Vec::new(),
             timed: Vec::new(),
             stores: Vec::new(),
+            paula: Vec::new(),
+            parts: Parts::default(),
             first_frame: 0,
             frames: 1,
             lines: None,
@@ -152,6 +159,7 @@ impl Stimulus {
             0 => out.extend(
                 reset_values(self.chips).into_iter().filter(|(reg, _)| !self.unwritten.contains(reg)).map(at(0)),
             ),
+            1 if self.parts.has(Part::Blitter) => out.extend(blitter_reset_values().map(at(0xc0))),
             // BPL1DAT comes in the slot where a standard screen has it, since a core may remember where it was.
             2 => {
                 out.push(at(0x3f)((Reg::plane_data(0), 0)));
@@ -195,4 +203,11 @@ fn reset_values(chips: Chips) -> Vec<(Reg, u16)> {
         writes.extend((0..32).map(|index| (Reg::color(index), 0)));
     }
     writes
+}
+
+/// The second write to BLTBDAT clears the word that B shifts in.
+fn blitter_reset_values() -> impl Iterator<Item = (Reg, u16)> {
+    let controls = (0..12).map(|index| Reg::BLTCON0.plus(index));
+    let modulos = (0..4).map(|index| Reg::BLTCMOD.plus(index));
+    controls.chain(modulos).chain([Reg::BLTCDAT, Reg::BLTBDAT, Reg::BLTBDAT, Reg::BLTADAT]).map(|reg| (reg, 0))
 }

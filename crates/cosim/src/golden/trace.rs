@@ -1,7 +1,8 @@
 //! What the chips did during one line.
 
 use super::stimulus::{CLEARING_LINE, CLXDAT_SLOT};
-use super::{Request, Store};
+use super::{Parts, Pins, Request, Store};
+use model::agnus::PaulaRequests;
 use model::denise::PixelWatch;
 use model::{Answer, Column, Denise, Line, Output, Reg, Row, Slot, TICKS_PER_SLOT, Transfer};
 
@@ -36,6 +37,8 @@ pub struct LineTrace {
     pub before: (Row, u16),
     /// True on the lines of vertical blanking.
     pub vertical_blank: bool,
+    /// The beam is programmed, so that nothing of Denise's is compared.
+    pub has_no_picture: bool,
     /// True for the stub of a line that ends a run.
     pub tail: bool,
     pub requests: Vec<Request>,
@@ -43,6 +46,10 @@ pub struct LineTrace {
     pub stores: Vec<Store>,
     /// One a slot.
     pub bus: Vec<Transfer>,
+    /// One a slot, or none if the scene judges no pin.
+    pub pins: Vec<Pins>,
+    pub paula: PaulaRequests,
+    pub parts: Parts,
     /// 24-bit colours, eight a slot, with [`model::BLANKED`] set in blanking.
     pub pixels: Vec<u32>,
     pub reads: Vec<Read>,

@@ -2,7 +2,6 @@
 
 use super::Computer;
 use super::audio::Audio;
-use super::blitter::Blitter;
 use super::cia::{self, Cia};
 use super::floppy::Floppy;
 use super::interrupts::{Interrupts, Request};
@@ -23,21 +22,7 @@ pub const E_CLOCK_SLOTS: u8 = 5;
 
 /// Bits of DMACON.
 const DISK_DMA: u32 = 4;
-const BLITTER_DMA: u32 = 6;
 const ALL_DMA: u32 = 9;
-const BLITTER_IS_NASTY: u32 = 10;
-
-/// Unless it is nasty, the blitter gives way to a CPU that has waited for this many slots.
-const CPU_PATIENCE: u32 = 3;
-
-/// What the CPU wants of a slot.
-#[derive(Clone, Copy)]
-pub struct Claim {
-    /// The access, if Agnus and Denise are to see it.
-    pub access: Option<Access>,
-    /// For how many slots it has waited.
-    pub waited: u32,
-}
 
 pub struct Board {
     pub computer: Computer,
@@ -50,13 +35,13 @@ pub struct Board {
     /// The line so far, and how much of it Denise has drawn.
     line: LineTrace,
     drawn: Slot,
-    pub blitter: Blitter,
+    /// Of the slot that has just run.
+    pub transfer: Transfer,
     pub interrupts: Interrupts,
     pub cias: [Cia; 2],
     pub audio: Audio,
     pub floppy: Floppy,
     pub port: CpuPort,
-    pub dmacon: u16,
     pub adkcon: u16,
     /// The number of the slot that comes next, from the start.
     pub now: u64,
@@ -83,13 +68,12 @@ impl Board {
             denise: Some(denise),
             has_missed_denise: false,
             drawn: Slot(0),
-            blitter: Blitter::default(),
+            transfer: Transfer::IDLE,
             interrupts: Interrupts::default(),
             cias: Default::default(),
             audio: Audio::default(),
             floppy: Floppy::new(disk),
             port: CpuPort::new(computer.processor),
-            dmacon: 0,
             adkcon: 0,
             now: 0,
             e_phase: 0,
@@ -110,31 +94,31 @@ impl Board {
     }
 
     fn has_dma(&self, channel: u32) -> bool {
-        bit(self.dmacon, ALL_DMA) && bit(self.dmacon, channel)
+        bit(self.agnus.dmacon(), ALL_DMA) && bit(self.agnus.dmacon(), channel)
     }
 
     /// Runs one slot, and returns whether the CPU got it. `end_slot` must follow, once the CPU has
     /// done what it does with the slot.
     #[inline]
-    pub fn run_slot(&mut self, claim: Option<Claim>) -> bool {
-        let gives_way = claim.is_some_and(|claim| claim.waited >= CPU_PATIENCE) && !bit(self.dmacon, BLITTER_IS_NASTY);
-        let blitter_runs = self.blitter.is_busy() && self.has_dma(BLITTER_DMA);
-        let claim = claim.filter(|_| !(blitter_runs && !gives_way && self.blitter.wants_bus()));
+    pub fn run_slot(&mut self, access: Option<Access>) -> bool {
         let slot = self.agnus.beam.slot;
-        self.agnus.copper.blitter_is_busy = self.blitter.holds_copper();
-        let transfer = self.agnus.step(&self.memory.chip, claim.and_then(|claim| claim.access));
-        let is_free = transfer.source == Source::Idle || transfer.is_cpu();
+        let was_blitting = self.agnus.is_blitting();
+        let transfer = self.agnus.step(&self.memory.chip, access);
+        self.transfer = transfer;
         if self.denise.is_some() {
             self.line.bus.push(transfer);
         }
         self.recorder.follow(&transfer, slot, &self.agnus);
-        if blitter_runs && ((is_free && !gives_way) || !self.blitter.needs_free_slot()) {
-            self.run_blitter();
+        if let Some((address, word)) = transfer.store() {
+            self.store(Place::Chip(self.memory.chip_address(address)), word);
+        }
+        if was_blitting && !self.agnus.is_blitting() {
+            self.interrupts.raise(Request::BLITTER, self.now + 1);
         }
         if transfer.source == Source::Copper {
             self.write_register(transfer.reg, transfer.value());
         }
-        is_free && claim.is_some()
+        transfer.is_cpu()
     }
 
     #[inline]
@@ -164,16 +148,6 @@ impl Board {
     pub fn follow_cias(&mut self) {
         self.interrupts.hold(Request::CIA_A, self.cias[0].interrupts(), self.now);
         self.interrupts.hold(Request::CIA_B, self.cias[1].interrupts(), self.now);
-    }
-
-    fn run_blitter(&mut self) {
-        let progress = self.blitter.step(&self.memory);
-        if let Some((address, word)) = progress.stored {
-            self.store(Place::Chip(self.memory.chip_address(address)), word);
-        }
-        if progress.is_done {
-            self.interrupts.raise(Request::BLITTER, self.now + 1);
-        }
     }
 
     /// Changes RAM. DMA sees it from the next slot on.

@@ -1,6 +1,6 @@
 //! The CPU's accesses, and the time that each takes.
 
-use super::board::{Board, Claim, E_CLOCK_SLOTS};
+use super::board::{Board, E_CLOCK_SLOTS};
 use super::cia;
 use super::memory::{Bank, Place, missing_rom};
 use super::port::CACHE_ENTRIES;
@@ -57,7 +57,7 @@ impl Board {
 
     /// A cycle on the chip bus: the first free slot, in which `transfer` is done, and one more.
     #[inline]
-    fn chip_cycle(&mut self, access: Option<Access>, transfer: impl FnOnce(&mut Self) -> u16) -> u16 {
+    fn chip_cycle(&mut self, access: Access, transfer: impl FnOnce(&mut Self) -> u16) -> u16 {
         self.wait_for_slot(access);
         let word = transfer(self);
         self.end_slot();
@@ -67,9 +67,9 @@ impl Board {
     }
 
     #[inline(never)]
-    fn wait_for_slot(&mut self, access: Option<Access>) {
+    fn wait_for_slot(&mut self, access: Access) {
         let mut waited = 0;
-        while !self.run_slot(Some(Claim { access, waited })) {
+        while !self.run_slot(Some(access)) {
             waited += 1;
             if waited > LONGEST_WAIT {
                 return self.give_up("hangs: DMA has left the CPU no slot for a second");
@@ -116,9 +116,11 @@ impl Board {
         self.sample_level();
         match self.memory.place(address) {
             place @ (Place::Chip(_) | Place::Ram(Bank::Slow, _)) => {
-                self.chip_cycle(None, |board| board.memory.get(place))
+                self.chip_cycle(Access::ELSEWHERE, |board| board.memory.get(place))
             }
-            Place::Custom(reg) => self.chip_cycle(self.for_display_chips(reg, None), |board| board.read_register(reg)),
+            Place::Custom(reg) => {
+                self.chip_cycle(self.for_agnus_and_denise(reg, None), |board| board.read_register(reg))
+            }
             Place::Cias => self.cia_cycle(address, None),
             Place::Rom => {
                 self.give_up(missing_rom(address));
@@ -143,8 +145,8 @@ impl Board {
             word
         };
         match place {
-            Place::Chip(_) | Place::Ram(Bank::Slow, _) => self.chip_cycle(None, store),
-            Place::Custom(reg) => self.chip_cycle(self.for_display_chips(reg, Some(word)), |board| {
+            Place::Chip(_) | Place::Ram(Bank::Slow, _) => self.chip_cycle(Access::ELSEWHERE, store),
+            Place::Custom(reg) => self.chip_cycle(self.for_agnus_and_denise(reg, Some(word)), |board| {
                 board.write_register(reg, word);
                 word
             }),

@@ -5,7 +5,6 @@
 //! accesses and the same RAM. `docs/programs.md` says what the host has and lacks.
 
 mod audio;
-mod blitter;
 mod board;
 mod bus;
 mod cia;

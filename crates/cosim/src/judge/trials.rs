@@ -98,7 +98,9 @@ impl<'a> Trials<'a> {
             comparator.line(line, observed);
             let Some((_, _, difference)) = comparator.found.first else { return true };
             let place = match difference {
-                Difference::Transfer { slot, .. } | Difference::LineLength { slot } => Place::Slot(slot.0),
+                Difference::Transfer { slot, .. } | Difference::LineLength { slot } | Difference::Pin { slot, .. } => {
+                    Place::Slot(slot.0)
+                }
                 Difference::Pixel { index, .. } => Place::Sample(index),
                 Difference::Read { expected, .. } => Place::Read(expected.slot.0),
                 Difference::Stray(stray) => Place::Slot(stray.slot.0),

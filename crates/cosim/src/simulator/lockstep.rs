@@ -40,6 +40,8 @@ pub struct Simulators<'a> {
     strays: VecDeque<Vec<Stray>>,
     /// The address of the last slot that was fed.
     last_address: Reg,
+    /// The sync pins of the last three slots.
+    sync: u32,
     /// Samples that leave Denise before the one that matches the model's first.
     early: usize,
 }
@@ -54,6 +56,7 @@ impl<'a> Simulators<'a> {
     ) -> Result<Self, Crash> {
         let mut colors = Vec::new();
         if let Some(agnus) = &mut agnus {
+            agnus.has_cpu_in_slot = driver.timing.grid.has_cpu_in_slot;
             start_agnus(agnus, stimulus, seed)?;
             agnus.run_agnus(&vec![BusCycle::IDLE; driver.timing.lead as usize], &mut Vec::new())?;
         }
@@ -74,6 +77,7 @@ impl<'a> Simulators<'a> {
             answers: VecDeque::new(),
             strays: VecDeque::new(),
             last_address: Reg::NOOP,
+            sync: 0,
             early,
         })
     }
@@ -97,7 +101,7 @@ impl<'a> Simulators<'a> {
                 while let Some(request) = requests.next_if(|request| request.slot.0 == slot) {
                     self.cycles.push(BusCycle::access(request.access));
                 }
-                self.cycles.push(BusCycle::IDLE.with(if transfer.source == Source::Refresh {
+                self.cycles.push(BusCycle::asking(line.paula).with(if transfer.source == Source::Refresh {
                     BusCycle::NO_CPU
                 } else {
                     0
@@ -107,6 +111,10 @@ impl<'a> Simulators<'a> {
         let first = self.bus.len();
         agnus.run_agnus(&self.cycles, &mut self.bus)?;
         self.cycles.clear();
+        if lines.iter().any(|line| !line.pins.is_empty()) {
+            self.align_sync(first);
+        }
+        let Some(agnus) = &self.agnus else { return Ok(&self.cycles) };
         if self.denise.is_some() {
             self.cycles.extend(agnus.slots_for_denise().take(self.bus.len() - first));
             let mut rest = &mut self.cycles[..];
@@ -127,6 +135,16 @@ impl<'a> Simulators<'a> {
             }
         }
         Ok(&self.cycles)
+    }
+
+    /// Delays the sync pins of the slots from `first` on, so that they lag by the longest delay that is forgiven.
+    fn align_sync(&mut self, first: usize) {
+        let shift = 3 * self.driver.timing.grid.sync_slack();
+        for cycle in &mut self.bus[first..] {
+            // Three bits for each half slot, the newest at the top.
+            self.sync = self.sync >> 6 | u32::from(cycle.pins() & 0x3f) << 12;
+            *cycle = cycle.with_pins(cycle.pins() & BusCycle::INTERRUPT | (self.sync >> (12 - shift)) as u8 & 0x3f);
+        }
     }
 
     /// Runs the chips through these lines.

@@ -32,6 +32,8 @@ pub struct Simulator {
     pub(super) pinout: Pinout,
     /// Which mutant a mutant schema is from the next power-on.
     pub choice: u16,
+    /// From the next power-on, Agnus gets an access of the CPU in the slot that grants it, not in the next.
+    pub has_cpu_in_slot: bool,
     child: Child,
     /// Its working folder, which has the files that the RTL reads, and takes those that it writes.
     folder: WorkFolder,
@@ -54,7 +56,17 @@ impl Simulator {
                 .spawn()?;
             let request = Vec::new();
             let reply = Vec::new();
-            Ok(Self { pinout: executable.pinout(), executable, choice: 0, child, folder, log, request, reply })
+            Ok(Self {
+                pinout: executable.pinout(),
+                executable,
+                choice: 0,
+                has_cpu_in_slot: false,
+                child,
+                folder,
+                log,
+                request,
+                reply,
+            })
         };
         start().map_err(|cause| Crash(format!("cannot start {}: {cause}", path.display())))
     }
@@ -155,8 +167,12 @@ impl Simulator {
 
     /// Sends the payload that stands in `self.request` after the header.
     fn send(&mut self, request: Request, arguments: [u32; 2]) -> Result<&[u8], Crash> {
-        // The choice goes with the straps.
-        let choice = if matches!(request, Request::PowerOn) { u32::from(self.choice) << 4 } else { 0 };
+        // The choice and the CPU's timing go with the straps.
+        let choice = if matches!(request, Request::PowerOn) {
+            u32::from(self.choice) << 4 | u32::from(self.has_cpu_in_slot) << 20
+        } else {
+            0
+        };
         let header = [request as u32, arguments[0] | choice, arguments[1], (self.request.len() - HEADER_BYTES) as u32];
         self.request[..HEADER_BYTES].copy_from_slice(header.map(u32::to_le_bytes).as_flattened());
         match self.exchange() {

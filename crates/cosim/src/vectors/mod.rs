@@ -3,6 +3,7 @@
 pub mod memh;
 pub mod vcd;
 
+use model::Slot;
 use crate::compare::{compared_bits, compared_samples};
 use crate::golden::{Expected, LineTrace, ModelRun, Read, Stimulus, Store};
 use crate::inspect::Detail;
@@ -48,15 +49,25 @@ fn cared_for(line: &LineTrace, others: &[LineTrace], mask: u32) -> Vec<Option<u3
 
 /// True if one of the `others` uses this slot otherwise than `own`.
 fn is_open_slot(slot: usize, own: &Transfer, others: &[LineTrace]) -> bool {
-    others
-        .iter()
-        .any(|other| other.bus.get(slot).is_none_or(|other| (other.reg, other.address) != (own.reg, own.address)))
+    let seen = |transfer: &Transfer| (transfer.reg, transfer.address, transfer.is_dma(), transfer.store());
+    others.iter().any(|other| other.bus.get(slot).is_none_or(|other| seen(other) != seen(own)))
 }
 
 /// The bits of a line's read number `index` on which the `others` agree.
 fn settled_bits(index: usize, read: &Read, others: &[LineTrace]) -> u16 {
     let differing = |other: &LineTrace| other.reads.get(index).map_or(!0, |other| other.value ^ read.value);
     others.iter().fold(compared_bits(read), |settled, other| settled & !differing(other))
+}
+
+fn reads_of_agnus(line: &LineTrace) -> impl Iterator<Item = Read> {
+    let is_read = |(_, transfer): &(u16, &Transfer)| transfer.is_cpu() && transfer.reg.is_read_from_agnus();
+    (0..).zip(&line.bus).filter(is_read).map(|(slot, transfer)| Read {
+        row: line.row,
+        slot: Slot(slot),
+        reg: transfer.reg,
+        value: transfer.value(),
+        defined: transfer.address as u16,
+    })
 }
 
 /// Gives `emit` every line of a run, the preamble's too. Of the `disputed` quirks, `target`'s count.
@@ -92,6 +103,7 @@ pub fn for_each_line(
         }
         let is_disputed = |(slot, own): (usize, &Transfer)| is_open_slot(slot, own, others);
         let masked = |(index, read): (usize, &Read)| Read { defined: settled_bits(index, read, others), ..*read };
+        let of_denise = line.reads.iter().enumerate().map(masked).filter(|read| !read.reg.is_read_from_agnus());
         let mut cycles = Vec::new();
         driver.add_model_bus(line, &mut cycles);
         held = Some(CaseLine {
@@ -102,7 +114,7 @@ pub fn for_each_line(
             stores: line.stores.clone(),
             pixels,
             colors: line.pixels[8..].to_vec(),
-            reads: line.reads.iter().enumerate().map(masked).collect(),
+            reads: of_denise.chain(reads_of_agnus(line)).collect(),
             states: detail.insides.channels.iter().map(|channels| channels.map(|channel| channel.state)).collect(),
         });
     }

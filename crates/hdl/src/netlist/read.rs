@@ -16,7 +16,7 @@ const FLATTEN: &str = "\
 tribuf
 proc
 setattr -mod -unset keep_hierarchy; setattr -unset keep_hierarchy
-setattr -unset src t:* t:$* %d t:$paramod* %u A:src=stand_in/* %C %d
+setattr -unset src * %C A:src=stand_in?* %C %d
 flatten -wb
 memory_collect
 opt_reduce

@@ -91,6 +91,17 @@ const AGNUS: &[Role] = &[
     role("cpu_write_high", Input, &["hwr", "wr"]),
     role("cpu_write_low", Input, &["lwr"]),
     role("cpu_register", Input, &["addressin"]),
+    role("cpu_waits", Input, &["bls"]),
+    role("audio_request", Input, &["audiodmal"]),
+    role("audio_restart", Input, &["audiodmas"]),
+    role("disk_request", Input, &["diskdmal"]),
+    role("disk_write", Input, &["diskdmas"]),
+    role("data_out", Output, &["dataout"]),
+    role("dma_write", Output, &["dbwe"]),
+    role("blitter_interrupt", Output, &["int3"]),
+    role("hsync", Output, &["hsync"]),
+    role("vsync", Output, &["vsync"]),
+    role("csync", Output, &["csync"]),
     role("own_cck", Output, &["cck"]),
     role("register", Output, &["regaddressout", "regaddress", "regaddrout", "regaddr"]),
     role("address", Output, &["addressout"]),
@@ -103,7 +114,7 @@ const AGNUS: &[Role] = &[
 pub(super) const OPEN_CLOCKS: [&str; 5] = ["clk", "clock", "sysclk", "clksys", "mclk"];
 
 /// An `n` before or after one of these makes it active low, even without an underscore.
-const OFTEN_LOW: [&str; 8] = ["reset", "rst", "cdac", "csync", "blank", "hblank", "vblank", "cck"];
+const OFTEN_LOW: [&str; 10] = ["reset", "rst", "cdac", "csync", "hsync", "vsync", "blank", "hblank", "vblank", "cck"];
 
 /// A port's name as the aliases spell it, and whether it is active low.
 pub(super) fn plain_name(port: &str) -> (String, bool) {

@@ -182,6 +182,7 @@ pub fn switches(design: &Design) -> Vec<&'static str> {
         ("BEAMLOCK_DATA_BUS", binding.has("data_bus")),
         ("BEAMLOCK_OWN_CCK", binding.has("own_cck")),
         ("BEAMLOCK_HAS_DMA", binding.has("dma")),
+        ("BEAMLOCK_HAS_WRITE", binding.has("dma_write")),
     ];
     all.into_iter().filter_map(|(name, on)| on.then_some(name)).collect()
 }

@@ -33,7 +33,8 @@ pub struct Copper {
     pub step: Step,
     words: [u16; 2],
     skipping: bool,
-    /// Only a host has a blitter, and sets this.
+    /// The jump that is due is the one at the start of a field.
+    is_restarting: bool,
     pub blitter_is_busy: bool,
 }
 
@@ -49,14 +50,16 @@ impl Copper {
             step: Step::Halted,
             words: [0; 2],
             skipping: false,
+            is_restarting: false,
             blitter_is_busy: false,
         }
     }
 
-    pub fn write(&mut self, reg: Reg, value: u16) {
+    pub fn write(&mut self, reg: Reg, value: u16, rules: &AgnusRules) {
         match reg {
             Reg::COPCON => self.danger = bit(value, 1),
             Reg::COPJMP1 => self.jump(0),
+            Reg::COPJMP2 if self.step == Step::Jump(0) && rules.first_list_outranks_second => {}
             Reg::COPJMP2 => self.jump(1),
             _ => {
                 let location = &mut self.locations[usize::from(reg >= Reg::COP2LCH)];
@@ -65,9 +68,33 @@ impl Copper {
         }
     }
 
-    pub fn jump(&mut self, list: usize) {
+    fn jump(&mut self, list: usize) {
         self.step = Step::Jump(list);
         self.skipping = false;
+        self.is_restarting = false;
+    }
+
+    pub fn restart(&mut self) {
+        self.jump(0);
+        self.is_restarting = true;
+    }
+
+    /// True if `reg` is one strobe, and the other's jump is still due.
+    pub fn has_other_jump(&self, reg: Reg) -> bool {
+        !self.is_restarting && matches!((reg, self.step), (Reg::COPJMP1, Step::Jump(1)) | (Reg::COPJMP2, Step::Jump(0)))
+    }
+
+    pub fn load_pending_jump(&mut self) {
+        if let Step::Jump(list) = self.step {
+            self.pc = self.locations[list];
+            self.step = Step::FirstWord;
+        }
+    }
+
+    pub fn waits_only_for_blitter(&self, beam: &Beam) -> bool {
+        matches!(self.step, Step::Compare | Step::FirstWordAfterSkip)
+            && !bit(self.words[1], 15)
+            && self.is_past(beam.copper_position(4))
     }
 
     /// True if it is halted, or waits for a position that no slot of this line can reach.
@@ -78,22 +105,22 @@ impl Copper {
 
     /// Offers the Copper a slot that no other DMA wants.
     #[inline]
-    pub fn step(&mut self, beam: &Beam, memory: &ChipRam) -> Option<Transfer> {
+    pub fn step(&mut self, beam: &Beam, memory: &ChipRam, rules: &AgnusRules) -> Option<Transfer> {
         const SPARE: Transfer = Transfer::empty(Source::CopperSpare, Reg::NOOP);
         // A line of 227 slots breaks the rhythm of two: $E0 is lost, and $E1 stands in for it.
-        match (beam.slot.0, beam.slots()) {
-            (0xe0, 227) => {
+        let is_odd_line = beam.slots() % 2 == 1;
+        match beam.slots() - beam.slot.0 {
+            3 if is_odd_line => {
                 return (!matches!(self.step, Step::Pause | Step::Compare | Step::Halted)).then_some(SPARE);
             }
-            (0xe1, 227) => {}
-            (slot, _) if slot % 2 == 1 => return None,
+            2 if is_odd_line => {}
+            _ if beam.slot.0 % 2 == 1 => return None,
             _ => {}
         }
         match self.step {
-            Step::Jump(list) => {
-                self.pc = self.locations[list];
-                self.step = Step::FirstWord;
-                return Some(SPARE);
+            Step::Jump(_) => {
+                self.load_pending_jump();
+                return (self.is_restarting || rules.jump_takes_slot).then_some(SPARE);
             }
             Step::FirstWord | Step::FirstWordAfterSkip => {
                 if self.step == Step::FirstWordAfterSkip && self.skip_compares_at_fetch {

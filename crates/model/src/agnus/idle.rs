@@ -9,7 +9,7 @@ impl Agnus {
     /// Returns false, at the line's first slot, unless the line is sure to have nothing but refresh.
     #[doc(hidden)]
     pub fn pass_idle_line(&mut self, bus: &mut [Transfer]) -> bool {
-        if !self.intake.pending.is_empty() {
+        if !self.intake.pending.is_empty() || self.blitter.is_busy() || self.paula.requests.channels() != 0 {
             return false;
         }
         // It does no harm that `step` begins the line once more.
@@ -22,7 +22,8 @@ impl Agnus {
         for (slot, transfer) in (0..).map(Slot).zip(bus.iter_mut()) {
             self.beam.slot = slot;
             self.planes.decide(&self.beam, &self.rules);
-            *transfer = self.beam.refresh().map_or(Transfer::IDLE, |reg| Transfer::empty(Source::Refresh, reg));
+            *transfer =
+                self.beam.refresh(&self.rules).map_or(Transfer::IDLE, |reg| Transfer::empty(Source::Refresh, reg));
         }
         self.beam.slot = Slot(self.beam.slots());
         true

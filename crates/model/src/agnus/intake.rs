@@ -14,13 +14,14 @@ const FETCHED_CONTROL: u16 = 2;
 
 /// DMACON after a write: bit 15 says whether the other set bits are set or cleared.
 pub fn set_or_clear(dmacon: u16, value: u16) -> u16 {
-    (if bit(value, 15) { dmacon | value } else { dmacon & !value }) & 0x7ff
+    (if bit(value, 15) { dmacon | value } else { dmacon & !value }) & 0x1fff
 }
 
 #[derive(Clone, Copy, Debug)]
 pub enum Effect {
     Copper(Reg, u16),
     CopperEnable(bool),
+    BlitterEnable(bool),
     Planes(Reg, u16),
     FetchEnable(bool),
     RunEnable(bool),
@@ -55,11 +56,13 @@ impl Intake {
             Reg::COPJMP1 | Reg::COPJMP2 => pending.after(delays.copper_jump, Effect::Copper(reg, value)),
             Reg::DMACON => {
                 self.dmacon = set_or_clear(self.dmacon, value);
-                let [sprites, copper, planes] =
-                    [5, 7, 8].map(|channel| bit(self.dmacon, 9) && bit(self.dmacon, channel));
+                let [sprites, blitter, copper, planes] =
+                    [5, 6, 7, 8].map(|channel| bit(self.dmacon, 9) && bit(self.dmacon, channel));
                 let spren = if sprites { delays.spren_set } else { delays.spren_cleared };
                 pending.after(spren, Effect::SpriteEnable(sprites));
-                pending.after(delays.copen, Effect::CopperEnable(copper));
+                let copen = if copper { delays.copen_set } else { delays.copen_cleared };
+                pending.after(copen, Effect::CopperEnable(copper));
+                pending.after(delays.blten, Effect::BlitterEnable(blitter));
                 pending.after(delays.bplen_fetches, Effect::FetchEnable(planes));
                 pending.after(delays.bplen_runs.saturating_sub(START_LEAD), Effect::RunEnable(planes));
             }

@@ -1,29 +1,40 @@
 //! Agnus and Alice: who gets each slot.
 
 mod beam;
+mod beam_mode;
+mod blitter;
 mod copper;
 mod idle;
 mod intake;
+mod paula;
 mod planes;
+mod readback;
 mod sequencer;
 mod sprites;
+mod sync;
 
 pub use beam::{Beam, LongLines};
+pub use beam_mode::BeamMode;
+pub use blitter::REGISTERS as BLITTER_REGISTERS;
 pub use copper::Step as CopperStep;
 pub use intake::set_or_clear;
+pub use paula::{DiskDma, PaulaRequests};
 pub use sprites::{Channel, ChannelState, owner};
+pub use sync::Sync;
 
 use crate::fields::Fmode;
 use crate::regs::bit;
 use crate::rules::{AgnusRules, Rules, Stealing};
 use crate::unsupported::{FETCH_IN_REFRESH, unsupported_write};
 use crate::{Access, ChipRam, Chips, Line, Quirks, Reg, Row, Slot, Source, SpriteReg, Transfer};
+use blitter::Blitter;
 use copper::Copper;
 use intake::{Effect, Intake};
+use paula::PaulaDma;
 use planes::{PlaneDma, PlaneFetch};
 use sprites::SpriteDma;
 
-/// Agnus or Alice: the beam, and the DMA of sprites, bitplanes and the Copper.
+/// Agnus or Alice: the beam, the Copper, the blitter and all DMA.
 #[derive(Clone, Debug)]
 pub struct Agnus {
     chips: Chips,
@@ -37,8 +48,13 @@ pub struct Agnus {
     #[doc(hidden)]
     pub copper: Copper,
     copper_enabled: bool,
-    /// A run has been fetching during a refresh slot.
-    fetched_in_refresh: bool,
+    blitter: Blitter,
+    blitter_enabled: bool,
+    /// Slots in a row that the CPU has wanted and lost.
+    cpu_has_lost: u16,
+    paula: PaulaDma,
+    /// The first thing that the model could not follow.
+    lack: Option<&'static str>,
 }
 
 impl Agnus {
@@ -64,7 +80,11 @@ impl Agnus {
             sprites: SpriteDma::default(),
             copper: Copper::new(&rules),
             copper_enabled: false,
-            fetched_in_refresh: false,
+            blitter: Blitter::default(),
+            blitter_enabled: false,
+            cpu_has_lost: 0,
+            paula: PaulaDma::default(),
+            lack: None,
         }
     }
 
@@ -88,7 +108,41 @@ impl Agnus {
         {
             return Some(what);
         }
-        self.fetched_in_refresh.then_some(FETCH_IN_REFRESH)
+        self.lack
+    }
+
+    /// DMACON, as it has been written.
+    pub fn dmacon(&self) -> u16 {
+        self.intake.dmacon
+    }
+
+    /// True until a blit has made its last write.
+    #[inline]
+    pub fn is_blitting(&self) -> bool {
+        self.blitter.is_busy()
+    }
+
+    /// BBUSY. The blitter's interrupt follows its fall.
+    pub fn shows_blitter_busy(&self) -> bool {
+        self.blitter.shows_busy()
+    }
+
+    /// The sync signals in the slot that has just run.
+    pub fn sync(&self) -> Sync {
+        self.beam.sync(self.position().1, &self.rules)
+    }
+
+    /// Sets what Paula asks for from now on.
+    pub fn set_paula_requests(&mut self, requests: PaulaRequests) {
+        let needed = requests.channels();
+        if needed != 0 && !self.intake.dmacon & (needed | 1 << 9) != 0 {
+            self.note_lack(Some("a request of Paula's that DMACON does not allow"));
+        }
+        self.paula.requests = requests;
+    }
+
+    fn note_lack(&mut self, lack: Option<&'static str>) {
+        self.lack = self.lack.or(lack);
     }
 
     /// BPL1PT to BPL8PT.
@@ -96,7 +150,8 @@ impl Agnus {
         self.planes.pointers
     }
 
-    /// Runs one colour clock. `cpu` is made only if no DMA takes the slot, which [`Transfer::is_cpu`] tells.
+    /// Runs one colour clock. `cpu` is made only if no DMA takes the slot, which [`Transfer::is_cpu`] tells. Until then,
+    /// give it again in each slot. The caller makes the blitter's [`Transfer::store`].
     #[inline]
     pub fn step(&mut self, memory: &ChipRam, cpu: Option<Access>) -> Transfer {
         if self.beam.slot.0 == self.beam.slots() {
@@ -108,10 +163,15 @@ impl Agnus {
         if self.beam.slot == Slot(0) {
             self.begin_line();
         }
-        let transfer = self.dma(memory).or_else(|| cpu.map(Transfer::cpu)).unwrap_or(Transfer::IDLE);
+        let mut dma = self.dma(memory);
+        if self.blitter.is_busy() {
+            dma = self.blit(dma, cpu.is_some(), memory);
+        }
+        self.cpu_has_lost = if dma.is_some() && cpu.is_some() { self.cpu_has_lost.saturating_add(1) } else { 0 };
+        let transfer = dma.or_else(|| cpu.map(|access| self.grant(access))).unwrap_or(Transfer::IDLE);
         if transfer.is_write() {
-            if transfer.reg == Reg::BPLCON0 {
-                self.beam.lace = bit(transfer.value(), 2);
+            if !transfer.is_display_fetch() {
+                self.write_at_once(transfer.reg, transfer.value());
             }
             self.intake.accept(&transfer, &self.rules);
         }
@@ -120,24 +180,71 @@ impl Agnus {
         transfer
     }
 
+    /// Unless BLTPRI is set, the blitter stands still for a CPU that has lost some slots in a row.
+    fn blit(&mut self, dma: Option<Transfer>, cpu_waits: bool, memory: &ChipRam) -> Option<Transfer> {
+        let gives_way = cpu_waits && self.cpu_has_lost >= self.rules.cpu_patience && !bit(self.intake.dmacon, 10);
+        let own = self.blitter.step(self.blitter_enabled && dma.is_none() && !gives_way, memory, &self.rules);
+        self.copper.blitter_is_busy = self.blitter.holds_copper();
+        if self.copper.waits_only_for_blitter(&self.beam) {
+            self.note_lack(Some("a WAIT or SKIP that a blit holds up"));
+        }
+        dma.or(own)
+    }
+
+    fn grant(&self, access: Access) -> Transfer {
+        let transfer = Transfer::cpu(access);
+        if access.value.is_some() || !access.reg.is_read_from_agnus() {
+            return transfer;
+        }
+        let (word, defined) = self.read(access.reg);
+        Transfer::word(transfer.source, access.reg, defined.into(), word)
+    }
+
+    /// The registers that count from the next slot on.
+    fn write_at_once(&mut self, reg: Reg, value: u16) {
+        let mut lack = None;
+        match reg {
+            Reg::BPLCON0 => self.beam.lace = bit(value, 2),
+            Reg::VPOSW => lack = self.beam.choose_field(value),
+            // Only one source says what that does to the first visible line.
+            Reg(0x110) if self.chips.denise.has_ecs() && self.beam.row.line <= self.rules.reset_line => {
+                lack = Some("a write to BPL1DAT in vertical blanking");
+            }
+            _ if BLITTER_REGISTERS.contains(&reg) => {
+                lack = self.blitter.doubt(reg, value, &self.rules);
+                self.blitter.write(reg, value, &self.rules);
+                self.copper.blitter_is_busy = self.blitter.holds_copper();
+            }
+            _ if BeamMode::has_register(reg) && self.chips.agnus.has_ecs() => lack = self.beam.program(reg, value),
+            _ => self.paula.write(reg, value),
+        }
+        self.note_lack(lack);
+    }
+
     fn begin_line(&mut self) {
         self.planes.begin_line(&self.beam, &self.rules);
         self.sprites.begin_line(&self.beam, &self.rules);
         if self.beam.row.line == Line(0) {
-            self.copper.jump(0);
+            self.copper.restart();
         }
     }
 
-    /// Refresh beats bitplanes, bitplanes beat sprites, and all of them beat the Copper.
+    /// Refresh and Paula beat bitplanes, bitplanes beat sprites, and all of them beat the Copper.
     #[inline]
     fn dma(&mut self, memory: &ChipRam) -> Option<Transfer> {
-        let plane = self.planes.step(&self.rules);
+        let plane = self.planes.step(&self.beam, &self.rules);
         let run_goes_on = self.planes.sequencer.holds_bus();
         let is_fetching = self.planes.is_fetching();
         self.planes.decide(&self.beam, &self.rules);
-        if let Some(reg) = self.beam.refresh() {
-            self.fetched_in_refresh |= is_fetching || plane.is_some();
+        if let Some(reg) = self.beam.refresh(&self.rules) {
+            self.note_lack((is_fetching || plane.is_some()).then_some(FETCH_IN_REFRESH));
             return Some(Transfer::empty(Source::Refresh, reg));
+        }
+        if self.paula.requests.channels() != 0
+            && let Some(transfer) = self.paula.step(self.beam.slot, memory, &self.rules)
+        {
+            self.note_lack(is_fetching.then_some("bitplane fetches that run into Paula's slots"));
+            return Some(transfer);
         }
         if let Some((sprite, turn)) = owner(self.beam.slot)
             && let Some(reg) = self.sprites.take_turn(sprite, turn, self.beam.row.line, &self.rules)
@@ -148,7 +255,7 @@ impl Agnus {
         if let Some(fetch) = plane {
             return Some(self.fetch_plane(fetch, memory));
         }
-        let transfer = self.copper_enabled.then(|| self.copper.step(&self.beam, memory))??;
+        let transfer = self.copper_enabled.then(|| self.copper.step(&self.beam, memory, &self.rules))??;
         // The instruction after a jump is fetched, and thrown away.
         let is_wasted = transfer.reg == Reg::COPINS && self.intake.has_jump();
         Some(if is_wasted { Transfer::empty(Source::CopperSpare, Reg::NOOP) } else { transfer })
@@ -196,8 +303,18 @@ impl Agnus {
 
     fn apply(&mut self, effect: Effect) {
         match effect {
-            Effect::Copper(reg, value) => self.copper.write(reg, value),
-            Effect::CopperEnable(on) => self.copper_enabled = on,
+            Effect::Copper(reg, value) => {
+                let is_contested = !self.copper_enabled && self.copper.has_other_jump(reg);
+                self.note_lack(is_contested.then_some("both COPJMP strobes while the Copper's DMA is off"));
+                self.copper.write(reg, value, &self.rules);
+            }
+            Effect::CopperEnable(on) => {
+                if on && !self.copper_enabled && !self.rules.jump_waits_for_dma {
+                    self.copper.load_pending_jump();
+                }
+                self.copper_enabled = on;
+            }
+            Effect::BlitterEnable(on) => self.blitter_enabled = on,
             Effect::Planes(reg, value) => self.planes.write(reg, value, &self.beam, &self.rules),
             Effect::FetchEnable(on) => self.planes.fetches_enabled = on,
             Effect::RunEnable(on) => self.planes.runs_enabled = on,

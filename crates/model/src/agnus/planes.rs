@@ -3,6 +3,7 @@
 use super::Beam;
 use super::sequencer::{Outlook, Sequencer};
 use crate::fields::{Fmode, Resolution, WindowRegs, bpu};
+use crate::regs::bit;
 use crate::rules::AgnusRules;
 use crate::{Line, Reg, Slot};
 
@@ -90,14 +91,15 @@ impl PlaneDma {
 
     /// The vertical window is a flip-flop. Its stop line and the end of the field clear it.
     pub fn begin_line(&mut self, beam: &Beam, rules: &AgnusRules) {
-        self.inside_window &= beam.row.line != Line(0);
+        self.inside_window &= beam.row.line != Line(0) || beam.mode.lifts_vertical_limit();
         self.compare_line(beam, rules);
     }
 
     fn compare_line(&mut self, beam: &Beam, rules: &AgnusRules) {
         let line = beam.row.line;
         let (start, stop) = self.window.lines(rules.diwhigh_line_bits);
-        let closes = line == stop || (line == beam.last_line() && !rules.planes_on_last_line);
+        let ends_field = line == beam.last_line() && !rules.planes_on_last_line && !beam.mode.lifts_vertical_limit();
+        let closes = line == stop || ends_field;
         self.inside_window = !closes && (self.inside_window || line == start);
     }
 
@@ -114,7 +116,10 @@ impl PlaneDma {
 
     /// Passes one slot, and returns the fetch that is made in it.
     #[inline]
-    pub fn step(&mut self, rules: &AgnusRules) -> Option<PlaneFetch> {
+    pub fn step(&mut self, beam: &Beam, rules: &AgnusRules) -> Option<PlaneFetch> {
+        if rules.line_end_repeats_step && (beam.slot.0, beam.slots()) == (0xe0, 227) {
+            return None;
+        }
         // A unit lasts 8, 16 or 32 slots, and fetches in the first 8, in groups of 2, 4 or 8.
         let step = self.sequencer.step(self.period.max(8), rules)?;
         let group = self.period.min(8);
@@ -133,6 +138,7 @@ impl PlaneDma {
             ddfstop: self.ddfstop,
             bplen: self.runs_enabled,
             inside_window: self.inside_window,
+            has_limits: !beam.mode.lifts_fetch_limits() && !(rules.shres_lifts_limits && bit(self.bplcon0, 6)),
         };
         self.sequencer.decide(&outlook, rules);
     }

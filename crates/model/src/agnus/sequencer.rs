@@ -39,6 +39,8 @@ pub struct Outlook {
     pub ddfstop: Slot,
     pub bplen: bool,
     pub inside_window: bool,
+    /// The hard start and stop count.
+    pub has_limits: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -97,7 +99,7 @@ impl Sequencer {
     #[inline]
     pub fn decide(&mut self, outlook: &Outlook, rules: &AgnusRules) {
         self.hard_window_open |= outlook.next == HARD_START;
-        if outlook.after_next == HARD_STOP {
+        if outlook.after_next == HARD_STOP && outlook.has_limits {
             self.hard_window_open &= rules.hard_window != HardWindow::AtHardStop;
             self.wanted &= rules.start_memory == StartMemory::UntilStop;
             self.ask_to_stop();
@@ -110,7 +112,7 @@ impl Sequencer {
 
         let starts_here = outlook.ddfstrt == Some(outlook.next);
         let may_fetch = outlook.bplen && outlook.inside_window;
-        let is_called = (self.wanted || starts_here) && self.hard_window_open && may_fetch;
+        let is_called = (self.wanted || starts_here) && (self.hard_window_open || !outlook.has_limits) && may_fetch;
         if is_called && !self.was_called && !self.is_running() {
             self.count = Some(0);
             if starts_here && is_equal && rules.equal_limits == EqualLimits::OneUnit {

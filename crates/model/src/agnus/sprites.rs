@@ -102,11 +102,12 @@ impl SpriteDma {
         let Channel { state, vstart, vstop, .. } = self.channels[sprite];
         let line = beam.row.line;
         let still_ahead = |wanted: Line| wanted > line && wanted <= beam.last_line();
-        let wants_control = line == rules.reset_line || line == vstop;
-        if line < rules.reset_line || (line == beam.last_line() && !rules.sprites_on_last_line) {
+        let reset_line = beam.reset_line(rules);
+        let wants_control = line == reset_line || line == vstop;
+        if line < reset_line || (line == beam.last_line() && !rules.sprites_on_last_line) {
             ChannelState::Idle
         } else if wants_control && beam.slot <= second_slot(sprite) {
-            if line == rules.reset_line { ChannelState::Fetch } else { ChannelState::Rearm }
+            if line == reset_line { ChannelState::Fetch } else { ChannelState::Rearm }
         } else if !wants_control && (line == vstart || state == ChannelState::Shift) {
             ChannelState::Shift
         } else if still_ahead(vstart) || still_ahead(vstop) {

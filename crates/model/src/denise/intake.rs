@@ -62,7 +62,8 @@ impl Intake {
     pub fn accept(&mut self, transfer: &Transfer, rules: &DeniseRules, queue: &mut Queue, answers: &mut Vec<Answer>) {
         let reg = transfer.reg;
         match transfer.source {
-            Source::Idle | Source::CopperSpare => {}
+            Source::Idle | Source::CopperSpare | Source::Disk | Source::Audio { .. } => {}
+            Source::BlitterRead | Source::BlitterWrite | Source::BlitterSpare => {}
             Source::Refresh => self.strobe(reg, rules, queue),
             Source::CpuRead { held } if reg == Reg::CLXDAT => {
                 let ticks = rules.delays.clxdat_read.for_picture();

@@ -93,7 +93,7 @@ const DEFINITIONS: &[Definition] = &[
     denise("clxcon-write-offset", "a write to CLXCON", |d| vec![&mut d.clxcon]),
 
     agnus("agnus-copjmp-offset", "a write to COPJMP", |d| vec![&mut d.copper_jump]),
-    agnus("agnus-copen-offset", "COPEN", |d| vec![&mut d.copen]),
+    agnus("agnus-copen-offset", "COPEN", |d| vec![&mut d.copen_set, &mut d.copen_cleared]),
     agnus("agnus-spren-offset", "SPREN", |d| vec![&mut d.spren_set, &mut d.spren_cleared]),
     agnus("agnus-bplen-offset", "BPLEN", |d| vec![&mut d.bplen_fetches, &mut d.bplen_runs]),
     agnus("agnus-sprite-control-offset", "a write to SPRxPOS or SPRxCTL", |d| vec![&mut d.sprite_control]),

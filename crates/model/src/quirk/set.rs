@@ -3,7 +3,7 @@
 use super::Quirk;
 use crate::Chips;
 
-const WORDS: usize = 14;
+const WORDS: usize = 15;
 
 /// A set of quirks.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,7 +1,7 @@
 //! The facts of Agnus and Alice.
 
 use super::{AgnusDelays, IgnoredBits};
-use crate::{CHIP_RAM_BYTES, Chips, Chipset, Line, Video};
+use crate::{CHIP_RAM_BYTES, Chips, Chipset, Line};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct AgnusRules {
@@ -9,7 +9,7 @@ pub struct AgnusRules {
     pub delays: AgnusDelays,
     /// The address bits that a pointer has.
     pub reach: u32,
-    /// Every second line has 228 slots.
+    /// In NTSC, every second line has one more slot.
     pub long_lines: bool,
     /// SKIP compares as the next instruction is fetched. Otherwise it does so in the turn before.
     pub skip_compares_at_fetch: bool,
@@ -44,7 +44,41 @@ pub struct AgnusRules {
     pub bplen_interrupts: bool,
     /// A change of mode shortens the count of a unit that is under way.
     pub count_wraps_with_mode: bool,
+    /// BPLCON0's SHRES bit lifts the hard start and stop.
+    pub shres_lifts_limits: bool,
+    /// A run loses a step where a line of 227 slots ends.
+    pub line_end_repeats_step: bool,
     pub ignored_bits: IgnoredBits,
+
+    /// A jump that a strobe has asked for takes a turn of the Copper's from the CPU.
+    pub jump_takes_slot: bool,
+    /// A jump that is due while the Copper's DMA is off still needs its turn.
+    pub jump_waits_for_dma: bool,
+    /// COPJMP2 is lost while a jump to the first list is due.
+    pub first_list_outranks_second: bool,
+
+    /// VHPOSR shows the beam so many slots ahead of the slot in which it is read.
+    pub beam_lead: u16,
+    /// The bits of DMACON that DMACONR shows.
+    pub dmaconr_bits: u16,
+    /// The slots that the CPU loses in a row before the blitter gives way.
+    pub cpu_patience: u16,
+    /// A blit's start clears the word that B shifts in. Otherwise its end does.
+    pub start_clears_b: bool,
+    /// A fill without C has its idle step before D, not after.
+    pub fill_idles_first: bool,
+    pub line_error_needs_a: bool,
+    /// A dot that SING leaves out still takes its slot.
+    pub left_out_dot_keeps_slot: bool,
+
+    /// CSYNC has two pulses a line around VSYNC.
+    pub has_half_line_pulses: bool,
+    pub ntsc_vsync_as_pal: bool,
+    /// In NTSC it is the long field whose VSYNC begins in mid-line.
+    pub ntsc_long_field_syncs_late: bool,
+    pub programmed_vsync_as_pal: bool,
+    /// VARVBEN, VARVSYEN and VARHSYEN act only together with VARBEAMEN.
+    pub programming_needs_varbeamen: bool,
 }
 
 /// What a channel's second slot does if a write has changed its state since the first.
@@ -116,7 +150,7 @@ impl AgnusRules {
             chipset: chips.agnus,
             delays: AgnusDelays::of(chips.agnus),
             reach: if ecs { CHIP_RAM_BYTES - 2 } else { (512 << 10) - 2 },
-            long_lines: chips.video == Video::Ntsc,
+            long_lines: true,
             skip_compares_at_fetch: true,
 
             reset_line: chips.video.reset_line(),
@@ -139,7 +173,27 @@ impl AgnusRules {
             interruption: if ecs { Interruption::StopRequest } else { Interruption::LastUnit },
             bplen_interrupts: true,
             count_wraps_with_mode: false,
+            shres_lifts_limits: ecs,
+            line_end_repeats_step: false,
             ignored_bits: IgnoredBits::default(),
+
+            jump_takes_slot: true,
+            jump_waits_for_dma: true,
+            first_list_outranks_second: false,
+
+            beam_lead: 5,
+            dmaconr_bits: 0x07ff,
+            cpu_patience: 3,
+            start_clears_b: true,
+            fill_idles_first: false,
+            line_error_needs_a: true,
+            left_out_dot_keeps_slot: false,
+
+            has_half_line_pulses: true,
+            ntsc_vsync_as_pal: false,
+            ntsc_long_field_syncs_late: true,
+            programmed_vsync_as_pal: false,
+            programming_needs_varbeamen: false,
         }
     }
 }

@@ -113,7 +113,9 @@ pub struct AgnusDelays {
     /// COPCON, COP1LC and COP2LC.
     pub copper_register: u16,
     pub copper_jump: u16,
-    pub copen: u16,
+    pub copen_set: u16,
+    pub copen_cleared: u16,
+    pub blten: u16,
     pub spren_set: u16,
     pub spren_cleared: u16,
     /// SPRxPOS and SPRxCTL, written by the Copper or the CPU.
@@ -144,7 +146,9 @@ impl AgnusDelays {
             //                 OCS ECS AGA
             copper_register: row(1, 1, 1),
             copper_jump:     row(3, 3, 3),
-            copen:           row(2, 2, 2),
+            copen_set:       row(2, 2, 2),
+            copen_cleared:   row(2, 2, 2),
+            blten:           row(2, 2, 2),
             spren_set:       row(4, 4, 4),
             spren_cleared:   row(3, 3, 3),
             sprite_control:  row(2, 2, 2),

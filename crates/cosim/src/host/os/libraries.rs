@@ -19,7 +19,7 @@ impl Call<'_> {
             }
             "WaitTOF" => return Some(self.wait_frames(1)),
             "Delay" => return Some(self.wait_frames(d1)),
-            "WaitBlit" if self.board.blitter.is_busy() => return Some(Turn::Wait),
+            "WaitBlit" if self.board.agnus.is_blitting() => return Some(Turn::Wait),
             "WaitBlit" | "OwnBlitter" | "DisownBlitter" | "RethinkDisplay" | "RemakeDisplay" => {
                 return Some(Turn::Execute);
             }

@@ -3,6 +3,7 @@
 mod copper;
 mod registers;
 
+use super::audio;
 use crate::golden::{Request, Stimulus, Store, Timed};
 use copper::CopperLog;
 use model::agnus::{Agnus, Beam};
@@ -46,10 +47,8 @@ impl Recorder {
         if let Some((clip, copper)) = &mut self.recording {
             let row = row_in(clip, &agnus.beam);
             copper.follow(transfer, (row, slot), agnus);
-            match transfer.source {
-                Source::CpuWrite => add_access(clip, row, slot, Access::write(transfer.reg, transfer.value())),
-                Source::CpuRead { .. } => add_access(clip, row, slot, Access::read(transfer.reg)),
-                _ => {}
+            if let Some(access) = for_the_clip(transfer, &agnus.beam) {
+                add_access(clip, row, slot, access);
             }
         }
     }
@@ -79,6 +78,27 @@ impl Recorder {
             self.recording = Some((clip, CopperLog::default()));
         }
     }
+}
+
+/// The CPU's access, if a clip has it. The work of the blitter and of Paula reaches a clip as stores, and what the CPU
+/// reads from Agnus has had its effect.
+fn for_the_clip(transfer: &Transfer, beam: &Beam) -> Option<Access> {
+    /// The bits of DMACON that concern the display: set or clear, all DMA, planes, Copper and sprites.
+    const DISPLAY_DMA: u16 = 0x83a0;
+    let reg = transfer.reg;
+    let value = transfer.value();
+    let is_kept = match (transfer.source, reg) {
+        (Source::CpuRead { .. }, _) => return reg.is_read_from_denise().then_some(Access::read(reg)),
+        (Source::CpuWrite, Reg::DMACON) => return Some(Access::write(reg, value & DISPLAY_DMA)),
+        // Many programs write it only to choose the long field.
+        (Source::CpuWrite, Reg::VPOSW) => value & 1 != beam.row.line.0 >> 8,
+        (Source::CpuWrite, Reg::VHPOSW | Reg::COPCON) => true,
+        (Source::CpuWrite, _) => {
+            reg.is_strobe() || (Reg::COP1LCH..=Reg::CLXCON).contains(&reg) || reg >= audio::REGISTERS.end
+        }
+        _ => false,
+    };
+    is_kept.then_some(Access::write(reg, value))
 }
 
 fn finished(mut clip: Stimulus, copper: CopperLog) -> Stimulus {

@@ -104,7 +104,7 @@ impl Registers {
     /// The writes that bring freshly reset chips to this state.
     pub fn as_writes(&self, agnus: &Agnus) -> Vec<(Reg, u16)> {
         let mut writes = self.palette_writes();
-        let others = (1..8).map(Reg::plane_data).chain([Reg::BEAMCON0]);
+        let others = (1..8).map(Reg::plane_data).chain([Reg::HTOTAL, Reg::VTOTAL, Reg::BEAMCON0]);
         writes.extend(PLAIN.into_iter().chain(others).filter_map(|reg| self.last(reg)));
         for (n, plane_pointer) in agnus.plane_pointers().into_iter().enumerate() {
             writes.extend(Reg::plane_pointer(n).pointer_writes(plane_pointer));

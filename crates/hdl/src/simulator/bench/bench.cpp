@@ -78,15 +78,29 @@ inline uint32_t to_denise() {
 #endif
 }
 
+struct __attribute__((packed)) Reply {
+    Wire wire;
+    uint32_t pins;
+};
+
 // CPU accesses that wait for a free slot.
 Wire waiting[1 << 18];
 uint32_t first_waiting, end_waiting;
 
-bool is_in_step;
+// Bits of the wrapper's `pins`. Its low 16 are the word that Agnus drives.
+enum Pins : uint32_t { PIN_SYNC_SHIFT = 16, PIN_INTERRUPT = 1 << 19, PIN_WRITE = 1 << 20 };
+constexpr uint32_t PAULA_SHIFT = 20, CPU_WAITS = 1 << 30;
 
-void clear() { first_waiting = end_waiting = 0, is_in_step = false; }
+// What the bench remembers from one slot to the next.
+struct {
+    uint32_t is_in_step, has_cpu_in_slot, cpu_waits;
+    // The next slot's first half has run, with an access of the CPU in it. These are its outputs.
+    uint32_t has_begun, early, early_pins;
+} bench;
 
-State bench_state() { return {{}, {&is_in_step, sizeof is_in_step}, first_waiting == end_waiting}; }
+void clear(uint32_t settings) { first_waiting = end_waiting = 0, bench = {}, bench.has_cpu_in_slot = settings & 1; }
+
+State bench_state() { return {{}, {&bench, sizeof bench}, first_waiting == end_waiting}; }
 
 // An Agnus that makes the colour clock decides where slots begin. Once out of reset, it runs until
 // that clock has been high for half a slot.
@@ -95,65 +109,78 @@ void get_in_step() {
         tick(4 + n % 4, IDLE, 0);
         high = top->bus & BUS_CCK ? high + 1 : 0;
     }
-    is_in_step = true;
+    bench.is_in_step = true;
 }
 
-// Agnus says during the slot whether it wants the bus. Memory or the CPU answers for its last tick.
-inline Wire run_slot(uint16_t flags) {
-    const uint32_t quiet = IDLE | (flags & RESET ? IN_RESET : 0);
+inline void run_first_half(uint32_t control, uint64_t data) {
+    for (int t = 0; t < 4; ++t) tick(t, control, data);
+    bench.early = to_denise(), bench.early_pins = top->pins;
+}
+
+// Agnus says during the slot whether it wants the bus, and memory answers for its last tick. Otherwise the slot is the
+// CPU's, whose access a core's bridge brings to Agnus in the first half of the next slot.
+inline Reply run_slot(const Wire& slot) {
+    const uint32_t quiet = IDLE | (slot.flags & RESET ? IN_RESET : 0) | slot.address << PAULA_SHIFT;
 #ifdef BEAMLOCK_OWN_CCK
-    if (!is_in_step && !(flags & RESET)) get_in_step();
+    if (!bench.is_in_step && !(slot.flags & RESET)) get_in_step();
 #elif defined(BEAMLOCK_OTHER_HALF)
     // It counts half slots by itself, from power-on or from its reset.
-    if (!is_in_step && !(flags & RESET)) {
+    if (!bench.is_in_step && !(slot.flags & RESET)) {
         for (int t = 4; t < 8; ++t) tick(t, IDLE, 0);
-        is_in_step = true;
+        bench.is_in_step = true;
     }
 #endif
+    if (!bench.has_begun) run_first_half(quiet | bench.cpu_waits, 0);
+    for (int t = 4; t < 7; ++t) tick(t, quiet | bench.cpu_waits, 0);
+    const uint32_t early = bench.early, early_pins = bench.early_pins;
+    bench.has_begun = bench.early = bench.early_pins = 0;
+
     Wire seen = {0, 0, 0, 0};
-    uint32_t early = 0;
-    for (int t = 0; t < 7; ++t) {
-        tick(t, quiet, 0);
-        if (t == 3) early = to_denise();
-    }
     seen.flags = (early & WIRED_STROBE ? STROBE_EARLY : 0) | (early & WIRED_HBLANK ? BOARD_HBLANK_EARLY : 0) | (early & WIRED_VBLANK ? BOARD_VBLANK_EARLY : 0);
-    uint32_t control = quiet;
+    uint32_t access = quiet;
     if (top->bus & BUS_DMA) {
         seen.address = (top->bus >> 8 & 0xfffff) * 2;
-        seen.burst = chip_ram_burst(seen.address);
-        seen.flags |= DMA | (to_denise() & WIRED_DISPLAY_FETCH ? DISPLAY_FETCH : 0);
-    } else if (first_waiting != end_waiting && !(flags & NO_CPU)) {
-        const Wire& access = waiting[first_waiting++ % (1 << 18)];
-        control = (quiet & ~IDLE) | access.reg >> 1 | (access.flags & READ ? READING : WRITING);
-        seen.burst = access.burst;
-        seen.flags |= CPU | (access.flags & READ);
+        seen.flags |= DMA | (to_denise() & WIRED_DISPLAY_FETCH ? DISPLAY_FETCH : 0) | (top->pins & PIN_WRITE ? STORE : 0);
+        seen.burst = seen.flags & STORE ? uint64_t(top->pins) << 48 : chip_ram_burst(seen.address);
+        // What the disk would write is Paula's, and is left out.
+        if (seen.flags & STORE && (top->bus & 0xff) == 0) chip_ram_store(seen.address, top->pins);
+    } else if (first_waiting != end_waiting && !(slot.flags & NO_CPU)) {
+        const Wire& next = waiting[first_waiting++ % (1 << 18)];
+        access = (quiet & ~IDLE) | next.reg >> 1 | (next.flags & READ ? READING : WRITING);
+        seen.burst = next.burst;
+        seen.flags |= CPU | (next.flags & READ);
     }
-    tick(7, control, seen.burst);
-    const uint32_t late = to_denise();
+    bench.cpu_waits = first_waiting != end_waiting && !(seen.flags & CPU) ? CPU_WAITS : 0;
+    const bool is_bridged = seen.flags & CPU && !bench.has_cpu_in_slot;
+    tick(7, (is_bridged ? quiet : access) | bench.cpu_waits, is_bridged ? 0 : seen.burst);
+    const uint32_t late = to_denise(), late_pins = top->pins;
     seen.flags |= (late & WIRED_STROBE ? STROBE : 0) | (late & WIRED_HBLANK ? BOARD_HBLANK : 0) | (late & WIRED_VBLANK ? BOARD_VBLANK : 0);
-    // Two spare bytes take the bits of the register address that the wiring changes, and the other inputs in each half.
-    seen.reg = (top->bus & 0xff) | (late ^ top->bus) << 8;
     seen.address |= (early >> 12 | late >> 12 << 4) << 24;
-    return seen;
+    if (is_bridged) run_first_half(access, seen.burst), bench.has_begun = true;
+    // A spare byte takes the bits of the register address that the wiring changes.
+    seen.reg = (top->bus & 0xff) | (to_denise() ^ top->bus) << 8;
+    if (seen.flags & READ && (access & 0xff) < 4) seen.burst = uint64_t(top->pins) << 48;
+    const uint32_t sync = (early_pins >> PIN_SYNC_SHIFT & 7) | (late_pins >> PIN_SYNC_SHIFT & 7) << 3;
+    return {seen, sync | ((early_pins | late_pins) & PIN_INTERRUPT ? 1 << 6 : 0)};
 }
 
 }  // namespace
 
 // A wire with the CPU flag is no slot: it joins the queue of accesses. Nor is a store.
 void run(const Wire* slots, size_t count, Answer& answer) {
-    Wire* seen = reinterpret_cast<Wire*>(answer.slots);
+    Reply* seen = reinterpret_cast<Reply*>(answer.slots);
     for (const Wire* slot = slots; slot != slots + count; ++slot) {
         progress = progress + 1;
         if (slot->flags & CPU) waiting[end_waiting++ % (1 << 18)] = *slot;
         else if (slot->flags & STORE) chip_ram_store(slot->address, slot->burst >> 48);
-        else *seen++ = run_slot(slot->flags);
+        else *seen++ = run_slot(*slot);
     }
     answer.slots = reinterpret_cast<uint32_t*>(seen);
 }
 #else
 Wire previous;
 
-void clear() { previous = {0, 0, 0x1fe, 0}; }
+void clear(uint32_t) { previous = {0, 0, 0x1fe, 0}; }
 
 State bench_state() { return {{}, {&previous, sizeof previous}, true}; }
 
@@ -242,8 +269,8 @@ void power_on(VerilatedContext* context, uint32_t straps) {
     limit_output(false);
 #endif
     top = new Vbeamlock(context);
-    clear();
-    top->straps = straps;
+    clear(straps >> 20);
+    top->straps = straps & 0xfffff;
     top->clock = top->enabled_clock = top->bus_clock = top->slow_clocks = 0;
     top->next_control = 0, top->next_data = 0;
     top->eval();

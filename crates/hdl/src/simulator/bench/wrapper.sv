@@ -17,7 +17,8 @@ module beamlock (
     output logic [15:0] to_denise,      // the bits are those of `Wired` in bench.cpp
 `endif
 `ifdef BEAMLOCK_AGNUS
-    output logic [31:0] bus
+    output logic [31:0] bus,
+    output logic [20:0] pins            // the bits are those of `Pins` in bench.cpp
 `else
     output logic [23:0] color,
     output logic [15:0] read_data
@@ -62,8 +63,12 @@ module beamlock (
     // edge of any other clock sees its old level.
     wire clock7 = slow_clocks[0], cdac = slow_clocks[1], clock14 = slow_clocks[2];
     wire cck = colour_clock;
-    // The bench takes the read bus during a read, and on the last tick of every slot.
+    // The bench takes Denise's read bus during a read, and on the last tick of every slot.
+`ifdef BEAMLOCK_AGNUS
+    wire takes_read_data = 1'b1;
+`else
     wire takes_read_data = reading || (clk7_en && cck);
+`endif
 
 `ifdef BEAMLOCK_AGNUS
     wire [7:0] cpu_register = control[7:0];
@@ -75,6 +80,14 @@ module beamlock (
   `ifndef BEAMLOCK_HAS_DMA
     assign dma = register != 8'hff && !cpu_select;
   `endif
+    wire [3:0]  audio_request = control[23:20], audio_restart = control[27:24];
+    wire        disk_request = control[28], disk_write = control[29], cpu_waits = control[30];
+    wire [15:0] data_out;
+    wire        hsync, vsync, csync, blitter_interrupt, dma_write;
+  `ifndef BEAMLOCK_HAS_WRITE
+    assign dma_write = 1'b0;
+  `endif
+    assign pins = {dma_write, blitter_interrupt, csync, vsync, hsync, data_out};
     assign bus = {display_fetch, strobe, dma, own_cck, address, register};
 `else
     wire [7:0] register = control[7:0];

@@ -1,7 +1,8 @@
 //! The blitter's area mode: shifts, masks, minterms and fill.
 
 use super::{A, B, Blitter, C, Cycle, D};
-use model::regs::bit;
+use crate::regs::bit;
+use crate::rules::AgnusRules;
 
 /// Bits of BLTCON1.
 const DESCENDING: u32 = 1;
@@ -32,8 +33,10 @@ impl Blitter {
 
     /// B is shifted as it is loaded, also by the CPU.
     pub(super) fn load_b(&mut self, word: u16) {
-        self.shifted_b = self.shifted(self.data[B], word, self.con1);
+        self.shifted_b = self.shifted(self.previous_b, word, self.con1);
+        self.previous_b = word;
         self.data[B] = word;
+        self.is_b_spoiled = false;
     }
 
     fn advance(&mut self, channel: usize) {
@@ -52,13 +55,8 @@ impl Blitter {
 
     /// Works out the word whose sources are in, and plans the cycles of the next. A word is
     /// written among the next one's cycles.
-    pub(super) fn next_word(&mut self, is_first: bool) {
-        if is_first {
-            self.previous_a = 0;
-            if self.uses(B) {
-                self.data[B] = 0;
-            }
-        } else {
+    pub(super) fn next_word(&mut self, is_first: bool, rules: &AgnusRules) {
+        if !is_first {
             self.combine();
         }
         if self.rows_left == 0 {
@@ -72,6 +70,7 @@ impl Blitter {
         let rest: &[Cycle] = match (self.uses(C), self.uses(D)) {
             (true, true) => &[Cycle::Fetch(C), Cycle::Write],
             (true, false) => &[Cycle::Fetch(C)],
+            (false, true) if self.fills() && rules.fill_idles_first => &[Cycle::Idle, Cycle::Write],
             (false, true) if self.fills() => &[Cycle::Write, Cycle::Idle],
             (false, true) => &[Cycle::Write],
             (false, false) => &[Cycle::Idle],
@@ -93,7 +92,7 @@ impl Blitter {
         if self.fills() {
             word = self.filled(word);
         }
-        self.is_zero &= word == 0;
+        self.note_result(word);
         if self.uses(D) {
             self.result = Some((self.pointers[D], word));
             self.advance(D);
@@ -108,7 +107,7 @@ impl Blitter {
         for n in 0..16 {
             let is_edge = bit(word, n);
             self.fill_carry ^= is_edge;
-            result |= u16::from(self.fill_carry || (is_edge && bit(self.con1, INCLUSIVE_FILL))) << n;
+            result |= u16::from(self.fill_carry || (is_edge && !bit(self.con1, EXCLUSIVE_FILL))) << n;
         }
         result
     }

@@ -2,7 +2,8 @@
 //! word the dot is and which bit of the pattern it takes.
 
 use super::{A, B, Blitter, C, Cycle, D};
-use model::regs::bit;
+use crate::regs::bit;
+use crate::rules::AgnusRules;
 
 /// Bits of BLTCON1.
 const ONE_DOT_A_ROW: u32 = 1;
@@ -23,17 +24,18 @@ impl Blitter {
     }
 
     /// Works out the dot whose word is in, and plans its write and the next dot's fetch.
-    pub(super) fn next_dot(&mut self, is_first: bool) {
+    pub(super) fn next_dot(&mut self, is_first: bool, rules: &AgnusRules) {
         if is_first {
             self.row_has_dot = false;
         } else {
             self.draw_dot();
-            self.take_step();
+            self.take_step(rules);
             self.rows_left -= 1;
             if self.uses(B) {
                 self.cycles.push_back(Cycle::Idle);
             }
-            self.cycles.push_back(Cycle::Write);
+            let keeps_slot = self.result.is_none() && self.uses(C) && rules.left_out_dot_keeps_slot;
+            self.cycles.push_back(if keeps_slot { Cycle::Spare } else { Cycle::Write });
         }
         if self.rows_left > 0 {
             self.cycles.push_back(Cycle::Idle);
@@ -51,7 +53,7 @@ impl Blitter {
         let dot = (self.data[A] & self.first_mask) >> (self.con0 >> 12);
         let pattern = if bit(self.data[B], (self.con1 >> 12).into()) { 0xffff } else { 0 };
         let word = self.minterms(dot, pattern, self.data[C]);
-        self.is_zero &= word == 0;
+        self.note_result(word);
         let is_left_out = bit(self.con1, ONE_DOT_A_ROW) && self.row_has_dot;
         if self.uses(C) && !is_left_out {
             self.result = Some((self.pointers[D], word));
@@ -60,14 +62,14 @@ impl Blitter {
         self.con1 = self.con1.wrapping_sub(ONE_SHIFT);
     }
 
-    fn take_step(&mut self) {
+    fn take_step(&mut self, rules: &AgnusRules) {
         let is_negative = bit(self.con1, ERROR_IS_NEGATIVE);
         let minor_is_vertical = bit(self.con1, SOMETIMES_IS_VERTICAL);
         self.move_dot(!minor_is_vertical, bit(self.con1, ALWAYS_BACKWARDS));
         if !is_negative {
             self.move_dot(minor_is_vertical, bit(self.con1, SOMETIMES_BACKWARDS));
         }
-        if self.uses(A) {
+        if self.uses(A) || !rules.line_error_needs_a {
             let change = self.modulos[if is_negative { B } else { A }];
             self.pointers[A] = self.pointers[A].wrapping_add_signed(change.into());
         }
