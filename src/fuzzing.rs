@@ -8,7 +8,9 @@ use crate::scene::draft::Draft;
 use crate::scene::script::Script;
 use crate::scene::{self, savestate};
 use cosim::golden::first_unsupported;
-use cosim::host::load::{Image, Kind};
+use cosim::host::load::ofs::Writer;
+use cosim::host::load::rom::Rom;
+use cosim::host::load::{Image, Kind, Launch, disk};
 use cosim::host::{Clips, Computer, Frames};
 use hdl::frontend::{Source, source_text};
 use hdl::mutants::Catalogue;
@@ -80,7 +82,11 @@ fn run(kind: Kind, bytes: &[u8]) {
         Image::Savestate(savestate) => savestate.computer,
         _ => Computer::usual(Chipset::ALL[usize::from(bytes[bytes.len() / 2]) % 3], Video::Pal),
     };
-    for clip in Clips::start(image, computer, &Frames::These(0..2), &|_| {}).into_iter().flatten().flatten() {
+    run_launch(image.into(), computer);
+}
+
+fn run_launch(launch: Launch, computer: Computer) {
+    for clip in Clips::start(launch, computer, &Frames::These(0..2), &|_| {}).into_iter().flatten().flatten() {
         first_unsupported(&clip);
     }
 }
@@ -100,11 +106,34 @@ pub fn disk(bytes: &[u8]) {
         0xf000,
     ];
     run(Kind::Disk, bytes);
-    let mut image = [&b"DOS\0\0\0\0\0\0\0\0\0"[..], START.map(u16::to_be_bytes).as_flattened(), bytes].concat();
-    image.resize(901_120, 0);
-    let sum: u64 = image[..1024].as_chunks().0.iter().map(|&long| u64::from(u32::from_be_bytes(long))).sum();
-    image[4..8].copy_from_slice(&(!(sum % u64::from(u32::MAX)) as u32).to_be_bytes());
+    run(Kind::Disk, &disk::bootable(&[START.map(u16::to_be_bytes).as_flattened(), bytes].concat()));
+}
+
+/// Any bytes as a startup-sequence, as the blocks of a file system from its root on, and as a ROM.
+pub fn system(bytes: &[u8]) {
+    const ROOT: usize = 880 * disk::SECTOR_BYTES;
+    let mut writer = Writer::new("Fuzz");
+    let scripts = writer.directory(Writer::ROOT, "s");
+    writer.file(scripts, "startup-sequence", bytes);
+    writer.file(Writer::ROOT, "a", bytes);
+    let Some(mut image) = writer.finish() else { return };
     run(Kind::Disk, &image);
+    // Each block's checksum is kept right, or nothing would read it.
+    for &[block, long, byte, value] in bytes.as_chunks().0.iter().take(8) {
+        let (longs, _) = image[ROOT + usize::from(block % 8) * disk::SECTOR_BYTES..].as_chunks_mut::<4>();
+        let old = u32::from_be_bytes(longs[usize::from(long % 128)]);
+        longs[usize::from(long % 128)][usize::from(byte % 4)] = value;
+        let change = u32::from_be_bytes(longs[usize::from(long % 128)]).wrapping_sub(old);
+        longs[5] = u32::from_be_bytes(longs[5]).wrapping_sub(change).to_be_bytes();
+    }
+    run(Kind::Disk, &image);
+    let mut rom = [&[0x11, 0x11, 0x4e, 0xf9, 0, 0xf8, 0, 8], bytes].concat();
+    rom.resize(256 << 10, 0);
+    for file in [bytes, &rom] {
+        if let (Ok(rom), Ok(image)) = (Rom::split(file, Some(bytes)).and_then(Rom::of), Kind::Disk.parse(&image)) {
+            run_launch(Launch { rom: Some(rom), ..image.into() }, Computer::usual(Chipset::Ocs, Video::Pal));
+        }
+    }
 }
 
 #[cfg(test)]
@@ -166,6 +195,12 @@ mod tests {
             // move.w #value,register(a5)
             let moves = writes.into_iter().flat_map(|(value, register)| [0x3b7c, value, 2 * register]);
             super::disk(&moves.chain([0x60fe]).flat_map(u16::to_be_bytes).collect::<Vec<u8>>());
+        }
+
+        #[test]
+        fn file_systems_and_roms_never_panic(script in damaged(b"cd s\nexecute /a\nrun >nil: \"df0:a\" b ; c\n"), bytes in prop::collection::vec(any::<u8>(), 0..1500)) {
+            super::system(&script);
+            super::system(&bytes);
         }
 
         #[test]

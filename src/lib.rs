@@ -29,6 +29,7 @@ mod formats;
 pub mod fuzzing;
 mod gate;
 mod input;
+mod interrupt;
 #[doc(hidden)]
 pub mod measuring;
 mod output;

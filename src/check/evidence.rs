@@ -3,14 +3,16 @@
 use crate::bench::{Bench, Worker};
 use crate::formats::{Mismatch, Outcome, Results};
 use crate::gate::Key;
+use crate::interrupt;
+use crate::output::Kind;
 use crate::pool;
-use crate::report::files::{LAYOUT, ReportFiles, WAVES, write_extra};
+use crate::report::files::{LAYOUT, ReportFiles, WAVES, sheet_name, write_extra};
 use crate::report::html::Figures;
-use crate::report::waves;
-use crate::scene::Recording;
+use crate::report::{sheet, waves};
+use crate::scene::{Body, Recording, Scene};
 use cosim::Crash;
 use cosim::inspect::Comparison;
-use hdl::error::Result;
+use hdl::error::{OnFile, Result};
 use model::{Chip, Quirks};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -53,6 +55,23 @@ pub fn write(
         Ok(Some((outcome.key(), figure)))
     };
     pool::map(jobs, &failures, workers, write_one).into_iter().filter_map(Result::transpose).collect()
+}
+
+/// A contact sheet for each program but a test's script.
+pub fn write_sheets(files: &ReportFiles, scenes: &[&Scene], results: &Results, jobs: usize) -> Result<()> {
+    let Some(out) = &files.out else { return Ok(()) };
+    let write_one = |(): &mut (), scene: &&Scene| {
+        let outcomes = results.results.iter().filter(|outcome| outcome.scene == scene.name);
+        let notes = Vec::from_iter(outcomes.filter_map(|outcome| outcome.program.as_ref()));
+        match &scene.body {
+            Body::Program(program) if !notes.is_empty() && program.screenshot.is_none() && !interrupt::has_come() => {
+                let path = out.join(sheet_name(&scene.name));
+                write_extra(&path, Kind::Picture, sheet::png(program, &notes).or_cannot("write", &path)?)
+            }
+            _ => Ok(()),
+        }
+    };
+    pool::map(jobs, scenes, || (), write_one).into_iter().collect()
 }
 
 fn write_waves(

@@ -32,6 +32,9 @@ pub trait Monitor: Sync {
     /// A program has reached this frame.
     fn frame(&self, _scene: &str, _frame: i32) {}
 
+    /// The core has differed from the model in a program, which runs on.
+    fn difference(&self, _scene: &str, _place_and_cause: &str) {}
+
     /// A scene is done, with its name and status if this pass gives one.
     fn scene_done(&self, _verdict: Option<(&str, Status)>) {}
 

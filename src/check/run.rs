@@ -128,6 +128,7 @@ pub fn run_on(
             results.unneeded_baseline = baseline.unneeded(&results.results);
         }
     }
+    evidence::write_sheets(&request.files, &scenes, &results, request.jobs)?;
     let figures = evidence::write(&request.files, bench, &results, &grounds, request.jobs)?;
     Ok((results, figures))
 }

@@ -4,7 +4,7 @@ use super::Monitor;
 use super::agenda::Agenda;
 use super::evidence::Grounds;
 use crate::bench::{Bench, Worker};
-use crate::diagnose::Checked;
+use crate::diagnose::{Checked, Event};
 use crate::gate::{Key, Reference, Status, worst};
 use crate::reference::Source;
 use crate::report;
@@ -66,12 +66,18 @@ impl Session<'_> {
         if self.agenda.is_outdated() {
             return Err(Error::input("a source was saved during the run"));
         }
-        let mut checked = worker.check_watched(scene, self.targets, &|frame| self.monitor.frame(&scene.name, frame));
+        let mut checked = worker.check_watched(scene, self.targets, &|event| match event {
+            Event::Frame(frame) => self.monitor.frame(&scene.name, frame),
+            Event::Difference(text) => self.monitor.difference(&scene.name, text),
+        });
         let reference = self.source.map(|source| source.hold(old, worker, scene, &mut checked)).unwrap_or_default();
         let mut grounds = BTreeMap::new();
         for Checked { outcome, basis, .. } in &mut checked {
             if !matches!(outcome.status, Status::Pass | Status::Skipped | Status::Lost) {
-                outcome.reproduce = Some(reproduce(self.bench, &scene.argument(), scene.flags(), outcome.target));
+                // A mismatch in a single clip shows again when that clip runs alone.
+                let clip = basis.as_ref().map(|(recording, _)| recording).filter(|_| outcome.message.is_none());
+                let frames = clip.map(|clip| clip.first_clip().first_frame..clip.last_frame() + 1);
+                outcome.reproduce = Some(reproduce(self.bench, &scene.argument(), scene.flags(frames), outcome.target));
             }
             if let Some((recording, verdict)) = basis.take().filter(|_| outcome.status == Status::Mismatch) {
                 grounds.insert(outcome.key(), Grounds { recording, reference: verdict.reference });

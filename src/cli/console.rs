@@ -84,10 +84,15 @@ impl Progress {
         }
     }
 
+    /// Prints a line that stays.
+    pub fn say(&self, line: String) {
+        self.bar.suspend(|| inform(line));
+    }
+
     /// Counts a step. Its line stays only if it is `notable`.
     pub fn step(&self, notable: bool, line: String) {
         self.bar.inc(1);
-        if notable { self.bar.suspend(|| inform(line)) } else { self.show(&line) }
+        if notable { self.say(line) } else { self.show(&line) }
     }
 
     fn show(&self, line: &str) {

@@ -6,6 +6,7 @@ use crate::bench::{Bench, Designs};
 use crate::check::{self, Agenda, Finished, Request, Setup};
 use crate::formats::{Located, Results, Stamp};
 use crate::gate::{self, Extent, Plan, Reference, Status};
+use crate::interrupt;
 use crate::output::{self, Kind};
 use crate::reference::Source;
 use crate::report::{suspects, terminal};
@@ -16,12 +17,6 @@ use hdl::simulator::Builder;
 use model::{Chip, Quirk, Quirks};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
-
-static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
-
-/// The exit code of a process that Ctrl-C has ended.
-const INTERRUPTED: i32 = 130;
 
 /// Name the line of RTL that a failure comes from, and try to find the fix
 #[derive(clap::Args)]
@@ -130,12 +125,7 @@ fn failing_the_probe(request: &Request, terminal: &Terminal, cause: Error) -> Re
 }
 
 fn search(args: &Args, request: &Request, run: &Finished, goal: &Goal) -> Result<Located> {
-    // Without the handler, Ctrl-C simply ends the process.
-    let _ = ctrlc::set_handler(|| {
-        if IS_INTERRUPTED.swap(true, Ordering::Relaxed) {
-            std::process::exit(INTERRUPTED);
-        }
-    });
+    interrupt::catch();
     let progress = Progress::new(args.trials);
     let baseline = run.source.as_ref().and_then(Source::baseline);
     let locator = Locator {
@@ -148,7 +138,7 @@ fn search(args: &Args, request: &Request, run: &Finished, goal: &Goal) -> Result
         outcomes: &run.results.results,
         jobs: request.jobs,
         trials: args.trials,
-        is_stopped: &|| IS_INTERRUPTED.load(Ordering::Relaxed),
+        is_stopped: &interrupt::has_come,
         step: &|step| match step {
             Step::Doing(doing) => progress.announce(doing),
             Step::Planned(variants) => progress.restart(variants),

@@ -9,6 +9,7 @@ use crate::input::limits;
 use crate::scene::{self, Body, ProgramOptions, Scene, Written};
 use clap::ValueEnum;
 use cosim::Target;
+use cosim::host::Press;
 use hdl::error::Result;
 use hdl::simulator::Profile;
 use model::Quirk;
@@ -111,7 +112,7 @@ impl CoreArgs {
 
 #[derive(Clone, clap::Args)]
 pub struct SceneArgs {
-    /// A scene file, a program (.adf, executable, .uss, .retrosh), a folder of them, or a built-in name or glob;
+    /// A scene file, a program (.adf, .adz, executable, .uss, .retrosh), a folder of them, or a built-in name or glob;
     /// may be repeated [default: the built-in suite]
     #[arg(long, value_name = "S")]
     pub scene: Vec<String>,
@@ -141,9 +142,16 @@ pub struct ProgramArgs {
     /// Its video standard [default: pal]
     #[arg(long, ignore_case = true, help_heading = "For programs")]
     video: Option<VideoName>,
-    /// A program's first N frames, or frames A to B counted from 0 [default: those after the picture has settled]
+    /// A program's first N frames, or frames A to B counted from 0 [default: `check` follows its parts, and other
+    /// verbs take those after the picture has settled]
     #[arg(long, value_name = "N|A-B", value_parser = frames, help_heading = "For programs")]
     frames: Option<Range<i32>>,
+    /// Press left, right, fire or a key such as space or f1, or swap the disks, in that frame; may be repeated
+    #[arg(long, value_name = "WHAT@FRAME", help_heading = "For programs")]
+    press: Vec<Press>,
+    /// Boot from this Kickstart or AROS ROM; repeat it for an extended ROM
+    #[arg(long, value_name = "FILE", help_heading = "For programs")]
+    rom: Vec<PathBuf>,
 }
 
 fn frames(text: &str) -> Result<Range<i32>, String> {
@@ -165,6 +173,8 @@ impl ProgramArgs {
             chipset: self.chipset.map(Into::into),
             video: self.video.map(Into::into),
             frames: self.frames.clone(),
+            presses: self.press.clone(),
+            roms: self.rom.clone(),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::console::{self, Progress};
 use super::options::{CoreArgs, ProgramArgs};
-use crate::diagnose::Checked;
+use crate::diagnose::{Checked, Event};
 use crate::formats::Outcome;
 use crate::output;
 use crate::report::{count, terminal};
@@ -38,11 +38,13 @@ pub fn run(args: &Args) -> Result<u8> {
     let bench = args.core.bench(args.core.open()?)?;
     console::print(crate::report::header(&bench));
     let worker = bench.brief_worker();
-    let all = worker.check_watched(
-        &scene,
-        &bench.targets.keys().copied().collect(),
-        &Progress::new(1).of_frames(&scene.name),
-    );
+    let progress = Progress::new(1);
+    let all = worker.check_watched(&scene, &bench.targets.keys().copied().collect(), &|event| {
+        if let Event::Frame(frame) = event {
+            progress.of_frames(&scene.name)(frame);
+        }
+    });
+    drop(progress);
     let failures = all.iter().filter(|checked| checked.outcome.status.is_failure());
     let Some(checked) = failures.min_by_key(|checked| checked.outcome.target == Target::Chipset) else {
         let outcomes: Vec<Outcome> = all.into_iter().map(|checked| checked.outcome).collect();

@@ -1,7 +1,7 @@
 //! One scene on each target.
 
 use super::refute::Other;
-use super::{Depth, conclude, fit};
+use super::{Depth, OnEvent, conclude, fit};
 use crate::bench::{Run, Worker};
 use crate::formats::Outcome;
 use crate::gate::{self, Cut, Duty, Gap, Key, Observation};
@@ -10,7 +10,6 @@ use crate::scene::{Body, Recording, Scene};
 use cosim::compare::Difference;
 use cosim::dut::Dut;
 use cosim::golden::Stimulus;
-use cosim::host::OnFrame;
 use cosim::judge::{Verdict, judge_after};
 use cosim::{Crash, Target};
 use model::{Chips, Quirks};
@@ -26,12 +25,20 @@ pub struct Checked {
     pub outcome: Outcome,
     /// What the outcome's mismatch describes. Of a program, that may be one clip.
     pub basis: Option<(Recording, Verdict)>,
+    /// The first frame of each clip of a program in which the core differs from the model.
+    pub differing_clips: BTreeSet<i32>,
 }
 
 impl Checked {
     pub(super) fn without_run(scene: &str, target: Target, duty: Duty, observation: Option<Observation>) -> Self {
         let status = gate::rule(duty, observation.as_ref(), None, &Policy::default()).status;
-        Self { duty, observation, outcome: Outcome::new(scene, target, status, None), basis: None }
+        Self {
+            duty,
+            observation,
+            outcome: Outcome::new(scene, target, status, None),
+            basis: None,
+            differing_clips: BTreeSet::new(),
+        }
     }
 
     /// What the gate takes of these.
@@ -71,8 +78,8 @@ impl Worker<'_> {
     }
 
     /// Gives one result for each of `targets`, in their order, also for those that the core lacks.
-    pub fn check_watched(&self, scene: &Scene, targets: &BTreeSet<Target>, on_frame: OnFrame) -> Vec<Checked> {
-        self.check_targets(scene, targets, Quirks::NONE, on_frame)
+    pub fn check_watched(&self, scene: &Scene, targets: &BTreeSet<Target>, on_event: OnEvent) -> Vec<Checked> {
+        self.check_targets(scene, targets, Quirks::NONE, on_event)
     }
 
     /// `hint` is a guess at the causes.
@@ -108,7 +115,7 @@ impl Worker<'_> {
         scene: &Scene,
         targets: &BTreeSet<Target>,
         hint: Quirks,
-        on_frame: OnFrame,
+        on_event: OnEvent,
     ) -> Vec<Checked> {
         let mut all = Vec::new();
         let mut running = Vec::new();
@@ -132,7 +139,10 @@ impl Worker<'_> {
                     mismatch.about = written.description.clone();
                 }
             }
-            Body::Program(program) => all.extend(self.check_program(&scene.name, program, &running, hint, on_frame)),
+            Body::Program(program) if program.is_followed() => {
+                all.extend(self.check_parts(&scene.name, program, &running, hint, on_event))
+            }
+            Body::Program(program) => all.extend(self.check_program(&scene.name, program, &running, hint, on_event)),
         }
         all.sort_by_key(|checked| checked.outcome.target);
         all
@@ -148,7 +158,7 @@ impl Worker<'_> {
         recording: &Recording,
         targets: &[Target],
         mut hint: Quirks,
-        on_frame: OnFrame,
+        on_event: OnEvent,
     ) -> Vec<Checked> {
         let chips = recording.first_clip().chips;
         let mut all: Vec<Checked> = Vec::new();
@@ -166,7 +176,7 @@ impl Worker<'_> {
             } else if recording.is_one_clip() {
                 self.check_clip(name, recording.first_clip(), target, hint, before)
             } else {
-                self.check_clips(name, recording, target, hint, if all.is_empty() { on_frame } else { &|_| {} })
+                self.check_clips(name, recording, target, hint, if all.is_empty() { on_event } else { &|_| {} })
             };
             let checked = checked.unwrap_or_else(|crash| Checked::stopped(name, target, chips, crash));
             hint = hint.union(checked.outcome.named_quirks());
@@ -198,7 +208,8 @@ impl Worker<'_> {
             None => fit::fit_checked(&run, &mut verdict, (scene_policy, hint), &Other(self, target))?,
         }
         let checked = conclude(name, &run, self.depth(&run, &verdict), &verdict, &self.bench.policy())?;
-        Ok(Checked { basis: Some((clip.clone().into(), verdict)), ..checked })
+        let differing_clips = checked.outcome.mismatch.iter().map(|_| clip.first_frame).collect();
+        Ok(Checked { basis: Some((clip.clone().into(), verdict)), differing_clips, ..checked })
     }
 
     /// How much to find out about a verdict on `run`.

@@ -3,14 +3,15 @@
 //! That one run gives the verdict. Causes are sought in single clips, which both sides start afresh, because a search
 //! runs the model many times. They count only if they also reproduce the whole run.
 
-use super::{Checked, conclude};
+use super::{Checked, Event, OnEvent, conclude};
 use crate::bench::{Run, Worker};
-use crate::gate::{Cut, Departure, Gap, Observation};
+use crate::gate::{Cut, Departure, Gap, Observation, Status};
+use crate::interrupt;
 use crate::scene::Recording;
 use cosim::compare::{Comparator, Compared, Differences, mix};
 use cosim::dut::Dut;
 use cosim::golden::LineTrace;
-use cosim::host::{CLIP_FRAMES, OnFrame};
+use cosim::host::CLIP_FRAMES;
 use cosim::judge::judge_briefly;
 use cosim::{Crash, Target};
 use model::Quirks;
@@ -19,18 +20,20 @@ use std::num::NonZeroU64;
 use std::sync::Arc;
 
 /// One run of the core through every clip, beside the model with some quirks and the model without any.
-struct Scan {
-    compared: Compared,
+#[derive(Default)]
+pub(super) struct Scan {
+    pub compared: Compared,
     /// What differs from the model without quirks. The digest joins one for each clip.
-    all: Differences,
+    pub all: Differences,
+    pub differing_clips: BTreeSet<i32>,
     /// What differs from the model with them, and the first frames of the clips in which it does.
-    left: Differences,
-    wrong_clips: BTreeSet<i32>,
-    cut: Option<(Cut, String)>,
+    pub left: Differences,
+    pub wrong_clips: BTreeSet<i32>,
+    pub cut: Option<(Cut, String)>,
 }
 
 impl Scan {
-    fn of(run: &Run, quirks: Quirks, on_frame: OnFrame) -> Self {
+    fn of(run: &Run, quirks: Quirks, on_event: OnEvent) -> Self {
         let [mut plain, mut fitted] = [(); 2].map(|()| Comparator::new(run.chips().rgb_mask()));
         let mut plain_model = (!quirks.is_empty()).then(|| (run.model(Quirks::NONE), LineTrace::default()));
         let mut digests = BTreeMap::new();
@@ -43,7 +46,7 @@ impl Scan {
                 plain.found.digest = 0;
             }
             if line.row.frame >= 0 && line.row.line.0 == 0 {
-                on_frame(line.row.frame);
+                on_event(Event::Frame(line.row.frame));
             }
             let plain_line = match &mut plain_model {
                 Some((model, own)) => {
@@ -55,25 +58,28 @@ impl Scan {
             if !plain.line(plain_line, observed) {
                 digests.insert(clip, plain.found.digest);
             }
-            if !fitted.line(line, observed) {
-                wrong_clips.insert(clip);
+            if !fitted.line(line, observed) && wrong_clips.insert(clip) && !wrong_clips.contains(&(clip - CLIP_FRAMES))
+            {
+                on_event(Event::Difference(&format!("{} on {}", line.row, run.target())));
             }
-            true
+            !interrupt::has_come()
         });
         let cut = match ended {
             Err(Crash(cause)) => Some((Cut::Stopped, cause)),
+            Ok(_) if interrupt::has_come() => Some((Cut::Gap(Gap::Unsupported), interrupt::CAUSE.into())),
             Ok(unsupported) => {
                 let unsupported = plain_model.map_or(unsupported, |(model, _)| model.unsupported());
                 unsupported.map(|unsupported| (Cut::Gap(Gap::Unsupported), unsupported.to_string()))
             }
         };
+        let differing_clips = digests.keys().copied().collect();
         let all = Differences { digest: digests.into_values().reduce(mix).unwrap_or(0), ..plain.found };
-        Self { compared: plain.compared, all, left: fitted.found, wrong_clips, cut }
+        Self { compared: plain.compared, all, differing_clips, left: fitted.found, wrong_clips, cut }
     }
 }
 
 /// The quirks that a result rests on, and whether they account for all of it.
-fn explanation(checked: &Checked) -> (Quirks, bool) {
+pub(super) fn explanation(checked: &Checked) -> (Quirks, bool) {
     match checked.observation {
         Some(Observation::Differed(departure)) => (departure.quirks, departure.is_explained),
         _ => (Quirks::NONE, true),
@@ -87,12 +93,15 @@ impl Worker<'_> {
         recording: &Recording,
         target: Target,
         hint: Quirks,
-        on_frame: OnFrame,
+        on_event: OnEvent,
     ) -> Result<Checked, Crash> {
         let run = self.play(target, recording)?;
         let mut worst = self.check_clip(name, recording.first_clip(), target, hint, None)?;
         let (mut quirks, mut is_explained) = explanation(&worst);
-        let mut scan = Scan::of(&run, quirks, on_frame);
+        if worst.outcome.status == Status::Mismatch {
+            on_event(Event::Difference(&worst.outcome.in_a_line()));
+        }
+        let mut scan = Scan::of(&run, quirks, on_event);
 
         if is_explained && !scan.wrong_clips.is_empty() {
             let first_guess = quirks;
@@ -107,17 +116,17 @@ impl Worker<'_> {
                 if !is_whole || checked.outcome.status > worst.outcome.status {
                     worst = checked;
                 }
-                if !is_whole {
+                if !is_whole || interrupt::has_come() {
                     break;
                 }
             }
-            if is_explained && quirks != first_guess {
+            if is_explained && quirks != first_guess && !interrupt::has_come() {
                 scan = Scan::of(&run, quirks, &|_| {});
             }
         }
 
         let policy = self.bench.policy();
-        if is_explained && !scan.wrong_clips.is_empty() {
+        if is_explained && !scan.wrong_clips.is_empty() && !interrupt::has_come() {
             // What is left shows only after the frames before it.
             let verdict = judge_briefly(&run, policy.for_chips(run.chips()), quirks)?;
             worst = conclude(name, &run, self.depth(&run, &verdict), &verdict, &policy)?;
@@ -128,7 +137,7 @@ impl Worker<'_> {
     }
 
     /// One clip's result, made to speak of the whole run.
-    fn of_whole_run(&self, mut checked: Checked, quirks: Quirks, is_explained: bool, scan: Scan) -> Checked {
+    pub(super) fn of_whole_run(&self, mut checked: Checked, quirks: Quirks, is_explained: bool, scan: Scan) -> Checked {
         let policy = self.bench.policy();
         let observation = if is_explained && quirks.is_empty() {
             NonZeroU64::new(scan.compared.total()).map_or(Observation::NotRun(Gap::Unsupported), Observation::Matched)
@@ -138,6 +147,7 @@ impl Worker<'_> {
         };
         checked.observe(observation, &policy);
         checked.outcome.compared = scan.compared;
+        checked.differing_clips = scan.differing_clips;
         if let Some((clip, verdict)) = &mut checked.basis {
             verdict.bus_matches &= scan.all.transfers == 0 && scan.cut.is_none();
             let allowed = policy.for_chips(clip.first_clip().chips).quirks();

@@ -9,6 +9,7 @@ pub mod example;
 mod fit;
 pub mod likeness;
 mod outcome;
+mod parts;
 mod program;
 mod refute;
 mod registers;
@@ -26,6 +27,16 @@ use cosim::compare::Difference;
 use cosim::dut::Dut;
 use cosim::inspect::shape;
 use cosim::judge::{ScenePolicy, Verdict};
+
+/// What there is to tell while a program runs.
+#[derive(Clone, Copy)]
+pub enum Event<'a> {
+    Frame(i32),
+    /// Where the core has differed, and why.
+    Difference(&'a str),
+}
+
+pub type OnEvent<'a> = &'a (dyn Fn(Event) + Sync);
 
 /// How much is found out about a mismatch.
 #[derive(Clone, Copy)]

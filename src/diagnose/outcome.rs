@@ -113,6 +113,12 @@ impl Outcome {
         self.causes.iter().map(|quirk| quirk.name())
     }
 
+    /// The place, the target and the causes of a mismatch.
+    pub(crate) fn in_a_line(&self) -> String {
+        let place = self.mismatch.as_ref().map(|mismatch| mismatch.row.to_string()).unwrap_or_default();
+        format!("{place} on {}: {}", self.target, self.groups().join(", "))
+    }
+
     pub(crate) fn is_unexplained(&self) -> bool {
         self.status == Status::Mismatch && self.causes.is_empty()
     }

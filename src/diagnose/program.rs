@@ -1,6 +1,6 @@
 //! A program on each target: its frames, how it ended, and its screenshot.
 
-use super::Checked;
+use super::{Checked, Event, OnEvent};
 use crate::bench::Worker;
 use crate::formats::{DifferingPixels, ProgramNote, ScreenshotNote};
 use crate::gate::{Cut, Duty, Gap, Observation};
@@ -9,11 +9,19 @@ use crate::scene::{Program, Recording, Take};
 use cosim::Target;
 use cosim::compare::shows_a_picture;
 use cosim::golden::{Stimulus, Variant};
-use cosim::host::{Choice, Frames, Halt, OnFrame};
+use cosim::host::{CLIP_FRAMES, Choice, Frames, Halt};
 use cosim::judge::Recorded;
 use model::{Chip, Quirks};
+use std::collections::BTreeSet;
 
-const ONE_COLOR: &str = "the program shows nothing but one colour; --frames checks frames all the same";
+pub(super) const ONE_COLOR: &str = "the program shows nothing but one colour; --frames checks frames all the same";
+
+/// The first and the last frame of each unbroken run of the clips that begin with these frames.
+pub(super) fn stretches(clips: &BTreeSet<i32>, last_frame: i32) -> Vec<[i32; 2]> {
+    let firsts = Vec::from_iter(clips.iter().copied());
+    let runs = firsts.chunk_by(|clip, next| clip + CLIP_FRAMES == *next);
+    runs.map(|run| [run[0], last_frame.min(run[run.len() - 1] + CLIP_FRAMES - 1)]).collect()
+}
 
 impl Worker<'_> {
     /// Gives one result for each of `targets`, in their order.
@@ -23,7 +31,7 @@ impl Worker<'_> {
         program: &Program,
         targets: &[Target],
         hint: Quirks,
-        on_frame: OnFrame,
+        on_event: OnEvent,
     ) -> Vec<Checked> {
         let policy = self.bench.policy();
         let unsupported =
@@ -32,7 +40,7 @@ impl Worker<'_> {
         let first_asked = if let Frames::These(frames) = &program.frames { frames.start } else { i32::MAX };
         let on_the_way = |frame: i32| {
             if frame <= first_asked {
-                on_frame(frame);
+                on_event(Event::Frame(frame));
             }
         };
         let Take { recording, choice, has_settled_on_one_color, halt } = match program.record(&on_the_way) {
@@ -60,14 +68,18 @@ impl Worker<'_> {
             one_color: has_settled_on_one_color,
             screenshot,
             differing_pixels: None,
+            checked: vec![[recording.first_clip().first_frame, recording.last_frame()]],
+            differing: Vec::new(),
+            ending: None,
         };
 
         let mut all = Vec::new();
-        for mut checked in self.check_recording(name, &recording, targets, hint, on_frame) {
+        for mut checked in self.check_recording(name, &recording, targets, hint, on_event) {
             let script = script.as_ref().filter(|_| !self.brief && halt.is_none());
             let differing_pixels =
                 script.and_then(|(screenshot, clip)| self.differing_pixels(screenshot, &recording, clip, &checked));
-            checked.outcome.program = Some(ProgramNote { differing_pixels, ..note.clone() });
+            let differing = stretches(&checked.differing_clips, note.last_frame);
+            checked.outcome.program = Some(ProgramNote { differing_pixels, differing, ..note.clone() });
             all.push(match gap {
                 Some(cause) => unsupported(checked, cause),
                 None => checked,

@@ -3,7 +3,7 @@
 use super::without_retired;
 use cosim::Target;
 use cosim::compare::Compared;
-use cosim::host::Choice;
+use cosim::host::{Choice, Ending};
 use model::agnus::ChannelState;
 use model::{Chip, Line, Quirk, Row, Slot, X};
 use serde::{Deserialize, Serialize};
@@ -121,6 +121,13 @@ pub struct ProgramNote {
     pub screenshot: Option<ScreenshotNote>,
     /// For a script, on a target with a picture.
     pub differing_pixels: Option<DifferingPixels>,
+    /// The first and the last frame of each stretch that was checked, and of each that differs from the model.
+    #[serde(default)]
+    pub checked: Vec<[i32; 2]>,
+    #[serde(default)]
+    pub differing: Vec<[i32; 2]>,
+    /// Of a program that was followed.
+    pub ending: Option<Ending>,
 }
 
 /// How many hires pixels of a test's screenshot the core draws otherwise, in the last frame.

@@ -125,11 +125,32 @@ fn newly_wrong(
     target: Target,
     allowed: Quirks,
 ) -> Result<Option<Mismatch>, Crash> {
-    let recording: Recording = match &scene.body {
-        Body::Written(written) => written.stimulus.clone().into(),
-        Body::Program(program) => program.record(&|_| {}).map_err(|halt| Crash(halt.0))?.recording,
-    };
-    let since = Since { now: new.play(target, &recording)?, recording: &recording, before };
+    let of = |recording: Recording| newly_wrong_in(&recording, before, new, target, allowed);
+    match &scene.body {
+        Body::Written(written) => of(written.stimulus.clone().into()),
+        Body::Program(program) if program.is_followed() => {
+            let mut found = Ok(None);
+            let followed = program.for_each_part(&|_| {}, &mut |recording| {
+                found = of(recording);
+                matches!(found, Ok(None))
+            });
+            match (found, followed.halt) {
+                (Ok(None), Some(halt)) => Err(Crash(halt.0)),
+                (found, _) => found,
+            }
+        }
+        Body::Program(program) => of(program.record(&|_| {}).map_err(|halt| Crash(halt.0))?.recording),
+    }
+}
+
+fn newly_wrong_in(
+    recording: &Recording,
+    before: Before,
+    new: &Worker,
+    target: Target,
+    allowed: Quirks,
+) -> Result<Option<Mismatch>, Crash> {
+    let since = Since { now: new.play(target, recording)?, recording, before };
     let shown = differences(&since, &Recorded::default(), allowed)?;
     let verdict = Verdict { explained: false, reference: allowed, shown, ..Verdict::without_difference() };
     diagnose::mismatch(&since, new.depth(&since.now, &verdict), &verdict, new.bench.policy().for_chips(since.chips()))

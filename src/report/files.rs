@@ -17,12 +17,18 @@ const RESULTS: &str = "results.json";
 const PAGE: &str = "report.html";
 const SUMMARY: &str = "summary.md";
 const SARIF: &str = "suspects.sarif";
+const SHEET: &str = ".frames.png";
 
 /// The files of one failure's folder.
 pub const WAVES: (&str, Kind) = ("trace.vcd", Kind::Waves);
 pub const LAYOUT: (&str, Kind) = ("trace.gtkw", Kind::Source { comment: "[*]" });
 const EVIDENCE: [(&str, Kind); 5] =
     [("expected.png", Kind::Picture), ("actual.png", Kind::Picture), ("difference.png", Kind::Picture), WAVES, LAYOUT];
+
+/// The contact sheet of a program.
+pub fn sheet_name(scene: &str) -> String {
+    format!("{}{SHEET}", output::file_stem(scene))
+}
 
 /// Writes a file that a report can do without, unless one of the user's has its name.
 pub fn write_extra(path: &Path, kind: Kind, contents: impl AsRef<[u8]>) -> Result<()> {
@@ -79,6 +85,9 @@ impl ReportFiles {
         let Some(out) = self.out.as_ref().filter(|out| out.exists()) else { return Ok(()) };
         for entry in out.read_dir().or_cannot("read", out)? {
             let folder = entry.or_cannot("read", out)?.path();
+            if folder.to_string_lossy().ends_with(SHEET) {
+                output::remove(&folder, Kind::Picture)?;
+            }
             if Target::ALL.iter().any(|target| folder.extension().is_some_and(|ending| ending == target.name())) {
                 let files = EVIDENCE.map(|(name, kind)| (folder.join(name), kind));
                 let is_ours = files.iter().any(|(path, kind)| kind.is_kind_of(path));

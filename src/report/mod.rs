@@ -8,6 +8,7 @@ pub mod markdown;
 pub mod probe;
 pub mod programs;
 pub mod results;
+pub mod sheet;
 pub mod summary;
 pub mod suspects;
 pub mod terminal;

@@ -3,7 +3,8 @@
 use super::terminal::styled;
 use super::{count, printable};
 use crate::formats::{Outcome, ProgramNote, Results, ScreenshotNote};
-use crate::gate::worst;
+use crate::gate::{Status, worst};
+use cosim::host::{Choice, Ending};
 use std::cmp::Reverse;
 
 pub fn screenshot(note: &ScreenshotNote) -> String {
@@ -20,7 +21,27 @@ pub fn screenshot(note: &ScreenshotNote) -> String {
 
 fn frames(note: &ProgramNote) -> String {
     let plain = if note.one_color { "; the picture is of one colour" } else { "" };
-    format!("frames {} to {}, {}{plain}", note.first_frame, note.last_frame, note.choice.in_words())
+    let mut all = format!("frames {} to {}", note.first_frame, note.last_frame);
+    if note.choice == Choice::Parts {
+        all = format!("{} of {all}", note.checked.iter().map(|[first, last]| last + 1 - first).sum::<i32>());
+    }
+    let ending = match note.ending {
+        Some(Ending::Returned(frame)) => format!("; it ends in frame {frame}"),
+        Some(Ending::StandsStill(frame)) => format!("; its picture stands still from frame {frame} on"),
+        Some(Ending::WaitsForInput(frame)) => {
+            format!("; from frame {frame} on it waits for input, which `--press left@{}` would give", frame + 10)
+        }
+        Some(Ending::Runs) | None => String::new(),
+    };
+    format!("{all}, {}{plain}{ending}", note.choice.in_words())
+}
+
+fn differing_frames(outcome: &Outcome) -> Option<String> {
+    const MOST: usize = 8;
+    let all = &outcome.program.as_ref().filter(|_| outcome.status == Status::Mismatch)?.differing;
+    let mut named = Vec::from_iter(all.iter().take(MOST).map(|[first, last]| format!("{first}-{last}")));
+    named.extend((all.len() > MOST).then(|| format!("and {} more", all.len() - MOST)));
+    (!all.is_empty()).then(|| format!("{} differs in frames {}", outcome.target, named.join(", ")))
 }
 
 fn differing_pixels(outcome: &Outcome) -> Option<String> {
@@ -41,6 +62,7 @@ pub fn lines(results: &Results, most: usize) -> Vec<String> {
     programs.sort_by_key(|(outcomes, _)| Reverse(worst(outcomes.iter().map(Outcome::status))));
     let line = |&(outcomes, note): &(&[Outcome], &ProgramNote)| {
         let mut parts = vec![frames(note)];
+        parts.extend(outcomes.iter().rev().find_map(differing_frames));
         parts.extend(outcomes.iter().rev().find_map(differing_pixels));
         parts.extend(note.screenshot.iter().map(screenshot));
         let status = worst(outcomes.iter().map(Outcome::status));

@@ -5,6 +5,7 @@ mod copper_list;
 pub mod draft;
 pub mod import;
 mod listing;
+mod media;
 mod parse;
 mod program;
 pub mod random;
@@ -122,6 +123,17 @@ impl Scene {
         self.with_options(|options| options.chipset = Some(chipset))
     }
 
+    /// Boots a disk or an executable from a Kickstart or AROS ROM. A second call adds an extended ROM.
+    pub fn with_rom(self, path: impl AsRef<Path>) -> Result<Self, Error> {
+        self.with_options(|options| options.roms.push(path.as_ref().into()))
+    }
+
+    /// Gives a program a button or a key, written as for `--press`: `"left@200"`.
+    pub fn with_press(self, press: &str) -> Result<Self, Error> {
+        let press = press.parse().map_err(Error::input)?;
+        self.with_options(|options| options.presses.push(press))
+    }
+
     fn with_options(self, change: impl FnOnce(&mut ProgramOptions)) -> Result<Self> {
         let (Body::Program(program), Some(path)) = (&self.body, &self.path) else { return Ok(self) };
         let mut options = program.options.clone();
@@ -182,11 +194,13 @@ impl Scene {
         self.path.as_ref().map_or_else(|| self.name.clone(), |path| path.display().to_string())
     }
 
-    /// The flags that go with that.
-    pub(crate) fn flags(&self) -> Vec<String> {
+    /// The flags that go with that. A program gets `frames`, if they are given, in place of its own.
+    pub(crate) fn flags(&self, frames: Option<Range<i32>>) -> Vec<String> {
         match &self.body {
             Body::Written(_) => Vec::new(),
-            Body::Program(program) => program.options.flags(),
+            Body::Program(program) => {
+                ProgramOptions { frames: frames.or(program.options.frames.clone()), ..program.options.clone() }.flags()
+            }
         }
     }
 }

@@ -2,12 +2,13 @@
 //! takes no memory.
 
 use super::Written;
+use super::media::Media;
 use super::screenshot::Screenshot;
 use super::script::Script;
 use crate::input::{self, limits};
 use cosim::golden::Stimulus;
-use cosim::host::load::{Image, Kind};
-use cosim::host::{Clips, Computer, Frames, Halt, OnFrame};
+use cosim::host::load::{Image, Kind, Launch};
+use cosim::host::{Clips, Computer, Frames, Halt, OnFrame, Parts, Press};
 use hdl::error::{Error, OnFile, Result};
 use model::{Chipset, Video};
 use std::hash::{Hash, Hasher};
@@ -21,6 +22,8 @@ pub struct ProgramOptions {
     pub chipset: Option<Chipset>,
     pub video: Option<Video>,
     pub frames: Option<Range<i32>>,
+    pub presses: Vec<Press>,
+    pub roms: Vec<PathBuf>,
 }
 
 impl ProgramOptions {
@@ -34,7 +37,14 @@ impl ProgramOptions {
             ("--video", self.video.map(|video| video.name().to_string())),
             ("--frames", self.frames.as_ref().map(|frames| format!("{}-{}", frames.start, frames.end - 1))),
         ];
-        all.into_iter().filter_map(|(flag, value)| Some([flag.into(), value?])).flatten().collect()
+        let presses = self.presses.iter().map(|press| ("--press", Some(press.to_string())));
+        let roms = self.roms.iter().map(|rom| ("--rom", Some(rom.display().to_string())));
+        all.into_iter()
+            .chain(presses)
+            .chain(roms)
+            .filter_map(|(flag, value)| Some([flag.into(), value?]))
+            .flatten()
+            .collect()
     }
 }
 
@@ -42,10 +52,9 @@ impl ProgramOptions {
 pub struct Program {
     pub options: ProgramOptions,
     pub computer: Computer,
-    /// The disk, executable or savestate, and a hash of it.
-    file: PathBuf,
-    kind: Kind,
+    media: Media,
     digest: blake3::Hash,
+    presses: Vec<Press>,
     pub frames: Frames,
     /// What it needs and the host lacks.
     unsupported: Option<String>,
@@ -55,7 +64,7 @@ pub struct Program {
 
 impl Hash for Program {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        (self.computer, self.digest.as_bytes(), &self.frames, &self.unsupported).hash(hasher);
+        (self.computer, self.digest.as_bytes(), &self.frames, &self.presses, &self.unsupported).hash(hasher);
     }
 }
 
@@ -71,7 +80,9 @@ pub fn kind_of(path: &Path) -> Option<Kind> {
         std::fs::File::open(Some(path).filter(|path| path.is_file())?).ok()?.take(4).read_to_end(&mut start).ok()?;
         Kind::by_magic(&start)
     };
-    Kind::by_extension(&extension(path)).or_else(by_magic)
+    let ending = extension(path);
+    let ending = if ending == "gz" { extension(&path.with_extension("")) } else { ending };
+    Kind::by_extension(&ending).filter(|kind| *kind == Kind::Disk || !is_packed(path)).or_else(by_magic)
 }
 
 pub fn is_script(path: &Path) -> bool {
@@ -80,15 +91,8 @@ pub fn is_script(path: &Path) -> bool {
 
 /// True for an archive, or a disk in another format than ADF.
 pub fn is_packed(path: &Path) -> bool {
-    const ENDINGS: [&str; 12] = ["adz", "gz", "dms", "lha", "lzh", "lzx", "zip", "7z", "rar", "ipf", "hdf", "hdz"];
+    const ENDINGS: [&str; 11] = ["gz", "dms", "lha", "lzh", "lzx", "zip", "7z", "rar", "ipf", "hdf", "hdz"];
     ENDINGS.contains(&extension(path).as_str())
-}
-
-fn read_image(file: &Path, kind: Kind) -> Result<(Image, blake3::Hash)> {
-    let limit = if kind == Kind::Savestate { limits::SAVESTATE_BYTES } else { limits::PROGRAM_BYTES };
-    let bytes = input::read_bytes(file, limit)?;
-    let image = kind.parse(&bytes).map_err(|cause| Error::input(format!("{}: {cause}", file.display())))?;
-    Ok((image, blake3::hash(&bytes)))
 }
 
 /// The suite copies each disk to the path that its script names. So the disk is the one of that
@@ -127,8 +131,9 @@ impl Program {
             None if is_packed(path) => return Ok(Some(Self::packed(path, options))),
             None => return Ok(None),
         };
-        let (image, digest) = read_image(&file, kind)?;
-        let computer = match (&script, &image) {
+        let media = Media::new(file, kind, &options.roms);
+        let (launch, digest) = media.read()?;
+        let computer = match (&script, &launch.image) {
             (Some(script), _) => script.computer,
             (None, Image::Savestate(savestate)) => savestate.computer,
             _ => options.computer(),
@@ -137,9 +142,9 @@ impl Program {
         Ok(Some(Self {
             options: options.clone(),
             computer,
-            file,
-            kind,
+            media,
             digest,
+            presses: options.presses.iter().chain(script.iter().flat_map(|script| &script.presses)).copied().collect(),
             frames: options.frames.clone().map_or(Frames::Settled { deadline }, Frames::These),
             screenshot: script.as_ref().map(|script| Screenshot::of(path, script)),
             unsupported: script.and_then(|script| script.unsupported),
@@ -151,8 +156,8 @@ impl Program {
         Self {
             options: options.clone(),
             computer: options.computer(),
-            file: path.into(),
-            kind: Kind::Disk,
+            media: Media::new(path.into(), Kind::Disk, &[]),
+            presses: Vec::new(),
             digest: blake3::hash(path.as_os_str().as_encoded_bytes()),
             frames: Frames::Settled { deadline: None },
             unsupported: Some(format!(
@@ -163,25 +168,34 @@ impl Program {
         }
     }
 
-    pub fn file(&self) -> &Path {
-        &self.file
-    }
-
     pub fn files(&self) -> Vec<&Path> {
         let screenshot = self.screenshot.as_ref().and_then(|screenshot| screenshot.file.as_deref());
-        [self.file()].into_iter().chain(screenshot).collect()
+        self.media.files().chain(screenshot).collect()
+    }
+
+    fn launch(&self) -> Result<Launch, Halt> {
+        if let Some(unsupported) = &self.unsupported {
+            return Err(Halt(unsupported.clone()));
+        }
+        match self.media.read() {
+            Ok((launch, digest)) if digest == self.digest => Ok(Launch { presses: self.presses.clone(), ..launch }),
+            Ok(_) => Err(Halt(format!("{} has changed since the run began", self.media.file.display()))),
+            Err(cause) => Err(Halt(cause.to_string())),
+        }
     }
 
     /// Starts the program, and runs it ahead to its frames.
     pub fn start<'a>(&self, on_frame: OnFrame<'a>) -> Result<Clips<'a>, Halt> {
-        if let Some(unsupported) = &self.unsupported {
-            return Err(Halt(unsupported.clone()));
-        }
-        match read_image(&self.file, self.kind) {
-            Ok((image, digest)) if digest == self.digest => Clips::start(image, self.computer, &self.frames, on_frame),
-            Ok(_) => Err(Halt(format!("{} has changed since the run began", self.file.display()))),
-            Err(cause) => Err(Halt(cause.to_string())),
-        }
+        Clips::start(self.launch()?, self.computer, &self.frames, on_frame)
+    }
+
+    /// True if a check follows it through its parts. A script and a savestate say by themselves which frames matter.
+    pub fn is_followed(&self) -> bool {
+        matches!(self.frames, Frames::Settled { .. }) && self.screenshot.is_none() && self.media.kind != Kind::Savestate
+    }
+
+    pub fn follow<'a>(&self, on_frame: OnFrame<'a>) -> Result<Parts<'a>, Halt> {
+        Parts::start(self.launch()?, self.computer, on_frame)
     }
 
     /// Each clip as a scene. Where there are several, their names end with their first frames.

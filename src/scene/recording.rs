@@ -1,8 +1,9 @@
 //! What a scene puts the chips through: one written program, or the clips of a program.
 
 use super::Program;
+use crate::interrupt;
 use cosim::golden::{Playback, Stimulus, Variant, first_unsupported};
-use cosim::host::{Choice, Frames, Halt, OnFrame};
+use cosim::host::{Choice, Ending, Frames, Halt, OnFrame};
 use model::{Line, Row};
 use std::ops::Range;
 use std::sync::Arc;
@@ -27,6 +28,15 @@ pub struct Take {
     pub choice: Choice,
     pub has_settled_on_one_color: bool,
     /// Why the recording ends before the chosen frames do.
+    pub halt: Option<Halt>,
+}
+
+/// How following a program has gone.
+#[derive(Default)]
+pub struct Followed {
+    pub frames: i32,
+    pub ending: Option<Ending>,
+    /// The first reason why something that should have been checked was not.
     pub halt: Option<Halt>,
 }
 
@@ -61,6 +71,13 @@ fn safely_before(row: Row, lines_in_a_field: u16) -> Row {
 }
 
 impl Recording {
+    /// As much of a clip as the model can follow, and why that is not all.
+    pub fn of_clip(clip: Stimulus) -> (Option<Self>, Option<Halt>) {
+        let mut recording = Self { kept: Vec::new(), rest: None, end: Row::default() };
+        let halt = recording.add(clip);
+        ((!recording.kept.is_empty()).then_some(recording), halt)
+    }
+
     /// Adds as much of the next clip as the model can follow, and says why if that is not all.
     fn add(&mut self, clip: Stimulus) -> Option<Halt> {
         let unsupported = first_unsupported(&clip);
@@ -105,10 +122,34 @@ impl Recording {
 }
 
 impl Program {
-    fn with_frames(&self, frames: Range<i32>) -> Self {
+    pub fn with_frames(&self, frames: Range<i32>) -> Self {
         let mut program = self.clone();
         program.frames = Frames::These(frames);
         program
+    }
+
+    /// Follows the program, and gives `visit` each clip that is to be checked, until that returns false.
+    pub fn for_each_part(&self, on_frame: OnFrame, visit: &mut dyn FnMut(Recording) -> bool) -> Followed {
+        let mut parts = match self.follow(on_frame) {
+            Ok(parts) => parts,
+            Err(halt) => return Followed { halt: Some(halt), ..Followed::default() },
+        };
+        let mut first_halt = None;
+        while let Some(next) = parts.advance() {
+            let (recording, halt) = match next {
+                Ok(clip) => clip.map(Recording::of_clip).unwrap_or_default(),
+                Err(halt) => (None, Some(halt)),
+            };
+            first_halt = first_halt.or(halt);
+            if interrupt::has_come() {
+                first_halt = Some(Halt(interrupt::CAUSE.into()));
+                break;
+            }
+            if recording.is_some_and(|recording| !visit(recording)) {
+                break;
+            }
+        }
+        Followed { frames: parts.frames, ending: parts.ending, halt: first_halt }
     }
 
     /// Runs the program through its frames. It is an error only if not even the first line can be compared.
@@ -121,6 +162,7 @@ impl Program {
             && let Some(next) = clips.next()
         {
             halt = match next {
+                _ if interrupt::has_come() => Some(Halt(interrupt::CAUSE.into())),
                 Ok(clip) => recording.add(clip),
                 Err(cause) => {
                     // The whole frames just before a halt are in no finished clip.

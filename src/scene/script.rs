@@ -1,7 +1,7 @@
 //! A vAmigaTS test script (.retrosh, formerly .ini): the machine, the disk, and when the screenshot is taken.
 
 use crate::input::limits;
-use cosim::host::{Computer, KIB, MAX_FAST_BYTES, MAX_SLOW_BYTES, Processor};
+use cosim::host::{Computer, Control, KIB, MAX_FAST_BYTES, MAX_SLOW_BYTES, Press, Processor};
 use hdl::error::excerpt;
 use model::{Chipset, Video};
 use std::ops::Range;
@@ -13,6 +13,7 @@ pub struct Script {
     pub disk: String,
     /// How many frames it waits in all, if it does.
     pub frames: Option<i32>,
+    pub presses: Vec<Press>,
     /// The columns and lines that the screenshot shows. A column is a hires pixel.
     pub cutout: Option<[Range<u16>; 2]>,
     /// The name that the screenshot is saved under.
@@ -88,11 +89,17 @@ struct Reading {
     disk: Option<String>,
     seconds: u32,
     frames: u32,
+    presses: Vec<Press>,
     cutout: Option<[Range<u16>; 2]>,
     screenshot: Option<String>,
 }
 
 impl Reading {
+    fn frames_waited(&self) -> i32 {
+        let rate = if self.computer.is_some_and(|computer| computer.chips.video == Video::Ntsc) { 60 } else { 50 };
+        self.seconds.saturating_mul(rate).saturating_add(self.frames).min(limits::FRAMES as u32) as i32
+    }
+
     fn follow(&mut self, line: &str) -> Result<(), Fault> {
         let lower = line.to_lowercase();
         let words: Vec<&str> = lower.split_whitespace().collect();
@@ -113,6 +120,9 @@ impl Reading {
             ["wait", count, "frame" | "frames"] => {
                 self.frames = self.frames.saturating_add(number(count, most_frames)?)
             }
+            ["keyboard", "press", code] => self
+                .presses
+                .push(Press { control: Control::Key(number(code, 0x7f)? as u8), frame: self.frames_waited() }),
             ["screenshot", "set", "cutout", a, b, c, d] => self.cutout = Some(cutout([a, b, c, d])?),
             ["screenshot", "save", _, ..] => self.screenshot = Some(name()),
             ["regression" | "wait" | "screenshot", ..] => {
@@ -147,11 +157,10 @@ impl Script {
             }
         }
         let computer = reading.computer.ok_or_else(|| format!("{file}: the script has no `regression setup` line"))?;
-        let disk = reading.disk.ok_or_else(|| format!("{file}: the script has no `regression run` line"))?;
-        let rate = if computer.chips.video == Video::Pal { 50 } else { 60 };
-        let frames = reading.seconds.saturating_mul(rate).saturating_add(reading.frames).min(limits::FRAMES as u32);
-        let frames = Some(frames as i32).filter(|&frames| frames > 0);
-        Ok(Self { computer, disk, frames, cutout: reading.cutout, screenshot: reading.screenshot, unsupported })
+        let frames = Some(reading.frames_waited()).filter(|&frames| frames > 0);
+        let Reading { disk, presses, cutout, screenshot, .. } = reading;
+        let disk = disk.ok_or_else(|| format!("{file}: the script has no `regression run` line"))?;
+        Ok(Self { computer, disk, frames, presses, cutout, screenshot, unsupported })
     }
 }
 

@@ -1,5 +1,6 @@
 //! Turns `--scene` arguments into scenes: files, folders, built-in names and globs.
 
+use super::media::second_disk_of;
 use super::program::{is_packed, is_script, kind_of};
 use super::{ProgramOptions, Scene, Written};
 use crate::input;
@@ -135,6 +136,8 @@ fn is_test_script(path: &Path) -> bool {
 fn load_all(mut paths: Vec<PathBuf>, options: &ProgramOptions) -> Result<Vec<Scene>> {
     paths.retain(|path| !file_name(path).starts_with('.') && !path.is_dir());
     paths.retain(|path| is_scene_file(path) || is_test_script(path) || kind_of(path).is_some() || is_packed(path));
+    let second_disks = HashSet::<PathBuf>::from_iter(paths.iter().filter_map(|path| second_disk_of(path)));
+    paths.retain(|path| !second_disks.contains(path) || Scene::load_with(path, options).is_ok());
     paths.sort();
     let mut scenes = paths.iter().map(|path| Scene::load_with(path, options)).collect::<Result<Vec<Scene>>>()?;
     let scripts = scenes.iter().filter(|scene| scene.path.as_deref().is_some_and(is_script));

@@ -17,7 +17,7 @@ pub fn failing_frames(worker: &Worker, program: &Program, failure: &Outcome) -> 
     let hint = failure.causes.iter().copied().collect();
     let groups = failure.groups();
     let mut program = program.clone();
-    attempts.into_iter().chain(std::iter::once(note.first_frame..note.last_frame + 1)).find_map(|frames| {
+    attempts.into_iter().chain(note.checked.iter().map(|&[first, last]| first..last + 1)).find_map(|frames| {
         program.frames = Frames::These(frames);
         program.start(&|_| {}).ok()?.flatten().find_map(|clip| {
             let draft = Draft::of_fetched(&clip);

@@ -1,11 +1,10 @@
 //! Holds the model, and all that `evidence.toml` says, to the stored witnesses.
 
-use cosim::golden::Part;
 use super::witnesses::{Stored, names};
 use crate::policy::evidence::{Side, Testimony, Witness};
 use crate::policy::{Evidence, Severity, Witnessed};
 use crate::scene::built_in;
-use cosim::golden::{Expected, ModelRun, Variant};
+use cosim::golden::{Expected, ModelRun, Part, Variant};
 use cosim::judge::can_tell_apart;
 use model::{Quirk, Quirks};
 use std::collections::BTreeSet;
@@ -61,7 +60,8 @@ fn every_quirk_that_can_fail_a_core_is_refuted_by_a_witness_that_the_model_repro
     let is_refuted = |quirk: Quirk, evidence: &Evidence| {
         stored(&evidence.model).any(|(_, seen)| seen.is_reproduced(Quirks::NONE) && !seen.is_reproduced(quirk.into()))
     };
-    let failing = current().filter(|(quirk, evidence)| quirk.severity() == Severity::Departure && !is_about_sync(evidence));
+    let failing =
+        current().filter(|(quirk, evidence)| quirk.severity() == Severity::Departure && !is_about_sync(evidence));
     assert_none(failing.filter(|&(quirk, evidence)| !is_refuted(quirk, evidence)).map(|(quirk, _)| quirk));
 }
 

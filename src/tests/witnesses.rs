@@ -1,18 +1,12 @@
 //! The observations and emulator pictures in `tests/witnesses`, for the tests.
 
-use std::collections::BTreeMap;
-use cosim::golden::ModelRun;
-use cosim::golden::Variant;
-use cosim::golden::LineTrace;
-use cosim::golden::Expected;
-use cosim::golden::first_unsupported;
-use model::Source;
 use crate::policy::evidence::Witness;
 use crate::scene::Scene;
-use cosim::golden::Stimulus;
-use cosim::picture::{COLUMNS, Rendering, render};
-use model::Quirks;
+use cosim::golden::{Expected, LineTrace, ModelRun, Stimulus, Variant, first_unsupported};
+use cosim::picture::{COLUMNS, render};
+use model::{Quirks, Source};
 use serde_json::Value;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 fn path(name: &str, suffix: &str) -> PathBuf {

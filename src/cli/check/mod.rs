@@ -10,6 +10,8 @@ pub use args::{Args, RunArgs};
 pub use monitor::Terminal;
 
 use crate::check::{self, Agenda, Finished};
+use crate::interrupt;
+use crate::scene::Body;
 use hdl::error::Result;
 
 pub fn run(args: &Args) -> Result<u8> {
@@ -19,6 +21,9 @@ pub fn run(args: &Args) -> Result<u8> {
 
 fn once(args: &Args, agenda: &Agenda) -> Result<u8> {
     let request = args.request()?;
+    if !args.watch && request.scenes.iter().any(|scene| matches!(scene.body, Body::Program(_))) {
+        interrupt::catch();
+    }
     let terminal = Terminal::new(args.run.report.verbose, args.watch);
     let Finished { results, figures, bench, .. } = check::run(&request, agenda, &terminal)?;
     if args.coverage {

@@ -46,6 +46,15 @@ impl Monitor for Terminal {
         self.show(|progress| progress.of_frames(scene)(frame));
     }
 
+    fn difference(&self, scene: &str, place_and_cause: &str) {
+        let line = format!(
+            "{}  {}",
+            terminal::styled(Status::Mismatch, "differs"),
+            printable(&format!("{scene}: {place_and_cause}"))
+        );
+        self.show(|progress| progress.say(line));
+    }
+
     fn scene_done(&self, verdict: Option<(&str, Status)>) {
         let Some((scene, status)) = verdict else { return self.show(Progress::tick) };
         let line = format!("{} {}", terminal::styled(status, format!("{:8}", status.name())), printable(scene));

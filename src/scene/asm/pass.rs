@@ -30,6 +30,8 @@ pub struct Pass<'a> {
     pub(super) ended: bool,
     /// `mexit` has been met, and its macro has not yet been left.
     leaves_macro: bool,
+    /// REPTN, which is −1 outside any `rept`.
+    turn: i64,
     lines: usize,
     pub(super) bytes: usize,
 }
@@ -55,6 +57,7 @@ impl<'a> Pass<'a> {
             folders: Vec::new(),
             ended: false,
             leaves_macro: false,
+            turn: -1,
             lines: 0,
             bytes: 0,
         }
@@ -129,10 +132,12 @@ impl<'a> Pass<'a> {
                     let body = self.body(line, &mut rest, &["rept"], &["endr"])?.0;
                     let turns = self.value(line, first).max(0);
                     self.spend_lines(line, usize::try_from(turns).unwrap_or(usize::MAX), 0)?;
+                    let outer_turn = self.turn;
                     for turn in 0..turns {
-                        self.symbols.set("REPTN", turn);
+                        self.set_turn(turn);
                         self.block(body, depth + 1)?;
                     }
+                    self.set_turn(outer_turn);
                 }
                 "include" => self.include(line, first, depth)?,
                 name if self.is_macro(name) => self.call(line, &statement, (name, ""), depth)?,
@@ -154,6 +159,11 @@ impl<'a> Pass<'a> {
             lines = rest;
         }
         Ok(())
+    }
+
+    fn set_turn(&mut self, turn: i64) {
+        self.turn = turn;
+        self.symbols.set("REPTN", turn);
     }
 
     fn include(&mut self, line: &SourceLine, file: &str, depth: usize) -> Result<()> {

@@ -36,7 +36,7 @@ pub fn parse(line: &str, dialect: Dialect, is_macro: impl Fn(&str) -> bool) -> S
     let labels_data = word(rest).0.split_once('.').is_some_and(|_| is_directive(word(rest).0));
     let starts_line = !line.starts_with(char::is_whitespace);
     let labelled = rest.starts_with(':') || defines || (starts_line && (labels_data || !is_directive(first)));
-    let (label, (directive, rest)) = if labelled && !first.is_empty() {
+    let (label, (directive, mut rest)) = if labelled && !first.is_empty() {
         (Some(first), word(rest.trim_start_matches(':')))
     } else {
         (None, (first, rest))
@@ -44,7 +44,18 @@ pub fn parse(line: &str, dialect: Dialect, is_macro: impl Fn(&str) -> bool) -> S
     if directive.is_empty() && rest.trim_start().starts_with('*') {
         return Statement { label, ..Statement::default() };
     }
+    if directive.eq_ignore_ascii_case("include")
+        && let Some(name) = quoted_start(rest.trim_start())
+    {
+        rest = name;
+    }
     Statement { label, directive: directive.to_lowercase(), operands: operands(rest, dialect) }
+}
+
+/// The string that `text` begins with, in its quotes.
+fn quoted_start(text: &str) -> Option<&str> {
+    let quote = text.chars().next().filter(|first| matches!(first, '"' | '\''))?;
+    Some(&text[..text[1..].find(quote)? + 2])
 }
 
 fn word(text: &str) -> (&str, &str) {

@@ -4,12 +4,13 @@ use super::Computer;
 use super::audio::Audio;
 use super::cia::{self, Cia};
 use super::floppy::Floppy;
+use super::input::{Control, Input, Press};
 use super::interrupts::{Interrupts, Request};
-use super::load::disk::Disk;
 use super::memory::{Memory, Place};
 use super::port::CpuPort;
 use super::record::Recorder;
 use super::settle::Impression;
+use super::survey::Survey;
 use crate::golden::{LineTrace, ModelRun, Stimulus};
 use model::agnus::Agnus;
 use model::denise::Denise;
@@ -41,6 +42,9 @@ pub struct Board {
     pub cias: [Cia; 2],
     pub audio: Audio,
     pub floppy: Floppy,
+    pub input: Input,
+    /// Of the frame so far.
+    pub survey: Survey,
     pub port: CpuPort,
     pub adkcon: u16,
     /// The number of the slot that comes next, from the start.
@@ -57,7 +61,7 @@ pub struct Board {
 
 impl Board {
     /// A board at the start of frame 0, whose chips have had the writes of `setup`.
-    pub fn new(computer: Computer, setup: Vec<(Reg, u16)>, disk: Option<Disk>) -> Self {
+    pub fn new(computer: Computer, setup: Vec<(Reg, u16)>) -> Self {
         let stimulus = Stimulus { setup, ..Stimulus::new(computer.chips) };
         let (agnus, denise) = ModelRun::set_up(&stimulus);
         Self {
@@ -72,7 +76,9 @@ impl Board {
             interrupts: Interrupts::default(),
             cias: Default::default(),
             audio: Audio::default(),
-            floppy: Floppy::new(disk),
+            floppy: Floppy::new(),
+            input: Input::default(),
+            survey: Survey::default(),
             port: CpuPort::new(computer.processor),
             adkcon: 0,
             now: 0,
@@ -109,6 +115,9 @@ impl Board {
             self.line.bus.push(transfer);
         }
         self.recorder.follow(&transfer, slot, &self.agnus);
+        if transfer.is_write() {
+            self.survey.see(&transfer, self.line.row.line, slot);
+        }
         if let Some((address, word)) = transfer.store() {
             self.store(Place::Chip(self.memory.chip_address(address)), word);
         }
@@ -182,6 +191,7 @@ impl Board {
         if self.denise.is_some() {
             self.impression.add(&self.line);
         }
+        self.survey.end_line(&self.recorder.registers);
         self.turn_disk();
         self.audio.end_line(&mut self.interrupts, self.now);
         self.cias[1].count_event();
@@ -191,10 +201,23 @@ impl Board {
         self.line.reads.clear();
         self.drawn = Slot(0);
         if self.line.row.line == Line(0) {
+            self.impression.survey = std::mem::take(&mut self.survey);
             self.impressions.push_back(self.impression.finish(&self.memory));
+            self.follow_presses();
             self.recorder.begin_frame(&self.agnus, &self.memory.chip);
             self.cias[0].count_event();
             self.interrupts.raise(Request::VERTICAL_BLANK, self.now);
+        }
+    }
+
+    pub fn follow_presses(&mut self) {
+        let frame = self.frame();
+        if let Some(byte) = self.input.key_byte(frame) {
+            self.cias[0].serial = byte;
+            self.cias[0].flags |= cia::SERIAL;
+        }
+        if self.input.presses.contains(&Press { control: Control::Swap, frame }) {
+            self.floppy.swap_disks();
         }
     }
 

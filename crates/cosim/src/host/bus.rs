@@ -2,6 +2,7 @@
 
 use super::board::{Board, E_CLOCK_SLOTS};
 use super::cia;
+use super::input::Control;
 use super::memory::{Bank, Place, missing_rom};
 use super::port::CACHE_ENTRIES;
 use m68k::AddressBus;
@@ -89,16 +90,30 @@ impl Board {
             match value {
                 _ if address >> select & 1 != 0 => {}
                 Some(value) => self.cias[cia].write(register, value.to_be_bytes()[lane]),
-                None => bytes[lane] = self.cias[cia].read(register, if cia == 0 { self.floppy.status() } else { 0xff }),
+                None => {
+                    bytes[lane] = {
+                        let inputs = if cia == 0 { self.port_a_inputs() } else { 0xff };
+                        self.survey.polls_input |= cia == 0 && matches!(register, cia::PRA | cia::SDR);
+                        self.survey.awaits_time |= (cia::TIMERS..cia::SDR).contains(&register);
+                        self.cias[cia].read(register, inputs)
+                    }
+                }
             }
         }
         if value.is_some() && matches!(register, cia::PRB | cia::DDRB) {
             self.floppy.write_control(self.cias[1].pins(1, 0xff));
         }
+        self.memory.has_overlay &= self.cias[0].pins(0, 0xff) & 1 != 0;
         self.follow_cias();
         self.pass(1);
         self.port.spent_clocks += CYCLE_CLOCKS;
         u16::from_be_bytes(bytes)
+    }
+
+    /// The drives' lines, and two buttons. All are active low.
+    fn port_a_inputs(&self) -> u8 {
+        let held = |control: Control| u8::from(self.input.is_held(control, self.frame()));
+        self.floppy.status() & !(held(Control::LeftButton) << 6 | held(Control::Fire) << 7)
     }
 
     /// A cycle that the chips have no part in. The 68020's own counts of clocks include it.
@@ -122,11 +137,11 @@ impl Board {
                 self.chip_cycle(self.for_agnus_and_denise(reg, None), |board| board.read_register(reg))
             }
             Place::Cias => self.cia_cycle(address, None),
-            Place::Rom => {
+            Place::Rom(_) if self.memory.rom.is_none() => {
                 self.give_up(missing_rom(address));
                 0
             }
-            place @ (Place::Ram(..) | Place::Nothing) => {
+            place => {
                 self.free_cycle();
                 self.memory.get(place)
             }
@@ -151,7 +166,7 @@ impl Board {
                 word
             }),
             Place::Cias => self.cia_cycle(address, Some(word)),
-            Place::Ram(..) | Place::Rom | Place::Nothing => {
+            _ => {
                 self.free_cycle();
                 store(self)
             }
@@ -222,6 +237,14 @@ impl AddressBus for Board {
     fn read_immediate_long(&mut self, address: u32) -> u32 {
         u32::from(self.read_immediate_word(address)) << 16
             | u32::from(self.read_immediate_word(address.wrapping_add(2)))
+    }
+
+    fn reset_devices(&mut self) {
+        if self.memory.rom.is_some() {
+            self.memory.reset();
+            self.cias = Default::default();
+            self.interrupts = Default::default();
+        }
     }
 
     fn sync(&mut self, clocks: u32) {

@@ -1,13 +1,13 @@
-//! An 8520 CIA: two ports, two timers and the event counter. Nothing comes in on the serial port.
+//! An 8520 CIA: two ports, two timers, the event counter and the serial register.
 
 /// The registers, by bits 11:8 of their address.
 pub const PRA: usize = 0;
 pub const PRB: usize = 1;
 pub const DDRA: usize = 2;
 pub const DDRB: usize = 3;
-const TIMERS: usize = 4;
+pub const TIMERS: usize = 4;
 const EVENTS: usize = 8;
-const SDR: usize = 12;
+pub const SDR: usize = 12;
 pub const ICR: usize = 13;
 const CRA: usize = 14;
 const CRB: usize = 15;
@@ -22,6 +22,7 @@ const SETS_ALARM: u8 = 1 << 7;
 
 /// Bits of ICR. Those of the timers are 0 and 1.
 const ALARM: u8 = 1 << 2;
+pub const SERIAL: u8 = 1 << 3;
 pub const FLAG: u8 = 1 << 4;
 
 #[derive(Clone, Copy, Debug)]

@@ -2,7 +2,8 @@
 
 use super::Computer;
 use super::cpu::{Halt, Host};
-use super::load::Image;
+use super::input::HELD_FRAMES;
+use super::load::{Image, Launch};
 use super::settle::{Ending, Impression, Settling};
 use crate::golden::Stimulus;
 use serde::{Deserialize, Serialize};
@@ -33,6 +34,7 @@ pub enum Choice {
     Settled,
     Moving,
     Gone,
+    Parts,
 }
 
 impl Choice {
@@ -42,14 +44,17 @@ impl Choice {
             Self::Start => "from the savestate on",
             Self::Settled => "after the picture settled",
             Self::Moving => "of a picture that kept changing",
+            Self::Parts => "wherever the display's set-up is new",
             Self::Gone => "the last that showed a picture",
         }
     }
 }
 
 pub struct Clips<'a> {
-    image: Image,
-    host: Host,
+    launch: Launch,
+    pub(super) host: Host,
+    /// Of the frames of the last clip.
+    pub(super) impressions: Vec<Impression>,
     pub frames: Range<i32>,
     pub choice: Choice,
     /// The run ahead has ended on a picture of one colour.
@@ -61,11 +66,21 @@ pub struct Clips<'a> {
 }
 
 impl<'a> Clips<'a> {
-    pub fn start(image: Image, computer: Computer, frames: &Frames, on_frame: OnFrame<'a>) -> Result<Self, Halt> {
-        let host = Host::boot(&image, computer)?;
+    pub fn start(launch: Launch, computer: Computer, frames: &Frames, on_frame: OnFrame<'a>) -> Result<Self, Halt> {
+        let host = Host::boot(&launch, computer)?;
         let choice = Choice::Asked;
-        let mut clips = Self { image, host, frames: 0..0, choice, is_plain: false, seen: 0, next_frame: 0, on_frame };
-        (clips.frames, clips.choice) = match (frames, &clips.image) {
+        let mut clips = Self {
+            launch,
+            host,
+            impressions: Vec::new(),
+            frames: 0..0,
+            choice,
+            is_plain: false,
+            seen: 0,
+            next_frame: 0,
+            on_frame,
+        };
+        (clips.frames, clips.choice) = match (frames, &clips.launch.image) {
             (Frames::These(frames), _) => (frames.clone(), Choice::Asked),
             (Frames::Settled { .. }, Image::Savestate(_)) => (0..SAVESTATE_FRAMES, Choice::Start),
             (Frames::Settled { deadline }, _) => clips.run_ahead(*deadline)?,
@@ -86,9 +101,25 @@ impl<'a> Clips<'a> {
         self.host.board.frame()
     }
 
+    /// A clip of this one frame. If the host has already begun it, the run starts again.
+    pub fn skip_to(&mut self, frame: i32) -> Result<Stimulus, Halt> {
+        if self.seen > 0 && frame <= self.frame() {
+            self.restart()?;
+        }
+        self.next_frame = frame;
+        self.frames = frame..frame + 1;
+        self.record();
+        self.next_clip()
+    }
+
+    /// The first frame in which nothing is pressed any more.
+    pub(super) fn end_of_presses(&self) -> i32 {
+        self.launch.presses.iter().map(|press| press.frame + HELD_FRAMES).max().unwrap_or(0)
+    }
+
     /// The host is deterministic, so a second run comes to the same frames.
     fn restart(&mut self) -> Result<(), Halt> {
-        self.host = Host::boot(&self.image, self.host.board.computer)?;
+        self.host = Host::boot(&self.launch, self.host.board.computer)?;
         self.seen = 0;
         Ok(())
     }
@@ -109,14 +140,19 @@ impl<'a> Clips<'a> {
     }
 
     fn next_clip(&mut self) -> Result<Stimulus, Halt> {
+        self.impressions.clear();
         loop {
             let ran = self.run_frame();
             if self.host.board.has_missed_denise {
+                self.impressions.clear();
                 self.restart()?;
                 self.record();
                 continue;
             }
-            ran?;
+            let impression = ran?;
+            if self.seen > self.next_frame {
+                self.impressions.push(impression);
+            }
             if let Some(clip) = self.host.board.recorder.clips.pop_front() {
                 return Ok(clip);
             }
@@ -124,7 +160,10 @@ impl<'a> Clips<'a> {
     }
 
     fn run_ahead(&mut self, deadline: Option<i32>) -> Result<(Range<i32>, Choice), Halt> {
-        let mut settling = Settling::new(deadline);
+        while self.seen < self.end_of_presses() {
+            self.run_frame()?;
+        }
+        let mut settling = Settling::new(self.seen, deadline);
         let ending = loop {
             let impression = self.run_frame()?;
             if let Some(ending) = settling.watch(&impression, self.host.has_ended()) {

@@ -1,7 +1,8 @@
 //! The CPU on its board: instructions, exceptions and interrupts.
 
 use super::board::Board;
-use super::load::Image;
+use super::load::volume::Volume;
+use super::load::{Image, Launch};
 use super::memory::{ADDRESS_MASK, Bank, Place, missing_rom, scramble};
 use super::os::{self, Os, Turn};
 use super::settle::Impression;
@@ -18,13 +19,14 @@ const POLL_CLOCKS: u32 = 2;
 pub struct Host {
     cpu: CpuCore,
     pub board: Board,
-    os: Os,
+    /// `None` if there is a ROM.
+    os: Option<Os>,
     /// The last instruction outside the OS stubs.
     last_pc: u32,
 }
 
 impl Host {
-    pub fn boot(image: &Image, computer: Computer) -> Result<Self, Halt> {
+    pub fn boot(launch: &Launch, computer: Computer) -> Result<Self, Halt> {
         let mut cpu = CpuCore::new();
         cpu.set_cpu_type(match computer.processor {
             Processor::M68000 => CpuType::M68000,
@@ -32,23 +34,38 @@ impl Host {
             Processor::M68020 => CpuType::M68EC020,
         });
         cpu.fpu_present = false;
-        let (board, os) = match image {
-            Image::Savestate(savestate) => {
+        let (mut board, os) = match (&launch.image, &launch.rom) {
+            (Image::Savestate(savestate), _) => {
                 let mut board = savestate.restore(&mut cpu);
                 let os = Os::beside_saved_system(&mut board);
-                (board, os)
+                (board, Some(os))
             }
-            Image::Disk(disk) => {
-                let (mut board, mut os) = os::start(computer, Some(disk.clone()), &mut cpu);
+            (Image::Disk(_), Some(rom)) => {
+                let mut board = Board::new(computer, Vec::new());
+                board.memory.insert(rom.clone());
+                board.memory.reset();
+                cpu.set_sr(0x2700);
+                cpu.set_sp(board.memory.long(0));
+                cpu.jump(board.memory.long(4));
+                (board, None)
+            }
+            (Image::Disk(disk), None) => {
+                let (mut board, mut os) = os::start(computer, Some(Volume::Disk(disk.clone())), &mut cpu);
                 os.boot_disk(disk, &mut board, &mut cpu).map_err(Halt)?;
-                (board, os)
+                (board, Some(os))
             }
-            Image::Executable(executable) => {
-                let (mut board, mut os) = os::start(computer, None, &mut cpu);
-                os.load_executable(executable, &mut board, &mut cpu).map_err(Halt)?;
-                (board, os)
+            (Image::Executable(executable), _) => {
+                let (mut board, mut os) = os::start(computer, launch.folder.clone().map(Volume::Folder), &mut cpu);
+                os.run_executable(executable, "", &mut board, &mut cpu).map_err(Halt)?;
+                (board, Some(os))
             }
         };
+        if let Image::Disk(disk) = &launch.image {
+            board.floppy.drives[0].disk = Some(disk.clone());
+            board.floppy.drives[1].disk = launch.second_disk.clone();
+        }
+        board.input.presses = launch.presses.clone();
+        board.follow_presses();
         cpu.invalidate_prefetch();
         Ok(Self { last_pc: cpu.pc, cpu, board, os })
     }
@@ -60,7 +77,7 @@ impl Host {
     }
 
     pub fn has_ended(&self) -> bool {
-        self.os.has_ended
+        self.os.as_ref().is_some_and(|os| os.has_ended)
     }
 
     /// Runs until a frame has ended, and describes it. It stops early if the board has missed its Denise.
@@ -108,15 +125,15 @@ impl Host {
     #[inline]
     fn turn(&mut self) -> Turn {
         let pc = self.cpu.pc & ADDRESS_MASK;
-        match self.board.memory.place(pc) {
-            Place::Ram(Bank::System, _) => return self.os.serve(&mut self.cpu, &mut self.board),
-            Place::Chip(_) | Place::Ram(..)
-                if self.os.is_saved && self.os.take_call(&mut self.cpu, &mut self.board) =>
+        match (self.board.memory.place(pc), &mut self.os) {
+            (Place::Ram(Bank::System, _), Some(os)) => return os.serve(&mut self.cpu, &mut self.board),
+            (Place::Chip(_) | Place::Ram(..), Some(os))
+                if os.is_saved && os.take_call(&mut self.cpu, &mut self.board) =>
             {
                 return Turn::Wait;
             }
-            Place::Chip(_) | Place::Ram(..) => self.last_pc = pc,
-            Place::Rom => self.board.give_up(missing_rom(pc)),
+            (Place::Chip(_) | Place::Ram(..), _) | (Place::Rom(_), None) => self.last_pc = pc,
+            (Place::Rom(_), Some(_)) => self.board.give_up(missing_rom(pc)),
             _ => self.board.give_up(format!("crashed: it jumped to ${pc:06x}, where there is no RAM")),
         }
         Turn::Execute

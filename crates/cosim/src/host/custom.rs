@@ -2,6 +2,7 @@
 
 use super::audio;
 use super::board::Board;
+use super::input::Control;
 use super::interrupts::{Request, set_or_clear};
 use model::regs::bit;
 use model::{Access, Reg};
@@ -44,14 +45,17 @@ impl Board {
         }
     }
 
-    /// What the CPU reads in the slot that has just run. No key, button or joystick is ever pressed.
+    /// What the CPU reads in the slot that has just run. Neither mouse nor joystick moves.
     pub fn read_register(&mut self, reg: Reg) -> u16 {
         match reg {
             Reg::DMACONR | Reg::VPOSR | Reg::VHPOSR => self.transfer.value(),
             Reg::ADKCONR => self.adkcon,
             Reg::INTENAR => self.interrupts.enabled,
             Reg::INTREQR => self.interrupts.requested,
-            Reg::POTGOR => 0x5500,
+            Reg::POTGOR => {
+                self.survey.polls_input = true;
+                0x5500 & !(u16::from(self.input.is_held(Control::RightButton, self.frame())) << 10)
+            }
             // The serial port has nothing left to send, and its input line is idle.
             Reg::SERDATR => 0x3800,
             Reg::JOY0DAT | Reg::JOY1DAT | Reg::POT0DAT | Reg::POT1DAT | Reg::DSKBYTR => 0,

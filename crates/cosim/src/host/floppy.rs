@@ -1,6 +1,6 @@
-//! Drive DF0 and the disk DMA that reads from it, for programs with a loader of their own.
+//! Drives DF0 and DF1, and the disk DMA that reads from them. DF1 is there only if it has a disk.
 //!
-//! The drive is ready at once, and reads twenty times as fast as a real one.
+//! A drive is ready at once, and reads twenty times as fast as a real one.
 
 use super::load::disk::{Disk, SECTOR_BYTES};
 use model::regs::bit;
@@ -18,6 +18,7 @@ const NOT_SELECTED: u32 = 3;
 const MOTOR_OFF: u32 = 7;
 
 /// CIA A's port A, active low too.
+const DISK_CHANGED: u8 = 1 << 2;
 const WRITE_PROTECTED: u8 = 1 << 3;
 const AT_CYLINDER_0: u8 = 1 << 4;
 const READY: u8 = 1 << 5;
@@ -32,11 +33,18 @@ pub struct Progress {
     pub is_done: bool,
 }
 
-pub struct Floppy {
+#[derive(Default)]
+pub struct Drive {
     pub disk: Option<Disk>,
-    control: u16,
     motor: bool,
     cylinder: usize,
+    /// Until the next step.
+    has_changed: bool,
+}
+
+pub struct Floppy {
+    pub drives: [Drive; 2],
+    control: u16,
     /// The track under the head, as it is coded on the disk, and the next word of it.
     track: Vec<u16>,
     position: usize,
@@ -48,12 +56,10 @@ pub struct Floppy {
 }
 
 impl Floppy {
-    pub fn new(disk: Option<Disk>) -> Self {
+    pub fn new() -> Self {
         Self {
-            disk,
+            drives: Default::default(),
             control: 0xff,
-            motor: false,
-            cylinder: 0,
             track: Vec::new(),
             position: 0,
             pointer: 0,
@@ -64,8 +70,20 @@ impl Floppy {
         }
     }
 
-    fn is_selected(&self) -> bool {
-        !bit(self.control, NOT_SELECTED)
+    pub fn swap_disks(&mut self) {
+        let [first, second] = &mut self.drives;
+        std::mem::swap(&mut first.disk, &mut second.disk);
+        first.has_changed = true;
+        second.has_changed = true;
+        self.track.clear();
+    }
+
+    /// The first drive that is selected and there, with its number.
+    fn selected(&self) -> Option<(u32, &Drive)> {
+        let is_there = |number: u32, drive: &Drive| number == 0 || drive.disk.is_some();
+        (0..)
+            .zip(&self.drives)
+            .find(|&(number, drive)| !bit(self.control, NOT_SELECTED + number) && is_there(number, drive))
     }
 
     pub fn is_reading(&self) -> bool {
@@ -76,28 +94,36 @@ impl Floppy {
     pub fn write_control(&mut self, pins: u8) {
         let old = self.control;
         let new = u16::from(pins);
-        let was_selected = self.is_selected();
         self.control = new;
-        if self.is_selected() && !was_selected {
-            self.motor = !bit(new, MOTOR_OFF) || !bit(old, MOTOR_OFF);
-        }
-        if (was_selected || self.is_selected()) && !bit(old, STEP) && bit(new, STEP) {
-            let cylinder = if bit(new, OUTWARDS) { self.cylinder.saturating_sub(1) } else { self.cylinder + 1 };
-            self.cylinder = cylinder.min(LAST_CYLINDER);
+        for (number, drive) in (0..).zip(&mut self.drives) {
+            let [was_selected, is_selected] = [old, new].map(|pins| !bit(pins, NOT_SELECTED + number));
+            if is_selected && !was_selected {
+                drive.motor = !bit(new, MOTOR_OFF) || !bit(old, MOTOR_OFF);
+            }
+            if (was_selected || is_selected) && !bit(old, STEP) && bit(new, STEP) {
+                let cylinder = if bit(new, OUTWARDS) { drive.cylinder.saturating_sub(1) } else { drive.cylinder + 1 };
+                drive.cylinder = cylinder.min(LAST_CYLINDER);
+                drive.has_changed = false;
+            }
         }
         self.track.clear();
     }
 
-    /// CIA A's port A. No button is pressed.
+    /// The drives' lines on CIA A's port A.
     pub fn status(&self) -> u8 {
+        let Some((number, drive)) = self.selected() else { return 0xff };
         let mut active = WRITE_PROTECTED;
-        if self.cylinder == 0 {
+        if drive.has_changed {
+            active |= DISK_CHANGED;
+        }
+        if drive.cylinder == 0 {
             active |= AT_CYLINDER_0;
         }
-        if self.motor {
+        // With its motor off, an external drive gives its type on this line: all ones for double density.
+        if drive.motor || number > 0 {
             active |= READY;
         }
-        if self.is_selected() { !active } else { 0xff }
+        !active
     }
 
     /// A transfer starts with the second write that has bit 15. An error says what the host lacks.
@@ -108,7 +134,7 @@ impl Floppy {
         self.awaits_sync = waits_for_sync;
         if starts && bit(value, 14) {
             Err("writes to a floppy disk, which the host cannot")
-        } else if starts && self.disk.is_none() {
+        } else if starts && self.drives[0].disk.is_none() {
             Err("reads a floppy disk, and has none")
         } else {
             Ok(())
@@ -118,9 +144,9 @@ impl Floppy {
     /// Turns the disk for a line.
     pub fn turn(&mut self, has_dma: bool) -> Progress {
         let mut progress = Progress::default();
-        let Some(disk) = self.disk.as_ref().filter(|_| self.motor && self.is_selected()) else { return progress };
+        let Some((_, Drive { disk: Some(disk), motor: true, cylinder, .. })) = self.selected() else { return progress };
         if self.track.is_empty() {
-            self.track = coded_track(disk, 2 * self.cylinder + usize::from(!bit(self.control, LOWER_SIDE)));
+            self.track = coded_track(disk, 2 * cylinder + usize::from(!bit(self.control, LOWER_SIDE)));
         }
         for _ in 0..WORDS_A_LINE {
             self.position = (self.position + 1) % self.track.len();

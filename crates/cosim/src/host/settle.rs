@@ -1,15 +1,16 @@
 //! Decides, while a program runs ahead on the model, which of its frames matter.
 
 use super::memory::{Memory, scramble};
+use super::survey::Survey;
 use crate::golden::LineTrace;
 use model::{BLANKED, Source, TICKS_PER_SLOT};
 use std::collections::HashSet;
 use std::ops::Range;
 
 /// A machine that has been in no new state for this many frames will stay as it is.
-const STILL_FRAMES: i32 = 25;
+pub const STILL_FRAMES: i32 = 25;
 /// While counters still run, it takes this many frames without a new picture, or more if that is of one colour.
-const UNCHANGED_FRAMES: i32 = 150;
+pub const UNCHANGED_FRAMES: i32 = 150;
 const UNCHANGED_PLAIN_FRAMES: i32 = 500;
 /// A picture that keeps changing is taken after this many frames of it.
 const MOVING_FRAMES: i32 = 250;
@@ -41,6 +42,7 @@ pub struct Impression {
     shows_data: bool,
     copper_colors: u32,
     pub reads_disk: bool,
+    pub survey: Survey,
     /// How many writes changed RAM: before the frame while it runs, and in it once it has ended.
     changes: u64,
 }
@@ -85,6 +87,10 @@ impl Impression {
         }
     }
 
+    pub fn is_loading(&self) -> bool {
+        self.reads_disk || self.changes > UNPACKING_CHANGES
+    }
+
     pub fn is_plain(&self) -> bool {
         !self.has_many_colors
     }
@@ -120,9 +126,9 @@ pub struct Settling {
 }
 
 impl Settling {
-    pub fn new(deadline: Option<i32>) -> Self {
+    pub fn new(frame: i32, deadline: Option<i32>) -> Self {
         Self {
-            frame: 0,
+            frame,
             deadline,
             pictures: HashSet::new(),
             states: HashSet::new(),
@@ -130,14 +136,14 @@ impl Settling {
             frames_since_new_state: 0,
             frames_with_picture: 0,
             last_shown: None,
-            shown_since: 0,
+            shown_since: frame,
         }
     }
 
     /// Takes the next frame. `has_ended` says that the program has returned to the system.
     pub fn watch(&mut self, seen: &Impression, has_ended: bool) -> Option<Ending> {
         self.frame += 1;
-        let is_loading = seen.reads_disk || seen.is_unpacking();
+        let is_loading = seen.reads_disk || seen.survey.awaits_time && !seen.has_picture() || seen.is_unpacking();
         let count = |frames: i32, is_new: bool| if is_new || is_loading { 0 } else { frames + 1 };
         self.frames_since_new_picture = count(self.frames_since_new_picture, self.pictures.insert(seen.picture));
         self.frames_since_new_state = count(self.frames_since_new_state, self.states.insert(seen.state) && !has_ended);

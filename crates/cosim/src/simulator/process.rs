@@ -5,6 +5,7 @@ use crate::{BusCycle, Crash, Pinout};
 use model::{Chip, ChipRam, Chips, Video};
 use std::collections::VecDeque;
 use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::Arc;
@@ -49,6 +50,8 @@ impl Simulator {
         let start = || -> io::Result<Self> {
             let log = tempfile::tempfile()?;
             let child = Command::new(&path)
+                // Ctrl-C is for beamlock, which may still want to finish its report. The simulator ends with its input.
+                .process_group(0)
                 .current_dir(&*folder)
                 .stdin(Stdio::piped())
                 .stdout(Stdio::piped())

@@ -3,14 +3,13 @@
 pub mod memh;
 pub mod vcd;
 
-use model::Slot;
 use crate::compare::{compared_bits, compared_samples};
 use crate::golden::{Expected, LineTrace, ModelRun, Read, Stimulus, Store};
 use crate::inspect::Detail;
 use crate::simulator::PinDriver;
 use crate::{BusCycle, Convention, Target, Timing};
 use model::agnus::ChannelState;
-use model::{BLANKED, Quirks, Row, Transfer};
+use model::{BLANKED, Quirks, Row, Slot, Transfer};
 use std::io;
 
 /// The blanking pulse of the pin vectors is placed for cores with up to this latency.

@@ -4,6 +4,7 @@
 //! and data padded with 1 to 4 bytes. With flag bit 0 the data is its unpacked size and a zlib stream.
 
 use std::collections::HashMap;
+use std::collections::HashSet;
 use std::io::Read;
 
 /// The most that one chunk may unpack to.
@@ -29,8 +30,12 @@ impl Chunk {
     }
 }
 
-/// The first chunk of each name that was asked for.
-pub struct Chunks(HashMap<String, Chunk>);
+pub struct Chunks {
+    /// The first of each name that was asked for.
+    wanted: HashMap<String, Chunk>,
+    /// The names of all that are not empty.
+    names: HashSet<String>,
+}
 
 fn long(bytes: &[u8], at: usize) -> Option<usize> {
     Some(u32::from_be_bytes(*bytes.get(at..)?.first_chunk()?) as usize)
@@ -59,6 +64,7 @@ impl Chunks {
             return Err("this is no savestate: it does not begin with `ASF `".into());
         }
         let mut all = HashMap::new();
+        let mut names = HashSet::new();
         let mut at = 0;
         while at < file.len() && !file[at..].starts_with(b"END ") {
             let letter = |&byte: &u8| if byte.is_ascii_graphic() { char::from(byte) } else { ' ' };
@@ -66,6 +72,9 @@ impl Chunks {
             let fail = |cause: &str| format!("chunk `{name}` at byte {at} {cause}");
             let size = long(file, at + 4).ok_or_else(|| fail("is cut short"))?;
             let data = file.get(at + 12..at + size.max(12)).ok_or_else(|| fail("is cut short"))?;
+            if !data.is_empty() {
+                names.insert(name.clone());
+            }
             if wanted.contains(&name.as_str()) && !all.contains_key(&name) {
                 let is_packed = long(file, at + 8).is_some_and(|flags| flags & 1 != 0);
                 let bytes = unpacked(data, is_packed).map_err(|cause| fail(&cause))?;
@@ -73,11 +82,15 @@ impl Chunks {
             }
             at += 12 + data.len() + 4 - data.len() % 4;
         }
-        Ok(Self(all))
+        Ok(Self { wanted: all, names })
     }
 
     pub fn get(&self, name: &str) -> Option<&Chunk> {
-        self.0.get(name)
+        self.wanted.get(name)
+    }
+
+    pub fn has_data(&self, name: &str) -> bool {
+        self.names.contains(name)
     }
 
     /// A chunk that must be there, with at least so many bytes.

@@ -11,6 +11,7 @@ const SYMBOL: u32 = 0x3f0;
 const DEBUG: u32 = 0x3f1;
 const END: u32 = 0x3f2;
 const OVERLAY: u32 = 0x3f5;
+const BREAK: u32 = 0x3f6;
 /// In an executable this means the same as `RELOC32_SHORT`.
 const DREL32: u32 = 0x3f7;
 const RELOC32_SHORT: u32 = 0x3fc;
@@ -34,7 +35,14 @@ pub struct Hunk {
 }
 
 pub struct Executable {
+    /// The number of the first hunk. Those before it are in memory already, as an overlay's root is.
+    pub first: usize,
     pub hunks: Vec<Hunk>,
+    /// The table that the program's own overlay manager reads.
+    pub overlay: Option<Vec<u8>>,
+    /// The file, and how much of it has been read.
+    pub file: Vec<u8>,
+    pub end: usize,
 }
 
 struct Reader<'a> {
@@ -63,12 +71,13 @@ impl<'a> Reader<'a> {
         self.take(4 * longs as usize)
     }
 
-    fn header(&mut self) -> Result<Vec<Hunk>, String> {
+    /// Also gives the number of the first hunk.
+    fn header(&mut self) -> Result<(usize, Vec<Hunk>), String> {
         if self.take(4)? != MAGIC {
             return Err("this is no Amiga executable: it does not begin with a hunk header".into());
         }
         let [libraries, _, first, last] = [self.long()?, self.long()?, self.long()?, self.long()?];
-        if libraries != 0 || first != 0 {
+        if libraries != 0 || first > last {
             return Err("the header names resident libraries or hunks, which cannot be loaded".into());
         }
         if last >= MAX_HUNKS {
@@ -76,7 +85,7 @@ impl<'a> Reader<'a> {
         }
         let mut hunks = Vec::new();
         let mut total = 0;
-        for _ in 0..=last {
+        for _ in first..=last {
             let size = self.long()?;
             let needs_chip_ram = match (size & WANTS_CHIP != 0, size & WANTS_FAST != 0) {
                 (true, true) => self.long()? & CHIP_FLAG != 0,
@@ -88,7 +97,7 @@ impl<'a> Reader<'a> {
             }
             hunks.push(Hunk { bytes: 4 * (size & LONGS), needs_chip_ram, data: Vec::new(), relocations: Vec::new() });
         }
-        Ok(hunks)
+        Ok((first as usize, hunks))
     }
 
     /// Lists of offsets, each after its length and its target. Every number has `width` bytes.
@@ -117,7 +126,7 @@ impl<'a> Reader<'a> {
         let mut has_contents = false;
         while !has_contents || self.at < self.file.len() {
             match self.long()? & LONGS {
-                CODE | DATA | BSS if has_contents => {
+                CODE | DATA | BSS | OVERLAY | BREAK if has_contents => {
                     self.at -= 4;
                     return Ok(());
                 }
@@ -147,7 +156,6 @@ impl<'a> Reader<'a> {
                 }
                 END if has_contents => return Ok(()),
                 END => {}
-                OVERLAY => return Err("the executable has overlays, which cannot be loaded".into()),
                 other => return Err(format!("${other:x} is no kind of block that an executable has")),
             }
         }
@@ -157,14 +165,30 @@ impl<'a> Reader<'a> {
 
 impl Executable {
     pub fn parse(file: &[u8]) -> Result<Self, String> {
-        let mut reader = Reader { file, at: 0 };
+        let program = Self::parse_from(file, 0)?;
+        if program.first != 0 {
+            return Err("at byte 12: the header names resident hunks, which cannot be loaded".into());
+        }
+        Ok(program)
+    }
+
+    /// A whole program, or one node of its overlays.
+    pub fn parse_from(file: &[u8], at: usize) -> Result<Self, String> {
+        let mut reader = Reader { file, at: at.min(file.len()) };
         let mut read = || {
-            let mut hunks = reader.header()?;
-            let count = hunks.len();
+            let (first, mut hunks) = reader.header()?;
+            let count = first + hunks.len();
             for hunk in hunks.iter_mut() {
                 reader.hunk(hunk, count)?;
             }
-            Ok(Self { hunks })
+            let mut overlay = None;
+            if file[reader.at..].starts_with(&OVERLAY.to_be_bytes()) {
+                reader.long()?;
+                // The table has one long word more than its size says.
+                let longs = reader.long()? as usize + 1;
+                overlay = Some(reader.take(4 * longs)?.to_vec());
+            }
+            Ok(Self { first, hunks, overlay, file: file.to_vec(), end: reader.at })
         };
         read().map_err(|cause: String| format!("at byte {}: {cause}", reader.at))
     }

@@ -3,7 +3,10 @@
 pub mod chunks;
 pub mod disk;
 pub mod hunks;
+pub mod ofs;
+pub mod rom;
 pub mod savestate;
+pub mod volume;
 
 use disk::Disk;
 use hunks::Executable;
@@ -14,6 +17,23 @@ pub enum Image {
     Disk(Disk),
     Executable(Executable),
     Savestate(Box<Savestate>),
+}
+
+/// A program with all that it is started with.
+pub struct Launch {
+    pub image: Image,
+    /// Where an executable finds its files.
+    pub folder: Option<std::path::PathBuf>,
+    pub second_disk: Option<Disk>,
+    /// It boots the disk, in place of the OS stubs.
+    pub rom: Option<rom::Rom>,
+    pub presses: Vec<super::Press>,
+}
+
+impl From<Image> for Launch {
+    fn from(image: Image) -> Self {
+        Self { image, folder: None, second_disk: None, rom: None, presses: Vec::new() }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,7 +51,7 @@ impl Kind {
     }
 
     pub fn by_extension(extension: &str) -> Option<Self> {
-        let all = [("adf", Self::Disk), ("exe", Self::Executable), ("uss", Self::Savestate)];
+        let all = [("adf", Self::Disk), ("adz", Self::Disk), ("exe", Self::Executable), ("uss", Self::Savestate)];
         all.into_iter().find(|(known, _)| extension.eq_ignore_ascii_case(known)).map(|(_, kind)| kind)
     }
 

@@ -1,15 +1,14 @@
 //! The state in which Kickstart hands over to a boot block or a program.
 
-use super::heap::{CHIP, Heap, PUBLIC};
+use super::heap::{Heap, PUBLIC, kind_of};
 use super::trackdisk::{IO_COMMAND, READ};
 use super::{
-    ACTIVE_VIEW, BOOT_BLOCK_RETURNS, COMMAND_LINE, DISPLAY_LIST, EMPTY_VIEW, EXCEPTIONS, EXEC_BASE, GRAPHICS_BASE,
-    IO_REQUEST, MAX_LIBRARIES, Os, PROCESS, PROGRAM_ENDS, library_base,
+    ACTIVE_VIEW, COMMAND_LINE, DISPLAY_LIST, DOS_RESIDENT, EMPTY_VIEW, EXCEPTIONS, EXEC_BASE, GRAPHICS_BASE,
+    IO_REQUEST, MAX_LIBRARIES, MEMORY_HEADERS, Os, PROCESS, START_DOS, library_base,
 };
 use crate::host::board::Board;
-use crate::host::load::disk::{BOOT_BLOCK_BYTES, BOOT_CODE_OFFSET, Disk};
-use crate::host::load::hunks::Executable;
-use crate::host::memory::{Memory, SLOW_START};
+use crate::host::load::volume::Volume;
+use crate::host::memory::{FAST_START, Memory, SLOW_START};
 use crate::host::{Computer, Processor, cia};
 use m68k::CpuCore;
 use model::{Chipset, Reg, Video};
@@ -35,27 +34,26 @@ const DMACON: u16 = 0x83d0;
 /// Both CIAs, vertical blanking and software interrupts.
 const INTENA: u16 = 0xe02c;
 
-const USER_STACK_BYTES: u32 = 0x4000;
 const SUPERVISOR_STACK_BYTES: u32 = 0x1800;
 
 fn put_word(memory: &mut Memory, address: u32, word: u16) {
     memory.load(address, &word.to_be_bytes());
 }
 
-fn put_long(memory: &mut Memory, address: u32, long: u32) {
+pub(super) fn put_long(memory: &mut Memory, address: u32, long: u32) {
     memory.load(address, &long.to_be_bytes());
 }
 
 /// A board and a CPU as Kickstart leaves them, and the OS stubs for it.
-pub fn start(computer: Computer, disk: Option<Disk>, cpu: &mut CpuCore) -> (Board, Os) {
+pub fn start(computer: Computer, volume: Option<Volume>, cpu: &mut CpuCore) -> (Board, Os) {
     let mut setup = DISPLAY.to_vec();
     setup.extend([Reg::COP1LCH.pointer_writes(FIRST_LIST), Reg::COP2LCH.pointer_writes(EMPTY_LIST)].concat());
-    setup.push((Reg::DMACON, DMACON & 0x83a0));
-    let mut board = Board::new(computer, setup, disk);
-    board.write_register(Reg::DMACON, DMACON);
+    setup.push((Reg::DMACON, DMACON));
+    let mut board = Board::new(computer, setup);
     board.write_register(Reg::INTENA, INTENA);
     // The LED and the overlay are outputs, as are the floppy drives' lines.
     board.cias[0].write(cia::DDRA, 0x03);
+    board.cias[0].write(cia::ICR, 0x80 | cia::SERIAL);
     board.cias[1].write(cia::PRB, 0xff);
     board.cias[1].write(cia::DDRB, 0xff);
     for vector in 2..64 {
@@ -63,6 +61,7 @@ pub fn start(computer: Computer, disk: Option<Disk>, cpu: &mut CpuCore) -> (Boar
     }
     fill_copper_lists(&mut board.memory);
     fill_structures(&mut board.memory, &computer);
+    fill_memory_list(&mut board.memory, &computer);
 
     let mut heap = Heap::new(&computer);
     let top = if computer.slow_bytes > 0 { SLOW_START + computer.slow_bytes } else { computer.chip_bytes };
@@ -71,7 +70,8 @@ pub fn start(computer: Computer, disk: Option<Disk>, cpu: &mut CpuCore) -> (Boar
     cpu.set_sp(top);
     cpu.set_sr(0);
     cpu.set_a(6, EXEC_BASE);
-    let os = Os::new(heap, &mut board.memory);
+    let mut os = Os::new(heap, &mut board.memory);
+    os.files.volume = volume;
     (board, os)
 }
 
@@ -93,12 +93,14 @@ fn fill_structures(memory: &mut Memory, computer: &Computer) {
     const VERSION: u32 = 20;
     const MAX_LOC_MEM: u32 = EXEC_BASE + 62;
     const MAX_EXT_MEM: u32 = EXEC_BASE + 78;
+    const BLITTER_INTERRUPT_DATA: u32 = EXEC_BASE + 156;
     const THIS_TASK: u32 = EXEC_BASE + 276;
     const ATTN_FLAGS: u32 = EXEC_BASE + 296;
     const FREQUENCIES: u32 = EXEC_BASE + 530;
     const COPINIT: u32 = GRAPHICS_BASE + 38;
     const DISPLAY_FLAGS: u32 = GRAPHICS_BASE + 206;
     const CHIP_REVISION_BITS: u32 = GRAPHICS_BASE + 236;
+    const INITIALISER: u32 = DOS_RESIDENT + 22;
     const CLI: u32 = PROCESS + 172;
 
     let chips = computer.chips;
@@ -110,6 +112,8 @@ fn fill_structures(memory: &mut Memory, computer: &Computer) {
     put_long(memory, MAX_LOC_MEM, computer.chip_bytes);
     put_long(memory, MAX_EXT_MEM, if computer.slow_bytes > 0 { SLOW_START + computer.slow_bytes } else { 0 });
     put_long(memory, THIS_TASK, PROCESS);
+    put_long(memory, BLITTER_INTERRUPT_DATA, GRAPHICS_BASE);
+    put_long(memory, INITIALISER, START_DOS);
     let processor_bits = match computer.processor {
         Processor::M68000 => 0,
         Processor::M68010 => 1,
@@ -127,62 +131,31 @@ fn fill_structures(memory: &mut Memory, computer: &Computer) {
 
     // A process with a shell does not wait for a message from Workbench.
     put_long(memory, CLI, COMMAND_LINE / 4);
-    memory.load(COMMAND_LINE, b"\n\0");
     put_word(memory, IO_REQUEST + IO_COMMAND, READ);
 }
 
-impl Os {
-    fn allocate(&mut self, bytes: u32, flags: u32, what: &str) -> Result<u32, String> {
-        let kind = if flags & CHIP != 0 { "chip RAM" } else { "RAM" };
-        let failure = || format!("the machine has no room for {what}: {bytes} bytes of {kind} are not free");
-        self.heap.allocate(bytes, flags).ok_or_else(failure)
-    }
+/// A header for each kind of RAM, by which a program that takes the machine over finds it. They list no free chunks.
+fn fill_memory_list(memory: &mut Memory, computer: &Computer) {
+    const LIST: u32 = EXEC_BASE + 322;
+    const HEADER_BYTES: u32 = 32;
+    const ATTRIBUTES: u32 = 14;
+    const LOWER: u32 = 20;
+    const UPPER: u32 = 24;
+    const FREE: u32 = 28;
 
-    /// Gives the program a stack, and calls it.
-    fn call(&mut self, entry: u32, returns_to: u32, board: &mut Board, cpu: &mut CpuCore) -> Result<(), String> {
-        let top = self.allocate(USER_STACK_BYTES, PUBLIC, "a stack")? + USER_STACK_BYTES;
-        put_long(&mut board.memory, top - 4, USER_STACK_BYTES);
-        put_long(&mut board.memory, top - 8, returns_to);
-        cpu.set_sp(top - 8);
-        cpu.jump(entry);
-        Ok(())
+    let all =
+        [(FAST_START, computer.fast_bytes), (SLOW_START, computer.slow_bytes), (0x400, computer.chip_bytes - 0x400)];
+    let mut previous = LIST;
+    for (n, (start, bytes)) in (0..).zip(all).filter(|(_, (_, bytes))| *bytes > 0) {
+        let header = MEMORY_HEADERS + n * HEADER_BYTES;
+        put_long(memory, previous, header);
+        put_long(memory, header + 4, previous);
+        put_word(memory, header + ATTRIBUTES, (PUBLIC | kind_of(start)) as u16);
+        put_long(memory, header + LOWER, start);
+        put_long(memory, header + UPPER, start + bytes);
+        put_long(memory, header + FREE, bytes);
+        previous = header;
     }
-
-    pub fn boot_disk(&mut self, disk: &Disk, board: &mut Board, cpu: &mut CpuCore) -> Result<(), String> {
-        let block = self.allocate(BOOT_BLOCK_BYTES as u32, CHIP, "the boot block")?;
-        board.memory.load(block, disk.bytes(0, BOOT_BLOCK_BYTES).unwrap_or_default());
-        cpu.set_a(1, IO_REQUEST);
-        cpu.set_a(4, block);
-        self.call(block + BOOT_CODE_OFFSET, BOOT_BLOCK_RETURNS, board, cpu)
-    }
-
-    /// As in AmigaDOS, each hunk follows its size and a pointer, in long words, to the next.
-    pub fn load_executable(
-        &mut self,
-        program: &Executable,
-        board: &mut Board,
-        cpu: &mut CpuCore,
-    ) -> Result<(), String> {
-        const HEADER_BYTES: u32 = 8;
-        let mut starts = Vec::new();
-        for (number, hunk) in program.hunks.iter().enumerate() {
-            let flags = if hunk.needs_chip_ram { CHIP } else { PUBLIC };
-            starts.push(self.allocate(HEADER_BYTES + hunk.bytes, flags, &format!("hunk {number}"))? + HEADER_BYTES);
-        }
-        for (number, (hunk, &start)) in program.hunks.iter().zip(&starts).enumerate() {
-            let mut bytes = hunk.data.clone();
-            bytes.resize(hunk.bytes as usize, 0);
-            for &(offset, target) in &hunk.relocations {
-                if let Some(long) = bytes[offset as usize..].first_chunk_mut() {
-                    *long = u32::from_be_bytes(*long).wrapping_add(starts[target]).to_be_bytes();
-                }
-            }
-            put_long(&mut board.memory, start - 8, HEADER_BYTES + hunk.bytes);
-            put_long(&mut board.memory, start - 4, starts.get(number + 1).map_or(0, |next| (next - 4) / 4));
-            board.memory.load(start, &bytes);
-        }
-        cpu.set_a(0, COMMAND_LINE);
-        cpu.set_d(0, 1);
-        self.call(starts[0], PROGRAM_ENDS, board, cpu)
-    }
+    put_long(memory, previous, LIST + 4);
+    put_long(memory, LIST + 8, previous);
 }

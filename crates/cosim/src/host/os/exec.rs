@@ -1,7 +1,7 @@
 //! The OS stubs for exec.library. There is one task, so most of its calls have nothing to do.
 
 use super::heap::{PUBLIC, kind_of};
-use super::{CUSTOM, Call, MAX_LIBRARIES, PROCESS, Turn, library_base};
+use super::{CUSTOM, Call, DOS_RESIDENT, MAX_LIBRARIES, PROCESS, Turn, library_base};
 use crate::host::Processor;
 use m68k::AddressBus;
 use model::Reg;
@@ -30,10 +30,7 @@ impl Call<'_> {
             "SetTaskPri" | "SetSignal" | "CacheControl" | "WaitIO" | "AbortIO" => 0,
             "AllocSignal" => 16,
             "FindTask" if a1 == 0 => PROCESS,
-            "FindResident" if self.text_at(a1) == "dos.library" => {
-                let trouble = "is on a disk that boots AmigaDOS, which has no stand-in; give its executable instead";
-                return Some(self.give_up(trouble.into()));
-            }
+            "FindResident" if self.text_at(a1) == "dos.library" => DOS_RESIDENT,
             "OpenLibrary" | "OldOpenLibrary" => self.open_library(a1),
             "AllocMem" => self.alloc_mem(d0, d1),
             "AllocAbs" => self.os.heap.allocate_at(a1, d0).unwrap_or(0),

@@ -1,8 +1,8 @@
-//! The OS stubs for graphics.library, dos.library and intuition.library, whose functions' names all differ.
+//! The OS stubs for graphics.library and intuition.library, whose functions' names all differ.
 
 use super::boot::EMPTY_LIST;
 use super::heap::CHIP;
-use super::{ACTIVE_VIEW, AWAIT_FRAME, COMMAND_LINE, Call, DISPLAY_LIST, EMPTY_VIEW, PROGRAM_ENDS, Turn};
+use super::{ACTIVE_VIEW, AWAIT_FRAME, Call, DISPLAY_LIST, EMPTY_VIEW, Turn};
 use m68k::AddressBus;
 
 impl Call<'_> {
@@ -18,7 +18,6 @@ impl Call<'_> {
                 0
             }
             "WaitTOF" => return Some(self.wait_frames(1)),
-            "Delay" => return Some(self.wait_frames(d1)),
             "WaitBlit" if self.board.agnus.is_blitting() => return Some(Turn::Wait),
             "WaitBlit" | "OwnBlitter" | "DisownBlitter" | "RethinkDisplay" | "RemakeDisplay" => {
                 return Some(Turn::Execute);
@@ -28,17 +27,13 @@ impl Call<'_> {
             "FreeRaster" => self.free_mem(a0, raster_bytes),
             "CloseWorkBench" | "OpenWorkBench" => 1,
             "ViewAddress" => EMPTY_VIEW,
-            // No file can be opened, so whatever is written goes to the shell, and nowhere.
-            "Input" | "Output" => COMMAND_LINE / 4,
-            "Write" => self.cpu.d(3),
-            "Exit" => return Some(self.go_to(PROGRAM_ENDS)),
             _ => return None,
         };
         Some(self.returning(result))
     }
 
     /// D1, which any call may change, holds the frame that ends the wait.
-    fn wait_frames(&mut self, frames: u32) -> Turn {
+    pub(super) fn wait_frames(&mut self, frames: u32) -> Turn {
         self.cpu.set_d(1, frames.saturating_add(self.board.frame() as u32));
         self.go_to(AWAIT_FRAME)
     }

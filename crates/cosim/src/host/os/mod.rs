@@ -4,12 +4,15 @@
 //! is about to run a word of it, an OS stub does the work. The word itself is an RTS.
 
 mod boot;
+mod dos;
 mod exec;
 mod heap;
 mod interrupts;
 mod libraries;
+mod loader;
 mod names;
 mod saved;
+mod shell;
 mod trackdisk;
 
 pub use boot::start;
@@ -18,6 +21,7 @@ use super::board::Board;
 use super::memory::{ADDRESS_MASK, Memory, SYSTEM_BYTES, SYSTEM_START};
 use heap::Heap;
 use m68k::{AddressBus, CpuCore};
+use std::collections::VecDeque;
 
 /// Exception vector n leads to the n-th word here.
 const EXCEPTIONS: u32 = SYSTEM_START;
@@ -28,14 +32,17 @@ const BOOT_BLOCK_RETURNS: u32 = ROUTINES;
 const PROGRAM_ENDS: u32 = ROUTINES + 2;
 const AWAIT_FRAME: u32 = ROUTINES + 4;
 const NEXT_HANDLER: u32 = ROUTINES + 6;
+const START_DOS: u32 = ROUTINES + 8;
 /// The one word that is an RTE.
-const RETURN_FROM_EXCEPTION: u32 = ROUTINES + 8;
+const RETURN_FROM_EXCEPTION: u32 = ROUTINES + 10;
 
 /// Structures that programs are given.
 const IO_REQUEST: u32 = SYSTEM_START + 0x400;
 const PROCESS: u32 = SYSTEM_START + 0x500;
 const EMPTY_VIEW: u32 = SYSTEM_START + 0x700;
 const COMMAND_LINE: u32 = SYSTEM_START + 0x780;
+const DOS_RESIDENT: u32 = SYSTEM_START + 0x880;
+const MEMORY_HEADERS: u32 = SYSTEM_START + 0x900;
 
 /// Each library has a page, with its base in the middle and its jump table below.
 const PAGE_BYTES: u32 = 0x1000;
@@ -70,6 +77,11 @@ pub struct Os {
     /// Those that have been opened. Any can be, and only a call can be missing.
     libraries: Vec<String>,
     heap: Heap,
+    files: dos::Files,
+    /// The commands of the startup-sequence that are still to come.
+    commands: VecDeque<String>,
+    /// The top of the program's stack, once it has one.
+    stack: Option<u32>,
     /// For each bit of INTREQ, the Interrupt structures of its handlers.
     handlers: [Vec<u32>; 14],
     /// How many Disable calls have had no Enable.
@@ -97,7 +109,17 @@ impl Os {
         }
         memory.load(RETURN_FROM_EXCEPTION, &RTE);
         let libraries = vec!["exec.library".into(), "graphics.library".into()];
-        Self { libraries, heap, handlers: Default::default(), disabled: 0, has_ended: false, is_saved: false }
+        Self {
+            libraries,
+            heap,
+            files: dos::Files::default(),
+            commands: VecDeque::new(),
+            stack: None,
+            handlers: Default::default(),
+            disabled: 0,
+            has_ended: false,
+            is_saved: false,
+        }
     }
 
     /// Does what the word under the program counter stands for.
@@ -110,11 +132,12 @@ impl Os {
                 call.push(PROGRAM_ENDS);
                 call.go_to(call.cpu.a(0))
             }
-            BOOT_BLOCK_RETURNS | PROGRAM_ENDS => {
-                call.os.has_ended = true;
+            START_DOS => call.start_dos(),
+            BOOT_BLOCK_RETURNS | PROGRAM_ENDS => call.next_command(),
+            AWAIT_FRAME if (call.board.frame() as u32) < call.cpu.d(1) => {
+                call.board.survey.awaits_time = true;
                 Turn::Wait
             }
-            AWAIT_FRAME if (call.board.frame() as u32) < call.cpu.d(1) => Turn::Wait,
             AWAIT_FRAME | RETURN_FROM_EXCEPTION => Turn::Execute,
             NEXT_HANDLER => call.next_handler(),
             _ => call.library_function(pc),
@@ -132,11 +155,12 @@ impl Call<'_> {
         let name = names::function(&library, offset);
         let served = match library.as_str() {
             "exec.library" => name.and_then(|name| self.exec(name)),
+            "dos.library" => name.and_then(|name| self.dos(name)),
             _ => name.and_then(|name| self.other_library(name)),
         };
         served.unwrap_or_else(|| {
             let function = name.map_or_else(|| format!("function -{offset}"), |name| format!("{name} (-{offset})"));
-            self.give_up(format!("calls {function} of {library}, which has no stand-in"))
+            self.give_up(format!("calls {function} of {library}, which has no stub; --rom boots a whole system"))
         })
     }
 
@@ -174,8 +198,8 @@ impl Call<'_> {
     }
 
     fn text_at(&mut self, address: u32) -> String {
-        let bytes = (0..64).map(|n| self.board.read_byte(address.wrapping_add(n))).take_while(|&byte| byte != 0);
-        bytes.map(|byte| if byte.is_ascii_graphic() { char::from(byte) } else { '?' }).collect()
+        let bytes = (0..255).map(|n| self.board.read_byte(address.wrapping_add(n))).take_while(|&byte| byte != 0);
+        bytes.map(|byte| if char::from(byte).is_control() { '?' } else { char::from(byte) }).collect()
     }
 
     fn write_bytes(&mut self, address: u32, bytes: &[u8]) {

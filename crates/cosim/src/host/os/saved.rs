@@ -40,8 +40,10 @@ impl Os {
         let base = cpu.a(6);
         let memory = &board.memory;
         let offset = base.wrapping_sub(cpu.pc);
-        let leads_to_rom =
-            || memory.long(cpu.pc) >> 16 == JMP && memory.place(memory.long(cpu.pc.wrapping_add(2))) == Place::Rom;
+        let leads_to_rom = || {
+            memory.long(cpu.pc) >> 16 == JMP
+                && matches!(memory.place(memory.long(cpu.pc.wrapping_add(2))), Place::Rom(_))
+        };
         if offset >= PAGE_BYTES / 2 || !leads_to_rom() {
             return false;
         }
@@ -55,7 +57,7 @@ impl Os {
         };
         let Some(function) = names::function(library, offset) else { return false };
         if !SELF_CONTAINED.contains(&function) {
-            board.give_up(format!("calls {function} (-{offset}) of {library}, which has no stand-in in a savestate"));
+            board.give_up(format!("calls {function} (-{offset}) of {library}, which has no stub in a savestate"));
         }
         cpu.jump(own_base - offset);
         cpu.invalidate_prefetch();

@@ -4,12 +4,15 @@ use super::Call;
 use m68k::AddressBus;
 
 /// Fields of an IOStdReq.
+const IO_UNIT: u32 = 24;
 pub const IO_COMMAND: u32 = 28;
 const IO_ERROR: u32 = 31;
 const IO_ACTUAL: u32 = 32;
 const IO_LENGTH: u32 = 36;
 const IO_DATA: u32 = 40;
 const IO_OFFSET: u32 = 44;
+
+const BAD_UNIT: u8 = 32;
 
 pub const READ: u16 = 2;
 const UPDATE: u16 = 4;
@@ -24,11 +27,14 @@ const EXTENDED: u16 = 1 << 15;
 impl Call<'_> {
     pub(super) fn open_device(&mut self, name: u32, unit: u32, request: u32) -> u32 {
         let name = self.text_at(name);
-        if name != "trackdisk.device" || unit != 0 {
-            self.give_up(format!("opens unit {unit} of {name}, which has no stand-in"));
+        if name != "trackdisk.device" {
+            self.give_up(format!("opens {name}, which has no stub; --rom boots a whole system"));
         }
-        self.board.write_byte(request.wrapping_add(IO_ERROR), 0);
-        0
+        let is_there = unit == 0 || (unit == 1 && self.board.floppy.drives[1].disk.is_some());
+        let error = if is_there { 0 } else { BAD_UNIT };
+        self.board.write_long(request.wrapping_add(IO_UNIT), unit);
+        self.board.write_byte(request.wrapping_add(IO_ERROR), error);
+        error.into()
     }
 
     pub(super) fn do_io(&mut self, request: u32) -> u32 {
@@ -36,7 +42,7 @@ impl Call<'_> {
             READ => self.read_disk(request),
             UPDATE | CLEAR | MOTOR | SEEK | CHANGE_NUMBER | CHANGE_STATE => 0,
             other => {
-                self.give_up(format!("gives trackdisk.device the command {other}, which has no stand-in"));
+                self.give_up(format!("gives trackdisk.device the command {other}, which has no stub"));
                 0
             }
         };
@@ -47,7 +53,8 @@ impl Call<'_> {
 
     fn read_disk(&mut self, request: u32) -> u32 {
         let [offset, length, to] = [IO_OFFSET, IO_LENGTH, IO_DATA].map(|field| self.field(request, field));
-        let disk = self.board.floppy.disk.clone();
+        let unit = usize::from(self.field(request, IO_UNIT) == 1);
+        let disk = self.board.floppy.drives[unit].disk.clone();
         match disk.as_ref().map(|disk| disk.bytes(offset as usize, length as usize)) {
             Some(Some(bytes)) => self.write_bytes(to, bytes),
             Some(None) => self.board.give_up(format!("reads {length} bytes at offset {offset}, past the disk's end")),

@@ -9,7 +9,7 @@ use copper::CopperLog;
 use model::agnus::{Agnus, Beam};
 use model::regs::bit;
 use model::{Access, ChipRam, Chips, Reg, Row, Slot, Source, Transfer};
-use registers::Registers;
+pub use registers::Registers;
 use std::collections::VecDeque;
 use std::ops::Range;
 
@@ -20,7 +20,7 @@ const LACE: u32 = 2;
 
 pub struct Recorder {
     chips: Chips,
-    registers: Registers,
+    pub registers: Registers,
     /// The frames to record.
     pub wanted: Range<i32>,
     /// The clip in hand.

@@ -83,6 +83,12 @@ impl Registers {
         *entry = [if bit(bplcon3, LOCT) { entry[0] } else { value }, value];
     }
 
+    /// Among the first so many entries of the first bank.
+    pub fn distinct_colors(&self, entries: usize) -> usize {
+        let palette = &self.palette[..entries.min(32)];
+        (0..palette.len()).filter(|&entry| !palette[..entry].contains(&palette[entry])).count()
+    }
+
     fn palette_writes(&self) -> Vec<(Reg, u16)> {
         let colors = |bank: &[[u16; 2]], half: usize| -> Vec<(Reg, u16)> {
             bank.iter().enumerate().map(|(index, entry)| (Reg::color(index), entry[half])).collect()

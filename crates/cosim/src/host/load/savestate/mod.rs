@@ -17,6 +17,9 @@ use model::{CHIP_RAM_BYTES, Chipset, Reg};
 
 const CHUNKS: [&str; 11] = ["CPU", "CPUT", "CIAA", "CIAB", "BRAM", "FRAM", "BLIT", "AUD0", "AUD1", "AUD2", "AUD3"];
 
+/// Zorro III RAM, and that of an A3000 or A4000.
+const WIDE_RAM: [&str; 6] = ["ZRAM", "ZRA2", "ZCRM", "A3K1", "A3K2", "ZRA3"];
+
 /// In the CPU chunk. D0 to A6 come first.
 const CPU_REGISTERS: usize = 8;
 const CPU_PC: usize = 68;
@@ -32,7 +35,8 @@ const TRACE_PC: usize = 70;
 const TRACE_STATE: usize = 92;
 const IN_INSTRUCTION: u16 = 1;
 
-/// In the BLIT chunk's flags.
+/// In the BLIT chunk's flags. WinUAE 4 sets the second for a blit under way, and later versions clear the first.
+const BLIT_DONE: u32 = 1;
 const BLIT_UNDER_WAY: u32 = 2;
 
 /// In an AUDn chunk.
@@ -45,6 +49,7 @@ pub struct Savestate {
     registers: Registers,
     writes: Vec<(Reg, u16)>,
     cpu: Chunk,
+    has_32_bit_ram: bool,
 }
 
 impl Savestate {
@@ -78,11 +83,16 @@ impl Savestate {
         if computer.chip_bytes > 512 * KIB {
             computer.chips.agnus = computer.chips.agnus.max(Chipset::Ecs);
         }
-        Ok(Self { computer, chunks, registers, writes, cpu })
+        let has_32_bit_ram = WIDE_RAM.iter().any(|name| chunks.has_data(name));
+        Ok(Self { computer, chunks, registers, writes, cpu, has_32_bit_ram })
     }
 
     pub(in crate::host) fn restore(&self, cpu: &mut CpuCore) -> Board {
-        let mut board = Board::new(self.computer, self.writes.clone(), None);
+        let blitter = (Reg::BLTCON0.0..Reg::BLTSIZE.0).chain(Reg::BLTCMOD.0..=Reg::BLTADAT.0).step_by(2).map(Reg);
+        let mut setup = self.writes.clone();
+        setup.extend(blitter.chain([Reg::BLTSIZV]).map(|reg| (reg, self.registers.get(reg))));
+        setup.push((Reg::DMACON, 0x8000 | self.registers.get(Reg::DMACON)));
+        let mut board = Board::new(self.computer, setup);
         let rams = [
             ("CRAM", 0, self.computer.chip_bytes),
             ("BRAM", SLOW_START, self.computer.slow_bytes),
@@ -97,14 +107,13 @@ impl Savestate {
         }
         self.restore_registers(&mut board);
         self.restore_cpu(cpu);
+        if self.has_32_bit_ram {
+            board.give_up("has RAM beyond 24 address bits, which the host lacks; save it from a machine without that");
+        }
         board
     }
 
     fn restore_registers(&self, board: &mut Board) {
-        let blitter = (Reg::BLTCON0.0..Reg::BLTSIZE.0).chain(Reg::BLTCMOD.0..=Reg::BLTADAT.0).step_by(2).map(Reg);
-        for reg in blitter.chain([Reg::BLTSIZV]) {
-            board.write_register(reg, self.registers.get(reg));
-        }
         for channel in 0..4 {
             let Some(saved) = self.chunks.get(&format!("AUD{channel}")) else { continue };
             let first = audio::REGISTERS.start.0 + 16 * channel;
@@ -116,7 +125,7 @@ impl Savestate {
         }
         board.interrupts.raise(Request::VERTICAL_BLANK, 0);
         // The rest of a blit that was under way is lost, but not its interrupt.
-        if self.chunks.get("BLIT").is_some_and(|blit| blit.long(0) & BLIT_UNDER_WAY != 0) {
+        if self.chunks.get("BLIT").is_some_and(|blit| blit.long(0) & (BLIT_DONE | BLIT_UNDER_WAY) != BLIT_DONE) {
             board.interrupts.raise(Request::BLITTER, 0);
         }
     }
