@@ -27,8 +27,8 @@ fn try_mutant(builder: &Builder, number: u64) -> Option<bool> {
     let old = design_of(builder, "clocked.sv", &text).ok()?;
     let catalogue = Catalogue::of(&old);
     // A swap of two operands often changes nothing.
-    let mutants =
-        catalogue.mutants(&Vec::from_iter(catalogue.sites()), |mutator, _| number % 2 == 0 || mutator == Mutator::Swap);
+    let mutants = catalogue
+        .mutants(&Vec::from_iter(catalogue.sites()), |mutator, _| number.is_multiple_of(2) || mutator == Mutator::Swap);
     let patch = catalogue.patch(&mutants[Rng::new(number, 2).below(mutants.len())])?;
     let new = design_of(builder, "clocked.sv", &patch.after).ok()?;
     if !is_proved(builder, &old, &new) {

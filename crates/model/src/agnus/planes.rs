@@ -138,7 +138,7 @@ impl PlaneDma {
             ddfstop: self.ddfstop,
             bplen: self.runs_enabled,
             inside_window: self.inside_window,
-            has_limits: !beam.mode.lifts_fetch_limits() && !(rules.shres_lifts_limits && bit(self.bplcon0, 6)),
+            has_limits: !(beam.mode.lifts_fetch_limits() || (rules.shres_lifts_limits && bit(self.bplcon0, 6))),
         };
         self.sequencer.decide(&outlook, rules);
     }
