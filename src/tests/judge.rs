@@ -97,7 +97,7 @@ fn a_comparison_stops_at_the_first_wrong_line_only_if_asked() {
 
 #[test]
 fn what_the_model_lacks_gives_no_verdict_even_after_a_difference() {
-    let stimulus = attached_in(0, 1, r#", {"reg": "BLTSIZE", "value": "$41", "line": 33}"#);
+    let stimulus = attached_in(0, 1, r#", {"reg": "VHPOSW", "value": "$41", "line": 33}"#);
     for quirks in [&[][..], &[DEPARTURE]] {
         let verdict = verdict(&stimulus, quirks, lenient(), |_| {});
         assert!(verdict.status == Status::Unsupported && verdict.unsupported.is_some(), "{quirks:?}");

@@ -235,7 +235,7 @@ fn the_stage_has_256_different_colours() {
 #[test]
 fn stepping_the_machine_gives_the_lines_of_a_run() {
     // Which NTSC lines are long counts from frame 0, and a run begins before that.
-    let is_plain = |stimulus: &Stimulus| stimulus.stores.is_empty() && stimulus.chips.video == Video::Pal;
+    let is_plain = |stimulus: &Stimulus| stimulus.stores.is_empty() && stimulus.paula.is_empty() && stimulus.chips.video == Video::Pal;
     for scene in built_in("*").unwrap().iter().step_by(7).filter(|scene| is_plain(&scene.stimulus)) {
         let stimulus = &scene.stimulus;
         let mut machine = model::Machine::new(stimulus.chips);

@@ -15,7 +15,7 @@ fn with_board(items: &str, instance: &str, connections: &str) -> Desk {
                  input [8:1] address_in, input [15:0] data_in, input [47:0] chip48, output [20:1] address_out, output [7:0] red, green, blue);
              wire strhor, display_fetch; wire [8:1] register;
              {items}
-             agnus dma (.reg_address_out(register), .dbr(), .strhor_denise(strhor), .*);
+             agnus dma (.reg_address_out(register), .dbr(), .strhor_denise(strhor), {SPARE_AGNUS_PORTS}, .*);
              {instance} (.reg_address_in(register), .fetch_word(address_out[2:1]), .data_out(), {connections} .*);
              endmodule"
         ),
@@ -111,7 +111,7 @@ fn an_agnus_that_counts_half_slots_itself_binds_in_either_phase() {
                 "module Agnus (input clk7m, reset, aen, rd, hwr, lwr, ntsc, ecs, input [8:1] address_in, input [15:0] data_in,
                                output [20:1] address_out, output [8:1] reg_address_out, output dbr, strhor_denise);
                  logic cck = {first}; always_ff @(posedge clk7m) cck <= !cck;
-                 agnus inner (.clk(clk7m), .clk7_en(1'b1), .aga(1'b0), .display_fetch(), .*); endmodule"
+                 agnus inner (.clk(clk7m), .clk7_en(1'b1), .aga(1'b0), .display_fetch(), {SPARE_AGNUS_PORTS}, .*); endmodule"
             ),
         );
         desk.run("check core --target agnus --scene sprite-single").exits(0);

@@ -39,7 +39,7 @@ fn an_unknown_cell_is_named_if_it_matters_and_left_out_if_not() {
     desk.add_to_denise("wire [35:0] product; VENDOR_MULTIPLIER m (.A(data_in), .B(18'd3), .P(product));");
     desk.run(ATTACH).exits(0).says("left out").says("`VENDOR_MULTIPLIER`");
     desk.edit("core/denise.sv", "<= rgb;", "<= rgb ^ product[23:0];");
-    desk.run(ATTACH).exits(125).says("core/denise.sv:76").says("`VENDOR_MULTIPLIER`").says("synthesizable model");
+    desk.run(ATTACH).exits(125).says("core/denise.sv:77").says("`VENDOR_MULTIPLIER`").says("synthesizable model");
     // A black box is no model.
     desk.write("core/box.v", "module VENDOR_MULTIPLIER (A, B, P); input [17:0] A, B; output [35:0] P; endmodule");
     desk.run(ATTACH).exits(125).says("`VENDOR_MULTIPLIER`");

@@ -13,7 +13,7 @@ fn with_agnus(clocks: &str, inside: &str) -> Desk {
         format!(
             "module Agnus ({clocks}, input reset, aen, rd, hwr, lwr, ntsc, ecs, input [8:1] address_in, input [15:0] data_in,
                            output [20:1] address_out, output [8:1] reg_address_out, output dbr, strhor_denise);
-             {inside} inner inner (.clk7_en(1'b1), .aga(1'b0), .display_fetch(), .*); endmodule"
+             {inside} inner inner (.clk7_en(1'b1), .aga(1'b0), .display_fetch(), {SPARE_AGNUS_PORTS}, .*); endmodule"
         ),
     );
     desk

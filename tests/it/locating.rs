@@ -138,7 +138,7 @@ fn missing_brackets_are_found_and_sarif_starts_at_the_repository() {
         "= {att[7], att[5], att[3], att[1]} & 4'hf | 4'h0 ? 4'hf : 4'h0;",
     );
     let locate = "locate core --target denise --scene 'attach-one-*' --trials 350 --sarif r.sarif --cause unexplained";
-    desk.run(locate).exits(1).says("(4'hf | 4'h0 ? 4'hf : 4'h0)").lacks("FAILED");
+    desk.run(locate).exits(1).says("to `(4'h0 ? 4'hf : 4'h0)`").lacks("FAILED");
     let place = &desk.json("r.sarif")["runs"][0]["results"][0]["locations"][0]["physicalLocation"];
     assert_eq!(place["artifactLocation"]["uri"], "core/denise_sprites.sv");
 }

@@ -205,7 +205,7 @@ fn what_the_host_cannot_follow_gets_no_verdict() {
     let desk = Desk::new();
     let open = "lea 1f(pc),a1; jsr -408(a6); move.l d0,a6";
     for (source, cause) in [
-        ("1: bra.s 1b", "hangs, or waits for input, without showing a picture (frame 27, line 0, PC $020000)"),
+        ("1: bra.s 1b", "is stuck: from frame 0 on it shows no bitplane, sprite or Copper effect (frame 27, line 0, PC $020000)"),
         ("rts", "ends without showing a picture"),
         ("nop; illegal", "crashed on an illegal instruction, for which it has no handler (frame 0, line"),
         ("move.w 0x20001,d0", "an address error"),
@@ -213,10 +213,9 @@ fn what_the_host_cannot_follow_gets_no_verdict() {
         ("move.w 0xfc000c,d0", "uses the Kickstart ROM at $fc000c"),
         (&format!("{open}; jsr -72(a6); 1: .asciz \"graphics.library\""), "calls OpenFont (-72) of graphics.library"),
         (&format!("{open}; jsr -36(a6); 1: .asciz \"diskfont.library\""), "calls function -36 of diskfont.library"),
-        ("lea 1f(pc),a1; jsr -96(a6); 1: .asciz \"dos.library\"", "boots AmigaDOS"),
         ("move.l #901120,44(a1); jsr -456(a6)", "past the disk's end"),
         ("move.w #0xc100,0xdff024; move.w #0xc100,0xdff024; nop", "writes to a floppy disk"),
-        ("move.w #0x0f0,0xdff180; 1: move.w #0x202,0xdff100; bra.s 1b", "external sync (ERSY), which the model lacks"),
+        ("1: btst #6,0xbfe001; bne.s 1b", "waits for input without showing a picture"),
     ] {
         write_disk(&desk, "a.adf", "boot", source);
         desk.run("check --target denise --scene a.adf")
@@ -225,16 +224,16 @@ fn what_the_host_cannot_follow_gets_no_verdict() {
             .says(cause)
             .says("NO VERDICT");
     }
-    desk.write("a.retrosh", format!("{SCRIPT}keyboard press 69"));
-    desk.run("check --scene a.retrosh").exits(2).says("needs `keyboard press 69`, which the host lacks (a.retrosh:6)");
+    desk.write("a.retrosh", format!("{SCRIPT}joystick2 pull left"));
+    desk.run("check --scene a.retrosh").exits(2).says("needs `joystick2 pull left`, which the host lacks (a.retrosh:6)");
 }
 
 #[test]
-fn a_picture_that_is_gone_by_the_end_is_checked_as_it_last_was() {
+fn a_picture_that_is_gone_by_the_end_is_drawn_as_it_last_was() {
     let desk = Desk::new();
     let wait = "2: cmp.b #0x80,0xdff006; bne.s 2b; move.w #0xf00,0xdff180; 3: cmp.b #0x90,0xdff006; bne.s 3b";
     write_disk(&desk, "a.adf", "boot", &format!("moveq #19,d0; {wait}; move.w #0,0xdff180; dbra d0,2b; rts"));
-    desk.run("check --target denise --scene a.adf").exits(0).says("frames 13 to 18, the last that showed a picture");
+    desk.run("render a.adf --png a.png").exits(0).says("frame 18");
 }
 
 #[test]

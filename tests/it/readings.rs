@@ -76,7 +76,7 @@ fn an_x_that_reaches_an_output_is_no_pass_and_one_that_cannot_is_harmless() {
     desk.run(ATTACH).exits(0);
     desk.edit("core/denise.sv", "raw_sprites : 16'd0", "raw_sprites : 16'hxxxx");
     for ran in desk.run_both(ATTACH) {
-        ran.exits(125).says("an x reaches a compared output").says("`sprites` (core/denise.sv:62)");
+        ran.exits(125).says("an x reaches a compared output").says("`sprites` (core/denise.sv:63)");
     }
 }
 

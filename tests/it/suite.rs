@@ -9,7 +9,10 @@ fn the_bundled_core_passes_the_suite_which_hits_every_coverage_point() {
     assert!(!ran.out.contains("hole"), "{}", ran.out);
     let results = desk.json("r.json");
     assert_eq!(results["targets"], serde_json::json!(["denise", "agnus", "chipset"]));
-    assert!(results["results"].as_array().unwrap().iter().all(|outcome| outcome["status"] == "pass"));
+    for outcome in results["results"].as_array().unwrap() {
+        let has_no_picture = outcome["target"] == "denise" && outcome["scene"].as_str().unwrap().starts_with("beam-");
+        assert_eq!(outcome["status"], if has_no_picture { "skipped" } else { "pass" }, "{outcome}");
+    }
     let files = std::fs::read_dir(format!("{ROOT}/vectors")).unwrap().flatten();
     let scenes = files.filter(|file| file.path().extension().is_some_and(|extension| extension == "json")).count();
     assert_eq!(results["summary"]["pass"], scenes);
@@ -38,7 +41,7 @@ fn every_scene_has_its_own_name_and_a_sentence() {
 fn the_suite_catches_every_fault() {
     let desk = Desk::new();
     let faults = faults();
-    assert_eq!(faults.len(), 51);
+    assert_eq!(faults.len(), 57);
     assert_eq!(desk.run("list faults").out.lines().count(), faults.len());
     for fault in faults {
         let [name, scene, file] = ["name", "caught_by", "file"].map(|key| fault[key].as_str().unwrap());
@@ -87,7 +90,7 @@ fn a_scene_that_ends_early_has_the_verdict_of_its_whole_frame() {
 fn a_scene_with_what_the_model_lacks_gets_no_verdict() {
     let desk = Desk::new();
     for (chipset, reg, value, what) in
-        [("ocs", "BLTSIZE", "$41", "the blitter"), ("ecs", "BEAMCON0", "$a0", "programmable beam timing")]
+        [("ocs", "BPLCON0", "$202", "external sync"), ("ecs", "BEAMCON0", "$0", "a programmed beam")]
     {
         desk.write("s.json", format!(r#"{{"format": 1, "chipset": "{chipset}", "lines": 40, "writes": [{{"reg": "{reg}", "value": "{value}", "line": 30}}]}}"#));
         desk.run("check --scene s.json").exits(2).says(what).says("line 30").says("NO VERDICT");

@@ -202,3 +202,7 @@ impl Image {
 pub fn scene_text(name: &str) -> String {
     std::fs::read_to_string(format!("{ROOT}/vectors/{name}.json")).unwrap()
 }
+
+/// Ties off the example Agnus's ports that a display does not need.
+pub const SPARE_AGNUS_PORTS: &str = ".bls(1'b0), .audio_dmal(4'd0), .audio_dmas(4'd0), .disk_dmal(1'b0), .disk_dmas(1'b0), \
+    .dbwe(), .data_out(), .int3(), ._hsync(), ._vsync(), ._csync()";

@@ -143,7 +143,7 @@ fn a_design_with_system_tasks_gets_its_verdict_from_the_netlist_and_is_still_hea
     let write = r#"{"reg": "$1f0", "value": "$1234", "line": 30}"#;
     desk.write("stop.json", format!(r#"{{"format": 1, "chipset": "ocs", "lines": 40, "writes": [{write}]}}"#));
     let ran = desk.run(&format!("{ATTACH} --scene stop.json")).exits(1).lacks(FROM_SOURCE);
-    ran.says("1 pass, 1 error").says("saw 1234").says("core/denise.sv:76");
+    ran.says("1 pass, 1 error").says("saw 1234").says("core/denise.sv:77");
 }
 
 #[test]

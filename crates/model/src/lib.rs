@@ -1,4 +1,4 @@
-//! The Amiga's display chips, a colour clock at a time: Agnus's DMA and Denise, for OCS, ECS and AGA.
+//! The Amiga's display chips, a colour clock at a time: Agnus and Denise, for OCS, ECS and AGA.
 //!
 //! A [`Machine`] has both chips. Each [`step`](Machine::step) runs one bus slot of 280 ns, and gives its transfer and
 //! its eight pixels. The caller owns chip RAM and stands in for the CPU.
@@ -7,13 +7,13 @@
 //! use beamlock_model::{Access, ChipRam, Chips, Chipset, Machine, Reg, Video};
 //!
 //! let mut machine = Machine::new(Chips::new(Chipset::Aga, Video::Pal));
-//! let ram = ChipRam::default();
-//! let cycle = machine.step(&ram, Some(Access::write(Reg::color(0), 0x0f80)));
+//! let mut ram = ChipRam::default();
+//! let cycle = machine.step(&mut ram, Some(Access::write(Reg::color(0), 0x0f80)));
 //! assert!(cycle.transfer.is_cpu());
 //! ```
 //!
 //! [`Agnus`] and [`Denise`] also run alone, each beside an emulator's own other chip. A clone is a snapshot. There is no
-//! I/O, no blitter, and no disk or audio DMA. `examples/sprite.rs` draws a sprite.
+//! I/O. `examples/sprite.rs` draws a sprite.
 //!
 //! The modules that this page hides are for beamlock's own diagnosis, and may change in any release.
 

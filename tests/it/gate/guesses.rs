@@ -100,7 +100,7 @@ fn a_folder_gives_every_scene_and_program_below_it() {
     for scenes in ["scenes", "scenes/*", "scenes"] {
         check(scenes).exits(1).says("2 scenes on denise");
     }
-    desk.shell("rm scenes/linked; echo disk | gzip > scenes/second.adz").exits(0);
+    desk.shell("rm scenes/linked; echo disk | gzip > scenes/second.dms").exits(0);
     check("scenes").exits(2).says("unsupported: second").says("unpack it");
 }
 

@@ -80,7 +80,7 @@ fn every_output_flag_of_every_verb_spares_a_users_file() {
             tried += 1;
         }
     }
-    assert_eq!(tried, 40);
+    assert_eq!(tried, 41);
 
     // A report does without the files whose names are taken.
     desk.shell("rm mine/results.json mine/report.html").exits(0);

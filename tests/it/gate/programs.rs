@@ -97,6 +97,6 @@ fn a_program_that_shows_one_colour_gets_no_verdict() {
     let desk = Desk::with_core();
     let blue = "lea 0xdff000,a6; move.w #0x7fff,0x9a(a6); move.w #0x7fff,0x96(a6); move.w #0x00f,0x180(a6)";
     write_program(&desk, "blue.exe", &[blue, FOR_EVER]);
-    check(&desk, "blue.exe").exits(2).says("nothing but one colour");
+    check(&desk, "blue.exe").exits(2).says("is stuck");
     check(&desk, "blue.exe --frames 2").exits(0);
 }

@@ -46,6 +46,7 @@ pub struct Board {
     /// Of the frame so far.
     pub survey: Survey,
     pub port: CpuPort,
+    pub is_in_rom: bool,
     pub adkcon: u16,
     /// The number of the slot that comes next, from the start.
     pub now: u64,
@@ -80,6 +81,7 @@ impl Board {
             input: Input::default(),
             survey: Survey::default(),
             port: CpuPort::new(computer.processor),
+            is_in_rom: false,
             adkcon: 0,
             now: 0,
             e_phase: 0,
@@ -114,10 +116,10 @@ impl Board {
         if self.denise.is_some() {
             self.line.bus.push(transfer);
         }
-        self.recorder.follow(&transfer, slot, &self.agnus);
         if transfer.is_write() {
-            self.survey.see(&transfer, self.line.row.line, slot);
+            self.survey.see(&transfer, self.line.row.line, slot, &self.recorder.registers);
         }
+        self.recorder.follow(&transfer, slot, &self.agnus);
         if let Some((address, word)) = transfer.store() {
             self.store(Place::Chip(self.memory.chip_address(address)), word);
         }

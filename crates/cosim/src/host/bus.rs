@@ -6,7 +6,7 @@ use super::input::Control;
 use super::memory::{Bank, Place, missing_rom};
 use super::port::CACHE_ENTRIES;
 use m68k::AddressBus;
-use model::Access;
+use model::{Access, Reg};
 
 /// Clocks of a bus cycle that does not have to wait.
 const CYCLE_CLOCKS: u32 = 4;
@@ -162,6 +162,7 @@ impl Board {
         match place {
             Place::Chip(_) | Place::Ram(Bank::Slow, _) => self.chip_cycle(Access::ELSEWHERE, store),
             Place::Custom(reg) => self.chip_cycle(self.for_agnus_and_denise(reg, Some(word)), |board| {
+                board.survey.takes_over |= !board.is_in_rom && matches!(reg, Reg::COP1LCL | Reg::COP2LCL | Reg::BPLCON0);
                 board.write_register(reg, word);
                 word
             }),

@@ -132,7 +132,10 @@ impl Host {
             {
                 return Turn::Wait;
             }
-            (Place::Chip(_) | Place::Ram(..), _) | (Place::Rom(_), None) => self.last_pc = pc,
+            (place @ (Place::Chip(_) | Place::Ram(..)), _) | (place @ Place::Rom(_), None) => {
+                self.last_pc = pc;
+                self.board.is_in_rom = matches!(place, Place::Rom(_));
+            }
             (Place::Rom(_), Some(_)) => self.board.give_up(missing_rom(pc)),
             _ => self.board.give_up(format!("crashed: it jumped to ${pc:06x}, where there is no RAM")),
         }

@@ -38,6 +38,8 @@ pub struct Parts<'a> {
     checked: HashSet<Feature>,
     states: HashSet<u64>,
     displays: HashSet<u64>,
+    /// Of a program that a ROM starts: the modes that have been shown, for as long as it leaves the display to the system.
+    system_modes: Option<HashSet<u16>>,
     until: Until,
     last_checked: Option<i32>,
     /// The model could not follow the last clip.
@@ -53,6 +55,7 @@ impl<'a> Parts<'a> {
     pub fn start(launch: Launch, computer: Computer, on_frame: OnFrame<'a>) -> Result<Self, Halt> {
         let last_press = launch.presses.iter().map(|press| press.frame).max().unwrap_or(0);
         Ok(Self {
+            system_modes: launch.rom.is_some().then(HashSet::new),
             clips: Clips::start(launch, computer, &Frames::These(0..last_press + LOADING_FRAMES), on_frame)?,
             checked: HashSet::new(),
             states: HashSet::new(),
@@ -69,6 +72,10 @@ impl<'a> Parts<'a> {
     fn watch(&mut self, seen: &Impression) {
         self.frames += 1;
         let survey = &seen.survey;
+        self.system_modes.take_if(|_| survey.takes_over);
+        if let Some(modes) = &mut self.system_modes {
+            modes.extend(survey.mode);
+        }
         let until = &mut self.until;
         let is_new_state = self.states.insert(seen.state) || survey.awaits_time || seen.reads_disk;
         for (is_so, until) in [
@@ -95,10 +102,15 @@ impl<'a> Parts<'a> {
         let waits = until.polling + STILL_FRAMES > self.frames.max(STILL_FRAMES)
             && has_lasted(until.new_display.max(until.loading));
         let has_ended = self.clips.host.has_ended();
+        let has_only_the_shell = self.system_modes.as_ref().is_some_and(|modes| modes.len() == 1);
         let trouble = match (self.last_checked, until.data) {
             (Some(_), _) if has_ended => return Ok(Ending::Returned(until.new_state)),
             (None, _) if has_ended => "ends without showing a picture".into(),
             (_, 0) if waits => "waits for input without showing a picture; --press gives it some".into(),
+            _ if has_only_the_shell && has_lasted(until.new_display) => format!(
+                "shows only the system's first screen, where it fails or waits for a --press from frame {} on",
+                until.new_display
+            ),
             _ if waits => return Ok(Ending::WaitsForInput(until.new_display)),
             _ if has_lasted(until.data.max(until.loading)) => {
                 format!("is stuck: from frame {} on it shows no bitplane, sprite or Copper effect", until.data)

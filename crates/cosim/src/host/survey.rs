@@ -2,11 +2,14 @@
 
 use super::memory::scramble;
 use super::record::Registers;
+use model::regs::bit;
 use model::{Line, Reg, Slot, Source, SpriteReg, Transfer};
 
 /// Blanking is over on these lines of any field, and from this slot of a line on.
 const FIRST_LINE: Line = Line(26);
 const FIRST_SLOT: Slot = Slot(0x30);
+
+const HAM: u32 = 11;
 
 /// One thing about the set-up, as a hash.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,8 +25,12 @@ pub struct Survey {
     pub features: Vec<Feature>,
     /// A hash of all that the display was given.
     pub display: u64,
-    /// Planes or sprites have held more than zeros, or the Copper has changed a colour in mid-screen.
+    /// Planes or sprites have had colours to show, or the Copper has changed the background in mid-screen.
     pub shows_data: bool,
+    /// BPLCON0 on the last line that showed data.
+    pub mode: Option<u16>,
+    /// Code outside the ROM has chosen a Copper list or a mode.
+    pub takes_over: bool,
     pub polls_input: bool,
     /// The program has looked at a clock, so it may go on although nothing changes.
     pub awaits_time: bool,
@@ -40,8 +47,9 @@ fn hash(values: &[u16]) -> u64 {
 }
 
 impl Survey {
+    /// `registers` have not had the transfer yet.
     #[inline]
-    pub fn see(&mut self, transfer: &Transfer, line: Line, slot: Slot) {
+    pub fn see(&mut self, transfer: &Transfer, line: Line, slot: Slot, registers: &Registers) {
         let has_data = u8::from(transfer.value() != 0);
         match (transfer.source, transfer.reg.as_sprite()) {
             (Source::Plane(plane), _) => self.planes |= has_data << plane,
@@ -50,14 +58,14 @@ impl Survey {
             }
             (Source::Sprite(_), _) => {}
             (Source::Copper | Source::CpuWrite, _) if transfer.reg >= Reg::DIWSTRT => {
-                self.see_write(transfer, line, slot)
+                self.see_write(transfer, line, slot, registers)
             }
             _ => return,
         }
         self.display = self.display.rotate_left(5).wrapping_mul(33) ^ u64::from(transfer.value());
     }
 
-    fn see_write(&mut self, transfer: &Transfer, line: Line, slot: Slot) {
+    fn see_write(&mut self, transfer: &Transfer, line: Line, slot: Slot, registers: &Registers) {
         let is_copper = transfer.source == Source::Copper;
         let kind = match transfer.reg {
             reg if reg.as_color().is_some() => Reg::color(0),
@@ -69,7 +77,8 @@ impl Survey {
         };
         self.has_new_registers = true;
         if line >= FIRST_LINE {
-            self.shows_data |= is_copper || kind == Reg::plane_data(0);
+            let changes_background = transfer.reg == Reg::color(0) && transfer.value() != registers.get(transfer.reg);
+            self.shows_data |= (is_copper && changes_background) || kind == Reg::plane_data(0);
             self.add(Feature::Detail(hash(&[kind.0, is_copper.into(), (slot >= FIRST_SLOT).into()])));
         }
     }
@@ -88,14 +97,16 @@ impl Survey {
             return;
         }
         self.has_new_registers = false;
-        self.shows_data = true;
         let [mode, fmode, scroll] = [Reg::BPLCON0, Reg::FMODE, Reg::BPLCON1].map(|reg| registers.get(reg));
         let depth = 8 - planes.leading_zeros() as u16;
         let colors = registers.distinct_colors(if sprites == 0 { 1 << depth } else { 32 }).ilog2() as u16;
         self.add(Feature::Mode(hash(&[mode, fmode, depth, colors, u16::from(sprites != 0)])));
-        if colors == 0 {
+        // Deep screens and HAM make colours that the first bank does not hold.
+        if colors == 0 && depth <= 5 && !bit(mode, HAM) {
             return;
         }
+        self.shows_data = true;
+        self.mode = Some(mode);
         let edges = [Reg::DDFSTRT, Reg::DDFSTOP, Reg::DIWSTRT, Reg::DIWSTOP].map(|reg| registers.get(reg) & 0xff);
         let is_split = scroll & 0x0f0f != scroll >> 4 & 0x0f0f;
         let layers = [Reg::BPLCON2, Reg::BPLCON4].map(|reg| registers.get(reg));

@@ -126,7 +126,8 @@ impl<'a> Reader<'a> {
         let mut has_contents = false;
         while !has_contents || self.at < self.file.len() {
             match self.long()? & LONGS {
-                CODE | DATA | BSS | OVERLAY | BREAK if has_contents => {
+                // Packers put their overlays in the place of the last hunks.
+                block @ (CODE | DATA | BSS | OVERLAY | BREAK) if has_contents || block >= OVERLAY => {
                     self.at -= 4;
                     return Ok(());
                 }

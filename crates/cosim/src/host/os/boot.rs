@@ -1,10 +1,10 @@
 //! The state in which Kickstart hands over to a boot block or a program.
 
-use super::heap::{Heap, PUBLIC, kind_of};
+use super::heap::{Heap, MEMORY_HEADER_BYTES, PUBLIC, kind_of};
 use super::trackdisk::{IO_COMMAND, READ};
 use super::{
     ACTIVE_VIEW, COMMAND_LINE, DISPLAY_LIST, DOS_RESIDENT, EMPTY_VIEW, EXCEPTIONS, EXEC_BASE, GRAPHICS_BASE,
-    IO_REQUEST, MAX_LIBRARIES, MEMORY_HEADERS, Os, PROCESS, START_DOS, library_base,
+    IO_REQUEST, MAX_LIBRARIES, Os, PROCESS, START_DOS, library_base,
 };
 use crate::host::board::Board;
 use crate::host::load::volume::Volume;
@@ -134,11 +134,11 @@ fn fill_structures(memory: &mut Memory, computer: &Computer) {
     put_word(memory, IO_REQUEST + IO_COMMAND, READ);
 }
 
-/// A header for each kind of RAM, by which a program that takes the machine over finds it. They list no free chunks.
+/// Each kind of RAM starts with a header, by which a program that takes the machine over finds it. None lists free chunks.
 fn fill_memory_list(memory: &mut Memory, computer: &Computer) {
     const LIST: u32 = EXEC_BASE + 322;
-    const HEADER_BYTES: u32 = 32;
     const ATTRIBUTES: u32 = 14;
+    const FIRST: u32 = 16;
     const LOWER: u32 = 20;
     const UPPER: u32 = 24;
     const FREE: u32 = 28;
@@ -146,14 +146,14 @@ fn fill_memory_list(memory: &mut Memory, computer: &Computer) {
     let all =
         [(FAST_START, computer.fast_bytes), (SLOW_START, computer.slow_bytes), (0x400, computer.chip_bytes - 0x400)];
     let mut previous = LIST;
-    for (n, (start, bytes)) in (0..).zip(all).filter(|(_, (_, bytes))| *bytes > 0) {
-        let header = MEMORY_HEADERS + n * HEADER_BYTES;
+    for (header, bytes) in all.into_iter().filter(|(_, bytes)| *bytes > 0) {
         put_long(memory, previous, header);
         put_long(memory, header + 4, previous);
-        put_word(memory, header + ATTRIBUTES, (PUBLIC | kind_of(start)) as u16);
-        put_long(memory, header + LOWER, start);
-        put_long(memory, header + UPPER, start + bytes);
-        put_long(memory, header + FREE, bytes);
+        put_word(memory, header + ATTRIBUTES, (PUBLIC | kind_of(header)) as u16);
+        put_long(memory, header + FIRST, header + MEMORY_HEADER_BYTES);
+        put_long(memory, header + LOWER, header + MEMORY_HEADER_BYTES);
+        put_long(memory, header + UPPER, header + bytes);
+        put_long(memory, header + FREE, bytes - MEMORY_HEADER_BYTES);
         previous = header;
     }
     put_long(memory, previous, LIST + 4);

@@ -12,6 +12,8 @@ pub const FAST: u32 = 1 << 2;
 /// Where Kickstart 1.3 has the boot block. It uses the chip RAM below for itself.
 const FIRST_FREE_CHIP: u32 = 0x1558;
 
+pub const MEMORY_HEADER_BYTES: u32 = 32;
+
 const GRANULE: u32 = 8;
 
 /// What is freed beyond this many pieces is lost, so that no program can make the search slow.
@@ -30,8 +32,8 @@ pub fn kind_of(address: u32) -> u32 {
 impl Heap {
     pub fn new(computer: &Computer) -> Self {
         let chip = FIRST_FREE_CHIP..computer.chip_bytes;
-        let fast = FAST_START..FAST_START + computer.fast_bytes;
-        let slow = SLOW_START..SLOW_START + computer.slow_bytes;
+        let fast = FAST_START + MEMORY_HEADER_BYTES..FAST_START + computer.fast_bytes;
+        let slow = SLOW_START + MEMORY_HEADER_BYTES..SLOW_START + computer.slow_bytes;
         Self { free: [chip, fast, slow].into_iter().filter(|piece| !piece.is_empty()).collect() }
     }
 

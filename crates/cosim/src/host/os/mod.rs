@@ -42,7 +42,6 @@ const PROCESS: u32 = SYSTEM_START + 0x500;
 const EMPTY_VIEW: u32 = SYSTEM_START + 0x700;
 const COMMAND_LINE: u32 = SYSTEM_START + 0x780;
 const DOS_RESIDENT: u32 = SYSTEM_START + 0x880;
-const MEMORY_HEADERS: u32 = SYSTEM_START + 0x900;
 
 /// Each library has a page, with its base in the middle and its jump table below.
 const PAGE_BYTES: u32 = 0x1000;
