@@ -49,9 +49,9 @@ impl Bench {
         self.worker().check(scene).into_iter().map(|checked| checked.outcome).collect()
     }
 
-    /// Runs scenes on every target that the core has, with a thread for each processor.
+    /// Runs scenes on every target that the core has, with a thread for each processor. No earlier answer is reused.
     pub fn check_all(&self, scenes: &[Scene]) -> Report {
-        let request = Request::new(self.core.clone(), scenes.to_vec());
+        let request = Request { recalls_answers: false, ..Request::new(self.core.clone(), scenes.to_vec()) };
         let (results, _) = run_on(self, &request, &mut None, &Agenda::default(), &())
             .expect("a run that writes no file and cannot be called off has no error");
         Report(results)

@@ -1,6 +1,7 @@
 //! One check, from a request to its results. The command line and the Rust API both come here.
 
 mod agenda;
+mod answers;
 mod api;
 mod evidence;
 mod logic;

@@ -55,6 +55,8 @@ pub struct Request {
     /// For a scene that shows a change to one chip.
     pub(crate) search_time: Duration,
     pub(crate) files: ReportFiles,
+    /// A target that has answered the same scenes before does not run.
+    pub(crate) recalls_answers: bool,
 }
 
 impl Request {
@@ -68,6 +70,7 @@ impl Request {
             jobs: pool::default_jobs(),
             search_time: Duration::from_secs(SEARCH_SECONDS),
             files: ReportFiles::default(),
+            recalls_answers: true,
         }
     }
 

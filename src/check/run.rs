@@ -1,5 +1,6 @@
 //! Runs a request's scenes, and has the gate decide on them.
 
+use super::answers::Answers;
 use super::logic::Comparison;
 use super::prepare::{accept_causes, bench_of_what_binds, reference};
 use super::session::{Findings, Session};
@@ -83,14 +84,20 @@ pub fn run_on(
         HeldAgainst::UpdatedBaseline { path, .. } => Some(path),
         _ => None,
     };
+    let answers = if request.recalls_answers { Answers::of(bench, &targets, &scenes)? } else { Answers::default() };
     let session = Session {
         agenda,
+        answers: &answers,
         bench,
         targets: &targets,
         source: if baseline_to_update.is_some() { None } else { source.as_ref() },
         monitor,
     };
     let mut findings = run_scenes(&session, &scenes, request.jobs)?;
+    // The answers only save time, so a full disk is no reason to lose the verdict.
+    if let Err(cause) = answers.keep(bench) {
+        log::info!("the answers are not kept: {cause}");
+    }
     let mut found = Vec::new();
     if let Some(logic) = &mut logic {
         logic.see(&findings.checked, &findings.reference);

@@ -2,6 +2,7 @@
 
 use super::Monitor;
 use super::agenda::Agenda;
+use super::answers::Answers;
 use super::evidence::Grounds;
 use crate::bench::{Bench, Worker};
 use crate::diagnose::{Checked, Event};
@@ -38,6 +39,7 @@ pub fn reproduce(bench: &Bench, scene: &str, flags: Vec<String>, target: Target)
 
 pub struct Session<'a> {
     pub agenda: &'a Agenda,
+    pub answers: &'a Answers,
     pub bench: &'a Bench,
     pub targets: &'a BTreeSet<Target>,
     pub source: Option<&'a Source>,
@@ -66,10 +68,20 @@ impl Session<'_> {
         if self.agenda.is_outdated() {
             return Err(Error::input("a source was saved during the run"));
         }
-        let mut checked = worker.check_watched(scene, self.targets, &|event| match event {
+        let start = std::time::Instant::now();
+        let mut checked = self.answers.recall(scene);
+        let targets = self.targets - &checked.iter().map(|checked| checked.outcome.target).collect();
+        let hint = checked.iter().flat_map(|checked| checked.outcome.named_quirks().iter()).collect();
+        let new = worker.check_targets(scene, &targets, hint, &|event| match event {
             Event::Frame(frame) => self.monitor.frame(&scene.name, frame),
             Event::Difference(text) => self.monitor.difference(&scene.name, text),
         });
+        for new in new {
+            self.answers.note(&new);
+            checked.push(new);
+        }
+        checked.sort_by_key(|checked| checked.outcome.target);
+        log::debug!("{} took {} ms", scene.name, start.elapsed().as_millis());
         let reference = self.source.map(|source| source.hold(old, worker, scene, &mut checked)).unwrap_or_default();
         let mut grounds = BTreeMap::new();
         for Checked { outcome, basis, .. } in &mut checked {

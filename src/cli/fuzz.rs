@@ -5,7 +5,7 @@ use super::options::{CoreArgs, ShardArgs};
 use crate::formats::{Campaign, Outcome, Reach};
 use crate::output::{self, Kind};
 use crate::report::{self, count, printable, terminal};
-use crate::search::fuzz::{COUNTED_SCENES, fuzz, stream_for};
+use crate::search::fuzz::{counted_scenes, fuzz, stream_for};
 use hdl::error::{Error, Result};
 use model::{Chips, Chipset, Video};
 use std::path::{Path, PathBuf};
@@ -92,7 +92,7 @@ pub fn publish(campaign: &Campaign, out: &Path, reproduce: impl Fn(&Path, &Outco
             path.display()
         );
     }
-    let counted = count(campaign.summary.values().sum::<usize>().min(COUNTED_SCENES), "scene");
+    let counted = count(counted_scenes(campaign.summary.values().sum()), "scene");
     for (chip, Reach { branches, missed }) in &campaign.reach {
         let places =
             Vec::from_iter(missed.iter().map(|branch| format!("{}:{} ({})", branch.file, branch.line, branch.kind)));

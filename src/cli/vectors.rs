@@ -8,10 +8,11 @@ use crate::pool;
 use crate::report::{count, printable};
 use crate::scene::Written;
 use crate::search::stream::{BATCH, Stream};
-use crate::vectors::{json, memh};
+use crate::vectors::{adf, json, memh, owners};
 use cosim::golden::first_unsupported;
 use cosim::vectors::vcd;
-use hdl::error::Result;
+use hdl::error::{Error, Result};
+use crate::gate;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -22,13 +23,18 @@ enum Format {
     Memh,
     /// The waves of an ideal Denise
     Vcd,
+    /// A disk that shows the scene on a real machine, with its picture
+    Adf,
+    /// One disk of numbered test cards for owners of real machines, with a page on what they mean; takes no scenes
+    Owners,
 }
 
 /// Write test vectors from the model; needs no Verilator
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   beamlock vectors --scene 'attach-*' --format memh --out vectors
-  beamlock vectors --seed 7 --count 20 --format json --out vectors")]
+  beamlock vectors --seed 7 --count 20 --format json --out vectors
+  beamlock vectors --scene attach-pairs --format adf --out disks")]
 pub struct Args {
     #[command(flatten)]
     scenes: SceneArgs,
@@ -66,30 +72,41 @@ fn scenes(args: &Args) -> Result<Vec<Written>> {
     Ok(scenes)
 }
 
-/// Writes a file for each scene, or none if one of them may not be replaced.
-fn write_each(
-    folder: &Path,
-    scenes: &[Written],
-    extension: &str,
-    kind: Kind,
-    write: fn(&mut dyn std::io::Write, &Written) -> std::io::Result<()>,
-) -> Result<()> {
-    let path = |scene: &Written| folder.join(format!("{}.{extension}", output::file_stem(&scene.name)));
-    output::claim(&Vec::from_iter(scenes.iter().map(|scene| (path(scene), kind))))?;
-    let write_one = |(): &mut (), scene: &Written| output::write_with(&path(scene), kind, |out| write(out, scene));
+fn write_waves(folder: &Path, scenes: &[Written]) -> Result<()> {
+    let path = |scene: &Written| folder.join(format!("{}.vcd", output::file_stem(&scene.name)));
+    output::claim(&Vec::from_iter(scenes.iter().map(|scene| (path(scene), Kind::VcdVector))))?;
+    let write_one = |(): &mut (), scene: &Written| {
+        output::write_with(&path(scene), Kind::VcdVector, |out| vcd::write(out, &scene.stimulus, disputed()))
+    };
     pool::map(pool::default_jobs(), scenes, || (), write_one).into_iter().collect()
 }
 
 pub fn run(args: &Args) -> Result<u8> {
-    let scenes = scenes(args)?;
+    let out = &args.out;
+    let are_chosen = !args.scenes.scene.is_empty();
+    let scenes = match args.format {
+        Format::Owners if are_chosen || args.seed.is_some() => {
+            return Err(Error::input("the owners' disk has its own cards, and takes no scenes"));
+        }
+        Format::Owners => Vec::new(),
+        _ => scenes(args)?,
+    };
+    let mut refused = Vec::new();
     match args.format {
-        Format::Json => write_each(&args.out, &scenes, "json", Kind::JsonVector, json::write)?,
-        Format::Vcd => write_each(&args.out, &scenes, "vcd", Kind::VcdVector, |out, scene| {
-            vcd::write(out, &scene.stimulus, disputed())
-        })?,
-        Format::Memh => memh::write(&args.out, &scenes)?,
+        Format::Json => json::write(out, &scenes)?,
+        Format::Vcd => write_waves(out, &scenes)?,
+        Format::Memh => memh::write(out, &scenes)?,
+        Format::Adf => refused = adf::write(out, &scenes)?,
+        Format::Owners => owners::write(out)?,
     }
-    let bench = if matches!(args.format, Format::Memh) { "; bench.sv and bench.vhd say how to run them" } else { "" };
-    console::print(printable(&format!("wrote {} to {}{bench}\n", count(scenes.len(), "scene"), args.out.display())));
-    Ok(0)
+    for (name, reason) in &refused {
+        console::inform(printable(&format!("refused: {name}: {reason}")));
+    }
+    let what = match args.format {
+        Format::Owners => format!("{} and {}", owners::DISK, owners::PAGE),
+        _ => count(scenes.len() - refused.len(), "scene"),
+    };
+    let benches = if matches!(args.format, Format::Memh) { "; each bench begins with how to run it" } else { "" };
+    console::print(printable(&format!("wrote {what} to {}{benches}\n", out.display())));
+    Ok(if are_chosen && !refused.is_empty() { gate::EXIT_BAD_INPUT } else { gate::EXIT_PASS })
 }

@@ -110,7 +110,7 @@ impl Worker<'_> {
         Some(Checked::without_run(&scene.name, target, Duty::Compare(chips), Some(observation)).with_message(cause))
     }
 
-    fn check_targets(
+    pub fn check_targets(
         &self,
         scene: &Scene,
         targets: &BTreeSet<Target>,
@@ -195,21 +195,31 @@ impl Worker<'_> {
         before: Option<&Verdict>,
     ) -> Result<Checked, Crash> {
         let run = self.run(target, clip)?;
-        let scene_policy = self.bench.policy().for_chips(clip.chips);
+        let verdict = match self.judge_by_frames(&run, hint)? {
+            Some(verdict) => verdict,
+            None => self.judge(&run, hint, before)?,
+        };
+        let checked = conclude(name, &run, self.depth(&run, &verdict), &verdict, &self.bench.policy())?;
+        let differing_clips = checked.outcome.mismatch.iter().map(|_| clip.first_frame).collect();
+        Ok(Checked { basis: Some((clip.clone().into(), verdict)), differing_clips, ..checked })
+    }
+
+    /// The whole search for causes. `before` is the verdict on the target that ran this stimulus last.
+    pub(super) fn judge(&self, run: &Run, hint: Quirks, before: Option<&Verdict>) -> Result<Verdict, Crash> {
+        let target = run.target();
+        let scene_policy = self.bench.policy().for_chips(run.chips());
         let has_model_of_denise = |_: &&Verdict| {
-            let alone = self.run(Target::Denise, clip);
+            let alone = self.run(Target::Denise, run.stimulus);
             target == Target::Chipset
                 && alone.is_ok_and(|alone| alone.variant(Quirks::NONE) == run.variant(Quirks::NONE))
         };
         let alone = before.filter(has_model_of_denise).map(|before| &before.recorded);
-        let mut verdict = judge_after(&run, scene_policy, hint, alone)?;
+        let mut verdict = judge_after(run, scene_policy, hint, alone)?;
         match before.filter(|before| fit::are_unexplained_alike(before, &verdict)) {
-            Some(before) => fit::fit_like(&run, &mut verdict, before)?,
-            None => fit::fit_checked(&run, &mut verdict, (scene_policy, hint), &Other(self, target))?,
+            Some(before) => fit::fit_like(run, &mut verdict, before)?,
+            None => fit::fit_checked(run, &mut verdict, (scene_policy, hint), &Other(self, target))?,
         }
-        let checked = conclude(name, &run, self.depth(&run, &verdict), &verdict, &self.bench.policy())?;
-        let differing_clips = checked.outcome.mismatch.iter().map(|_| clip.first_frame).collect();
-        Ok(Checked { basis: Some((clip.clone().into(), verdict)), differing_clips, ..checked })
+        Ok(verdict)
     }
 
     /// How much to find out about a verdict on `run`.

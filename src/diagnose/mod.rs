@@ -7,6 +7,7 @@ mod collisions;
 pub mod describe;
 pub mod example;
 mod fit;
+mod late;
 pub mod likeness;
 mod outcome;
 mod parts;

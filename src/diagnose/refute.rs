@@ -101,3 +101,10 @@ impl OtherScenes for Other<'_> {
         *worker.bench.shown[target as usize].get_or_init(|| Quirks::all(is_shown))
     }
 }
+
+impl Worker<'_> {
+    /// The quirks that reproduce the core in their own scenes.
+    pub fn shown_quirks(&self, target: Target) -> Quirks {
+        Other(self, target).shown()
+    }
+}

@@ -35,6 +35,9 @@ pub enum Kind {
     JsonVector,
     MemhVector,
     VcdVector,
+    /// The index of the JSON vectors, and their schema.
+    VectorIndex,
+    Disk,
     /// Text that people may edit, in a language whose comments begin like this. It ends with a seal.
     Source {
         comment: &'static str,
@@ -103,6 +106,8 @@ impl Kind {
             Self::Waves => "a waveform of beamlock's",
             Self::Patch => "a patch",
             Self::JsonVector | Self::MemhVector | Self::VcdVector => "a vector file",
+            Self::VectorIndex => "an index or schema of beamlock's",
+            Self::Disk => "a disk of beamlock's",
             Self::Source { .. } => "as beamlock wrote it",
         }
     }
@@ -120,6 +125,8 @@ impl Kind {
             Self::Waves => head(path).contains("; channel states: "),
             Self::Patch => head(path).starts_with("--- a/"),
             Self::JsonVector => head(path).starts_with(VECTOR_START),
+            Self::VectorIndex => head(path).contains("\"title\": \"beamlock vectors"),
+            Self::Disk => head(path).contains("beamlock disk."),
             Self::MemhVector => head(path).starts_with("// beamlock "),
             Self::VcdVector => head(path).contains("beamlock vectors, format "),
             // A summary of format 1 may have no seal.

@@ -146,6 +146,11 @@ impl Scene {
         &self.name
     }
 
+    /// A program has none.
+    pub(crate) fn description(&self) -> &str {
+        if let Body::Written(written) = &self.body { &written.description } else { "" }
+    }
+
     pub(crate) fn chips(&self) -> Chips {
         match &self.body {
             Body::Written(written) => written.stimulus.chips,

@@ -15,8 +15,10 @@ use cosim::golden::{Needs, Part, Parts, Stimulus};
 use model::{Chip, Chips, Quirks, Video};
 use std::collections::BTreeMap;
 
-/// The reach is that of so many scenes at most, since counting is slow.
-pub const COUNTED_SCENES: usize = 400;
+/// How many of a run's first scenes the reach is that of. Counting takes several times as long as checking.
+pub fn counted_scenes(count: usize) -> usize {
+    (count / 20).clamp(10, 400).min(count)
+}
 
 /// What one batch of scenes has given.
 struct Batch {
@@ -136,7 +138,7 @@ pub fn fuzz(
         let mut counted = Vec::new();
         for (index, draft) in stream.batch(batch, count) {
             let scene = draft.scene(&stream.name(index));
-            counted.extend((index < COUNTED_SCENES).then(|| draft.stimulus()));
+            counted.extend((index < counted_scenes(count)).then(|| draft.stimulus()));
             let check = |target: Target| worker.check_target(&scene, target, hint).outcome;
             let outcomes: Vec<Outcome> = widest(bench).into_iter().map(check).collect();
             compared = outcomes.iter().map(Outcome::compared).chain([compared]).sum();

@@ -257,3 +257,27 @@ fn stepping_the_machine_gives_the_lines_of_a_run() {
         }
     }
 }
+
+/// vAmigaTS's `probe10` and `probe11` read VHPOSR five bus cycles apart on real A500s, over the end of a long and of a short field.
+#[test]
+fn the_beam_reads_over_a_fields_end_as_on_real_machines() {
+    for (bplcon0, before, after) in [(0, 0x38e0, 0x000d), (4, 0x3701, 0x0011)] {
+        let mut machine = model::Machine::new(model::Chips::new(model::Chipset::Ocs, Video::Pal));
+        let mut ram = model::ChipRam::default();
+        ram.store(0, &[0xffff, 0xfffe]);
+        for (reg, value) in [(Reg::DMACON, 0x8280), (Reg::BPLCON0, bplcon0)] {
+            while !machine.step(&mut ram, Some(model::Access::write(reg, value))).transfer.is_cpu() {}
+        }
+        let read = Some(model::Access::read(Reg::VHPOSR));
+        for _ in 0..400 * 227 {
+            machine.step(&mut ram, None);
+        }
+        let mut word = std::iter::repeat_with(|| machine.step(&mut ram, read).transfer).find(|one| one.is_cpu() && one.value() == before).unwrap().value();
+        // A bus cycle is a free slot and the one after it.
+        for _ in 0..5 {
+            machine.step(&mut ram, None);
+            word = std::iter::repeat_with(|| machine.step(&mut ram, read).transfer).find(|one| one.is_cpu()).unwrap().value();
+        }
+        assert_eq!(word, after);
+    }
+}

@@ -43,10 +43,10 @@ begin
         type colours_on_heap is access colours;
         type readings_on_heap is access readings;
 
-        variable stimulus : stimuli_on_heap := new stimuli(0 to MOST_SLOTS - 1);
-        variable expected : expectations_on_heap := new expectations(0 to MOST_SLOTS - 1);
-        variable colors   : colours_on_heap := new colours(0 to 8 * MOST_SLOTS + MAX_LATENCY - 1);
-        variable words    : readings_on_heap := new readings(0 to MOST_SLOTS - 1);
+        variable stimulus : stimuli_on_heap := new stimuli(0 to MOST_WORDS - 1);
+        variable expected : expectations_on_heap := new expectations(0 to MOST_WORDS - 1);
+        variable colors   : colours_on_heap := new colours(0 to 8 * MOST_WORDS + MAX_LATENCY - 1);
+        variable words    : readings_on_heap := new readings(0 to MOST_WORDS - 1);
         variable latency, strobe_slot, failures, compared : integer := 0;
 
         procedure say(message : string) is

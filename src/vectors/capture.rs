@@ -4,13 +4,13 @@ use crate::bench::convention;
 use cosim::replay::{Capture, Scope, Waveform, Wiring};
 use hdl::error::{Error, Result};
 use hdl::ports::{Binding, ChipConfig};
-use hdl::syntax::verilog::{Module, Port};
+use hdl::syntax::verilog::{Direction, Module, Port};
 use model::{Chip, Chipset};
 use std::collections::BTreeMap;
 use std::path::Path;
 
 /// Slots cannot be told apart without these roles.
-const NEEDED: [&str; 5] = ["clock", "cck", "red", "green", "blue"];
+const NEEDED: [&str; 4] = ["cck", "red", "green", "blue"];
 
 pub struct Settings<'a> {
     pub scope: Option<&'a str>,
@@ -31,8 +31,11 @@ fn ports(scope: &Scope, config: &ChipConfig) -> Vec<Port> {
 }
 
 fn bind(scope: &Scope, settings: &Settings) -> Result<Wiring, String> {
-    let module = Module { ports: ports(scope, settings.ports), ..Module::default() };
-    let binding = Binding::new(Chip::Denise, &module, settings.ports)?;
+    let with = |ports: Vec<Port>| Binding::new(Chip::Denise, &Module { ports, ..Module::default() }, settings.ports);
+    let own = ports(scope, settings.ports);
+    // An on-chip analyser does not save the clock that it samples on.
+    let clock = Port { name: "clk".into(), direction: Direction::Input, width: Some(1) };
+    let binding = with(own.clone()).or_else(|cause| with([own, vec![clock]].concat()).map_err(|_| cause))?;
     let mut pins = BTreeMap::new();
     for bound in &binding.bound {
         if let Some(signal) = scope.signals.iter().find(|signal| signal.name == bound.port && signal.width.is_some()) {
@@ -57,6 +60,9 @@ fn find_pins(mut scopes: Vec<Scope>, settings: &Settings) -> Result<Wiring, Stri
         scopes.retain(|scope| scope.path == wanted || scope.path.ends_with(&format!(".{wanted}")));
     }
     let mut found: Vec<Wiring> = scopes.iter().filter_map(|scope| bind(scope, settings).ok()).collect();
+    if found.iter().any(|wiring| wiring.pins.contains_key("clock")) {
+        found.retain(|wiring| wiring.pins.contains_key("clock"));
+    }
     let paths: Vec<String> = found.iter().map(|wiring| wiring.scope.clone()).collect();
     found.retain(|outer| !paths.iter().any(|inner| inner.starts_with(&format!("{}.", outer.scope))));
     if found.len() > 1 {

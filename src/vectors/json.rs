@@ -1,12 +1,18 @@
 //! Self-contained JSON cases. Lines that are alike share one entry of a table, which keeps them small.
 
+use super::state;
+use crate::output::{self, Kind};
+use crate::pool;
+use hdl::error::Result;
+use model::denise::Layer;
+use std::path::Path;
 use crate::policy::disputed;
 use crate::scene::Written;
 use cosim::Target;
 use cosim::vectors::{CaseLine, for_each_line};
 use model::{Source, Transfer};
 use serde_json::{Value, json};
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::io::{self, Write};
 
 /// Distinct values in the order in which they first came.
@@ -58,31 +64,64 @@ fn channels(line: &CaseLine) -> Value {
         .collect()
 }
 
-pub fn write(out: &mut dyn Write, scene: &Written) -> io::Result<()> {
+fn layers(line: &CaseLine) -> Value {
+    let run = |run: &[Option<Layer>]| match run[0] {
+        None | Some(Layer::Blanking) => json!([run.len(), null]),
+        Some(Layer::Border) => json!([run.len(), "border", 0]),
+        Some(Layer::Playfield(index)) => json!([run.len(), "playfield", index]),
+        Some(Layer::Sprite(sprite)) => json!([run.len(), "sprite", sprite.index, sprite.number]),
+    };
+    line.layers.chunk_by(PartialEq::eq).map(run).collect()
+}
+
+/// Writes a file for each scene, their index and their schema, or nothing if one of them may not be replaced.
+pub fn write(folder: &Path, scenes: &[Written]) -> Result<()> {
+    let file = |scene: &Written| format!("{}.json", output::file_stem(&scene.name));
+    let [index, schema] = ["index.json", "schema.json"].map(|name| folder.join(name));
+    let cases = scenes.iter().map(|scene| (folder.join(file(scene)), Kind::JsonVector));
+    output::claim(&Vec::from_iter(cases.chain([&index, &schema].map(|path| (path.clone(), Kind::VectorIndex)))))?;
+    let write_one = |(): &mut (), scene: &Written| -> Result<Value> {
+        let tags = state::tags(scene);
+        output::write_with(&folder.join(file(scene)), Kind::JsonVector, |out| write_case(out, scene, &tags))?;
+        Ok(json!({"name": scene.name, "file": file(scene), "description": scene.description, "tags": tags}))
+    };
+    let cases: Vec<Value> = pool::map(pool::default_jobs(), scenes, || (), write_one).into_iter().collect::<Result<_>>()?;
+    output::write(&schema, Kind::VectorIndex, include_str!("schema.json"))?;
+    output::write_json(&index, Kind::VectorIndex, &json!({"title": "beamlock vectors", "format": 1, "cases": cases}))
+}
+
+fn write_case(out: &mut dyn Write, scene: &Written, tags: &BTreeSet<String>) -> io::Result<()> {
     let stimulus = &scene.stimulus;
-    let generator = concat!("beamlock ", env!("CARGO_PKG_VERSION"));
-    let words = |words: &[u16]| words.iter().map(|word| format!("{word:04x}")).collect::<Vec<_>>().join(" ");
-    let memory: Value = stimulus
-        .memory
-        .stretches()
-        .into_iter()
-        .map(|(at, stretch)| json!({"at": at, "words": words(stretch)}))
-        .collect();
-    let head = json!({"format": 1, "generator": generator, "name": scene.name, "description": scene.description, "chips": stimulus.chips, "rgb_mask": stimulus.chips.rgb_mask(), "memory": memory});
+    let head = json!({
+        "format": 1,
+        "generator": concat!("beamlock ", env!("CARGO_PKG_VERSION")),
+        "name": scene.name,
+        "description": scene.description,
+        "tags": tags,
+        "chips": stimulus.chips,
+        "rgb_mask": stimulus.chips.rgb_mask(),
+        "memory": state::words(&stimulus.memory),
+        "start": state::start(stimulus),
+    });
     write!(out, "{{")?;
     for (key, value) in head.as_object().into_iter().flatten() {
         writeln!(out, "\"{key}\":{value},")?;
     }
     write!(out, "\"lines\":[")?;
-    let [mut buses, mut pixels, mut states] = [(); 3].map(|()| Table::default());
+    let mut events = Vec::new();
+    let mut is_disputed = false;
+    let [mut buses, mut pixels, mut drawn, mut states] = [(); 4].map(|()| Table::default());
     let mut separator = "";
     for_each_line(stimulus, Target::Chipset, disputed(), &mut |line| {
+        events.extend(state::events(line));
+        is_disputed |= line.disputed.contains(&true);
         let mut entry = json!({
             "frame": line.row.frame,
             "line": line.row.line,
             "slots": line.bus.len(),
             "bus": buses.index(line.bus.iter().enumerate().filter_map(|(slot, own)| transfer(slot, own)).collect()),
             "pixels": pixels.index(line.pixels.chunk_by(PartialEq::eq).map(|run| json!([run.len(), run[0]])).collect()),
+            "layers": drawn.index(layers(line)),
             "channels": states.index(channels(line)),
         });
         let reads: Vec<Value> = line
@@ -101,11 +140,10 @@ pub fn write(out: &mut dyn Write, scene: &Written) -> io::Result<()> {
         }
         write!(out, "{}\n{entry}", std::mem::replace(&mut separator, ","))
     })?;
-    writeln!(
-        out,
-        "],\n\"buses\":[\n{}],\n\"pixels\":[\n{}],\n\"channels\":[\n{}]}}",
-        buses.entries(),
-        pixels.entries(),
-        states.entries()
-    )
+    write!(out, "]")?;
+    for (key, table) in [("buses", buses), ("pixels", pixels), ("layers", drawn), ("channels", states)] {
+        write!(out, ",\n\"{key}\":[\n{}]", table.entries())?;
+    }
+    let given = json!({"setup": state::setup(stimulus), "events": events});
+    writeln!(out, ",\n\"stimulus\":{given},\n\"end\":{}}}", state::end(stimulus, is_disputed))
 }

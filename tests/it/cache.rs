@@ -81,3 +81,25 @@ fn no_input_is_overwritten() {
         );
     }
 }
+
+#[test]
+fn a_second_check_runs_only_the_targets_whose_chips_have_changed_and_gives_the_same_results() {
+    let desk = Desk::with_core();
+    desk.set_fault("attach-order", true);
+    // No earlier run has had this scene.
+    desk.write("a.json", scene_text("attach-pairs").replace("An attached", &desk.path("").display().to_string()));
+    let check = |more: &str| {
+        let mut command = desk.beamlock(&format!("check core --scene a.json --out report {more}"));
+        let said = Ran::of(command.env("BEAMLOCK_LOG", "debug")).exits(1).err;
+        assert!(desk.path("report/attach-pairs.denise/actual.png").exists());
+        let recalled = ["denise", "agnus", "chipset"].map(|target| said.contains(&format!("{target} has answered")));
+        (recalled, desk.json("report/results.json")["results"].clone())
+    };
+    let (recalled, first) = check("");
+    assert_eq!(recalled, [false; 3]);
+    assert_eq!(check(""), ([true; 3], first));
+    assert_eq!(check("--strict").0, [false; 3]);
+    desk.set_fault("missing-gap", true);
+    let (recalled, results) = check("");
+    assert_eq!((recalled, &results[1]["causes"][0]), ([true, false, false], &"missing-gap".into()));
+}

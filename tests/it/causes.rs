@@ -53,9 +53,10 @@ fn unexplained_scenes_are_grouped_by_what_they_share() {
 #[test]
 fn explain_gives_the_rule_its_witnesses_and_commands_that_work() {
     let desk = Desk::new();
-    let ran = desk.run("explain even-attach").exits(0).says("a real machine").says("look at");
-    let commands: Vec<&str> = ran.out.lines().filter_map(|line| Some(&line[line.find("beamlock render")?..])).collect();
-    desk.shell(&commands.join("\n")).exits(0);
-    assert_ne!(desk.bytes("model.png"), desk.bytes("core.png"));
+    let ran = desk.run("explain even-attach --png a.png").exits(0).says("a real machine").says("look at");
+    let ran = ran.says("The even sprite's ATT does nothing");
+    assert!(Image::open(desk.path("a.png")).height > 4);
+    let command = ran.out.lines().find_map(|line| Some(&line[line.find("beamlock check")?..])).unwrap();
+    desk.shell(&format!("{command} --fault attach-in-even --target denise")).exits(1);
     desk.run("explain even-atach").exits(2).says("even-attach");
 }

@@ -2,7 +2,7 @@
 
 use crate::support::*;
 
-const RUNNABLE_BLOCKS: usize = 21;
+const RUNNABLE_BLOCKS: usize = 24;
 
 fn pages() -> Vec<(String, String)> {
     let docs = std::fs::read_dir(format!("{ROOT}/docs"))

@@ -138,3 +138,14 @@ fn a_damaged_or_inflated_savestate_is_refused() {
         desk.shell("ulimit -v 60000; beamlock import bomb.uss --out a.json").exits(2).says(cause);
     }
 }
+
+#[test]
+fn text_after_an_include_is_a_comment_and_reptn_returns_to_the_outer_count() {
+    let desk = Desk::new();
+    desk.write("list.i", "\tdc.w $180,$123\n");
+    for comment in ["* colours", "_end_of_list:"] {
+        assert_eq!(imported(&desk, &format!("copper:\tinclude \"list.i\" {comment}\n")).0, "0180 0123");
+    }
+    let nested = "copper:\n rept 2\n rept 3\n endr\n dc.w $182,$500+REPTN\n endr\n";
+    assert_eq!(imported(&desk, nested).0, "0182 0500 0182 0501");
+}

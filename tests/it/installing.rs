@@ -8,7 +8,7 @@ fn documented(start: &str) -> String {
     text.lines().find(|line| line.starts_with(start)).unwrap().into()
 }
 
-/// One test, so that one release build serves all.
+/// A release build takes minutes, so it is made only with `BEAMLOCK_TEST_RELEASE`. Otherwise the tests' own is packed.
 #[test]
 fn each_install_line_gives_a_beamlock_that_checks_a_core_without_rust() {
     let desk = Desk::with_core();
@@ -16,9 +16,13 @@ fn each_install_line_gives_a_beamlock_that_checks_a_core_without_rust() {
     let here = desk.path("");
     let quoted = |path: &str| shlex::try_quote(path).unwrap().into_owned();
     let root = quoted(ROOT);
-    desk.shell(&format!("export CARGO_INSTALL_ROOT=$PWD/data/beamlock; cd {root}; {}", documented("cargo install")))
-        .exits(0);
-    desk.shell(&format!("{root}/{} .", documented("scripts/package"))).exits(0);
+    let package = format!("{root}/{} .", documented("scripts/package"));
+    desk.shell(&if std::env::var_os("BEAMLOCK_TEST_RELEASE").is_some() {
+        format!("{package}; export CARGO_INSTALL_ROOT=$PWD/data/beamlock; cd {root}; {}", documented("cargo install"))
+    } else {
+        format!("{package} {0}; install -D {0} data/beamlock/bin/beamlock", quoted(BEAMLOCK))
+    })
+    .exits(0);
     desk.shell(&format!("export HOME=$PWD; {}", documented("mkdir -p ~/.local"))).exits(0);
     // apt says whether it could install the package, which then goes into a folder.
     let sudo = "sudo() { apt-get --simulate \"$2\" \"$3\" && dpkg-deb --extract \"$3\" deb; }";

@@ -1,6 +1,8 @@
 //! The command as users run it. One binary, so that it links once.
 
 mod adopting;
+mod agnus;
+mod amiga;
 mod board;
 mod cache;
 mod causes;
@@ -11,7 +13,9 @@ mod clocking;
 mod compatible;
 mod cores;
 mod crashes;
+mod disks;
 mod docs;
+mod following;
 mod gate;
 mod history;
 mod importing;
@@ -28,6 +32,7 @@ mod stale;
 mod suite;
 mod support;
 mod synthesis;
+mod system;
 mod vectors;
 mod vhdl;
 mod witnesses;

@@ -1,20 +1,10 @@
 //! Disks, executables, savestates and scripts as scenes.
 
+use crate::amiga::assemble;
 use crate::support::*;
 
 const SCRIPT: &str = "# A test\nregression setup A500_OCS_1MB /tmp/kick13.rom\nregression run /tmp/other_name.adf\n\
                       wait 9 seconds\nscreenshot save shot\n";
-
-/// Assembles a source, which may include those of `tests/programs`, for address $20000.
-pub fn assemble(desk: &Desk, source: &str) -> Vec<u8> {
-    desk.write("source.s", format!("{source}\n"));
-    desk.shell(&format!(
-        "m68k-linux-gnu-as -m68000 --register-prefix-optional --bitwise-or -I '{ROOT}/tests/programs' source.s -o source.o
-         m68k-linux-gnu-ld -Ttext=0x20000 -e 0x20000 --oformat binary source.o -o source.bin"
-    ))
-    .exits(0);
-    desk.bytes("source.bin")
-}
 
 fn own(name: &str) -> String {
     format!(".include \"{name}.s\"")
@@ -115,6 +105,8 @@ fn a_savestate_runs_on_with_its_cpu() {
     let program = "jsr -228(a6); move.w d1,0xdff180; 1: bra.s 1b
                    .org 0x1000-228; jmp 0xfc5a58; .org 0x2000+156; .long 0x21000";
     let mut ram = [&[0, 0, 0, 0, 0, 2, 0x20, 0], &vec![0; 0x20000 - 8][..], &assemble(&desk, program)].concat();
+    ram.resize(0x70000, 0);
+    ram.extend(assemble(&desk, "btst #6,0xdff01f; bne.s 2f; moveq #0,d1; 2: move.w d1,0xdff180; 3: bra.s 3b"));
     ram.resize(0x80000, 0);
     let longs = |longs: &[u32]| longs.iter().flat_map(|long| long.to_be_bytes()).collect::<Vec<u8>>();
     let cpu = |pc: u32| {
@@ -130,6 +122,14 @@ fn a_savestate_runs_on_with_its_cpu() {
     assert_eq!(Image::open(desk.path("a.png")).rgb(4 * 0x70, 100), 0x00aa55);
     desk.run("check --scene a.uss").exits(2).says("frames 0 to 5, from the savestate on").says("one colour");
     desk.run("check --scene a.uss --frames 2").exits(0);
+    // The rest of a blit is lost and its interrupt is not, however the emulator's version marks it.
+    for (flags, color) in [(7, 0x00aa55), (0x18, 0x00aa55), (1, 0)] {
+        desk.write("a.uss", [chunk("ASF ", &[0; 8]), chunk("BLIT", &longs(&[flags])), state(0x70000)].concat());
+        desk.run("render a.uss --png a.png").exits(0);
+        assert_eq!(Image::open(desk.path("a.png")).rgb(4 * 0x70, 100), color, "{flags}");
+    }
+    desk.write("a.uss", [chunk("ASF ", &[0; 8]), chunk("ZRAM", &[1; 64]), state(0x20000)].concat());
+    desk.run("check --scene a.uss").exits(2).says("beyond 24 address bits");
     desk.write("a.uss", state(0xfc0100));
     desk.run("check --scene a.uss").exits(2).says("unsupported").says("the Kickstart ROM at $fc0100");
 }
@@ -205,7 +205,7 @@ fn what_the_host_cannot_follow_gets_no_verdict() {
     let desk = Desk::new();
     let open = "lea 1f(pc),a1; jsr -408(a6); move.l d0,a6";
     for (source, cause) in [
-        ("1: bra.s 1b", "is stuck: from frame 0 on it shows no bitplane, sprite or Copper effect (frame 27, line 0, PC $020000)"),
+        ("1: bra.s 1b", "is stuck: from frame 0 on it shows no bitplane, sprite or Copper effect (frame 30, line 0, PC $020000)"),
         ("rts", "ends without showing a picture"),
         ("nop; illegal", "crashed on an illegal instruction, for which it has no handler (frame 0, line"),
         ("move.w 0x20001,d0", "an address error"),

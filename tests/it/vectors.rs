@@ -41,7 +41,7 @@ fn output_is_the_same_on_each_run() {
             desk.run(&format!("vectors --scene wide-64 --seed 3 --count 2 --format {format} --out {out}")).exits(0);
         }
     }
-    desk.shell("diff -r a b; test -s a/random-3-1.json; test $(wc -c < a/wide-64.json) -lt 40000").exits(0);
+    desk.shell("diff -r a b; test -s a/random-3-1.json; test $(wc -c < a/wide-64.json) -lt 60000").exits(0);
 }
 
 /// A line's samples, decoded as docs/vectors.md says.
@@ -199,4 +199,90 @@ fn a_capture_that_starts_in_mid_frame_compares_only_what_is_known() {
     desk.run(&format!("{known} --set COLOR00=$013")).exits(125).says("of one colour");
     desk.run(&format!("{known} --set COLOR00=$013 --set COLOR17=$f22")).exits(0).says("visible lines compared");
     desk.run(&format!("{known} --set COLOR17=$f23")).exits(1).says("sprite 0");
+}
+
+#[test]
+fn an_on_chip_analysers_capture_has_no_clock_and_paths_in_its_names() {
+    let desk = Desk::new();
+    let (header, body) = waves(&desk, "sprite-single");
+    let clock = id(&header, "clk");
+    let declare = |line: &str| match Vec::from_iter(line.splitn(5, ' '))[..] {
+        ["$var", _, _, id, _] if id == clock => String::new(),
+        ["$var", kind, width, id, name] => format!("$var {kind} {width} {id} board/denise/{name}\n"),
+        _ => format!("{line}\n"),
+    };
+    let mut capture: String = header.lines().map(declare).collect();
+    let mut samples = 0..;
+    for line in body.lines().filter(|line| !line.starts_with('#') && line[1..] != *clock || *line == format!("0{clock}")) {
+        capture += &if line[1..] == *clock { format!("#{}\n", samples.next().unwrap()) } else { format!("{line}\n") };
+    }
+    desk.write("ila.vcd", &capture);
+    desk.run("replay ila.vcd").exits(0).says("board.denise");
+    desk.write("ila.vcd", capture.replace(&format!("b11111111 {}", id(&header, "red")), &format!("b1 {}", id(&header, "red"))));
+    desk.run("replay ila.vcd").exits(1);
+}
+
+#[test]
+fn the_benches_for_agnus_pass_a_right_one_and_fail_a_wrong_one() {
+    let desk = Desk::with_core();
+    let scenes = "--scene ntsc-ocs --scene blit-fill --scene read-beam --scene paula-audio";
+    desk.run(&format!("vectors {scenes} --format memh --out v")).exits(0);
+    let icarus = "iverilog -g2012 -s agnus_bench -o a.vvp v/agnus_bench.sv core/agnus*.sv; vvp a.vvp +dir=v";
+    desk.shell(icarus).exits(0).says("PASS");
+    for fault in ["blit-fill-carry", "vhposr-ahead"] {
+        desk.set_fault(fault, true);
+    }
+    desk.shell(icarus).exits(1).says("mismatch: blit-fill").says("mismatch: read-beam").says("2 scenes differ");
+
+    let list = r#"{"at": "$1000", "listing": " dc.w $0521,$fffe, COLOR00,1, $ffff,$fffe"}"#;
+    let writes = r#"{"reg": "COP1LC", "value": "$1000"}, {"reg": "DMACON", "value": "$8280"}"#;
+    desk.write("a.json", format!(r#"{{"format": 1, "chipset": "ocs", "lines": 27, "memory": [{list}], "writes": [{writes}]}}"#));
+    desk.run("vectors --scene a.json --format memh --out w").exits(0);
+    desk.write("agnus.vhd", include_str!("../rtl/agnus.vhd"));
+    let ghdl = "ghdl -a --std=08 agnus.vhd w/agnus_bench.vhd; ghdl --elab-run --std=08 agnus_bench -gFOLDER=w";
+    desk.shell(ghdl).exits(0).says("PASS");
+    desk.edit("agnus.vhd", "256 * row", "256 * (row mod 4)");
+    desk.shell(ghdl).exits(1).says("mismatch: a, frame 0, line 5");
+}
+
+#[test]
+fn a_cell_runs_under_icarus_with_its_open_inputs_and_registers_start_at_zero() {
+    let desk = Desk::new();
+    desk.run("vectors --scene planes-1 --format memh --out v").exits(0);
+    desk.write(
+        "t.sv",
+        r#"module part (input clk, output [7:0] q); reg [1:0] count; always @(posedge clk) count <= count + 1;
+           altsyncram #(.operation_mode("SINGLE_PORT"), .width_a(8), .widthad_a(2)) ram (
+               .clock0(clk), .address_a(count), .data_a({6'd9, count}), .wren_a(1'b1), .q_a(q)); endmodule
+           module t; reg clk = 0; wire [7:0] q; part p (clk, q);
+           initial begin repeat (6) #1 clk = !clk; $display("q is %h", q); end endmodule"#,
+    );
+    desk.shell("iverilog -g2012 -s t t.sv v/cells.sv; iverilog-vpi v/power_on.c; vvp -M. -mpower_on a.out")
+        .exits(0)
+        .says("q is 26");
+}
+
+#[test]
+fn a_case_has_its_states_and_layers_and_fits_the_schema_as_stored_ones_do() {
+    let desk = Desk::new();
+    desk.run("vectors --scene attach-pairs --scene blit-fill --scene paula-audio --scene manual-by-cpu --format json --out v").exits(0);
+    desk.shell(&format!(
+        "cp $(grep -rl '\"buses\"' '{ROOT}/tests/formats') v/before.json
+         for case in v/[abmp]*.json; do /usr/bin/python3 -m jsonschema -i $case v/schema.json; done"
+    ))
+    .exits(0);
+    let case = desk.json("v/attach-pairs.json");
+    assert_eq!(desk.json("v/index.json")["cases"][0]["tags"], case["tags"]);
+    assert_eq!([&case["start"]["sprite_pointers"][0], &case["end"]["sprite_pointers"][0]], [0x8000, 0x8010]);
+    let mut drawn = 0;
+    for line in case["lines"].as_array().unwrap() {
+        let runs = case["layers"][line["layers"].as_u64().unwrap() as usize].as_array().unwrap();
+        let entries = runs.iter().flat_map(|run| vec![run[2].as_u64(); run[0].as_u64().unwrap() as usize]);
+        let colors = entries.map(|entry| case["start"]["palette"][entry? as usize].as_u64());
+        assert_eq!(Vec::from_iter(colors), samples(&case, line));
+        drawn += runs.iter().filter(|run| run[1] == "sprite").count();
+    }
+    assert!(drawn > 50);
+    assert!(!desk.json("v/blit-fill.json")["end"]["ram"].as_object().unwrap().is_empty());
+    assert!(desk.json("v/manual-by-cpu.json")["stimulus"]["events"].as_array().unwrap().iter().any(|event| event[3] == "write"));
 }

@@ -52,7 +52,7 @@ fn slips_in_agnus_that_once_passed_are_named() {
     desk.edit(
         "core/agnus_planes.sv",
         "(address1 == BPL1MOD) modulo1 <= word1",
-        "(address0 == BPL1MOD) modulo1 <= word0",
+        "(address1 == BPL1MOD) modulo1 <= word1[15:1]; if (address0 == BPL1MOD) modulo1 <= word0",
     );
     desk.edit("core/agnus_sequencer.sv", "two_on == stop ||", "(two_on == stop && stop != start) ||");
     let check = |scene: &str| desk.run(&format!("check core --target agnus --scene '{scene}'"));

@@ -101,6 +101,24 @@ impl Point {
         all
     }
 
+    /// A word for what a scene with this point uses.
+    pub fn tag(self) -> Option<String> {
+        let words = match self {
+            Self::SlotLost(_) => "stolen sprite slots",
+            Self::Interlace => "interlace",
+            Self::Depth(planes) => &format!("planes {planes}"),
+            Self::Resolution(resolution) => ["lores", "hires", "shres"][usize::from(resolution)],
+            Self::PlaneFetch(1..) | Self::SpriteFetch(1..) => "wide fetch",
+            Self::SpriteResolution(_) => "sprites",
+            Self::Attached(_) => "attached sprites",
+            Self::Feature(index) => FEATURES[usize::from(index)].0.split(',').next()?,
+            Self::Priority(..) | Self::SpriteOver(..) => "priority",
+            Self::Collision(1..) => "sprite collisions",
+            _ => return None,
+        };
+        Some(words.to_lowercase().replace(' ', "-"))
+    }
+
     pub fn group(self) -> &'static str {
         match self {
             Self::Transition(..) | Self::SlotLost(_) => "sprite channels",

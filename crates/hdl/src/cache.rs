@@ -159,22 +159,28 @@ impl Cache {
         make: impl FnOnce() -> Result<T>,
         is_lasting: impl FnOnce(&T) -> bool,
     ) -> Result<T> {
-        if let Some(entry) = self.existing(key) {
-            let json = fs::read(entry.path.join(VALUE)).map_err(|cause| self.failure(cause))?;
-            match serde_json::from_slice(&json) {
-                Ok(value) => return Ok(value),
-                Err(cause) => {
-                    log::info!("{} is damaged, and is made again: {cause}", entry.path.display());
-                    entry.discard().map_err(|cause| self.failure(cause))?;
-                }
-            }
+        if let Some(value) = self.known_value(key)? {
+            return Ok(value);
         }
         let value = make()?;
         if is_lasting(&value) {
-            let json = serde_json::to_vec(&value).map_err(Error::of_tool)?;
-            self.entry(key, |folder| fs::write(folder.join(VALUE), json).map_err(|cause| self.failure(cause)))?;
+            self.keep_value(key, &value)?;
         }
         Ok(value)
+    }
+
+    pub fn known_value<T: DeserializeOwned>(&self, key: &Key) -> Result<Option<T>> {
+        let Some(entry) = self.existing(key) else { return Ok(None) };
+        let json = fs::read(entry.path.join(VALUE)).map_err(|cause| self.failure(cause))?;
+        serde_json::from_slice(&json).map(Some).or_else(|cause| {
+            log::info!("{} is damaged, and is made again: {cause}", entry.path.display());
+            entry.discard().map(|()| None).map_err(|cause| self.failure(cause))
+        })
+    }
+
+    pub fn keep_value(&self, key: &Key, value: &impl Serialize) -> Result<()> {
+        let json = serde_json::to_vec(value).map_err(Error::of_tool)?;
+        self.entry(key, |folder| fs::write(folder.join(VALUE), json).map_err(|cause| self.failure(cause))).map(drop)
     }
 
     /// Folders that this cache made, drafts included, with their keys. Nothing else is ever removed.
@@ -198,18 +204,26 @@ impl Cache {
     pub fn shrink_to(&self, limit: u64) {
         let describe = |(key, path): (String, PathBuf)| {
             let is_entry = path.extension().is_none();
-            (is_entry, fs::metadata(&path).and_then(|meta| meta.modified()).ok(), size_of(&path), key, path)
+            let size = recorded_size(&path).unwrap_or_else(|| size_of(&path));
+            (is_entry, fs::metadata(&path).and_then(|meta| meta.modified()).ok(), size, key, path)
         };
         let mut folders: Vec<_> = self.folders().into_iter().map(describe).collect();
         folders.sort();
         let mut total: u64 = folders.iter().map(|folder| folder.2).sum();
         for (is_entry, _, size, key, path) in folders {
+            if is_entry && total <= limit {
+                break;
+            }
             let Ok(lock) = self.lock_file(&key, if is_entry { "use" } else { "make" }) else { continue };
-            if (!is_entry || total > limit) && lock.try_lock().is_ok() && fs::remove_dir_all(path).is_ok() {
+            if lock.try_lock().is_ok() && fs::remove_dir_all(path).is_ok() {
                 total -= size;
             }
         }
     }
+}
+
+fn recorded_size(entry: &Path) -> Option<u64> {
+    fs::read_to_string(entry.join("size")).ok()?.parse().ok()
 }
 
 /// An entry records its own size, which shows if it has since lost or truncated a file.

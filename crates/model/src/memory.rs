@@ -30,6 +30,11 @@ impl ChipRam {
         }
     }
 
+    /// Makes all from this address on zero. It is a multiple of 8.
+    pub fn truncate(&mut self, bytes: u32) {
+        self.words.truncate(bytes as usize / 2);
+    }
+
     /// The word at an even address.
     #[inline]
     pub fn word(&self, address: u32) -> u16 {

@@ -83,6 +83,7 @@ impl RunArgs {
             jobs: self.core.run.jobs(),
             search_time: Duration::from_secs(self.search),
             files,
+            recalls_answers: true,
         })
     }
 

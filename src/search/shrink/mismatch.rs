@@ -1,5 +1,6 @@
 //! Reduces a failing scene for as long as it keeps the same mismatch.
 
+use super::like_model::LikeModel;
 use super::{Symptom, smallest};
 use crate::bench::Worker;
 use crate::diagnose::Checked;
@@ -11,6 +12,9 @@ use cosim::compare::Difference;
 use cosim::judge::first_difference;
 use model::{Quirks, Row};
 use std::mem::discriminant;
+
+/// A scene that has slipped to another of the core's quirks is shrunk anew so many times.
+const TRIES: usize = 4;
 
 /// Failing in the same way as a scene has.
 struct SameMismatch<'a> {
@@ -35,6 +39,19 @@ pub fn shrink(worker: &Worker, draft: Draft, outcome: &Outcome, wanted: Vec<Stri
         first: None,
     };
     symptom.judge(&draft);
+    // Plain runs do most of the work, if the diagnosis then agrees with them.
+    let like_model = LikeModel::of(worker, &symptom.outcome, symptom.reference, &symptom.wanted);
+    let mut like_model = like_model.filter(|_| symptom.outcome.status == Status::Mismatch);
+    for _ in 0..TRIES {
+        let Some(sooner) = like_model.as_mut().and_then(|sooner| sooner.is_in(&draft).then_some(sooner)) else { break };
+        let small = smallest(draft.clone(), sooner);
+        if symptom.judge(&small) {
+            return (small, symptom.outcome);
+        }
+        let slipped = worker.check_target(&small.scene(&outcome.scene), outcome.target, Quirks::NONE);
+        sooner.add(slipped.outcome.named_quirks());
+    }
+    log::info!("shrinking {} with a diagnosis at each step", outcome.scene);
     (smallest(draft, &mut symptom), symptom.outcome)
 }
 

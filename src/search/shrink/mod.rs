@@ -1,5 +1,6 @@
 //! Reduces a scene for as long as it keeps a symptom.
 
+mod like_model;
 mod mismatch;
 
 pub use mismatch::shrink;
@@ -173,6 +174,12 @@ impl Shrinker<'_> {
                 draft.stores.retain(|store| is_reached(store.row.frame, store.row.line));
             }
         };
+        // The failing frame alone, or the one before it if that is where a collision happened.
+        for frame in [row.frame, row.frame - 1] {
+            if frame > 0 && frame < self.best.frames {
+                self.attempt(|draft| *draft = Draft::of(&draft.stimulus().excerpt(frame), 0));
+            }
+        }
         for frames in [1, row.frame, row.frame + 1].into_iter().filter(|&frames| frames > 0) {
             if frames < self.best.frames {
                 self.attempt(end_at(frames, None));

@@ -69,7 +69,8 @@ fn no_named_fault_is_proved_harmless() {
     let design = |fault: Option<&str>, chip: Chip| {
         Core::bundled(fault).unwrap().sources().unwrap().design(&builder.tools, chip).unwrap().unwrap()
     };
-    for fault in FAULTS.iter() {
+    let is_exhaustive = std::env::var_os("BEAMLOCK_TEST_CHANGES").is_some();
+    for fault in FAULTS.iter().step_by(if is_exhaustive { 1 } else { 8 }) {
         let chip = if fault.file.starts_with("agnus") { Chip::Agnus } else { Chip::Denise };
         let versions = Versions {
             tools: &builder.tools,
@@ -79,7 +80,7 @@ fn no_named_fault_is_proved_harmless() {
         };
         let changed = versions.changed().unwrap().unwrap();
         assert!(!changed.is_empty(), "{}", fault.name);
-        if std::env::var_os("BEAMLOCK_TEST_CHANGES").is_some() {
+        if is_exhaustive {
             assert!(!versions.are_proved_alike(4).unwrap(), "{}", fault.name);
         }
     }

@@ -10,7 +10,7 @@ fn output_flags(desk: &Desk, verb: &str) -> Vec<String> {
     let help = desk.run(&format!("{verb} --help")).exits(0).out;
     let with_path = help.lines().filter(|line| line.contains("<FILE>") || line.contains("<DIR>"));
     let flags = with_path.filter_map(|line| line.split([' ', ',']).find(|word| word.starts_with("--")));
-    flags.filter(|flag| !["--project", "--config", "--include"].contains(flag)).map(String::from).collect()
+    flags.filter(|flag| !["--project", "--config", "--include", "--rom"].contains(flag)).map(String::from).collect()
 }
 
 /// Every name that a verb gives a file in a folder.

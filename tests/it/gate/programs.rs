@@ -1,34 +1,7 @@
 //! All of a program's frames are one run, and what differs in it stands.
 
-use crate::programs::assemble;
+use crate::amiga::*;
 use crate::support::*;
-
-/// Stripes in one bitplane, shown by a Copper list at A1. A6 is $DFF000, and `wait` lets a frame pass.
-const STRIPES: &str = "
-    lea 0xdff000,a6; move.w #0x7fff,0x9a(a6)
-    lea 0x60000,a0; move.w #0x9ff,d0
-1:  move.l #0xff00f0cc,(a0)+; dbra d0,1b
-    move.l a0,a1
-    move.l #0x00e00006,(a0)+; move.l #0x00e20000,(a0)+; move.l #0x01001200,(a0)+
-    move.l #0x01800005,(a0)+; move.l #0x01820ff0,(a0)+; move.l #-2,(a0)
-    move.l a1,0x80(a6)
-    .macro wait frames
-    moveq #\\frames-1,d0
-8:  btst #0,5(a6); beq.s 8b
-9:  btst #0,5(a6); bne.s 9b; dbra d0,8b
-    .endm
-";
-const HAM: &str = "move.w #0x5a00,10(a1)";
-const FOR_EVER: &str = "2: bra.s 2b";
-
-/// Writes an executable of one hunk.
-fn write_program(desk: &Desk, name: &str, lines: &[&str]) {
-    let mut code = assemble(desk, &lines.join("\n"));
-    code.resize(code.len().next_multiple_of(4), 0);
-    let longs = code.len() as u32 / 4;
-    let header = [0x3f3, 0, 1, 0, 0, longs, 0x3e9, longs].map(u32::to_be_bytes).concat();
-    desk.write(name, [header, code, 0x3f2u32.to_be_bytes().to_vec()].concat());
-}
 
 fn check(desk: &Desk, arguments: &str) -> Ran {
     desk.run(&format!("check core --target denise --scene {arguments}"))

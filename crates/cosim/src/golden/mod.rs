@@ -5,7 +5,9 @@ mod idle;
 mod parts;
 mod pins;
 mod playback;
+mod registers;
 mod run;
+mod snapshot;
 mod stimulus;
 mod trace;
 
@@ -13,8 +15,10 @@ pub use blanking::EarlyBlanking;
 pub use parts::{Needs, Part, Parts};
 pub use pins::{Pins, SYNC_PINS};
 pub use playback::Playback;
+pub use registers::Registers;
+pub use snapshot::Snapshot;
 pub use run::{KeptLines, ModelRun, TAIL_SLOTS, Variant, first_unsupported};
-pub use stimulus::{CLXDAT_SLOT, ClxdatReads, MAX_SETUP_WRITES, RESETTABLE, Request, Stimulus, Store, Timed};
+pub use stimulus::{CLXDAT_SLOT, ClxdatReads, MAX_SETUP_WRITES, RESETTABLE, Request, Stimulus, Store, Timed, blitter_reset_values, reset_values};
 pub use trace::{LineTrace, Read};
 
 use model::denise::PixelWatch;

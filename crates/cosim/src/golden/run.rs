@@ -51,10 +51,10 @@ pub fn first_unsupported(stimulus: &Stimulus) -> Option<Unsupported> {
 #[derive(Clone)]
 pub struct ModelRun<'a> {
     stimulus: Cow<'a, Stimulus>,
-    memory: Cow<'a, ChipRam>,
+    pub(super) memory: Cow<'a, ChipRam>,
     /// The first of the program's stores that is still to come.
     next_store: usize,
-    agnus: Agnus,
+    pub(super) agnus: Agnus,
     denise: Option<Denise>,
     idle_line: IdleLine,
     /// The last line was passed in one step.

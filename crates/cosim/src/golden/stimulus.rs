@@ -183,7 +183,7 @@ impl Stimulus {
 }
 
 /// A defined value for every register that the model has. Denise has no reset input.
-fn reset_values(chips: Chips) -> Vec<(Reg, u16)> {
+pub fn reset_values(chips: Chips) -> Vec<(Reg, u16)> {
     let mut writes = vec![(Reg::DMACON, 0x7fff), (Reg::DIWSTRT, 0x2c81), (Reg::DIWSTOP, 0x2cc1)];
     writes.extend([(Reg::DDFSTRT, 0x38), (Reg::DDFSTOP, 0xd0), (Reg::BPLCON4, 0x0011)]);
     let mut zeroed = vec![Reg::FMODE, Reg::BPLCON1, Reg::BPLCON2, Reg::BPL1MOD, Reg::BPL2MOD, Reg::CLXCON, Reg::COPCON];
@@ -206,7 +206,7 @@ fn reset_values(chips: Chips) -> Vec<(Reg, u16)> {
 }
 
 /// The second write to BLTBDAT clears the word that B shifts in.
-fn blitter_reset_values() -> impl Iterator<Item = (Reg, u16)> {
+pub fn blitter_reset_values() -> impl Iterator<Item = (Reg, u16)> {
     let controls = (0..12).map(|index| Reg::BLTCON0.plus(index));
     let modulos = (0..4).map(|index| Reg::BLTCMOD.plus(index));
     controls.chain(modulos).chain([Reg::BLTCDAT, Reg::BLTBDAT, Reg::BLTBDAT, Reg::BLTADAT]).map(|reg| (reg, 0))

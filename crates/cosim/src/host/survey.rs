@@ -1,7 +1,7 @@
 //! What a frame's bus says of the display's set-up. It needs no Denise, which would take as long as all the rest.
 
 use super::memory::scramble;
-use super::record::Registers;
+use crate::golden::Registers;
 use model::regs::bit;
 use model::{Line, Reg, Slot, Source, SpriteReg, Transfer};
 

@@ -7,7 +7,7 @@ use crate::{BusCycle, Convention};
 use model::{Chips, Chipset, Reg, Video};
 
 /// A stopped colour clock must not fill memory. This is no multiple of eight, so such a slot counts as irregular.
-const MOST_TICKS: usize = 1023;
+pub const MOST_TICKS: usize = 1023;
 
 /// More edges or changes than these after the last whole slot are not the start of another.
 pub const LONGEST_LAST_SLOT: usize = 64;

@@ -1,9 +1,9 @@
 //! Reads a VCD or FST of Denise's pins, a change at a time, into a file of bus slots.
 //!
 //! Pins are sampled as a flip-flop would: at each rising edge of the clock, with the values that they had before it.
-//! So the timescale does not matter.
+//! So the timescale does not matter. A capture without a clock has one sample a unit of time.
 
-use super::framer::{Framer, LONGEST_LAST_SLOT};
+use super::framer::{Framer, LONGEST_LAST_SLOT, MOST_TICKS};
 use super::pins::{Level, Pin, Pins, ROLES, is_high, level, pin};
 use super::store::{About, Capture, CaptureWriter};
 use crate::Convention;
@@ -46,7 +46,9 @@ pub struct Wiring {
 impl Waveform {
     pub fn open(path: &Path) -> Result<Self, String> {
         let options = LoadOptions { multi_thread: false, remove_scopes_with_empty_name: false };
-        match wellen::stream::read_from_file(path, &options) {
+        // Given the path, the library would map the whole file into memory.
+        let file = File::open(path).map_err(|cause| format!("cannot read it: {cause}"))?;
+        match wellen::stream::read(BufReader::new(file), &options) {
             Ok(waves) => Ok(Self(waves)),
             Err(cause) => Err(format!("not a VCD or FST file that can be read: {cause}")),
         }
@@ -54,16 +56,18 @@ impl Waveform {
 
     pub fn scopes(&self) -> Vec<Scope> {
         let hierarchy = self.0.hierarchy();
-        let signal = |var: &wellen::Var| Signal {
-            name: var.name(hierarchy).into(),
-            width: var.length(hierarchy),
-            reference: var.signal_ref(),
-        };
-        let scope = |scope: &wellen::Scope| Scope {
-            path: scope.full_name(hierarchy),
-            signals: scope.vars(hierarchy).map(|var| signal(&hierarchy[var])).collect(),
-        };
-        hierarchy.all_scopes().map(|reference| scope(&hierarchy[reference])).collect()
+        let mut scopes: BTreeMap<String, Vec<Signal>> = BTreeMap::new();
+        for scope in hierarchy.all_scopes().map(|reference| &hierarchy[reference]) {
+            for var in scope.vars(hierarchy).map(|reference| &hierarchy[reference]) {
+                // An on-chip analyser puts a signal's path into its name.
+                let mut parts = Vec::from_iter(var.name(hierarchy).split('/').map(String::from));
+                let name = parts.pop().unwrap_or_default();
+                parts.insert(0, scope.full_name(hierarchy));
+                let signal = Signal { name, width: var.length(hierarchy), reference: var.signal_ref() };
+                scopes.entry(parts.join(".")).or_default().push(signal);
+            }
+        }
+        scopes.into_iter().map(|(path, signals)| Scope { path, signals }).collect()
     }
 
     pub fn capture(mut self, wiring: &Wiring) -> Result<Capture, String> {
@@ -102,14 +106,19 @@ impl Waveform {
         let mut now = 0;
         let mut before = pins;
         let mut changes_since_edge: usize = 0;
-        let mut settle = |before: &Pins, after: &Pins| {
+        let has_clock = pin!(pins, "clock").is_some();
+        let mut settle = |before: &Pins, after: &Pins, units: u64| {
+            if !has_clock {
+                return (0..units.min(MOST_TICKS as u64)).try_for_each(|_| framer.tick(after));
+            }
             let is_edge = !is_high(pin!(before, "clock")) && is_high(pin!(after, "clock"));
             changes_since_edge = if is_edge { 0 } else { changes_since_edge + 1 };
             if is_edge { framer.tick(before) } else { Ok(()) }
         };
         let changed = |time: u64, signal: SignalRef, value: SignalValueRef| {
-            if std::mem::replace(&mut now, time) != time {
-                settle(&std::mem::replace(&mut before, pins), &pins)?;
+            let units = time.abs_diff(std::mem::replace(&mut now, time));
+            if units > 0 {
+                settle(&std::mem::replace(&mut before, pins), &pins, units)?;
             }
             latency =
                 stated.filter(|pin| pin.signal == signal).map(|pin| level(value, pin).value as u16 % 64).or(latency);
@@ -134,9 +143,12 @@ impl Waveform {
         };
         let capture = framer.out.finish(about).map_err(stored)?;
         if framer.irregular > capture.slots / 100 + 2 || capture.slots == 0 {
-            return Err(format!(
-                "in `{scope}`, the colour clock does not fall once in eight cycles of the clock; a 28 MHz clock, or a multiple, is needed"
-            ));
+            let ticks = if has_clock {
+                "cycles of the clock; a 28 MHz clock, or a multiple, is needed"
+            } else {
+                "units of time, and there is no clock signal; save one sample a unit at 28 MHz or a multiple, or name the clock with --config"
+            };
+            return Err(format!("in `{scope}`, the colour clock does not fall once in eight {ticks}"));
         }
         Ok(capture)
     }

@@ -1,14 +1,17 @@
 //! A scene as lines of stimulus and expectation, with everything disputed marked as don't-care.
 
+pub mod agnus;
+pub mod disk;
 pub mod memh;
 pub mod vcd;
 
 use crate::compare::{compared_bits, compared_samples};
-use crate::golden::{Expected, LineTrace, ModelRun, Read, Stimulus, Store};
+use crate::golden::{Expected, LineTrace, ModelRun, Read, Request, Stimulus, Store};
 use crate::inspect::Detail;
 use crate::simulator::PinDriver;
 use crate::{BusCycle, Convention, Target, Timing};
-use model::agnus::ChannelState;
+use model::agnus::{ChannelState, PaulaRequests};
+use model::denise::{Layer, Pixel};
 use model::{BLANKED, Quirks, Row, Slot, Transfer};
 use std::io;
 
@@ -26,6 +29,11 @@ pub struct CaseLine {
     pub pixels: Vec<Option<u32>>,
     /// The model's own side of every sample, for formats that need a value everywhere.
     pub colors: Vec<u32>,
+    /// What the model draws at each sample that counts.
+    pub layers: Vec<Option<Layer>>,
+    /// The CPU's accesses that begin to wait in this line.
+    pub requests: Vec<Request>,
+    pub paula: PaulaRequests,
     /// `defined` has the bits that count.
     pub reads: Vec<Read>,
     pub states: Vec<[ChannelState; 8]>,
@@ -94,10 +102,16 @@ pub fn for_each_line(
         let line = &detail.line;
         let others = &others[..];
         let mut pixels = cared_for(line, others, stimulus.chips.rgb_mask());
-        let late: Vec<Option<u32>> = pixels.drain(..8).collect();
+        let layer = |(color, pixel): (&Option<u32>, &Pixel)| color.map(|_| pixel.layer);
+        let mut layers = Vec::from_iter(pixels.iter().zip(&detail.insides.pixels).map(layer));
+        layers.resize(pixels.len(), None);
+        let late_samples = pixels.len().min(8);
+        let late_layers = Vec::from_iter(layers.drain(..late_samples));
+        let late: Vec<Option<u32>> = pixels.drain(..late_samples).collect();
         if let Some(mut earlier) = held.take() {
             earlier.pixels.extend(late);
-            earlier.colors.extend(&line.pixels[..8]);
+            earlier.layers.extend(late_layers);
+            earlier.colors.extend(&line.pixels[..late_samples]);
             emit(&earlier)?;
         }
         let is_disputed = |(slot, own): (usize, &Transfer)| is_open_slot(slot, own, others);
@@ -112,13 +126,17 @@ pub fn for_each_line(
             cycles,
             stores: line.stores.clone(),
             pixels,
-            colors: line.pixels[8..].to_vec(),
+            layers,
+            requests: line.requests.clone(),
+            paula: line.paula,
+            colors: line.pixels[late_samples..].to_vec(),
             reads: of_denise.chain(reads_of_agnus(line)).collect(),
             states: detail.insides.channels.iter().map(|channels| channels.map(|channel| channel.state)).collect(),
         });
     }
     held.map_or(Ok(()), |mut last| {
         last.pixels.extend([None; 8]);
+        last.layers.extend([None; 8]);
         last.colors.extend([BLANKED; 8]);
         emit(&last)
     })

@@ -17,4 +17,5 @@ pub mod source_text;
 pub(crate) mod statics;
 pub mod vhdl;
 
+pub use cells::for_any_simulator as cell_models;
 pub use preprocess::Source;

@@ -1,22 +1,17 @@
 //! Records frames of a running program as clips: programs for the model that need no host.
 
 mod copper;
-mod registers;
 
 use super::audio;
-use crate::golden::{Request, Stimulus, Store, Timed};
+use crate::golden::{Registers, Request, Stimulus, Store, Timed};
 use copper::CopperLog;
 use model::agnus::{Agnus, Beam};
-use model::regs::bit;
 use model::{Access, ChipRam, Chips, Reg, Row, Slot, Source, Transfer};
-pub use registers::Registers;
 use std::collections::VecDeque;
 use std::ops::Range;
 
 /// The most frames in a clip. Short clips bound the memory and the time that explaining one takes.
 pub const CLIP_FRAMES: i32 = 3;
-
-const LACE: u32 = 2;
 
 pub struct Recorder {
     chips: Chips,
@@ -74,7 +69,7 @@ impl Recorder {
                 frames: CLIP_FRAMES.min(self.wanted.end - frame),
                 ..Stimulus::new(self.chips)
             };
-            choose_field(&mut clip, self.registers.get(Reg::BPLCON0), agnus.beam.long_field);
+            clip.choose_field(self.registers.get(Reg::BPLCON0), agnus.beam.long_field);
             self.recording = Some((clip, CopperLog::default()));
         }
     }
@@ -113,12 +108,4 @@ fn row_in(clip: &Stimulus, beam: &Beam) -> Row {
 
 fn add_access(clip: &mut Stimulus, row: Row, slot: Slot, access: Access) {
     clip.timed.push(Timed { frame: Some(row.frame), line: row.line, request: Request { slot, access } });
-}
-
-/// A preamble is in a long field, so the clip starts with a short one only if LACE is set during it.
-fn choose_field(clip: &mut Stimulus, bplcon0: u16, is_long: bool) {
-    if bit(bplcon0, LACE) == is_long {
-        clip.setup.push((Reg::BPLCON0, bplcon0 ^ 1 << LACE));
-        add_access(clip, Row::default(), Slot(0), Access::write(Reg::BPLCON0, bplcon0));
-    }
 }

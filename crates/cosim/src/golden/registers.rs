@@ -37,7 +37,7 @@ pub struct Registers {
     values: [Option<u16>; 256],
     /// Each entry's high nibbles, and its low ones.
     palette: [[u16; 2]; 256],
-    armed: [bool; 8],
+    pub armed: [bool; 8],
 }
 
 impl Registers {
@@ -81,6 +81,25 @@ impl Registers {
         let bplcon3 = if is_aga { self.get(Reg::BPLCON3) } else { 0 };
         let entry = &mut self.palette[32 * usize::from(bits(bplcon3, 15, 13)) + index];
         *entry = [if bit(bplcon3, LOCT) { entry[0] } else { value }, value];
+    }
+
+    /// Those that hold a value of their own, with it.
+    pub fn plain(&self) -> impl Iterator<Item = (Reg, u16)> {
+        let sprites = (0..32).map(|index| Reg::sprite(0, SpriteReg::Pos).plus(index));
+        PLAIN.into_iter().chain([Reg::DMACON]).chain(sprites).filter_map(|reg| self.last(reg))
+    }
+
+    /// True if [`as_writes`](Self::as_writes) brings this register's state along.
+    pub fn holds(reg: Reg) -> bool {
+        let is_of_display = (Reg::plane_pointer(0)..Reg::HTOTAL).contains(&reg);
+        is_of_display || PLAIN.contains(&reg) || matches!(reg, Reg::DMACON | Reg::COPJMP1 | Reg::COPJMP2)
+    }
+
+    /// As $RRGGBB.
+    pub fn palette(&self) -> impl Iterator<Item = u32> {
+        let spread = |word: u16| (0..3).map(|gun| u32::from(word >> (4 * gun) & 15) << (8 * gun)).sum::<u32>();
+        let entries = &self.palette[..if self.chips.denise.is_aga() { 256 } else { 32 }];
+        entries.iter().map(move |&[high, low]| (spread(high) << 4 | spread(low)) & self.chips.rgb_mask())
     }
 
     /// Among the first so many entries of the first bank.
