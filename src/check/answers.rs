@@ -41,7 +41,8 @@ fn key(bench: &Bench, target: Target, scenes: &str) -> Option<Key> {
     let settings = (bench.policy(), bench.options.power_on_seed, bench.targets.get(&target)?, target);
     let mut parts = vec![env!("BEAMLOCK_BUILD").to_string(), format!("{settings:?}"), scenes.into()];
     for chip in Chip::ALL.into_iter().filter(|&chip| target.runs(chip)) {
-        let build = bench.build(chip).filter(|build| build.design.netlist().is_some_and(|own| !own.has_system_tasks))?;
+        let build =
+            bench.build(chip).filter(|build| build.design.netlist().is_some_and(|own| !own.has_system_tasks))?;
         parts.push(format!("{:?} {} {:?}", build.executable(), build.is_read_bus_muxed, bench.chipsets(chip)));
     }
     Some(Key::of(parts))
@@ -51,7 +52,8 @@ impl Answers {
     pub fn of(bench: &Bench, targets: &BTreeSet<Target>, scenes: &[&Scene]) -> Result<Self> {
         let mut answers = Self::default();
         let identities = BTreeSet::from_iter(scenes.iter().map(|scene| scene.identity()));
-        let descriptions = BTreeSet::from_iter(scenes.iter().map(|scene| format!("{} {}", scene.name, scene.description())));
+        let descriptions =
+            BTreeSet::from_iter(scenes.iter().map(|scene| format!("{} {}", scene.name, scene.description())));
         let scenes = cache::hash(identities.iter().chain(&descriptions));
         for &target in targets.iter().filter(|_| bench.options.profile == Profile::Fast) {
             let Some(key) = key(bench, target, &scenes) else { continue };
@@ -70,9 +72,12 @@ impl Answers {
         let recall = |answers: &OfTarget| {
             let Answer { outcome, departure, reference } = answers.get(&scene.name)?.clone();
             let observation = match departure {
-                Some((quirks, is_explained, digest)) => {
-                    Observation::Differed(Departure { quirks: quirks.into_iter().collect(), is_explained, digest, cut: None })
-                }
+                Some((quirks, is_explained, digest)) => Observation::Differed(Departure {
+                    quirks: quirks.into_iter().collect(),
+                    is_explained,
+                    digest,
+                    cut: None,
+                }),
                 None => Observation::Matched(NonZeroU64::new(outcome.compared.total())?),
             };
             let verdict = Verdict { reference: reference.into_iter().collect(), ..Verdict::without_difference() };

@@ -2,6 +2,7 @@
 
 use super::console;
 use super::options::SceneArgs;
+use crate::gate;
 use crate::output::{self, Kind};
 use crate::policy::disputed;
 use crate::pool;
@@ -12,7 +13,6 @@ use crate::vectors::{adf, json, memh, owners};
 use cosim::golden::first_unsupported;
 use cosim::vectors::vcd;
 use hdl::error::{Error, Result};
-use crate::gate;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, clap::ValueEnum)]

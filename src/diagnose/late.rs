@@ -26,7 +26,9 @@ impl Worker<'_> {
         }
         let (plain, unsupported) = first_difference(run, Quirks::NONE)?;
         let Some(mut frame) = first_wrong_frame(&plain.found) else {
-            return Ok(unsupported.is_none().then(|| Verdict { compared: plain.compared, ..Verdict::without_difference() }));
+            return Ok(unsupported
+                .is_none()
+                .then(|| Verdict { compared: plain.compared, ..Verdict::without_difference() }));
         };
         let scene_policy = self.bench.policy().for_chips(stimulus.chips);
         let mut quirks = Quirks::NONE;

@@ -235,7 +235,9 @@ fn the_stage_has_256_different_colours() {
 #[test]
 fn stepping_the_machine_gives_the_lines_of_a_run() {
     // Which NTSC lines are long counts from frame 0, and a run begins before that.
-    let is_plain = |stimulus: &Stimulus| stimulus.stores.is_empty() && stimulus.paula.is_empty() && stimulus.chips.video == Video::Pal;
+    let is_plain = |stimulus: &Stimulus| {
+        stimulus.stores.is_empty() && stimulus.paula.is_empty() && stimulus.chips.video == Video::Pal
+    };
     for scene in built_in("*").unwrap().iter().step_by(7).filter(|scene| is_plain(&scene.stimulus)) {
         let stimulus = &scene.stimulus;
         let mut machine = model::Machine::new(stimulus.chips);
@@ -272,11 +274,17 @@ fn the_beam_reads_over_a_fields_end_as_on_real_machines() {
         for _ in 0..400 * 227 {
             machine.step(&mut ram, None);
         }
-        let mut word = std::iter::repeat_with(|| machine.step(&mut ram, read).transfer).find(|one| one.is_cpu() && one.value() == before).unwrap().value();
+        let mut word = std::iter::repeat_with(|| machine.step(&mut ram, read).transfer)
+            .find(|one| one.is_cpu() && one.value() == before)
+            .unwrap()
+            .value();
         // A bus cycle is a free slot and the one after it.
         for _ in 0..5 {
             machine.step(&mut ram, None);
-            word = std::iter::repeat_with(|| machine.step(&mut ram, read).transfer).find(|one| one.is_cpu()).unwrap().value();
+            word = std::iter::repeat_with(|| machine.step(&mut ram, read).transfer)
+                .find(|one| one.is_cpu())
+                .unwrap()
+                .value();
         }
         assert_eq!(word, after);
     }

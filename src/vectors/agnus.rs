@@ -18,7 +18,10 @@ pub fn file(folder: &Path, stem: &str) -> PathBuf {
 pub fn write(folder: &Path, stem: &str, stimulus: &Stimulus) -> Result<usize> {
     let mut records = agnus::of_memory(&stimulus.memory);
     output::write_with(&file(folder, stem), Kind::MemhVector, |out| {
-        writeln!(out, "// beamlock records for Agnus, format 1: kind_count_frame_line_slot_flags_register_address_mask_word_paula")?;
+        writeln!(
+            out,
+            "// beamlock records for Agnus, format 1: kind_count_frame_line_slot_flags_register_address_mask_word_paula"
+        )?;
         for_each_line(stimulus, Target::Agnus, disputed(), &mut |line| {
             records.extend(agnus::of_line(line, stimulus.is_over(line.row)));
             Ok(())
@@ -40,5 +43,7 @@ pub fn probe_for(scene: &Stimulus) -> Result<Stimulus> {
 /// `{ntsc, aga, ecs}`.
 pub fn straps(scene: &Stimulus) -> String {
     let chips = scene.chips;
-    [chips.video == Video::Ntsc, chips.agnus.is_aga(), chips.agnus.has_ecs()].map(|is_on| u8::from(is_on).to_string()).concat()
+    [chips.video == Video::Ntsc, chips.agnus.is_aga(), chips.agnus.has_ecs()]
+        .map(|is_on| u8::from(is_on).to_string())
+        .concat()
 }

@@ -2,18 +2,18 @@
 
 use super::state;
 use crate::output::{self, Kind};
-use crate::pool;
-use hdl::error::Result;
-use model::denise::Layer;
-use std::path::Path;
 use crate::policy::disputed;
+use crate::pool;
 use crate::scene::Written;
 use cosim::Target;
 use cosim::vectors::{CaseLine, for_each_line};
+use hdl::error::Result;
+use model::denise::Layer;
 use model::{Source, Transfer};
 use serde_json::{Value, json};
 use std::collections::{BTreeSet, HashMap};
 use std::io::{self, Write};
+use std::path::Path;
 
 /// Distinct values in the order in which they first came.
 #[derive(Default)]
@@ -85,7 +85,8 @@ pub fn write(folder: &Path, scenes: &[Written]) -> Result<()> {
         output::write_with(&folder.join(file(scene)), Kind::JsonVector, |out| write_case(out, scene, &tags))?;
         Ok(json!({"name": scene.name, "file": file(scene), "description": scene.description, "tags": tags}))
     };
-    let cases: Vec<Value> = pool::map(pool::default_jobs(), scenes, || (), write_one).into_iter().collect::<Result<_>>()?;
+    let cases: Vec<Value> =
+        pool::map(pool::default_jobs(), scenes, || (), write_one).into_iter().collect::<Result<_>>()?;
     output::write(&schema, Kind::VectorIndex, include_str!("schema.json"))?;
     output::write_json(&index, Kind::VectorIndex, &json!({"title": "beamlock vectors", "format": 1, "cases": cases}))
 }

@@ -1,10 +1,10 @@
 //! `$readmemh` files for the chips on the Minimig bus, and benches that check them.
 
 use super::agnus;
-use crate::pool;
 use crate::bench::probes::picture_probe;
 use crate::output::{self, Kind};
 use crate::policy::disputed;
+use crate::pool;
 use crate::scene::Written;
 use cosim::Target;
 use cosim::golden::Stimulus;
@@ -79,7 +79,8 @@ fn write_benches(folder: &Path, templates: Templates, calls: &[Call]) -> Result<
             format!("        {task}(\"{stem}\", {numbers}, {straps});\n")
         };
         let mark = format!("        {} The scenes go here.\n", if is_vhdl { "--" } else { "//" });
-        let text = text.replace("MOST_WORDS", &most.to_string()).replace(&mark, &String::from_iter(calls.iter().map(line)));
+        let text =
+            text.replace("MOST_WORDS", &most.to_string()).replace(&mark, &String::from_iter(calls.iter().map(line)));
         output::write(&folder.join(name), kind_of(name), text)?;
     }
     Ok(())

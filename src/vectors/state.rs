@@ -68,7 +68,8 @@ pub fn events(line: &CaseLine) -> Vec<Value> {
     let (frame, number) = (line.row.frame, line.row.line);
     let PaulaRequests { audio, restart, disk } = line.paula;
     let disk = disk.map(|direction| if direction == DiskDma::Read { "read" } else { "write" });
-    let paula = (line.paula != PaulaRequests::default()).then(|| json!([frame, number, 0, "paula", audio, restart, disk]));
+    let paula =
+        (line.paula != PaulaRequests::default()).then(|| json!([frame, number, 0, "paula", audio, restart, disk]));
     let stores = line.stores.iter().map(|store| json!([frame, number, store.slot, "store", store.address, store.word]));
     let accesses = line.requests.iter().map(|request| match request.access.value {
         Some(value) => json!([frame, number, request.slot, "write", request.access.reg.0, value]),
@@ -83,8 +84,13 @@ pub fn events(line: &CaseLine) -> Vec<Value> {
 pub fn tags(scene: &Written) -> BTreeSet<String> {
     let stimulus = &scene.stimulus;
     let chips = stimulus.chips;
-    let parts = [(Part::Blitter, "blitter"), (Part::ReadBack, "read-back"), (Part::Paula, "paula"), (Part::Beam, "beam")];
+    let parts =
+        [(Part::Blitter, "blitter"), (Part::ReadBack, "read-back"), (Part::Paula, "paula"), (Part::Beam, "beam")];
     let parts = parts.into_iter().filter(|&(part, _)| stimulus.parts.has(part)).map(|(_, name)| name.to_string());
     let names = [chips.agnus.name(), chips.denise.name(), chips.video.name()].map(String::from);
-    names.into_iter().chain(parts).chain(coverage::measure(stimulus).into_iter().filter_map(coverage::Point::tag)).collect()
+    names
+        .into_iter()
+        .chain(parts)
+        .chain(coverage::measure(stimulus).into_iter().filter_map(coverage::Point::tag))
+        .collect()
 }

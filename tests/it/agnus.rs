@@ -96,5 +96,7 @@ fn a_part_without_ports_is_listed_and_losing_it_is_worse() {
     desk.run(&format!("{check} --update-baseline")).exits(0);
     desk.write("core/beamlock.toml", "[agnus.ports]\nvsync = ''");
     desk.run(check).exits(1).says("lost");
-    desk.run("check core --target agnus --scene sync-pal-long --scene sprite-single").exits(0).says("sync is not checked");
+    desk.run("check core --target agnus --scene sync-pal-long --scene sprite-single")
+        .exits(0)
+        .says("sync is not checked");
 }

@@ -39,4 +39,3 @@ pub fn write_program(desk: &Desk, name: &str, lines: &[&str]) {
     let header = [0x3f3, 0, 1, 0, 0, longs, 0x3e9, longs].map(u32::to_be_bytes).concat();
     desk.write(name, [header, code, 0x3f2u32.to_be_bytes().to_vec()].concat());
 }
-

@@ -205,7 +205,10 @@ fn what_the_host_cannot_follow_gets_no_verdict() {
     let desk = Desk::new();
     let open = "lea 1f(pc),a1; jsr -408(a6); move.l d0,a6";
     for (source, cause) in [
-        ("1: bra.s 1b", "is stuck: from frame 0 on it shows no bitplane, sprite or Copper effect (frame 30, line 0, PC $020000)"),
+        (
+            "1: bra.s 1b",
+            "is stuck: from frame 0 on it shows no bitplane, sprite or Copper effect (frame 30, line 0, PC $020000)",
+        ),
         ("rts", "ends without showing a picture"),
         ("nop; illegal", "crashed on an illegal instruction, for which it has no handler (frame 0, line"),
         ("move.w 0x20001,d0", "an address error"),
@@ -225,7 +228,9 @@ fn what_the_host_cannot_follow_gets_no_verdict() {
             .says("NO VERDICT");
     }
     desk.write("a.retrosh", format!("{SCRIPT}joystick2 pull left"));
-    desk.run("check --scene a.retrosh").exits(2).says("needs `joystick2 pull left`, which the host lacks (a.retrosh:6)");
+    desk.run("check --scene a.retrosh")
+        .exits(2)
+        .says("needs `joystick2 pull left`, which the host lacks (a.retrosh:6)");
 }
 
 #[test]

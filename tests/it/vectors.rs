@@ -213,12 +213,17 @@ fn an_on_chip_analysers_capture_has_no_clock_and_paths_in_its_names() {
     };
     let mut capture: String = header.lines().map(declare).collect();
     let mut samples = 0..;
-    for line in body.lines().filter(|line| !line.starts_with('#') && line[1..] != *clock || *line == format!("0{clock}")) {
+    for line in
+        body.lines().filter(|line| !line.starts_with('#') && line[1..] != *clock || *line == format!("0{clock}"))
+    {
         capture += &if line[1..] == *clock { format!("#{}\n", samples.next().unwrap()) } else { format!("{line}\n") };
     }
     desk.write("ila.vcd", &capture);
     desk.run("replay ila.vcd").exits(0).says("board.denise");
-    desk.write("ila.vcd", capture.replace(&format!("b11111111 {}", id(&header, "red")), &format!("b1 {}", id(&header, "red"))));
+    desk.write(
+        "ila.vcd",
+        capture.replace(&format!("b11111111 {}", id(&header, "red")), &format!("b1 {}", id(&header, "red"))),
+    );
     desk.run("replay ila.vcd").exits(1);
 }
 
@@ -236,7 +241,10 @@ fn the_benches_for_agnus_pass_a_right_one_and_fail_a_wrong_one() {
 
     let list = r#"{"at": "$1000", "listing": " dc.w $0521,$fffe, COLOR00,1, $ffff,$fffe"}"#;
     let writes = r#"{"reg": "COP1LC", "value": "$1000"}, {"reg": "DMACON", "value": "$8280"}"#;
-    desk.write("a.json", format!(r#"{{"format": 1, "chipset": "ocs", "lines": 27, "memory": [{list}], "writes": [{writes}]}}"#));
+    desk.write(
+        "a.json",
+        format!(r#"{{"format": 1, "chipset": "ocs", "lines": 27, "memory": [{list}], "writes": [{writes}]}}"#),
+    );
     desk.run("vectors --scene a.json --format memh --out w").exits(0);
     desk.write("agnus.vhd", include_str!("../rtl/agnus.vhd"));
     let ghdl = "ghdl -a --std=08 agnus.vhd w/agnus_bench.vhd; ghdl --elab-run --std=08 agnus_bench -gFOLDER=w";
@@ -284,5 +292,11 @@ fn a_case_has_its_states_and_layers_and_fits_the_schema_as_stored_ones_do() {
     }
     assert!(drawn > 50);
     assert!(!desk.json("v/blit-fill.json")["end"]["ram"].as_object().unwrap().is_empty());
-    assert!(desk.json("v/manual-by-cpu.json")["stimulus"]["events"].as_array().unwrap().iter().any(|event| event[3] == "write"));
+    assert!(
+        desk.json("v/manual-by-cpu.json")["stimulus"]["events"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .any(|event| event[3] == "write")
+    );
 }

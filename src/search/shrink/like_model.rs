@@ -30,7 +30,9 @@ impl<'a> LikeModel<'a> {
     pub fn of(worker: &'a Worker<'a>, failure: &Outcome, reference: Quirks, groups: &[String]) -> Option<Self> {
         let target = failure.target;
         let (quirks, wanted) = match failure.exact_quirks() {
-            Some(quirks) => (quirks, Wanted::Causes(groups.iter().map(|name| Quirk::named(name)).collect::<Option<_>>()?)),
+            Some(quirks) => {
+                (quirks, Wanted::Causes(groups.iter().map(|name| Quirk::named(name)).collect::<Option<_>>()?))
+            }
             // A smaller scene must not slip to another fault that the core has.
             None => (
                 reference.iter().fold(worker.shown_quirks(target), Quirks::with),

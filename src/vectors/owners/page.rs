@@ -33,7 +33,9 @@ fn entry(card: &Card) -> Result<Value> {
     }
     let quirk = |quirk: &Quirk| json!({"name": quirk.name(), "summary": quirk.summary(), "case": quirk.case()});
     let rule = card.quirks.first().and_then(|&quirk| rules(quirk).into_iter().next());
-    Ok(json!({"about": card.about, "rule": rule, "quirks": Value::from_iter(card.quirks.iter().map(quirk)), "rows": rows}))
+    Ok(
+        json!({"about": card.about, "rule": rule, "quirks": Value::from_iter(card.quirks.iter().map(quirk)), "rows": rows}),
+    )
 }
 
 pub fn page() -> Result<String> {
@@ -41,6 +43,10 @@ pub fn page() -> Result<String> {
     let cards: Vec<Value> = entries.into_iter().collect::<Result<_>>()?;
     // The name's ending makes the template escape what it is given.
     Environment::new()
-        .render_named_str("owners.html", include_str!("page.html"), minijinja::Value::from(minijinja::value::Serde(&json!({"cards": cards}))))
+        .render_named_str(
+            "owners.html",
+            include_str!("page.html"),
+            minijinja::Value::from(minijinja::value::Serde(&json!({"cards": cards}))),
+        )
         .map_err(|cause| Error::input(format!("cannot make the page: {cause}")))
 }

@@ -16,9 +16,12 @@ pub use parts::{Needs, Part, Parts};
 pub use pins::{Pins, SYNC_PINS};
 pub use playback::Playback;
 pub use registers::Registers;
-pub use snapshot::Snapshot;
 pub use run::{KeptLines, ModelRun, TAIL_SLOTS, Variant, first_unsupported};
-pub use stimulus::{CLXDAT_SLOT, ClxdatReads, MAX_SETUP_WRITES, RESETTABLE, Request, Stimulus, Store, Timed, blitter_reset_values, reset_values};
+pub use snapshot::Snapshot;
+pub use stimulus::{
+    CLXDAT_SLOT, ClxdatReads, MAX_SETUP_WRITES, RESETTABLE, Request, Stimulus, Store, Timed, blitter_reset_values,
+    reset_values,
+};
 pub use trace::{LineTrace, Read};
 
 use model::denise::PixelWatch;

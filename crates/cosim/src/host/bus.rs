@@ -162,7 +162,8 @@ impl Board {
         match place {
             Place::Chip(_) | Place::Ram(Bank::Slow, _) => self.chip_cycle(Access::ELSEWHERE, store),
             Place::Custom(reg) => self.chip_cycle(self.for_agnus_and_denise(reg, Some(word)), |board| {
-                board.survey.takes_over |= !board.is_in_rom && matches!(reg, Reg::COP1LCL | Reg::COP2LCL | Reg::BPLCON0);
+                board.survey.takes_over |=
+                    !board.is_in_rom && matches!(reg, Reg::COP1LCL | Reg::COP2LCL | Reg::BPLCON0);
                 board.write_register(reg, word);
                 word
             }),

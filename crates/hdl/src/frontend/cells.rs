@@ -126,7 +126,11 @@ pub fn sources(cells: impl Iterator<Item = &'static CellModel>) -> Vec<Source> {
 pub fn for_any_simulator() -> String {
     let texts = Vec::from_iter(CELL_MODELS.iter().map(|cell| cell.text).chain([refusal_for_simulation()]));
     let high = format!("(* {HIGH_WHEN_OPEN} *) input logic");
-    texts.join("\n").replace(&high, "input tri1").replace("input  logic", "input tri0").replace("input logic", "input tri0")
+    texts
+        .join("\n")
+        .replace(&high, "input tri1")
+        .replace("input  logic", "input tri0")
+        .replace("input logic", "input tri0")
 }
 
 /// The refusal as a simulator runs it. In a netlist it is a cell that synthesis leaves alone.

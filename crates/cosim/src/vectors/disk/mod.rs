@@ -63,7 +63,10 @@ impl Pages {
         let bank = &self.0[..(BANK_BYTES / PAGE_BYTES) as usize];
         let first = bank.windows(count).rposition(|pages| !pages.contains(&true));
         let first = first.filter(|&first| first > 0 && bytes <= MOST_LOADED).ok_or_else(|| {
-            format!("it leaves no room for the {} KiB that must be loaded; `shrink` keeps only what a failure needs", bytes >> 10)
+            format!(
+                "it leaves no room for the {} KiB that must be loaded; `shrink` keeps only what a failure needs",
+                bytes >> 10
+            )
         })?;
         self.0[first..first + count].fill(true);
         Ok(first as u32 * PAGE_BYTES)
@@ -147,6 +150,7 @@ pub fn pictures(image: &[u8], computer: Computer, first: i32) -> Result<Vec<Pict
 fn shows(image: &[u8], frame: i32, scene: &Stimulus, wanted: &Picture) -> bool {
     let computer = Computer { chips: scene.chips, ..Computer::usual(scene.chips.agnus, scene.chips.video) };
     let first = COLUMNS * usize::from(scene.chips.video.reset_line().0 + 1);
-    let is_right = |picture: &Picture| picture.pixels.iter().zip(&wanted.pixels).skip(first).all(|(one, other)| one == other);
+    let is_right =
+        |picture: &Picture| picture.pixels.iter().zip(&wanted.pixels).skip(first).all(|(one, other)| one == other);
     pictures(image, computer, frame).is_ok_and(|all| all.iter().all(is_right))
 }
