@@ -74,7 +74,7 @@ pub fn are_unexplained_alike(first: &Verdict, second: &Verdict) -> bool {
 /// Takes the closest model from a run that is alike, in which the search has already failed.
 pub fn fit_like(run: &dyn Dut, verdict: &mut Verdict, alike: &Verdict) -> Result<(), Crash> {
     let shown = differences(run, &verdict.recorded, alike.reference)?;
-    if shown.total() > 0 {
+    if shown.total() > 0 && !shown.begin_before(&verdict.shown) {
         verdict.causes = alike.causes;
         verdict.reference = alike.reference;
         verdict.shown = shown;
@@ -100,7 +100,7 @@ fn search(
     }
     let reference = if is_exact { found.within(allowed) } else { closest(run, verdict, found) };
     let shown = differences(run, &verdict.recorded, reference)?;
-    if shown.total() == 0 {
+    if shown.total() == 0 || (!is_exact && shown.begin_before(&verdict.shown)) {
         return Ok(());
     }
     let measured = verdict.causes.within(short_lines());

@@ -49,3 +49,10 @@ pub fn decode(bytes: &[u8]) -> String {
     // Ctrl-Z ends a file from an old editor.
     text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ")
 }
+
+/// Text from a user's file, made safe to print: no control character reaches the terminal or XML.
+pub fn printable(text: &str) -> String {
+    text.chars()
+        .map(|c| if (c.is_control() && c != '\n') || matches!(c, '\u{fffe}' | '\u{ffff}') { '\u{fffd}' } else { c })
+        .collect()
+}

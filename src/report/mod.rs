@@ -16,6 +16,7 @@ pub mod waves;
 
 pub use header::header;
 
+pub use crate::input::printable;
 use cosim::compare::Compared;
 
 /// "1 scene", "2 scenes".
@@ -30,13 +31,6 @@ pub fn count(n: impl TryInto<u64>, noun: &str) -> String {
 pub fn compared(compared: Compared) -> String {
     let Compared { samples, transfers, reads, .. } = compared;
     format!("compared {}, {} and {}", count(samples, "sample"), count(transfers, "transfer"), count(reads, "read"))
-}
-
-/// Text from a user's file, made safe to print: no control character reaches the terminal or XML.
-pub fn printable(text: &str) -> String {
-    text.chars()
-        .map(|c| if (c.is_control() && c != '\n') || matches!(c, '\u{fffe}' | '\u{ffff}') { '\u{fffd}' } else { c })
-        .collect()
 }
 
 /// A command line that a shell reads back as these arguments.

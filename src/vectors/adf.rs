@@ -1,8 +1,8 @@
 //! A disk for each scene, with its picture and a note.
 
+use crate::input::printable;
 use crate::output::{self, Kind};
 use crate::pool;
-use crate::report::printable;
 use crate::scene::Written;
 use cosim::golden::ClxdatReads;
 use cosim::vectors::disk::{self, SceneDisk};

@@ -20,6 +20,8 @@ static void zero_if_unknown(vpiHandle reg) {
 static void zero_memory(vpiHandle memory) { for_each(vpiMemoryWord, memory, zero_if_unknown); }
 
 static void zero_scope(vpiHandle scope) {
+    // An automatic function's variables exist only while it runs.
+    if (vpi_get(vpiAutomatic, scope)) return;
     for_each(vpiReg, scope, zero_if_unknown);
     for_each(vpiMemory, scope, zero_memory);
     for_each(vpiInternalScope, scope, zero_scope);

@@ -22,8 +22,8 @@ fn a_later_part_is_checked_and_reproduced_alone() {
     let [first, last] = [0, 1].map(|end| program["differing"][0][end].as_u64().unwrap());
     assert!((198..206).contains(&first) && last < first + 9, "{program}");
     assert!(desk.path("report/a.frames.png").exists());
-    let scan = desk.run(&format!("{CHECK} --frames 190-215")).exits(1);
-    assert!(scan.out.lines().any(|line| line.contains("reproduce") && line.contains("--frames 20")), "{}", scan.out);
+    let scan = desk.run(&format!("{CHECK} --frames 196-201")).exits(1);
+    scan.says("--> frame 200, line 26").says("a.exe --frames 199-201");
 }
 
 #[test]

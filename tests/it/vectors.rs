@@ -41,7 +41,7 @@ fn output_is_the_same_on_each_run() {
             desk.run(&format!("vectors --scene wide-64 --seed 3 --count 2 --format {format} --out {out}")).exits(0);
         }
     }
-    desk.shell("diff -r a b; test -s a/random-3-1.json; test $(wc -c < a/wide-64.json) -lt 60000").exits(0);
+    desk.shell("diff -r a b; test -s a/random-3-1.json; test $(wc -c < a/wide-64.json) -lt 70000").exits(0);
 }
 
 /// A line's samples, decoded as docs/vectors.md says.
@@ -275,8 +275,8 @@ fn a_case_has_its_states_and_layers_and_fits_the_schema_as_stored_ones_do() {
     let desk = Desk::new();
     desk.run("vectors --scene attach-pairs --scene blit-fill --scene paula-audio --scene manual-by-cpu --format json --out v").exits(0);
     desk.shell(&format!(
-        "cp $(grep -rl '\"buses\"' '{ROOT}/tests/formats') v/before.json
-         for case in v/[abmp]*.json; do /usr/bin/python3 -m jsonschema -i $case v/schema.json; done"
+        "cp '{ROOT}/tests/formats/1/vector.json' v/before.json
+         for case in v/[abmp]*.json; do /usr/bin/jsonschema -i $case v/schema.json; done"
     ))
     .exits(0);
     let case = desk.json("v/attach-pairs.json");

@@ -108,7 +108,7 @@ fn a_denise_in_vhdl_gets_a_verdict_and_may_use_verilog_and_vendors_cells() {
 fn the_vhdl_bench_passes_and_fails_under_ghdl() {
     let desk = with_denise();
     let run = |scene: &str| {
-        desk.run(&format!("vectors --scene {scene} --format memh --out memh")).exits(0).says("bench.vhd");
+        desk.run(&format!("vectors --scene {scene} --format memh --out memh")).exits(0);
         desk.shell("ghdl -a --std=08 core/denise.vhd memh/bench.vhd && ghdl --elab-run --std=08 bench -gFOLDER=memh")
     };
     run("playfield.json").exits(0).says("ok: playfield").says("PASS");

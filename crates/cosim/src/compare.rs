@@ -92,6 +92,11 @@ pub struct Differences {
 }
 
 impl Differences {
+    /// A model that is wrong sooner than another is not closer to the core: it would blame a line that is right.
+    pub fn begin_before(&self, other: &Self) -> bool {
+        self.first.zip(other.first).is_some_and(|(own, other)| own.0 < other.0)
+    }
+
     pub fn total(&self) -> u64 {
         self.transfers + self.samples + self.reads
     }

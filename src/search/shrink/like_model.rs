@@ -42,11 +42,6 @@ impl<'a> LikeModel<'a> {
         Some(Self { worker, target, quirks, wanted, row: None })
     }
 
-    /// Takes note of more quirks that the core has.
-    pub fn add(&mut self, quirks: Quirks) {
-        self.quirks = quirks.iter().fold(self.quirks, Quirks::with);
-    }
-
     fn mismatch(&self, draft: &Draft) -> Option<Mismatch> {
         let stimulus = draft.stimulus();
         let run = self.worker.run(self.target, &stimulus).ok()?;

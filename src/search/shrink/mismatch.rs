@@ -13,9 +13,6 @@ use cosim::judge::first_difference;
 use model::{Quirks, Row};
 use std::mem::discriminant;
 
-/// A scene that has slipped to another of the core's quirks is shrunk anew so many times.
-const TRIES: usize = 4;
-
 /// Failing in the same way as a scene has.
 struct SameMismatch<'a> {
     worker: &'a Worker<'a>,
@@ -41,15 +38,13 @@ pub fn shrink(worker: &Worker, draft: Draft, outcome: &Outcome, wanted: Vec<Stri
     symptom.judge(&draft);
     // Plain runs do most of the work, if the diagnosis then agrees with them.
     let like_model = LikeModel::of(worker, &symptom.outcome, symptom.reference, &symptom.wanted);
-    let mut like_model = like_model.filter(|_| symptom.outcome.status == Status::Mismatch);
-    for _ in 0..TRIES {
-        let Some(sooner) = like_model.as_mut().and_then(|sooner| sooner.is_in(&draft).then_some(sooner)) else { break };
-        let small = smallest(draft.clone(), sooner);
+    if let Some(mut sooner) = like_model.filter(|_| symptom.outcome.status == Status::Mismatch)
+        && sooner.is_in(&draft)
+    {
+        let small = smallest(draft.clone(), &mut sooner);
         if symptom.judge(&small) {
             return (small, symptom.outcome);
         }
-        let slipped = worker.check_target(&small.scene(&outcome.scene), outcome.target, Quirks::NONE);
-        sooner.add(slipped.outcome.named_quirks());
     }
     log::info!("shrinking {} with a diagnosis at each step", outcome.scene);
     (smallest(draft, &mut symptom), symptom.outcome)

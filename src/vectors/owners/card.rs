@@ -75,6 +75,7 @@ impl Card {
         let mut line = LineTrace::default();
         while model.run_line(&mut line) && (line.row.frame, line.row.line) != (1, READ_LINES[1]) {}
         let of_agnus = line.bus.iter().find(|transfer| transfer.is_cpu()).map_or(0, |transfer| transfer.value());
-        Shown::Digits(line.reads.first().map_or(of_agnus, |read| read.value) & read.mask)
+        let of_denise = line.reads.first().map_or(0, |read| read.value);
+        Shown::Digits((of_agnus | of_denise) & read.mask)
     }
 }

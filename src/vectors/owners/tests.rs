@@ -98,7 +98,7 @@ fn the_manual_lists_what_no_card_shows() {
     let findings = include_str!("../../../docs/findings.md");
     let lacks_a_card = |quirk: Quirk| match quirk.case() {
         Some(case) => shown.iter().all(|other| other.case() != Some(case)).then(|| format!("D{case}")),
-        None => (!shown.contains(&quirk) && findings.contains(&format!("| `{}`", quirk.name())))
+        None => (!shown.contains(&quirk) && findings.contains(&format!("`{}`", quirk.name())))
             .then(|| format!("`{}`", quirk.name())),
     };
     let (_, section) = include_str!("../../../docs/disks.md").split_once("### What it cannot show").unwrap();

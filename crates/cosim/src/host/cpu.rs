@@ -87,7 +87,7 @@ impl Host {
                 return Err(Halt(format!("the program {trouble} ({})", self.place())));
             }
             if let Some(mut impression) = self.board.impressions.pop_front() {
-                let registers = self.cpu.dar.iter().map(|&register| u64::from(register));
+                let registers = self.cpu.dar.into_iter().chain([self.cpu.pc]).map(u64::from);
                 impression.state = registers.fold(impression.state, |state, register| scramble(state ^ register));
                 return Ok(impression);
             }

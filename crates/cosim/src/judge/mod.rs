@@ -198,6 +198,9 @@ fn find_causes(
     if left.total() == 0 {
         return Ok(Verdict { causes: closest, shown: all, ..verdict });
     }
+    if !is_exact && left.begin_before(&all) {
+        return Ok(Verdict { explained: false, shown: all, ..verdict });
+    }
     let causes = if is_exact { found } else { closest };
     Ok(Verdict { causes, explained: is_exact, reference: closest, shown: left, ..verdict })
 }

@@ -3,7 +3,7 @@
 //! A cell model models each port and parameter or refuses it, through `cells/beamlock_refuses.sv`.
 
 use super::preprocess::Source;
-use crate::syntax::verilog::{Edit, Module, Tokens, Unit, outline};
+use crate::syntax::verilog::{Direction, Edit, Module, Port, Tokens, Unit, edited, outline};
 
 /// The cell by which a cell model refuses.
 pub const REFUSAL: &str = "beamlock_refuses";
@@ -122,15 +122,28 @@ pub fn sources(cells: impl Iterator<Item = &'static CellModel>) -> Vec<Source> {
     cells.map(source).collect()
 }
 
+/// A model whose logic reads each input through a pulled net. A pull on the port itself would make it a driver in Icarus.
+fn with_pulled_inputs(text: &str) -> String {
+    let tokens = Tokens::of(text);
+    let high = high_inputs(text);
+    let mut edits = Vec::new();
+    for module in outline(&tokens).modules {
+        let header_end = tokens.find(module.span.start, ";");
+        for Port { name, .. } in module.ports.iter().filter(|port| port.direction == Direction::Input) {
+            let level = u8::from(high.iter().any(|(input, _)| input == name));
+            let net = format!("\n    tri{level} [$bits({name})-1:0] {name}_pulled = {name};");
+            edits.push(Edit::insert(tokens.list[header_end].end, net));
+            let uses = (header_end..module.span.end).filter(|&at| tokens.text(at) == name && tokens.before(at) != ".");
+            edits.extend(uses.map(|at| Edit::insert(tokens.list[at].end, "_pulled")));
+        }
+    }
+    edited(text, edits)
+}
+
 /// All the models as one text, whose open inputs have their levels in any simulator.
 pub fn for_any_simulator() -> String {
-    let texts = Vec::from_iter(CELL_MODELS.iter().map(|cell| cell.text).chain([refusal_for_simulation()]));
-    let high = format!("(* {HIGH_WHEN_OPEN} *) input logic");
-    texts
-        .join("\n")
-        .replace(&high, "input tri1")
-        .replace("input  logic", "input tri0")
-        .replace("input logic", "input tri0")
+    let texts = CELL_MODELS.iter().map(|cell| cell.text).chain([refusal_for_simulation()]);
+    Vec::from_iter(texts.map(with_pulled_inputs)).join("\n")
 }
 
 /// The refusal as a simulator runs it. In a netlist it is a cell that synthesis leaves alone.
