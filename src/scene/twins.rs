@@ -73,6 +73,7 @@ fn subjects() -> Vec<Subject> {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn a_bit_that_is_copied_from_another_of_its_register_shows() {
     let every_ctl: Vec<Reg> = (0..8).map(|sprite| Reg::sprite(sprite, SpriteReg::Ctl)).collect();
     let fields: [(&[Reg], u16); 9] = [

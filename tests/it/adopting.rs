@@ -7,6 +7,7 @@ const FAULTS: [&str; 5] =
     ["attach-order", "priority-inversion", "missing-gap", "late-shifter-load", "odd-planes-alone"];
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn a_first_check_fits_one_screen_and_its_next_command_passes() {
     let desk = Desk::with_core();
     for fault in FAULTS {

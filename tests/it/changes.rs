@@ -42,6 +42,7 @@ fn the_solver_finds_the_one_word_that_does_not_arm_a_sprite() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn a_search_finds_a_halt_that_only_one_address_gives() {
     let desk = committed(Desk::with_core());
     desk.edit("core/agnus_copper.sv", "is_move && is_protected;", "is_move && (is_protected || first[8:1] == 8'h3a);");

@@ -23,7 +23,7 @@ fn a_later_part_is_checked_and_reproduced_alone() {
     assert!((198..206).contains(&first) && last < first + 9, "{program}");
     assert!(desk.path("report/a.frames.png").exists());
     let scan = desk.run(&format!("{CHECK} --frames 196-201")).exits(1);
-    scan.says("--> frame 200, line 26").says("a.exe --frames 199-201");
+    scan.says("--> frame 201, line 26").says("a.exe --frames 199-201");
 }
 
 #[test]

@@ -39,6 +39,7 @@ fn a_new_fault_gets_its_line_its_first_signal_and_a_patch_in_every_format() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn an_accepted_cause_in_agnus_is_found_by_its_name() {
     let desk = Desk::with_core();
     desk.set_fault("missing-gap", true);
@@ -51,6 +52,7 @@ fn an_accepted_cause_in_agnus_is_found_by_its_name() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn a_new_fault_is_told_from_a_recorded_one_in_the_same_scene() {
     let desk = Desk::with_core();
     desk.set_fault("sprites-one-pixel-early", true);
@@ -64,6 +66,7 @@ fn a_new_fault_is_told_from_a_recorded_one_in_the_same_scene() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn a_fault_that_moves_a_measured_constant_is_searched_under_the_earlier_one() {
     let desk = Desk::with_core();
     let run = "core --target agnus --scene last-line --scene sprite-single --baseline known.json";
@@ -90,6 +93,7 @@ fn an_agnus_that_spoils_the_pairs_probe_is_checked_and_searched_alone() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn a_register_that_loses_pixels_is_replaced_by_a_delay_line() {
     let desk = Desk::with_core();
     let stage = "module stage (input clk, en, input [7:0] d, output [7:0] q);
@@ -144,6 +148,7 @@ fn missing_brackets_are_found_and_sarif_starts_at_the_repository() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn the_twins_of_a_line_are_listed_with_it() {
     let desk = Desk::with_core();
     let lines = (0..4).map(|n| format!("assign attached[{n}] = att[{}] || att[{}];\n", 2 * n + 1, 2 * n));

@@ -10,6 +10,7 @@ fn written(name: &str) -> Written {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn a_strobe_that_only_denise_can_judge_catches_a_mutant_of_agnus() {
     let original = Bench::new(&Core::bundled(None).unwrap()).unwrap();
     let source = original.core.tree.text("agnus.sv").unwrap();

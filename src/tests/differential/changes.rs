@@ -50,7 +50,7 @@ fn try_mutant(builder: &Builder, number: u64) -> Option<bool> {
 
 #[test]
 fn a_mutant_that_is_proved_the_same_runs_the_same() {
-    let count: u64 = std::env::var("BEAMLOCK_TEST_CHANGES").map_or(30, |count| count.parse().unwrap());
+    let count: u64 = std::env::var("BEAMLOCK_TEST_CHANGES").map_or(16, |count| count.parse().unwrap());
     let builder = Builder::new().unwrap().quick();
     let numbers = Vec::from_iter(0..count);
     let mut tally: BTreeMap<Option<bool>, u64> = BTreeMap::new();

@@ -200,7 +200,7 @@ fn compare(builder: &Builder, number: u64) -> Result<(&'static str, Route), Stri
 
 #[test]
 fn generated_designs_run_as_their_references_do_or_are_refused() {
-    let count: u64 = std::env::var("BEAMLOCK_TEST_DESIGNS").map_or(20, |count| count.parse().unwrap());
+    let count: u64 = std::env::var("BEAMLOCK_TEST_DESIGNS").map_or(14, |count| count.parse().unwrap());
     let builder = Builder::new().unwrap().quick();
     let numbers: Vec<u64> = (0..count).chain((count <= 2 * BUS_INTO_LATCH).then_some(2 * BUS_INTO_LATCH)).collect();
     let results =

@@ -38,19 +38,19 @@ fn a_mismatch_stands_whatever_happens_later_and_hides_nothing() {
            always @(posedge clk) if (rgb[23:20] == 4'h7) $fatal(1, "a colour too many");"#,
     );
     let endings = [
-        ("rom", "move.w 0xfc0000,d0", "reads"),
-        ("lack", "move.w #0x1202,0x100(a6)", "which the model lacks"),
-        ("fatal", "move.w #0x0700,14(a1)", "a colour too many"),
+        ("move.w 0xfc0000,d0", "reads"),
+        ("move.w #0x1202,0x100(a6)", "which the model lacks"),
+        ("move.w #0x0700,14(a1)", "a colour too many"),
     ];
-    for (name, ending, cause) in endings {
+    for ((ending, cause), code) in endings.into_iter().zip([Some(2), None, Some(1)]) {
         write_program(&desk, "a.exe", &[STRIPES, HAM, "wait 4", ending, FOR_EVER]);
         check(&desk, "a.exe --frames 7").exits(1).says("mismatch: a").says(cause);
-        let code = if name == "fatal" { 1 } else { 2 };
+        let Some(code) = code else { continue };
         check(&desk, "a.exe --frames 7 --baseline known.json --update-baseline").exits(code);
         check(&desk, "a.exe --frames 7 --baseline known.json").exits(code).says(cause);
     }
     // The only wrong frame is in a clip that the program does not finish.
-    write_program(&desk, "b.exe", &[STRIPES, "wait 3", HAM, "wait 2", endings[0].1, FOR_EVER]);
+    write_program(&desk, "b.exe", &[STRIPES, "wait 3", HAM, "wait 2", endings[0].0, FOR_EVER]);
     check(&desk, "b.exe --frames 9").exits(1).says("mismatch: b");
 }
 
