@@ -99,7 +99,7 @@ fn the_suite_has_the_holes_that_searches_have_found() {
     for (file, find, replace, scene) in holes {
         let desk = Desk::with_core();
         desk.edit(&format!("core/{file}"), find, replace);
-        desk.run(&format!("check core --target {} --scene {scene} --strict", file.split('_').next().unwrap())).exits(1);
+        desk.run(&format!("check core --target {} --scene {scene}", file.split('_').next().unwrap())).exits(1);
     }
 }
 
