@@ -25,7 +25,8 @@ fn a_racy_copper_gets_synthesis_semantics_and_its_files_stay_as_they_are() {
          assign jump2 = jumps[1];",
     );
     let before = desk.shell("cat core/* | cksum; ls -R core").out;
-    desk.run("check core --target agnus --scene 'copper-*'")
+    // Those registers see only the Copper's own strobes, and not the CPU's.
+    desk.run("check core --target agnus --scene copper-jump --scene 'copper-skip*'")
         .exits(0)
         .says("3 racy blocking assignments in Agnus")
         .says("agnus_copper.sv:");
