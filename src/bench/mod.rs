@@ -21,7 +21,8 @@ pub use worker::{Run, Worker};
 
 use crate::cores::Core;
 use crate::policy::Policy;
-use cosim::golden::{Needs, Part};
+use crate::scene::Program;
+use cosim::golden::{Needs, Part, Parts};
 use cosim::{Target, Timing};
 use feature::{Doubts, Feature};
 use hdl::design::Design;
@@ -132,9 +133,6 @@ impl Bench {
 
     /// Why the core cannot be asked to run such a scene on this target.
     pub(crate) fn unsupported_by(&self, target: Target, Needs { chips, parts }: Needs) -> Option<String> {
-        if target == Target::Denise && parts.has(Part::Beam) {
-            return Some("a programmed beam is judged at Agnus's ports alone".into());
-        }
         let lacks = |chip: Chip| {
             if self.build(chip).is_none() {
                 return Some(format!("no {} was found in the core", chip.name()));
@@ -150,6 +148,15 @@ impl Bench {
             let agnus = self.build(Chip::Agnus).filter(|_| target.runs(Chip::Agnus))?;
             parts::unchecked(&agnus.design.binding, parts)
         })
+    }
+
+    /// The program as this core runs it. An Agnus without the blitter's ports gets the results of blits as stores.
+    pub(crate) fn fitted(&self, program: &Program) -> Program {
+        let blitter = Parts::from_iter([Part::Blitter]);
+        let lack = self.build(Chip::Agnus).and_then(|agnus| parts::unchecked(&agnus.design.binding, blitter));
+        let mut program = program.clone();
+        program.runs_blits = lack.is_none();
+        program
     }
 
     /// Like `unsupported_by`, but only if that is certain.

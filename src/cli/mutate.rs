@@ -7,6 +7,7 @@ use crate::gate;
 use crate::output::{self, Kind};
 use crate::report::files::write_scene;
 use crate::report::{count, printable};
+use crate::scene::Body;
 use crate::search::mutate::{Grader, Population};
 use hdl::error::{Error, Result};
 use hdl::mutants::DELAYED;
@@ -69,8 +70,14 @@ pub fn run(args: &Args) -> Result<u8> {
     let scenes = args.scenes.select();
     let core = args.core.open();
     super::artifacts::claim_json(args.json.as_deref())?;
-    let scenes = SceneArgs::written_out(&scenes?)?;
+    let mut scenes = scenes?;
     let bench = args.core.bench(core?)?;
+    for scene in &mut scenes {
+        if let Body::Program(program) = &mut scene.body {
+            **program = bench.fitted(program);
+        }
+    }
+    let scenes = SceneArgs::written_out(&scenes)?;
     console::print(crate::report::header(&bench));
     let population = Population::of(&bench, &args.file)?;
     let shard = args.shard.shard;

@@ -139,10 +139,10 @@ impl Worker<'_> {
                     mismatch.about = written.description.clone();
                 }
             }
-            Body::Program(program) if program.is_followed() => {
-                all.extend(self.check_parts(&scene.name, program, &running, hint, on_event))
+            Body::Program(program) => {
+                let check = if program.is_followed() { Self::check_parts } else { Self::check_program };
+                all.extend(check(self, &scene.name, &self.bench.fitted(program), &running, hint, on_event));
             }
-            Body::Program(program) => all.extend(self.check_program(&scene.name, program, &running, hint, on_event)),
         }
         all.sort_by_key(|checked| checked.outcome.target);
         all

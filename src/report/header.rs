@@ -41,6 +41,12 @@ pub fn header(bench: &Bench) -> String {
         if target == Target::Denise && has_strobe {
             let _ = write!(constants, ", strobe in slot {}", timing.strobe);
         }
+        if target == Target::Chipset
+            && let Some((_, measured)) = bench.probe_timing(target)
+            && let Some(ticks) = measured.grid.picture_after_sync(timing.latency)
+        {
+            let _ = write!(constants, ", X $081 comes {ticks} ticks after HSYNC begins");
+        }
         if !timing.early_blanking.is_none() {
             let EarlyBlanking { line, field, until } = timing.early_blanking;
             let _ = write!(constants, ", blanking from {line} ticks early, and {field} at a field's end");

@@ -166,7 +166,7 @@ fn add_access(stimulus: &mut Stimulus, node: Node, is_write: bool, symbols: &Sym
             .zip((0..regs.len()).rev())
             .map(|(&reg, word)| Access::write(reg, (value >> (16 * word)) as u16))
             .collect()
-    } else if regs[0] < Reg::DSKPTH || regs[0].is_read_from_denise() {
+    } else if regs[0] < Reg::DSKPTH || regs[0].is_read_from_denise() || regs[0] == Reg::NOOP {
         vec![Access { held: entry.read("held", Node::boolean)?.unwrap_or(false), ..Access::read(regs[0]) }]
     } else {
         return Err(name.error(format!("{} can only be written", regs[0])));

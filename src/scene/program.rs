@@ -56,6 +56,8 @@ pub struct Program {
     digest: blake3::Hash,
     presses: Vec<Press>,
     pub frames: Frames,
+    /// The blitter does the blits of its clips, and is judged.
+    pub runs_blits: bool,
     /// What it needs and the host lacks.
     unsupported: Option<String>,
     /// Every script has one, whether or not there is a file of it.
@@ -146,6 +148,7 @@ impl Program {
             digest,
             presses: options.presses.iter().chain(script.iter().flat_map(|script| &script.presses)).copied().collect(),
             frames: options.frames.clone().map_or(Frames::Settled { deadline }, Frames::These),
+            runs_blits: false,
             screenshot: script.as_ref().map(|script| Screenshot::of(path, script)),
             unsupported: script.and_then(|script| script.unsupported),
         }))
@@ -164,6 +167,7 @@ impl Program {
                 "a .{} file cannot be read; unpack it to an .adf or an executable",
                 extension(path)
             )),
+            runs_blits: false,
             screenshot: None,
         }
     }
@@ -178,7 +182,9 @@ impl Program {
             return Err(Halt(unsupported.clone()));
         }
         match self.media.read() {
-            Ok((launch, digest)) if digest == self.digest => Ok(Launch { presses: self.presses.clone(), ..launch }),
+            Ok((launch, digest)) if digest == self.digest => {
+                Ok(Launch { presses: self.presses.clone(), runs_blits: self.runs_blits, ..launch })
+            }
             Ok(_) => Err(Halt(format!("{} has changed since the run began", self.media.file.display()))),
             Err(cause) => Err(Halt(cause.to_string())),
         }

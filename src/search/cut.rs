@@ -16,7 +16,7 @@ pub fn failing_frames(worker: &Worker, program: &Program, failure: &Outcome) -> 
     };
     let hint = failure.causes.iter().copied().collect();
     let groups = failure.groups();
-    let mut program = program.clone();
+    let mut program = worker.bench.fitted(program);
     attempts.into_iter().chain(note.checked.iter().map(|&[first, last]| first..last + 1)).find_map(|frames| {
         program.frames = Frames::These(frames);
         program.start(&|_| {}).ok()?.flatten().find_map(|clip| {

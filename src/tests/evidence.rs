@@ -45,7 +45,7 @@ fn the_model_draws_what_the_emulators_agree_on() {
 #[test]
 fn the_model_gives_the_blitter_and_the_cpu_the_slots_and_words_that_vamiga_does() {
     let all = names("bus", "vamiga.txt");
-    assert_eq!(all.len(), 15);
+    assert_eq!(all.len(), 16);
     assert_none(all.iter().filter(|name| !Stored::bus(name).is_reproduced(Quirks::NONE)));
 }
 

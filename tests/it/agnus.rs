@@ -100,3 +100,13 @@ fn a_part_without_ports_is_listed_and_losing_it_is_worse() {
         .exits(0)
         .says("sync is not checked");
 }
+
+#[test]
+fn a_scene_that_programs_the_beam_has_its_picture_judged() {
+    let desk = Desk::new();
+    let writes = [at(1, 0x20, "VBSTOP", 12), at(1, 0x24, "BEAMCON0", 0x1020), set("DIWSTRT", 0x0e81)];
+    write_scene(&desk, "ecs", json!({"writes": writes}));
+    desk.run("check --scene a.json --json r.json").exits(0).says("X $081 comes 413 ticks after HSYNC begins");
+    let samples = desk.json("r.json")["results"][2]["compared"]["samples"].as_u64().unwrap();
+    assert!(samples > 17 * 1400, "{samples}");
+}

@@ -43,6 +43,14 @@ fn a_program_that_waits_says_so_and_goes_on_with_a_press() {
 }
 
 #[test]
+fn a_program_that_waits_for_a_sound_to_end_has_not_come_to_rest() {
+    let desk = with_wrong_ham();
+    let play = "move.w #0x4000,0xa4(a6); move.w #124,0xa6(a6); move.w #0x8001,0x96(a6); wait 1; move.w #0x80,0x9c(a6)";
+    write_program(&desk, "a.exe", &[STRIPES, play, "3: btst #7,0x1f(a6); beq.s 3b; move.w #1,0x96(a6)", HAM, FOR_EVER]);
+    desk.run(CHECK).exits(1);
+}
+
+#[test]
 fn a_program_that_is_stuck_gets_no_pass() {
     let desk = Desk::with_core();
     let error_stripes = "move.w #0x7fff,0x96(a6); 2: move.w 6(a6),0x180(a6); bra.s 2b";

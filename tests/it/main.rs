@@ -3,6 +3,7 @@
 mod adopting;
 mod agnus;
 mod amiga;
+mod blitting;
 mod board;
 mod cache;
 mod causes;

@@ -207,7 +207,7 @@ fn what_the_host_cannot_follow_gets_no_verdict() {
     for (source, cause) in [
         (
             "1: bra.s 1b",
-            "is stuck: from frame 0 on it shows no bitplane, sprite or Copper effect (frame 30, line 0, PC $020000)",
+            "is stuck: from frame 0 on it shows no bitplane, sprite or Copper effect (frame 27, line 0, PC $020000)",
         ),
         ("rts", "ends without showing a picture"),
         ("nop; illegal", "crashed on an illegal instruction, for which it has no handler (frame 0, line"),

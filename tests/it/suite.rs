@@ -10,8 +10,7 @@ fn the_bundled_core_passes_the_suite_which_hits_every_coverage_point() {
     let results = desk.json("r.json");
     assert_eq!(results["targets"], serde_json::json!(["denise", "agnus", "chipset"]));
     for outcome in results["results"].as_array().unwrap() {
-        let has_no_picture = outcome["target"] == "denise" && outcome["scene"].as_str().unwrap().starts_with("beam-");
-        assert_eq!(outcome["status"], if has_no_picture { "skipped" } else { "pass" }, "{outcome}");
+        assert_eq!(outcome["status"], "pass", "{outcome}");
     }
     let files = std::fs::read_dir(format!("{ROOT}/vectors")).unwrap().flatten();
     let scenes = files.filter(|file| file.path().extension().is_some_and(|extension| extension == "json")).count();
@@ -90,7 +89,7 @@ fn a_scene_that_ends_early_has_the_verdict_of_its_whole_frame() {
 fn a_scene_with_what_the_model_lacks_gets_no_verdict() {
     let desk = Desk::new();
     for (chipset, reg, value, what) in
-        [("ocs", "BPLCON0", "$202", "external sync"), ("ecs", "BEAMCON0", "$0", "a programmed beam")]
+        [("ocs", "BPLCON0", "$202", "external sync"), ("ecs", "BEAMCON0", "$60", "DUAL mode")]
     {
         desk.write("s.json", format!(r#"{{"format": 1, "chipset": "{chipset}", "lines": 40, "writes": [{{"reg": "{reg}", "value": "{value}", "line": 30}}]}}"#));
         desk.run("check --scene s.json").exits(2).says(what).says("line 30").says("NO VERDICT");

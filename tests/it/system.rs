@@ -37,6 +37,12 @@ fn start_up_code_finds_what_kickstart_leaves() {
         "0: lea 0b-4(pc),a0; cmp.l a0,a3; beq.s 7f; illegal",
         "move.l 4.w,a6; move.l 156(a6),a6; sub.l a1,a1; jsr -222(a6)",
         "move.l 4.w,a6; lea 322(a6),a0; 5: move.l (a0),a0; btst #1,15(a0); beq.s 5b; cmp.l #0x400,a0; beq.s 7f; illegal",
+        // TypeOfMem knows of no RAM where chip RAM repeats.
+        "move.l 4.w,a6; lea 0xc0000,a1; jsr -534(a6); move.l d0,d2; lea 0xc40000,a1; jsr -534(a6); eor.l d2,d0
+         cmp.l #5,d0; beq.s 7f; illegal",
+        // A handler that ends as the system's does, through its vectors and ExitIntr.
+        "lea 5f(pc),a0; move.l a0,0x6c.w; moveq #0,d7; 6: cmp.w #2,d7; bne.s 6b; bra.s 7f
+         5: movem.l d0-d1/a0-a1/a5-a6,-(sp); addq.w #1,d7; move.l 4.w,a6; movem.l 144(a6),a1/a5; pea -36(a6); jmp (a5)",
         r#"move.l 4.w,a6; lea -64(sp),sp; move.l sp,a1; lea 5f(pc),a0; moveq #1,d0; jsr -444(a6); tst.l d0; bne.s 7f
            illegal; 5: .asciz "trackdisk.device"; .even"#,
     ] {
@@ -58,6 +64,12 @@ fn an_amigados_disk_runs_its_startup_sequence_packed_or_not() {
     desk.shell("gzip -c a.adf > b.adz").exits(0);
     assert_shows_stripes(&desk, "a.adf");
     assert_shows_stripes(&desk, "b.adz");
+
+    let mut damaged = desk.bytes("a.adf");
+    let name = damaged.windows(5).position(|bytes| bytes == b"\x04data").unwrap();
+    damaged[name - 100] ^= 1;
+    desk.write("a.adf", damaged);
+    desk.run("render a.adf --png got.png").exits(2).says("needs `data`, and its disk is damaged there");
 }
 
 #[test]
@@ -85,6 +97,20 @@ fn a_second_disk_is_in_the_second_drive() {
     second.resize(901_120, 0);
     desk.write("demo2.adf", second);
     assert_shows_stripes(&desk, "demo1.adf");
+}
+
+#[test]
+fn a_loader_that_reads_one_header_finds_the_next_sector_after_it() {
+    let desk = with_stripes();
+    // Two reads of a header, 16 lines apart. The second must be that of sector 1.
+    let two_headers = "lea 0xdff000,a6; move.w #0x7fff,0x9a(a6); move.b #0x7f,0xbfd100; move.b #0x77,0xbfd100
+        move.w #0x4489,0x7e(a6); move.w #0x8500,0x9e(a6); lea 0x50000,a0; moveq #1,d2
+        5: move.w #2,0x9c(a6); move.l a0,0x20(a6); move.w #0x8008,0x24(a6); move.w #0x8008,0x24(a6)
+        6: btst #1,0x1f(a6); beq.s 6b; move.w #720,d0; 6: dbra d0,6b; lea 16(a0),a0; dbra d2,5b
+        move.b -8(a0),d0; and.b #0x55,d0; cmp.b #1,d0; bne.s 6f; move.b -12(a0),d0; and.b #0x55,d0; beq.s 7f
+        6: illegal; 7:";
+    desk.write("a.adf", bootable(&assemble(&desk, &[two_headers, STRIPES, FOR_EVER].join("\n"))));
+    assert_shows_stripes(&desk, "a.adf");
 }
 
 #[test]

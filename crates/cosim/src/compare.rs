@@ -317,7 +317,7 @@ impl Comparator {
     }
 
     fn reads(&mut self, line: &LineTrace, observed: &DutTrace) {
-        self.answered.extend(observed.reads.iter());
+        self.answered.extend(observed.reads.iter().filter(|(reg, _)| reg.is_read_from_denise()));
         for read in &line.reads {
             let answer =
                 self.answered.iter().position(|&(reg, _)| reg == read.reg).and_then(|at| self.answered.remove(at));

@@ -27,6 +27,11 @@ pub struct Grid {
 }
 
 impl Grid {
+    /// Ticks from the start of HSYNC to the output of X $081, where the standard window opens.
+    pub fn picture_after_sync(&self, latency: u16) -> Option<i32> {
+        Some(4 * (0x81 - i32::from(self.hsync?)) + i32::from(latency))
+    }
+
     /// The half slots by which its sync is sooner than the latest that is forgiven.
     pub fn sync_slack(&self) -> u32 {
         let delay = self.hsync.map_or(0, |start| start - HSYNC_START);

@@ -1,6 +1,7 @@
 //! The parts of Agnus that only some scenes judge, since not every core has their ports.
 
-use super::{Expected, LineTrace, ModelRun, Stimulus};
+use super::run::PROGRAMMED_BEAM;
+use super::{Expected, LineTrace, ModelRun, Stimulus, first_unsupported};
 use model::{Chips, Reg};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,7 +13,7 @@ pub enum Part {
     /// HSYNC and VSYNC.
     Sync,
     CompositeSync,
-    /// The bus under a programmed beam, without the picture.
+    /// The bus and the picture under a programmed beam.
     Beam,
     ReadBack,
     Blitter,
@@ -91,10 +92,19 @@ impl Stimulus {
             (Part::ReadBack, reads_agnus),
             (Part::Paula, !self.paula.is_empty()),
             (Part::Blitter, self.starts_a_blit()),
+            (Part::Beam, self.programs_the_beam()),
         ];
         self.parts =
             used.into_iter().filter(|&(_, is_used)| is_used).fold(self.parts, |parts, (part, _)| parts.with(part));
         self
+    }
+
+    fn programs_the_beam(&self) -> bool {
+        let by_cpu = self.timed.iter().any(|timed| timed.request.access.reg == Reg::BEAMCON0);
+        let by_copper = || self.memory.stretches().iter().any(|(_, words)| words.contains(&Reg::BEAMCON0.0));
+        self.chips.agnus.has_ecs()
+            && (by_cpu || by_copper())
+            && first_unsupported(self).is_some_and(|lack| lack.what == PROGRAMMED_BEAM)
     }
 
     fn starts_a_blit(&self) -> bool {

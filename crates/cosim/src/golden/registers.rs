@@ -1,5 +1,6 @@
 //! What has been written to Agnus and Denise, so that a clip's preamble can write it again.
 
+use super::blitter_reset_values;
 use model::agnus::{Agnus, set_or_clear};
 use model::regs::{bit, bits};
 use model::{Chips, Reg, SpriteReg};
@@ -62,6 +63,9 @@ impl Registers {
         match reg {
             Reg::DMACON => value = set_or_clear(self.get(reg), value),
             Reg::DIWSTRT | Reg::DIWSTOP => *self.value(Reg::DIWHIGH) = None,
+            Reg::BLTCON0L if self.chips.agnus.has_ecs() => {
+                *self.value(Reg::BLTCON0) = Some(self.get(Reg::BLTCON0) & 0xff00 | value & 0xff)
+            }
             Reg::CLXCON => *self.value(Reg::CLXCON2) = None,
             _ => match (reg.as_color(), reg.as_sprite()) {
                 (Some(index), _) => self.write_color(index, value),
@@ -123,6 +127,14 @@ impl Registers {
             }
         }
         writes.push((Reg::BPLCON3, 0x0c00));
+        writes
+    }
+
+    /// The blitter's registers and its bits of DMACON as they were last written, although a blit may have changed some.
+    pub fn blitter_writes(&self) -> Vec<(Reg, u16)> {
+        let mut writes = Vec::from_iter(blitter_reset_values().map(|(reg, _)| (reg, self.get(reg))));
+        writes.extend(self.last(Reg::BLTSIZV));
+        writes.push((Reg::DMACON, 0x8000 | self.get(Reg::DMACON) & 0x440));
         writes
     }
 

@@ -5,12 +5,15 @@ use super::pins::PinHistory;
 use super::{EarlyBlanking, Expected, LineTrace, Part, Request, Stimulus, Store, Unsupported, Watch};
 use model::agnus::{Agnus, LongLines};
 use model::denise::Denise;
-use model::{BLANKED, ChipRam, FETCH_IN_REFRESH, Quirks, Reg, Row, Slot, Transfer};
+use model::{ChipRam, FETCH_IN_REFRESH, Quirks, Reg, Row, Slot, Transfer};
 use std::borrow::Cow;
 use std::collections::VecDeque;
 
 /// A run ends with this many slots of the following line, which finish the last row and read CLXDAT.
 pub const TAIL_SLOTS: u16 = 40;
+
+/// A scene that programs the beam gets [`Part::Beam`]. A clip cannot, since its preamble is in a standard field.
+pub(super) const PROGRAMMED_BEAM: &str = "a beam that a program has set up with BEAMCON0";
 
 /// How the model differs from its defaults.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -114,10 +117,14 @@ impl<'a> ModelRun<'a> {
     }
 
     /// At the [`end`](Self::end) of a clip, runs on into the next. The chips keep their state, and chip RAM becomes
-    /// the clip's by stores in its first slot.
+    /// the clip's by stores in its first slot. Those must not depend on the quirks, so they also repeat what blits have written.
     pub fn go_on_with(&mut self, mut clip: Stimulus) {
         let store = |(address, word)| Store { row: Row::default(), slot: Slot(0), address, word };
-        let seam: Vec<Store> = self.memory.changes_to(&clip.memory).map(store).collect();
+        let mut stored = self.stimulus.memory.clone();
+        for store in &self.stimulus.stores {
+            stored.store(store.address, &[store.word]);
+        }
+        let seam: Vec<Store> = stored.changes_to(&clip.memory).map(store).collect();
         clip.stores.splice(..0, seam);
         self.clxdat_bits = clip.clxdat_bits();
         self.stimulus = Cow::Owned(clip);
@@ -136,12 +143,6 @@ impl<'a> ModelRun<'a> {
             read.defined = self.clxdat_bits;
         }
         self.early_blanking.mark(trace);
-        if trace.has_no_picture {
-            trace.pixels.fill(BLANKED);
-            for read in trace.reads.iter_mut() {
-                read.defined = 0;
-            }
-        }
     }
 
     /// Fills in a line's bus.
@@ -208,7 +209,7 @@ impl Expected for ModelRun<'_> {
         trace.row = row;
         trace.before = self.before;
         trace.tail = self.over;
-        trace.vertical_blank = row.line <= self.stimulus.chips.video.reset_line();
+        trace.vertical_blank = row.line <= self.agnus.last_blanked_line();
         trace.requests.clear();
         trace.bus.resize(slots.into(), Transfer::IDLE);
         trace.pins.clear();
@@ -231,13 +232,8 @@ impl Expected for ModelRun<'_> {
         }
         let mode = self.agnus.beam.mode;
         let video = self.stimulus.chips.video;
-        trace.has_no_picture = trace.parts.has(Part::Beam) && (!mode.is_fixed() || mode.departs_from(video));
         if mode.departs_from(video) && !trace.parts.has(Part::Beam) {
-            self.unsupported.get_or_insert(Unsupported {
-                what: "the picture under a programmed beam",
-                row,
-                slot: Slot(0),
-            });
+            self.unsupported.get_or_insert(Unsupported { what: PROGRAMMED_BEAM, row, slot: Slot(0) });
         }
         self.draw(trace, self.was_idle, watch);
         if !self.over {

@@ -1,6 +1,6 @@
 //! The state of the chips as a frame begins, and that frame as a scene of its own.
 
-use super::{Expected, LineTrace, ModelRun, Registers, Request, Stimulus, Store, Timed, Variant};
+use super::{Expected, LineTrace, ModelRun, Part, Registers, Request, Stimulus, Store, Timed, Variant};
 use model::regs::bit;
 use model::{Access, Agnus, ChipRam, Line, Quirks, Reg, Row, Slot};
 
@@ -45,6 +45,9 @@ impl Stimulus {
             let Snapshot { registers, agnus, memory } = Snapshot::before(frame, self, Quirks::NONE);
             excerpt.memory = memory;
             excerpt.setup = registers.as_writes(&agnus);
+            if self.parts.has(Part::Blitter) {
+                excerpt.setup.extend(registers.blitter_writes());
+            }
             excerpt.choose_field(registers.get(Reg::BPLCON0), agnus.beam.long_field);
         }
         excerpt

@@ -37,8 +37,6 @@ pub struct LineTrace {
     pub before: (Row, u16),
     /// True on the lines of vertical blanking.
     pub vertical_blank: bool,
-    /// The beam is programmed, so that nothing of Denise's is compared.
-    pub has_no_picture: bool,
     /// True for the stub of a line that ends a run.
     pub tail: bool,
     pub requests: Vec<Request>,

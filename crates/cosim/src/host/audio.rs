@@ -54,6 +54,12 @@ impl Audio {
         }
     }
 
+    /// A bit of INTREQ for each channel that will interrupt.
+    pub fn coming(&self) -> u16 {
+        let playing = self.0.iter().enumerate().filter(|(_, channel)| channel.runs_out.is_some());
+        playing.fold(0, |all, (number, _)| all | Request::audio(number).mask())
+    }
+
     pub fn end_line(&mut self, interrupts: &mut Interrupts, now: u64) {
         for (number, channel) in self.0.iter_mut().enumerate() {
             if let Some(then) = channel.runs_out.filter(|&then| then <= now) {

@@ -119,10 +119,13 @@ impl Board {
         if transfer.is_write() {
             self.survey.see(&transfer, self.line.row.line, slot, &self.recorder.registers);
         }
-        self.recorder.follow(&transfer, slot, &self.agnus);
         if let Some((address, word)) = transfer.store() {
-            self.store(Place::Chip(self.memory.chip_address(address)), word);
+            let address = self.memory.chip_address(address);
+            if self.memory.set(Place::Chip(address), word) {
+                self.recorder.store(&self.agnus.beam, address, word, true);
+            }
         }
+        self.recorder.follow(&transfer, slot, access.is_some(), &self.agnus);
         if was_blitting && !self.agnus.is_blitting() {
             self.interrupts.raise(Request::BLITTER, self.now + 1);
         }
@@ -167,7 +170,7 @@ impl Board {
         if self.memory.set(place, word)
             && let Place::Chip(address) = place
         {
-            self.recorder.store(&self.agnus.beam, address, word);
+            self.recorder.store(&self.agnus.beam, address, word, false);
         }
     }
 
@@ -203,6 +206,7 @@ impl Board {
         self.line.reads.clear();
         self.drawn = Slot(0);
         if self.line.row.line == Line(0) {
+            self.survey.awaits_time |= self.audio.coming() & self.interrupts.enabled != 0;
             self.impression.survey = std::mem::take(&mut self.survey);
             self.impressions.push_back(self.impression.finish(&self.memory));
             self.follow_presses();

@@ -1,10 +1,11 @@
 //! Runs a program ahead to the frames that matter, and hands those out as clips.
 
-use super::Computer;
 use super::cpu::{Halt, Host};
 use super::input::HELD_FRAMES;
 use super::load::{Image, Launch};
+use super::record::Tape;
 use super::settle::{Ending, Impression, Settling};
+use super::{CLIP_FRAMES, Computer};
 use crate::golden::Stimulus;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -109,7 +110,7 @@ impl<'a> Clips<'a> {
         self.next_frame = frame;
         self.frames = frame..frame + 1;
         self.record();
-        self.next_clip()
+        self.run_tape().map(|tape| self.clip_of(tape))
     }
 
     /// The first frame in which nothing is pressed any more.
@@ -139,7 +140,21 @@ impl<'a> Clips<'a> {
         impression
     }
 
-    fn next_clip(&mut self) -> Result<Stimulus, Halt> {
+    pub(super) fn clip_of(&self, tape: Tape) -> Stimulus {
+        tape.into_clip(self.launch.runs_blits)
+    }
+
+    /// `None` after the last of the frames.
+    pub(super) fn next_tape(&mut self) -> Option<Result<Tape, Halt>> {
+        if self.next_frame >= self.frames.end {
+            return None;
+        }
+        let tape = self.run_tape();
+        self.next_frame = if tape.is_ok() { self.next_frame + CLIP_FRAMES } else { self.frames.end };
+        Some(tape)
+    }
+
+    fn run_tape(&mut self) -> Result<Tape, Halt> {
         self.impressions.clear();
         loop {
             let ran = self.run_frame();
@@ -153,8 +168,8 @@ impl<'a> Clips<'a> {
             if self.seen > self.next_frame {
                 self.impressions.push(impression);
             }
-            if let Some(clip) = self.host.board.recorder.clips.pop_front() {
-                return Ok(clip);
+            if let Some(tape) = self.host.board.recorder.tapes.pop_front() {
+                return Ok(tape);
             }
         }
     }
@@ -190,11 +205,6 @@ impl Iterator for Clips<'_> {
     type Item = Result<Stimulus, Halt>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        if self.next_frame >= self.frames.end {
-            return None;
-        }
-        let clip = self.next_clip();
-        self.next_frame = clip.as_ref().map_or(self.frames.end, |clip| clip.last_frame() + 1);
-        Some(clip)
+        Some(self.next_tape()?.map(|tape| self.clip_of(tape)))
     }
 }

@@ -51,7 +51,10 @@ impl Board {
             Reg::DMACONR | Reg::VPOSR | Reg::VHPOSR => self.transfer.value(),
             Reg::ADKCONR => self.adkcon,
             Reg::INTENAR => self.interrupts.enabled,
-            Reg::INTREQR => self.interrupts.requested,
+            Reg::INTREQR => {
+                self.survey.awaits_time |= self.audio.coming() & !self.interrupts.requested != 0;
+                self.interrupts.requested
+            }
             Reg::POTGOR => {
                 self.survey.polls_input = true;
                 0x5500 & !(u16::from(self.input.is_held(Control::RightButton, self.frame())) << 10)

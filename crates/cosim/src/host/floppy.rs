@@ -1,11 +1,13 @@
 //! Drives DF0 and DF1, and the disk DMA that reads from them. DF1 is there only if it has a disk.
 //!
-//! A drive is ready at once, and reads twenty times as fast as a real one.
+//! A drive is ready at once, and reads 32 times as fast as a real one. Between reads it turns at the real speed, since
+//! loaders count on finding the next sector.
 
 use super::load::disk::{Disk, SECTOR_BYTES};
 use model::regs::bit;
 
 const WORDS_A_LINE: usize = 64;
+const REAL_WORDS_A_LINE: usize = 2;
 const SYNC: u16 = 0x4489;
 const GAP_WORDS: usize = 350;
 const LAST_CYLINDER: usize = 83;
@@ -148,7 +150,10 @@ impl Floppy {
         if self.track.is_empty() {
             self.track = coded_track(disk, 2 * cylinder + usize::from(!bit(self.control, LOWER_SIDE)));
         }
-        for _ in 0..WORDS_A_LINE {
+        for word_of_line in 0..WORDS_A_LINE {
+            if word_of_line >= REAL_WORDS_A_LINE && (self.words_left == 0 || !has_dma) {
+                break;
+            }
             self.position = (self.position + 1) % self.track.len();
             let word = self.track[self.position];
             progress.met_index |= self.position == 0;

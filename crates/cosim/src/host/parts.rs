@@ -107,10 +107,9 @@ impl<'a> Parts<'a> {
             (Some(_), _) if has_ended => return Ok(Ending::Returned(until.new_state)),
             (None, _) if has_ended => "ends without showing a picture".into(),
             (_, 0) if waits => "waits for input without showing a picture; --press gives it some".into(),
-            _ if has_only_the_shell && has_lasted(until.new_display) => format!(
-                "shows only the system's first screen, where it fails or waits for a --press from frame {} on",
-                until.new_display
-            ),
+            _ if has_only_the_shell => {
+                "shows only the system's first screen, where it fails or waits for a --press".into()
+            }
             _ if waits => return Ok(Ending::WaitsForInput(until.new_display)),
             _ if has_lasted(until.data.max(until.loading)) => {
                 format!("is stuck: from frame {} on it shows no bitplane, sprite or Copper effect", until.data)
@@ -124,15 +123,15 @@ impl<'a> Parts<'a> {
 
     /// Runs the next clip, and gives it if it is to be checked.
     fn next_clip(&mut self) -> Result<Option<Stimulus>, Halt> {
-        let next = if self.is_still() { None } else { self.clips.next() };
-        let Some(clip) = next.transpose()? else {
+        let next = if self.is_still() { None } else { self.clips.next_tape() };
+        let Some(tape) = next.transpose()? else {
             self.ending = Some(self.end()?);
             self.is_over = true;
             return Ok(None);
         };
         let impressions = std::mem::take(&mut self.clips.impressions);
         impressions.iter().for_each(|seen| self.watch(seen));
-        let features = impressions.iter().flat_map(|seen| &seen.survey.features);
+        let features = impressions.iter().flat_map(|seen| seen.survey.features());
         let new = Vec::from_iter(features.filter(|feature| !self.checked.contains(feature)));
         let is_last = self.is_still() || self.frames + CLIP_FRAMES > self.clips.frames.end;
         let has_rested = is_last || self.last_checked.is_none_or(|last| self.frames >= last + DETAIL_FRAMES);
@@ -140,6 +139,7 @@ impl<'a> Parts<'a> {
         if !new.iter().any(|feature| has_rested || matches!(feature, Feature::Mode(_))) {
             return Ok(None);
         }
+        let clip = self.clips.clip_of(tape);
         // Programs do odd things as they change their set-up. Such a clip gives way to the next.
         if !was_unsupported && !is_last && first_unsupported(&clip).is_some() {
             self.was_unsupported = true;

@@ -16,23 +16,25 @@ const HAM: u32 = 11;
 pub enum Feature {
     /// The mode, the planes that hold data, and how many colours they can show.
     Mode(u64),
-    /// The window, scrolling, the sprites, or a kind of write in mid-screen. An effect may change it in every frame.
+    /// The window, scrolling, the sprites, or a kind of blit or of write in mid-screen. An effect may change it in every frame.
     Detail(u64),
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Survey {
-    pub features: Vec<Feature>,
+    features: Vec<Feature>,
+    /// The kinds of blit.
+    blits: Vec<Feature>,
     /// A hash of all that the display was given.
     pub display: u64,
     /// Planes or sprites have had colours to show, or the Copper has changed the background in mid-screen.
     pub shows_data: bool,
-    /// BPLCON0 on the last line that showed data.
+    /// BPLCON0 on the last line whose planes showed data.
     pub mode: Option<u16>,
     /// Code outside the ROM has chosen a Copper list or a mode.
     pub takes_over: bool,
     pub polls_input: bool,
-    /// The program has looked at a clock, so it may go on although nothing changes.
+    /// The program has looked at a clock, or may be waiting for a sound to end, so it may go on although nothing changes.
     pub awaits_time: bool,
     /// Those that have held data in this line, a bit each.
     planes: u8,
@@ -46,7 +48,16 @@ fn hash(values: &[u16]) -> u64 {
     values.iter().fold(values.len() as u64, |hash, &value| scramble(hash << 16 ^ hash >> 48 ^ u64::from(value)))
 }
 
+fn is_of_display(reg: Reg) -> bool {
+    (Reg::DIWSTRT..=Reg::CLXCON).contains(&reg) || reg >= Reg::plane_pointer(0)
+}
+
 impl Survey {
+    /// Blits count only beside a picture, which leaves out those of a loader.
+    pub fn features(&self) -> impl Iterator<Item = &Feature> {
+        self.features.iter().chain(if self.shows_data { &self.blits[..] } else { &[] })
+    }
+
     /// `registers` have not had the transfer yet.
     #[inline]
     pub fn see(&mut self, transfer: &Transfer, line: Line, slot: Slot, registers: &Registers) {
@@ -57,12 +68,22 @@ impl Survey {
                 self.sprites |= has_data << sprite
             }
             (Source::Sprite(_), _) => {}
-            (Source::Copper | Source::CpuWrite, _) if transfer.reg >= Reg::DIWSTRT => {
+            (Source::Copper | Source::CpuWrite, _) if is_of_display(transfer.reg) => {
                 self.see_write(transfer, line, slot, registers)
             }
+            _ if matches!(transfer.reg, Reg::BLTSIZE | Reg::BLTSIZH) => return self.see_blit(registers),
             _ => return,
         }
         self.display = self.display.rotate_left(5).wrapping_mul(33) ^ u64::from(transfer.value());
+    }
+
+    fn see_blit(&mut self, registers: &Registers) {
+        let [con0, con1] = [Reg::BLTCON0, Reg::BLTCON1].map(|reg| registers.get(reg));
+        // The channels, and then line mode, or else fill and direction.
+        let kind = Feature::Detail(hash(&[con0 & 0x0f00, if bit(con1, 0) { 1 } else { con1 & 0x1e }, 0, 0, 0, 0]));
+        if !self.blits.contains(&kind) {
+            self.blits.push(kind);
+        }
     }
 
     fn see_write(&mut self, transfer: &Transfer, line: Line, slot: Slot, registers: &Registers) {
@@ -106,7 +127,9 @@ impl Survey {
             return;
         }
         self.shows_data = true;
-        self.mode = Some(mode);
+        if planes != 0 {
+            self.mode = Some(mode);
+        }
         let edges = [Reg::DDFSTRT, Reg::DDFSTOP, Reg::DIWSTRT, Reg::DIWSTOP].map(|reg| registers.get(reg) & 0xff);
         let is_split = scroll & 0x0f0f != scroll >> 4 & 0x0f0f;
         let layers = [Reg::BPLCON2, Reg::BPLCON4].map(|reg| registers.get(reg));

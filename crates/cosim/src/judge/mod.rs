@@ -127,6 +127,9 @@ fn judge_among(
             Verdict { compared, ..find_causes(run, recorded, all, candidates, scene_policy, hint)? }
         }
     };
+    if let Some(unsupported) = unsupported_before_difference(run, &verdict) {
+        return Ok(Verdict { unsupported: Some(unsupported), ..Verdict::without_difference() });
+    }
     if run.lacks_long_lines() {
         add_short_lines(run, &mut verdict, scene_policy);
     }
@@ -158,6 +161,21 @@ fn unsupported_in_whole(run: &dyn Dut) -> Option<Unsupported> {
     let mut model = run.model(Quirks::NONE);
     let mut line = LineTrace::default();
     while model.run_line(&mut line) {}
+    model.unsupported()
+}
+
+/// Allowed quirks can lead a scene into what the model lacks, as when they make a blit end after the next write to the
+/// blitter. What differs from there on is not held against the core.
+fn unsupported_before_difference(run: &dyn Dut, verdict: &Verdict) -> Option<Unsupported> {
+    if verdict.explained || verdict.reference.is_empty() {
+        return None;
+    }
+    let (ordinal, ..) = verdict.shown.first?;
+    let mut model = run.model(verdict.reference);
+    let mut line = LineTrace::default();
+    for _ in 0..=ordinal {
+        model.run_line(&mut line);
+    }
     model.unsupported()
 }
 

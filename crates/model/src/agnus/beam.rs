@@ -125,13 +125,15 @@ impl Beam {
             1 | 3 | 5 => Some(Reg::NOOP),
             slot if slot == self.slots() - 1 => Some(match self.following_line() {
                 line if line <= self.last_equalised_line(rules) => Reg::STREQU,
-                line if line <= self.mode.last_blanked_line(rules).unwrap_or(self.mode.video().reset_line()) => {
-                    Reg::STRVBL
-                }
+                line if line <= self.last_blanked_line(rules) => Reg::STRVBL,
                 _ => Reg::STRHOR,
             }),
             _ => None,
         }
+    }
+
+    pub(super) fn last_blanked_line(&self, rules: &AgnusRules) -> Line {
+        self.mode.last_blanked_line(rules).unwrap_or(self.mode.video().reset_line())
     }
 
     fn last_equalised_line(&self, rules: &AgnusRules) -> Line {

@@ -111,7 +111,8 @@ impl Copper {
         let is_odd_line = beam.slots() % 2 == 1;
         match beam.slots() - beam.slot.0 {
             3 if is_odd_line => {
-                return (!matches!(self.step, Step::Pause | Step::Compare | Step::Halted)).then_some(SPARE);
+                let is_fetching = !matches!(self.step, Step::Pause | Step::Compare | Step::Halted);
+                return (is_fetching && (rules.halt_takes_slot || !self.is_halting())).then_some(SPARE);
             }
             2 if is_odd_line => {}
             _ if beam.slot.0 % 2 == 1 => return None,
@@ -129,7 +130,7 @@ impl Copper {
                 self.step = Step::SecondWord;
                 return Some(self.fetch(0, Reg::COPINS, memory));
             }
-            Step::SecondWord => return Some(self.second_word(memory).unwrap_or(SPARE)),
+            Step::SecondWord => return self.second_word(memory).or(rules.halt_takes_slot.then_some(SPARE)),
             Step::Pause => self.step = Step::Compare,
             Step::Compare if bit(self.words[1], 0) => {
                 (self.skipping, self.step) = (self.reached(beam, 4), Step::FirstWordAfterSkip)
@@ -146,13 +147,18 @@ impl Copper {
         let target = Reg(self.words[0] & 0x1fe);
         let (step, reg) = if bit(self.words[0], 0) {
             (Step::Pause, Some(Reg::COPINS))
-        } else if self.is_protected(target) {
+        } else if self.is_halting() {
             (Step::Halted, None)
         } else {
             (Step::FirstWord, Some(if skipped { Reg::COPINS } else { target }))
         };
         self.step = step;
         reg.map(|reg| self.fetch(1, reg, memory))
+    }
+
+    /// It has the first word of a MOVE that stops it.
+    fn is_halting(&self) -> bool {
+        self.step == Step::SecondWord && !bit(self.words[0], 0) && self.is_protected(Reg(self.words[0] & 0x1fe))
     }
 
     fn is_protected(&self, reg: Reg) -> bool {

@@ -50,6 +50,9 @@ pub struct Agnus {
     copper_enabled: bool,
     blitter: Blitter,
     blitter_enabled: bool,
+    /// The sources leave open what the last write to the blitter does.
+    #[doc(hidden)]
+    pub doubts_blitter_write: bool,
     /// Slots in a row that the CPU has wanted and lost.
     cpu_has_lost: u16,
     paula: PaulaDma,
@@ -82,6 +85,7 @@ impl Agnus {
             copper_enabled: false,
             blitter: Blitter::default(),
             blitter_enabled: false,
+            doubts_blitter_write: false,
             cpu_has_lost: 0,
             paula: PaulaDma::default(),
             lack: None,
@@ -130,6 +134,11 @@ impl Agnus {
     /// The sync signals in the slot that has just run.
     pub fn sync(&self) -> Sync {
         self.beam.sync(self.position().1, &self.rules)
+    }
+
+    /// The last line of vertical blanking, which BEAMCON0 can move.
+    pub fn last_blanked_line(&self) -> Line {
+        self.beam.last_blanked_line(&self.rules)
     }
 
     /// Sets what Paula asks for from now on.
@@ -212,6 +221,7 @@ impl Agnus {
             }
             _ if BLITTER_REGISTERS.contains(&reg) => {
                 lack = self.blitter.doubt(reg, value, &self.rules);
+                self.doubts_blitter_write = lack.is_some();
                 self.blitter.write(reg, value, &self.rules);
                 self.copper.blitter_is_busy = self.blitter.holds_copper();
             }

@@ -54,6 +54,8 @@ pub struct AgnusRules {
     pub jump_takes_slot: bool,
     /// A jump that is due while the Copper's DMA is off still needs its turn.
     pub jump_waits_for_dma: bool,
+    /// The second word of a MOVE that stops the Copper takes its slot.
+    pub halt_takes_slot: bool,
     /// COPJMP2 is lost while a jump to the first list is due.
     pub first_list_outranks_second: bool,
 
@@ -179,6 +181,7 @@ impl AgnusRules {
 
             jump_takes_slot: true,
             jump_waits_for_dma: true,
+            halt_takes_slot: true,
             first_list_outranks_second: false,
 
             beam_lead: 5,

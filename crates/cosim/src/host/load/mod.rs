@@ -28,11 +28,13 @@ pub struct Launch {
     /// It boots the disk, in place of the OS stubs.
     pub rom: Option<rom::Rom>,
     pub presses: Vec<super::Press>,
+    /// In its clips the blitter does the blits. Otherwise their results come as stores.
+    pub runs_blits: bool,
 }
 
 impl From<Image> for Launch {
     fn from(image: Image) -> Self {
-        Self { image, folder: None, second_disk: None, rom: None, presses: Vec::new() }
+        Self { image, folder: None, second_disk: None, rom: None, presses: Vec::new(), runs_blits: false }
     }
 }
 

@@ -141,7 +141,7 @@ mod tests {
         };
         let bytes = Vec::from_iter((0..800_001u32).map(|at| (at % 251) as u8));
         let volume = Volume::Disk(Disk::parse(&with_file(&bytes).unwrap()).unwrap());
-        assert!(matches!(volume.find(&["data".into(), "large".into()]), Some(Entry::File(read)) if read == bytes));
+        assert!(matches!(volume.find(&["data".into(), "large".into()]), Ok(Some(Entry::File(read))) if read == bytes));
         assert!(with_file(&[0; 860_000]).is_none());
     }
 }

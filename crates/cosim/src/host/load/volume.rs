@@ -1,7 +1,7 @@
 //! The files that a program can read: those of its disk, or those in and below its folder. Nothing is written.
 
 use super::disk::{Disk, SECTOR_BYTES};
-use affs_read::{AffsReader, BlockDevice};
+use affs_read::{AffsError, AffsReader, BlockDevice};
 use std::cell::Cell;
 use std::io::Read;
 use std::path::PathBuf;
@@ -56,43 +56,53 @@ impl BlockDevice for Blocks<'_> {
 }
 
 impl Volume {
-    /// `None` if it is not there, or cannot be read.
-    pub fn find(&self, path: &[String]) -> Option<Entry> {
+    /// `None` if it is not there. An error says why it cannot be read.
+    pub fn find(&self, path: &[String]) -> Result<Option<Entry>, String> {
         match self {
-            _ if path.is_empty() => Some(Entry::Directory),
-            Self::Disk(disk) => on_disk(disk, path),
-            Self::Folder(root) => in_folder(root.clone(), path),
+            _ if path.is_empty() => Ok(Some(Entry::Directory)),
+            Self::Disk(disk) => match on_disk(disk, path) {
+                Ok(entry) => Ok(Some(entry)),
+                Err(AffsError::EntryNotFound | AffsError::NotADirectory | AffsError::NameTooLong) => Ok(None),
+                Err(cause) => Err(format!("its disk is damaged there: {cause}")),
+            },
+            Self::Folder(root) => {
+                in_folder(root.clone(), path).map_err(|cause| format!("that cannot be read: {cause}"))
+            }
         }
     }
 }
 
-fn on_disk(disk: &Disk, path: &[String]) -> Option<Entry> {
+fn on_disk(disk: &Disk, path: &[String]) -> Result<Entry, AffsError> {
     let count = 160 * disk.sectors_a_track() as u32;
     let blocks = Blocks { disk, reads_left: Cell::new(2 * count) };
-    let reader = AffsReader::with_size(&blocks, count).ok()?;
-    let entry = reader.find_path(&Vec::from_iter(path.join("/").chars().map(|letter| letter as u8))).ok()?;
+    let reader = AffsReader::with_size(&blocks, count)?;
+    let entry = reader.find_path(&Vec::from_iter(path.join("/").chars().map(|letter| letter as u8)))?;
     if entry.is_dir() {
-        return Some(Entry::Directory);
+        return Ok(Entry::Directory);
     }
     let mut bytes = vec![0; (entry.size as usize).min(count as usize * SECTOR_BYTES)];
-    reader.read_file(entry.block).ok()?.read_all(&mut bytes).ok()?;
-    Some(Entry::File(bytes))
+    reader.read_file(entry.block)?.read_all(&mut bytes)?;
+    Ok(Entry::File(bytes))
 }
 
 /// Each name is sought in a listing, and no link is followed, so no path leads out of the folder.
-fn in_folder(mut place: PathBuf, path: &[String]) -> Option<Entry> {
+fn in_folder(mut place: PathBuf, path: &[String]) -> std::io::Result<Option<Entry>> {
     for name in path {
-        let entries = place.read_dir().ok()?.flatten();
+        if !place.is_dir() {
+            return Ok(None);
+        }
+        let entries = place.read_dir()?.flatten();
         let named = entries.filter(|entry| entry.file_name().to_string_lossy().to_lowercase() == *name);
         let plain = named.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir() || kind.is_file()));
-        place = plain.map(|entry| entry.path()).min()?;
+        let Some(next) = plain.map(|entry| entry.path()).min() else { return Ok(None) };
+        place = next;
     }
     if place.is_dir() {
-        return Some(Entry::Directory);
+        return Ok(Some(Entry::Directory));
     }
     let mut bytes = Vec::new();
-    std::fs::File::open(place).ok()?.take(FILE_BYTES).read_to_end(&mut bytes).ok()?;
-    Some(Entry::File(bytes))
+    std::fs::File::open(place)?.take(FILE_BYTES).read_to_end(&mut bytes)?;
+    Ok(Some(Entry::File(bytes)))
 }
 
 #[cfg(test)]
@@ -118,7 +128,7 @@ mod tests {
         std::fs::write(outer.path().join("outside"), "no").unwrap();
         std::fs::write(root.join("Inside"), "yes").unwrap();
         std::os::unix::fs::symlink("../outside", root.join("link")).unwrap();
-        let find = |name| Volume::Folder(root.clone()).find(&resolve(&[], name)?);
+        let find = |name| Volume::Folder(root.clone()).find(&resolve(&[], name)?).unwrap();
         assert!(matches!(find("INSIDE"), Some(Entry::File(bytes)) if bytes == b"yes"));
         assert!(["../outside", "/outside", "link"].into_iter().all(|name| find(name).is_none()));
     }

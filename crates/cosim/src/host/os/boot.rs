@@ -4,7 +4,7 @@ use super::heap::{Heap, MEMORY_HEADER_BYTES, PUBLIC, kind_of};
 use super::trackdisk::{IO_COMMAND, READ};
 use super::{
     ACTIVE_VIEW, COMMAND_LINE, DISPLAY_LIST, DOS_RESIDENT, EMPTY_VIEW, EXCEPTIONS, EXEC_BASE, GRAPHICS_BASE,
-    IO_REQUEST, MAX_LIBRARIES, Os, PROCESS, START_DOS, library_base,
+    IO_REQUEST, MAX_LIBRARIES, Os, PROCESS, SERVERS, START_DOS, library_base,
 };
 use crate::host::board::Board;
 use crate::host::load::volume::Volume;
@@ -94,6 +94,7 @@ fn fill_structures(memory: &mut Memory, computer: &Computer) {
     const MAX_LOC_MEM: u32 = EXEC_BASE + 62;
     const MAX_EXT_MEM: u32 = EXEC_BASE + 78;
     const BLITTER_INTERRUPT_DATA: u32 = EXEC_BASE + 156;
+    const FIRST_INTERRUPT_CODE: u32 = EXEC_BASE + 88;
     const THIS_TASK: u32 = EXEC_BASE + 276;
     const ATTN_FLAGS: u32 = EXEC_BASE + 296;
     const FREQUENCIES: u32 = EXEC_BASE + 530;
@@ -113,6 +114,9 @@ fn fill_structures(memory: &mut Memory, computer: &Computer) {
     put_long(memory, MAX_EXT_MEM, if computer.slow_bytes > 0 { SLOW_START + computer.slow_bytes } else { 0 });
     put_long(memory, THIS_TASK, PROCESS);
     put_long(memory, BLITTER_INTERRUPT_DATA, GRAPHICS_BASE);
+    for request in 0..14 {
+        put_long(memory, FIRST_INTERRUPT_CODE + 12 * request, SERVERS + 2 * request);
+    }
     put_long(memory, INITIALISER, START_DOS);
     let processor_bits = match computer.processor {
         Processor::M68000 => 0,

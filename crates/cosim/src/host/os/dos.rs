@@ -33,12 +33,6 @@ pub struct Files {
 }
 
 impl Files {
-    pub fn find(&self, name: &str) -> Option<(Vec<String>, Entry)> {
-        let path = resolve(&self.directory, name)?;
-        let entry = self.volume.as_ref()?.find(&path)?;
-        Some((path, entry))
-    }
-
     /// Zero if too much is open.
     fn add(&mut self, open: Open) -> u32 {
         self.open.resize_with(MAX_OPEN, || None);
@@ -83,6 +77,20 @@ impl Files {
 }
 
 impl Call<'_> {
+    /// The run ends at a file that is there and cannot be read, since the program would show less than it should.
+    fn entry(&mut self, path: &[String]) -> Option<Entry> {
+        self.os.files.volume.as_ref()?.find(path).unwrap_or_else(|cause| {
+            self.give_up(format!("needs `{}`, and {cause}", path.join("/")));
+            None
+        })
+    }
+
+    pub(super) fn find(&mut self, name: &str) -> Option<(Vec<String>, Entry)> {
+        let path = resolve(&self.os.files.directory, name)?;
+        let entry = self.entry(&path)?;
+        Some((path, entry))
+    }
+
     /// `None` if the function has no OS stub.
     pub(super) fn dos(&mut self, function: &str) -> Option<Turn> {
         let [d1, d2, d3] = [1, 2, 3].map(|register| self.cpu.d(register));
@@ -97,17 +105,17 @@ impl Call<'_> {
                 files.slot(d1).map(Option::take);
                 TRUE
             }
-            "Read" => {
-                let bytes = files.read(d1, d3).unwrap_or_default();
+            "Read" if d1 == SHELL => 0,
+            "Read" => files.read(d1, d3).map_or(u32::MAX, |bytes| {
                 self.write_bytes(d2, &bytes);
                 bytes.len() as u32
-            }
+            }),
             "Write" if d1 == SHELL => d3,
             "Write" => u32::MAX,
             "Seek" => files.seek(d1, d2 as i32, d3 as i32).unwrap_or(u32::MAX),
             "Lock" => {
                 let name = self.text_at(d1);
-                self.os.files.find(&name).map_or(0, |(path, _)| self.os.files.add(Open::Lock(path)))
+                self.find(&name).map_or(0, |(path, _)| self.os.files.add(Open::Lock(path)))
             }
             "DupLock" => {
                 let path = files.path(d1);
@@ -136,7 +144,7 @@ impl Call<'_> {
         if ["*", "con:", "raw:", "nil:"].iter().any(|device| name.starts_with(device)) {
             return SHELL;
         }
-        match self.os.files.find(&name) {
+        match self.find(&name) {
             Some((_, Entry::File(bytes))) if mode != NEW_FILE => self.os.files.open(bytes, 0),
             _ => 0,
         }
@@ -144,7 +152,7 @@ impl Call<'_> {
 
     fn examine(&mut self, lock: u32, block: u32) -> u32 {
         let path = self.os.files.path(lock);
-        let (kind, size) = match self.os.files.volume.as_ref().and_then(|volume| volume.find(&path)) {
+        let (kind, size) = match self.entry(&path) {
             Some(Entry::File(bytes)) => (-3, bytes.len()),
             Some(Entry::Directory) => (2, 0),
             None => return 0,
@@ -165,7 +173,7 @@ impl Call<'_> {
             return self.os.load(&node, Some(hunk_table.wrapping_mul(4)), &mut self.board.memory).ok();
         }
         let name = self.text_at(name);
-        let (_, Entry::File(bytes)) = self.os.files.find(&name)? else { return None };
+        let (_, Entry::File(bytes)) = self.find(&name)? else { return None };
         self.os.load_program(&Executable::parse(&bytes).ok()?, &mut self.board.memory).ok()
     }
 }

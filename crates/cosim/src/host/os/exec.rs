@@ -3,6 +3,7 @@
 use super::heap::{PUBLIC, kind_of};
 use super::{CUSTOM, Call, DOS_RESIDENT, MAX_LIBRARIES, PROCESS, Turn, library_base};
 use crate::host::Processor;
+use crate::host::memory::{ADDRESS_MASK, Bank, Place};
 use m68k::AddressBus;
 use model::Reg;
 
@@ -24,6 +25,7 @@ impl Call<'_> {
             | "CacheClearU" | "CacheClearE" => return Some(Turn::Execute),
             "Disable" | "Enable" => return Some(self.nest_disable(function == "Disable")),
             "Supervisor" => return Some(self.supervisor()),
+            "ExitIntr" => return Some(self.exit_interrupt()),
             "SuperState" => self.super_state(),
             "UserState" => self.user_state(d0),
             "SetSR" => self.set_sr(d0 as u16, d1 as u16),
@@ -46,7 +48,7 @@ impl Call<'_> {
                 let sizes = self.os.heap.pieces(d1).map(|piece| piece.len() as u32);
                 if d1 & LARGEST != 0 { sizes.max().unwrap_or(0) } else { sizes.sum() }
             }
-            "TypeOfMem" => PUBLIC | kind_of(a1),
+            "TypeOfMem" => self.type_of_mem(a1),
             "CopyMem" | "CopyMemQuick" => self.copy_mem(a0, a1, d0),
             "OpenDevice" => self.open_device(a0, d0, a1),
             "DoIO" | "SendIO" => self.do_io(a1),
@@ -103,6 +105,15 @@ impl Call<'_> {
         let mask = mask & !SUPERVISOR;
         self.cpu.set_sr(old & !mask | value & mask);
         old.into()
+    }
+
+    /// Programs look for RAM with it, so a repeat of chip RAM is none.
+    fn type_of_mem(&self, address: u32) -> u32 {
+        match self.board.memory.place(address) {
+            Place::Chip(_) if address < self.board.computer.chip_bytes => PUBLIC | kind_of(address),
+            Place::Ram(Bank::Slow | Bank::Fast, _) if address <= ADDRESS_MASK => PUBLIC | kind_of(address),
+            _ => 0,
+        }
     }
 
     fn open_library(&mut self, name: u32) -> u32 {

@@ -14,6 +14,8 @@ const AUTOVECTORS: u32 = 24;
 /// The registers that a handler need not keep: D0, D1, A0, A1, A5 and A6.
 const SCRATCH: [usize; 6] = [0, 1, 8, 9, 13, 14];
 
+const EXIT_INTERRUPT: u32 = EXEC_BASE - 36;
+
 /// Fields of an Interrupt structure.
 const IS_DATA: u32 = 14;
 const IS_CODE: u32 = 18;
@@ -47,11 +49,24 @@ impl Call<'_> {
     }
 
     fn interrupt(&mut self, level: u8) -> Turn {
-        for register in SCRATCH {
+        for register in SCRATCH.into_iter().rev() {
             self.push(self.cpu.dar[register]);
         }
+        self.push(EXIT_INTERRUPT);
         let of_level = (0..).zip(LEVELS).filter(|&(_, own)| own == level).fold(0, |all, (n, _)| all | 1 << n);
-        let requests = self.board.interrupts.active() & of_level;
+        self.serve_requests(self.board.interrupts.active() & of_level)
+    }
+
+    /// Exec's ExitIntr. Programs that copy the system's handler end with it too.
+    pub(super) fn exit_interrupt(&mut self) -> Turn {
+        for register in SCRATCH {
+            self.cpu.dar[register] = self.pop();
+        }
+        self.go_to(RETURN_FROM_EXCEPTION)
+    }
+
+    /// Acknowledges these bits of INTREQ, calls their handlers, and returns.
+    pub(super) fn serve_requests(&mut self, requests: u16) -> Turn {
         for (cia, request) in [Request::CIA_A, Request::CIA_B].into_iter().enumerate() {
             if requests & request.mask() != 0 {
                 self.board.cias[cia].read(ICR, 0xff);
@@ -75,10 +90,7 @@ impl Call<'_> {
         let requests = progress as u16;
         let lists = (0..).zip(&self.os.handlers).filter(|&(n, _)| bit(requests, n));
         let Some(&handler) = lists.flat_map(|(_, list)| list).nth(called as usize) else {
-            for register in SCRATCH.into_iter().rev() {
-                self.cpu.dar[register] = self.pop();
-            }
-            return self.go_to(RETURN_FROM_EXCEPTION);
+            return Turn::Execute;
         };
         self.push(progress + (1 << 16));
         self.push(NEXT_HANDLER);

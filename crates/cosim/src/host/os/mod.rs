@@ -33,8 +33,10 @@ const PROGRAM_ENDS: u32 = ROUTINES + 2;
 const AWAIT_FRAME: u32 = ROUTINES + 4;
 const NEXT_HANDLER: u32 = ROUTINES + 6;
 const START_DOS: u32 = ROUTINES + 8;
+/// The n-th word here serves bit n of INTREQ.
+const SERVERS: u32 = ROUTINES + 10;
 /// The one word that is an RTE.
-const RETURN_FROM_EXCEPTION: u32 = ROUTINES + 10;
+const RETURN_FROM_EXCEPTION: u32 = SERVERS + 2 * 14;
 
 /// Structures that programs are given.
 const IO_REQUEST: u32 = SYSTEM_START + 0x400;
@@ -138,6 +140,7 @@ impl Os {
                 Turn::Wait
             }
             AWAIT_FRAME | RETURN_FROM_EXCEPTION => Turn::Execute,
+            SERVERS..RETURN_FROM_EXCEPTION => call.serve_requests(1 << ((pc - SERVERS) / 2)),
             NEXT_HANDLER => call.next_handler(),
             _ => call.library_function(pc),
         }

@@ -31,7 +31,7 @@ impl Call<'_> {
     }
 
     fn add_script(&mut self, name: &str) -> Result<(), String> {
-        let Some((_, Entry::File(text))) = self.os.files.find(name) else {
+        let Some((_, Entry::File(text))) = self.find(name) else {
             return Err(format!("is on an AmigaDOS disk from which {name} cannot be read"));
         };
         let text = String::from_iter(text.into_iter().map(char::from));
@@ -67,11 +67,11 @@ impl Call<'_> {
             ("run" | "runback", [_, ..]) => return self.command(arguments),
             ("execute", [script, ..]) => self.add_script(script)?,
             ("cd", [directory]) => {
-                self.os.files.directory = self.os.files.find(directory).map(|(path, _)| path).unwrap_or_default();
+                self.os.files.directory = self.find(directory).map(|(path, _)| path).unwrap_or_default();
             }
             _ if OF_THE_SYSTEM.split(' ').any(|known| known == name) => {}
             _ => {
-                let found = self.os.files.find(command).or_else(|| self.os.files.find(&format!("c:{command}")));
+                let found = self.find(command).or_else(|| self.find(&format!("c:{command}")));
                 let Some((_, Entry::File(bytes))) = found else {
                     return Err(format!("starts `{command}`, which cannot be read from its disk"));
                 };

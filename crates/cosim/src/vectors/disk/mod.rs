@@ -76,7 +76,7 @@ impl Pages {
 /// The error says why a real machine cannot show the scene.
 pub fn of_scene(scene: &Stimulus) -> Result<SceneDisk, String> {
     if scene.parts.has(Part::Beam) {
-        return Err("the model has no picture under a programmed beam".into());
+        return Err("a disk cannot start a programmed beam in step".into());
     } else if let Some(reg) = scene.unwritten.first() {
         return Err(format!("it needs {reg} as a reset leaves it, and Kickstart has written that"));
     }
