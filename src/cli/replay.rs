@@ -4,7 +4,7 @@ use super::artifacts::ReportArgs;
 use super::console;
 use super::options::ChipsetName;
 use crate::cores::config::Config;
-use crate::diagnose::{Checked, Depth, conclude, fit};
+use crate::diagnose::{Checked, Depth, conclude, judge_capture};
 use crate::formats::{Calibration, CoreStamp, Results, Stamp};
 use crate::gate::{self, Cut, Gap, Plan, Reference};
 use crate::input;
@@ -14,11 +14,10 @@ use crate::scene::asm::Symbols;
 use crate::scene::import::register_writes;
 use crate::vectors::capture::{self, Settings};
 use cosim::dut::Dut;
-use cosim::judge::judge;
 use cosim::replay::Replay;
 use cosim::{Crash, Target};
 use hdl::error::{Error, Result};
-use model::{Chip, Quirks};
+use model::Chip;
 use std::path::PathBuf;
 
 /// Check a VCD or FST of Denise's pins from any simulator; needs no Verilator
@@ -75,7 +74,7 @@ pub fn run(args: &Args) -> Result<u8> {
         },
     )?;
 
-    let replay = Replay { capture: &capture, given: &given, latency: 0, strobe: 0 };
+    let replay = Replay { capture: &capture, given: &given, latency: 0, strobe: 0, start: Default::default() };
     let survey = replay.survey();
     if survey.compared_lines == 0 {
         let missing: Vec<String> = survey.missing.iter().map(ToString::to_string).collect();
@@ -98,9 +97,7 @@ pub fn run(args: &Args) -> Result<u8> {
 
     let crashed = |Crash(cause)| Error::untestable(cause);
     let policy = Policy { waivers: config.accept, strict: args.strict };
-    let scene_policy = policy.for_chips(replay.chips());
-    let mut verdict = judge(&replay, scene_policy, Quirks::NONE).map_err(crashed)?;
-    fit(&replay, &mut verdict, scene_policy, Quirks::NONE).map_err(crashed)?;
+    let verdict = judge_capture(&replay, policy.for_chips(replay.chips())).map_err(crashed)?;
     let scene = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let mut checked = conclude(&scene, &replay, Depth::Full(None), &verdict, &policy).map_err(crashed)?;
     // The lines are cut at the strobe, whose slot was not known before.

@@ -50,7 +50,7 @@ pub fn fit_checked(
             break;
         }
         // Quirks that change a collision only together leave no trail to follow, so the search starts from them all.
-        if verdict.shown.total() == verdict.shown.reads || !refuted.is_empty() {
+        if (verdict.shown.reads > 0 && verdict.shown.samples == 0) || !refuted.is_empty() {
             let shown = possible(run, Quirks::NONE).within(core.shown());
             search(
                 run,

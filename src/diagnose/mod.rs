@@ -17,7 +17,7 @@ mod registers;
 pub mod waivers;
 
 pub use check::Checked;
-pub use fit::fit;
+pub use late::judge_capture;
 
 use crate::bench::Run;
 use crate::formats::{Kind, Mismatch};

@@ -101,7 +101,9 @@ fn finding(worker: &Worker, cause: &str, scenes: usize, (first, draft, outcome):
     let outcome = alone
         .filter(|alone| alone.status == outcome.status && alone.groups().iter().any(|group| group == cause))
         .unwrap_or_else(|| outcome.clone());
+    let start = std::time::Instant::now();
     let (small, outcome) = shrink(worker, draft.clone(), &outcome, vec![cause.into()]);
+    log::debug!("shrinking {cause} took {} ms", start.elapsed().as_millis());
     let words = cause.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).take(8);
     let name = [outcome.scene.as_str()].into_iter().chain(words).collect::<Vec<_>>().join("-").to_lowercase();
     let Checked { outcome, .. } = worker.bench.worker().check_target(
@@ -140,7 +142,9 @@ pub fn fuzz(
             let scene = draft.scene(&stream.name(index));
             counted.extend((index < counted_scenes(count)).then(|| draft.stimulus()));
             let check = |target: Target| worker.check_target(&scene, target, hint).outcome;
+            let start = std::time::Instant::now();
             let outcomes: Vec<Outcome> = widest(bench).into_iter().map(check).collect();
+            log::debug!("{} took {} ms", scene.name, start.elapsed().as_millis());
             compared = outcomes.iter().map(Outcome::compared).chain([compared]).sum();
             let Some(outcome) = outcomes.into_iter().max_by_key(|outcome| outcome.status) else { continue };
             step(&outcome);

@@ -24,8 +24,8 @@ const CANDIDATES: usize = 2;
 /// Every side of every disputed case, in as few sets as their rivalries allow.
 static SIDES: LazyLock<Vec<Quirks>> = LazyLock::new(|| {
     let mut sets: Vec<Quirks> = Vec::new();
-    // The end of blanking is on every line, so no scene could stay out of that case.
-    for side in disputed().without(Quirks::named(&["late-blanking"])).iter() {
+    // Blanking ends on every line and the preamble sets COPEN, so no scene could stay out of those two cases.
+    for side in disputed().without(Quirks::named(&["late-blanking", "late-copen"])).iter() {
         match sets.iter_mut().find(|set| set.within(side.rivals()).is_empty()) {
             Some(set) => *set = set.with(side),
             None => sets.push(side.into()),

@@ -18,7 +18,7 @@ const STRAY_PLACE: u64 = 18;
 const PIN_PLACE: u64 = 19;
 
 /// One place at which the core differs from the model.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Difference {
     Transfer {
         slot: Slot,

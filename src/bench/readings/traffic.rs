@@ -2,6 +2,7 @@
 
 use crate::bench::{Bench, Run, Worker, supported_chipsets};
 use crate::cores::Core;
+use crate::pool;
 use crate::scene::random::{self, Rng};
 use crate::scene::{self, Body, Scene};
 use cosim::dut::Dut;
@@ -12,8 +13,12 @@ use hdl::design::Design;
 use hdl::error::{Error, Result};
 use model::{Chip, Quirks, Video};
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 const RANDOM_SCENES: u32 = 12;
+/// For one chip. Each has two simulators.
+const MOST_JOBS: usize = 4;
 
 /// Of a longer scene, so many lines are run.
 const MOST_LINES: usize = 4 * 313;
@@ -77,12 +82,12 @@ impl Traffic {
     }
 
     /// Each item that the chip claims, with the timing that its first reading has, whether or not that passes the probe.
-    fn timed<'a>(&'a self, first: &'a Worker) -> impl Iterator<Item = (&'a Item, Timing)> {
+    fn timed(&self, first: &Bench) -> Vec<(&Item, Timing)> {
         let target = Target::alone(self.chip);
-        let picture = first.calibrate(target).unwrap_or_default();
-        let claimed =
-            self.items.iter().filter(move |item| first.bench.unsupported_by(target, item.stimulus.needs()).is_none());
-        claimed.map(move |item| (item, picture.with_beam(first.run_uncalibrated(target, &item.stimulus).timing)))
+        let worker = first.worker();
+        let picture = worker.calibrate(target).unwrap_or_default();
+        let claimed = self.items.iter().filter(|item| first.unsupported_by(target, item.stimulus.needs()).is_none());
+        claimed.map(|item| (item, picture.with_beam(worker.run_uncalibrated(target, &item.stimulus).timing))).collect()
     }
 
     pub fn parting(&self, first: &Bench, other: &Bench) -> Option<Parting> {
@@ -91,30 +96,32 @@ impl Traffic {
 
     /// Where `one` and `other` part when both get the inputs that `first` would.
     pub fn parting_like(&self, first: &Bench, one: &Bench, other: &Bench) -> Option<Parting> {
-        let workers = [first, one, other].map(Bench::worker);
-        let mut has_stopped = false;
-        for (item, timing) in self.timed(&workers[0]) {
+        let items = Vec::from_iter(self.timed(first).into_iter().enumerate());
+        let has_stopped = AtomicBool::new(false);
+        let first_parting = AtomicUsize::new(usize::MAX);
+        let compare = |[one, other]: &mut [Worker; 2], &(index, (item, timing)): &(usize, (&Item, Timing))| {
+            // A scene in which the RTL stops gets no pass, and one that hangs takes long.
+            if index > first_parting.load(Relaxed) || (has_stopped.load(Relaxed) && item.seed.is_some()) {
+                return None;
+            }
             let seen =
                 |worker: &Worker| run(worker, self.chip, &item.stimulus, item.seed, timing).line_hashes(MOST_LINES);
-            // A scene in which the RTL stops gets no pass, and one that hangs takes long.
-            let own = if has_stopped && item.seed.is_some() { None } else { seen(&workers[1]).ok() };
-            has_stopped |= own.is_none();
-            let Some(own) = own else { continue };
-            let theirs = seen(&workers[2]).unwrap_or_else(|before_it_stopped| before_it_stopped);
-            if let Some(line) = (0..own.len()).find(|&line| theirs.get(line) != own.get(line)) {
-                let Item { name, stimulus, seed, .. } = item;
-                return Some(Parting { traffic: name.clone(), stimulus: stimulus.clone(), seed: *seed, timing, line });
-            }
-        }
-        None
+            let own = seen(one).inspect_err(|_| has_stopped.store(true, Relaxed)).ok()?;
+            let theirs = seen(other).unwrap_or_else(|before_it_stopped| before_it_stopped);
+            let line = (0..own.len()).find(|&line| theirs.get(line) != own.get(line))?;
+            first_parting.fetch_min(index, Relaxed);
+            let Item { name, stimulus, seed, .. } = item;
+            Some(Parting { traffic: name.clone(), stimulus: stimulus.clone(), seed: *seed, timing, line })
+        };
+        let jobs = pool::default_jobs().min(MOST_JOBS);
+        pool::map(jobs, &items, || [one, other].map(Bench::worker), compare).into_iter().flatten().next()
     }
 
     /// Has GHDL's simulator play what the VHDL entities of the `second` reading get. An error if it differs.
     pub fn replay_vhdl(&self, first: &Bench, second: &Bench) -> Result<()> {
         let Some(design) = second.designs().find(|design| !design.entities.is_empty()) else { return Ok(()) };
-        let timer = first.worker();
         let mut replayed = 0;
-        for (item, timing) in self.timed(&timer) {
+        for (item, timing) in self.timed(first) {
             let worker = second.worker();
             let run = run(&worker, self.chip, &item.stimulus, item.seed, timing);
             let Some(folder) = run.line_hashes(MOST_LINES).ok().and_then(|_| worker.folder(self.chip)) else {

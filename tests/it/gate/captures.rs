@@ -69,3 +69,16 @@ fn a_bench_with_two_states_does_not_pass_without_its_files() {
     desk.shell("obj_dir/Vbench || true").says("cannot read the files").lacks("PASS");
     desk.shell("truncate -s 9000 memh/attach-pairs.expected.memh; obj_dir/Vbench +dir=memh || true").lacks("PASS");
 }
+
+#[test]
+fn a_difference_late_in_a_capture_keeps_its_place() {
+    let desk = Desk::new();
+    let write = r#"{"reg": "COLOR00", "value": "$a23", "frame": 1, "line": 28, "slot": "$40"}"#;
+    let head = r#""format": 1, "chipset": "ocs", "frames": 2, "lines": 30, "defaults": "stage""#;
+    desk.write("a.json", format!(r#"{{{head}, "writes": [{write}]}}"#));
+    desk.run("vectors --scene a.json --format vcd --out waves").exits(0);
+    let text = desk.read("waves/a.vcd");
+    let red = text.lines().find(|line| line.contains(" red ")).unwrap().split(' ').nth(3).unwrap();
+    desk.write("a.vcd", text.replace(&format!("b10101010 {red}\n"), &format!("b11110000 {red}\n")));
+    desk.run("replay a.vcd").exits(1).says("--> frame 2, line 28, X $080").says("no known quirk");
+}

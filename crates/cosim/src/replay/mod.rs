@@ -13,9 +13,9 @@ pub use waveform::{Scope, Waveform, Wiring};
 use crate::calibrate::{MAX_LATENCY, best_fit};
 use crate::compare::shows_a_picture;
 use crate::dut::{Dut, Visit};
-use crate::golden::{Expected, LineTrace, Unsupported};
+use crate::golden::{Expected, LineTrace, Registers, Unsupported};
 use crate::{Convention, Crash, Target};
-use model::{BLANKED, Chips, Quirks, Reg, Row, Video};
+use model::{Agnus, BLANKED, Chips, Quirks, Reg, Row, Video};
 use player::Player;
 use std::convert::Infallible;
 
@@ -35,6 +35,15 @@ pub struct Replay<'a> {
     pub given: &'a [(Reg, u16)],
     pub latency: u16,
     pub strobe: i16,
+    pub start: Start,
+}
+
+/// Where a replay begins. The default is the capture's own start.
+#[derive(Clone, Copy, Default)]
+pub struct Start {
+    /// The slots that are left out.
+    skipped: u64,
+    frame: i32,
 }
 
 /// How much of a capture can be compared.
@@ -51,6 +60,24 @@ pub struct Survey {
 }
 
 impl Replay<'_> {
+    /// What a replay needs to begin with this frame: its start, and writes that stand in for all before it.
+    pub fn before(&self, frame: i32) -> (Start, Vec<(Reg, u16)>) {
+        let mut player = Player::new(self, Quirks::NONE);
+        let mut line = LineTrace::default();
+        let mut registers = Registers::new(self.chips());
+        let mut skipped = self.start.skipped;
+        for &(reg, value) in self.given {
+            registers.write(reg, value);
+        }
+        while player.run_line(&mut line) && line.row.frame < frame {
+            skipped += line.bus.len() as u64;
+            for transfer in line.bus.iter().filter(|transfer| transfer.is_write()) {
+                registers.write(transfer.reg, transfer.value());
+            }
+        }
+        (Start { skipped, frame }, registers.as_writes(&Agnus::new(self.chips())))
+    }
+
     pub fn survey(&self) -> Survey {
         let mut player = Player::new(self, Quirks::NONE);
         let mut line = LineTrace::default();
@@ -147,6 +174,10 @@ impl Dut for Replay<'_> {
 
     fn model(&self, quirks: Quirks) -> Box<dyn Expected + '_> {
         Box::new(Player::new(self, quirks))
+    }
+
+    fn first_frame(&self) -> i32 {
+        self.start.frame
     }
 
     fn repeat(&self, quirks: Quirks, visit: Visit) -> Result<Option<Unsupported>, Crash> {

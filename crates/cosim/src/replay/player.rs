@@ -65,8 +65,8 @@ impl PixelWatch for Spy<'_> {
 
 impl<'a> Player<'a> {
     pub fn new(replay: &'a Replay, quirks: Quirks) -> Self {
-        let mut source = replay.capture.read().peekable();
-        let row = Row::default();
+        let mut source = replay.capture.read_after(replay.start.skipped).peekable();
+        let row = Row { frame: replay.start.frame, line: Line(0) };
         let chips = source.peek().map_or(Chips::new(replay.capture.chipset, model::Video::Pal), |first| first.chips);
         let mut player = Self {
             replay,
@@ -83,7 +83,7 @@ impl<'a> Player<'a> {
             before: (row, 227),
             row,
             vertical_blank: false,
-            next_vertical_blank: false,
+            next_vertical_blank: replay.start.frame > 0,
             unsupported: None,
             was_undefined: false,
             unknown_samples: 0,

@@ -3,7 +3,7 @@
 use crate::{BusCycle, Convention};
 use model::{Chips, Chipset, Video};
 use std::fs::File;
-use std::io::{self, BufReader, BufWriter, Read, Write};
+use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::sync::OnceLock;
 use tempfile::NamedTempFile;
 
@@ -88,11 +88,12 @@ impl Capture {
         self.failure.get()
     }
 
-    /// The slots from the start, up to a [failure](Self::failure).
-    pub fn read(&self) -> impl Iterator<Item = Captured> {
+    /// The slots that follow so many, up to a [failure](Self::failure).
+    pub fn read_after(&self, skipped: u64) -> impl Iterator<Item = Captured> {
         let keep = |cause: io::Error| self.failure.get_or_init(|| cause);
-        let mut file = self.file.reopen().map(BufReader::<File>::new).map_err(keep).ok();
-        (0..self.slots).map_while(move |_| {
+        let open = |mut file: File| file.seek(SeekFrom::Start(skipped * BYTES as u64)).map(|_| file);
+        let mut file = self.file.reopen().and_then(open).map(BufReader::<File>::new).map_err(keep).ok();
+        (skipped..self.slots).map_while(move |_| {
             let mut bytes = [0; BYTES];
             file.as_mut()?.read_exact(&mut bytes).map_err(keep).ok()?;
             let (cycle, rest) = bytes.split_first_chunk()?;
