@@ -49,7 +49,8 @@ impl Signals {
                 word if is_type(word) => {
                     let process = processes.iter().map(Process::tokens).find(|span| span.contains(&at));
                     let block = blocks.last().map(|&begin| begin..end_of_block(tokens, begin));
-                    at = declaration(tokens, at, &process.or(block).unwrap_or(module.span.clone()), &mut all);
+                    let scope = loop_around(tokens, at).or(process).or(block).unwrap_or(module.span.clone());
+                    at = declaration(tokens, at, &scope, &mut all);
                     continue;
                 }
                 _ => {}
@@ -102,6 +103,13 @@ impl Signals {
 
 fn is_type(word: &str) -> bool {
     KINDS.contains(&word) || PARAMETERS.contains(&word) || INTEGERS.contains(&word)
+}
+
+/// The `for` loop whose counter is declared at this token.
+fn loop_around(tokens: &Tokens, declaration: usize) -> Option<Range<usize>> {
+    let start = declaration.checked_sub(2).filter(|&start| tokens.text(start) == "for")?;
+    let body = tokens.past_brackets(start + 1);
+    Some(start..if tokens.text(body) == "begin" { end_of_block(tokens, body) } else { tokens.find(body, ";") })
 }
 
 fn end_of_block(tokens: &Tokens, begin: usize) -> usize {
