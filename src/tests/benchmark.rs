@@ -5,6 +5,7 @@ use hdl::simulator::Builder;
 use hdl::simulator::baseline::PlainBench;
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn the_plain_bench_builds_and_does_not_time_a_run_without_a_picture() {
     let bench = Bench::new(&Core::bundled(None).unwrap()).unwrap();
     let designs = measuring::designs(&bench, Target::Chipset).unwrap();

@@ -27,6 +27,7 @@ fn a_first_check_fits_one_screen_and_its_next_command_passes() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn against_a_revision_only_what_got_worse_fails() {
     let desk = Desk::with_core();
     let check = "check core --target denise --against HEAD --json r.json --markdown r.md \

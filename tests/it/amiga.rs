@@ -31,6 +31,13 @@ pub const STRIPES: &str = "
 pub const HAM: &str = "move.w #0x5a00,10(a1)";
 pub const FOR_EVER: &str = "2: bra.s 2b";
 
+/// A core that is black in HAM mode.
+pub fn with_wrong_ham() -> Desk {
+    let desk = Desk::with_core();
+    desk.replace_output_stage("always_ff @(posedge clk) {red, green, blue} <= ham ? 24'd0 : rgb;");
+    desk
+}
+
 /// Writes an executable of one hunk.
 pub fn write_program(desk: &Desk, name: &str, lines: &[&str]) {
     let mut code = assemble(desk, &lines.join("\n"));

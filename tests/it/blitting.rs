@@ -26,6 +26,7 @@ fn a_blit_in_a_later_part_is_checked_and_shrunk() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn the_cpu_takes_its_slots_from_the_cores_blitter() {
     let desk = Desk::new();
     write_program(

@@ -29,6 +29,7 @@ fn add_top(desk: &Desk, name: &str, items: &str) {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn a_parameter_comes_down_from_any_level_and_the_configuration_has_the_last_word() {
     let desk = with_board("", "denise #(.SMALL(SIZE == 3)) chip", "");
     desk.edit("core/denise.sv", "module denise (", "module denise #(parameter SMALL = 0, localparam HALF = 8) (");
@@ -101,6 +102,7 @@ fn the_parents_own_wiring_runs_between_the_chips() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn an_agnus_that_counts_half_slots_itself_binds_in_either_phase() {
     for first in [0, 1] {
         let desk = Desk::with_core();

@@ -10,6 +10,7 @@ fn builds(desk: &Desk) -> usize {
 
 /// One story, because every private cache has to compile Verilator's runtime.
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn a_private_cache_survives_all_that_can_happen_to_it() {
     let desk = Desk::new();
     let shell = |script: &str| desk.shell(&format!("export BEAMLOCK_CACHE=own; {script}"));

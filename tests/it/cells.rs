@@ -16,6 +16,7 @@ fn with_ram(parameters: &str, ports: &str) -> Desk {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn an_altsyncrams_clear_is_modelled_and_its_open_enables_are_high() {
     for (clear, code) in [("1'b0", 0), ("|sprites", 1)] {
         let desk = with_ram(r#", .outdata_aclr_b("CLEAR0")"#, &format!(", .aclr0({clear}), .clocken0()"));
@@ -98,6 +99,7 @@ fn ddr_cells_show_their_first_input_while_the_clock_is_high() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn both_ports_of_a_block_ram_can_write_into_one_word_at_once() {
     let pins = |name: &str, count: usize, signal: &str| {
         (0..count).map(|n| format!(".{name}{n}({signal}[{n}]), ")).collect::<String>()

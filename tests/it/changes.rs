@@ -34,6 +34,7 @@ fn a_refactor_is_proved_and_runs_no_scene() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn the_solver_finds_the_one_word_that_does_not_arm_a_sprite() {
     let desk = committed(Desk::with_core());
     desk.edit("core/denise_sprite_shifter.sv", "<= {data, 1'b1};", "<= {data, data[63:48] != 16'hbe71};");
@@ -68,6 +69,7 @@ fn a_change_that_nothing_judges_is_named_and_fails_only_if_strict() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn the_suite_has_the_holes_that_searches_have_found() {
     let holes = [
         ("agnus_copper.sv", "danger ? !ecs && first[8:6] == 3'd0", "danger ? first[8:6] == 3'd0", "copper-danger-ecs"),
@@ -104,6 +106,7 @@ fn the_suite_has_the_holes_that_searches_have_found() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn fuzz_says_which_branches_it_has_not_reached() {
     let desk = Desk::with_core();
     desk.add_to_denise(

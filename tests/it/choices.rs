@@ -43,6 +43,7 @@ fn everything_in_sources_is_compiled() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn a_macro_file_counts_where_a_project_lists_it_and_is_in_doubt_where_nothing_does() {
     let desk = with_switch();
     desk.write("core/bench.v", "`define SWAP\nmodule bench; endmodule");
@@ -215,6 +216,7 @@ fn a_project_counts_under_any_name_and_with_its_authors_paths() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn a_quartus_project_is_read_with_its_macros_and_its_comments() {
     for condition in [
         "`ifdef SYNTHESIS 0 `else 1 `endif",
@@ -231,6 +233,7 @@ fn a_quartus_project_is_read_with_its_macros_and_its_comments() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn the_inputs_of_a_quartus_wrapper_are_pulled_only_if_they_are_left_out_or_open() {
     let desk = Desk::with_core();
     desk.shell("rm core/beamlock.toml").exits(0);

@@ -20,6 +20,7 @@ fn with_agnus(clocks: &str, inside: &str) -> Desk {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn an_agnus_on_a_7_mhz_clock_sees_the_old_colour_clock() {
     let desk = with_agnus("input clk, clk28m, cck", "");
     desk.run(&format!("check core {AGNUS_SCENES}")).exits(0).says("clk is 7 MHz");
@@ -63,6 +64,7 @@ fn pins_are_found_by_width_and_taken_on_the_7_mhz_edge_with_strlong() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn a_chips_own_blanking_is_measured_unless_it_hides_the_picture() {
     let blanked = |condition: &str| {
         let desk = Desk::with_core();
@@ -77,6 +79,7 @@ fn a_chips_own_blanking_is_measured_unless_it_hides_the_picture() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn a_pair_that_fails_the_probe_leaves_its_picture_and_is_not_called_unchanged() {
     let desk = Desk::with_core();
     desk.shell("cd core; git init -q; git add .; git commit -qm sound").exits(0);

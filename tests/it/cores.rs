@@ -229,6 +229,7 @@ fn a_denise_with_the_real_chips_pins_runs() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn an_agnus_that_cannot_move_its_beam_is_waited_for_and_a_dead_copper_is_no_verdict() {
     let desk = Desk::with_core();
     desk.edit("core/agnus_beam.sv", "if (address0 == VPOSW)", "if (1'b0)");

@@ -5,13 +5,6 @@ use crate::support::*;
 
 const CHECK: &str = "check core --target denise --scene a.exe";
 
-/// A core that is black in HAM mode.
-fn with_wrong_ham() -> Desk {
-    let desk = Desk::with_core();
-    desk.replace_output_stage("always_ff @(posedge clk) {red, green, blue} <= ham ? 24'd0 : rgb;");
-    desk
-}
-
 #[test]
 fn a_later_part_is_checked_and_reproduced_alone() {
     let desk = with_wrong_ham();

@@ -13,7 +13,6 @@ fn documented(start: &str) -> String {
 fn each_install_line_gives_a_beamlock_that_checks_a_core_without_rust() {
     let desk = Desk::with_core();
     desk.set_fault("attach-order", true);
-    let here = desk.path("");
     let quoted = |path: &str| shlex::try_quote(path).unwrap().into_owned();
     let root = quoted(ROOT);
     let package = format!("{root}/{} .", documented("scripts/package"));
@@ -36,7 +35,15 @@ fn each_install_line_gives_a_beamlock_that_checks_a_core_without_rust() {
         desk.shell(&format!("zcat {share}/man/man1/beamlock-check.1.gz")).exits(0).says("against");
         assert!(desk.read(&format!("{share}/bash-completion/completions/beamlock")).contains("--against"));
     }
+}
 
+#[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
+fn the_action_fails_for_what_a_change_makes_worse() {
+    let desk = Desk::with_core();
+    let here = desk.path("");
+    desk.set_fault("attach-order", true);
+    desk.shell(&format!("install -D {} data/beamlock/bin/beamlock", shlex::try_quote(BEAMLOCK).unwrap())).exits(0);
     desk.shell("cd core; git init -q; git add .; git commit -qm start").exits(0);
     desk.set_fault("missing-gap", true);
     let mut action = desk.command(&format!("{ROOT}/scripts/action"));

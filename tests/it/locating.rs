@@ -81,6 +81,7 @@ fn a_fault_that_moves_a_measured_constant_is_searched_under_the_earlier_one() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn an_agnus_that_spoils_the_pairs_probe_is_checked_and_searched_alone() {
     let desk = Desk::with_core();
     desk.edit("core/agnus_planes.sv", "plane_address = pointers", "plane_address = ~pointers");
@@ -133,6 +134,7 @@ fn without_a_netlist_it_says_what_it_needs() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn missing_brackets_are_found_and_sarif_starts_at_the_repository() {
     let desk = Desk::with_core();
     desk.shell("git init -q").exits(0);

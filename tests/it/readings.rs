@@ -6,6 +6,7 @@ const PICK_PAIR: &str = "wire [1:0] pair = present[0] ? 2'd0 : present[1] ? 2'd1
 
 /// Each of these is misread by Yosys 0.23 or by Verilator 5.006, and leaves the core as right as it was.
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn ordinary_system_verilog_gets_its_true_verdict() {
     let desk = Desk::with_core();
     desk.edit(
@@ -39,6 +40,7 @@ fn ordinary_system_verilog_gets_its_true_verdict() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn a_bug_that_one_reader_loses_still_fails_and_is_refused_beside_a_race() {
     let desk = Desk::with_core();
     let shown = "assign front_pair = present & (4'd1 << pair)";
@@ -81,6 +83,7 @@ fn an_x_that_reaches_an_output_is_no_pass_and_one_that_cannot_is_harmless() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn an_unknown_cell_of_no_account_hides_neither_a_fatal_nor_a_wrong_port() {
     let desk = Desk::with_core();
     desk.add_to_denise(
@@ -161,6 +164,7 @@ fn a_vhdl_ram_in_a_variable_is_right_or_refused() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn a_memory_has_the_contents_that_quartus_gives_it() {
     let desk = Desk::with_core();
     desk.edit("core/denise_priority.sv", "{osprm, odd, even}", "{osprm, colors[{odd, even}]}");

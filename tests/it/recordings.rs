@@ -30,6 +30,7 @@ fn render_reproduces_every_recording() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn the_bundled_core_passes_the_recordings() {
     Ran::of(Desk::new().beamlock("check --target chipset --scene").arg(format!("{ROOT}/tests/recordings")))
         .exits(0)

@@ -247,6 +247,7 @@ fn mutants_that_share_a_build_have_the_results_of_plain_ones() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn a_mutant_that_survives_in_a_second_build_is_a_real_hole() {
     let desk = Desk::new();
     desk.run("mutate --target denise --file denise_priority.sv --scene sprite-single --count 12 --random-scenes 200 --json m.json")
@@ -263,6 +264,7 @@ fn a_mutant_that_survives_in_a_second_build_is_a_real_hole() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn shards_run_by_gnu_parallel_merge_into_the_whole_result() {
     let desk = Desk::new();
     let runs = [

@@ -42,7 +42,8 @@ fn the_suite_catches_every_fault() {
     let faults = faults();
     assert_eq!(faults.len(), 57);
     assert_eq!(desk.run("list faults").out.lines().count(), faults.len());
-    for fault in faults {
+    let is_exhaustive = std::env::var_os("BEAMLOCK_TEST_CHANGES").is_some();
+    for fault in faults.into_iter().step_by(if is_exhaustive { 1 } else { 8 }) {
         let [name, scene, file] = ["name", "caught_by", "file"].map(|key| fault[key].as_str().unwrap());
         let target = if file.starts_with("agnus") { "agnus" } else { "denise" };
         desk.run(&format!("check --fault {name} --target {target} --scene {scene}")).exits(1).says("1 mismatch");

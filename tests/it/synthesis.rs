@@ -19,6 +19,7 @@ fn needs_a_netlist(desk: &Desk, code: i32, variable: &str) {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn logic_on_an_inverted_clock_runs() {
     let desk = Desk::with_core();
     desk.replace_output_stage(
@@ -116,6 +117,7 @@ fn the_text_is_the_one_that_synthesis_sees() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn memory_files_are_found_or_reported() {
     let desk = Desk::with_core();
     let table = |wrong: u8| (0..=255u8).map(|n| format!("{:02x}\n", n ^ wrong)).collect::<String>();

@@ -44,6 +44,7 @@ fn with_denise() -> Desk {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn verilog_instantiates_an_entity_with_its_generics_and_its_when_others() {
     with_picker("").run(ATTACH).exits(0).lacks("source text");
     with_picker("#(.width(W))").run(ATTACH).exits(0);

@@ -69,6 +69,7 @@ fn caption(picture: &Picture, bytes: &[usize]) -> String {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn the_disk_shows_every_card_with_its_number_as_the_page_does() {
     let disk = Disk::parse(&super::disk(6).unwrap()).unwrap();
     for chipset in [Chipset::Ocs, Chipset::Aga] {

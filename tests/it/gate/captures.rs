@@ -60,6 +60,7 @@ fn replay_counts_what_it_leaves_out_and_one_colour_is_nothing() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn a_bench_with_two_states_does_not_pass_without_its_files() {
     let desk = Desk::with_core();
     desk.run("vectors --scene attach-pairs --format memh --out memh").exits(0);

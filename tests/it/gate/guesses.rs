@@ -24,6 +24,7 @@ fn a_strap_of_denise_under_another_name_is_found() {
 }
 
 #[test]
+#[ignore = "slow: scripts/test-exhaustive runs it"]
 fn a_strap_of_agnus_in_a_bus_is_found_and_other_inputs_are_no_straps() {
     let desk = Desk::with_core();
     let mut text = desk.read("core/agnus.sv");

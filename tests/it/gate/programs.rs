@@ -30,27 +30,36 @@ fn collisions_are_compared_though_the_program_never_reads_them() {
     check(&desk, "still.exe").exits(1).says("expected  CLXDAT $8001");
 }
 
+/// `code` is the exit code once the mismatch is in a baseline.
+#[track_caller]
+fn assert_mismatch_stands(desk: &Desk, ending: &str, cause: &str, code: Option<i32>) {
+    write_program(desk, "a.exe", &[STRIPES, HAM, "wait 4", ending, FOR_EVER]);
+    check(desk, "a.exe --frames 7").exits(1).says("mismatch: a").says(cause);
+    if let Some(code) = code {
+        check(desk, "a.exe --frames 7 --baseline known.json --update-baseline").exits(code);
+        check(desk, "a.exe --frames 7 --baseline known.json").exits(code).says(cause);
+    }
+}
+
 #[test]
-fn a_mismatch_stands_whatever_happens_later_and_hides_nothing() {
+#[ignore = "slow: scripts/test-exhaustive runs it"]
+fn a_mismatch_does_not_hide_that_the_rtl_stops_later() {
     let desk = Desk::with_core();
     desk.replace_output_stage(
         r#"always_ff @(posedge clk) {red, green, blue} <= ham ? 24'd0 : rgb;
            always @(posedge clk) if (rgb[23:20] == 4'h7) $fatal(1, "a colour too many");"#,
     );
-    let endings = [
-        ("move.w 0xfc0000,d0", "reads"),
-        ("move.w #0x1202,0x100(a6)", "which the model lacks"),
-        ("move.w #0x0700,14(a1)", "a colour too many"),
-    ];
-    for ((ending, cause), code) in endings.into_iter().zip([Some(2), None, Some(1)]) {
-        write_program(&desk, "a.exe", &[STRIPES, HAM, "wait 4", ending, FOR_EVER]);
-        check(&desk, "a.exe --frames 7").exits(1).says("mismatch: a").says(cause);
-        let Some(code) = code else { continue };
-        check(&desk, "a.exe --frames 7 --baseline known.json --update-baseline").exits(code);
-        check(&desk, "a.exe --frames 7 --baseline known.json").exits(code).says(cause);
-    }
+    assert_mismatch_stands(&desk, "move.w #0x0700,14(a1)", "a colour too many", Some(1));
+}
+
+#[test]
+fn a_mismatch_stands_whatever_happens_later_and_hides_nothing() {
+    const READS_ROM: &str = "move.w 0xfc0000,d0";
+    let desk = with_wrong_ham();
+    assert_mismatch_stands(&desk, READS_ROM, "reads", Some(2));
+    assert_mismatch_stands(&desk, "move.w #0x1202,0x100(a6)", "which the model lacks", None);
     // The only wrong frame is in a clip that the program does not finish.
-    write_program(&desk, "b.exe", &[STRIPES, "wait 3", HAM, "wait 2", endings[0].0, FOR_EVER]);
+    write_program(&desk, "b.exe", &[STRIPES, "wait 3", HAM, "wait 2", READS_ROM, FOR_EVER]);
     check(&desk, "b.exe --frames 9").exits(1).says("mismatch: b");
 }
 
