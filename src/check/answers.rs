@@ -51,11 +51,14 @@ fn key(bench: &Bench, target: Target, scenes: &str) -> Option<Key> {
 impl Answers {
     pub fn of(bench: &Bench, targets: &BTreeSet<Target>, scenes: &[&Scene]) -> Result<Self> {
         let mut answers = Self::default();
+        if bench.options.profile != Profile::Fast {
+            return Ok(answers);
+        }
         let identities = BTreeSet::from_iter(scenes.iter().map(|scene| scene.identity()));
         let descriptions =
             BTreeSet::from_iter(scenes.iter().map(|scene| format!("{} {}", scene.name, scene.description())));
         let scenes = cache::hash(identities.iter().chain(&descriptions));
-        for &target in targets.iter().filter(|_| bench.options.profile == Profile::Fast) {
+        for &target in targets {
             let Some(key) = key(bench, target, &scenes) else { continue };
             if let Some(known) = bench.builder.tools.cache.known_value(&key)? {
                 log::debug!("{target} has answered these scenes before");

@@ -110,7 +110,10 @@ impl<'a> Comparison<'a> {
     pub fn hunt(&mut self, request: &Request) -> Result<Vec<Scene>> {
         let mut scenes = Vec::new();
         let is_first_shard = request.shard.is_none_or(|shard| crate::stamp::is_mine(Some(shard), 0));
-        for chip in Chip::ALL.into_iter().filter(|_| is_first_shard && scene::has_the_suite(&request.scenes)) {
+        if !is_first_shard || !scene::has_the_suite(&request.scenes) {
+            return Ok(scenes);
+        }
+        for chip in Chip::ALL {
             let runs_alone = [self.old, self.new].iter().all(|bench| bench.targets.contains_key(&Target::alone(chip)));
             let versions = self.versions(chip).filter(|_| runs_alone && !request.search_time.is_zero());
             let standing = self.chips.get_mut(&chip).filter(|standing| standing.logic == Logic::Unknown);

@@ -16,13 +16,14 @@ fn pages() -> Vec<(String, String)> {
 }
 
 /// A page's blocks share a folder. A line that ends in `# exits N` must exit so. Blocks that need
-/// an outside core (`path/to`) or the checkout (`scripts/`, `cargo`) are left out.
+/// an outside core (`path/to`) or the checkout (`scripts/`, `cargo`) are left out. Text straight after a block is
+/// what that prints.
 #[test]
 fn every_command_runs_as_written() {
     let mut ran = 0;
     for (page, text) in pages() {
         let desk = Desk::new();
-        for block in text.split("```sh\n").skip(1).map(|rest| rest.split_once("```").unwrap().0) {
+        for (block, after) in text.split("```sh\n").skip(1).map(|rest| rest.split_once("```").unwrap()) {
             if ["path/to", "scripts/", "cargo "].iter().any(|word| block.contains(word)) {
                 continue;
             }
@@ -33,10 +34,21 @@ fn every_command_runs_as_written() {
             };
             let result = desk.shell(&block.lines().map(line).collect::<String>());
             assert_eq!(result.code, 0, "{page}:\n{block}\n{}{}", result.out, result.err);
+            if let Some(quoted) = after.strip_prefix("\n\n```text\n") {
+                result.says(quoted.split_once("```").unwrap().0);
+            }
             ran += 1;
         }
     }
     assert_eq!(ran, RUNNABLE_BLOCKS);
+}
+
+#[test]
+fn the_readmes_failure_is_what_a_core_with_that_cause_gets() {
+    let desk = Desk::with_core();
+    desk.edit("core/agnus.sv", "run_continues || (!ecs && run_is_next)", "plane_fetch");
+    let ran = desk.run("check core --target chipset --scene everyday-scrolling-game").exits(1);
+    readme_quote("mismatch: ").lines().fold(ran, Ran::says);
 }
 
 #[test]

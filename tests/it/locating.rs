@@ -23,8 +23,7 @@ fn a_new_fault_gets_its_line_its_first_signal_and_a_patch_in_every_format() {
     desk.run(&format!("check {run}")).exits(1).says("beamlock locate core");
     desk.run(&format!("locate {run} --trials 200 --json r.json --sarif r.sarif --out report --patch fix.patch"))
         .exits(1)
-        .says("denise_priority.sv:15: suspect 1: ")
-        .says("mends the 1 failing scene on denise, and breaks none of the other 1");
+        .says(readme_quote("denise_priority.sv:15: suspect 1: "));
     assert_first(&desk, "denise_priority.sv", "{osprm, even, odd}");
     let signal = &desk.json("r.json")["first_differing_signal"];
     assert!(signal["signal"].as_str().unwrap().ends_with("sprite_index") && signal["line"] == 15, "{signal}");

@@ -206,3 +206,9 @@ pub fn scene_text(name: &str) -> String {
 /// Ties off the example Agnus's ports that a display does not need.
 pub const SPARE_AGNUS_PORTS: &str = ".bls(1'b0), .audio_dmal(4'd0), .audio_dmas(4'd0), .disk_dmal(1'b0), .disk_dmas(1'b0), \
     .dbwe(), .data_out(), .int3(), ._hsync(), ._vsync(), ._csync()";
+
+/// The README's block of output that begins so.
+pub fn readme_quote(start: &str) -> &'static str {
+    let blocks = include_str!("../../README.md").split("```text\n");
+    blocks.filter(|rest| rest.starts_with(start)).find_map(|rest| Some(rest.split_once("```")?.0)).unwrap()
+}

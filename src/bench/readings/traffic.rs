@@ -68,7 +68,8 @@ impl Traffic {
         let mut items =
             Vec::from_iter(real.into_iter().filter_map(|scene| item(scene, format!("the scene {}", scene.name), None)));
         let chipsets = supported_chipsets(core, &design.binding);
-        for seed in (0..RANDOM_SCENES).filter(|_| !chipsets.is_empty()) {
+        let random_scenes = if chipsets.is_empty() { 0 } else { RANDOM_SCENES };
+        for seed in 0..random_scenes {
             let scene = random::generate(&mut Rng::new(seed.into(), 0), &chipsets, &[Video::Pal]).scene("random");
             // Among the first, since VHDL gets only those.
             let at = items.len().min(2 * seed as usize + 1);

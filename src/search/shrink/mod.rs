@@ -227,8 +227,11 @@ impl Shrinker<'_> {
 
     /// Brings each set-up value closer to its default, a nibble at a time.
     fn simplify_values(&mut self) {
+        if self.best.write_count() > 32 {
+            return;
+        }
         let defaults = if self.best.staged { stage::writes(self.best.chips) } else { Vec::new() };
-        for index in (0..self.best.writes.len()).filter(|_| self.best.write_count() <= 32).collect::<Vec<usize>>() {
+        for index in 0..self.best.writes.len() {
             let reg = self.best.writes[index].0;
             let usual = [(Reg::BPLCON4, 0x0011), (Reg::FMODE, 0), (Reg::BPLCON1, 0), (Reg::CLXCON2, 0)];
             let Some(&(_, default)) =
