@@ -24,8 +24,9 @@ const MOST_RARE: f64 = 3.0;
 /// The first round has this many variants. Each next has twice as many, up to a batch for each job.
 const FIRST_ROUND: usize = 350;
 /// The second round also has this many changes to the pipeline. Holding a site says little about its timing, so
-/// they would seldom get a turn among the others.
+/// they would seldom get a turn among the others. The same goes for changes that read a signal which nothing reads.
 const STAGES: usize = 175;
+const REVIVALS: usize = 100;
 /// Thorough scorings go on until so many of the best fixes have had one, or for so many turns.
 const FINALISTS: usize = 8;
 const THOROUGH_TURNS: usize = 8;
@@ -97,7 +98,7 @@ impl<'a> Search<'a> {
         let mut left = self.locator.trials;
         let mut round = FIRST_ROUND;
         for turn in (0..).take_while(|_| !(self.locator.is_stopped)()) {
-            let mut next = if turn == 1 { self.choose_stages(STAGES.min(left)) } else { Vec::new() };
+            let mut next = if turn == 1 { self.choose_by_fit(left) } else { Vec::new() };
             next.extend(self.choose(round.min(left) - next.len()));
             if next.is_empty() {
                 break;
@@ -140,14 +141,21 @@ impl<'a> Search<'a> {
         self.waiting.drain(..count.min(self.waiting.len())).collect()
     }
 
-    /// The `count` changes to the pipeline at the outputs that decide most of the wrong values.
-    fn choose_stages(&self, count: usize) -> Vec<Mutant> {
+    /// At most `most` changes to the pipeline and revivals, at the sites that decide most of the wrong values.
+    fn choose_by_fit(&mut self, most: usize) -> Vec<Mutant> {
         let fits = suspicion::fits(&self.candidates, self.catalogue);
-        let mut all = self.catalogue.stage_mutants();
-        all.retain(|mutant| fits[&mutant.site] > 0.0);
-        all.sort_by(|a, b| fits[&b.site].total_cmp(&fits[&a.site]));
-        all.truncate(count);
-        all
+        let fitting: Vec<SiteId> = self.catalogue.sites().filter(|site| fits[site] > 0.0).collect();
+        let mut revivals = self.catalogue.revivals(&fitting);
+        revivals.retain(|mutant| !self.candidates.iter().any(|tried| tried.mutant.is_same(mutant)));
+        let mut chosen = Vec::new();
+        for (mut all, count) in [(self.catalogue.stage_mutants(), STAGES), (revivals, REVIVALS)] {
+            all.retain(|mutant| fits[&mutant.site] > 0.0);
+            all.sort_by(|a, b| fits[&b.site].total_cmp(&fits[&a.site]));
+            chosen.extend(all.into_iter().take(count));
+        }
+        chosen.truncate(most);
+        self.waiting.retain(|mutant| !chosen.iter().any(|one| one.is_same(mutant)));
+        chosen
     }
 
     fn try_all(&mut self, mutants: Vec<Mutant>, depth: Depth) {

@@ -10,13 +10,13 @@ type Net<'a> = (usize, &'a str);
 pub struct Flow<'a> {
     catalogue: &'a Catalogue<'a>,
     drivers: BTreeMap<Net<'a>, Vec<SiteId>>,
-    /// The output ports that a net is connected to.
-    outputs: BTreeMap<Net<'a>, Vec<Net<'a>>>,
+    /// The nets whose value a net has, through a port that is no site.
+    sources: BTreeMap<Net<'a>, Vec<Net<'a>>>,
 }
 
 impl<'a> Flow<'a> {
     pub fn of(catalogue: &'a Catalogue<'a>) -> Self {
-        let mut flow = Self { catalogue, drivers: BTreeMap::new(), outputs: BTreeMap::new() };
+        let mut flow = Self { catalogue, drivers: BTreeMap::new(), sources: BTreeMap::new() };
         for (id, site) in catalogue.sites().zip(&catalogue.sites) {
             let nets: Vec<Net> = if site.role == Role::Connection {
                 let links = catalogue.bodies[site.module].links.iter();
@@ -31,8 +31,14 @@ impl<'a> Flow<'a> {
         for (module, body) in catalogue.bodies.iter().enumerate() {
             for link in body.links.iter().filter(|link| link.direction != Direction::Input) {
                 for at in link.tokens.clone().filter(|&at| body.tokens.is(at, Kind::Word)) {
-                    flow.outputs.entry((module, body.tokens.text(at))).or_default().push((link.module, &link.port));
+                    flow.sources.entry((module, body.tokens.text(at))).or_default().push((link.module, &link.port));
                 }
+            }
+            for link in &body.implicit_links {
+                let outer: Net = (module, &link.port);
+                let inner: Net = (link.module, &link.port);
+                let (net, source) = if link.direction == Direction::Input { (inner, outer) } else { (outer, inner) };
+                flow.sources.entry(net).or_default().push(source);
             }
         }
         flow
@@ -47,7 +53,7 @@ impl<'a> Flow<'a> {
         while let Some(net) = waiting.pop() {
             if seen.insert(net) {
                 found.extend(self.drivers.get(&net).into_iter().flatten());
-                waiting.extend(self.outputs.get(&net).into_iter().flatten());
+                waiting.extend(self.sources.get(&net).into_iter().flatten());
             }
         }
         found

@@ -1,7 +1,7 @@
 //! One change to a chip, ready to be built into a schema or written as a patch.
 
 use super::arm::Arm;
-use super::change::{Change, FORCED, Mutator};
+use super::change::{Change, FORCED, LIKELY, Mutator};
 use super::expr::Form;
 use super::habits::Habits;
 use super::mutators::Mutators;
@@ -31,6 +31,10 @@ impl Mutant {
         (self.site, self.arms.first().map(|arm| (arm.tokens.start, arm.tokens.end, arm.wrapping)))
     }
 
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.site == other.site && self.edits == other.edits
+    }
+
     /// Its mutation, and whether it only takes text out. To add a negation and to drop one are two kinds.
     pub fn kind(&self) -> (Mutator, bool) {
         (self.mutator, self.edits.iter().all(|edit| edit.text.is_empty()))
@@ -45,6 +49,20 @@ impl Mutant {
 impl Catalogue<'_> {
     /// The variants of these sites whose mutation and prior rank are `wanted`, in the sites' order.
     pub fn mutants(&self, sites: &[SiteId], wanted: impl Fn(Mutator, u8) -> bool) -> Vec<Mutant> {
+        self.mutants_where(sites, |_, _, change| wanted(change.mutator, change.prior_rank))
+    }
+
+    /// The unlikely variants of these sites that read a signal which nothing reads. A dropped term often leaves one.
+    pub fn revivals(&self, sites: &[SiteId]) -> Vec<Mutant> {
+        self.mutants_where(sites, |neighbours, site, change| {
+            let is_read = !matches!(site.role, Role::Target(_)) || change.mutator == Mutator::AddedTerm;
+            is_read
+                && !LIKELY.contains(&change.prior_rank)
+                && change.edits.iter().any(|edit| neighbours.revives(site, edit))
+        })
+    }
+
+    fn mutants_where(&self, sites: &[SiteId], wanted: impl Fn(&Neighbours, &Site, &Change) -> bool) -> Vec<Mutant> {
         let mut all = Vec::new();
         for ids in sites.chunk_by(|a, b| self.sites[a.0].module == self.sites[b.0].module) {
             let neighbours = Neighbours::of(self, self.sites[ids[0].0].module);
@@ -53,7 +71,7 @@ impl Catalogue<'_> {
                 changes.sort_by_key(|change| change.prior_rank);
                 let mut seen = BTreeSet::new();
                 changes.retain(|change| {
-                    seen.insert(format!("{:?}", change.edits)) && wanted(change.mutator, change.prior_rank)
+                    seen.insert(format!("{:?}", change.edits)) && wanted(&neighbours, &self.sites[id.0], change)
                 });
                 all.extend(changes.into_iter().filter_map(|change| self.mutant(id, change, &neighbours.habits)));
             }

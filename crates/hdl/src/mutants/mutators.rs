@@ -3,7 +3,7 @@
 use super::change::{Change, DELAYED, Mutator};
 use super::expr::{Form, Literal, Node, Select, constant};
 use super::neighbours::Neighbours;
-use super::sites::{Body, Site};
+use super::sites::{Body, Role, Site};
 use crate::syntax::verilog::Edit;
 use std::ops::Range;
 
@@ -18,6 +18,8 @@ const OPERATORS: &[(&str, &[(&str, u8)])] = &[
     ("+", &[("-", 1)]), ("-", &[("+", 1)]), ("<<", &[(">>", 1)]), (">>", &[("<<", 1)]),
 ];
 
+/// A wider signal is not taken for the distance of a shift.
+const SHIFT_BITS: u32 = 4;
 const LOGIC: [&str; 5] = ["&&", "||", "&", "|", "^"];
 const COMPARISONS: [&str; 6] = ["==", "!=", "<", "<=", ">", ">="];
 
@@ -89,6 +91,7 @@ impl Mutators<'_> {
                 }
             }
         }
+        self.add_control();
         let leaves = nodes.iter().map(|&(node, _)| node).filter(|node| matches!(node.form, Form::Name(_)));
         let mut leaves: Vec<&Node> = leaves.collect();
         leaves.sort_by_key(|leaf| leaf.tokens.start);
@@ -316,6 +319,25 @@ impl Mutators<'_> {
                     ("", added)
                 };
                 self.surround(Mutator::AddedTerm, prior_rank + u8::from(!is_whole), node, [before, &after]);
+            }
+        }
+    }
+
+    /// Lets a narrow signal that nothing reads clear a vector, or shift it.
+    fn add_control(&mut self) {
+        let root = &self.site.root;
+        if self.site.role != Role::Value || self.width(root).is_none_or(|width| width == 1) {
+            return;
+        }
+        for name in self.neighbours.unread(self.site, Some(1)) {
+            for sign in ["", "!"] {
+                self.surround(Mutator::AddedTerm, 4, root, [&format!("{sign}{name} ? 0 : "), ""]);
+            }
+        }
+        let [open, close] = if root.binds_tightly() { ["", ""] } else { ["(", ")"] };
+        for name in (1..=SHIFT_BITS).flat_map(|width| self.neighbours.unread(self.site, Some(width))) {
+            for operator in ["<<", ">>"] {
+                self.surround(Mutator::AddedTerm, 4, root, [open, &format!("{close} {operator} {name}")]);
             }
         }
     }

@@ -5,7 +5,7 @@ use super::expr::{Form, Node, Select, constant};
 use super::habits::Habits;
 use super::signals::Signal;
 use super::sites::{Body, Catalogue, Role, Site};
-use crate::syntax::verilog::{Kind, Tokens, Trigger};
+use crate::syntax::verilog::{Direction, Edit, Kind, Tokens, Trigger};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// How many other names, and how many terms, are offered for one place.
@@ -38,7 +38,9 @@ impl<'a> Neighbours<'a> {
             let at = site.root.tokens.start;
             catalogue.names_in(site).into_iter().filter_map(move |name| body.signals.find(name, at))
         };
-        let read = reading.flat_map(signals_in).map(|signal| signal.declared_at).collect();
+        let implicit_inputs = body.implicit_links.iter().filter(|link| link.direction == Direction::Input);
+        let passed_on = implicit_inputs.filter_map(|link| body.signals.find(&link.port, body.module.span.start));
+        let read = reading.flat_map(signals_in).chain(passed_on).map(|signal| signal.declared_at).collect();
         let mut first_tests: BTreeMap<&str, usize> = BTreeMap::new();
         for process in body.processes.iter().filter(|process| process.trigger == Trigger::Edge) {
             if let Some(test) = process.conditions.first().filter(|test| test.len() == 1) {
@@ -105,14 +107,21 @@ impl<'a> Neighbours<'a> {
         self.body.signals.visible_at(site.root.tokens.start).filter(is_fit).collect()
     }
 
-    /// A mutation often leaves the right signal without a reader.
+    /// A mutation often leaves the right signal without a reader. By Verilator's convention, `unused` is meant to have none.
     fn is_unread(&self, signal: &Signal) -> bool {
-        !signal.is_output && !self.read.contains(&signal.declared_at)
+        !signal.is_output && !signal.name.contains("unused") && !self.read.contains(&signal.declared_at)
     }
 
     pub fn unread(&self, site: &'a Site, width: Option<u32>) -> Vec<&'a str> {
         let fits = |signal: &&Signal| width.is_some() && signal.width() == width && !signal.is_array;
         self.readable(site).into_iter().filter(fits).filter(|s| self.is_unread(s)).map(|s| &*s.name).take(6).collect()
+    }
+
+    /// True if an edit at `site` gives a reader to a signal that has none.
+    pub fn revives(&self, site: &Site, edit: &Edit) -> bool {
+        let words = edit.text.split(|c: char| !c.is_alphanumeric() && c != '_');
+        let mut signals = words.filter_map(|word| self.body.signals.find(word, site.root.tokens.start));
+        signals.any(|signal| !signal.is_parameter && self.is_unread(signal))
     }
 
     /// True if a clocked assignment copies `from` into `to`.

@@ -51,6 +51,8 @@ pub(super) struct Body<'a> {
     /// Each instance's module.
     instances: BTreeMap<String, String>,
     pub links: Vec<Link>,
+    /// The ports that `.*` or `.name` connects to the signal of their own name. They have no tokens.
+    pub implicit_links: Vec<Link>,
 }
 
 /// One port of an instance, with the tokens that are connected to it.
@@ -265,6 +267,7 @@ impl<'a> Catalogue<'a> {
         }
         let mut instances = BTreeMap::new();
         let mut all_links = Vec::new();
+        let mut implicit_links = Vec::new();
         for at in body.module.span.clone().filter(|at| !body.processes.iter().any(|p| p.tokens().contains(at))) {
             if tokens.text(at) == "assign" {
                 let list = past_delay(tokens, at + 1)..tokens.find_outside_brackets(at, ";");
@@ -289,6 +292,7 @@ impl<'a> Catalogue<'a> {
                         .collect();
                     found.extend(inputs.iter().map(|link| (Role::Connection, link.tokens.clone(), at, drives.clone())));
                     all_links.extend(links);
+                    implicit_links.extend(self.implicit_links(tokens, name + 1, inner));
                 }
             }
         }
@@ -297,6 +301,19 @@ impl<'a> Catalogue<'a> {
         }
         self.bodies[module].instances = instances;
         self.bodies[module].links = all_links;
+        self.bodies[module].implicit_links = implicit_links;
+    }
+
+    /// The same as [`links`](Self::links), for the connections that name no signal.
+    fn implicit_links(&self, tokens: &Tokens, open: usize, module: usize) -> Vec<Link> {
+        let list = tokens.split_at_commas(open + 1..tokens.past_brackets(open) - 1);
+        let has_wildcard = list.iter().any(|one| one.clone().map(|at| tokens.text(at)).collect::<String>() == ".*");
+        let is_implicit = |name: &str| match list.iter().find(|one| tokens.text(one.start + 1) == name) {
+            Some(own) => own.len() == 2,
+            None => has_wildcard,
+        };
+        let ports = self.bodies[module].module.ports.iter().filter(|port| is_implicit(&port.name));
+        ports.map(|port| Link { module, port: port.name.clone(), direction: port.direction, tokens: 0..0 }).collect()
     }
 
     /// The named connections of an instance of `module`, whose list opens at token `open`.
@@ -341,6 +358,7 @@ impl<'a> Body<'a> {
             edge,
             instances: BTreeMap::new(),
             links: Vec::new(),
+            implicit_links: Vec::new(),
         }
     }
 }

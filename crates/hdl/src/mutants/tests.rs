@@ -97,6 +97,45 @@ fn a_site_is_fed_through_the_ports_of_an_instance() {
 }
 
 #[test]
+fn a_site_is_fed_through_implicit_connections() {
+    for list in [".*", ".d, .e", ".e, .*"] {
+        let items = format!(
+            "wire d = a, e; inner i ({list});\nassign y = e; endmodule\nmodule inner (input d, output e); assign e = ~d;"
+        );
+        with_items(&items, |catalogue, _| {
+            let flow = Flow::of(catalogue);
+            let line = |site: SiteId| *catalogue.lines(site).1.start();
+            let feeding = |reader: usize| {
+                let site = catalogue.sites().find(|&site| line(site) == reader).unwrap();
+                Vec::from_iter(flow.feeders(site).into_iter().map(line))
+            };
+            assert_eq!([feeding(3), feeding(4)], [[4], [2]], "{list}");
+        });
+    }
+}
+
+#[test]
+fn a_revival_reads_only_what_nothing_reads() {
+    let items = "always @(posedge clk) q <= data2; wire unused; inner i (.*); endmodule module inner (input en, b, input [3:0] data3);";
+    with_items(items, |catalogue, _| {
+        let revivals = catalogue.revivals(&Vec::from_iter(catalogue.sites()));
+        let statement = |one: &Mutant| {
+            let after = catalogue.patch(one).unwrap().after;
+            after.split_once("clk) ").unwrap().1.split_once(';').unwrap().0.to_string()
+        };
+        let expected = [
+            "if (a) q <= data2",
+            "if (!a) q <= data2",
+            "q <= a ? 0 : data2",
+            "q <= !a ? 0 : data2",
+            "q <= data2 << a",
+            "q <= data2 >> a",
+        ];
+        assert_eq!(Vec::from_iter(revivals.iter().map(statement)), expected);
+    });
+}
+
+#[test]
 fn an_extra_stage_declares_its_register() {
     let all = changed("always @(posedge clk) if (en) q <= data2;", Mutator::Later);
     let is_whole = |text: &String| text.starts_with("reg [3:0] delayed_") && text.contains("if (en) q <= delayed_");

@@ -19,7 +19,7 @@ impl std::fmt::Display for Place {
 }
 
 /// A change to a text that moves no line.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Edit {
     pub bytes: Range<usize>,
     pub text: String,
