@@ -87,7 +87,7 @@ fn every_disputed_quirk_and_every_finding_is_documented() {
         .filter(|row| row.starts_with("| `"))
         .map(|row| row.split('|').map(str::trim).collect())
         .collect();
-    assert_eq!(rows.len(), 79);
+    assert_eq!(rows.len(), 81);
     for row in rows {
         let line = quirks.lines().find(|line| line.split(' ').next() == Some(row[1].trim_matches('`'))).unwrap();
         assert!(line.contains(&format!("for the model: {}; for the quirk: {};", row[5], row[6])), "{row:?}: {line}");
