@@ -174,14 +174,16 @@ pub fn fuzz(
             groups.entry(cause).or_insert((0, example)).0 += 1;
         }
     }
+    // Unexplained failures sort last and take longest to shrink, so they start first.
     let groups: Vec<_> =
-        groups.into_iter().filter_map(|(cause, (scenes, example))| Some((cause, scenes, example?))).collect();
-    let findings = pool::map(
+        groups.into_iter().rev().filter_map(|(cause, (scenes, example))| Some((cause, scenes, example?))).collect();
+    let mut findings = pool::map(
         jobs,
         &groups,
         || bench.brief_worker(),
         |worker, (cause, scenes, example)| finding(worker, cause, *scenes, example),
     );
+    findings.reverse();
     let mut reach = BTreeMap::new();
     for design in bench.designs().filter(|design| bench.targets.contains_key(&Target::alone(design.chip))) {
         match Reach::of(bench, design, &scenes, jobs) {
